@@ -1,0 +1,14 @@
+hearsay_layer(
+  async/async_dual_averaging.cpp
+  async/local_steps.cpp
+  async/push_sum.cpp
+  async/turn_plan.cpp
+  graph/graph.cpp
+  graph/topology.cpp
+  model/kernels.cpp
+  model/loss.cpp
+  model/model.cpp
+  model/objective.cpp
+  model/scaling.cpp
+)
+target_link_libraries(hearsay_algorithms PUBLIC hearsay_data Eigen3::Eigen PRIVATE hwy::hwy)

@@ -1,0 +1,104 @@
+#include "algorithms/async/local_steps.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "algorithms/model/kernels.h"
+
+namespace hearsay {
+namespace {
+
+/// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
+const SparseRows* if_worth_picking(const Rows& rows, std::size_t batch) {
+  constexpr std::size_t cost_of_picking = 8;
+  const auto* sparse = std::get_if<SparseRows>(&rows);
+  const bool worth = sparse != nullptr &&
+                     cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
+  return worth ? sparse : nullptr;
+}
+
+}  // namespace
+
+LocalSteps::LocalSteps(Objective objective, const Scaling& scaling, Batches batches,
+                       std::size_t batch, double share)
+    : objective_(std::move(objective)),
+      scaling_(scaling),
+      batches_(std::move(batches)),
+      batch_(std::min(batch, objective_.size())),
+      row_weight_(static_cast<float>(share / std::max(1.0, static_cast<double>(batch_)))),
+      model_(objective_.zeros()),
+      sums_{objective_.zeros()} {}
+
+const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
+                                         const Matrix& drift, const PerColumn& rate) {
+  start_ = start;
+  scaling_.to_model(start_);
+  velocity_ = drift.rowwise() * -rate;
+  scaling_.to_model_change(velocity_);
+  gain_ = row_weight_ * rate * scaling_.scale * scaling_.scale;
+  centre_gain_ = gain_ * scaling_.centre;
+  centre_square_gain_ = (centre_gain_ * scaling_.centre).sum();
+  centre_overlap_.setZero(start.rows());
+
+  sums_ = {std::move(sums_.gradient.setZero())};
+  for (std::size_t taken = 0; taken < steps && batch_ > 0; ++taken) {
+    step(static_cast<float>(taken));
+  }
+  scaling_.from_model_gradient(sums_.gradient);
+  sums_.gradient *= row_weight_;
+  return sums_;
+}
+
+void LocalSteps::step(float taken) {
+  const auto batch = batches_.next(batch_);
+  const SparseRows* picked = if_worth_picking(objective_.rows(), batch_);
+  if (picked != nullptr) {
+    update_weights_read_by(*picked, batch, taken);
+  } else {
+    update_all_weights(taken);
+  }
+  update_intercept(taken);
+
+  sums_.loss += objective_.add_gradients(model_, batch, sums_.gradient);
+  sums_.square_slopes += objective_.slopes().square().sum();
+  sums_.rows += batch.size();
+
+  if (picked != nullptr) {
+    row_overlaps_.setZero(1, std::ssize(batch));
+    kernels::add_scores(objective_.rows(), batch, kernels::view(std::as_const(centre_gain_)),
+                        kernels::view(row_overlaps_));
+    centre_overlap_ += (objective_.slopes().rowwise() * row_overlaps_.row(0)).rowwise().sum();
+  }
+}
+
+void LocalSteps::update_all_weights(float taken) {
+  for (Eigen::Index output = 0; output < model_.rows(); ++output) {
+    const auto gradient = sums_.gradient.row(output);
+    model_.row(output) = start_.row(output) + taken * velocity_.row(output) - gain_ * gradient +
+                         intercept_of(gradient).value() * centre_gain_;
+    centre_overlap_[output] = (centre_gain_ * gradient).sum();
+  }
+}
+
+void LocalSteps::update_weights_read_by(const SparseRows& rows, std::span<const RowIndex> batch,
+                                        float taken) {
+  for (Eigen::Index output = 0; output < model_.rows(); ++output) {
+    const float slope_sum = intercept_of(sums_.gradient)[output];
+    for (const RowIndex row : batch) {
+      rows.for_each(row, [&](FeatureIndex feature, float /*value*/) {
+        model_(output, feature) = start_(output, feature) + taken * velocity_(output, feature) -
+                                  gain_[feature] * sums_.gradient(output, feature) +
+                                  slope_sum * centre_gain_[feature];
+      });
+    }
+  }
+}
+
+// The intercept takes its own step, and makes up for what the weights' steps do to a mean row.
+void LocalSteps::update_intercept(float taken) {
+  const float gain = intercept_of(gain_).value() + centre_square_gain_;
+  intercept_of(model_) = intercept_of(start_) + taken * intercept_of(velocity_) -
+                         gain * intercept_of(sums_.gradient) + centre_overlap_;
+}
+
+}  // namespace hearsay

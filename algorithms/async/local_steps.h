@@ -1,0 +1,64 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+
+#include "algorithms/model/batches.h"
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/objective.h"
+#include "algorithms/model/scaling.h"
+
+namespace hearsay {
+
+/// The steps of one turn:  x <- x - rate * (g(x) + drift),  in scaled coordinates, where g is a
+/// batch's mean gradient times `share`.
+///
+/// The drift and the centring move every coordinate at every step, but both have a closed form in
+/// the number of steps and the gradients so far. So a step on sparse rows works out only the
+/// weights that its own rows read, and costs their non-zeros, whatever the dimension.
+class LocalSteps {
+ public:
+  struct Sums {
+    Matrix gradient;  ///< Of g over the steps.
+    double loss = 0;  ///< Over the rows.
+    double square_slopes = 0;
+    std::size_t rows = 0;
+  };
+
+  /// `scaling` must outlive this object.
+  LocalSteps(Objective objective, const Scaling& scaling, Batches batches, std::size_t batch,
+             double share);
+
+  /// The weight of one row's gradient in g.
+  [[nodiscard]] float row_weight() const { return row_weight_; }
+
+  /// The result lasts until the next call.
+  const Sums& take(std::size_t steps, const Matrix& start, const Matrix& drift,
+                   const PerColumn& rate);
+
+ private:
+  void step(float taken);
+  void update_all_weights(float taken);
+  void update_weights_read_by(const SparseRows& rows, std::span<const RowIndex> batch, float taken);
+  void update_intercept(float taken);
+
+  Objective objective_;
+  const Scaling& scaling_;
+  Batches batches_;
+  std::size_t batch_;
+  float row_weight_;
+
+  // In the model's own coordinates, after t steps whose rows' gradients sum to G, with G_b in the
+  // intercept:  weights = start + t velocity - gain (G - G_b centre).
+  Matrix start_;
+  Matrix velocity_;
+  PerColumn gain_;
+  PerColumn centre_gain_;        ///< gain * centre
+  float centre_square_gain_ = 0;  ///< centre_gain . centre
+  PerOutput centre_overlap_;     ///< centre_gain . G
+  Matrix row_overlaps_;
+  Matrix model_;
+  Sums sums_;
+};
+
+}  // namespace hearsay

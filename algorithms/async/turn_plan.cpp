@@ -1,0 +1,41 @@
+#include "algorithms/async/turn_plan.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "algorithms/model/loss.h"
+
+namespace hearsay {
+namespace {
+
+/// Short turns mix the nodes best, but each costs a message and a few passes over the model.
+double rows_per_turn(const Schema& schema, double shard_rows) {
+  const double to_repay_a_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
+  const double row_non_zeros =
+      std::max(1.0, static_cast<double>(schema.non_zeros) / static_cast<double>(schema.rows));
+  const double to_repay_the_passes =
+      std::min(2 * static_cast<double>(schema.features.size()) / row_non_zeros, shard_rows / 2);
+  return std::max(to_repay_a_message, to_repay_the_passes);
+}
+
+}  // namespace
+
+TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
+  const double shard_rows = std::max(1.0, static_cast<double>(schema.rows) / setup.nodes);
+  const double turn_rows = rows_per_turn(schema, shard_rows);
+
+  TurnPlan plan;
+  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, 64.0));
+  const double batch = std::min(static_cast<double>(plan.batch), shard_rows);
+  const double steps = batch < shard_rows ? std::max(1.0, std::round(turn_rows / batch)) : 1;
+  plan.steps = static_cast<std::size_t>(steps);
+
+  // Small data needs many passes and can afford them; a huge model cannot afford many turns.
+  const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
+                            static_cast<double>(schema.features.size() + 1);
+  const double turns = std::clamp(1e8 / parameters, 100.0, 1000.0);
+  plan.default_epochs = std::max(20.0, std::ceil(turns * steps * batch / shard_rows));
+  return plan;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+
+#include "algorithms/node_setup.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// How much a node computes between two chances to gossip. The same on every node.
+struct TurnPlan {
+  std::size_t batch = 1;
+  std::size_t steps = 1;
+  double default_epochs = 1;
+};
+
+TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema);
+
+}  // namespace hearsay

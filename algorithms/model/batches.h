@@ -1,0 +1,43 @@
+#pragma once
+
+#include <numeric>
+#include <span>
+#include <vector>
+
+#include "data/dataset.h"
+#include "data/random.h"
+
+namespace hearsay {
+
+/// Deals a shard's rows in batches, reshuffling after each pass. Every row is then seen equally
+/// often, which cancels much of the noise that sampling with replacement leaves.
+class Batches {
+ public:
+  Batches(std::size_t rows, Random random) : order_(rows), dealt_(rows), random_(random) {
+    std::iota(order_.begin(), order_.end(), 0);
+  }
+
+  /// The next `size` rows, or the whole shard if it is no larger. Valid until the next call.
+  std::span<const RowIndex> next(std::size_t size) {
+    if (size >= order_.size()) {
+      return order_;
+    }
+    batch_.resize(size);
+    for (RowIndex& row : batch_) {
+      if (dealt_ == order_.size()) {
+        random_.shuffle(order_);
+        dealt_ = 0;
+      }
+      row = order_[dealt_++];
+    }
+    return batch_;
+  }
+
+ private:
+  std::vector<RowIndex> order_;
+  std::size_t dealt_;
+  std::vector<RowIndex> batch_;
+  Random random_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,234 @@
+#include "algorithms/model/kernels.h"
+
+#include <algorithm>
+#include <array>
+
+// Highway includes this file again for each instruction set.
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "algorithms/model/kernels.cpp"
+#include <hwy/cache_control.h>
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace hearsay::kernels::HWY_NAMESPACE {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using std::size_t;
+using Batch = std::span<const RowIndex>;
+using Wide = hn::CappedTag<float, 16>;
+using Single = hn::CappedTag<float, 1>;
+
+// A tile's sums live in registers: outputs_per_tile x tile_depth of the 32 that AVX-512 has, or of
+// the 16 that the others have. Each value loaded then feeds several multiply-adds.
+constexpr size_t outputs_per_tile = 5;
+constexpr size_t tile_depth = HWY_MAX_BYTES >= 64 ? 4 : 2;
+// Rows whose gradients are summed in registers before memory is touched.
+constexpr size_t rows_per_sweep = 32;
+
+template <class Tag, size_t Outputs, size_t Depth>
+using Tile = std::array<std::array<hn::Vec<Tag>, Depth>, Outputs>;
+
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* values) {
+  return hn::LoadU(tag, values);
+}
+
+template <class Tag>
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const std::uint8_t* values) {
+  const auto bytes = hn::LoadU(hn::Rebind<std::uint8_t, Tag>(), values);
+  return hn::ConvertTo(tag, hn::PromoteTo(hn::Rebind<std::int32_t, Tag>(), bytes));
+}
+
+/// Scores `Depth` rows for `Outputs` outputs, over the features in [from, to).
+template <class Tag, size_t Outputs, size_t Depth, class Value>
+HWY_INLINE void score_tile(const DenseRows<Value>& rows, Batch batch, size_t first, size_t from,
+                           size_t to, View<const float> weights, View<float> scores) {
+  const Tag tag;
+  std::array<const Value*, Depth> current{};
+  std::array<const Value*, Depth> upcoming{};
+  for (size_t i = 0; i < Depth; ++i) {
+    current[i] = rows.row(batch[first + i]).data();
+    upcoming[i] = rows.row(batch[std::min(first + Depth + i, batch.size() - 1)]).data();
+  }
+  Tile<Tag, Outputs, Depth> sums{};
+  for (size_t feature = from; feature < to; feature += hn::Lanes(tag)) {
+    std::array<hn::Vec<Tag>, Depth> values{};
+    for (size_t i = 0; i < Depth; ++i) {
+      hwy::Prefetch(upcoming[i] + feature);  // Batches are random, so the hardware cannot guess.
+      values[i] = load(tag, current[i] + feature);
+    }
+    for (size_t k = 0; k < Outputs; ++k) {
+      const auto weight = hn::LoadU(tag, weights.row(k) + feature);
+      for (size_t i = 0; i < Depth; ++i) {
+        sums[k][i] = hn::MulAdd(weight, values[i], sums[k][i]);
+      }
+    }
+  }
+  for (size_t k = 0; k < Outputs; ++k) {
+    for (size_t i = 0; i < Depth; ++i) {
+      scores.row(k)[first + i] += rows.unit * hn::GetLane(hn::SumOfLanes(tag, sums[k][i]));
+    }
+  }
+}
+
+template <size_t Outputs, size_t Depth, class Value>
+void score_rows(const DenseRows<Value>& rows, Batch batch, size_t first, View<const float> weights,
+                View<float> scores) {
+  const size_t whole = rows.width - rows.width % hn::Lanes(Wide());
+  if (whole > 0) {
+    score_tile<Wide, Outputs, Depth>(rows, batch, first, 0, whole, weights, scores);
+  }
+  if (whole < rows.width) {
+    score_tile<Single, Outputs, Depth>(rows, batch, first, whole, rows.width, weights, scores);
+  }
+}
+
+/// Adds the gradient in `Depth` vectors of features at a time, starting at `feature`, for as long
+/// as they fit. Returns the first feature not done.
+template <class Tag, size_t Outputs, size_t Depth, class Value>
+size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature, View<const float> slopes,
+             View<float> gradient) {
+  const Tag tag;
+  const size_t lanes = hn::Lanes(tag);
+  for (; feature + Depth * lanes <= rows.width; feature += Depth * lanes) {
+    Tile<Tag, Outputs, Depth> sums{};
+    for (size_t i = 0; i < batch.size(); ++i) {
+      const Value* row = rows.row(batch[i]).data() + feature;
+      std::array<hn::Vec<Tag>, Depth> values{};
+      for (size_t v = 0; v < Depth; ++v) {
+        values[v] = load(tag, row + v * lanes);
+      }
+      for (size_t k = 0; k < Outputs; ++k) {
+        const auto slope = hn::Set(tag, slopes.row(k)[i]);
+        for (size_t v = 0; v < Depth; ++v) {
+          sums[k][v] = hn::MulAdd(slope, values[v], sums[k][v]);
+        }
+      }
+    }
+    for (size_t k = 0; k < Outputs; ++k) {
+      for (size_t v = 0; v < Depth; ++v) {
+        float* total = gradient.row(k) + feature + v * lanes;
+        hn::StoreU(hn::MulAdd(hn::Set(tag, rows.unit), sums[k][v], load(tag, total)), tag, total);
+      }
+    }
+  }
+  return feature;
+}
+
+template <size_t Outputs, class Value>
+void score(const DenseRows<Value>& rows, Batch batch, View<const float> weights,
+           View<float> scores) {
+  size_t first = 0;
+  for (; first + tile_depth <= batch.size(); first += tile_depth) {
+    score_rows<Outputs, tile_depth>(rows, batch, first, weights, scores);
+  }
+  for (; first < batch.size(); ++first) {
+    score_rows<Outputs, 1>(rows, batch, first, weights, scores);
+  }
+}
+
+template <size_t Outputs, class Value>
+void accumulate(const DenseRows<Value>& rows, Batch batch, View<const float> slopes,
+                View<float> gradient) {
+  for (size_t first = 0; first < batch.size(); first += rows_per_sweep) {
+    const Batch part = batch.subspan(first, std::min(rows_per_sweep, batch.size() - first));
+    const View<const float> part_slopes{slopes.data + first, slopes.rows, slopes.columns};
+    size_t feature = sweep<Wide, Outputs, tile_depth>(rows, part, 0, part_slopes, gradient);
+    feature = sweep<Wide, Outputs, 1>(rows, part, feature, part_slopes, gradient);
+    sweep<Single, Outputs, 1>(rows, part, feature, part_slopes, gradient);
+  }
+}
+
+// Sparse rows are bound by memory, not arithmetic, so they use plain loads rather than gathers.
+template <size_t Outputs>
+void score(const SparseRows& rows, Batch batch, View<const float> weights, View<float> scores) {
+  for (size_t i = 0; i < batch.size(); ++i) {
+    std::array<float, Outputs> sums{};
+    for (size_t at = rows.starts[batch[i]]; at < rows.starts[batch[i] + 1]; ++at) {
+      for (size_t k = 0; k < Outputs; ++k) {
+        sums[k] += weights.row(k)[rows.features[at]] * rows.values[at];
+      }
+    }
+    for (size_t k = 0; k < Outputs; ++k) {
+      scores.row(k)[i] += sums[k];
+    }
+  }
+}
+
+template <size_t Outputs>
+void accumulate(const SparseRows& rows, Batch batch, View<const float> slopes,
+                View<float> gradient) {
+  for (size_t i = 0; i < batch.size(); ++i) {
+    std::array<float, Outputs> slope{};
+    for (size_t k = 0; k < Outputs; ++k) {
+      slope[k] = slopes.row(k)[i];
+    }
+    for (size_t at = rows.starts[batch[i]]; at < rows.starts[batch[i] + 1]; ++at) {
+      const float value = rows.values[at];
+      for (size_t k = 0; k < Outputs; ++k) {
+        gradient.row(k)[rows.features[at]] += slope[k] * value;
+      }
+    }
+  }
+}
+
+enum class Product { scores, gradient };
+
+/// Covers the outputs with tiles of `Outputs`, then what is left with smaller tiles.
+template <Product Which, size_t Outputs = outputs_per_tile, class StoredRows>
+void multiply(const StoredRows& rows, Batch batch, View<const float> in, View<float> out) {
+  for (; out.rows >= Outputs; out.rows -= Outputs) {
+    if constexpr (Which == Product::scores) {
+      score<Outputs>(rows, batch, in, out);
+    } else {
+      accumulate<Outputs>(rows, batch, in, out);
+    }
+    in.data = in.row(Outputs);
+    out.data = out.row(Outputs);
+  }
+  if constexpr (Outputs > 1) {
+    multiply<Which, Outputs / 2>(rows, batch, in, out);
+  }
+}
+
+}  // namespace
+
+void add_scores(const Rows& rows, Batch batch, View<const float> weights, View<float> scores) {
+  std::visit([&](const auto& stored) { multiply<Product::scores>(stored, batch, weights, scores); },
+             rows);
+}
+
+void add_gradient(const Rows& rows, Batch batch, View<const float> slopes, View<float> gradient) {
+  std::visit(
+      [&](const auto& stored) { multiply<Product::gradient>(stored, batch, slopes, gradient); },
+      rows);
+}
+
+const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
+
+}  // namespace hearsay::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace hearsay::kernels {
+
+HWY_EXPORT(add_scores);
+HWY_EXPORT(add_gradient);
+HWY_EXPORT(instruction_set);
+
+void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const float> weights,
+                View<float> scores) {
+  HWY_DYNAMIC_DISPATCH(add_scores)(rows, batch, weights, scores);
+}
+
+void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
+                  View<float> gradient) {
+  HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, slopes, gradient);
+}
+
+const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }
+
+}  // namespace hearsay::kernels
+#endif

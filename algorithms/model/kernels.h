@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstddef>
+#include <span>
+#include <type_traits>
+
+#include "data/dataset.h"
+
+// The two products that a linear model's gradient is made of. They are compiled for each SIMD
+// instruction set, and the best one that the processor has is chosen at run time. Eigen stays out
+// of this file: its code is compiled for one instruction set only.
+namespace hearsay::kernels {
+
+/// A row-major matrix that belongs to the caller.
+template <class Number>
+struct View {
+  Number* data;
+  std::size_t rows;
+  std::size_t columns;
+
+  [[nodiscard]] Number* row(std::size_t index) const { return data + index * columns; }
+};
+
+/// Views anything with Eigen's data(), rows() and cols().
+template <class Owner>
+auto view(Owner& matrix) {
+  return View<std::remove_pointer_t<decltype(matrix.data())>>{
+      matrix.data(), static_cast<std::size_t>(matrix.rows()),
+      static_cast<std::size_t>(matrix.cols())};
+}
+
+/// scores(k, i) += weights.row(k) . rows[batch[i]]. The weights may be wider than the rows.
+void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const float> weights,
+                View<float> scores);
+
+/// gradient.row(k) += sum over i of slopes(k, i) * rows[batch[i]].
+void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
+                  View<float> gradient);
+
+/// The name of the instruction set in use, such as "AVX2".
+const char* instruction_set();
+
+}  // namespace hearsay::kernels

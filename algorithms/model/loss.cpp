@@ -1,0 +1,108 @@
+#include "algorithms/model/loss.h"
+
+#include <cmath>
+#include <limits>
+#include <utility>
+
+namespace hearsay {
+namespace {
+
+using Targets = Eigen::Map<const PerColumn>;
+
+// Smaller exponents change no sum, and would breed subnormals, which are slow.
+constexpr float lowest_exponent = -50;
+
+double squared(const Targets& targets, Matrix& scores) {
+  scores.row(0) -= targets;
+  return scores.cast<double>().square().sum() / 2;
+}
+
+double absolute(const Targets& targets, Matrix& scores) {
+  scores.row(0) -= targets;
+  const double total = scores.cast<double>().abs().sum();
+  scores = scores.sign();
+  return total;
+}
+
+double binary_logistic(const Targets& targets, Matrix& scores) {
+  const PerColumn signs = 2 * targets - 1;
+  const PerColumn margins = signs * scores.row(0);
+  const PerColumn odds = (-margins.abs()).max(lowest_exponent).exp();
+  scores.row(0) = -signs * (margins > 0).select(odds, 1.0F) / (1 + odds);
+  const PerColumn losses = odds.log1p() + (-margins).max(0.0F);
+  return losses.cast<double>().sum();
+}
+
+double binary_hinge(const Targets& targets, Matrix& scores) {
+  const PerColumn signs = 2 * targets - 1;
+  const PerColumn shortfalls = (1 - signs * scores.row(0)).max(0.0F);
+  scores.row(0) = (shortfalls > 0).select(-signs, 0.0F);
+  return shortfalls.cast<double>().sum();
+}
+
+// Works an output at a time, so that the arithmetic is vectorised across examples.
+double multinomial_logistic(const Targets& targets, Matrix& scores) {
+  PerColumn highest = scores.row(0);
+  for (const auto& output : scores.rowwise()) {
+    highest = highest.max(output);
+  }
+  double total = 0;
+  for (Eigen::Index example = 0; example < scores.cols(); ++example) {
+    total += double{highest[example]} - scores(static_cast<Eigen::Index>(targets[example]), example);
+  }
+  PerColumn sums = PerColumn::Zero(scores.cols());
+  for (auto output : scores.rowwise()) {
+    output = (output - highest).max(lowest_exponent).exp();
+    sums += output;
+  }
+  for (auto output : scores.rowwise()) {
+    output /= sums;
+  }
+  for (Eigen::Index example = 0; example < scores.cols(); ++example) {
+    scores(static_cast<Eigen::Index>(targets[example]), example) -= 1;
+  }
+  return total + sums.log().sum();
+}
+
+double multiclass_hinge(const Targets& targets, Matrix& scores) {
+  double total = 0;
+  for (Eigen::Index example = 0; example < scores.cols(); ++example) {
+    auto column = scores.col(example);
+    const auto truth = static_cast<Eigen::Index>(targets[example]);
+    const double own = std::exchange(column[truth], std::numeric_limits<float>::lowest());
+    Eigen::Index rival = 0;
+    const double shortfall = 1 + (column.maxCoeff(&rival) - own);
+    column.setZero();
+    if (shortfall > 0) {
+      total += shortfall;
+      column[rival] = 1;
+      column[truth] = -1;
+    }
+  }
+  return total;
+}
+
+}  // namespace
+
+double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores) {
+  const Targets wanted(targets.data(), std::ssize(targets));
+  const bool binary = scores.rows() == 1;
+  switch (loss) {
+    case Loss::logistic:
+      return binary ? binary_logistic(wanted, scores) : multinomial_logistic(wanted, scores);
+    case Loss::hinge:
+      return binary ? binary_hinge(wanted, scores) : multiclass_hinge(wanted, scores);
+    case Loss::absolute:
+      return absolute(wanted, scores);
+    case Loss::squared:
+      break;
+  }
+  return squared(wanted, scores);
+}
+
+double penalty(const ModelOptions& options, const Matrix& parameters) {
+  const auto weights = weights_of(parameters).cast<double>();
+  return options.l2 / 2 * weights.square().sum() + options.l1 * weights.abs().sum();
+}
+
+}  // namespace hearsay

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <span>
+
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/options.h"
+
+namespace hearsay {
+
+/// Regression and two classes need one score for each example; more classes need one each.
+constexpr Eigen::Index outputs_for(std::size_t classes) {
+  return classes > 2 ? static_cast<Eigen::Index>(classes) : 1;
+}
+
+/// Returns the loss summed over the examples, and overwrites each score with the loss's
+/// (sub)derivative in it. A target is a class's position among the classes, or a value to regress
+/// on. Hinge loss over more than two classes is that of Crammer and Singer.
+double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores);
+
+/// The regularisers' value at `parameters`.
+double penalty(const ModelOptions& options, const Matrix& parameters);
+
+}  // namespace hearsay

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <Eigen/Core>
+
+namespace hearsay {
+
+/// Row-major, with coefficient-wise arithmetic. As a model or a gradient it has a row for each
+/// output and a column for each feature, then a last column for the intercept. As scores it has a
+/// row for each output and a column for each example.
+using Matrix = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
+/// One number for each column of a Matrix.
+using PerColumn = Eigen::Array<float, 1, Eigen::Dynamic>;
+
+/// One number for each row of a Matrix.
+using PerOutput = Eigen::ArrayXf;
+
+inline auto intercept_of(auto& parameters) { return parameters.col(parameters.cols() - 1); }
+inline auto weights_of(auto& parameters) { return parameters.leftCols(parameters.cols() - 1); }
+
+}  // namespace hearsay

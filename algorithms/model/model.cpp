@@ -1,0 +1,123 @@
+#include "algorithms/model/model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <span>
+
+#include "algorithms/model/loss.h"
+#include "algorithms/model/objective.h"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t rows_per_batch = 1024;
+
+double decide(const Model& model, const Matrix& scores, Eigen::Index example) {
+  if (model.classes.empty()) {
+    return scores(0, example);
+  }
+  Eigen::Index best = scores(0, example) > 0 ? 1 : 0;
+  if (scores.rows() > 1) {
+    scores.col(example).maxCoeff(&best);
+  }
+  return model.classes[static_cast<std::size_t>(best)];
+}
+
+/// Sums losses over batches, leaving out rows whose class the model has never seen.
+class LossSum {
+ public:
+  explicit LossSum(const Model& model) : model_(model) {}
+
+  void add(const Matrix& scores, std::span<const double> labels) {
+    std::vector<float> targets;
+    std::vector<Eigen::Index> known;
+    for (Eigen::Index example = 0; const double label : labels) {
+      const auto found = std::ranges::lower_bound(model_.classes, label);
+      if (model_.classes.empty() || (found != model_.classes.end() && *found == label)) {
+        targets.push_back(model_.classes.empty()
+                              ? static_cast<float>(label)
+                              : static_cast<float>(found - model_.classes.begin()));
+        known.push_back(example);
+      }
+      ++example;
+    }
+    if (!known.empty()) {
+      Matrix known_scores = scores(Eigen::all, known);
+      total_ += replace_scores_with_slopes(model_.loss, targets, known_scores);
+      rows_ += known.size();
+    }
+  }
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+  [[nodiscard]] double mean() const { return total_ / std::max(1.0, static_cast<double>(rows_)); }
+
+ private:
+  const Model& model_;
+  double total_ = 0;
+  std::size_t rows_ = 0;
+};
+
+Score compare(const Model& model, std::span<const double> values, std::span<const double> labels,
+              const LossSum& losses) {
+  double correct = 0;
+  double square_error = 0;
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    correct += values[row] == labels[row] ? 1 : 0;
+    square_error += (values[row] - labels[row]) * (values[row] - labels[row]);
+  }
+  const auto rows = static_cast<double>(labels.size());
+  Score score{labels.size(), labels.size() - losses.rows(), losses.mean(), {}, {}};
+  if (model.classes.empty()) {
+    score.rmse = std::sqrt(square_error / rows);
+  } else {
+    score.accuracy = correct / rows;
+  }
+  return score;
+}
+
+}  // namespace
+
+Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
+  Model model{loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
+  for (const ClassCount& count : schema.classes) {
+    model.classes.push_back(count.label);
+  }
+  for (Eigen::Index column = 0; const FeatureIndex feature : schema.features) {
+    model.parameters.col(feature) = parameters.col(column++);
+  }
+  intercept_of(model.parameters) = intercept_of(parameters);
+  return model;
+}
+
+Predictions predict(const Model& model, const Dataset& data) {
+  std::optional<Rows> cropped;
+  if (data.width() > model.width()) {
+    std::vector<FeatureIndex> known(model.width());
+    std::iota(known.begin(), known.end(), 0);
+    keep_features(cropped.emplace(data.rows), known);
+  }
+  const Rows& rows = cropped ? *cropped : data.rows;
+
+  Predictions predictions;
+  LossSum losses(model);
+  std::vector<RowIndex> batch;
+  Matrix scores;
+  for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
+    batch.resize(std::min(rows_per_batch, data.size() - first));
+    std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
+    score_rows(model.parameters, rows, batch, scores);
+    for (Eigen::Index example = 0; example < scores.cols(); ++example) {
+      predictions.values.push_back(decide(model, scores, example));
+    }
+    if (!data.labels.empty()) {
+      losses.add(scores, std::span(data.labels).subspan(first, batch.size()));
+    }
+  }
+  if (!data.labels.empty()) {
+    predictions.score = compare(model, predictions.values, data.labels, losses);
+  }
+  return predictions;
+}
+
+}  // namespace hearsay

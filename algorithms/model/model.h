@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <vector>
+
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/options.h"
+#include "data/dataset.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// A trained linear model over raw feature values.
+struct Model {
+  Loss loss = Loss::logistic;
+  std::vector<double> classes;  ///< Ascending; empty for regression.
+  Matrix parameters;            ///< With two classes, one row that scores the later class.
+
+  [[nodiscard]] std::size_t width() const { return static_cast<std::size_t>(parameters.cols() - 1); }
+
+  void serialize(auto& archive) { archive(loss, classes, parameters); }
+};
+
+/// The model for `parameters` over the schema's features; every other feature gets weight zero.
+Model make_model(const Matrix& parameters, const Schema& schema, Loss loss);
+
+/// How well predictions match labels.
+struct Score {
+  std::size_t rows = 0;
+  std::size_t rows_of_unknown_class = 0;  ///< They count as wrong, and have no loss.
+  double mean_loss = 0;
+  std::optional<double> accuracy;  ///< For classification.
+  std::optional<double> rmse;      ///< For regression.
+};
+
+struct Predictions {
+  std::vector<double> values;  ///< A class's label, or the regressed value.
+  std::optional<Score> score;  ///< Present if the data has labels.
+};
+
+/// Features past the model's width are ignored.
+Predictions predict(const Model& model, const Dataset& data);
+
+}  // namespace hearsay

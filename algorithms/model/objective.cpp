@@ -1,0 +1,56 @@
+#include "algorithms/model/objective.h"
+
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "algorithms/model/kernels.h"
+#include "algorithms/model/loss.h"
+
+namespace hearsay {
+namespace {
+
+float class_position(const std::vector<ClassCount>& classes, double label) {
+  const auto found = std::ranges::lower_bound(classes, label, {}, &ClassCount::label);
+  if (found == classes.end() || found->label != label) {
+    throw std::invalid_argument("the agreed schema lacks one of this node's classes");
+  }
+  return static_cast<float>(found - classes.begin());
+}
+
+}  // namespace
+
+Objective::Objective(Dataset shard, const Schema& schema, Loss loss)
+    : loss_(loss),
+      outputs_(outputs_for(schema.classes.size())),
+      columns_(std::ssize(schema.features) + 1),
+      rows_(std::move(shard.rows)) {
+  keep_features(rows_, schema.features);
+  densify_if_smaller(rows_);
+  targets_.reserve(shard.labels.size());
+  for (const double label : shard.labels) {
+    targets_.push_back(task_of(loss) == Task::regression ? static_cast<float>(label)
+                                                         : class_position(schema.classes, label));
+  }
+}
+
+double Objective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
+                                Matrix& gradient) {
+  batch_targets_.clear();
+  for (const RowIndex index : batch) {
+    batch_targets_.push_back(targets_[index]);
+  }
+  score_rows(parameters, rows_, batch, slopes_);
+  const double loss = replace_scores_with_slopes(loss_, batch_targets_, slopes_);
+  kernels::add_gradient(rows_, batch, kernels::view(slopes()), kernels::view(gradient));
+  intercept_of(gradient) += slopes_.rowwise().sum();
+  return loss;
+}
+
+void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
+                Matrix& scores) {
+  scores = intercept_of(parameters).replicate(1, std::ssize(batch));
+  kernels::add_scores(rows, batch, kernels::view(parameters), kernels::view(scores));
+}
+
+}  // namespace hearsay

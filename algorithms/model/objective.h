@@ -1,0 +1,46 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/options.h"
+#include "data/dataset.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// The loss over one node's rows. Its columns are the schema's features, then the intercept.
+class Objective {
+ public:
+  /// Throws std::invalid_argument if the shard has a class that the schema lacks.
+  Objective(Dataset shard, const Schema& schema, Loss loss);
+
+  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] std::size_t size() const { return targets_.size(); }
+
+  /// A model, or a gradient, of zeros.
+  [[nodiscard]] Matrix zeros() const { return Matrix::Zero(outputs_, columns_); }
+
+  /// Adds the gradient of each row in the batch to `gradient`, and returns the sum of their losses.
+  /// Only the intercept and the features that those rows store are read or written.
+  double add_gradients(const Matrix& parameters, std::span<const RowIndex> batch, Matrix& gradient);
+
+  /// The loss's derivative in each score of the last batch.
+  [[nodiscard]] const Matrix& slopes() const { return slopes_; }
+
+ private:
+  Loss loss_;
+  Eigen::Index outputs_;
+  Eigen::Index columns_;
+  Rows rows_;
+  std::vector<float> targets_;
+  std::vector<float> batch_targets_;
+  Matrix slopes_;
+};
+
+/// Sets `scores` to each output's score for each row in the batch.
+void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
+                Matrix& scores);
+
+}  // namespace hearsay

@@ -1,0 +1,109 @@
+#include "algorithms/model/scaling.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "algorithms/model/loss.h"
+
+namespace hearsay {
+namespace {
+
+double mean_square_about(const ColumnStatistics& column, double centre) {
+  return column.variance + (column.mean - centre) * (column.mean - centre);
+}
+
+/// Deviation times reach, where plain standardising takes the variance. Both ignore a feature's
+/// units, but this one does not blow up rare or heavy-tailed features until one row can wreck the
+/// model. Where the l2 penalty outweighs a feature, it sets the scale instead.
+double scale_for(const ColumnStatistics& column, double centre, double l2) {
+  const double deviation = std::sqrt(mean_square_about(column, centre));
+  const double reach = std::max(column.max - centre, centre - column.min);
+  return deviation > 0 ? 1 / std::sqrt(deviation * reach + 10 * l2) : 0;
+}
+
+PerOutput best_constant_scores(const Schema& schema, Loss loss) {
+  PerOutput scores = PerOutput::Zero(outputs_for(schema.classes.size()));
+  if (task_of(loss) == Task::regression) {
+    scores[0] = static_cast<float>(schema.label.mean);
+  } else if (loss == Loss::logistic && schema.classes.size() >= 2) {
+    PerOutput log_counts(schema.classes.size());
+    std::ranges::transform(schema.classes, log_counts.begin(), [](const ClassCount& count) {
+      return std::log(static_cast<float>(count.rows));
+    });
+    scores = log_counts.tail(scores.size()) -
+             (scores.size() == 1 ? log_counts[0] : log_counts.mean());
+  }
+  return scores;
+}
+
+void scale_penalties(Scaling& scaling, const ModelOptions& options) {
+  // Multiplied in this order so that a huge scale under no penalty gives zero.
+  scaling.l2 = static_cast<float>(options.l2) * scaling.scale * scaling.scale;
+  scaling.l1 = static_cast<float>(options.l1) * scaling.scale;
+  intercept_of(scaling.l2).setZero();
+  intercept_of(scaling.l1).setZero();
+}
+
+}  // namespace
+
+Scaling Scaling::identity(const Schema& schema, const ModelOptions& options) {
+  const Eigen::Index columns = std::ssize(schema.features) + 1;
+  Scaling scaling;
+  scaling.scale = PerColumn::Ones(columns);
+  intercept_of(scaling.scale).setConstant(options.intercept ? 1 : 0);
+  scaling.centre = PerColumn::Zero(columns);
+  scaling.origin = PerOutput::Zero(outputs_for(schema.classes.size()));
+  scale_penalties(scaling, options);
+  return scaling;
+}
+
+Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options) {
+  Scaling scaling = identity(schema, options);
+  Eigen::Index at = 0;
+  for (const ColumnStatistics& column : schema.statistics) {
+    // Centring shifts the scores, which only an intercept can undo.
+    const double centre = options.intercept ? column.mean : 0;
+    const double scale = scale_for(column, centre, options.l2);
+    scaling.centre[at] = static_cast<float>(centre);
+    scaling.scale[at++] = static_cast<float>(scale);
+    scaling.row_square_norm += mean_square_about(column, centre) * scale * scale;
+  }
+  if (options.intercept) {
+    // Keeps the intercept from being the steepest direction when there are few features.
+    const double square_scale = std::clamp(scaling.row_square_norm / 10, 0.1, 1.0);
+    scaling.scale[at] = static_cast<float>(std::sqrt(square_scale));
+    scaling.row_square_norm += square_scale;
+    scaling.origin = best_constant_scores(schema, options.loss);
+  }
+  scale_penalties(scaling, options);
+
+  if (task_of(options.loss) == Task::regression) {
+    const double mean_square = mean_square_about(schema.label, scaling.origin[0]);
+    scaling.score_unit = std::sqrt(mean_square);
+    scaling.starting_loss = options.loss == Loss::squared ? mean_square / 2 : scaling.score_unit;
+  } else {
+    scaling.starting_loss = std::max(1.0, std::log(static_cast<double>(schema.classes.size())));
+  }
+  return scaling;
+}
+
+void Scaling::to_model_change(Matrix& change) const {
+  for (auto output : change.rowwise()) {
+    output *= scale;
+    intercept_of(output) -= (output * centre).sum();
+  }
+}
+
+void Scaling::to_model(Matrix& point) const {
+  to_model_change(point);
+  intercept_of(point) += origin;
+}
+
+void Scaling::from_model_gradient(Matrix& gradient) const {
+  for (auto output : gradient.rowwise()) {
+    const float slope_sum = intercept_of(output).value();
+    output = (output - slope_sum * centre) * scale;
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/options.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// A change of coordinates in which one step size suits every feature. A point x stands for the
+/// model that scores a row a as  origin + sum_j x_j scale_j (a_j - centre_j),  where the intercept
+/// is a feature that is always 1. The rows and the objective are left as they are.
+struct Scaling {
+  PerColumn scale;  ///< Zero pins a column's weight at zero.
+  PerColumn centre;
+  PerOutput origin;  ///< The intercept that training starts from.
+
+  /// The l2 and l1 strengths in these coordinates.
+  PerColumn l2;
+  PerColumn l1;
+
+  double row_square_norm = 0;  ///< The mean over the rows, in these coordinates.
+  double score_unit = 1;       ///< The size of a score that matters: 1, or the labels' spread.
+  double starting_loss = 1;    ///< Roughly the mean loss at x = 0.
+
+  /// Centres and scales each feature, and starts from the best guess that ignores them.
+  static Scaling standardising(const Schema& schema, const ModelOptions& options);
+
+  /// Changes nothing, for when the user's step size refers to the raw features.
+  static Scaling identity(const Schema& schema, const ModelOptions& options);
+
+  /// Turns a movement of x into the movement of the model that it stands for.
+  void to_model_change(Matrix& change) const;
+
+  /// Turns a point x into the model that it stands for.
+  void to_model(Matrix& point) const;
+
+  /// Turns a gradient in the model into the gradient in x.
+  void from_model_gradient(Matrix& gradient) const;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,10 @@
+hearsay_layer(
+  data_file.cpp
+  dataset.cpp
+  idx.cpp
+  input_file.cpp
+  libsvm.cpp
+  schema.cpp
+  split.cpp
+)
+target_link_libraries(hearsay_data PRIVATE FastFloat::fast_float fmt::fmt ZLIB::ZLIB)

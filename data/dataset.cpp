@@ -1,0 +1,115 @@
+#include "data/dataset.h"
+
+#include <algorithm>
+#include <limits>
+#include <utility>
+
+namespace hearsay {
+namespace {
+
+template <class Value>
+Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen) {
+  DenseRows<Value> selected{chosen.size(), rows.width, rows.unit, {}};
+  selected.values.reserve(chosen.size() * rows.width);
+  for (const RowIndex index : chosen) {
+    const auto row = rows.row(index);
+    selected.values.insert(selected.values.end(), row.begin(), row.end());
+  }
+  return selected;
+}
+
+Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
+  SparseRows selected;
+  for (const RowIndex index : chosen) {
+    rows.for_each(index, [&](FeatureIndex feature, float value) { selected.add(feature, value); });
+    selected.end_row();
+  }
+  return selected;
+}
+
+template <class Value>
+void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
+  if (kept.size() == rows.width && (kept.empty() || kept.back() + 1 == rows.width)) {
+    return;
+  }
+  std::vector<Value> values;
+  values.reserve(rows.count * kept.size());
+  for (std::size_t index = 0; index < rows.count; ++index) {
+    const auto row = rows.row(index);
+    for (const FeatureIndex feature : kept) {
+      values.push_back(feature < rows.width ? row[feature] : Value{});
+    }
+  }
+  rows.values = std::move(values);
+  rows.width = kept.size();
+}
+
+// In place: the rows can be most of a node's memory.
+void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
+  constexpr FeatureIndex dropped = std::numeric_limits<FeatureIndex>::max();
+  std::vector<FeatureIndex> position(rows.width, dropped);
+  for (FeatureIndex at = 0; at < kept.size() && kept[at] < rows.width; ++at) {
+    position[kept[at]] = at;
+  }
+  std::size_t read = 0;
+  std::size_t written = 0;
+  for (std::size_t& row_end : rows.starts) {
+    for (; read < row_end; ++read) {
+      if (const FeatureIndex feature = position[rows.features[read]]; feature != dropped) {
+        rows.features[written] = feature;
+        rows.values[written++] = rows.values[read];
+      }
+    }
+    row_end = written;
+  }
+  rows.features.resize(written);
+  rows.values.resize(written);
+  rows.width = kept.size();
+}
+
+}  // namespace
+
+void SparseRows::add(FeatureIndex feature, float value) {
+  features.push_back(feature);
+  values.push_back(value);
+  width = std::max(width, std::size_t{feature} + 1);
+}
+
+std::size_t Dataset::size() const {
+  return std::visit([](const auto& stored) { return stored.size(); }, rows);
+}
+
+std::size_t Dataset::width() const {
+  return std::visit([](const auto& stored) { return stored.width; }, rows);
+}
+
+Dataset Dataset::select(std::span<const RowIndex> chosen) const {
+  Dataset selected;
+  selected.rows = std::visit([&](const auto& stored) { return select_rows(stored, chosen); }, rows);
+  selected.labels.reserve(chosen.size());
+  for (const RowIndex index : chosen) {
+    selected.labels.push_back(labels[index]);
+  }
+  return selected;
+}
+
+void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {
+  std::visit([&](auto& stored) { renumber(stored, kept); }, rows);
+}
+
+void densify_if_smaller(Rows& rows) {
+  const auto* sparse = std::get_if<SparseRows>(&rows);
+  if (sparse == nullptr || sparse->size() * sparse->width > 2 * sparse->values.size()) {
+    return;
+  }
+  FloatRows dense{sparse->size(), sparse->width, 1, {}};
+  dense.values.resize(dense.count * dense.width);
+  for (std::size_t index = 0; index < dense.count; ++index) {
+    sparse->for_each(index, [&](FeatureIndex feature, float value) {
+      dense.values[index * dense.width + feature] = value;
+    });
+  }
+  rows = std::move(dense);
+}
+
+}  // namespace hearsay

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <variant>
+#include <vector>
+
+namespace hearsay {
+
+using RowIndex = std::uint32_t;
+using FeatureIndex = std::uint32_t;
+
+/// Rows stored whole, one after another. A feature's value is the stored number times `unit`.
+template <class Value>
+struct DenseRows {
+  std::size_t count = 0;
+  std::size_t width = 0;
+  float unit = 1;
+  std::vector<Value> values;
+
+  [[nodiscard]] std::size_t size() const { return count; }
+  [[nodiscard]] std::span<const Value> row(std::size_t index) const {
+    return std::span(values).subspan(index * width, width);
+  }
+
+  /// Calls visit(feature, value) for each stored value of a row.
+  template <class Visit>
+  void for_each(std::size_t index, Visit visit) const {
+    FeatureIndex feature = 0;
+    for (const Value value : row(index)) {
+      visit(feature++, static_cast<float>(value) * unit);
+    }
+  }
+
+  void serialize(auto& archive) { archive(count, width, unit, values); }
+};
+
+/// Images stay as bytes: a quarter of the memory, and of the time spent fetching it.
+using ByteRows = DenseRows<std::uint8_t>;
+using FloatRows = DenseRows<float>;
+
+/// Compressed sparse rows. No feature appears twice in a row.
+struct SparseRows {
+  std::size_t width = 0;
+  std::vector<std::size_t> starts{0};
+  std::vector<FeatureIndex> features;
+  std::vector<float> values;
+
+  [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
+
+  /// Calls visit(feature, value) for each stored value of a row.
+  template <class Visit>
+  void for_each(std::size_t index, Visit visit) const {
+    for (std::size_t at = starts[index]; at < starts[index + 1]; ++at) {
+      visit(features[at], values[at]);
+    }
+  }
+
+  /// Adds a value to the row being built, and widens the rows to hold it.
+  void add(FeatureIndex feature, float value);
+  void end_row() { starts.push_back(values.size()); }
+
+  void serialize(auto& archive) { archive(width, starts, features, values); }
+};
+
+using Rows = std::variant<SparseRows, ByteRows, FloatRows>;
+
+struct Dataset {
+  Rows rows;
+  std::vector<double> labels;  ///< One per row, or none if the file has none.
+
+  [[nodiscard]] std::size_t size() const;
+  [[nodiscard]] std::size_t width() const;
+
+  /// A copy of the chosen rows, in the order given. Needs labels.
+  [[nodiscard]] Dataset select(std::span<const RowIndex> chosen) const;
+
+  void serialize(auto& archive) { archive(rows, labels); }
+};
+
+/// Renumbers features by their position in `kept`, which is sorted, and drops all others.
+void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
+
+/// Stores sparse rows whole if that takes no more memory; the dense kernels are faster.
+void densify_if_smaller(Rows& rows);
+
+}  // namespace hearsay

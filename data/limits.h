@@ -1,0 +1,14 @@
+#pragma once
+
+#include <cstddef>
+
+// Input past these limits is refused before anything is allocated for it.
+namespace hearsay::limits {
+
+inline constexpr std::size_t features = std::size_t{1} << 24;
+inline constexpr std::size_t rows = std::size_t{1} << 31;
+inline constexpr std::size_t classes = 1000;
+inline constexpr std::size_t weights = std::size_t{1} << 25;
+inline constexpr std::size_t line_bytes = std::size_t{1} << 26;
+
+}  // namespace hearsay::limits

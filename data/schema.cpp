@@ -1,0 +1,169 @@
+#include "data/schema.h"
+
+#include <algorithm>
+#include <functional>
+#include <iterator>
+#include <limits>
+#include <map>
+
+#include "data/limits.h"
+
+namespace hearsay {
+namespace {
+
+/// Pools two groups of rows (Chan, Golub and LeVeque), which stays exact under a large mean.
+ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
+                      const ColumnStatistics& right, std::uint64_t right_rows) {
+  if (left_rows == 0 || right_rows == 0) {
+    return left_rows == 0 ? right : left;
+  }
+  const double share = static_cast<double>(right_rows) / static_cast<double>(left_rows + right_rows);
+  const double gap = right.mean - left.mean;
+  return {left.mean + share * gap,
+          (1 - share) * left.variance + share * right.variance + share * (1 - share) * gap * gap,
+          std::min(left.min, right.min), std::max(left.max, right.max)};
+}
+
+/// Gathers a column's non-zero values. Sums are taken about the first, against cancellation.
+class ColumnSums {
+ public:
+  void add(float value) {
+    if (count_++ == 0) {
+      first_ = min_ = max_ = value;
+    }
+    const double offset = double{value} - first_;
+    sum_ += offset;
+    squares_ += offset * offset;
+    min_ = std::min(min_, value);
+    max_ = std::max(max_, value);
+  }
+
+  [[nodiscard]] std::uint32_t count() const { return count_; }
+
+  [[nodiscard]] ColumnStatistics padded_with_zeros(std::uint64_t rows) const {
+    const double count = std::max(count_, 1U);
+    const double offset = sum_ / count;
+    const double variance = std::max(0.0, squares_ / count - offset * offset);
+    return pool({first_ + offset, variance, min_, max_}, count_, {}, rows - count_);
+  }
+
+ private:
+  double sum_ = 0;
+  double squares_ = 0;
+  float first_ = 0;
+  float min_ = 0;
+  float max_ = 0;
+  std::uint32_t count_ = 0;
+};
+
+template <class StoredRows>
+void describe_features(const StoredRows& rows, Schema& schema) {
+  // Sums exist only for features that occur: the width may be millions more.
+  constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
+  std::vector<std::uint32_t> slots(rows.width, unseen);
+  std::vector<ColumnSums> sums;
+  for (std::size_t index = 0; index < rows.size(); ++index) {
+    rows.for_each(index, [&](FeatureIndex feature, float value) {
+      if (value == 0) {
+        return;
+      }
+      if (slots[feature] == unseen) {
+        slots[feature] = static_cast<std::uint32_t>(sums.size());
+        sums.emplace_back();
+      }
+      sums[slots[feature]].add(value);
+    });
+  }
+  for (FeatureIndex feature = 0; feature < rows.width; ++feature) {
+    if (slots[feature] != unseen) {
+      const ColumnSums& column = sums[slots[feature]];
+      schema.features.push_back(feature);
+      schema.statistics.push_back(column.padded_with_zeros(schema.rows));
+      schema.non_zeros += column.count();
+    }
+  }
+}
+
+std::vector<ClassCount> to_classes(const std::map<double, std::uint64_t>& rows_by_label) {
+  std::vector<ClassCount> classes;
+  classes.reserve(rows_by_label.size());
+  for (const auto& [label, rows] : rows_by_label) {
+    classes.push_back({label, rows});
+  }
+  return classes;
+}
+
+/// Yields a schema's statistics for features asked in ascending order; zeros for those it lacks.
+class StatisticsCursor {
+ public:
+  explicit StatisticsCursor(const Schema& schema) : schema_(schema) {}
+
+  ColumnStatistics take(FeatureIndex feature) {
+    const bool present = at_ < schema_.features.size() && schema_.features[at_] == feature;
+    return present ? schema_.statistics[at_++] : ColumnStatistics{};
+  }
+
+ private:
+  const Schema& schema_;
+  std::size_t at_ = 0;
+};
+
+}  // namespace
+
+bool Schema::is_valid() const {
+  const auto out_of_order = [](const ClassCount& first, const ClassCount& second) {
+    return first.label >= second.label;
+  };
+  return width <= limits::features + 1 && classes.size() <= limits::classes &&
+         (classes.size() <= 2 || classes.size() * width <= limits::weights) &&
+         statistics.size() == features.size() && (features.empty() || features.back() < width) &&
+         std::ranges::adjacent_find(features, std::greater_equal{}) == features.end() &&
+         std::ranges::adjacent_find(classes, out_of_order) == classes.end();
+}
+
+Schema describe(const Dataset& data, Task task) {
+  Schema schema;
+  schema.rows = data.size();
+  schema.width = data.width();
+  std::visit([&](const auto& rows) { describe_features(rows, schema); }, data.rows);
+
+  ColumnSums label_sums;
+  std::map<double, std::uint64_t> rows_by_label;
+  for (const double label : data.labels) {
+    label_sums.add(static_cast<float>(label));
+    if (task == Task::classification) {
+      ++rows_by_label[label];
+    }
+  }
+  schema.label = label_sums.padded_with_zeros(schema.rows);
+  schema.classes = to_classes(rows_by_label);
+  return schema;
+}
+
+Schema merge(const Schema& left, const Schema& right) {
+  Schema both;
+  both.rows = left.rows + right.rows;
+  both.non_zeros = left.non_zeros + right.non_zeros;
+  both.width = std::max(left.width, right.width);
+  both.label = pool(left.label, left.rows, right.label, right.rows);
+
+  std::ranges::set_union(left.features, right.features, std::back_inserter(both.features));
+  StatisticsCursor from_left(left);
+  StatisticsCursor from_right(right);
+  both.statistics.reserve(both.features.size());
+  for (const FeatureIndex feature : both.features) {
+    both.statistics.push_back(
+        pool(from_left.take(feature), left.rows, from_right.take(feature), right.rows));
+  }
+
+  std::map<double, std::uint64_t> rows_by_label;
+  for (const Schema* part : {&left, &right}) {
+    for (const ClassCount& count : part->classes) {
+      rows_by_label[count.label] += count.rows;
+    }
+  }
+  both.classes = to_classes(rows_by_label);
+  return both;
+}
+
+}  // namespace hearsay

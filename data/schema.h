@@ -1,0 +1,57 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "data/dataset.h"
+
+namespace hearsay {
+
+/// One column's statistics over all rows; a value that a sparse row leaves out counts as zero.
+struct ColumnStatistics {
+  double mean = 0;
+  double variance = 0;
+  float min = 0;
+  float max = 0;
+
+  bool operator==(const ColumnStatistics&) const = default;
+  void serialize(auto& archive) { archive(mean, variance, min, max); }
+};
+
+struct ClassCount {
+  double label = 0;
+  std::uint64_t rows = 0;
+
+  bool operator==(const ClassCount&) const = default;
+  void serialize(auto& archive) { archive(label, rows); }
+};
+
+/// What nodes must agree on before they train. Each describes its own shard, and merging the
+/// descriptions gives that of all the data, so no row leaves its node.
+struct Schema {
+  std::uint64_t rows = 0;
+  std::uint64_t non_zeros = 0;
+  std::uint64_t width = 0;
+  /// The features that are non-zero in some row, ascending. Training ignores the rest.
+  std::vector<FeatureIndex> features;
+  std::vector<ColumnStatistics> statistics;  ///< One for each of `features`.
+  ColumnStatistics label;
+  std::vector<ClassCount> classes;  ///< Ascending; empty for regression.
+
+  /// Whether the fields fit each other and the limits. Check a schema that came from a peer.
+  [[nodiscard]] bool is_valid() const;
+
+  bool operator==(const Schema&) const = default;
+  void serialize(auto& archive) {
+    archive(rows, non_zeros, width, features, statistics, label, classes);
+  }
+};
+
+enum class Task { classification, regression };
+
+Schema describe(const Dataset& data, Task task);
+
+/// The schema of two sets of rows taken together.
+Schema merge(const Schema& left, const Schema& right);
+
+}  // namespace hearsay
