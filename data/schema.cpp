@@ -17,7 +17,8 @@ ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
   if (left_rows == 0 || right_rows == 0) {
     return left_rows == 0 ? right : left;
   }
-  const double share = static_cast<double>(right_rows) / static_cast<double>(left_rows + right_rows);
+  const double share =
+      static_cast<double>(right_rows) / static_cast<double>(left_rows + right_rows);
   const double gap = right.mean - left.mean;
   return {left.mean + share * gap,
           (1 - share) * left.variance + share * right.variance + share * (1 - share) * gap * gap,

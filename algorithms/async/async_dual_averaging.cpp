@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <iterator>
 #include <utility>
 
 namespace hearsay {
@@ -12,18 +11,16 @@ namespace {
 // steep directions and allows longer steps (Defazio et al.'s schedule-free momentum).
 constexpr float momentum = 0.5F;
 constexpr float tracking_rate = 0.1F;
-// The average weighs turn t by t^4.
+// The average weighs turn t by about t^4.
 constexpr double averaging_power = 5;
-constexpr std::uint64_t turns_per_loan = 2;
-
-/// Scales a node's gradients so that their mean over the nodes is the mean over all rows.
-double share_of(const Dataset& shard, const NodeSetup& setup, const Schema& schema) {
-  return static_cast<double>(shard.size()) * setup.nodes / static_cast<double>(schema.rows);
-}
+// A node waits this many turns for a loan to return before it makes another.
+constexpr int patience_turns = 5;
 
 LocalSteps make_local_steps(const NodeSetup& setup, Dataset shard, const Schema& schema,
                             const Scaling& scaling, std::size_t batch) {
-  const double share = share_of(shard, setup, schema);
+  // Makes the mean of the nodes' gradients the mean over all rows.
+  const double share =
+      static_cast<double>(shard.size()) * setup.nodes / static_cast<double>(schema.rows);
   Batches batches(shard.size(), Random(setup.seed, Random::Stream::batches, setup.id));
   return {Objective(std::move(shard), schema, setup.model.loss), scaling, std::move(batches), batch,
           share};
@@ -38,23 +35,22 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
                                     : Scaling::standardising(schema, setup.model)),
       local_steps_(make_local_steps(setup, std::move(shard), schema, scaling_, plan_.batch)),
       adaptive_step_(scaling_),
-      own_gradient_(Matrix::Zero(scaling_.origin.size(), scaling_.scale.size())),
-      average_(own_gradient_),
-      random_(setup.seed, Random::Stream::gossip, setup.id) {
-  mass_.estimates.dual = mass_.estimates.mean_gradient = own_gradient_;
-}
+      push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
+      own_gradient_(shared().mean_gradient),
+      random_(setup.seed, Random::Stream::gossip, setup.id),
+      last_borrower_(setup.id) {}
 
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
-  const PerColumn give = compliance();
-  locate(give, point_);
-  update_average();
-
   // A step that the user set acts through compliance(), and has no momentum.
   const bool adaptive = !setup_.algorithm.step;
   const float lag = adaptive ? momentum : 0;
   const double step_size =
-      adaptive ? adaptive_step_.size(average_.matrix().norm(), mass_.estimates.square_sum) : 1;
-  point_ += lag * (average_ - point_);
+      adaptive ? adaptive_step_.size(shared().average.matrix().norm(), shared().square_sum) : 1;
+
+  const PerColumn give = compliance();
+  locate(give, point_);
+  change_.average = averaging_rate() * (point_ - shared().average);
+  point_ += lag * (shared().average + change_.average - point_);
   aim();
   const auto& sums = local_steps_.take(plan_.steps, point_, drift_,
                                        static_cast<float>(step_size) * (1 - lag) * give);
@@ -64,23 +60,18 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
 }
 
 void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
-  check(loan.mass);
-  mass_.trade(loan.mass);
-  outbox.send(from, Repayment{std::move(loan.mass)});
+  push_sum_.trade(loan);
+  outbox.send(from, Repayment{{std::move(loan)}});
 }
 
-void AsyncDualAveraging::on(NodeId from, const Repayment& repayment, Outbox<Message>& /*outbox*/) {
-  check(repayment.mass);
-  if (borrowers_.erase(from) == 0) {
-    throw BadMessage("it repaid a loan that it did not hold");
-  }
-  mass_.absorb(repayment.mass);
+void AsyncDualAveraging::on(NodeId from, Repayment repayment, Outbox<Message>& /*outbox*/) {
+  push_sum_.settle(from, std::move(repayment));
 }
 
 Matrix AsyncDualAveraging::answer() const {
   Matrix latest;
   locate(compliance(), latest);
-  Matrix model = average_ + unaveraged_share() * (latest - average_);
+  Matrix model = shared().average + averaging_rate() * (latest - shared().average);
   if (setup_.model.l1 > 0) {
     // A weight that l1 has switched off lingers in the average.
     model = (latest == 0).select(0.0F, model);
@@ -95,46 +86,37 @@ Matrix AsyncDualAveraging::answer() const {
 /// How far x moves for a unit of z, in each column.
 PerColumn AsyncDualAveraging::compliance() const {
   const AlgorithmOptions& options = setup_.algorithm;
-  const double step_sum = mass_.estimates.step_sum;
-  const double stiffness =
-      options.step
-          ? options.smoothness + std::sqrt(std::max(1.0, step_sum) + options.step_offset) / *options.step
-          : 1;
-  return (static_cast<float>(stiffness) + static_cast<float>(step_sum) * scaling_.l2).inverse();
+  double stiffness = 1;
+  if (options.step) {
+    const double steps = std::max(1.0, shared().step_sum);
+    stiffness = options.smoothness + std::sqrt(steps + options.step_offset) / *options.step;
+  }
+  return (static_cast<float>(stiffness) + static_cast<float>(shared().step_sum) * scaling_.l2)
+      .inverse();
 }
 
 /// Sets `point` to the x that the dual vector stands for.
 void AsyncDualAveraging::locate(const PerColumn& compliance, Matrix& point) const {
-  const Matrix& dual = mass_.estimates.dual;
-  const auto threshold = static_cast<float>(mass_.estimates.step_sum) * scaling_.l1;
-  point.resizeLike(dual);
-  for (Eigen::Index output = 0; output < dual.rows(); ++output) {
-    const auto sum = dual.row(output);
-    point.row(output) = (sum.min(threshold).max(-threshold) - sum) * compliance;
+  const auto threshold = static_cast<float>(shared().step_sum) * scaling_.l1;
+  point.resizeLike(shared().dual);
+  for (Eigen::Index output = 0; output < point.rows(); ++output) {
+    const auto dual = shared().dual.row(output);
+    point.row(output) = (dual.min(threshold).max(-threshold) - dual) * compliance;
   }
 }
 
-/// The share of the average that is due to the time since it was last updated.
-float AsyncDualAveraging::unaveraged_share() const {
-  const double now = mass_.estimates.turns;
-  return now > averaged_until_
-             ? static_cast<float>(1 - std::pow(averaged_until_ / now, averaging_power))
-             : 0;
-}
-
-void AsyncDualAveraging::update_average() {
-  average_ += unaveraged_share() * (point_ - average_);
-  averaged_until_ = std::max(averaged_until_, mass_.estimates.turns);
+float AsyncDualAveraging::averaging_rate() const {
+  return static_cast<float>(averaging_power / (shared().turns + averaging_power));
 }
 
 /// Sets the drift: what a step adds to its batch's gradient to get that of the whole objective.
 void AsyncDualAveraging::aim() {
-  const Estimates& shared = mass_.estimates;
-  const auto per_step = static_cast<float>(shared.step_sum > 0 ? -1 / shared.step_sum : 0);
+  const auto per_step = static_cast<float>(shared().step_sum > 0 ? -1 / shared().step_sum : 0);
   drift_.resizeLike(point_);
   for (Eigen::Index output = 0; output < point_.rows(); ++output) {
-    const auto l1_slope = (per_step * shared.dual.row(output)).min(scaling_.l1).max(-scaling_.l1);
-    drift_.row(output) = shared.mean_gradient.row(output) - own_gradient_.row(output) +
+    // The subgradient of the l1 penalty that x answers to, which also holds a zero weight at zero.
+    const auto l1_slope = (per_step * shared().dual.row(output)).min(scaling_.l1).max(-scaling_.l1);
+    drift_.row(output) = shared().mean_gradient.row(output) - own_gradient_.row(output) +
                          scaling_.l2 * point_.row(output) + l1_slope;
   }
 }
@@ -152,45 +134,30 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
   }
   adaptive_step_.observe(row_weight * sums.loss / steps, square_norms / steps);
 
-  Estimates& shared = mass_.estimates;
-  shared.dual += static_cast<float>(step_size) *
-                 (sums.gradient + steps * (shared.mean_gradient - own_gradient_));
-  shared.step_sum += step_size * steps;
-  shared.square_sum += square_norms;
-  shared.turns += 1;
-
-  // Divided by the weight, so that the network's sum changes by exactly the change in m.
-  const auto change = tracking_rate * (sums.gradient * (1 / steps) - own_gradient_);
-  shared.mean_gradient += change * static_cast<float>(1 / mass_.weight);
-  own_gradient_ += change;
+  change_.dual = static_cast<float>(step_size) *
+                 (sums.gradient + steps * (shared().mean_gradient - own_gradient_));
+  change_.mean_gradient = tracking_rate * (sums.gradient * (1 / steps) - own_gradient_);
+  change_.step_sum = step_size * steps;
+  change_.square_sum = square_norms;
+  change_.turns = 1;
+  own_gradient_ += change_.mean_gradient;
+  push_sum_.add(change_);
 }
 
 void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
-  if (++turns_taken_ % turns_per_loan != 0) {
+  if (push_sum_.has_lent_to(last_borrower_) && ++turns_since_loan_ < patience_turns) {
     return;
   }
-  std::vector<NodeId> free;
-  std::ranges::set_difference(setup_.neighbours, borrowers_, std::back_inserter(free));
-  if (free.empty()) {
+  turns_since_loan_ = 0;
+  std::vector<NodeId> candidates = setup_.neighbours;
+  std::erase_if(candidates, [this](NodeId peer) { return push_sum_.has_lent_to(peer); });
+  if (candidates.empty()) {
     return;
   }
-  if (auto loan = mass_.lend()) {
-    const NodeId borrower = free[random_.below(free.size())];
-    borrowers_.insert(borrower);
+  const NodeId borrower = candidates[random_.below(candidates.size())];
+  if (auto loan = push_sum_.lend(borrower)) {
+    last_borrower_ = borrower;
     outbox.send(borrower, Loan{std::move(*loan)});
-  }
-}
-
-void AsyncDualAveraging::check(const Mass& mass) const {
-  const Estimates& theirs = mass.estimates;
-  for (const Matrix* matrix : {&theirs.dual, &theirs.mean_gradient}) {
-    if (matrix->rows() != average_.rows() || matrix->cols() != average_.cols()) {
-      throw BadMessage("its model has other dimensions");
-    }
-  }
-  if (mass.weight <= 0 || mass.weight > 1 ||
-      std::min({theirs.step_sum, theirs.square_sum, theirs.turns}) < 0) {
-    throw BadMessage("its weight or its sums are out of range");
   }
 }
 

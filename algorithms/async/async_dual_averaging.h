@@ -1,6 +1,5 @@
 #pragma once
 
-#include <set>
 #include <variant>
 
 #include "algorithms/algorithm.h"
@@ -24,55 +23,45 @@ namespace hearsay {
 /// favours late values. docs/algorithms.md has the details.
 class AsyncDualAveraging {
  public:
-  struct Loan {
-    Mass mass;
-    void serialize(auto& archive) { archive(mass); }
-  };
-  struct Repayment {
-    Mass mass;
-    void serialize(auto& archive) { archive(mass); }
-  };
+  struct Loan : Mass {};
+  struct Repayment : Mass {};
   using Message = std::variant<Loan, Repayment>;
 
   AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Loan loan, Outbox<Message>& outbox);
-  void on(NodeId from, const Repayment& repayment, Outbox<Message>& outbox);
-  void on_restart(NodeId peer) { borrowers_.erase(peer); }
+  void on(NodeId from, Repayment repayment, Outbox<Message>& outbox);
+  void on_restart(NodeId peer) { push_sum_.write_off(peer); }
 
   [[nodiscard]] double default_epochs() const { return plan_.default_epochs; }
   [[nodiscard]] Matrix answer() const;
-  [[nodiscard]] const Mass& mass() const { return mass_; }
 
  private:
+  [[nodiscard]] const Estimates& shared() const { return push_sum_.estimates(); }
   [[nodiscard]] PerColumn compliance() const;
   void locate(const PerColumn& compliance, Matrix& point) const;
-  [[nodiscard]] float unaveraged_share() const;
-  void update_average();
+  [[nodiscard]] float averaging_rate() const;
   void aim();
   void learn(const LocalSteps::Sums& sums, double step_size);
   void gossip(Outbox<Message>& outbox);
-  void check(const Mass& mass) const;
 
   NodeSetup setup_;
   TurnPlan plan_;
   Scaling scaling_;
   LocalSteps local_steps_;
   AdaptiveStep adaptive_step_;
-
-  Mass mass_;
+  PushSum push_sum_;
   Matrix own_gradient_;  ///< m
-  Matrix average_;
-  double averaged_until_ = 0;
 
-  std::set<NodeId> borrowers_;
-  std::uint64_t turns_taken_ = 0;
   Random random_;
+  NodeId last_borrower_;
+  int turns_since_loan_ = 0;
 
   // Kept between turns to spare their allocation.
   Matrix point_;
   Matrix drift_;
+  Estimates change_;
 };
 
 }  // namespace hearsay

@@ -12,8 +12,9 @@ namespace {
 const SparseRows* if_worth_picking(const Rows& rows, std::size_t batch) {
   constexpr std::size_t cost_of_picking = 8;
   const auto* sparse = std::get_if<SparseRows>(&rows);
-  const bool worth = sparse != nullptr &&
-                     cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
+  const bool worth =
+      sparse != nullptr &&
+      cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
   return worth ? sparse : nullptr;
 }
 

@@ -53,9 +53,9 @@ class LocalSteps {
   Matrix start_;
   Matrix velocity_;
   PerColumn gain_;
-  PerColumn centre_gain_;        ///< gain * centre
+  PerColumn centre_gain_;         ///< gain * centre
   float centre_square_gain_ = 0;  ///< centre_gain . centre
-  PerOutput centre_overlap_;     ///< centre_gain . G
+  PerOutput centre_overlap_;      ///< centre_gain . G
   Matrix row_overlaps_;
   Matrix model_;
   Sums sums_;

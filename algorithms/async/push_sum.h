@@ -1,44 +1,75 @@
 #pragma once
 
+#include <map>
 #include <optional>
+#include <utility>
 
+#include "algorithms/graph/graph.h"
 #include "algorithms/model/matrix.h"
 
 namespace hearsay {
 
-/// A node's view of sums that the whole network adds to. Gossip averages these views.
+/// A node's view of the mean of what all nodes have added.
 struct Estimates {
-  Matrix dual;           ///< The gradients so far, each weighted by its step size.
-  Matrix mean_gradient;  ///< The mean over the nodes of their recent gradients.
-  double step_sum = 0;   ///< Of the step sizes in `dual`.
+  Matrix dual;            ///< The gradients so far, each weighted by its step size.
+  Matrix mean_gradient;   ///< The mean over the nodes of their recent gradients.
+  Matrix average;         ///< A running mean of the iterates: the answer.
+  double step_sum = 0;    ///< Of the step sizes in `dual`.
   double square_sum = 0;  ///< Of the gradients' square norms.
   double turns = 0;       ///< Taken by an average node: the job's clock.
 
-  /// Moves `fraction` of the way to `other`.
-  void blend(const Estimates& other, double fraction);
+  static Estimates zeros(Eigen::Index outputs, Eigen::Index columns);
 
-  void serialize(auto& archive) { archive(dual, mean_gradient, step_sum, square_sum, turns); }
+  Estimates& operator+=(const Estimates& other);
+
+  void serialize(auto& archive) {
+    archive(dual, mean_gradient, average, step_sum, square_sum, turns);
+  }
 };
 
-/// Estimates and how much they count. The network's sums are those of weight times estimate, over
-/// all the mass that nodes hold or have in flight, and no operation here changes them.
-///
-/// Plain push-sum only gives mass away, so it piles up at a slow node and the others run out. Here
-/// a node lends it: the borrower swaps part of it for its own and returns the same weight. A slow
-/// or dead neighbour can then hold one loan and no more.
+/// Estimates in transit, and how much they count.
 struct Mass {
   Estimates estimates;
-  double weight = 1;
-
-  /// Parts with half the weight, unless little is left.
-  std::optional<Mass> lend();
-
-  /// Averages with a loan. Both keep their weights.
-  void trade(Mass& loan);
-
-  void absorb(const Mass& returned);
+  double weight = 0;
 
   void serialize(auto& archive) { archive(estimates, weight); }
+};
+
+/// Push-sum averaging, with loans in place of gifts.
+///
+/// Each node owns a weight of 1. It lends half of what it holds to a neighbour, which swaps part of
+/// the loan for its own estimates and sends the same weight back. Plain push-sum only gives mass
+/// away, so it piles up at a slow node and the others run out; here a slow or dead neighbour ties
+/// up one loan and no more. What the lender adds meanwhile is credited to the loan on its return,
+/// so every addition counts in full however much was away.
+///
+/// Whenever no loan is out, the nodes' estimates sum to exactly what they have added.
+class PushSum {
+ public:
+  explicit PushSum(Estimates start) : held_{std::move(start), 1} {}
+
+  [[nodiscard]] const Estimates& estimates() const { return held_.estimates; }
+  [[nodiscard]] bool has_lent_to(NodeId peer) const { return loans_.contains(peer); }
+
+  void add(const Estimates& change);
+
+  /// None if little is left to lend. The borrower must not hold a loan already.
+  std::optional<Mass> lend(NodeId borrower);
+
+  /// Turns a neighbour's loan into its repayment. Throws BadMessage.
+  void trade(Mass& loan);
+
+  /// Throws BadMessage.
+  void settle(NodeId borrower, Mass repayment);
+
+  /// Takes back the weight of a loan that will never return, if there is one.
+  void write_off(NodeId borrower);
+
+ private:
+  void check(const Mass& mass) const;
+
+  Mass held_;
+  std::map<NodeId, Mass> loans_;  ///< Each one's weight, and what has been added since it left.
 };
 
 }  // namespace hearsay

@@ -48,7 +48,8 @@ double multinomial_logistic(const Targets& targets, Matrix& scores) {
   }
   double total = 0;
   for (Eigen::Index example = 0; example < scores.cols(); ++example) {
-    total += double{highest[example]} - scores(static_cast<Eigen::Index>(targets[example]), example);
+    total +=
+        double{highest[example]} - scores(static_cast<Eigen::Index>(targets[example]), example);
   }
   PerColumn sums = PerColumn::Zero(scores.cols());
   for (auto output : scores.rowwise()) {

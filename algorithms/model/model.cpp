@@ -79,7 +79,8 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
 }  // namespace
 
 Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
-  Model model{loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
+  Model model{
+      loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
   for (const ClassCount& count : schema.classes) {
     model.classes.push_back(count.label);
   }

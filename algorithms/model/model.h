@@ -17,7 +17,9 @@ struct Model {
   std::vector<double> classes;  ///< Ascending; empty for regression.
   Matrix parameters;            ///< With two classes, one row that scores the later class.
 
-  [[nodiscard]] std::size_t width() const { return static_cast<std::size_t>(parameters.cols() - 1); }
+  [[nodiscard]] std::size_t width() const {
+    return static_cast<std::size_t>(parameters.cols() - 1);
+  }
 
   void serialize(auto& archive) { archive(loss, classes, parameters); }
 };

@@ -30,8 +30,8 @@ PerOutput best_constant_scores(const Schema& schema, Loss loss) {
     std::ranges::transform(schema.classes, log_counts.begin(), [](const ClassCount& count) {
       return std::log(static_cast<float>(count.rows));
     });
-    scores = log_counts.tail(scores.size()) -
-             (scores.size() == 1 ? log_counts[0] : log_counts.mean());
+    scores =
+        log_counts.tail(scores.size()) - (scores.size() == 1 ? log_counts[0] : log_counts.mean());
   }
   return scores;
 }

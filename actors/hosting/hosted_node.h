@@ -1,0 +1,50 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <memory>
+#include <utility>
+
+#include <asio/ip/tcp.hpp>
+
+#include "actors/learner/learner.h"
+#include "actors/protocol/reports.h"
+#include "net/handshake.h"
+
+namespace hearsay {
+
+/// A node that runs for real: CAF actors for its protocol and its learner, and TCP links to its
+/// neighbours. The caller runs the listener's io_context, and must not run it after destroying
+/// this.
+class HostedNode {
+ public:
+  struct Options {
+    NodeSetup setup;
+    StopOptions stop;
+    net::Identity identity;
+    std::map<NodeId, asio::ip::tcp::endpoint> addresses;  ///< Of the neighbours.
+    /// Set when nodes outnumber cores. The node then yields its core before each turn, so that the
+    /// nodes alternate by turns and not by the kernel's far longer time slices.
+    bool shares_core = false;
+    /// Called on the io_context's thread. A NodeOutcome comes last.
+    std::function<void(NodeReport)> on_report;
+  };
+
+  /// `own` describes the shard that `learner` holds.
+  HostedNode(Options options, asio::ip::tcp::acceptor listener, Schema own,
+             std::unique_ptr<Learner> learner);
+  HostedNode(const HostedNode&) = delete;
+  HostedNode& operator=(const HostedNode&) = delete;
+
+  /// Waits for the turn that the learner is in.
+  ~HostedNode();
+
+  /// Stops the whole job early, with a model.
+  void interrupt();
+
+ private:
+  class Actors;
+  std::unique_ptr<Actors> actors_;
+};
+
+}  // namespace hearsay

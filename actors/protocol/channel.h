@@ -1,0 +1,79 @@
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <map>
+#include <vector>
+
+#include "net/bytes.h"
+
+namespace hearsay {
+
+enum class Topic : std::uint8_t { subtotal, schema, algorithm, stop };
+
+/// A message that must arrive.
+struct Letter {
+  Topic topic = Topic::algorithm;
+  net::SharedBytes body;
+};
+
+/// The state of a channel as one end sees it. Letters are numbered from 1.
+struct Receipt {
+  std::uint64_t number = 0;  ///< Of the letter that this travels with; 0 for none.
+  std::uint64_t sent = 0;
+  std::uint64_t taken = 0;
+  bool wants_answer = false;
+  bool wants_resend = false;
+
+  void serialize(auto& archive) { archive(number, sent, taken, wants_answer, wants_resend); }
+};
+
+struct Packet {
+  Receipt receipt;
+  Letter letter;  ///< Empty if receipt.number is 0.
+};
+
+/// One end of a conversation in which each letter arrives once and in order, although packets are
+/// lost, repeated or reordered, as they are when a connection breaks.
+///
+/// Receipts ride on letters. When there are none to ride on, tick() sends one alone. A receipt that
+/// shows a gap makes the other end ask for a resend, so a large letter is never sent twice merely
+/// because its link is slow.
+class Channel {
+ public:
+  /// The most letters that are unacknowledged, or held, at once.
+  static constexpr std::size_t window = 32;
+
+  [[nodiscard]] bool can_send() const { return unacknowledged_.size() < window; }
+  Packet send(Letter letter);
+
+  /// Returns what to send again. Throws net::WireError for numbers that cannot be.
+  std::vector<Packet> receive(Packet packet);
+
+  /// The next letter in order, if it has come.
+  [[nodiscard]] const Letter* next() const;
+  Letter take();
+
+  /// Every unacknowledged letter, for a new connection.
+  std::vector<Packet> resend();
+
+  [[nodiscard]] bool all_acknowledged() const { return unacknowledged_.empty(); }
+  [[nodiscard]] bool needs_tick() const { return !all_acknowledged() || owes_answer_; }
+
+  /// A receipt on its own.
+  Packet tick();
+
+ private:
+  [[nodiscard]] std::uint64_t acknowledged() const { return sent_ - unacknowledged_.size(); }
+  Packet wrap(std::uint64_t number, Letter letter);
+
+  std::deque<Letter> unacknowledged_;
+  std::uint64_t sent_ = 0;
+
+  std::map<std::uint64_t, Letter> held_;
+  std::uint64_t taken_ = 0;
+  std::uint64_t sent_by_peer_ = 0;
+  bool owes_answer_ = false;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <utility>
+#include <vector>
+
+#include "actors/protocol/channel.h"
+#include "algorithms/graph/graph.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// Gives every node the schema of all the data. Subtotals are merged on the way up a spanning tree
+/// and the total comes back down, so each node handles a few schemas however large the network is,
+/// and all end with the same bits.
+class SchemaAgreement {
+ public:
+  using Letters = std::vector<std::pair<NodeId, Letter>>;
+
+  SchemaAgreement(TreePlace place, Schema own);
+
+  Letters start();
+
+  /// Takes a subtotal or a schema. Throws net::WireError if it is invalid or from the wrong node.
+  Letters hear(NodeId from, const Letter& letter);
+
+  /// Tells a neighbour that lost its state what it needs from this node.
+  Letters on_restart(NodeId peer);
+
+  /// Null until then.
+  [[nodiscard]] const std::shared_ptr<const Schema>& agreed() const { return agreed_; }
+
+  [[nodiscard]] std::vector<NodeId> awaited() const;
+
+ private:
+  Letters report_if_complete();
+  Letters adopt(Schema schema);
+
+  TreePlace place_;
+  Schema own_;
+  std::map<NodeId, Schema> subtotals_;
+  std::shared_ptr<const Schema> agreed_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,19 @@
+function(hearsay_warnings target)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
+    $<$<BOOL:${HEARSAY_WERROR}>:-Werror>)
+endfunction()
+
+# Makes the current folder the library hearsay_<folder>. Its headers are included as
+# "<folder>/name.h", through a directory that holds nothing but a link to this folder: including
+# from a folder that a target does not link to fails to compile.
+function(hearsay_layer)
+  cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
+  set(view ${CMAKE_CURRENT_BINARY_DIR}/include)
+  file(MAKE_DIRECTORY ${view})
+  file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${view}/${folder} SYMBOLIC)
+
+  add_library(hearsay_${folder} STATIC ${ARGN})
+  target_include_directories(hearsay_${folder} PUBLIC ${view})
+  hearsay_warnings(hearsay_${folder})
+endfunction()

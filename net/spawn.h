@@ -1,0 +1,19 @@
+#pragma once
+
+#include <exception>
+#include <utility>
+
+#include <asio/co_spawn.hpp>
+
+namespace hearsay::net {
+
+/// Starts a coroutine. What it throws comes out of io_context::run() instead of being lost.
+inline void spawn(const asio::any_io_executor& executor, asio::awaitable<void> task) {
+  asio::co_spawn(executor, std::move(task), [](const std::exception_ptr& failure) {
+    if (failure) {
+      std::rethrow_exception(failure);
+    }
+  });
+}
+
+}  // namespace hearsay::net

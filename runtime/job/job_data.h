@@ -1,0 +1,30 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <vector>
+
+#include "data/dataset.h"
+#include "runtime/job/job.h"
+
+namespace hearsay {
+
+/// A job's files, read, checked and shared out.
+struct JobData {
+  std::vector<Dataset> shards;  ///< One for each node. A shard may be empty.
+  std::optional<Dataset> test;
+  FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.
+  std::size_t rows = 0;
+  std::size_t width = 0;
+  std::size_t classes = 0;  ///< Zero for regression.
+  double load_seconds = 0;
+};
+
+/// Reads each file once. Throws InputError for anything that would stop a node later.
+JobData load_job_data(const Job& job);
+
+/// Reads rows for a model of `width` features to score. Labels are optional. Throws InputError.
+Dataset load_rows_to_score(const std::filesystem::path& path, std::size_t width,
+                           FeatureIndex first_index);
+
+}  // namespace hearsay

@@ -1,0 +1,91 @@
+#include "runtime/job/value.h"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+#include <vector>
+
+#include <fmt/format.h>
+
+#include "data/input_error.h"
+
+namespace hearsay {
+namespace {
+
+bool contains(Range range, double number) {
+  return number <= range.most &&
+         (range.least_included ? number >= range.least : number > range.least);
+}
+
+std::size_t edit_distance(std::string_view from, std::string_view to) {
+  std::vector<std::size_t> costs(to.size() + 1);
+  std::iota(costs.begin(), costs.end(), 0);
+  for (const char letter : from) {
+    std::size_t diagonal = costs[0]++;
+    for (std::size_t at = 1; at <= to.size(); ++at) {
+      const std::size_t replace = diagonal + (letter == to[at - 1] ? 0 : 1);
+      diagonal = std::exchange(costs[at], std::min({replace, costs[at] + 1, costs[at - 1] + 1}));
+    }
+  }
+  return costs.back();
+}
+
+std::string_view after_dot(std::string_view key) { return key.substr(key.rfind('.') + 1); }
+
+}  // namespace
+
+bool Value::as_flag() const {
+  if (const bool* flag = std::get_if<bool>(&scalar)) {
+    return *flag;
+  }
+  refuse("true or false");
+}
+
+double Value::as_number(Range range) const {
+  const auto* whole = std::get_if<std::int64_t>(&scalar);
+  if (whole != nullptr && contains(range, static_cast<double>(*whole))) {
+    return static_cast<double>(*whole);
+  }
+  if (const auto* real = std::get_if<double>(&scalar); real != nullptr && contains(range, *real)) {
+    return *real;
+  }
+  refuse(fmt::format("a number {} {:g} {} {:g}", range.least_included ? "from" : "above",
+                     range.least, range.least_included ? "to" : "and at most", range.most));
+}
+
+std::uint64_t Value::as_count(Range range, std::string_view or_else) const {
+  const auto* whole = std::get_if<std::int64_t>(&scalar);
+  if (whole == nullptr || !contains(range, static_cast<double>(*whole))) {
+    refuse(fmt::format("a whole number from {:g} to {:g}{}", range.least, range.most, or_else));
+  }
+  return static_cast<std::uint64_t>(*whole);
+}
+
+std::filesystem::path Value::as_path() const {
+  if (!text || text->empty()) {
+    refuse("a file name");
+  }
+  return directory / *text;
+}
+
+std::size_t Value::as_choice(std::span<const std::string_view> choices) const {
+  const auto found = std::ranges::find(choices, text.value_or(""));
+  if (found == choices.end()) {
+    refuse(fmt::format("{}{}", choices.size() > 1 ? "one of " : "", fmt::join(choices, ", ")));
+  }
+  return static_cast<std::size_t>(found - choices.begin());
+}
+
+void Value::refuse(std::string_view expected) const {
+  throw InputError(fmt::format("{}: {} must be {}, not {}", where, key, expected, written));
+}
+
+std::string_view nearest(std::string_view word, std::span<const std::string_view> candidates) {
+  const std::string_view start = word.substr(0, 64);
+  return *std::ranges::min_element(candidates, {}, [&](std::string_view candidate) {
+    return std::min(edit_distance(start, candidate),
+                    2 * edit_distance(after_dot(start), after_dot(candidate)) + 1);
+  });
+}
+
+}  // namespace hearsay

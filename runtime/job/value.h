@@ -1,0 +1,43 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+
+namespace hearsay {
+
+/// The numbers that a key accepts. The upper bound is included.
+struct Range {
+  double least = 0;
+  double most = 0;
+  bool least_included = true;
+};
+
+/// What the user gave for one key. Each accessor returns it as a type, or throws an InputError that
+/// says where it was given, what was expected and what was found.
+struct Value {
+  std::string key;
+  std::string where;                ///< "job.toml:12" or "--nodes".
+  std::filesystem::path directory;  ///< What a relative path starts from.
+  std::string written;              ///< For messages.
+  std::optional<std::string> text;
+  std::variant<std::monostate, bool, std::int64_t, double> scalar;
+
+  [[nodiscard]] bool as_flag() const;
+  [[nodiscard]] double as_number(Range range) const;
+  [[nodiscard]] std::uint64_t as_count(Range range, std::string_view or_else = {}) const;
+  [[nodiscard]] std::filesystem::path as_path() const;
+  /// The position of the choice.
+  [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
+
+  [[noreturn]] void refuse(std::string_view expected) const;
+};
+
+/// The candidate that takes the fewest edits to reach, as a whole or in its part after the dot.
+std::string_view nearest(std::string_view word, std::span<const std::string_view> candidates);
+
+}  // namespace hearsay

@@ -1,0 +1,124 @@
+#include "runtime/output/model_file.h"
+
+#include <algorithm>
+#include <functional>
+#include <stdexcept>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "algorithms/model/loss.h"
+#include "data/input_error.h"
+#include "data/input_file.h"
+#include "runtime/job/names.h"
+
+namespace hearsay {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr std::size_t largest_model_file_bytes = std::size_t{1} << 30U;
+
+const Json& field(const Json& document, const char* name) {
+  if (!document.contains(name)) {
+    throw InputError(fmt::format("not a model file: it has no \"{}\"", name));
+  }
+  return document[name];
+}
+
+std::vector<double> numbers(const Json& list, std::string_view name) {
+  if (!list.is_array() || !std::all_of(list.begin(), list.end(), std::mem_fn(&Json::is_number))) {
+    throw InputError(fmt::format("\"{}\" must hold lists of numbers", name));
+  }
+  return list.get<std::vector<double>>();
+}
+
+Matrix read_parameters(const Json& document, Eigen::Index outputs) {
+  const Json& weights = field(document, "weights");
+  const auto intercepts = numbers(field(document, "intercept"), "intercept");
+  if (!weights.is_array() || std::ssize(weights) != outputs || std::ssize(intercepts) != outputs) {
+    throw InputError(fmt::format(
+        R"(for these "classes", "weights" and "intercept" must each have {} entries)", outputs));
+  }
+  for (const Json& row : weights) {
+    if (row.size() != weights[0].size()) {
+      throw InputError("the rows of \"weights\" differ in length");
+    }
+  }
+  Matrix parameters(outputs, std::ssize(weights[0]) + 1);
+  for (std::size_t output = 0; output < weights.size(); ++output) {
+    std::vector<double> row = numbers(weights[output], "weights");
+    row.push_back(intercepts[output]);
+    parameters.row(static_cast<Eigen::Index>(output)) =
+        Eigen::Map<Eigen::RowVectorXd>(row.data(), std::ssize(row)).cast<float>();
+  }
+  if (!parameters.allFinite()) {
+    throw InputError("a weight is too large for a 32-bit number");
+  }
+  return parameters;
+}
+
+SavedModel read_model(const Json& document) {
+  if (const Json& format = field(document, "format"); format != model_format) {
+    throw InputError(fmt::format("the model has format {}, and this version reads format {}",
+                                 format.is_number() ? format.dump() : "?", model_format));
+  }
+  const Json& loss_name = field(document, "loss");
+  const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");
+  if (!loss) {
+    throw InputError(fmt::format("\"loss\" must be one of {}", fmt::join(names_of(Loss{}), ", ")));
+  }
+  const auto classes = numbers(field(document, "classes"), "classes");
+  if (task_of(*loss) == Task::regression ? !classes.empty() : classes.size() < 2) {
+    throw InputError(
+        fmt::format("the {} loss cannot have {} classes", name_of(*loss), classes.size()));
+  }
+  if (std::ranges::adjacent_find(classes, std::greater_equal{}) != classes.end()) {
+    throw InputError("\"classes\" must be in ascending order");
+  }
+  const Json first_index = document.contains("first_index") ? document["first_index"] : Json(1);
+  if (first_index != 0 && first_index != 1) {
+    throw InputError("\"first_index\" must be 0 or 1");
+  }
+  return {{*loss, classes, read_parameters(document, outputs_for(classes.size()))},
+          first_index.get<FeatureIndex>()};
+}
+
+}  // namespace
+
+// Written directly: a JSON tree would take 16 bytes a weight, and print each float as a double.
+std::string to_json(const Model& model, FeatureIndex first_index) {
+  if (!model.parameters.allFinite()) {
+    throw std::invalid_argument("a model with a number that is not finite cannot be saved");
+  }
+  std::string text = fmt::format(
+      "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
+      "  \"intercept\": [{}],\n  \"weights\": [",
+      model_format, name_of(model.loss), fmt::join(model.classes, ", "), first_index,
+      fmt::join(intercept_of(model.parameters), ", "));
+  for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
+    text += output == 0 ? "\n    [" : ",\n    [";
+    for (Eigen::Index feature = 0; feature + 1 < model.parameters.cols(); ++feature) {
+      text += feature == 0 ? "" : ", ";
+      const float weight = model.parameters(output, feature);
+      text += weight == 0 ? "0" : fmt::to_string(weight);
+    }
+    text += ']';
+  }
+  return text + "\n  ]\n}\n";
+}
+
+SavedModel read_model_file(const std::filesystem::path& path) {
+  const std::string text = read_text(path, largest_model_file_bytes);
+  try {
+    return read_model(Json::parse(text));
+  } catch (const Json::exception& error) {
+    const std::string_view detail = error.what();
+    throw InputError(fmt::format("{}: not a model file: {}", path.string(),
+                                 detail.substr(detail.find("] ") + 2, 200)));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  }
+}
+
+}  // namespace hearsay

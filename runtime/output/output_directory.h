@@ -1,0 +1,50 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "algorithms/graph/graph.h"
+#include "runtime/descriptor.h"
+
+namespace hearsay {
+
+/// The directory that one job writes to, locked against others for as long as this object lives.
+/// Writing throws std::system_error.
+class OutputDirectory {
+ public:
+  /// Creates it if need be. With no path it is `hearsay-out`, or `hearsay-out-2` and so on while
+  /// other jobs hold those. Throws InputError if it cannot be used.
+  explicit OutputDirectory(const std::optional<std::filesystem::path>& path);
+  OutputDirectory(const OutputDirectory&) = delete;
+  OutputDirectory& operator=(const OutputDirectory&) = delete;
+
+  /// Removes the pid files.
+  ~OutputDirectory();
+
+  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
+
+  /// A node's file, relative to path().
+  static std::filesystem::path node_file(NodeId node, std::string_view name);
+
+  /// Replaces the file whole: a reader, or a failure, finds the old text or the new.
+  void write(const std::filesystem::path& name, std::string_view text) const;
+
+  void append_metrics(std::string_view line);
+
+  /// Removes a file if it is there.
+  void remove(const std::filesystem::path& name) const { unlink((path_ / name).c_str()); }
+
+  /// Removes `name` from each node's directory, and the directories that this empties.
+  void remove_node_files(std::string_view name, const std::vector<NodeId>& except = {}) const;
+
+ private:
+  bool try_lock();
+
+  std::filesystem::path path_;
+  Descriptor lock_;
+  Descriptor metrics_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <string>
+
+#include "runtime/summary.h"
+
+namespace hearsay {
+
+/// The text of summary.json.
+std::string summary_json(const Summary& summary, const Job& job, const JobData& data);
+
+/// One line of metrics.jsonl.
+std::string metrics_line(NodeId node, const NodeProgress& progress);
+
+}  // namespace hearsay

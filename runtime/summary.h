@@ -1,0 +1,56 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "actors/protocol/reports.h"
+#include "runtime/job/job_data.h"
+
+namespace hearsay {
+
+enum class Status { finished, interrupted, diverged, failed };
+
+constexpr std::string_view name_of(Status status) {
+  return std::to_array<std::string_view>({"finished", "interrupted", "diverged", "failed"})
+      .at(static_cast<std::size_t>(status));
+}
+
+struct NodeSummary {
+  std::optional<Model> model;
+  std::optional<Score> test;
+  NodeProgress progress;  ///< The last that was heard.
+  std::string why_lost;   ///< Empty unless the node was lost.
+};
+
+/// What a job came to.
+struct Summary {
+  Status status = Status::finished;
+  std::string cause;  ///< Why it diverged or failed.
+  std::vector<NodeSummary> nodes;
+  std::vector<NodeId> lost_nodes;
+
+  std::optional<Model> model;  ///< The mean of the nodes' models. None if it diverged or failed.
+  double objective = 0;        ///< Of `model`, over all the training rows.
+  double untrained_objective = 0;  ///< Of a model of zeros.
+  std::optional<Score> test;
+  double disagreement =
+      0;  ///< The furthest node's distance from `model`, over the norm of `model`.
+
+  std::uint64_t rows_seen = 0;
+  Traffic sent;
+  double load_seconds = 0;
+  double train_seconds = 0;
+};
+
+/// Such as "accuracy 84.21%, loss 0.4512".
+std::string describe(const Score& score);
+
+/// Combines and scores what the nodes ended with. `progress` is the last report of each.
+Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                  const std::vector<NodeProgress>& progress);
+
+}  // namespace hearsay

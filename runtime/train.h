@@ -1,0 +1,35 @@
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <stop_token>
+#include <string>
+
+#include "runtime/job/job_data.h"
+#include "runtime/output/output_directory.h"
+#include "runtime/summary.h"
+
+namespace hearsay {
+
+/// The whole network's progress, as far as the launcher has heard.
+struct Progress {
+  double seconds = 0;
+  double fraction_spent = 0;
+  double epochs = 0;
+  std::optional<double> loss;  ///< On recent rows, each scored before it was learned from.
+};
+
+struct TrainOptions {
+  std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
+  std::function<void(const std::string&)> on_warning = [](const std::string& /*text*/) {};
+  /// Stops the job early, with a model.
+  std::stop_token interrupt;
+};
+
+/// Runs a job on this machine, one process for each node, and writes its outputs. The nodes are
+/// copies of the calling program: see runtime/launch/node_process.h.
+/// Throws std::system_error if a node cannot be started or an output cannot be written.
+Summary train(const Job& job, const JobData& data, OutputDirectory& out,
+              const TrainOptions& options);
+
+}  // namespace hearsay
