@@ -8,9 +8,6 @@
 namespace hearsay {
 namespace {
 
-// This also bounds the loans that are out, and so their memory, at six.
-constexpr double smallest_loan = 1.0 / 64;
-
 /// Calls visit(ours, theirs) for each field.
 void for_each_field(Estimates& ours, auto& theirs, auto visit) {
   visit(ours.dual, theirs.dual);
@@ -41,20 +38,21 @@ void PushSum::add(const Estimates& change) {
 }
 
 std::optional<Mass> PushSum::lend(NodeId borrower) {
-  if (held_.weight / 2 < smallest_loan) {
+  if (loans_.size() == most_loans) {
     return std::nullopt;
   }
-  held_.weight /= 2;
+  const std::uint32_t lent = held_.weight / 2;
+  held_.weight -= lent;
   const Matrix& shape = held_.estimates.dual;
-  loans_[borrower] = {Estimates::zeros(shape.rows(), shape.cols()), held_.weight};
-  return held_;
+  loans_[borrower] = {Estimates::zeros(shape.rows(), shape.cols()), lent};
+  return Mass{held_.estimates, lent};
 }
 
 // A lender keeps as much as it lends, so two nodes that each held all their weight end at their
 // mean.
 void PushSum::trade(Mass& loan) {
   check(loan);
-  const double swapped = std::min(loan.weight, held_.weight / 2);
+  const double swapped = std::min<double>(loan.weight, held_.weight / 2.0);
   const auto our_part = static_cast<float>(swapped / held_.weight);
   const auto their_part = static_cast<float>(swapped / loan.weight);
   for_each_field(held_.estimates, loan.estimates, [&](auto& ours, auto& theirs) {
@@ -72,10 +70,9 @@ void PushSum::settle(NodeId borrower, Mass repayment) {
   }
   repayment.estimates += loan->second.estimates;
   write_off(borrower);
-  const double part = repayment.weight / held_.weight;
-  for_each_field(held_.estimates, repayment.estimates, [&](auto& ours, const auto& theirs) {
-    ours += static_cast<float>(part) * (theirs - ours);
-  });
+  const float part = static_cast<float>(repayment.weight) / static_cast<float>(held_.weight);
+  for_each_field(held_.estimates, repayment.estimates,
+                 [&](auto& ours, const auto& theirs) { ours += part * (theirs - ours); });
 }
 
 void PushSum::write_off(NodeId borrower) {
@@ -92,7 +89,7 @@ void PushSum::check(const Mass& mass) const {
       throw BadMessage("its model has other dimensions");
     }
   }
-  if (mass.weight < smallest_loan || mass.weight > 0.5 ||
+  if (mass.weight == 0 || mass.weight > own_weight / 2 ||
       std::min({theirs.step_sum, theirs.square_sum, theirs.turns}) < 0) {
     throw BadMessage("its weight or its sums are out of range");
   }

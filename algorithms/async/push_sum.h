@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <map>
 #include <optional>
 #include <utility>
@@ -30,15 +31,15 @@ struct Estimates {
 /// Estimates in transit, and how much they count.
 struct Mass {
   Estimates estimates;
-  double weight = 0;
+  std::uint32_t weight = 0;  ///< A whole number, so that no rounding can make or lose any.
 
   void serialize(auto& archive) { archive(estimates, weight); }
 };
 
 /// Push-sum averaging, with loans in place of gifts.
 ///
-/// Each node owns a weight of 1. It lends half of what it holds to a neighbour, which swaps part of
-/// the loan for its own estimates and sends the same weight back. Plain push-sum only gives mass
+/// Each node owns the same weight. It lends half of what it holds to a neighbour, which swaps part
+/// of the loan for its own estimates and sends the same weight back. Plain push-sum only gives mass
 /// away, so it piles up at a slow node and the others run out; here a slow or dead neighbour ties
 /// up one loan and no more. What the lender adds meanwhile is credited to the loan on its return,
 /// so every addition counts in full however much was away.
@@ -46,14 +47,17 @@ struct Mass {
 /// Whenever no loan is out, the nodes' estimates sum to exactly what they have added.
 class PushSum {
  public:
-  explicit PushSum(Estimates start) : held_{std::move(start), 1} {}
+  static constexpr std::uint32_t own_weight = 1024;
+  static constexpr std::size_t most_loans = 6;
+
+  explicit PushSum(Estimates start) : held_{std::move(start), own_weight} {}
 
   [[nodiscard]] const Estimates& estimates() const { return held_.estimates; }
   [[nodiscard]] bool has_lent_to(NodeId peer) const { return loans_.contains(peer); }
 
   void add(const Estimates& change);
 
-  /// None if little is left to lend. The borrower must not hold a loan already.
+  /// None if too many loans are out. The borrower must not hold a loan already.
   std::optional<Mass> lend(NodeId borrower);
 
   /// Turns a neighbour's loan into its repayment. Throws BadMessage.

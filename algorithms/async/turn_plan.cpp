@@ -13,8 +13,10 @@ double rows_per_turn(const Schema& schema, double shard_rows) {
   const double to_repay_a_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
   const double row_non_zeros =
       std::max(1.0, static_cast<double>(schema.non_zeros) / static_cast<double>(schema.rows));
-  const double to_repay_the_passes =
-      std::min(2 * static_cast<double>(schema.features.size()) / row_non_zeros, shard_rows / 2);
+  constexpr double features_as_cheap_as_a_message = 4096;
+  const double costly_features =
+      static_cast<double>(schema.features.size()) - features_as_cheap_as_a_message;
+  const double to_repay_the_passes = std::min(2 * costly_features / row_non_zeros, shard_rows / 2);
   return std::max(to_repay_a_message, to_repay_the_passes);
 }
 

@@ -87,6 +87,7 @@ void OutputDirectory::remove_node_files(std::string_view name,
       rmdir(entry->path().c_str());  // Fails unless it is empty.
     }
   }
+  rmdir((path_ / "nodes").c_str());
 }
 
 bool OutputDirectory::try_lock() {

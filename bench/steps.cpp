@@ -1,0 +1,126 @@
+// Measures what a gradient step costs, as ratios within one run. See docs/performance.md.
+
+#include <algorithm>
+#include <chrono>
+#include <cstdlib>
+#include <exception>
+#include <iostream>
+#include <vector>
+
+#include <fmt/format.h>
+
+#include "algorithms/async/local_steps.h"
+#include "algorithms/model/kernels.h"
+#include "algorithms/model/loss.h"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t batch_size = 64;
+
+/// The median over several repeats. `work` handles `rows` rows.
+template <class Work>
+double rows_per_second(std::size_t rows, Work work) {
+  std::vector<double> rates;
+  for (int repeat = 0; repeat < 9; ++repeat) {
+    const auto start = std::chrono::steady_clock::now();
+    work();
+    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
+    rates.push_back(static_cast<double>(rows) / time.count());
+  }
+  std::ranges::sort(rates);
+  return rates[rates.size() / 2];
+}
+
+std::vector<double> cycling_labels(std::size_t rows, std::size_t classes) {
+  std::vector<double> labels(rows);
+  for (std::size_t row = 0; row < rows; ++row) {
+    labels[row] = static_cast<double>(row % classes);
+  }
+  return labels;
+}
+
+void compare_dense_gradients() {
+  constexpr std::size_t rows = 30000;
+  constexpr std::size_t width = 784;
+  constexpr std::size_t batches_per_repeat = 2000;
+  Random random(1, Random::Stream::batches);
+  ByteRows bytes{rows, width, 1.0F / 255, std::vector<std::uint8_t>(rows * width)};
+  std::ranges::generate(bytes.values, [&] { return static_cast<std::uint8_t>(random.below(256)); });
+  const FloatRows floats{rows, width, bytes.unit, {bytes.values.begin(), bytes.values.end()}};
+  Batches batches(rows, random);
+  const auto rate_of = [&](auto gradient_of) {
+    return rows_per_second(batches_per_repeat * batch_size, [&] {
+      for (std::size_t count = 0; count < batches_per_repeat; ++count) {
+        gradient_of(batches.next(batch_size));
+      }
+    });
+  };
+
+  const Matrix weights = Matrix::Zero(10, width + 1);
+  Matrix gradient = weights;
+  const Eigen::Map<const Matrix> all(floats.values.data(), rows, width);
+  const std::vector<float> targets(batch_size);
+  const double plain = rate_of([&](std::span<const RowIndex> batch) {
+    const Matrix chosen = all(batch, Eigen::all);
+    Matrix scores = weights_of(weights).matrix() * chosen.matrix().transpose();
+    replace_scores_with_slopes(Loss::logistic, targets, scores);
+    weights_of(gradient).matrix().noalias() += scores.matrix() * chosen.matrix();
+  });
+
+  fmt::print("Dense gradient, 784 x 10, on {}\n", kernels::instruction_set());
+  fmt::print("  Eigen, default flags  {:5.2f} M rows/s\n", plain / 1e6);
+  for (const Rows& stored : {Rows(floats), Rows(bytes)}) {
+    const Dataset data{stored, cycling_labels(rows, 10)};
+    Objective objective(data, describe(data, Task::classification), Loss::logistic);
+    const double rate =
+        rate_of([&](auto batch) { objective.add_gradients(weights, batch, gradient); });
+    fmt::print("  {} rows           {:5.2f} M rows/s  {:.1f} times Eigen\n",
+               std::holds_alternative<ByteRows>(stored) ? "byte " : "float", rate / 1e6,
+               rate / plain);
+  }
+}
+
+double sparse_step_rate(std::size_t width) {
+  constexpr std::size_t rows = 200000;
+  constexpr std::size_t non_zeros = 20;
+  Random random(1, Random::Stream::batches);
+  SparseRows sparse;
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t band = 0; band < width; band += width / non_zeros) {
+      sparse.add(static_cast<FeatureIndex>(band + random.below(width / non_zeros)), 1);
+    }
+    sparse.end_row();
+  }
+  const Dataset data{sparse, cycling_labels(rows, 2)};
+  const Schema schema = describe(data, Task::classification);
+  const Scaling scaling = Scaling::standardising(schema, {});
+  const Objective objective(data, schema, Loss::logistic);
+  const Matrix zeros = objective.zeros();
+  const PerColumn rate = PerColumn::Constant(zeros.cols(), 1e-4F);
+  LocalSteps steps(objective, scaling, Batches(rows, random), 1, 1);
+  return rows_per_second(rows, [&] { steps.take(rows, zeros, zeros, rate); });
+}
+
+void compare_sparse_steps() {
+  fmt::print("Sparse steps of one row with 20 non-zeros\n");
+  double first = 0;
+  for (const std::size_t width : {1000U, 10000U, 100000U, 1000000U}) {
+    const double rate = sparse_step_rate(width);
+    first = first > 0 ? first : rate;
+    fmt::print("  {:7} features      {:5.2f} M rows/s  {:.1f} times the cost at 1000\n", width,
+               rate / 1e6, first / rate);
+  }
+}
+
+}  // namespace
+}  // namespace hearsay
+
+int main() try {
+  hearsay::compare_dense_gradients();
+  hearsay::compare_sparse_steps();
+  return EXIT_SUCCESS;
+} catch (const std::exception& error) {
+  std::cerr << error.what() << '\n';
+  return EXIT_FAILURE;
+}

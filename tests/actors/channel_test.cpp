@@ -1,0 +1,85 @@
+#include "actors/protocol/channel.h"
+
+#include <array>
+
+#include <gtest/gtest.h>
+
+#include "data/random.h"
+
+namespace hearsay::test {
+namespace {
+
+/// A letter's size stands for its content.
+Letter letter_of(std::size_t size) {
+  return {Topic::algorithm, std::make_shared<net::Bytes>(size)};
+}
+
+struct End {
+  Channel channel;
+  std::vector<Packet> incoming;
+  std::size_t sent = 0;
+  std::size_t taken = 0;
+};
+
+/// Delivers a packet chosen at random, or loses it, and may keep it to deliver again.
+void deliver_one(End& end, End& other, Random& random) {
+  std::swap(end.incoming.back(), end.incoming[random.below(end.incoming.size())]);
+  const Packet packet = end.incoming.back();
+  if (random.below(5) != 0) {
+    end.incoming.pop_back();
+  }
+  if (random.below(3) != 0) {
+    for (const Packet& again : end.channel.receive(packet)) {
+      other.incoming.push_back(again);
+    }
+  }
+  while (end.channel.next() != nullptr) {
+    EXPECT_EQ(end.channel.take().body->size(), end.taken++);
+  }
+}
+
+TEST(Channel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
+  constexpr std::size_t letters = 300;
+  for (std::uint64_t seed = 0; seed < 20; ++seed) {
+    Random random(seed, Random::Stream::gossip);
+    std::array<End, 2> ends;
+    for (std::size_t event = 0; event < 40000; ++event) {
+      End& end = ends.at(event % 2);
+      End& other = ends.at(1 - event % 2);
+      if (end.sent < letters && end.channel.can_send() && random.below(4) == 0) {
+        other.incoming.push_back(end.channel.send(letter_of(end.sent++)));
+      } else if (!end.incoming.empty()) {
+        deliver_one(end, other, random);
+      } else if (end.channel.needs_tick() && random.below(8) == 0) {
+        other.incoming.push_back(end.channel.tick());
+      }
+    }
+    for (const End& end : ends) {
+      EXPECT_EQ(end.taken, letters) << "seed " << seed;
+      EXPECT_FALSE(end.channel.needs_tick()) << "seed " << seed;
+    }
+  }
+}
+
+TEST(Channel, ALetterThatWaitsUnreadIsNotSentAgain) {
+  Channel sender;
+  Channel receiver;
+  receiver.receive(sender.send(letter_of(1)));
+  receiver.receive(sender.tick());
+  EXPECT_TRUE(sender.receive(receiver.tick()).empty());
+  EXPECT_FALSE(sender.all_acknowledged());
+}
+
+TEST(Channel, HoldsNoMoreThanItsWindow) {
+  Channel channel;
+  for (std::size_t sent = 0; sent < Channel::window; ++sent) {
+    ASSERT_TRUE(channel.can_send());
+    channel.send(letter_of(0));
+  }
+  EXPECT_FALSE(channel.can_send());
+  EXPECT_THROW(channel.receive({{.number = 999, .sent = 999}, letter_of(0)}), net::WireError);
+  EXPECT_THROW(channel.receive({{.taken = 999}, {}}), net::WireError);
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,115 @@
+#include "actors/hosting/hosted_node.h"
+
+#include <atomic>
+#include <future>
+
+#include <gmock/gmock.h>
+
+#include "runtime/job/job.h"
+#include "tests/support/loopback.h"
+#include "tests/support/synthetic.h"
+
+// Two nodes as CAF actors over real TCP, in this process.
+namespace hearsay::test {
+namespace {
+
+/// A real learner that runs `before_turn` first.
+class Hooked final : public Learner {
+ public:
+  Hooked(std::unique_ptr<Learner> real, std::function<void()> before_turn)
+      : real_(std::move(real)), before_turn_(std::move(before_turn)) {}
+
+  Begun handle(const Begin& begin) override { return real_->handle(begin); }
+  Delivered handle(const Deliver& deliver) override { return real_->handle(deliver); }
+  Finished handle(const Finish& finish) override { return real_->handle(finish); }
+  void handle(const PeerRestarted& restart) override { real_->handle(restart); }
+  TurnTaken handle(const TakeTurn& turn) override {
+    before_turn_();
+    return real_->handle(turn);
+  }
+
+ private:
+  std::unique_ptr<Learner> real_;
+  std::function<void()> before_turn_;
+};
+
+class HostedNodes : public testing::Test {
+ protected:
+  struct Watched {
+    int progress_reports = 0;
+    NodeProgress progress;
+    std::optional<NodeOutcome> outcome;
+    std::unique_ptr<HostedNode> node;
+  };
+
+  void start(const std::function<void()>& before_each_turn_of_second) {
+    job.network.nodes = 2;
+    std::array listeners{listen(io), listen(io)};
+    const auto first_address = listeners[0].local_endpoint();
+    for (NodeId id = 0; id < 2; ++id) {
+      const Dataset shard = make_data({.seed = id});
+      const NodeSetup setup = setup_of(job, id);
+      auto learner = make_learner(setup, shard);
+      if (id == 1) {
+        learner = std::make_unique<Hooked>(std::move(learner), before_each_turn_of_second);
+      }
+      Watched& watched = nodes.at(id);
+      const auto record = [&watched](const NodeReport& report) {
+        if (const auto* progress = std::get_if<NodeProgress>(&report)) {
+          watched.progress = *progress;
+          ++watched.progress_reports;
+        } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
+          watched.outcome = *outcome;
+        }
+      };
+      watched.node = std::make_unique<HostedNode>(
+          HostedNode::Options{
+              setup, job.stop, {1, id, 0}, {{1 - id, first_address}}, false, record},
+          std::move(listeners.at(id)), describe(shard, Task::classification), std::move(learner));
+    }
+  }
+
+  Job job;
+  asio::io_context io;
+  std::array<Watched, 2> nodes;
+};
+
+TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
+  std::promise<void> release;
+  job.stop.epochs = 1e9;
+  start([released = release.get_future().share()] { released.wait(); });
+
+  // The stuck node still reports and answers, and its neighbour trains on.
+  EXPECT_TRUE(run_until(io, [&] {
+    return nodes[1].progress_reports >= 2 && nodes[1].progress.sent.messages > 2 &&
+           nodes[1].progress.fraction_spent > 0 && nodes[0].progress.work.rows > 10000;
+  }));
+  nodes[1].node->interrupt();
+  EXPECT_TRUE(run_until(io, [&] { return nodes[0].outcome.has_value(); }));
+  EXPECT_EQ(nodes[1].progress.work.rows, 0);
+
+  release.set_value();
+  ASSERT_TRUE(run_until(io, [&] { return nodes[1].outcome.has_value(); }));
+  EXPECT_EQ(nodes[1].outcome->reason, StopReason::interrupted);
+  EXPECT_TRUE(nodes[1].outcome->model);
+}
+
+TEST_F(HostedNodes, MonitoringTurnsALearnersExceptionIntoAnOutcome) {
+  start([] { throw std::runtime_error("the disk caught fire"); });
+  ASSERT_TRUE(run_until(io, [&] { return nodes[0].outcome && nodes[1].outcome; }));
+  EXPECT_EQ(nodes[1].outcome->reason, StopReason::failed);
+  EXPECT_EQ(nodes[1].outcome->cause, "the disk caught fire");
+  EXPECT_EQ(nodes[0].outcome->reason, StopReason::budget_spent);
+}
+
+TEST_F(HostedNodes, CanBeDestroyedWhileTheyTrain) {
+  job.stop.epochs = 1e9;
+  const auto turns = std::make_shared<std::atomic<int>>();
+  start([turns] { ++*turns; });
+  ASSERT_TRUE(run_until(io, [&] { return *turns > 10; }));
+  nodes = {};
+  EXPECT_EQ(turns.use_count(), 1);  // The learner is gone.
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,119 @@
+#include <gtest/gtest.h>
+
+#include "tests/support/reference.h"
+#include "tests/support/synthetic.h"
+#include "tests/support/virtual_network.h"
+
+// Whole networks in virtual time, with no step size or budget given, against a central solve.
+namespace hearsay::test {
+namespace {
+
+class Learning : public testing::Test {
+ protected:
+  Learning() { job.network.nodes = 8; }
+
+  /// The largest relative gap of any node.
+  double train(const Recipe& recipe) {
+    const Dataset data = make_data(recipe);
+    VirtualNetwork network(job, data, weather);
+    network.run();
+    const Reference reference(data, job.model);
+    double worst = 0;
+    for (const auto& node : network.nodes()) {
+      last_model = node.outcome.value().model.value().parameters;
+      worst = std::max(worst, std::abs(reference.relative_gap(last_model)));
+      EXPECT_EQ(node.warnings, std::vector<std::string>{});
+    }
+    return worst;
+  }
+
+  Job job;
+  Weather weather;
+  Matrix last_model;
+};
+
+TEST_F(Learning, BinaryLogistic) { EXPECT_LT(train({.classes = 2}), 0.005); }
+
+TEST_F(Learning, MultinomialLogistic) { EXPECT_LT(train({.classes = 4}), 0.005); }
+
+TEST_F(Learning, Hinge) {
+  job.model.loss = Loss::hinge;
+  EXPECT_LT(train({.classes = 2}), 0.01);
+  EXPECT_LT(train({.classes = 3}), 0.01);
+}
+
+TEST_F(Learning, SquaredAndAbsolute) {
+  job.model.loss = Loss::squared;
+  EXPECT_LT(train({.classes = 0}), 0.005);
+  job.model.loss = Loss::absolute;
+  EXPECT_LT(train({.classes = 0}), 0.01);
+}
+
+TEST_F(Learning, StrongL2IsHonouredOnRawFeatures) {
+  job.model.l2 = 0.3;
+  EXPECT_LT(train({}), 0.005);
+}
+
+TEST_F(Learning, L1SetsWeightsToExactlyZero) {
+  job.model.l1 = 0.03;
+  EXPECT_LT(train({.width = 20, .classes = 2}), 0.005);
+  EXPECT_GE((last_model == 0).count(), 5);
+}
+
+TEST_F(Learning, WithoutAnIntercept) {
+  job.model.intercept = false;
+  EXPECT_LT(train({}), 0.005);
+  EXPECT_TRUE((intercept_of(last_model) == 0).all());
+}
+
+TEST_F(Learning, SparseRows) {
+  job.model.l2 = 1e-3;
+  job.algorithm.batch = 2;
+  EXPECT_LT(train({.rows = 600, .width = 120, .classes = 2, .density = 0.03}), 0.005);
+}
+
+TEST_F(Learning, FullBatches) {
+  job.algorithm.batch = full_batch;
+  EXPECT_LT(train({}), 0.005);
+}
+
+TEST_F(Learning, OneNode) {
+  job.network.nodes = 1;
+  EXPECT_LT(train({}), 0.005);
+}
+
+TEST_F(Learning, FewerRowsThanNodes) {
+  job.model = {.loss = Loss::squared, .l2 = 0.1};
+  EXPECT_LT(train({.rows = 5, .classes = 0}), 0.005);
+}
+
+TEST_F(Learning, UnequalShardsAreWeightedByTheirRows) {
+  job.model.loss = Loss::squared;
+  job.data.split = Split::by_label;
+  EXPECT_LT(train({.rows = 12, .width = 1, .classes = 0}), 0.001);
+}
+
+TEST_F(Learning, ShardsByLabelOnEveryTopology) {
+  job.data.split = Split::by_label;
+  for (const Topology topology :
+       {Topology::expander, Topology::complete, Topology::cycle, Topology::path, Topology::star}) {
+    job.network.topology = topology;
+    EXPECT_LT(train({.classes = 4}), 0.01) << static_cast<int>(topology);
+  }
+}
+
+TEST_F(Learning, ASlowNodesRowsCountAsMuchAsTheOthers) {
+  job.data.split = Split::by_label;
+  weather.slowdown = {{0, 10}, {1, 10}};
+  EXPECT_LT(train({.classes = 4}), 0.01);
+}
+
+TEST_F(Learning, ThroughLostRepeatedAndReorderedFrames) {
+  job.data.split = Split::by_label;
+  job.stop.seconds = 3;
+  weather = {.drop = 0.1, .duplicate = 0.1, .jitter = Time(0.002)};
+  EXPECT_LT(train({.classes = 4}), 0.02);
+}
+
+}  // namespace
+}  // namespace hearsay::test

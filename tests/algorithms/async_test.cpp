@@ -1,0 +1,155 @@
+#include <gtest/gtest.h>
+
+#include "algorithms/async/async_dual_averaging.h"
+#include "tests/support/synthetic.h"
+
+namespace hearsay::test {
+namespace {
+
+/// Checks the closed form against the recurrence run on every coordinate at every step.
+void expect_plain_steps(const Recipe& recipe) {
+  const Dataset data = make_data(recipe);
+  const Schema schema = describe(data, Task::classification);
+  const Scaling scaling = Scaling::standardising(schema, {});
+  Objective objective(data, schema, Loss::logistic);
+  Batches batches(data.size(), Random(1, Random::Stream::batches));
+  constexpr std::size_t batch = 3;
+  constexpr float share = 1.5;
+  LocalSteps steps(objective, scaling, batches, batch, share);
+
+  const Matrix wave =
+      objective.zeros().rowwise() + PerColumn::LinSpaced(scaling.scale.size(), 0, 99).sin();
+  const Matrix drift = 0.02F * wave.square();
+  const PerColumn rate = 0.2F + 0.1F * wave.row(0);
+  for (int turn = 0; turn < 2; ++turn) {
+    Matrix point = 0.1F * wave;
+    const Matrix lazy_sum = steps.take(20, point, drift, rate).gradient;
+    Matrix sum = objective.zeros();
+    for (int step = 0; step < 20; ++step) {
+      Matrix model = point;
+      scaling.to_model(model);
+      Matrix gradient = objective.zeros();
+      objective.add_gradients(model, batches.next(batch), gradient);
+      scaling.from_model_gradient(gradient);
+      gradient *= share / batch;
+      sum += gradient;
+      point -= (gradient + drift).rowwise() * rate;
+    }
+    EXPECT_TRUE(lazy_sum.isApprox(sum, 1e-3F)) << "turn " << turn;
+  }
+}
+
+TEST(LocalSteps, OnDenseRowsFollowTheRecurrence) { expect_plain_steps({}); }
+
+TEST(LocalSteps, OnSparseRowsFollowTheRecurrence) {
+  expect_plain_steps({.width = 600, .classes = 2, .density = 0.01});
+  expect_plain_steps({.width = 600, .classes = 3, .density = 0.01});
+}
+
+TEST(Objective, ASparseGradientTouchesOnlyItsRowsFeatures) {
+  const Dataset data{SparseRows{3, {0, 1, 2, 3}, {0, 1, 2}, {2, 1, 1}}, {1, 0, 0}};
+  Objective objective(data, describe(data, Task::regression), Loss::squared);
+  const float poison = std::numeric_limits<float>::quiet_NaN();
+  Matrix gradient = objective.zeros();
+  objective.add_gradients(Matrix{{3, poison, poison, 1}}, std::vector<RowIndex>{0}, gradient);
+  EXPECT_TRUE((gradient == Matrix{{12, 0, 0, 6}}).all()) << gradient;
+}
+
+TEST(Batches, DealEveryRowEquallyOften) {
+  Batches batches(10, Random(1, Random::Stream::batches));
+  std::vector<int> counts(10);
+  for (int batch = 0; batch < 10; ++batch) {
+    for (const RowIndex row : batches.next(3)) {
+      ++counts.at(row);
+    }
+  }
+  EXPECT_EQ(counts, std::vector<int>(10, 3));
+}
+
+Estimates uniform(double value) {
+  const Matrix cell{{static_cast<float>(value)}};
+  return {cell, cell, cell, value, value, value};
+}
+
+TEST(PushSum, OneExchangeAveragesTwoNodes) {
+  PushSum lender(uniform(2));
+  PushSum borrower(uniform(6));
+  Mass loan = *lender.lend(1);
+  borrower.trade(loan);
+  lender.settle(1, loan);
+  EXPECT_EQ(lender.estimates().dual(0), 4);
+  EXPECT_EQ(borrower.estimates().turns, 4);
+}
+
+TEST(PushSum, ConservesWhatWasAddedUnderAnyInterleaving) {
+  struct InFlight {
+    NodeId lender;
+    NodeId borrower;
+    Mass mass;
+    bool traded;
+  };
+  constexpr NodeId count = 5;
+  std::vector<PushSum> nodes(count, PushSum(uniform(0)));
+  std::vector<InFlight> flying;
+  Random random(7, Random::Stream::gossip);
+  double added = 0;
+  for (int event = 0; event < 5000 || !flying.empty(); ++event) {
+    const auto node = static_cast<NodeId>(random.below(count));
+    const auto peer = static_cast<NodeId>((node + 1 + random.below(count - 1)) % count);
+    if (event < 4000) {
+      nodes[node].add(uniform(node));
+      added += node;
+    }
+    if (event < 5000 && !nodes[node].has_lent_to(peer) && random.below(3) == 0) {
+      flying.push_back({node, peer, *nodes[node].lend(peer), false});
+    } else if (!flying.empty()) {
+      std::swap(flying.back(), flying[random.below(flying.size())]);
+      InFlight& loan = flying.back();
+      if (std::exchange(loan.traded, true)) {
+        nodes[loan.lender].settle(loan.borrower, loan.mass);
+        flying.pop_back();
+      } else {
+        nodes[loan.borrower].trade(loan.mass);
+      }
+    }
+  }
+  for (const PushSum& node : nodes) {
+    EXPECT_NEAR(node.estimates().step_sum, added / count, 1e-6 * added);
+    EXPECT_NEAR(node.estimates().dual(0), added / count, 1e-5 * added);
+  }
+}
+
+TEST(PushSum, RefusesMassThatMakesNoSense) {
+  PushSum node(uniform(1));
+  Mass wide{Estimates::zeros(1, 2), 512};
+  EXPECT_THROW(node.trade(wide), BadMessage);
+  Mass weightless{uniform(1), 0};
+  EXPECT_THROW(node.trade(weightless), BadMessage);
+  EXPECT_THROW(node.settle(3, {uniform(1), 512}), BadMessage);
+  EXPECT_EQ(node.estimates().dual(0), 1);
+}
+
+// One row (a = 1, y = 4) and squared loss, so g(x) = x - 4.
+TEST(AsyncDualAveraging, AGivenStepRunsPlainDualAveragingOnRawFeatures) {
+  const Dataset data{FloatRows{1, 1, 1, {1}}, {4}};
+  NodeSetup setup;
+  setup.model = {.loss = Loss::squared, .l2 = 0.5, .intercept = false};
+  setup.algorithm.step = 0.3;
+  setup.algorithm.smoothness = 2;
+  setup.algorithm.step_offset = 3;
+  AsyncDualAveraging node(setup, data, describe(data, Task::regression));
+  Outbox<AsyncDualAveraging::Message> outbox;
+  double dual = 0;
+  double x = 0;
+  double average = 0;
+  for (int t = 1; t <= 10; ++t) {
+    node.take_turn(outbox);
+    dual += x - 4;
+    x = -dual / (2 + std::sqrt(t + 3) / 0.3 + 0.5 * t);
+    average += 5.0 / (t + 5) * (x - average);
+    EXPECT_NEAR(node.answer()(0), average, 1e-5) << "turn " << t;
+  }
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,76 @@
+#include "algorithms/model/kernels.h"
+
+#include <gtest/gtest.h>
+#include <hwy/targets.h>
+
+#include "algorithms/model/matrix.h"
+#include "tests/support/reference.h"
+#include "tests/support/synthetic.h"
+
+namespace hearsay::test {
+namespace {
+
+constexpr std::size_t row_count = 50;
+
+std::vector<Rows> each_storage(std::size_t width) {
+  ByteRows bytes{row_count, width, 1.0F / 255, std::vector<std::uint8_t>(row_count * width)};
+  for (std::size_t at = 0; at < bytes.values.size(); ++at) {
+    bytes.values[at] = static_cast<std::uint8_t>(at * at * 31 + at);
+  }
+  Rows floats = make_data({.rows = row_count, .width = width}).rows;
+  densify_if_smaller(floats);
+  return {bytes, floats, make_data({.rows = row_count, .width = width, .density = 0.3}).rows};
+}
+
+Matrix filled(Eigen::Index rows, Eigen::Index columns) {
+  return Eigen::ArrayXf::LinSpaced(rows * columns, 1, 500).sin().reshaped(rows, columns);
+}
+
+void expect_plain_products(const Rows& rows, Eigen::Index width, Eigen::Index outputs,
+                           Eigen::Index batch_size) {
+  std::vector<RowIndex> batch;
+  while (std::ssize(batch) < batch_size) {
+    batch.push_back(static_cast<RowIndex>((batch.size() * 7 + row_count - 1) % row_count));
+  }
+  // The last column stands for the intercept, which the kernels must leave alone.
+  const Eigen::MatrixXd plain =
+      to_matrix(rows, row_count, static_cast<std::size_t>(width) + 1)(batch, Eigen::all);
+  const Matrix weights = filled(outputs, width + 1);
+  const Matrix slopes = filled(outputs, batch_size);
+  const Eigen::MatrixXd plain_weights = weights.cast<double>();
+  const Eigen::MatrixXd plain_slopes = slopes.cast<double>();
+
+  Matrix scores = slopes;
+  kernels::add_scores(rows, batch, kernels::view(weights), kernels::view(scores));
+  EXPECT_TRUE(scores.cast<double>().matrix().isApprox(
+      plain_slopes + plain_weights * plain.transpose(), 1e-5));
+
+  Matrix gradient = weights;
+  kernels::add_gradient(rows, batch, kernels::view(slopes), kernels::view(gradient));
+  EXPECT_TRUE(
+      gradient.cast<double>().matrix().isApprox(plain_weights + plain_slopes * plain, 1e-5));
+}
+
+// The sizes fall on both sides of every tile and vector boundary.
+TEST(Kernels, MatchPlainEigenOnEveryInstructionSet) {
+  for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
+    hwy::SetSupportedTargetsForTest(target);
+    EXPECT_STREQ(kernels::instruction_set(), hwy::TargetName(target));
+    for (const int width : {1, 15, 16, 64, 83, 147}) {
+      for (const Rows& rows : each_storage(static_cast<std::size_t>(width))) {
+        for (const int outputs : {1, 4, 5, 13}) {
+          for (const int batch : {1, 4, 39}) {
+            SCOPED_TRACE(testing::Message()
+                         << hwy::TargetName(target) << " storage " << rows.index() << ' ' << width
+                         << 'x' << outputs << 'x' << batch);
+            expect_plain_products(rows, width, outputs, batch);
+          }
+        }
+      }
+    }
+  }
+  hwy::SetSupportedTargetsForTest(0);
+}
+
+}  // namespace
+}  // namespace hearsay::test

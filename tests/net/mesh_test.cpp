@@ -1,0 +1,148 @@
+#include "net/mesh.h"
+
+#include <asio/write.hpp>
+#include <gmock/gmock.h>
+
+#include "tests/support/loopback.h"
+
+namespace hearsay::net {
+namespace {
+
+using asio::ip::tcp;
+using test::run_until;
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+constexpr std::uint64_t job = 42;
+
+/// A mesh that records what happens to it.
+struct Peer {
+  Peer(Identity own, tcp::acceptor listener, const std::map<PeerId, tcp::endpoint>& neighbours)
+      : address(listener.local_endpoint()),
+        mesh(own, std::move(listener), neighbours,
+             {[this](PeerId /*peer*/, std::uint64_t incarnation) { ups.push_back(incarnation); },
+              [this](PeerId /*peer*/) { ++downs; },
+              [this](PeerId /*peer*/, Frame frame, Mesh::Ticket ticket) {
+                frames.push_back(std::move(frame));
+                tickets.push_back(std::move(ticket));
+              },
+              [this](std::string text) { warnings.push_back(std::move(text)); }}) {}
+
+  tcp::endpoint address;
+  std::vector<std::uint64_t> ups;
+  int downs = 0;
+  std::vector<Frame> frames;
+  std::vector<Mesh::Ticket> tickets;
+  std::vector<std::string> warnings;
+  Mesh mesh;
+};
+
+class Meshes : public testing::Test {
+ protected:
+  Peer& dial_first(Identity own) {
+    return others.emplace_back(own, test::listen(io), std::map{std::pair(0U, first.address)});
+  }
+
+  Peer& connect_second() {
+    Peer& second = dial_first({job, 1, 5});
+    EXPECT_TRUE(run_until(io, [&] { return !first.ups.empty() && !second.ups.empty(); }));
+    return second;
+  }
+
+  std::string next_warning() {
+    first.warnings.clear();
+    return run_until(io, [&] { return !first.warnings.empty(); }) ? first.warnings.front() : "none";
+  }
+
+  asio::io_context io;
+  Peer first{{job, 0, 3}, test::listen(io), {{1, {}}}};
+  std::deque<Peer> others;
+};
+
+TEST_F(Meshes, HandshakeThenFramesOfAnySizeInOrder) {
+  Peer& second = connect_second();
+  EXPECT_THAT(first.ups, ElementsAre(5));
+  EXPECT_THAT(second.ups, ElementsAre(3));
+
+  Bytes large(20'000'000, std::byte{1});
+  large.back() = std::byte{9};
+  second.mesh.send(0, 3, {Bytes(2), std::make_shared<Bytes>(large)});
+  second.mesh.send(0, 2, {Bytes(7), nullptr});  // For an earlier incarnation.
+  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  ASSERT_TRUE(run_until(io, [&] { return first.frames.size() == 2; }));
+  EXPECT_TRUE(*first.frames[0].body == large);
+  EXPECT_EQ(first.frames[1].head.size(), 1);
+}
+
+TEST_F(Meshes, ReconnectsAfterTheConnectionEnds) {
+  Peer& second = connect_second();
+  first.mesh.disconnect(1);
+  ASSERT_TRUE(run_until(io, [&] { return first.ups.size() == 2 && second.ups.size() == 2; }));
+  EXPECT_EQ(first.downs, 1);
+  first.mesh.send(1, 5, {Bytes(1), nullptr});
+  EXPECT_TRUE(run_until(io, [&] { return second.frames.size() == 1; }));
+}
+
+TEST_F(Meshes, KeepsDiallingUntilThePeerListens) {
+  tcp::acceptor late(io, tcp::v4());
+  late.bind({asio::ip::address_v4::loopback(), 0});
+  const Peer early({job, 1, 0}, test::listen(io), {{0, late.local_endpoint()}});
+  io.poll();
+  late.listen();
+  const Peer listener({job, 0, 0}, std::move(late), {{1, {}}});
+  EXPECT_TRUE(run_until(io, [&] { return !early.ups.empty(); }));
+}
+
+TEST_F(Meshes, ARestartedPeerReplacesItsOldSelf) {
+  connect_second();
+  dial_first({job, 1, 6});
+  EXPECT_THAT(next_warning(), HasSubstr("earlier incarnation of node 1"));
+  EXPECT_THAT(first.ups, ElementsAre(5, 6));
+}
+
+TEST_F(Meshes, RefusesAnotherJob) {
+  dial_first({job + 1, 1, 0});
+  EXPECT_THAT(next_warning(), HasSubstr("belongs to job 000000000000002b"));
+  EXPECT_THAT(first.ups, ElementsAre());
+}
+
+TEST_F(Meshes, RefusesANodeThatIsNoNeighbour) {
+  dial_first({job, 2, 0});
+  EXPECT_THAT(next_warning(), HasSubstr("node 2 is not a neighbour"));
+}
+
+TEST_F(Meshes, GarbageCostsOnlyItsOwnConnection) {
+  Peer& second = connect_second();
+  tcp::socket stranger(io);
+  stranger.connect(first.address);
+  asio::write(stranger, asio::buffer("GET / HTTP/1.1\r\n\r\n"));
+  EXPECT_THAT(next_warning(), HasSubstr("does not speak"));
+  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == 1; }));
+  EXPECT_EQ(first.downs, 0);
+}
+
+TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
+  Peer& second = connect_second();
+  const std::size_t bound = Mesh::most_unhandled_frames;
+  for (std::size_t sent = 0; sent < bound + 5; ++sent) {
+    second.mesh.send(0, 3, {Bytes(1), nullptr});
+  }
+  ASSERT_TRUE(run_until(io, [&] { return first.frames.size() >= bound; }));
+  io.poll();
+  EXPECT_EQ(first.frames.size(), bound);
+  first.tickets.clear();
+  EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == bound + 5; }));
+}
+
+TEST_F(Meshes, ClosesAConnectionWhoseQueueOverflows) {
+  Peer& second = connect_second();
+  const SharedBytes body = std::make_shared<Bytes>(1'000'000);
+  for (std::size_t sent = 0; sent < 2 * Connection::most_queued_frames; ++sent) {
+    second.mesh.send(0, 3, {{}, body});
+  }
+  EXPECT_TRUE(run_until(io, [&] { return second.downs == 1; }));
+}
+
+}  // namespace
+}  // namespace hearsay::net

@@ -1,0 +1,144 @@
+#include "runtime/job/job.h"
+
+#include <gmock/gmock.h>
+
+#include "runtime/job/job_data.h"
+#include "tests/support/files.h"
+#include "tests/support/synthetic.h"
+
+namespace hearsay::test {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+class Jobs : public testing::Test {
+ protected:
+  Job load(const std::string& text, const std::vector<Setting>& settings = {}) {
+    return load_job(scratch.write("jobs/job.toml", "data.train = 'rows'\n" + text), settings);
+  }
+
+  std::string refusal_of(const std::string& text, const std::vector<Setting>& settings = {}) {
+    return refusal([&] { load(text, settings); });
+  }
+
+  std::string data_refusal(const std::string& rows) {
+    scratch.write("jobs/rows", rows);
+    return refusal([&] { load_job_data(load("")); });
+  }
+
+  Scratch scratch;
+};
+
+constexpr const char* every_key = R"(seed = 7
+data.test = "/abs/a \"b\"\t"
+data.split = "by-label"
+[model]
+loss = "hinge"
+l2 = 0
+l1 = 0.25
+intercept = false
+[algorithm]
+name = "async-dual-averaging"
+batch = "full"
+step = 1e-7
+smoothness = 2
+step_offset = 3
+[network]
+nodes = 9
+topology = "star"
+[stop]
+epochs = 1.5
+rounds = 40
+seconds = 6
+)";
+
+void expect_every_key(const Job& job) {
+  EXPECT_EQ(job.seed, 7);
+  EXPECT_EQ(job.data.test, "/abs/a \"b\"\t");
+  EXPECT_EQ(job.data.split, Split::by_label);
+  EXPECT_EQ(std::tie(job.model.loss, job.model.l2, job.model.l1, job.model.intercept),
+            std::tuple(Loss::hinge, 0, 0.25, false));
+  const AlgorithmOptions& algorithm = job.algorithm;
+  EXPECT_EQ(std::tie(algorithm.batch, algorithm.step, algorithm.smoothness, algorithm.step_offset),
+            std::tuple(full_batch, 1e-7, 2, 3));
+  EXPECT_EQ(std::tie(job.network.nodes, job.network.topology), std::tuple(9, Topology::star));
+  EXPECT_EQ(std::tie(job.stop.epochs, job.stop.rounds, job.stop.seconds), std::tuple(1.5, 40, 6));
+}
+
+TEST_F(Jobs, EveryKeyIsReadAndSurvivesBeingWrittenOut) {
+  const Job job = load(every_key);
+  expect_every_key(job);
+  expect_every_key(from_toml(to_toml(job)));
+}
+
+TEST_F(Jobs, PathsInAFileStartFromItAndPathsInFlagsDoNot) {
+  EXPECT_EQ(load("").data.train, scratch / "jobs/rows");
+  EXPECT_EQ(load("", {{"data.train", "2024", "--data"}}).data.train, "2024");
+}
+
+TEST_F(Jobs, SettingsAreTomlOrBareAndTheLastWins) {
+  const Job job = load("model.l2 = 1", {{"model.l2", "2", "--set"},
+                                        {"model.l2", ".5", "--set"},
+                                        {"model.loss", "squared", "--loss"},
+                                        {"data.split", "\"contiguous\"", "--set"}});
+  EXPECT_EQ(job.model.l2, 0.5);
+  EXPECT_EQ(job.model.loss, Loss::squared);
+  EXPECT_EQ(job.data.split, Split::contiguous);
+}
+
+TEST_F(Jobs, AnUnknownKeySuggestsTheNearest) {
+  EXPECT_THAT(
+      refusal_of("[stop]\nepoch = 3"),
+      HasSubstr("job.toml:3: unknown key 'stop.epoch'; the nearest known key is 'stop.epochs'"));
+  EXPECT_THAT(refusal_of("nodes = 3"), HasSubstr("'network.nodes'"));
+  EXPECT_THAT(refusal_of("model.batch = 3"), HasSubstr("'algorithm.batch'"));
+  EXPECT_THAT(refusal_of("", {{"modle.l2", "1", "--set"}}),
+              HasSubstr("--set: unknown key 'modle.l2'"));
+}
+
+TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
+  EXPECT_THAT(refusal_of("\nmodel.l2 = -1"),
+              HasSubstr("job.toml:3: model.l2 must be a number from 0"));
+  EXPECT_THAT(refusal_of("model.l2 = nan"), HasSubstr("not nan"));
+  EXPECT_THAT(refusal_of("model.l2 = '1'"), HasSubstr("not the text '1'"));
+  EXPECT_THAT(refusal_of("model.loss = 'log'"),
+              HasSubstr("one of logistic, squared, absolute, hinge"));
+  EXPECT_THAT(refusal_of("model.intercept = 1"), HasSubstr("true or false"));
+  EXPECT_THAT(refusal_of("network.nodes = 2.5"), HasSubstr("a whole number from 1 to 256"));
+  EXPECT_THAT(refusal_of("algorithm.batch = 0"), HasSubstr("or \"full\""));
+  EXPECT_THAT(refusal_of("algorithm.smoothness = 1"), HasSubstr("need algorithm.step"));
+  EXPECT_THAT(refusal_of("", {{"stop.epochs", "0", "--epochs"}}),
+              HasSubstr("--epochs: stop.epochs must be a number above 0"));
+  EXPECT_THAT(refusal_of("[model\n"), HasSubstr("job.toml:2:7: not a valid job file"));
+  EXPECT_THAT(refusal([] { load_job({}, {}); }), HasSubstr("--data FILE"));
+}
+
+TEST_F(Jobs, TheShippedJobFilesLoad) {
+  int count = 0;
+  for (const auto& entry : std::filesystem::directory_iterator(HEARSAY_SOURCE_DIR "/config")) {
+    EXPECT_TRUE(exists(load_job(entry.path(), {}).data.train)) << entry.path();
+    ++count;
+  }
+  EXPECT_GT(count, 0);
+}
+
+TEST_F(Jobs, OneFileWithIndexZeroMakesTheWholeJobZeroBased) {
+  scratch.write("part0", "1 1:5\n");
+  scratch.write("part1", "0 0:1\n0 2:1\n");
+  const JobData data =
+      load_job_data(load("network.nodes = 2", {{"data.train", scratch / "part{id}", ""}}));
+  EXPECT_EQ(data.first_index, 0);
+  EXPECT_EQ(data.width, 3);
+  EXPECT_THAT(dense_row(data.shards[0].rows, 0, 3), ElementsAre(0, 5, 0));
+  EXPECT_EQ(data.shards[1].size(), 2);
+}
+
+TEST_F(Jobs, LabelsThatCannotBeClassesAreRefused) {
+  EXPECT_THAT(data_refusal("1 1:1\n1.0 1:2\n"), HasSubstr("needs two classes"));
+  EXPECT_THAT(data_refusal(to_libsvm(make_data({.classes = 0}))), HasSubstr("--loss squared"));
+  EXPECT_THAT(data_refusal("1 16777216:1\n2\n3\n"), HasSubstr("limit of 33554432 weights"));
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,87 @@
+#include <gmock/gmock.h>
+
+#include "runtime/output/model_file.h"
+#include "runtime/output/output_directory.h"
+#include "runtime/output/report_page.h"
+#include "tests/support/files.h"
+
+namespace hearsay::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+constexpr const char* sample = HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json";
+
+TEST(ModelFile, TheKeptSampleOfFormatOneOpensWhole) {
+  const SavedModel saved = read_model_file(sample);
+  EXPECT_EQ(saved.model.loss, Loss::logistic);
+  EXPECT_EQ(saved.model.classes, (std::vector<double>{-1, 2.5, 10}));
+  EXPECT_EQ(saved.first_index, 0);
+  EXPECT_TRUE(
+      (saved.model.parameters == Matrix{{1, 0, 0.5}, {-0.1F, 3e-20F, 0}, {0, 2, -1.25}}).all());
+  EXPECT_EQ(to_json(saved.model, saved.first_index), read_file(sample));
+}
+
+TEST(ModelFile, NeverHoldsANumberThatIsNotFinite) {
+  const Model model{Loss::squared, {}, Matrix{{1, std::numeric_limits<float>::infinity()}}};
+  EXPECT_THROW(to_json(model, 1), std::invalid_argument);
+}
+
+TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
+  Scratch scratch;
+  const auto refusal_with = [&](std::string_view from, std::string_view to) {
+    std::string text = read_file(sample);
+    text.replace(text.find(from), from.size(), to);
+    return refusal([&] { read_model_file(scratch.write("model.json", text)); });
+  };
+  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 2"), HasSubstr("has format 2"));
+  EXPECT_THAT(refusal_with("\"weights\"", "\"w\""), HasSubstr("it has no \"weights\""));
+  EXPECT_THAT(refusal_with("[0, 2]", "[0]"), HasSubstr("differ in length"));
+  EXPECT_THAT(refusal_with("[0, 2]", "[0, null]"), HasSubstr("lists of numbers"));
+  EXPECT_THAT(refusal_with("[0, 2]", "[0, 1e99]"), HasSubstr("too large"));
+  EXPECT_THAT(refusal_with("2.5, ", ""), HasSubstr("must each have 1 entries"));
+  EXPECT_THAT(refusal_with("2.5", "20"), HasSubstr("ascending"));
+  EXPECT_THAT(refusal_with("logistic", "squared"), HasSubstr("cannot have 3 classes"));
+  EXPECT_THAT(refusal_with("[0, 2]", "[0, 2"), HasSubstr("line 12"));
+}
+
+TEST(OutputDirectory, IsHeldByOneJobAtATime) {
+  const Scratch scratch;
+  const auto open = [&] { const OutputDirectory again(scratch / "out"); };
+  {
+    const OutputDirectory held(scratch / "out");
+    EXPECT_THAT(refusal(open), HasSubstr("another job is writing here"));
+  }
+  EXPECT_NO_THROW(open());
+}
+
+TEST(OutputDirectory, AFailedWriteKeepsTheOldFile) {
+  const Scratch scratch;
+  const OutputDirectory out(scratch / "out");
+  out.write("model.json", "old");
+  std::filesystem::create_symlink("/dev/full", scratch / "out/model.json.partial");
+  EXPECT_THROW(out.write("model.json", "new"), std::system_error);
+  EXPECT_EQ(read_file(scratch / "out/model.json"), "old");
+}
+
+TEST(ReportPage, KeepsTheUsersTextAsText) {
+  Job job;
+  job.data.train = "<script>x</script>";
+  const std::string page = report_page({}, job, {});
+  EXPECT_THAT(page, Not(HasSubstr("<script")));
+  EXPECT_THAT(page, HasSubstr("&#60;script&#62;x"));
+}
+
+TEST(LossCurve, StaysSmallAndSpansTheRun) {
+  LossCurve curve;
+  for (int second = 0; second < 100000; ++second) {
+    curve.add({.seconds = static_cast<double>(second), .loss = 1});
+  }
+  EXPECT_LE(curve.points().size(), 256);
+  EXPECT_EQ(curve.points().front().seconds, 0);
+  EXPECT_GT(curve.points().back().seconds, 99000);
+}
+
+}  // namespace
+}  // namespace hearsay::test
