@@ -4,6 +4,7 @@ project(hearsay VERSION 0.1.0 LANGUAGES CXX)
 option(HEARSAY_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_WERROR "Treat warnings as errors" OFF)
+option(HEARSAY_UNIFIED "Compile each target as one file, for scripts/lint" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

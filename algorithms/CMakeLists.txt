@@ -12,3 +12,6 @@ hearsay_layer(
   model/scaling.cpp
 )
 target_link_libraries(hearsay_algorithms PUBLIC hearsay_data Eigen3::Eigen PRIVATE hwy::hwy)
+
+# It includes itself once for each instruction set.
+set_source_files_properties(model/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -25,6 +25,13 @@ struct AlgorithmOptions {
   double step_offset = 0;
 };
 
+/// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
+struct StopOptions {
+  std::optional<double> epochs;
+  std::optional<std::uint64_t> rounds;
+  std::optional<double> seconds;
+};
+
 /// What a node knows from the job alone.
 struct NodeSetup {
   NodeId id = 0;
@@ -34,6 +41,7 @@ struct NodeSetup {
   std::uint64_t seed = 0;
   ModelOptions model;
   AlgorithmOptions algorithm;
+  StopOptions stop;
 };
 
 }  // namespace hearsay

@@ -38,7 +38,8 @@ def cases(libsvm: Path | None) -> list[Case]:
             ("reuters", "reuters.train.gz", 0.08000, 0.25167),
         ]:
             for budget, flags in [("10 epochs", ("--epochs", "10")), ("default budget", ())]:
-                found.append(Case(f"{name}, {budget}", libsvm / file, optimum, intercept_only, flags))
+                title = f"{name}, {budget}"
+                found.append(Case(title, libsvm / file, optimum, intercept_only, flags))
     return found
 
 
@@ -75,7 +76,8 @@ def measure(program: Path, case: Case, nodes: int, runs: int) -> str:
             models = Path(out).glob("nodes/*/model.json")
             gaps.append(100 * max(relative_gap(program, model, case) for model in models))
             if summary["test"]:
-                accuracies.append(100 * min(node["test"]["accuracy"] for node in summary["per_node"]))
+                lowest = min(node["test"]["accuracy"] for node in summary["per_node"])
+                accuracies.append(100 * lowest)
     cells = [case.name, spread(accuracies, "%"), spread(gaps, "%"), spread(seconds, " s")]
     return f"| {' | '.join(cells)} |"
 

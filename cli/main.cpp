@@ -4,7 +4,9 @@
 #include <span>
 
 #include <CLI/CLI.hpp>
+#include <fcntl.h>
 #include <fmt/format.h>
+#include <unistd.h>
 
 #include "cli/commands.h"
 #include "data/input_error.h"
@@ -60,7 +62,17 @@ void add_job_options(CLI::App& command, JobArguments& arguments) {
       [&](const std::string& path) { arguments.out = path; });
 }
 
+/// Otherwise an output file could take a closed stream's number, and get what is printed there.
+void plug_closed_streams() {
+  for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
+    if (fcntl(stream, F_GETFD) < 0) {
+      open("/dev/null", O_RDWR);
+    }
+  }
+}
+
 ExitCode run(std::span<char*> words) {
+  plug_closed_streams();
   if (words.size() == 2 && words[1] == node_process_argument) {
     run_node_process();
     return ExitCode::finished;

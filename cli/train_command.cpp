@@ -59,6 +59,23 @@ std::string advice(const Job& job) {
   return job.algorithm.step ? "; lower algorithm.step, or leave it out to have it chosen" : "";
 }
 
+/// Reasons not to trust a model that was written.
+std::vector<std::string> doubts(const Summary& summary, const Job& job) {
+  std::vector<std::string> found;
+  if (summary.objective > 1.01 * summary.untrained_objective) {
+    found.push_back(
+        fmt::format("this model is worse than one of zeros, whose objective is {:.6g}{}",
+                    summary.untrained_objective, advice(job)));
+  }
+  if (summary.disagreement > 0.1) {
+    found.push_back(
+        fmt::format("the nodes' models still differ by {:.0f}%; train for longer, or on a "
+                    "better connected network.topology",
+                    100 * summary.disagreement));
+  }
+  return found;
+}
+
 }  // namespace
 
 ExitCode train_command(const JobArguments& arguments) {
@@ -74,6 +91,7 @@ ExitCode train_command(const JobArguments& arguments) {
   options.on_progress = [&](const Progress& progress) { line.show(progress); };
   options.on_warning = [&](const std::string& text) { line.say("hearsay: " + text); };
   line.say(introduction(job, data));
+  std::ranges::for_each(data.warnings, options.on_warning);
   const Summary summary = train(job, data, out, options);
   line.clear();
 
@@ -84,11 +102,7 @@ ExitCode train_command(const JobArguments& arguments) {
     return ExitCode::failed;
   }
   print_result(summary, data, out);
-  if (summary.objective > 1.01 * summary.untrained_objective) {
-    line.say(
-        fmt::format("hearsay: this model is worse than one of zeros, whose objective is {:.6g}{}",
-                    summary.untrained_objective, advice(job)));
-  }
+  std::ranges::for_each(doubts(summary, job), options.on_warning);
   return summary.lost_nodes.empty() ? ExitCode::finished : ExitCode::nodes_lost;
 }
 

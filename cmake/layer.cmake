@@ -4,6 +4,17 @@ function(hearsay_warnings target)
     $<$<BOOL:${HEARSAY_WERROR}>:-Werror>)
 endfunction()
 
+# clang-tidy spends most of its time in the libraries' headers, so it is given each target as one
+# file. Its analyser looks into the files included by one that has "UnifiedSource" in its name.
+function(hearsay_unify target)
+  if(HEARSAY_UNIFIED)
+    get_target_property(sources ${target} SOURCES)
+    set_source_files_properties(${sources} PROPERTIES UNITY_GROUP UnifiedSource)
+    set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
+      UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+  endif()
+endfunction()
+
 # Makes the current folder the library hearsay_<folder>. Its headers are included as
 # "<folder>/name.h", through a directory that holds nothing but a link to this folder: including
 # from a folder that a target does not link to fails to compile.
@@ -16,4 +27,5 @@ function(hearsay_layer)
   add_library(hearsay_${folder} STATIC ${ARGN})
   target_include_directories(hearsay_${folder} PUBLIC ${view})
   hearsay_warnings(hearsay_${folder})
+  hearsay_unify(hearsay_${folder})
 endfunction()

@@ -1,4 +1,5 @@
 hearsay_layer(
+  byte_source.cpp
   data_file.cpp
   dataset.cpp
   idx.cpp

@@ -97,6 +97,39 @@ void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {
   std::visit([&](auto& stored) { renumber(stored, kept); }, rows);
 }
 
+void subtract_from_features(Rows& rows, std::span<const float> amounts) {
+  std::vector<FeatureIndex> moved;
+  for (FeatureIndex feature = 0; feature < amounts.size(); ++feature) {
+    if (amounts[feature] != 0) {
+      moved.push_back(feature);
+    }
+  }
+  if (moved.empty()) {
+    return;
+  }
+  SparseRows result;
+  result.width = amounts.size();
+  std::vector<float> moved_values(amounts.size());
+  const auto keep = [&](FeatureIndex feature, float value) {
+    if (amounts[feature] != 0) {
+      moved_values[feature] = value;
+    } else if (value != 0) {
+      result.add(feature, value);
+    }
+  };
+  const auto copy_rows = [&](const auto& stored) {
+    for (std::size_t index = 0; index < stored.size(); ++index) {
+      stored.for_each(index, keep);
+      for (const FeatureIndex feature : moved) {
+        result.add(feature, std::exchange(moved_values[feature], 0.0F) - amounts[feature]);
+      }
+      result.end_row();
+    }
+  };
+  std::visit(copy_rows, rows);
+  rows = std::move(result);
+}
+
 void densify_if_smaller(Rows& rows) {
   const auto* sparse = std::get_if<SparseRows>(&rows);
   if (sparse == nullptr || sparse->size() * sparse->width > 2 * sparse->values.size()) {

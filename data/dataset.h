@@ -82,6 +82,9 @@ struct Dataset {
 /// Renumbers features by their position in `kept`, which is sorted, and drops all others.
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
 
+/// Subtracts an amount from each feature, also where a sparse row leaves it out.
+void subtract_from_features(Rows& rows, std::span<const float> amounts);
+
 /// Stores sparse rows whole if that takes no more memory; the dense kernels are faster.
 void densify_if_smaller(Rows& rows);
 

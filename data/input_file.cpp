@@ -1,31 +1,16 @@
 #include "data/input_file.h"
 
-#include <cerrno>
-#include <system_error>
 #include <utility>
 
 #include <fmt/format.h>
-#include <zlib.h>
 
 #include "data/input_error.h"
 #include "data/limits.h"
 
 namespace hearsay {
-namespace {
-
-constexpr unsigned chunk_bytes = 1U << 18U;
-
-std::string last_system_error() { return std::generic_category().message(errno); }
-
-}  // namespace
 
 InputFile::InputFile(std::filesystem::path path)
-    : path_(std::move(path)), file_(gzopen(path_.c_str(), "rbe"), gzclose) {
-  if (!file_) {
-    fail("cannot open: " + last_system_error());
-  }
-  gzbuffer(file_.get(), chunk_bytes / 2);
-}
+    : path_(std::move(path)), source_(open_bytes(path_)) {}
 
 std::string_view InputFile::peek(std::size_t count) {
   while (unread().size() < count && fill()) {
@@ -79,19 +64,9 @@ void InputFile::fail(std::string_view cause) const {
 
 bool InputFile::fill() {
   buffer_.erase(0, std::exchange(start_, 0));
-  const std::size_t kept = buffer_.size();
-  buffer_.resize(kept + chunk_bytes);
-  const int count = gzread(file_.get(), &buffer_[kept], chunk_bytes);
-  int status = Z_OK;
-  gzerror(file_.get(), &status);
-  if (status == Z_ERRNO) {
-    fail("cannot read: " + last_system_error());
-  }
-  if (status != Z_OK) {
-    fail(status == Z_BUF_ERROR ? "the gzip stream is cut short" : "the gzip stream is damaged");
-  }
-  buffer_.resize(kept + static_cast<std::size_t>(count));
-  return count > 0;
+  const std::string_view chunk = source_->next();
+  buffer_ += chunk;
+  return !chunk.empty();
 }
 
 std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) {

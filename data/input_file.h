@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-struct gzFile_s;
+#include "data/byte_source.h"
 
 namespace hearsay {
 
@@ -41,7 +41,7 @@ class InputFile {
   bool fill();
 
   std::filesystem::path path_;
-  std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
+  std::unique_ptr<ByteSource> source_;
   std::string buffer_;
   std::size_t start_ = 0;
   std::size_t line_number_ = 0;

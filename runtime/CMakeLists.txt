@@ -17,3 +17,6 @@ hearsay_layer(
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+
+# Cereal's own serialisers, which it includes, clash with those of net/codec.h.
+set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "algorithms/model/loss.h"
+#include "algorithms/model/objective.h"
 
 namespace hearsay {
 namespace {
@@ -67,7 +69,19 @@ Model mean_model(const std::vector<NodeOutcome>& outcomes) {
   return mean;
 }
 
-double norm(const auto& parameters) { return parameters.template cast<double>().matrix().norm(); }
+/// The size of a model's scores on a few rows of each shard. Unlike the size of its weights, this
+/// does not depend on the features' units.
+double score_norm(const Matrix& parameters, const JobData& data) {
+  double squares = 0;
+  Matrix scores;
+  for (const Dataset& shard : data.shards) {
+    std::vector<RowIndex> sample(std::min(shard.size(), 1 + 1024 / data.shards.size()));
+    std::iota(sample.begin(), sample.end(), 0);
+    score_rows(parameters, shard.rows, sample, scores);
+    squares += scores.cast<double>().square().sum();
+  }
+  return std::sqrt(squares);
+}
 
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   Summary& summary) {
@@ -85,11 +99,11 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   const auto test = [&](const Model& tested) {
     return data.test ? predict(tested, *data.test).score : std::nullopt;
   };
-  const double model_norm = std::max(norm(model.parameters), std::numeric_limits<double>::min());
+  const double model_norm = std::max(score_norm(model.parameters, data), 1e-30);
   for (std::size_t id = 0; id < outcomes.size(); ++id) {
     if (auto& own = outcomes[id].model) {
-      summary.disagreement =
-          std::max(summary.disagreement, norm(own->parameters - model.parameters) / model_norm);
+      summary.disagreement = std::max(
+          summary.disagreement, score_norm(own->parameters - model.parameters, data) / model_norm);
       summary.nodes[id].test = test(*own);
       summary.nodes[id].model = std::move(own);
     }

@@ -37,8 +37,7 @@ struct Summary {
   double objective = 0;        ///< Of `model`, over all the training rows.
   double untrained_objective = 0;  ///< Of a model of zeros.
   std::optional<Score> test;
-  double disagreement =
-      0;  ///< The furthest node's distance from `model`, over the norm of `model`.
+  double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
 
   std::uint64_t rows_seen = 0;
   Traffic sent;

@@ -62,7 +62,11 @@ Summary train(const Job& job, const JobData& data, OutputDirectory& out,
   events.progress = [&](NodeId id, const NodeProgress& progress) {
     latest[id] = progress;
     curves[id].add(progress);
-    out.append_metrics(metrics_line(id, progress));
+    try {
+      out.append_metrics(metrics_line(id, progress));
+    } catch (const std::system_error& error) {
+      options.on_warning(fmt::format("{}; training goes on without it", error.what()));
+    }
     // About once for each round of reports, so that the figures are all of one age.
     if (++reports >= running) {
       reports = 0;

@@ -30,9 +30,9 @@ class HostedNode::Actors {
         mesh_(options.identity, std::move(listener), options.addresses, mesh_events()),
         system_(config_),
         node_(system_.spawn<NodeActor>(NodeActor::Parts{
-            std::make_shared<NodeLogic>(options.setup, options.stop, std::move(own)),
-            std::move(learner), options.shares_core, &mesh_,
-            [this](NodeReport report) { post(std::move(report)); }})) {}
+            std::make_shared<NodeLogic>(options.setup, std::move(own)), std::move(learner),
+            options.shares_core, &mesh_, [this](NodeReport report) { post(std::move(report)); }})) {
+  }
 
   Actors(const Actors&) = delete;
   Actors& operator=(const Actors&) = delete;

@@ -20,7 +20,6 @@ class HostedNode {
  public:
   struct Options {
     NodeSetup setup;
-    StopOptions stop;
     net::Identity identity;
     std::map<NodeId, asio::ip::tcp::endpoint> addresses;  ///< Of the neighbours.
     /// Set when nodes outnumber cores. The node then yields its core before each turn, so that the

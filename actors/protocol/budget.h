@@ -8,13 +8,6 @@
 
 namespace hearsay {
 
-/// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
-struct StopOptions {
-  std::optional<double> epochs;
-  std::optional<std::uint64_t> rounds;
-  std::optional<double> seconds;
-};
-
 struct Work {
   std::uint64_t rows = 0;
   std::uint64_t steps = 0;

@@ -10,7 +10,7 @@ Packet Channel::send(Letter letter) {
   return wrap(++sent_, std::move(letter));
 }
 
-std::vector<Packet> Channel::receive(Packet packet) {
+std::vector<Packet> Channel::receive(const Packet& packet) {
   const Receipt& receipt = packet.receipt;
   if (receipt.taken > sent_ || receipt.number > receipt.sent || receipt.sent > taken_ + window) {
     throw net::WireError("its message numbers are impossible");
@@ -21,7 +21,7 @@ std::vector<Packet> Channel::receive(Packet packet) {
   sent_by_peer_ = std::max(sent_by_peer_, receipt.sent);
   owes_answer_ = owes_answer_ || receipt.wants_answer;
   if (receipt.number > taken_) {
-    held_.try_emplace(receipt.number, std::move(packet.letter));
+    held_.try_emplace(receipt.number, packet.letter);
   }
   return receipt.wants_resend ? resend() : std::vector<Packet>{};
 }

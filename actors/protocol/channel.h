@@ -48,7 +48,7 @@ class Channel {
   Packet send(Letter letter);
 
   /// Returns what to send again. Throws net::WireError for numbers that cannot be.
-  std::vector<Packet> receive(Packet packet);
+  std::vector<Packet> receive(const Packet& packet);
 
   /// The next letter in order, if it has come.
   [[nodiscard]] const Letter* next() const;

@@ -10,7 +10,7 @@
 // Everything that can happen to a node, and everything that it can ask its host to do.
 namespace hearsay {
 
-enum class Timer : std::uint8_t { give_up, receipts, report, rest, time_limit, linger };
+enum class Timer : std::uint8_t { remind, give_up, receipts, report, rest, time_limit, linger };
 
 struct Start {};
 struct Interrupt {};

@@ -14,10 +14,11 @@ constexpr int most_letters_with_learner = 4;
 
 }  // namespace
 
-NodeLogic::NodeLogic(const NodeSetup& setup, const StopOptions& stop, Schema own)
+NodeLogic::NodeLogic(const NodeSetup& setup, Schema own)
     : neighbours_(setup.neighbours),
-      time_limit_(stop.seconds),
-      budget_(stop, setup.id, setup.nodes),
+      time_limit_(setup.stop.seconds),
+      has_rows_(own.rows > 0),
+      budget_(setup.stop, setup.id, setup.nodes),
       links_(setup.neighbours, budget_, effects_),
       agreement_(setup.tree, std::move(own)) {}
 
@@ -31,6 +32,7 @@ std::vector<Effect> NodeLogic::handle(Event event, Time now) {
 }
 
 void NodeLogic::on(const Start& /*start*/) {
+  set_timer(Timer::remind, remind_after);
   set_timer(Timer::give_up, give_up_after);
   send(agreement_.start());
 }
@@ -64,10 +66,14 @@ void NodeLogic::on(const FrameArrived& arrival) {
 void NodeLogic::on(const TimerFired& fired) {
   timers_.erase(fired.timer);
   switch (fired.timer) {
+    case Timer::remind:
+      if (phase_ == Phase::agreeing) {
+        effects_.emplace_back(NodeWarning{"is " + awaited()});
+      }
+      break;
     case Timer::give_up:
       if (phase_ == Phase::agreeing) {
-        fail(fmt::format("no schema after {} s: still waiting for node {}", give_up_after.count(),
-                         fmt::join(agreement_.awaited(), ", ")));
+        fail(fmt::format("it spent {} s {}", give_up_after.count(), awaited()));
       }
       break;
     case Timer::receipts:
@@ -75,6 +81,7 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::report:
       report_progress();
+      fail_if_stranded();
       set_timer(Timer::report, report_interval);
       break;
     case Timer::rest:
@@ -251,6 +258,21 @@ void NodeLogic::fail(std::string cause) {
   stop_reason_ = StopReason::failed;
   outcome_.cause = std::move(cause);
   leave();
+}
+
+/// A node with no rows cannot spend a budget of epochs once those that have rows are gone.
+void NodeLogic::fail_if_stranded() {
+  const double spent = budget_.fraction_spent(seconds_trained());
+  if (has_rows_ || !began_at_ || std::exchange(furthest_spent_, spent) < spent) {
+    last_advance_at_ = now_;
+  } else if (now_ - std::max(last_advance_at_, *began_at_) > stranded_after) {
+    fail("it has no rows, and hears from no node that has");
+  }
+}
+
+std::string NodeLogic::awaited() const {
+  return fmt::format("waiting for node {} to agree on the schema",
+                     fmt::join(agreement_.awaited(), ", "));
 }
 
 bool NodeLogic::neighbours_know() const {

@@ -22,13 +22,15 @@ namespace hearsay {
 /// told to stop before it has the schema still waits for it, so that it has a model to give.
 class NodeLogic {
  public:
+  static constexpr Time remind_after{5};
   static constexpr Time give_up_after{120};
+  static constexpr Time stranded_after{5};
   static constexpr Time report_interval{0.25};
   static constexpr Time receipt_interval{0.02};
   static constexpr Time longest_linger{2};
 
   /// `own` describes this node's shard.
-  NodeLogic(const NodeSetup& setup, const StopOptions& stop, Schema own);
+  NodeLogic(const NodeSetup& setup, Schema own);
   NodeLogic(const NodeLogic&) = delete;
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
@@ -61,6 +63,8 @@ class NodeLogic {
   void stop(StopReason reason);
   void say_stop(NodeId to);
   void fail(std::string cause);
+  void fail_if_stranded();
+  [[nodiscard]] std::string awaited() const;
   [[nodiscard]] bool neighbours_know() const;
   void leave();
   void report_progress();
@@ -69,6 +73,7 @@ class NodeLogic {
 
   std::vector<NodeId> neighbours_;
   std::optional<double> time_limit_;
+  bool has_rows_;
   std::vector<Effect> effects_;
   Time now_{};
   Phase phase_ = Phase::agreeing;
@@ -82,6 +87,8 @@ class NodeLogic {
   std::map<NodeId, int> with_learner_;  ///< Letters from each neighbour that it has yet to handle.
 
   std::optional<Time> began_at_;
+  double furthest_spent_ = 0;
+  Time last_advance_at_{};
   Turn since_report_;
   std::optional<StopReason> stop_reason_;
   std::set<NodeId> stopped_neighbours_;

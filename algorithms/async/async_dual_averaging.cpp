@@ -22,8 +22,8 @@ LocalSteps make_local_steps(const NodeSetup& setup, Dataset shard, const Schema&
   const double share =
       static_cast<double>(shard.size()) * setup.nodes / static_cast<double>(schema.rows);
   Batches batches(shard.size(), Random(setup.seed, Random::Stream::batches, setup.id));
-  return {Objective(std::move(shard), schema, setup.model.loss), scaling, std::move(batches), batch,
-          share};
+  return {Objective(std::move(shard), schema, setup.model.loss, scaling.shifts), scaling,
+          std::move(batches), batch, share};
 }
 
 }  // namespace
@@ -77,6 +77,7 @@ Matrix AsyncDualAveraging::answer() const {
     model = (latest == 0).select(0.0F, model);
   }
   scaling_.to_model(model);
+  scaling_.undo_shifts(model);
   if (!model.allFinite()) {
     throw Divergence("the model is no longer finite");
   }

@@ -31,6 +31,10 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   const double batch = std::min(static_cast<double>(plan.batch), shard_rows);
   const double steps = batch < shard_rows ? std::max(1.0, std::round(turn_rows / batch)) : 1;
   plan.steps = static_cast<std::size_t>(steps);
+  if (setup.stop.rounds) {
+    // The budget is checked between turns, so a short one needs short turns.
+    plan.steps = std::clamp<std::size_t>(*setup.stop.rounds / 50, 1, plan.steps);
+  }
 
   // Small data needs many passes and can afford them; a huge model cannot afford many turns.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *

@@ -20,12 +20,13 @@ float class_position(const std::vector<ClassCount>& classes, double label) {
 
 }  // namespace
 
-Objective::Objective(Dataset shard, const Schema& schema, Loss loss)
+Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts)
     : loss_(loss),
       outputs_(outputs_for(schema.classes.size())),
       columns_(std::ssize(schema.features) + 1),
       rows_(std::move(shard.rows)) {
   keep_features(rows_, schema.features);
+  subtract_from_features(rows_, shifts);
   densify_if_smaller(rows_);
   targets_.reserve(shard.labels.size());
   for (const double label : shard.labels) {

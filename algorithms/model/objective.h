@@ -13,8 +13,9 @@ namespace hearsay {
 /// The loss over one node's rows. Its columns are the schema's features, then the intercept.
 class Objective {
  public:
-  /// Throws std::invalid_argument if the shard has a class that the schema lacks.
-  Objective(Dataset shard, const Schema& schema, Loss loss);
+  /// `shifts`, if given, are subtracted from the features. Throws std::invalid_argument if the
+  /// shard has a class that the schema lacks.
+  Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {});
 
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] std::size_t size() const { return targets_.size(); }

@@ -8,6 +8,10 @@
 namespace hearsay {
 namespace {
 
+constexpr double far_in_deviations = 100;
+// Keeps the square of a scale within a float's range.
+constexpr double least_curvature = 1e-30;
+
 double mean_square_about(const ColumnStatistics& column, double centre) {
   return column.variance + (column.mean - centre) * (column.mean - centre);
 }
@@ -18,7 +22,7 @@ double mean_square_about(const ColumnStatistics& column, double centre) {
 double scale_for(const ColumnStatistics& column, double centre, double l2) {
   const double deviation = std::sqrt(mean_square_about(column, centre));
   const double reach = std::max(column.max - centre, centre - column.min);
-  return deviation > 0 ? 1 / std::sqrt(deviation * reach + 10 * l2) : 0;
+  return deviation > 0 ? 1 / std::sqrt(deviation * reach + 10 * l2 + least_curvature) : 0;
 }
 
 PerOutput best_constant_scores(const Schema& schema, Loss loss) {
@@ -64,7 +68,10 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
     // Centring shifts the scores, which only an intercept can undo.
     const double centre = options.intercept ? column.mean : 0;
     const double scale = scale_for(column, centre, options.l2);
-    scaling.centre[at] = static_cast<float>(centre);
+    const bool far = scale > 0 && std::abs(centre) > far_in_deviations * std::sqrt(column.variance);
+    const float shift = far ? static_cast<float>(centre) : 0;
+    scaling.shifts.push_back(shift);
+    scaling.centre[at] = static_cast<float>(centre - shift);
     scaling.scale[at++] = static_cast<float>(scale);
     scaling.row_square_norm += mean_square_about(column, centre) * scale * scale;
   }
@@ -97,6 +104,13 @@ void Scaling::to_model_change(Matrix& change) const {
 void Scaling::to_model(Matrix& point) const {
   to_model_change(point);
   intercept_of(point) += origin;
+}
+
+void Scaling::undo_shifts(Matrix& model) const {
+  const Eigen::Map<const Eigen::VectorXf> amounts(shifts.data(), std::ssize(shifts));
+  const Eigen::VectorXd offsets =
+      model.leftCols(amounts.size()).matrix().cast<double>().lazyProduct(amounts.cast<double>());
+  intercept_of(model) -= offsets.array().cast<float>();
 }
 
 void Scaling::from_model_gradient(Matrix& gradient) const {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <vector>
+
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
 #include "data/schema.h"
@@ -8,11 +10,16 @@ namespace hearsay {
 
 /// A change of coordinates in which one step size suits every feature. A point x stands for the
 /// model that scores a row a as  origin + sum_j x_j scale_j (a_j - centre_j),  where the intercept
-/// is a feature that is always 1. The rows and the objective are left as they are.
+/// is a feature that is always 1. The objective is left as it is.
 struct Scaling {
   PerColumn scale;  ///< Zero pins a column's weight at zero.
   PerColumn centre;
   PerOutput origin;  ///< The intercept that training starts from.
+
+  /// Centring without touching the rows cancels most of a float's digits when a feature's mean
+  /// dwarfs its spread, as a date's does. Such a mean is taken out of the rows themselves, and what
+  /// is called the model below is then the model of the shifted rows. One for each feature.
+  std::vector<float> shifts;
 
   /// The l2 and l1 strengths in these coordinates.
   PerColumn l2;
@@ -33,6 +40,9 @@ struct Scaling {
 
   /// Turns a point x into the model that it stands for.
   void to_model(Matrix& point) const;
+
+  /// Turns a model of the shifted rows into one of the raw rows.
+  void undo_shifts(Matrix& model) const;
 
   /// Turns a gradient in the model into the gradient in x.
   void from_model_gradient(Matrix& gradient) const;

@@ -97,11 +97,20 @@ Job parse(std::string_view text, const std::filesystem::path& file) {
   return job;
 }
 
+Job read_job_file(const std::filesystem::path& file) {
+  try {
+    return parse(read_text(file, largest_job_file_bytes), file);
+  } catch (const InputError& error) {
+    const char* hint = file.extension() == ".toml" ? "" : " (a data file goes after --data)";
+    throw InputError(error.what() + std::string(hint));
+  }
+}
+
 }  // namespace
 
 Job load_job(const std::optional<std::filesystem::path>& file,
              const std::vector<Setting>& settings) {
-  Job job = file ? parse(read_text(*file, largest_job_file_bytes), *file) : Job{};
+  Job job = file ? read_job_file(*file) : Job{};
   for (const Setting& setting : settings) {
     assign(job, parse_value(setting.key, setting.value, setting.source));
   }
@@ -132,7 +141,7 @@ std::string to_toml(const Job& job) {
 NodeSetup setup_of(const Job& job, NodeId id) {
   const Graph graph = make_graph(job.network.topology, job.network.nodes, job.seed);
   return {id,       job.network.nodes, graph.neighbours(id), spanning_tree(graph)[id],
-          job.seed, job.model,         job.algorithm};
+          job.seed, job.model,         job.algorithm,        job.stop};
 }
 
 }  // namespace hearsay

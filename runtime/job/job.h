@@ -6,7 +6,6 @@
 #include <string>
 #include <vector>
 
-#include "actors/protocol/budget.h"
 #include "algorithms/graph/topology.h"
 #include "algorithms/node_setup.h"
 #include "data/split.h"

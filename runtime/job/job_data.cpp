@@ -25,10 +25,13 @@ std::filesystem::path with_id(std::string path, NodeId id) {
   return path;
 }
 
+bool has_file_per_node(const Job& job) {
+  return job.data.train.native().find(id_mark) != std::string::npos;
+}
+
 std::vector<DataFile> read_training_files(const Job& job) {
-  const bool one_each = job.data.train.string().find(id_mark) != std::string::npos;
   std::vector<DataFile> files;
-  for (NodeId id = 0; id < (one_each ? job.network.nodes : 1); ++id) {
+  for (NodeId id = 0; id < (has_file_per_node(job) ? job.network.nodes : 1); ++id) {
     files.push_back(read_data_file(with_id(job.data.train, id), Labels::required));
   }
   return files;
@@ -36,7 +39,7 @@ std::vector<DataFile> read_training_files(const Job& job) {
 
 std::vector<Dataset> share_out(std::vector<DataFile> files, const Job& job, FeatureIndex first) {
   std::vector<Dataset> shards;
-  if (files.size() == job.network.nodes && files.front().path != job.data.train) {
+  if (has_file_per_node(job)) {
     for (DataFile& file : files) {
       shards.push_back(to_dataset(std::move(file), first));
     }
@@ -117,6 +120,12 @@ JobData load_job_data(const Job& job) {
   }
   if (test) {
     data.test = to_scored_dataset(std::move(*test), data.width, data.first_index);
+  }
+  std::error_code ignored;
+  if (const auto next = with_id(job.data.train, job.network.nodes);
+      has_file_per_node(job) && exists(next, ignored)) {
+    data.warnings.push_back(fmt::format("{} is not used, because network.nodes is {}",
+                                        next.string(), job.network.nodes));
   }
   data.load_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();

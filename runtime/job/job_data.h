@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "data/dataset.h"
@@ -18,6 +19,7 @@ struct JobData {
   std::size_t width = 0;
   std::size_t classes = 0;  ///< Zero for regression.
   double load_seconds = 0;
+  std::vector<std::string> warnings;
 };
 
 /// Reads each file once. Throws InputError for anything that would stop a node later.

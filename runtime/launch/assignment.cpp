@@ -20,7 +20,11 @@ Descriptor pack(const Assignment& assignment, const Dataset& shard) {
   __gnu_cxx::stdio_filebuf<char> buffer(checked(dup(file.get()), action), std::ios::out);
   std::ostream stream(&buffer);
   cereal::BinaryOutputArchive archive(stream);
-  archive(assignment, shard);
+  try {
+    archive(assignment, shard);
+  } catch (const cereal::Exception&) {
+    checked(-1, action);
+  }
   checked(buffer.pubsync(), action);
   checked(lseek(file.get(), 0, SEEK_SET), action);
   return file;

@@ -146,7 +146,8 @@ class LocalCluster {
       }
       for (Node& node : nodes_) {
         if (++node.silent_seconds == longest_silence_seconds && node.process->is_running()) {
-          node.outcome.cause = fmt::format("it was silent for {} s", longest_silence_seconds);
+          node.outcome.cause = fmt::format(
+              "it was silent for {} s, frozen or waiting for a lost node", longest_silence_seconds);
           node.process->signal(SIGKILL);
         }
       }

@@ -33,7 +33,6 @@ HostedNode::Options options_for(const Assignment& assignment) {
   const auto started = std::chrono::system_clock::now().time_since_epoch();
   HostedNode::Options options{
       setup_of(job, assignment.id),
-      job.stop,
       {assignment.job_id, assignment.id, static_cast<std::uint64_t>(started.count())},
       {},
       job.network.nodes > usable_cores(),

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <functional>
+#include <iterator>
 #include <stdexcept>
+#include <utility>
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -15,7 +17,7 @@
 namespace hearsay {
 namespace {
 
-using Json = nlohmann::json;
+using Json = nlohmann::ordered_json;
 
 constexpr std::size_t largest_model_file_bytes = std::size_t{1} << 30U;
 
@@ -98,14 +100,19 @@ std::string to_json(const Model& model, FeatureIndex first_index) {
       fmt::join(intercept_of(model.parameters), ", "));
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
     text += output == 0 ? "\n    [" : ",\n    [";
-    for (Eigen::Index feature = 0; feature + 1 < model.parameters.cols(); ++feature) {
-      text += feature == 0 ? "" : ", ";
-      const float weight = model.parameters(output, feature);
-      text += weight == 0 ? "0" : fmt::to_string(weight);
+    std::string_view separator;
+    for (const float weight : weights_of(model.parameters).row(output)) {
+      text += std::exchange(separator, ", ");
+      if (weight == 0) {
+        text += '0';
+      } else {
+        fmt::format_to(std::back_inserter(text), "{}", weight);
+      }
     }
     text += ']';
   }
-  return text + "\n  ]\n}\n";
+  text += "\n  ]\n}\n";
+  return text;
 }
 
 SavedModel read_model_file(const std::filesystem::path& path) {

@@ -49,6 +49,9 @@ OutputDirectory::OutputDirectory(const std::optional<fs::path>& path)
     throw InputError(fmt::format("{}: cannot write the outputs here: {}", path_.string(),
                                  error.code().message()));
   }
+  // These are written last, so their presence says that the other files belong with them.
+  remove("summary.json");
+  remove("report.html");
   remove_node_files("pid");  // Left by a launcher that was killed.
 }
 
@@ -73,7 +76,10 @@ void OutputDirectory::write(const fs::path& name, std::string_view text) const {
 }
 
 void OutputDirectory::append_metrics(std::string_view line) {
-  write_all(metrics_, line, path_ / "metrics.jsonl");
+  if (Descriptor file = std::move(metrics_); file.get() >= 0) {
+    write_all(file, line, path_ / "metrics.jsonl");
+    metrics_ = std::move(file);
+  }
 }
 
 void OutputDirectory::remove_node_files(std::string_view name,

@@ -31,6 +31,7 @@ class OutputDirectory {
   /// Replaces the file whole: a reader, or a failure, finds the old text or the new.
   void write(const std::filesystem::path& name, std::string_view text) const;
 
+  /// After one failure, does nothing.
   void append_metrics(std::string_view line);
 
   /// Removes a file if it is there.

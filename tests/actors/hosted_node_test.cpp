@@ -63,8 +63,7 @@ class HostedNodes : public testing::Test {
         }
       };
       watched.node = std::make_unique<HostedNode>(
-          HostedNode::Options{
-              setup, job.stop, {1, id, 0}, {{1 - id, first_address}}, false, record},
+          HostedNode::Options{setup, {1, id, 0}, {{1 - id, first_address}}, false, record},
           std::move(listeners.at(id)), describe(shard, Task::classification), std::move(learner));
     }
   }
@@ -79,9 +78,9 @@ TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
   job.stop.epochs = 1e9;
   start([released = release.get_future().share()] { released.wait(); });
 
-  // The stuck node still reports and answers, and its neighbour trains on.
+  // The stuck node still reports, and sends a receipt after its subtotal. Its neighbour trains on.
   EXPECT_TRUE(run_until(io, [&] {
-    return nodes[1].progress_reports >= 2 && nodes[1].progress.sent.messages > 2 &&
+    return nodes[1].progress_reports >= 2 && nodes[1].progress.sent.messages >= 2 &&
            nodes[1].progress.fraction_spent > 0 && nodes[0].progress.work.rows > 10000;
   }));
   nodes[1].node->interrupt();

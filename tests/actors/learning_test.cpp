@@ -72,6 +72,17 @@ TEST_F(Learning, SparseRows) {
   EXPECT_LT(train({.rows = 600, .width = 120, .classes = 2, .density = 0.03}), 0.005);
 }
 
+TEST_F(Learning, AFeatureWhoseMeanDwarfsItsSpread) {
+  const Dataset near = make_data({.classes = 2});
+  Dataset far = near;
+  subtract_from_features(far.rows, std::vector<float>{0, -1e5, 0, 0, 0, 0});
+  VirtualNetwork network(job, far);
+  network.run();
+  Matrix model = network.nodes()[0].outcome.value().model.value().parameters;
+  intercept_of(model) += 1e5F * model.col(1);
+  EXPECT_LT(Reference(near, job.model).relative_gap(model), 0.005);
+}
+
 TEST_F(Learning, FullBatches) {
   job.algorithm.batch = full_batch;
   EXPECT_LT(train({}), 0.005);

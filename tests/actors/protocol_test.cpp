@@ -65,6 +65,27 @@ TEST_F(Protocol, TheFirstLimitReachedEndsTheJob) {
   EXPECT_NEAR(by_time.nodes()[3].outcome->ended_at, 0.5, 0.01);
 }
 
+TEST_F(Protocol, AFewRoundsOnOneNodeAreExactlyThatMany) {
+  job.network.nodes = 1;
+  job.algorithm.batch = 1;
+  job.stop.rounds = 10;
+  VirtualNetwork network(job, data);
+  network.run();
+  EXPECT_EQ(network.rows_seen(), 10);
+  EXPECT_TRUE((weights_of(network.nodes()[0].outcome->model->parameters) != 0).any());
+}
+
+TEST_F(Protocol, ANodeWithNoRowsGivesUpWhenNobodyElseHasAny) {
+  job.network.nodes = 3;
+  job.stop.epochs = 1e9;
+  VirtualNetwork network(job, data.select(std::vector<RowIndex>{0, 1}));
+  network.run(Time(0.01));
+  network.crash(0);
+  network.crash(1);
+  network.run(Time(10));
+  EXPECT_THAT(network.nodes()[2].outcome.value().cause, HasSubstr("no rows"));
+}
+
 TEST_F(Protocol, InterruptingOneNodeStopsAllWithModels) {
   for (const double seconds : {0.0, 0.01}) {  // Before and after the schema is agreed.
     VirtualNetwork network(job, data);
@@ -90,7 +111,8 @@ TEST_F(Protocol, AWaitingNodeIsIdleThenSaysWhomItWaitedFor) {
   job.network = {3, Topology::path};
   VirtualNetwork network(job, data);
   network.crash(0);
-  network.run(Time(1));
+  network.run(Time(6));
+  EXPECT_THAT(network.nodes()[1].warnings, Contains(HasSubstr("waiting for node 0")));
   const std::size_t events = network.nodes()[2].events;
   network.run(Time(100));
   EXPECT_EQ(network.nodes()[2].events, events);

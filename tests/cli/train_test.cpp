@@ -185,6 +185,15 @@ TEST_F(Train, DivergenceIsReportedAndWritesNoModel) {
   }
 }
 
+TEST_F(Train, MetricsThatCannotBeWrittenDoNotCostTheModel) {
+  create_directory(scratch / "out");
+  create_symlink("/dev/full", scratch / "out/metrics.jsonl");
+  const Result result = train({});
+  EXPECT_EQ(result.code, 0);
+  EXPECT_THAT(result.err, HasSubstr("metrics.jsonl: No space left"));
+  EXPECT_LT(gap_of(scratch / "out/model.json"), 0.005);
+}
+
 TEST_F(Train, BadInputExitsTwoBeforeAnythingStarts) {
   scratch.write("bad", "1 1:1\n0 1:oops\n");
   const std::vector<std::pair<std::vector<std::string>, std::string>> cases{
@@ -195,6 +204,7 @@ TEST_F(Train, BadInputExitsTwoBeforeAnythingStarts) {
       {{"--set", "l2"}, "table.key=value"},
       {{"--frobnicate"}, "--frobnicate"},
       {{"absent.toml"}, "absent.toml: cannot open"},
+      {{"rows"}, "a data file goes after --data"},
       {{"--out", "rows"}, "rows: cannot write the outputs here"},
   };
   for (const auto& [arguments, message] : cases) {

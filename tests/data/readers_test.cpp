@@ -96,6 +96,8 @@ TEST_F(Readers, GzipIsKnownByContentAndLinesMaySpanBuffers) {
 TEST_F(Readers, DamagedGzipIsRefused) {
   std::string bytes = read_file(scratch.write_gzip("whole", to_libsvm(make_data({}))));
   EXPECT_THAT(refusal_of(bytes.substr(0, bytes.size() / 2)), HasSubstr("cut short"));
+  EXPECT_EQ(read(bytes + bytes).size(), 800);
+  EXPECT_THAT(refusal_of(bytes + "1 1:1\n"), HasSubstr("followed by something else"));
   bytes[bytes.size() - 6] ^= 1;  // In the checksum.
   EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged"));
 }

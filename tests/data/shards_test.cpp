@@ -84,6 +84,13 @@ TEST(Schema, FieldsThatDoNotFitAreInvalid) {
   }
 }
 
+TEST(Rows, SubtractingReachesValuesThatARowLeavesOut) {
+  Rows rows = SparseRows{2, {0, 2, 2}, {1, 0}, {5, 7}};
+  subtract_from_features(rows, std::vector<float>{0, 3});
+  EXPECT_THAT(dense_row(rows, 0, 2), ElementsAre(7, 2));
+  EXPECT_THAT(dense_row(rows, 1, 2), ElementsAre(0, -3));
+}
+
 TEST(Rows, KeepingFeaturesRenumbersEitherStorage) {
   Rows sparse = SparseRows{3, {0, 3, 4}, {2, 0, 1, 1}, {3, 1, 2, 5}};
   Rows dense = sparse;

@@ -134,6 +134,13 @@ TEST_F(Jobs, OneFileWithIndexZeroMakesTheWholeJobZeroBased) {
   EXPECT_EQ(data.shards[1].size(), 2);
 }
 
+TEST_F(Jobs, AShardPastTheLastNodeIsPointedOut) {
+  scratch.write("part0", "1 1:5\n0 1:2\n");
+  scratch.write("part1", "1 1:5\n");
+  const Job job = load("network.nodes = 1", {{"data.train", scratch / "part{id}", ""}});
+  EXPECT_THAT(load_job_data(job).warnings, ElementsAre(HasSubstr("part1 is not used")));
+}
+
 TEST_F(Jobs, LabelsThatCannotBeClassesAreRefused) {
   EXPECT_THAT(data_refusal("1 1:1\n1.0 1:2\n"), HasSubstr("needs two classes"));
   EXPECT_THAT(data_refusal(to_libsvm(make_data({.classes = 0}))), HasSubstr("--loss squared"));

@@ -66,8 +66,8 @@ std::uint64_t VirtualNetwork::rows_seen() const {
 
 void VirtualNetwork::start(NodeId id) {
   const NodeSetup setup = setup_of(job_, id);
-  nodes_[id].logic = std::make_unique<NodeLogic>(setup, job_.stop,
-                                                 describe(shards_[id], task_of(job_.model.loss)));
+  nodes_[id].logic =
+      std::make_unique<NodeLogic>(setup, describe(shards_[id], task_of(job_.model.loss)));
   nodes_[id].learner = make_learner(setup, shards_[id]);
   tell_later({}, id, Start{});
   for (const NodeId neighbour : setup.neighbours) {

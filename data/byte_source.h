@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <memory>
+#include <string_view>
+
+namespace hearsay {
+
+/// A file's content in chunks. Every failure is an InputError that names the file.
+class ByteSource {
+ public:
+  ByteSource() = default;
+  ByteSource(const ByteSource&) = delete;
+  ByteSource& operator=(const ByteSource&) = delete;
+  virtual ~ByteSource() = default;
+
+  /// Empty only at the end. The view lasts until the next call.
+  virtual std::string_view next() = 0;
+};
+
+/// Unzips the file if its content is gzip. It may be a pipe.
+std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path);
+
+}  // namespace hearsay
