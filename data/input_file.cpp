@@ -55,6 +55,11 @@ std::optional<std::string_view> InputFile::read_line() {
   if (line.ends_with('\r')) {
     line.remove_suffix(1);
   }
+  // Taken as text, it would let a comment swallow every later line.
+  if (line.find('\r') != std::string_view::npos) {
+    throw InputError(fmt::format("{}:{}: a line ends in a bare CR; save the file with LF or CRLF",
+                                 path_.string(), line_number_));
+  }
   return line;
 }
 

@@ -8,18 +8,6 @@
 #include "actors/hosting/node_actor.h"
 
 namespace hearsay {
-namespace {
-
-struct Config : caf::actor_system_config {
-  Config() {
-    // The default scheduler polls while idle; this one sleeps.
-    set("scheduler.policy", caf::atom("sharing"));
-    // One thread is left for the protocol while the learner computes.
-    set("scheduler.max-threads", 2);
-  }
-};
-
-}  // namespace
 
 class HostedNode::Actors {
  public:
@@ -41,6 +29,15 @@ class HostedNode::Actors {
   void interrupt() { caf::anon_send(node_, Interrupt{}); }
 
  private:
+  struct Config : caf::actor_system_config {
+    Config() {
+      // The default scheduler polls while idle; this one sleeps.
+      set("scheduler.policy", caf::atom("sharing"));
+      // One thread is left for the protocol while the learner computes.
+      set("scheduler.max-threads", 2);
+    }
+  };
+
   net::Mesh::Events mesh_events() {
     return {
         .up =

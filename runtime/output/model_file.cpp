@@ -63,7 +63,8 @@ Matrix read_parameters(const Json& document, Eigen::Index outputs) {
 SavedModel read_model(const Json& document) {
   if (const Json& format = field(document, "format"); format != model_format) {
     throw InputError(fmt::format("the model has format {}, and this version reads format {}",
-                                 format.is_number() ? format.dump() : "?", model_format));
+                                 format.is_primitive() ? format.dump().substr(0, 20) : "?",
+                                 model_format));
   }
   const Json& loss_name = field(document, "loss");
   const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");

@@ -61,6 +61,7 @@ TEST_F(Readers, LibsvmErrorsNameLineColumnAndCause) {
   EXPECT_THAT(refusal_of("1 2:1 1:1 2:3"), HasSubstr("feature index 2 appears twice"));
   EXPECT_THAT(refusal_of("1,2 1:1"), HasSubstr("multi-label"));
   EXPECT_THAT(refusal_of("1 1:1\n2:1"), HasSubstr("rows:2:1: the row has no label"));
+  EXPECT_THAT(refusal_of("1 1:1 # a\r0 1:2\r"), HasSubstr("rows:1: a line ends in a bare CR"));
   EXPECT_THAT(refusal_of("# only this\n"), HasSubstr("the file has no rows"));
   EXPECT_THAT(refusal_of("\x1b[2J 1:1"), HasSubstr("'\\x1b[2J'"));
 }
