@@ -22,8 +22,8 @@ class HostedNode {
     NodeSetup setup;
     net::Identity identity;
     std::map<NodeId, asio::ip::tcp::endpoint> addresses;  ///< Of the neighbours.
-    /// Set when nodes outnumber cores. The node then yields its core before each turn, so that the
-    /// nodes alternate by turns and not by the kernel's far longer time slices.
+    /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
+    /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
     /// Called on the io_context's thread. A NodeOutcome comes last.
     std::function<void(NodeReport)> on_report;

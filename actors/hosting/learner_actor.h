@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <memory>
 #include <thread>
 #include <utility>
@@ -25,7 +26,8 @@ class LearnerActor : public LearnerHandle::base {
         [this](const Begin& begin) { return learner_->handle(begin); },
         [this](const TakeTurn& turn) {
           if (shares_core_) {
-            std::this_thread::yield();
+            // Not yield(), with which Linux can starve the rest of the machine for seconds.
+            std::this_thread::sleep_for(std::chrono::microseconds(1));
           }
           return learner_->handle(turn);
         },
