@@ -98,12 +98,12 @@ double sparse_step_rate(std::size_t width) {
   const Objective objective(data, schema, Loss::logistic);
   const Matrix zeros = objective.zeros();
   const PerColumn rate = PerColumn::Constant(zeros.cols(), 1e-4F);
-  LocalSteps steps(objective, scaling, Batches(rows, random), 1, 1);
-  return rows_per_second(rows, [&] { steps.take(rows, zeros, zeros, rate); });
+  LocalSteps steps(objective, scaling, Batches(rows, random), batch_size, 1);
+  return rows_per_second(rows, [&] { steps.take(rows / batch_size, zeros, zeros, rate); });
 }
 
 void compare_sparse_steps() {
-  fmt::print("Sparse steps of one row with 20 non-zeros\n");
+  fmt::print("Sparse steps, 20 non-zeros a row\n");
   double first = 0;
   for (const std::size_t width : {1000U, 10000U, 100000U, 1000000U}) {
     const double rate = sparse_step_rate(width);
