@@ -24,7 +24,7 @@ std::string introduction(const Job& job, const JobData& data) {
                      counted(job.network.nodes, "node"));
 }
 
-/// Such as "; every node between 84.10% and 84.32%".
+/// Such as "; the nodes' own models 84.10% to 84.32%".
 std::string accuracy_range(const Summary& summary) {
   std::vector<double> percents;
   for (const NodeSummary& node : summary.nodes) {
@@ -39,10 +39,9 @@ std::string accuracy_range(const Summary& summary) {
   return fmt::format("; the nodes' own models {:.2f}% to {:.2f}%", range.min, range.max);
 }
 
-void print_result(const Summary& summary, const JobData& data, const OutputDirectory& out) {
+void print_result(const Summary& summary, const OutputDirectory& out) {
   fmt::print("{} after {:.1f} epochs in {:.2f} s ({}, {:.1f} MB)\n",
-             summary.status == Status::finished ? "Finished" : "Interrupted",
-             static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows),
+             summary.status == Status::finished ? "Finished" : "Interrupted", summary.epochs,
              summary.train_seconds, counted(summary.sent.messages, "message"),
              static_cast<double>(summary.sent.bytes) / 1e6);
   fmt::print("  objective  {:.6g}\n", summary.objective);
@@ -101,7 +100,7 @@ ExitCode train_command(const JobArguments& arguments) {
                          summary.status == Status::diverged ? advice(job) : ""));
     return ExitCode::failed;
   }
-  print_result(summary, data, out);
+  print_result(summary, out);
   std::ranges::for_each(doubts(summary, job), options.on_warning);
   return summary.lost_nodes.empty() ? ExitCode::finished : ExitCode::nodes_lost;
 }

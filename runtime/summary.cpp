@@ -136,6 +136,7 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
     summary.sent.messages += last.sent.messages;
     summary.sent.bytes += last.sent.bytes;
   }
+  summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
   read_outcomes(outcomes, summary);
   if (summary.status == Status::finished || summary.status == Status::interrupted) {
     score_models(job, data, std::move(outcomes), summary);

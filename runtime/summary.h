@@ -40,6 +40,7 @@ struct Summary {
   double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
 
   std::uint64_t rows_seen = 0;
+  double epochs = 0;
   Traffic sent;
   double load_seconds = 0;
   double train_seconds = 0;

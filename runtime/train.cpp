@@ -85,7 +85,7 @@ Summary train(const Job& job, const JobData& data, OutputDirectory& out,
       summarise(job, data, run_local_cluster(job, data.shards, events, options.interrupt), latest);
   write_models(summary, data.first_index, out);
   out.write("report.html", report_page(summary, job, curves));
-  out.write("summary.json", summary_json(summary, job, data));
+  out.write("summary.json", summary_json(summary, job));
   return summary;
 }
 

@@ -63,6 +63,9 @@ SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
   agreed_ = std::make_shared<const Schema>(std::move(schema));
   own_ = {};
   subtotals_.clear();
+  if (place_.children.empty()) {
+    return {};
+  }
   Letters letters;
   const net::SharedBytes body = net::encode_shared(*agreed_);
   for (const NodeId child : place_.children) {

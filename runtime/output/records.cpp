@@ -34,7 +34,7 @@ Json node_json(NodeId node, const NodeProgress& progress) {
 
 }  // namespace
 
-std::string summary_json(const Summary& summary, const Job& job, const JobData& data) {
+std::string summary_json(const Summary& summary, const Job& job) {
   const auto if_scored = [&](double number) { return summary.model ? Json(number) : Json(); };
   Json json{{"format", summary_format},
             {"status", name_of(summary.status)},
@@ -42,7 +42,7 @@ std::string summary_json(const Summary& summary, const Job& job, const JobData& 
             {"nodes", summary.nodes.size()},
             {"lost_nodes", summary.lost_nodes},
             {"rows_seen", summary.rows_seen},
-            {"epochs", static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows)},
+            {"epochs", summary.epochs},
             {"load_seconds", summary.load_seconds},
             {"train_seconds", summary.train_seconds},
             {"objective", if_scored(summary.objective)},

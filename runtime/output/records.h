@@ -7,7 +7,7 @@
 namespace hearsay {
 
 /// The text of summary.json.
-std::string summary_json(const Summary& summary, const Job& job, const JobData& data);
+std::string summary_json(const Summary& summary, const Job& job);
 
 /// One line of metrics.jsonl.
 std::string metrics_line(NodeId node, const NodeProgress& progress);
