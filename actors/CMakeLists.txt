@@ -1,10 +1,12 @@
 hearsay_layer(
   hosting/hosted_node.cpp
   learner/learner.cpp
+  learner/registry.cpp
   protocol/budget.cpp
   protocol/channel.cpp
   protocol/links.cpp
   protocol/node_logic.cpp
+  protocol/parting.cpp
   protocol/schema_agreement.cpp
 )
 target_link_libraries(hearsay_actors PUBLIC hearsay_algorithms hearsay_net PRIVATE caf::core fmt::fmt)

@@ -2,10 +2,13 @@
 
 #include <concepts>
 #include <cstdint>
-#include <stdexcept>
+#include <optional>
+#include <string_view>
 #include <utility>
 #include <vector>
 
+#include "algorithms/errors.h"
+#include "algorithms/findings.h"
 #include "algorithms/model/matrix.h"
 #include "algorithms/node_setup.h"
 #include "data/dataset.h"
@@ -16,9 +19,29 @@ namespace hearsay {
 /// Collects what a handler sends. Each message reaches its neighbour once and in order.
 template <class Message>
 struct Outbox {
-  std::vector<std::pair<NodeId, Message>> messages;
+  struct Address {
+    NodeId to;
+    std::size_t message;
+  };
+  std::vector<Message> messages;
+  std::vector<Address> addresses;
 
-  void send(NodeId to, Message message) { messages.emplace_back(to, std::move(message)); }
+  void send(NodeId to, Message message) {
+    messages.push_back(std::move(message));
+    also_send(to);
+  }
+
+  /// Sends the last message to one more neighbour, at no cost in copying or encoding.
+  void also_send(NodeId to) { addresses.push_back({to, messages.size() - 1}); }
+
+  void send_to_all(const std::vector<NodeId>& nodes, Message message) {
+    if (!nodes.empty()) {
+      messages.push_back(std::move(message));
+    }
+    for (const NodeId node : nodes) {
+      also_send(node);
+    }
+  }
 };
 
 /// What one turn of computing got done.
@@ -28,31 +51,56 @@ struct Turn {
   double loss_sum = 0;  ///< Over those rows, each scored before it was learned from.
 };
 
-/// Thrown by an algorithm whose numbers are no longer finite. It ends the job.
-class Divergence : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
+/// What an algorithm wants next.
+enum class Activity : std::uint8_t {
+  ready,     ///< A turn.
+  waiting,   ///< A message.
+  done,      ///< Nothing: its part is over, though its neighbours' may not be.
+  job_done,  ///< That every node stops.
 };
 
-/// Thrown by a handler that refuses a message, before it changes any state.
-class BadMessage : public std::runtime_error {
- public:
-  using std::runtime_error::runtime_error;
+struct Standing {
+  Activity activity = Activity::ready;
+  double fraction_done = 0;  ///< Of its rounds, if it counts them.
+};
+
+/// How a node is to schedule its algorithm's turns.
+struct Plan {
+  /// It counts its own rounds and waits for its neighbours. Otherwise it is always ready, and is
+  /// stopped when the network has spent the budget.
+  bool in_rounds = false;
+  double default_epochs = 0;  ///< The budget, if it does not count rounds and the job gives none.
+  double turn_rows = 1;       ///< The rows that must arrive at a node for each turn.
+  bool misses_rows = false;   ///< Rows that arrive between turns go to miss_rows(), not to a queue.
+  std::optional<double> clock_hz;  ///< Turns wait for the ticks of a Poisson clock.
+};
+
+/// What must be known of an algorithm before any node starts.
+struct Traits {
+  std::string_view keys;  ///< The job keys that it reads beside the common ones, between spaces.
+  bool talks_to_master = false;  ///< Every node is linked to node 0 alone, whatever the topology.
+  bool gathers_rows = false;     ///< Node 0 holds all the rows.
 };
 
 /// An algorithm is a set of handlers that do no I/O and read no clock. `Message` is a std::variant
 /// of the types it sends, and it has `on(NodeId from, T message, Outbox<Message>&)` for each.
+/// The setup and the schema that it is made with outlive it.
+///
+/// It may also have `on_restart(NodeId peer)`, for a peer that has lost its state and with it every
+/// message in flight, and `miss_rows(count)`: see Plan.
 template <class T>
 concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
-    requires(T algorithm, Outbox<typename T::Message> outbox, NodeId peer) {
-  /// Computes for a short while. Messages are handled between turns.
+    requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows) {
+  { T::traits } -> std::convertible_to<Traits>;
+  /// Throws InputError for a job that it cannot run, given the mean number of rows on a node.
+  T::check(setup, shard_rows);
+  { algorithm.plan() } -> std::same_as<Plan>;
+  { algorithm.standing() } -> std::same_as<Standing>;
+  /// Computes for a short while. Called only when it is ready; messages are handled between turns.
   { algorithm.take_turn(outbox) } -> std::same_as<Turn>;
-  /// The peer has lost its state, and with it every message in flight.
-  algorithm.on_restart(peer);
-  /// The budget when the job gives none. The same on every node.
-  { algorithm.default_epochs() } -> std::same_as<double>;
-  /// This node's model so far, over the schema's features.
-  { algorithm.answer() } -> std::same_as<Matrix>;
+  /// This node's model so far, over the schema's features. A master's workers have none.
+  { algorithm.answer() } -> std::convertible_to<std::optional<Matrix>>;
+  { algorithm.findings() } -> std::same_as<Findings>;
 };
 
 }  // namespace hearsay

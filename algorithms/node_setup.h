@@ -1,47 +1,53 @@
 #pragma once
 
 #include <cstdint>
-#include <limits>
+#include <memory>
 #include <optional>
-#include <string>
 #include <vector>
 
-#include "algorithms/graph/graph.h"
-#include "algorithms/model/options.h"
+#include "algorithms/graph/network.h"
+#include "algorithms/model/feed.h"
+#include "algorithms/model/scaling.h"
+#include "algorithms/options.h"
+#include "data/generator.h"
 
 namespace hearsay {
-
-/// A batch size that stands for the node's whole shard.
-inline constexpr std::size_t full_batch = std::numeric_limits<std::size_t>::max();
-
-/// Whatever is left unset is chosen from the data.
-struct AlgorithmOptions {
-  std::string name = "async-dual-averaging";
-  std::optional<std::size_t> batch;
-
-  /// Sets the step size to 1 / (smoothness + sqrt(t + step_offset) / step), on the raw features.
-  std::optional<double> step;
-  double smoothness = 0;
-  double step_offset = 0;
-};
-
-/// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
-struct StopOptions {
-  std::optional<double> epochs;
-  std::optional<std::uint64_t> rounds;
-  std::optional<double> seconds;
-};
 
 /// What a node knows from the job alone.
 struct NodeSetup {
   NodeId id = 0;
-  NodeId nodes = 1;
-  std::vector<NodeId> neighbours;
-  TreePlace tree;
+  std::shared_ptr<const Network> network;
   std::uint64_t seed = 0;
   ModelOptions model;
   AlgorithmOptions algorithm;
   StopOptions stop;
+  std::optional<Problem> stream;  ///< Where its rows come from, if its shard is only a sample.
+  std::optional<double> rate;     ///< The rows that arrive each second, if they are not all there.
+
+  [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
+  [[nodiscard]] const std::vector<NodeId>& neighbours() const {
+    return network->graph().neighbours(id);
+  }
+  [[nodiscard]] const TreePlace& place() const { return network->place(id); }
 };
+
+/// The schema that a node trains with, given that of the data.
+std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
+                                              std::shared_ptr<const Schema> schema);
+
+/// The raw features if the job names a step, and otherwise standardised ones.
+Scaling scaling_for(const NodeSetup& setup, const Schema& schema);
+
+/// The schema and the scaling must outlive the feed.
+Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling);
+
+/// The weight that makes the mean of the nodes' gradients the mean over all rows.
+double share_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema);
+
+/// The rows that an average node puts in a batch when it is asked for `batch`.
+double rows_in_batch(const NodeSetup& setup, double shard_rows, std::size_t batch);
+
+/// The generator of the rows that reach a node whose setup has a stream.
+Generator stream_of(const NodeSetup& setup);
 
 }  // namespace hearsay

@@ -98,7 +98,7 @@ double sparse_step_rate(std::size_t width) {
   const Objective objective(data, schema, Loss::logistic);
   const Matrix zeros = objective.zeros();
   const PerColumn rate = PerColumn::Constant(zeros.cols(), 1e-4F);
-  LocalSteps steps(objective, scaling, Batches(rows, random), batch_size, 1);
+  LocalSteps steps(Feed(objective, random), scaling, batch_size, 1);
   return rows_per_second(rows, [&] { steps.take(rows / batch_size, zeros, zeros, rate); });
 }
 

@@ -1,8 +1,10 @@
 hearsay_layer(
+  generate_command.cpp
+  graph_command.cpp
   interrupt.cpp
   predict_command.cpp
   progress_line.cpp
-  train_command.cpp
+  run_command.cpp
 )
 target_link_libraries(hearsay_cli PUBLIC hearsay_runtime fmt::fmt)
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "runtime/job/job.h"
+#include "runtime/run.h"
 
 namespace hearsay::cli {
 
@@ -17,7 +17,18 @@ struct JobArguments {
   std::vector<Setting> settings;
 };
 
-ExitCode train_command(const JobArguments& arguments);
+struct GenerateArguments {
+  std::vector<Setting> settings;
+  std::uint32_t part = 0;
+  bool endless = false;
+};
+
+/// `train` or `simulate`.
+ExitCode run_command(Host host, const JobArguments& arguments);
+
+ExitCode graph_command(const JobArguments& arguments, bool as_json);
+
+ExitCode generate_command(const GenerateArguments& arguments);
 
 ExitCode predict_command(const std::filesystem::path& model_path,
                          const std::filesystem::path& data_path);

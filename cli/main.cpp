@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include "actors/learner/registry.h"
 #include "cli/commands.h"
 #include "data/input_error.h"
 #include "data/input_file.h"
@@ -27,10 +28,21 @@ constexpr std::array shortcuts{
     Shortcut{"--data", "data.train", "FILE", "Training data: LIBSVM or IDX, gzipped or not"},
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
     Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
-    Shortcut{"--algorithm", "algorithm.name", "NAME", "async-dual-averaging (default)"},
-    Shortcut{"--loss", "model.loss", "NAME", "logistic (default), squared, absolute or hinge"},
+    Shortcut{"--algorithm", "algorithm.name", "NAME",
+             "async-dual-averaging (default), or one listed below"},
+    Shortcut{"--loss", "model.loss", "NAME",
+             "logistic (default), squared, absolute, hinge or distance"},
     Shortcut{"--epochs", "stop.epochs", "N", "Passes over the data (default: from its size)"},
     Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
+};
+
+constexpr std::array generate_shortcuts{
+    Shortcut{"SOURCE", "data.source", "NAME", "gaussian-classes, robust-regression or sparse-text"},
+    Shortcut{"--rows", "data.rows", "N", "Number of rows (default 10000)"},
+    Shortcut{"--features", "data.features", "N", "Number of features (default 20, 5 or 10000)"},
+    Shortcut{"--noise", "data.noise", "X", "Deviation of the noise (default 1.41, 0.1 or 1)"},
+    Shortcut{"--seed", "seed", "N", "Seed for the problem and its rows (default 1)"},
+    Shortcut{"--rate", "data.rate", "X", "Rows a second (default: as fast as can be)"},
 };
 
 Setting parse_setting(const std::string& text) {
@@ -43,23 +55,45 @@ Setting parse_setting(const std::string& text) {
 }
 
 /// Settings are gathered as they are parsed, so the last one on the command line wins.
-void add_job_options(CLI::App& command, JobArguments& arguments) {
-  const auto add = [&](const char* name, const char* value_name, const char* help, auto take) {
-    return command.add_option_function<std::string>(name, take, help)
-        ->type_name(value_name)
-        ->trigger_on_parse();
-  };
-  add("JOB", "FILE", "Job file (TOML); flags override it",
-      [&](const std::string& path) { arguments.file = path; });
-  for (const Shortcut& shortcut : shortcuts) {
-    add(shortcut.flag, shortcut.value_name, shortcut.help, [&](const std::string& value) {
-      arguments.settings.push_back({shortcut.key, value, shortcut.flag});
-    });
+void add_option(CLI::App& command, const char* name, const char* value_name, const char* help,
+                const std::function<void(const std::string&)>& take) {
+  command.add_option_function<std::string>(name, take, help)
+      ->type_name(value_name)
+      ->trigger_on_parse();
+}
+
+void add_shortcuts(CLI::App& command, std::span<const Shortcut> list,
+                   std::vector<Setting>& settings) {
+  for (const Shortcut& shortcut : list) {
+    add_option(command, shortcut.flag, shortcut.value_name, shortcut.help,
+               [&](const std::string& value) {
+                 settings.push_back({shortcut.key, value, shortcut.flag});
+               });
   }
-  add("--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
-      [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
-  add("--out", "DIR", "Where to write the outputs (default hearsay-out)",
-      [&](const std::string& path) { arguments.out = path; });
+}
+
+CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, const char* out_help,
+                          JobArguments& arguments) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_option(command, "JOB", "FILE", "Job file (TOML); flags override it",
+             [&](const std::string& path) { arguments.file = path; });
+  add_shortcuts(command, shortcuts, arguments.settings);
+  add_option(command, "--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
+             [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
+  add_option(command, "--out", "DIR", out_help,
+             [&](const std::string& path) { arguments.out = path; });
+  command.footer(fmt::format("Algorithms:\n  {}", fmt::join(algorithm_names(), "\n  ")));
+  return &command;
+}
+
+CLI::App* add_generate_command(CLI::App& app, GenerateArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("generate", "Print synthetic rows in LIBSVM format");
+  add_shortcuts(command, generate_shortcuts, arguments.settings);
+  command.get_option("SOURCE")->required();
+  command.add_option("--part", arguments.part, "Other rows of the same problem (default 0)")
+      ->type_name("N");
+  command.add_flag("--endless", arguments.endless, "Never stop")->excludes("--rows");
+  return &command;
 }
 
 /// Otherwise an output file could take a closed stream's number, and get what is printed there.
@@ -82,8 +116,20 @@ ExitCode run(std::span<char*> words) {
   app.require_subcommand(0, 1);
 
   JobArguments job;
-  CLI::App* train = app.add_subcommand("train", "Train on this machine, one process for each node");
-  add_job_options(*train, job);
+  constexpr const char* outputs = "Where to write the outputs (default hearsay-out)";
+  const CLI::App* train = add_job_command(
+      app, "train", "Train on this machine, one process for each node", outputs, job);
+  const CLI::App* simulate = add_job_command(
+      app, "simulate", "Run the same job in one process, in virtual time", outputs, job);
+
+  bool as_json = false;
+  CLI::App* graph =
+      add_job_command(app, "graph", "Print what the theory needs to know of a job's network",
+                      "Also write graph.json here", job);
+  graph->add_flag("--json", as_json, "Print JSON, with every node's figures");
+
+  GenerateArguments rows;
+  const CLI::App* generate = add_generate_command(app, rows);
 
   std::string model;
   std::string data;
@@ -96,8 +142,14 @@ ExitCode run(std::span<char*> words) {
   } catch (const CLI::ParseError& error) {
     return app.exit(error) == 0 ? ExitCode::finished : ExitCode::bad_input;
   }
-  if (train->parsed()) {
-    return train_command(job);
+  if (train->parsed() || simulate->parsed()) {
+    return run_command(train->parsed() ? Host::processes : Host::simulator, job);
+  }
+  if (graph->parsed()) {
+    return graph_command(job, as_json);
+  }
+  if (generate->parsed()) {
+    return generate_command(rows);
   }
   if (predict->parsed()) {
     return predict_command(model, data);

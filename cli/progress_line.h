@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-#include "runtime/train.h"
+#include "runtime/run.h"
 
 namespace hearsay::cli {
 

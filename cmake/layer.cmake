@@ -1,6 +1,7 @@
 function(hearsay_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
+    -Wno-missing-field-initializers  # Fields left out of a designated initialiser take their defaults.
     $<$<BOOL:${HEARSAY_WERROR}>:-Werror>)
 endfunction()
 

@@ -2,6 +2,8 @@ hearsay_layer(
   byte_source.cpp
   data_file.cpp
   dataset.cpp
+  edge_list.cpp
+  generator.cpp
   idx.cpp
   input_file.cpp
   libsvm.cpp

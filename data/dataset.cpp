@@ -27,9 +27,24 @@ Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
   return selected;
 }
 
+void append_rows(const Rows& more, SparseRows& rows) {
+  const auto copy = [&](const auto& stored) {
+    rows.width = std::max(rows.width, stored.width);
+    for (std::size_t index = 0; index < stored.size(); ++index) {
+      stored.for_each(index, [&](FeatureIndex feature, float value) { rows.add(feature, value); });
+      rows.end_row();
+    }
+  };
+  std::visit(copy, more);
+}
+
+bool keeps_all(std::span<const FeatureIndex> kept, std::size_t width) {
+  return kept.size() == width && (kept.empty() || kept.back() + 1 == width);
+}
+
 template <class Value>
 void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
-  if (kept.size() == rows.width && (kept.empty() || kept.back() + 1 == rows.width)) {
+  if (keeps_all(kept, rows.width)) {
     return;
   }
   std::vector<Value> values;
@@ -46,6 +61,9 @@ void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
 
 // In place: the rows can be most of a node's memory.
 void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
+  if (keeps_all(kept, rows.width)) {
+    return;
+  }
   constexpr FeatureIndex dropped = std::numeric_limits<FeatureIndex>::max();
   std::vector<FeatureIndex> position(rows.width, dropped);
   for (FeatureIndex at = 0; at < kept.size() && kept[at] < rows.width; ++at) {
@@ -91,6 +109,25 @@ Dataset Dataset::select(std::span<const RowIndex> chosen) const {
     selected.labels.push_back(labels[index]);
   }
   return selected;
+}
+
+void Dataset::append(const Dataset& other) {
+  auto* images = std::get_if<ByteRows>(&rows);
+  const auto* more_images = std::get_if<ByteRows>(&other.rows);
+  if (size() == 0) {
+    rows = other.rows;
+  } else if (images != nullptr && more_images != nullptr && images->width == more_images->width) {
+    images->values.insert(images->values.end(), more_images->values.begin(),
+                          more_images->values.end());
+    images->count += more_images->count;
+  } else {
+    if (!std::holds_alternative<SparseRows>(rows)) {
+      const Rows dense = std::exchange(rows, SparseRows{});
+      append_rows(dense, std::get<SparseRows>(rows));
+    }
+    append_rows(other.rows, std::get<SparseRows>(rows));
+  }
+  labels.insert(labels.end(), other.labels.begin(), other.labels.end());
 }
 
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {

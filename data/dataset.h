@@ -76,6 +76,9 @@ struct Dataset {
   /// A copy of the chosen rows, in the order given. Needs labels.
   [[nodiscard]] Dataset select(std::span<const RowIndex> chosen) const;
 
+  /// Adds another set's rows after these, which become sparse unless both are images of one size.
+  void append(const Dataset& other);
+
   void serialize(auto& archive) { archive(rows, labels); }
 };
 

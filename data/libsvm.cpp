@@ -145,4 +145,17 @@ DataFile read_libsvm(InputFile& input, Labels labels) {
   return LibsvmParser(input, labels).parse();
 }
 
+std::string to_libsvm(const Dataset& data) {
+  std::string text;
+  const auto add = [&](FeatureIndex feature, float value) {
+    fmt::format_to(std::back_inserter(text), " {}:{}", feature + 1, value);
+  };
+  for (std::size_t index = 0; index < data.size(); ++index) {
+    text += fmt::to_string(data.labels[index]);
+    std::visit([&](const auto& rows) { rows.for_each(index, add); }, data.rows);
+    text += '\n';
+  }
+  return text;
+}
+
 }  // namespace hearsay

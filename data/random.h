@@ -1,24 +1,56 @@
 #pragma once
 
+#include <cmath>
 #include <cstdint>
+#include <numbers>
 #include <random>
 #include <utility>
 #include <vector>
 
 namespace hearsay {
 
+/// Maps 64 random bits to [0, 1).
+constexpr double to_unit_interval(std::uint64_t bits) {
+  return static_cast<double>(bits >> 11U) * 0x1p-53;
+}
+
+/// Random bits that depend on the arguments alone, so that two nodes can flip the same coin without
+/// a message. Each argument is stirred in by SplitMix64's finaliser.
+constexpr std::uint64_t shared_bits(std::uint64_t seed, std::uint64_t round, std::uint64_t coin) {
+  std::uint64_t bits = 0;
+  for (const std::uint64_t word : {seed, round, coin}) {
+    bits += word + 0x9E3779B97F4A7C15;
+    bits = (bits ^ (bits >> 30U)) * 0xBF58476D1CE4E5B9;
+    bits = (bits ^ (bits >> 27U)) * 0x94D049BB133111EB;
+    bits ^= bits >> 31U;
+  }
+  return bits;
+}
+
 /// Seeded randomness that is the same on every host. The standard fixes its engines but not its
 /// distributions, and nodes must draw the same graph from the same seed.
 class Random {
  public:
   /// Each use of the job's seed has a stream of its own, so that the uses stay independent.
-  enum class Stream : std::uint32_t { split, graph, batches, gossip };
+  enum class Stream : std::uint32_t { split, graph, batches, gossip, problem, rows, simulator };
 
   Random(std::uint64_t seed, Stream stream, std::uint32_t node = 0)
       : engine_(seeded(seed, stream, node)) {}
 
   /// Uniform on [0, bound), up to a bias of bound / 2^64.
   std::uint64_t below(std::uint64_t bound) { return engine_() % bound; }
+
+  /// On [0, 1).
+  double uniform() { return to_unit_interval(engine_()); }
+
+  /// With mean 1.
+  double exponential() { return -std::log1p(-uniform()); }
+
+  /// With mean 0 and deviation 1, by Box and Muller.
+  double normal() {
+    const double length = std::sqrt(2 * exponential());
+    return length * std::cos(2 * std::numbers::pi * uniform());
+  }
 
   template <class T>
   void shuffle(std::vector<T>& items) {

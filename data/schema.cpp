@@ -64,16 +64,19 @@ void describe_features(const StoredRows& rows, Schema& schema) {
   std::vector<std::uint32_t> slots(rows.width, unseen);
   std::vector<ColumnSums> sums;
   for (std::size_t index = 0; index < rows.size(); ++index) {
+    double square_norm = 0;
     rows.for_each(index, [&](FeatureIndex feature, float value) {
       if (value == 0) {
         return;
       }
+      square_norm += double{value} * value;
       if (slots[feature] == unseen) {
         slots[feature] = static_cast<std::uint32_t>(sums.size());
         sums.emplace_back();
       }
       sums[slots[feature]].add(value);
     });
+    schema.largest_square_norm = std::max(schema.largest_square_norm, square_norm);
   }
   for (FeatureIndex feature = 0; feature < rows.width; ++feature) {
     if (slots[feature] != unseen) {
@@ -146,6 +149,7 @@ Schema merge(const Schema& left, const Schema& right) {
   both.rows = left.rows + right.rows;
   both.non_zeros = left.non_zeros + right.non_zeros;
   both.width = std::max(left.width, right.width);
+  both.largest_square_norm = std::max(left.largest_square_norm, right.largest_square_norm);
   both.label = pool(left.label, left.rows, right.label, right.rows);
 
   std::ranges::set_union(left.features, right.features, std::back_inserter(both.features));
@@ -165,6 +169,18 @@ Schema merge(const Schema& left, const Schema& right) {
   }
   both.classes = to_classes(rows_by_label);
   return both;
+}
+
+Schema with_every_feature(const Schema& schema) {
+  Schema wide = schema;
+  wide.features.clear();
+  wide.statistics.clear();
+  StatisticsCursor cursor(schema);
+  for (FeatureIndex feature = 0; feature < schema.width; ++feature) {
+    wide.features.push_back(feature);
+    wide.statistics.push_back(cursor.take(feature));
+  }
+  return wide;
 }
 
 }  // namespace hearsay

@@ -32,6 +32,7 @@ struct Schema {
   std::uint64_t rows = 0;
   std::uint64_t non_zeros = 0;
   std::uint64_t width = 0;
+  double largest_square_norm = 0;  ///< Of any row.
   /// The features that are non-zero in some row, ascending. Training ignores the rest.
   std::vector<FeatureIndex> features;
   std::vector<ColumnStatistics> statistics;  ///< One for each of `features`.
@@ -43,7 +44,7 @@ struct Schema {
 
   bool operator==(const Schema&) const = default;
   void serialize(auto& archive) {
-    archive(rows, non_zeros, width, features, statistics, label, classes);
+    archive(rows, non_zeros, width, largest_square_norm, features, statistics, label, classes);
   }
 };
 
@@ -53,5 +54,8 @@ Schema describe(const Dataset& data, Task task);
 
 /// The schema of two sets of rows taken together.
 Schema merge(const Schema& left, const Schema& right);
+
+/// The same, with the features that are zero in every row listed too.
+Schema with_every_feature(const Schema& schema);
 
 }  // namespace hearsay

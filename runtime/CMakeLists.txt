@@ -1,6 +1,9 @@
 hearsay_layer(
+  graph_facts.cpp
   job/job.cpp
   job/job_data.cpp
+  job/job_network.cpp
+  job/rules.cpp
   job/toml_values.cpp
   job/value.cpp
   launch/assignment.cpp
@@ -11,12 +14,15 @@ hearsay_layer(
   output/output_directory.cpp
   output/records.cpp
   output/report_page.cpp
+  regret.cpp
+  run.cpp
+  simulation/simulated_cluster.cpp
+  simulation/simulator.cpp
   summary.cpp
-  train.cpp
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus)
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash)
 
 # Cereal's own serialisers, which it includes, clash with those of net/codec.h.
 set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
 
@@ -16,6 +17,7 @@ namespace {
 
 // Numbers can blow up and still be finite.
 constexpr double diverged_above = 100;
+constexpr std::size_t most_nodes_tested = 256;
 
 double objective_of(const Model& model, const JobData& data, const ModelOptions& options) {
   double loss = 0;
@@ -27,6 +29,18 @@ double objective_of(const Model& model, const JobData& data, const ModelOptions&
   return loss / static_cast<double>(data.rows) + penalty(options, model.parameters);
 }
 
+/// The gravest reason that any node stopped for is the job's status.
+void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
+  const Status status = outcome.reason == StopReason::diverged      ? Status::diverged
+                        : outcome.reason == StopReason::stalled     ? Status::stalled
+                        : outcome.reason == StopReason::interrupted ? Status::interrupted
+                                                                    : Status::finished;
+  if (status > summary.status || (status == summary.status && summary.cause.empty())) {
+    summary.status = status;
+    summary.cause = outcome.cause.empty() ? "" : fmt::format("on node {}, {}", id, outcome.cause);
+  }
+}
+
 /// Sets the status, the lost nodes and the time from what the nodes said.
 void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   double began = std::numeric_limits<double>::infinity();
@@ -35,15 +49,10 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
     if (outcome.reason == StopReason::failed) {
       summary.lost_nodes.push_back(id);
       summary.nodes[id].why_lost = outcome.cause;
-    } else if (outcome.reason == StopReason::diverged) {
-      summary.status = Status::diverged;
-      if (summary.cause.empty() && !outcome.cause.empty()) {
-        summary.cause = fmt::format("on node {}, {}", id, outcome.cause);
-      }
-    } else if (outcome.reason == StopReason::interrupted && summary.status == Status::finished) {
-      summary.status = Status::interrupted;
+    } else {
+      note_reason(id, outcome, summary);
     }
-    if (outcome.model) {
+    if (outcome.model || outcome.findings.tuning) {
       began = std::min(began, outcome.began_at);
       ended = std::max(ended, outcome.ended_at);
     }
@@ -53,6 +62,28 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   if (summary.lost_nodes.size() == outcomes.size()) {
     summary.status = Status::failed;
     summary.cause = "every node was lost";
+  } else if (summary.status != Status::diverged &&
+             std::ranges::none_of(outcomes,
+                                  [](const auto& node) { return node.model.has_value(); })) {
+    summary.status = Status::failed;
+    summary.cause = "the node that held the model was lost";
+  }
+}
+
+void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
+  for (const NodeOutcome& outcome : outcomes) {
+    const Findings& findings = outcome.findings;
+    if (findings.tuning && findings.rounds >= summary.rounds) {
+      summary.tuning = findings.tuning;
+      summary.rounds = findings.rounds;
+      summary.gossip_rounds = static_cast<double>(findings.gossip_rounds) /
+                              std::max(1.0, static_cast<double>(findings.rounds));
+    }
+    for (const DelayCount& count : findings.delays) {
+      if (count.gradients > 0) {
+        summary.delays.gradients[count.delay] += count.gradients;
+      }
+    }
   }
 }
 
@@ -69,24 +100,38 @@ Model mean_model(const std::vector<NodeOutcome>& outcomes) {
   return mean;
 }
 
-/// The size of a model's scores on a few rows of each shard. Unlike the size of its weights, this
-/// does not depend on the features' units.
-double score_norm(const Matrix& parameters, const JobData& data) {
-  double squares = 0;
-  Matrix scores;
-  for (const Dataset& shard : data.shards) {
-    std::vector<RowIndex> sample(std::min(shard.size(), 1 + 1024 / data.shards.size()));
-    std::iota(sample.begin(), sample.end(), 0);
-    score_rows(parameters, shard.rows, sample, scores);
-    squares += scores.cast<double>().square().sum();
+/// About a thousand rows, from all over the shards.
+Dataset sample_rows(const JobData& data) {
+  constexpr std::size_t wanted = 1024;
+  const std::size_t stride = 1 + data.rows / wanted;
+  Dataset sample;
+  for (std::size_t next = 0; const Dataset& shard : data.shards) {
+    std::vector<RowIndex> chosen;
+    for (; next < shard.size(); next += stride) {
+      chosen.push_back(static_cast<RowIndex>(next));
+    }
+    next -= shard.size();
+    sample.append(shard.select(chosen));
   }
-  return std::sqrt(squares);
+  return sample;
+}
+
+/// The size of a model's scores. Unlike that of its weights, it ignores the features' units.
+double score_norm(const Matrix& parameters, const Dataset& sample) {
+  std::vector<RowIndex> all(sample.size());
+  std::iota(all.begin(), all.end(), 0);
+  Matrix scores;
+  score_rows(parameters, sample.rows, all, scores);
+  return std::sqrt(scores.cast<double>().square().sum());
 }
 
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   Summary& summary) {
   Model model = mean_model(outcomes);
-  const Model untrained{model.loss, model.classes, model.parameters * 0};
+  Model untrained = model;
+  untrained.parameters =
+      Geometry(job.model, model.parameters.rows(), PerColumn::Ones(model.parameters.cols()))
+          .start();
   summary.objective = objective_of(model, data, job.model);
   summary.untrained_objective = objective_of(untrained, data, job.model);
   if (!(summary.objective <= diverged_above * summary.untrained_objective)) {
@@ -99,12 +144,16 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   const auto test = [&](const Model& tested) {
     return data.test ? predict(tested, *data.test).score : std::nullopt;
   };
-  const double model_norm = std::max(score_norm(model.parameters, data), 1e-30);
+  Dataset sample = sample_rows(data);
+  densify_if_smaller(sample.rows);
+  const double model_norm = std::max(score_norm(model.parameters, sample), 1e-30);
+  const std::size_t tested_every = 1 + (outcomes.size() - 1) / most_nodes_tested;
   for (std::size_t id = 0; id < outcomes.size(); ++id) {
     if (auto& own = outcomes[id].model) {
-      summary.disagreement = std::max(
-          summary.disagreement, score_norm(own->parameters - model.parameters, data) / model_norm);
-      summary.nodes[id].test = test(*own);
+      summary.disagreement =
+          std::max(summary.disagreement,
+                   score_norm(own->parameters - model.parameters, sample) / model_norm);
+      summary.nodes[id].test = id % tested_every == 0 ? test(*own) : std::nullopt;
       summary.nodes[id].model = std::move(own);
     }
   }
@@ -113,6 +162,16 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
 }
 
 }  // namespace
+
+double Delays::mean() const {
+  double sum = 0;
+  double total = 0;
+  for (const auto& [delay, count] : gradients) {
+    sum += static_cast<double>(delay) * static_cast<double>(count);
+    total += static_cast<double>(count);
+  }
+  return sum / std::max(total, 1.0);
+}
 
 std::string describe(const Score& score) {
   const std::string unknown =
@@ -138,8 +197,17 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   }
   summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
   read_outcomes(outcomes, summary);
-  if (summary.status == Status::finished || summary.status == Status::interrupted) {
+  read_findings(outcomes, summary);
+  std::vector<Predicted> predicted;
+  predicted.reserve(outcomes.size());
+  for (const NodeOutcome& outcome : outcomes) {
+    predicted.push_back(outcome.findings.predicted);
+  }
+  if (summary.status < Status::diverged) {
     score_models(job, data, std::move(outcomes), summary);
+  }
+  if (summary.model && std::ranges::any_of(predicted, &Predicted::rows)) {
+    summary.regret = measure_regret(job, data, predicted, *summary.model);
   }
   return summary;
 }

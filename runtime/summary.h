@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -9,13 +10,15 @@
 
 #include "actors/protocol/reports.h"
 #include "runtime/job/job_data.h"
+#include "runtime/regret.h"
 
 namespace hearsay {
 
-enum class Status { finished, interrupted, diverged, failed };
+enum class Status { finished, interrupted, stalled, diverged, failed };
 
 constexpr std::string_view name_of(Status status) {
-  return std::to_array<std::string_view>({"finished", "interrupted", "diverged", "failed"})
+  return std::to_array<std::string_view>(
+             {"finished", "interrupted", "stalled", "diverged", "failed"})
       .at(static_cast<std::size_t>(status));
 }
 
@@ -26,16 +29,31 @@ struct NodeSummary {
   std::string why_lost;   ///< Empty unless the node was lost.
 };
 
+/// How many gradients were applied at each delay.
+struct Delays {
+  std::map<std::uint64_t, std::uint64_t> gradients;
+
+  [[nodiscard]] double mean() const;
+  [[nodiscard]] std::uint64_t longest() const {
+    return gradients.empty() ? 0 : gradients.rbegin()->first;
+  }
+};
+
+struct SimulationRecord {
+  std::uint64_t trace_hash = 0;
+  double wall_seconds = 0;
+};
+
 /// What a job came to.
 struct Summary {
   Status status = Status::finished;
-  std::string cause;  ///< Why it diverged or failed.
+  std::string cause;  ///< Why it stalled, diverged or failed.
   std::vector<NodeSummary> nodes;
   std::vector<NodeId> lost_nodes;
 
   std::optional<Model> model;  ///< The mean of the nodes' models. None if it diverged or failed.
   double objective = 0;        ///< Of `model`, over all the training rows.
-  double untrained_objective = 0;  ///< Of a model of zeros.
+  double untrained_objective = 0;  ///< Of a model of zeros, or of a simplex's centre.
   std::optional<Score> test;
   double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
 
@@ -43,7 +61,15 @@ struct Summary {
   double epochs = 0;
   Traffic sent;
   double load_seconds = 0;
-  double train_seconds = 0;
+  double train_seconds = 0;  ///< Virtual, in a simulation.
+  std::optional<SimulationRecord> simulation;
+
+  // Of the methods from the papers:
+  std::optional<Tuning> tuning;
+  std::uint64_t rounds = 0;  ///< On the node that got furthest.
+  double gossip_rounds = 0;  ///< In one of them, on average.
+  Delays delays;
+  std::optional<Regret> regret;
 };
 
 /// Such as "accuracy 84.21%, loss 0.4512".

@@ -39,7 +39,7 @@ class NodeActor : public NodeHandle::base {
  protected:
   behavior_type make_behavior() override {
     set_exception_handler([this](std::exception_ptr& exception) {
-      parts_.report(NodeOutcome{StopReason::failed, explain_failure(exception).cause, {}, 0, 0});
+      parts_.report(NodeOutcome{StopReason::failed, explain_failure(exception).cause});
       return to_exit_reason(exception);
     });
     learner_ = spawn<LearnerActor, caf::monitored>(std::move(parts_.learner), parts_.shares_core);
@@ -69,7 +69,9 @@ class NodeActor : public NodeHandle::base {
   // The steady clock is the same for every process on a machine.
   void handle(Event event) {
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
-    for (Effect& effect : parts_.logic->handle(std::move(event), now)) {
+    effects_.clear();
+    parts_.logic->handle(std::move(event), now, effects_);
+    for (Effect& effect : effects_) {
       std::visit([this](auto& wanted) { carry_out(wanted); }, effect);
     }
   }
@@ -98,6 +100,7 @@ class NodeActor : public NodeHandle::base {
 
   Parts parts_;
   LearnerHandle learner_;
+  std::vector<Effect> effects_;
 };
 
 }  // namespace hearsay

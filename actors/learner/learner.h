@@ -1,9 +1,6 @@
 #pragma once
 
 #include <exception>
-#include <memory>
-#include <string_view>
-#include <vector>
 
 #include "actors/learner/messages.h"
 
@@ -24,11 +21,6 @@ class Learner {
   virtual Finished handle(const Finish& finish) = 0;
   virtual void handle(const PeerRestarted& restart) = 0;
 };
-
-/// The learner for `setup.algorithm.name`, which must be one of algorithm_names().
-std::unique_ptr<Learner> make_learner(NodeSetup setup, Dataset shard);
-
-std::vector<std::string_view> algorithm_names();
 
 /// Explains an exception from a learner.
 LearnerFailed explain_failure(const std::exception_ptr& failure);

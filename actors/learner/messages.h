@@ -22,13 +22,17 @@ struct Begin {
   std::shared_ptr<const Schema> schema;
 };
 struct Begun {
-  double default_epochs = 0;
+  Plan plan;
+  Standing standing;
 };
 
-struct TakeTurn {};
+struct TakeTurn {
+  std::uint64_t missed_rows = 0;  ///< See Plan::misses_rows.
+};
 struct TurnTaken {
   Turn turn;
   std::vector<Outgoing> outgoing;
+  Standing standing;
 };
 
 struct Deliver {
@@ -38,12 +42,14 @@ struct Deliver {
 struct Delivered {
   NodeId from = 0;
   std::vector<Outgoing> outgoing;
+  Standing standing;
   std::optional<std::string> refusal;
 };
 
 struct Finish {};
 struct Finished {
-  Model model;
+  std::optional<Model> model;
+  Findings findings;
 };
 
 /// Has no answer.

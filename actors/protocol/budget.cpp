@@ -7,40 +7,58 @@
 namespace hearsay {
 
 Budget::Budget(const StopOptions& options, NodeId id, NodeId nodes)
-    : options_(options), id_(id), tally_(nodes) {}
+    : options_(options), id_(id), nodes_(nodes) {}
 
-void Budget::open(std::uint64_t rows_per_epoch, double default_epochs) {
+void Budget::open(std::uint64_t rows_per_epoch, const Plan& plan) {
+  if (plan.in_rounds) {
+    return;
+  }
   if (options_.epochs || !(options_.rounds || options_.seconds)) {
-    row_limit_ = options_.epochs.value_or(default_epochs) * static_cast<double>(rows_per_epoch);
+    row_limit_ =
+        options_.epochs.value_or(plan.default_epochs) * static_cast<double>(rows_per_epoch);
+  }
+  tally_.resize(nodes_ <= most_tallied_in_full ? nodes_ : sample_size);
+  for (std::size_t entry = 0; entry < tally_.size(); ++entry) {
+    if (entry * nodes_ / tally_.size() == id_) {
+      own_entry_ = entry;
+    }
   }
 }
 
 void Budget::count(const Turn& turn) {
-  tally_[id_].rows += turn.rows;
-  tally_[id_].steps += turn.steps;
+  own_.rows += turn.rows;
+  own_.steps += turn.steps;
+  if (own_entry_) {
+    raise(*own_entry_, own_);
+  }
 }
 
 void Budget::hear(const std::vector<Work>& tally) {
+  if (tally.empty() || tally_.empty()) {
+    return;
+  }
   if (tally.size() != tally_.size()) {
     throw net::WireError("it counts another number of nodes");
   }
-  for (std::size_t node = 0; node < tally.size(); ++node) {
-    tally_[node].rows = std::max(tally_[node].rows, tally[node].rows);
-    tally_[node].steps = std::max(tally_[node].steps, tally[node].steps);
+  for (std::size_t entry = 0; entry < tally.size(); ++entry) {
+    raise(entry, tally[entry]);
   }
 }
 
+void Budget::raise(std::size_t entry, Work work) {
+  Work& known = tally_[entry];
+  work = {std::max(known.rows, work.rows), std::max(known.steps, work.steps)};
+  tallied_rows_ += static_cast<double>(work.rows - known.rows);
+  tallied_steps_ += static_cast<double>(work.steps - known.steps);
+  known = work;
+}
+
 double Budget::fraction_spent(double seconds) const {
-  double rows = 0;
-  double steps = 0;
-  for (const Work& work : tally_) {
-    rows += static_cast<double>(work.rows);
-    steps += static_cast<double>(work.steps);
-  }
-  const double rounds = steps / static_cast<double>(tally_.size());
-  return std::max({row_limit_ ? rows / *row_limit_ : 0,
-                   options_.rounds ? rounds / static_cast<double>(*options_.rounds) : 0,
-                   options_.seconds ? seconds / *options_.seconds : 0});
+  const double entries = std::max(1.0, static_cast<double>(tally_.size()));
+  return std::max(
+      {row_limit_ ? tallied_rows_ * (nodes_ / entries) / *row_limit_ : 0,
+       options_.rounds ? tallied_steps_ / entries / static_cast<double>(*options_.rounds) : 0,
+       options_.seconds ? seconds / *options_.seconds : 0});
 }
 
 }  // namespace hearsay

@@ -18,12 +18,18 @@ struct Work {
 /// Decides when the network has done enough, without anyone in charge of counting. Each node counts
 /// its own work and passes on the highest count it has heard for every other. The total can lag but
 /// never lead, so the job never stops short.
+///
+/// That tally rides on every frame, so in a large network it holds only an evenly spaced sample of
+/// the nodes. An algorithm that counts its own rounds needs none.
 class Budget {
  public:
+  static constexpr NodeId most_tallied_in_full = 256;
+  static constexpr NodeId sample_size = 32;
+
   Budget(const StopOptions& options, NodeId id, NodeId nodes);
 
-  /// Call once the size of the data is known. Until then the budget is not spent.
-  void open(std::uint64_t rows_per_epoch, double default_epochs);
+  /// Call once the size of the data is known. Until then the tally is empty.
+  void open(std::uint64_t rows_per_epoch, const Plan& plan);
 
   void count(const Turn& turn);
 
@@ -31,16 +37,23 @@ class Budget {
   void hear(const std::vector<Work>& tally);
 
   [[nodiscard]] const std::vector<Work>& tally() const { return tally_; }
-  [[nodiscard]] const Work& own() const { return tally_[id_]; }
+  [[nodiscard]] const Work& own() const { return own_; }
 
   /// 1 or more once the epochs or the rounds are spent, or the seconds given here.
   [[nodiscard]] double fraction_spent(double seconds) const;
 
  private:
+  void raise(std::size_t entry, Work work);
+
   StopOptions options_;
   NodeId id_;
+  NodeId nodes_;
   std::optional<double> row_limit_;
+  Work own_;
+  std::optional<std::size_t> own_entry_;
   std::vector<Work> tally_;
+  double tallied_rows_ = 0;
+  double tallied_steps_ = 0;
 };
 
 }  // namespace hearsay

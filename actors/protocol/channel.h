@@ -1,15 +1,14 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
-#include <map>
+#include <optional>
 #include <vector>
 
 #include "net/bytes.h"
 
 namespace hearsay {
 
-enum class Topic : std::uint8_t { subtotal, schema, algorithm, stop };
+enum class Topic : std::uint8_t { subtotal, schema, algorithm, done, stop };
 
 /// A message that must arrive.
 struct Letter {
@@ -60,6 +59,9 @@ class Channel {
   [[nodiscard]] bool all_acknowledged() const { return unacknowledged_.empty(); }
   [[nodiscard]] bool needs_tick() const { return !all_acknowledged() || owes_answer_; }
 
+  /// Whether the other end is close to a full window, for want of a receipt.
+  [[nodiscard]] bool receipt_is_overdue() const { return taken_ - taken_as_told_ >= window / 2; }
+
   /// A receipt on its own.
   Packet tick();
 
@@ -67,11 +69,13 @@ class Channel {
   [[nodiscard]] std::uint64_t acknowledged() const { return sent_ - unacknowledged_.size(); }
   Packet wrap(std::uint64_t number, Letter letter);
 
-  std::deque<Letter> unacknowledged_;
+  // Both are short, and a simulation has millions of them, so they are plain vectors.
+  std::vector<Letter> unacknowledged_;
   std::uint64_t sent_ = 0;
 
-  std::map<std::uint64_t, Letter> held_;
+  std::vector<std::optional<Letter>> held_;  ///< From the next in order, with gaps.
   std::uint64_t taken_ = 0;
+  std::uint64_t taken_as_told_ = 0;
   std::uint64_t sent_by_peer_ = 0;
   bool owes_answer_ = false;
 };

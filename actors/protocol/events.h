@@ -10,7 +10,17 @@
 // Everything that can happen to a node, and everything that it can ask its host to do.
 namespace hearsay {
 
-enum class Timer : std::uint8_t { remind, give_up, receipts, report, rest, time_limit, linger };
+enum class Timer : std::uint8_t {
+  remind,
+  give_up,
+  receipts,
+  report,
+  rest,
+  turn,
+  time_limit,
+  linger
+};
+inline constexpr std::size_t timer_kinds = static_cast<std::size_t>(Timer::linger) + 1;
 
 struct Start {};
 struct Interrupt {};

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <map>
 #include <optional>
 #include <string_view>
 #include <vector>
@@ -20,50 +19,67 @@ struct Envelope {
   void serialize(auto& archive) { archive(receipt, topic, tally); }
 };
 
+/// All that a node keeps about one neighbour.
+struct Link {
+  NodeId peer = 0;
+  bool up = false;
+  bool has_ended = false;  ///< The neighbour has said that it is done, or has stopped.
+  int with_learner = 0;    ///< Its letters that the learner has yet to handle.
+  int silent_probes = 0;
+  std::optional<std::uint64_t> incarnation;
+  Channel channel;
+  std::vector<Letter> backlog;  ///< Letters that wait for room in the channel's window.
+
+  [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
+};
+
 /// A node's channels to its neighbours, carried in frames over links that come and go. The budget's
 /// tally rides on every frame.
 class Links {
  public:
   /// Appends to `effects`. Both references must outlive this object.
-  Links(const std::vector<NodeId>& neighbours, Budget& budget, std::vector<Effect>& effects);
+  Links(const NodeSetup& setup, Budget& budget, std::vector<Effect>& effects);
+
+  /// In ascending order of their peers.
+  std::vector<Link>& all() { return links_; }
+
+  /// Throws std::out_of_range unless `peer` is a neighbour.
+  Link& to(NodeId peer);
 
   /// Returns whether the peer has restarted since it was last seen.
-  bool connect(NodeId peer, std::uint64_t incarnation);
-  void disconnect(NodeId peer) { links_.at(peer).up = false; }
+  bool connect(Link& link, std::uint64_t incarnation);
 
   /// Ends the connection to a peer that broke the protocol, with a warning.
   void drop(NodeId peer, std::string_view cause);
 
-  void send(NodeId to, Letter letter);
+  void send(Link& link, Letter letter);
+  [[nodiscard]] bool has_backlog() const { return backlog_ > 0; }
 
   /// Throws net::WireError.
-  void receive(NodeId from, const net::Frame& frame);
+  void receive(Link& link, const net::Frame& frame);
 
-  [[nodiscard]] const Letter* next(NodeId from) const { return links_.at(from).channel.next(); }
-  Letter take(NodeId from) { return links_.at(from).channel.take(); }
+  /// The letter that the link's channel shows as next.
+  Letter take(Link& link);
 
-  /// Sends a receipt on each link that needs one.
-  void tick();
-  [[nodiscard]] bool needs_tick() const;
+  /// Sends a receipt on a link if it needs one.
+  void tick(Link& link);
+  void tick_all();
+  [[nodiscard]] bool may_need_tick() const { return may_need_tick_; }
 
-  [[nodiscard]] bool is_up(NodeId peer) const { return links_.at(peer).up; }
-  [[nodiscard]] bool all_acknowledged(NodeId peer) const {
-    return links_.at(peer).channel.all_acknowledged();
-  }
+  /// Asks the neighbour for a sign of life.
+  void probe(Link& link);
+
   [[nodiscard]] const Traffic& sent() const { return sent_; }
 
  private:
-  struct Link {
-    Channel channel;
-    std::optional<std::uint64_t> incarnation;
-    bool up = false;
-  };
+  void transmit(const Link& link, Packet packet);
 
-  void transmit(NodeId to, Packet packet);
-
-  std::map<NodeId, Link> links_;
+  std::vector<Link> links_;
   Budget& budget_;
   std::vector<Effect>& effects_;
+  std::size_t longest_backlog_;
+  std::size_t backlog_ = 0;
+  bool may_need_tick_ = false;
   Traffic sent_;
 };
 

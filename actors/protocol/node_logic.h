@@ -1,25 +1,26 @@
 #pragma once
 
-#include <map>
+#include <bitset>
 #include <optional>
-#include <set>
 #include <vector>
 
 #include "actors/protocol/budget.h"
 #include "actors/protocol/events.h"
 #include "actors/protocol/links.h"
 #include "actors/protocol/pacer.h"
+#include "actors/protocol/parting.h"
 #include "actors/protocol/schema_agreement.h"
+#include "actors/protocol/turn_clock.h"
 
 namespace hearsay {
 
 /// A node's life, as events in and effects out, with no I/O and no clock of its own.
 ///
-///     agreeing --schema--> training --stop--> finishing --model--> leaving --> gone
+///     agreeing --schema--> training --done or stop--> finishing --model--> leaving --> gone
 ///
-/// The first node to find the budget spent, be interrupted or diverge tells its neighbours, and
-/// they tell theirs. A node leaves once its neighbours have heard, or after a deadline. One that is
-/// told to stop before it has the schema still waits for it, so that it has a model to give.
+/// The first node to find the budget spent, be interrupted, diverge or wait in vain stops the job.
+/// A node leaves once its neighbours no longer need it, or after a deadline. One that is told to
+/// stop before it has the schema still waits for it, so that it has a model to give.
 class NodeLogic {
  public:
   static constexpr Time remind_after{5};
@@ -28,6 +29,7 @@ class NodeLogic {
   static constexpr Time report_interval{0.25};
   static constexpr Time receipt_interval{0.02};
   static constexpr Time longest_linger{2};
+  static constexpr Time longest_silence = Parting::most_silent_probes * report_interval;
 
   /// `own` describes this node's shard.
   NodeLogic(const NodeSetup& setup, Schema own);
@@ -35,8 +37,8 @@ class NodeLogic {
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
 
-  /// Start comes first.
-  std::vector<Effect> handle(Event event, Time now);
+  /// Appends what the host must do to `effects`. Start comes first.
+  void handle(Event event, Time now, std::vector<Effect>& effects);
 
  private:
   enum class Phase { agreeing, training, finishing, leaving, gone };
@@ -54,44 +56,46 @@ class NodeLogic {
   void on(const LearnerFailed& failure);
 
   void advance();
-  void read_letters(NodeId from);
-  [[nodiscard]] bool can_read(NodeId from, Topic topic) const;
-  void read(NodeId from, const Letter& letter);
+  void advance_training();
+  void read_letters(Link& link);
+  [[nodiscard]] bool can_read(const Link& link, Topic topic) const;
+  void read(Link& link, Letter letter);
   void send(const SchemaAgreement::Letters& letters);
   void send(const std::vector<Outgoing>& outgoing);
-  void start_turn_or_rest();
-  void stop(StopReason reason);
-  void say_stop(NodeId to);
+  void book_turn();
   void fail(std::string cause);
+  void stall(std::string cause);
+  void check_for_progress();
   void fail_if_stranded();
   [[nodiscard]] std::string awaited() const;
-  [[nodiscard]] bool neighbours_know() const;
   void leave();
   void report_progress();
   void set_timer(Timer timer, Time delay);
   [[nodiscard]] double seconds_trained() const;
 
-  std::vector<NodeId> neighbours_;
-  std::optional<double> time_limit_;
-  bool has_rows_;
   std::vector<Effect> effects_;
   Time now_{};
   Phase phase_ = Phase::agreeing;
-  std::set<Timer> timers_;
+  std::bitset<timer_kinds> timers_;
+  Plan plan_;
+  Standing standing_;
+  bool in_turn_ = false;
+  std::optional<Time> began_at_;
+  std::optional<NodeId> restarted_peer_;
 
   Budget budget_;
   Links links_;
-  SchemaAgreement agreement_;
+  Parting parting_{links_};
   Pacer pacer_;
-  bool in_turn_ = false;
-  std::map<NodeId, int> with_learner_;  ///< Letters from each neighbour that it has yet to handle.
+  TurnClock clock_;
+  TakeTurn booked_turn_;
+  Turn since_report_;
 
-  std::optional<Time> began_at_;
+  std::optional<double> time_limit_;
+  bool has_rows_;
+  SchemaAgreement agreement_;
   double furthest_spent_ = 0;
   Time last_advance_at_{};
-  Turn since_report_;
-  std::optional<StopReason> stop_reason_;
-  std::set<NodeId> stopped_neighbours_;
   NodeOutcome outcome_;
 };
 

@@ -15,7 +15,7 @@ namespace hearsay {
 /// Since any fixed moment that the host chooses.
 using Time = std::chrono::duration<double>;
 
-enum class StopReason : std::uint8_t { budget_spent, interrupted, diverged, failed };
+enum class StopReason : std::uint8_t { budget_spent, interrupted, stalled, diverged, failed };
 
 struct Traffic {
   std::uint64_t messages = 0;
@@ -43,12 +43,13 @@ struct NodeWarning {
 /// A node's last report.
 struct NodeOutcome {
   StopReason reason = StopReason::budget_spent;
-  std::string cause;  ///< Why this node diverged or failed; empty if it only heard of it.
+  std::string cause;  ///< Why it stalled, diverged or failed; empty if it only heard of it.
   std::optional<Model> model;
   double began_at = 0;  ///< In seconds of the host's Time.
   double ended_at = 0;
+  Findings findings;
 
-  void serialize(auto& archive) { archive(reason, cause, model, began_at, ended_at); }
+  void serialize(auto& archive) { archive(reason, cause, model, began_at, ended_at, findings); }
 };
 
 using NodeReport = std::variant<NodeProgress, NodeWarning, NodeOutcome>;

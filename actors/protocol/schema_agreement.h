@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "actors/protocol/channel.h"
-#include "algorithms/graph/graph.h"
+#include "algorithms/graph/paths.h"
 #include "data/schema.h"
 
 namespace hearsay {

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "algorithms/rounds/steps.h"
+
 namespace hearsay {
 namespace {
 
@@ -16,14 +18,13 @@ constexpr double averaging_power = 5;
 // A node waits this many turns for a loan to return before it makes another.
 constexpr int patience_turns = 5;
 
-LocalSteps make_local_steps(const NodeSetup& setup, Dataset shard, const Schema& schema,
-                            const Scaling& scaling, std::size_t batch) {
-  // Makes the mean of the nodes' gradients the mean over all rows.
-  const double share =
-      static_cast<double>(shard.size()) * setup.nodes / static_cast<double>(schema.rows);
-  Batches batches(shard.size(), Random(setup.seed, Random::Stream::batches, setup.id));
-  return {Objective(std::move(shard), schema, setup.model.loss, scaling.shifts), scaling,
-          std::move(batches), batch, share};
+std::optional<StepRule> step_given_by(const NodeSetup& setup, const Schema& schema) {
+  if (!setup.algorithm.step) {
+    return std::nullopt;
+  }
+  return choose_step(setup, schema, {}, [&](const Bounds& bounds) {
+    return gossip_theory(bounds, setup.network->spectrum().gap());
+  });
 }
 
 }  // namespace
@@ -31,9 +32,12 @@ LocalSteps make_local_steps(const NodeSetup& setup, Dataset shard, const Schema&
 AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema)
     : setup_(setup),
       plan_(plan_turns(setup, schema)),
-      scaling_(setup.algorithm.step ? Scaling::identity(schema, setup.model)
-                                    : Scaling::standardising(schema, setup.model)),
-      local_steps_(make_local_steps(setup, std::move(shard), schema, scaling_, plan_.batch)),
+      given_step_(step_given_by(setup, schema)),
+      scaling_(scaling_for(setup, schema)),
+      geometry_(setup.model, scaling_.origin.size(), scaling_.scale),
+      share_(share_of(setup, shard, schema)),
+      local_steps_(feed_for(setup, std::move(shard), schema, scaling_), scaling_, plan_.batch,
+                   share_),
       adaptive_step_(scaling_),
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
       own_gradient_(shared().mean_gradient),
@@ -42,7 +46,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
 
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   // A step that the user set acts through compliance(), and has no momentum.
-  const bool adaptive = !setup_.algorithm.step;
+  const bool adaptive = !given_step_;
   const float lag = adaptive ? momentum : 0;
   const double step_size =
       adaptive ? adaptive_step_.size(shared().average.matrix().norm(), shared().square_sum) : 1;
@@ -51,7 +55,7 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   locate(give, point_);
   change_.average = averaging_rate() * (point_ - shared().average);
   point_ += lag * (shared().average + change_.average - point_);
-  aim();
+  aim(give);
   const auto& sums = local_steps_.take(plan_.steps, point_, drift_,
                                        static_cast<float>(step_size) * (1 - lag) * give);
   learn(sums, step_size);
@@ -76,28 +80,23 @@ Matrix AsyncDualAveraging::answer() const {
     // A weight that l1 has switched off lingers in the average.
     model = (latest == 0).select(0.0F, model);
   }
-  scaling_.to_model(model);
-  scaling_.undo_shifts(model);
-  if (!model.allFinite()) {
-    throw Divergence("the model is no longer finite");
-  }
-  return model;
+  // The average starts from zero, which a simplex does not hold.
+  geometry_.project(PerColumn::Ones(model.cols()), model);
+  return scaling_.to_answer(std::move(model));
+}
+
+double AsyncDualAveraging::stiffness() const {
+  return given_step_ ? 1 / given_step_->at(std::max(1.0, shared().step_sum)) : 1;
 }
 
 /// How far x moves for a unit of z, in each column.
 PerColumn AsyncDualAveraging::compliance() const {
-  const AlgorithmOptions& options = setup_.algorithm;
-  double stiffness = 1;
-  if (options.step) {
-    const double steps = std::max(1.0, shared().step_sum);
-    stiffness = options.smoothness + std::sqrt(steps + options.step_offset) / *options.step;
-  }
-  return (static_cast<float>(stiffness) + static_cast<float>(shared().step_sum) * scaling_.l2)
+  return (static_cast<float>(stiffness()) + static_cast<float>(shared().step_sum) * scaling_.l2)
       .inverse();
 }
 
-/// Sets `point` to the x that the dual vector stands for.
-void AsyncDualAveraging::locate(const PerColumn& compliance, Matrix& point) const {
+/// Sets `point` to the x that the dual vector would stand for with no constraint.
+void AsyncDualAveraging::locate_freely(const PerColumn& compliance, Matrix& point) const {
   const auto threshold = static_cast<float>(shared().step_sum) * scaling_.l1;
   point.resizeLike(shared().dual);
   for (Eigen::Index output = 0; output < point.rows(); ++output) {
@@ -106,12 +105,22 @@ void AsyncDualAveraging::locate(const PerColumn& compliance, Matrix& point) cons
   }
 }
 
+/// Sets `point` to the x that the dual vector stands for.
+void AsyncDualAveraging::locate(const PerColumn& compliance, Matrix& point) const {
+  if (is_euclidean()) {
+    locate_freely(compliance, point);
+    geometry_.project(compliance, point);
+  } else {
+    geometry_.locate(shared().dual, 1 / stiffness(), point);
+  }
+}
+
 float AsyncDualAveraging::averaging_rate() const {
   return static_cast<float>(averaging_power / (shared().turns + averaging_power));
 }
 
 /// Sets the drift: what a step adds to its batch's gradient to get that of the whole objective.
-void AsyncDualAveraging::aim() {
+void AsyncDualAveraging::aim(const PerColumn& compliance) {
   const auto per_step = static_cast<float>(shared().step_sum > 0 ? -1 / shared().step_sum : 0);
   drift_.resizeLike(point_);
   for (Eigen::Index output = 0; output < point_.rows(); ++output) {
@@ -119,6 +128,14 @@ void AsyncDualAveraging::aim() {
     const auto l1_slope = (per_step * shared().dual.row(output)).min(scaling_.l1).max(-scaling_.l1);
     drift_.row(output) = shared().mean_gradient.row(output) - own_gradient_.row(output) +
                          scaling_.l2 * point_.row(output) + l1_slope;
+  }
+  if (is_euclidean() && setup_.model.constraint != Constraint::none) {
+    // The force with which the constraint holds x back.
+    Matrix free;
+    locate_freely(compliance, free);
+    Matrix held = free;
+    geometry_.project(compliance, held);
+    drift_ += (held - free).rowwise() * (per_step / compliance);
   }
 }
 
@@ -135,8 +152,12 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
   }
   adaptive_step_.observe(row_weight * sums.loss / steps, square_norms / steps);
 
-  change_.dual = static_cast<float>(step_size) *
-                 (sums.gradient + steps * (shared().mean_gradient - own_gradient_));
+  change_.dual = sums.gradient + steps * (shared().mean_gradient - own_gradient_);
+  if (!is_euclidean()) {
+    // Only the Euclidean prox can apply the penalties exactly.
+    scaling_.add_penalty_gradient(point_, change_.dual);
+  }
+  change_.dual *= static_cast<float>(step_size);
   change_.mean_gradient = tracking_rate * (sums.gradient * (1 / steps) - own_gradient_);
   change_.step_sum = step_size * steps;
   change_.square_sum = square_norms;
@@ -150,7 +171,7 @@ void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
     return;
   }
   turns_since_loan_ = 0;
-  std::vector<NodeId> candidates = setup_.neighbours;
+  std::vector<NodeId> candidates = setup_.neighbours();
   std::erase_if(candidates, [this](NodeId peer) { return push_sum_.has_lent_to(peer); });
   if (candidates.empty()) {
     return;

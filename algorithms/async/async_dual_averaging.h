@@ -7,6 +7,7 @@
 #include "algorithms/async/local_steps.h"
 #include "algorithms/async/push_sum.h"
 #include "algorithms/async/turn_plan.h"
+#include "algorithms/geometry/geometry.h"
 #include "algorithms/model/scaling.h"
 
 namespace hearsay {
@@ -26,6 +27,10 @@ class AsyncDualAveraging {
   struct Loan : Mass {};
   struct Repayment : Mass {};
   using Message = std::variant<Loan, Repayment>;
+  static constexpr Traits traits{};
+
+  /// Accepts every job.
+  static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
   AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
@@ -34,21 +39,31 @@ class AsyncDualAveraging {
   void on(NodeId from, Repayment repayment, Outbox<Message>& outbox);
   void on_restart(NodeId peer) { push_sum_.write_off(peer); }
 
-  [[nodiscard]] double default_epochs() const { return plan_.default_epochs; }
+  [[nodiscard]] Plan plan() const {
+    return {.default_epochs = plan_.default_epochs, .turn_rows = plan_.rows};
+  }
+  [[nodiscard]] static Standing standing() { return {}; }
   [[nodiscard]] Matrix answer() const;
+  [[nodiscard]] static Findings findings() { return {}; }
 
  private:
   [[nodiscard]] const Estimates& shared() const { return push_sum_.estimates(); }
   [[nodiscard]] PerColumn compliance() const;
+  [[nodiscard]] double stiffness() const;
+  [[nodiscard]] bool is_euclidean() const { return setup_.model.prox == Prox::euclidean; }
+  void locate_freely(const PerColumn& compliance, Matrix& point) const;
   void locate(const PerColumn& compliance, Matrix& point) const;
   [[nodiscard]] float averaging_rate() const;
-  void aim();
+  void aim(const PerColumn& compliance);
   void learn(const LocalSteps::Sums& sums, double step_size);
   void gossip(Outbox<Message>& outbox);
 
-  NodeSetup setup_;
+  const NodeSetup& setup_;
   TurnPlan plan_;
+  std::optional<StepRule> given_step_;
   Scaling scaling_;
+  Geometry geometry_;
+  double share_;
   LocalSteps local_steps_;
   AdaptiveStep adaptive_step_;
   PushSum push_sum_;

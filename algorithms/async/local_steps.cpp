@@ -9,26 +9,24 @@ namespace hearsay {
 namespace {
 
 /// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
-const SparseRows* if_worth_picking(const Rows& rows, std::size_t batch) {
+const SparseRows* if_worth_picking(const Objective& objective, std::size_t batch) {
   constexpr std::size_t cost_of_picking = 8;
-  const auto* sparse = std::get_if<SparseRows>(&rows);
+  const auto* sparse = std::get_if<SparseRows>(&objective.rows());
   const bool worth =
-      sparse != nullptr &&
+      sparse != nullptr && objective.loss() != Loss::distance &&
       cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
   return worth ? sparse : nullptr;
 }
 
 }  // namespace
 
-LocalSteps::LocalSteps(Objective objective, const Scaling& scaling, Batches batches,
-                       std::size_t batch, double share)
-    : objective_(std::move(objective)),
+LocalSteps::LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double share)
+    : feed_(std::move(feed)),
       scaling_(scaling),
-      batches_(std::move(batches)),
-      batch_(std::min(batch, objective_.size())),
+      batch_(feed_.batch_size(batch)),
       row_weight_(static_cast<float>(share / std::max(1.0, static_cast<double>(batch_)))),
-      model_(objective_.zeros()),
-      sums_{objective_.zeros()} {}
+      model_(feed_.objective().zeros()),
+      sums_{feed_.objective().zeros()} {}
 
 const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
                                          const Matrix& drift, const PerColumn& rate) {
@@ -51,8 +49,9 @@ const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
 }
 
 void LocalSteps::step(float taken) {
-  const auto batch = batches_.next(batch_);
-  const SparseRows* picked = if_worth_picking(objective_.rows(), batch_);
+  const auto batch = feed_.next(batch_);
+  Objective& objective = feed_.objective();
+  const SparseRows* picked = if_worth_picking(objective, batch_);
   if (picked != nullptr) {
     update_weights_read_by(*picked, batch, taken);
   } else {
@@ -60,15 +59,15 @@ void LocalSteps::step(float taken) {
   }
   update_intercept(taken);
 
-  sums_.loss += objective_.add_gradients(model_, batch, sums_.gradient);
-  sums_.square_slopes += objective_.slopes().square().sum();
+  sums_.loss += objective.add_gradients(model_, batch, sums_.gradient);
+  sums_.square_slopes += objective.slopes().square().sum();
   sums_.rows += batch.size();
 
   if (picked != nullptr) {
     row_overlaps_.setZero(1, std::ssize(batch));
-    kernels::add_scores(objective_.rows(), batch, kernels::view(std::as_const(centre_gain_)),
+    kernels::add_scores(objective.rows(), batch, kernels::view(std::as_const(centre_gain_)),
                         kernels::view(row_overlaps_));
-    centre_overlap_ += (objective_.slopes().rowwise() * row_overlaps_.row(0)).rowwise().sum();
+    centre_overlap_ += (objective.slopes().rowwise() * row_overlaps_.row(0)).rowwise().sum();
   }
 }
 

@@ -3,9 +3,8 @@
 #include <cstddef>
 #include <span>
 
-#include "algorithms/model/batches.h"
+#include "algorithms/model/feed.h"
 #include "algorithms/model/matrix.h"
-#include "algorithms/model/objective.h"
 #include "algorithms/model/scaling.h"
 
 namespace hearsay {
@@ -26,8 +25,7 @@ class LocalSteps {
   };
 
   /// `scaling` must outlive this object.
-  LocalSteps(Objective objective, const Scaling& scaling, Batches batches, std::size_t batch,
-             double share);
+  LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double share);
 
   /// The weight of one row's gradient in g.
   [[nodiscard]] float row_weight() const { return row_weight_; }
@@ -42,9 +40,8 @@ class LocalSteps {
   void update_weights_read_by(const SparseRows& rows, std::span<const RowIndex> batch, float taken);
   void update_intercept(float taken);
 
-  Objective objective_;
+  Feed feed_;
   const Scaling& scaling_;
-  Batches batches_;
   std::size_t batch_;
   float row_weight_;
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <type_traits>
 
-#include "algorithms/algorithm.h"
+#include "algorithms/errors.h"
 
 namespace hearsay {
 namespace {

@@ -23,18 +23,22 @@ double rows_per_turn(const Schema& schema, double shard_rows) {
 }  // namespace
 
 TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
-  const double shard_rows = std::max(1.0, static_cast<double>(schema.rows) / setup.nodes);
+  const double shard_rows = std::max(1.0, static_cast<double>(schema.rows) / setup.nodes());
   const double turn_rows = rows_per_turn(schema, shard_rows);
 
   TurnPlan plan;
   plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, 64.0));
-  const double batch = std::min(static_cast<double>(plan.batch), shard_rows);
-  const double steps = batch < shard_rows ? std::max(1.0, std::round(turn_rows / batch)) : 1;
+  const double batch = rows_in_batch(setup, shard_rows, plan.batch);
+  // Steps within a turn are Euclidean, so another prox has one step a turn.
+  const bool many_steps = batch < shard_rows && setup.model.prox == Prox::euclidean;
+  const double steps = many_steps ? std::max(1.0, std::round(turn_rows / batch)) : 1;
   plan.steps = static_cast<std::size_t>(steps);
   if (setup.stop.rounds) {
     // The budget is checked between turns, so a short one needs short turns.
     plan.steps = std::clamp<std::size_t>(*setup.stop.rounds / 50, 1, plan.steps);
   }
+
+  plan.rows = static_cast<double>(plan.steps) * batch;
 
   // Small data needs many passes and can afford them; a huge model cannot afford many turns.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *

@@ -11,6 +11,7 @@ namespace hearsay {
 struct TurnPlan {
   std::size_t batch = 1;
   std::size_t steps = 1;
+  double rows = 1;
   double default_epochs = 1;
 };
 

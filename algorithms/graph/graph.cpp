@@ -1,34 +1,45 @@
 #include "algorithms/graph/graph.h"
 
 #include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "data/input_error.h"
+#include "data/limits.h"
 
 namespace hearsay {
 
-bool Graph::has_edge(NodeId from, NodeId to) const {
-  return std::ranges::binary_search(neighbours_[from], to);
-}
-
-void Graph::add_edge(NodeId from, NodeId to) {
-  if (from != to && !has_edge(from, to)) {
-    neighbours_[from].insert(std::ranges::lower_bound(neighbours_[from], to), to);
-    neighbours_[to].insert(std::ranges::lower_bound(neighbours_[to], from), from);
+Graph::Graph(NodeId nodes, std::vector<Edge> edges) : edges_(std::move(edges)), neighbours_(nodes) {
+  for (Edge& edge : edges_) {
+    edge = {std::min(edge.from, edge.to), std::max(edge.from, edge.to)};
+  }
+  std::erase_if(edges_, [](Edge edge) { return edge.from == edge.to; });
+  std::ranges::sort(edges_);
+  edges_.erase(std::unique(edges_.begin(), edges_.end()), edges_.end());
+  check_edge_count(static_cast<double>(edges_.size()));
+  for (const Edge edge : edges_) {
+    neighbours_[edge.from].push_back(edge.to);
+    neighbours_[edge.to].push_back(edge.from);
+    largest_degree_ = std::max({largest_degree_, degree(edge.from), degree(edge.to)});
   }
 }
 
-std::vector<TreePlace> spanning_tree(const Graph& graph) {
-  std::vector<TreePlace> tree(graph.size());
-  std::vector<NodeId> reached{0};
-  for (std::size_t next = 0; next < reached.size(); ++next) {
-    const NodeId node = reached[next];
-    for (const NodeId neighbour : graph.neighbours(node)) {
-      if (neighbour != 0 && !tree[neighbour].parent) {
-        tree[neighbour].parent = node;
-        tree[node].children.push_back(neighbour);
-        reached.push_back(neighbour);
-      }
-    }
+void check_edge_count(double edges) {
+  if (edges > limits::edges) {
+    throw InputError(
+        fmt::format("the graph would have more than the limit of {} edges; choose a "
+                    "sparser one, or fewer nodes",
+                    limits::edges));
   }
-  return tree;
+}
+
+std::optional<std::size_t> position_of(NodeId node, std::span<const NodeId> nodes) {
+  const auto found = std::ranges::lower_bound(nodes, node);
+  if (found == nodes.end() || *found != node) {
+    return std::nullopt;
+  }
+  return found - nodes.begin();
 }
 
 }  // namespace hearsay

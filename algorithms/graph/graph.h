@@ -1,42 +1,43 @@
 #pragma once
 
 #include <cstddef>
-#include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
-namespace hearsay {
+#include "data/edge_list.h"
 
-using NodeId = std::uint32_t;
+namespace hearsay {
 
 /// Who talks to whom. Edges have no direction.
 class Graph {
  public:
-  explicit Graph(NodeId nodes) : neighbours_(nodes) {}
+  /// Ignores self-loops and repeats. Throws InputError past the limit on edges.
+  Graph(NodeId nodes, std::vector<Edge> edges);
 
   [[nodiscard]] NodeId size() const { return static_cast<NodeId>(neighbours_.size()); }
+
+  /// Each once, from its lower end.
+  [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
 
   /// Ascending.
   [[nodiscard]] const std::vector<NodeId>& neighbours(NodeId node) const {
     return neighbours_[node];
   }
 
-  [[nodiscard]] bool has_edge(NodeId from, NodeId to) const;
-
-  /// Ignores a self-loop or an edge that is already there.
-  void add_edge(NodeId from, NodeId to);
+  [[nodiscard]] std::size_t degree(NodeId node) const { return neighbours_[node].size(); }
+  [[nodiscard]] std::size_t largest_degree() const { return largest_degree_; }
 
  private:
+  std::vector<Edge> edges_;
   std::vector<std::vector<NodeId>> neighbours_;
+  std::size_t largest_degree_ = 0;
 };
 
-/// A node's place in a spanning tree.
-struct TreePlace {
-  std::optional<NodeId> parent;
-  std::vector<NodeId> children;  ///< Ascending.
-};
+/// Throws InputError if a graph with this many edges is past the limit.
+void check_edge_count(double edges);
 
-/// The breadth-first tree from node 0. Every node computes the same one from the job alone.
-std::vector<TreePlace> spanning_tree(const Graph& graph);
+/// Where `node` stands among ascending `nodes`, if it does.
+std::optional<std::size_t> position_of(NodeId node, std::span<const NodeId> nodes);
 
 }  // namespace hearsay

@@ -19,10 +19,12 @@ class Batches {
 
   /// The next `size` rows, or the whole shard if it is no larger. Valid until the next call.
   std::span<const RowIndex> next(std::size_t size) {
-    if (size >= order_.size()) {
-      return order_;
-    }
-    batch_.resize(size);
+    return size >= order_.size() ? order_ : next_in_line(size);
+  }
+
+  /// The next `size` rows, over as many passes as that takes. None if there are no rows.
+  std::span<const RowIndex> next_in_line(std::size_t size) {
+    batch_.resize(order_.empty() ? 0 : size);
     for (RowIndex& row : batch_) {
       if (dealt_ == order_.size()) {
         random_.shuffle(order_);

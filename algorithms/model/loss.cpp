@@ -24,6 +24,12 @@ double absolute(const Targets& targets, Matrix& scores) {
   return total;
 }
 
+double mere_sum(Matrix& scores) {
+  const double total = scores.cast<double>().sum();
+  scores.setOnes();
+  return total;
+}
+
 double binary_logistic(const Targets& targets, Matrix& scores) {
   const PerColumn signs = 2 * targets - 1;
   const PerColumn margins = signs * scores.row(0);
@@ -95,6 +101,8 @@ double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Mat
       return binary ? binary_hinge(wanted, scores) : multiclass_hinge(wanted, scores);
     case Loss::absolute:
       return absolute(wanted, scores);
+    case Loss::distance:
+      return mere_sum(scores);
     case Loss::squared:
       break;
   }

@@ -14,7 +14,8 @@ constexpr Eigen::Index outputs_for(std::size_t classes) {
 
 /// Returns the loss summed over the examples, and overwrites each score with the loss's
 /// (sub)derivative in it. A target is a class's position among the classes, or a value to regress
-/// on. Hinge loss over more than two classes is that of Crammer and Singer.
+/// on. Hinge loss over more than two classes is that of Crammer and Singer. Under the distance
+/// loss, a row's score is its loss.
 double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores);
 
 /// The regularisers' value at `parameters`.

@@ -68,7 +68,9 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
   }
   const auto rows = static_cast<double>(labels.size());
   Score score{labels.size(), labels.size() - losses.rows(), losses.mean(), {}, {}};
-  if (model.classes.empty()) {
+  if (model.loss == Loss::distance) {
+    score.rmse = std::sqrt(score.mean_loss);
+  } else if (model.classes.empty()) {
     score.rmse = std::sqrt(square_error / rows);
   } else {
     score.accuracy = correct / rows;
@@ -107,7 +109,7 @@ Predictions predict(const Model& model, const Dataset& data) {
   for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
     batch.resize(std::min(rows_per_batch, data.size() - first));
     std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
-    score_rows(model.parameters, rows, batch, scores);
+    score_rows(model.loss, model.parameters, rows, batch, scores);
     for (Eigen::Index example = 0; example < scores.cols(); ++example) {
       predictions.values.push_back(decide(model, scores, example));
     }

@@ -37,7 +37,7 @@ struct Score {
 };
 
 struct Predictions {
-  std::vector<double> values;  ///< A class's label, or the regressed value.
+  std::vector<double> values;  ///< A class's label, the regressed value or a square distance.
   std::optional<Score> score;  ///< Present if the data has labels.
 };
 

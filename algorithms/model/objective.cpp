@@ -37,21 +37,51 @@ Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<c
 
 double Objective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
                                 Matrix& gradient) {
+  const double loss = sum_losses(parameters, batch);
+  if (loss_ == Loss::distance) {
+    // Each row adds 2 (weights - row).
+    const Matrix factors = Matrix::Constant(1, std::ssize(batch), -2);
+    kernels::add_gradient(rows_, batch, kernels::view(factors), kernels::view(gradient));
+    weights_of(gradient) += 2 * static_cast<float>(batch.size()) * weights_of(parameters);
+    slopes_.setZero();
+  } else {
+    kernels::add_gradient(rows_, batch, kernels::view(slopes()), kernels::view(gradient));
+    intercept_of(gradient) += slopes_.rowwise().sum();
+  }
+  return loss;
+}
+
+double Objective::sum_losses(const Matrix& parameters, std::span<const RowIndex> batch) {
   batch_targets_.clear();
   for (const RowIndex index : batch) {
     batch_targets_.push_back(targets_[index]);
   }
-  score_rows(parameters, rows_, batch, slopes_);
-  const double loss = replace_scores_with_slopes(loss_, batch_targets_, slopes_);
-  kernels::add_gradient(rows_, batch, kernels::view(slopes()), kernels::view(gradient));
-  intercept_of(gradient) += slopes_.rowwise().sum();
-  return loss;
+  score_rows(loss_, parameters, rows_, batch, slopes_);
+  return replace_scores_with_slopes(loss_, batch_targets_, slopes_);
 }
 
 void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
                 Matrix& scores) {
   scores = intercept_of(parameters).replicate(1, std::ssize(batch));
   kernels::add_scores(rows, batch, kernels::view(parameters), kernels::view(scores));
+}
+
+void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,
+                std::span<const RowIndex> batch, Matrix& scores) {
+  if (loss != Loss::distance) {
+    score_rows(parameters, rows, batch, scores);
+    return;
+  }
+  const double square_norm = weights_of(parameters).cast<double>().square().sum();
+  scores.resize(1, std::ssize(batch));
+  for (Eigen::Index example = 0; const RowIndex index : batch) {
+    double distance = square_norm;
+    const auto add = [&](FeatureIndex feature, double value) {
+      distance += value * (value - 2.0 * parameters(0, feature));
+    };
+    std::visit([&](const auto& stored) { stored.for_each(index, add); }, rows);
+    scores(0, example++) = static_cast<float>(std::max(distance, 0.0));
+  }
 }
 
 }  // namespace hearsay

@@ -17,6 +17,7 @@ class Objective {
   /// shard has a class that the schema lacks.
   Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {});
 
+  [[nodiscard]] Loss loss() const { return loss_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
   [[nodiscard]] std::size_t size() const { return targets_.size(); }
 
@@ -24,8 +25,11 @@ class Objective {
   [[nodiscard]] Matrix zeros() const { return Matrix::Zero(outputs_, columns_); }
 
   /// Adds the gradient of each row in the batch to `gradient`, and returns the sum of their losses.
-  /// Only the intercept and the features that those rows store are read or written.
+  /// Except under the distance loss, only the intercept and the features that those rows store are
+  /// read or written.
   double add_gradients(const Matrix& parameters, std::span<const RowIndex> batch, Matrix& gradient);
+
+  double sum_losses(const Matrix& parameters, std::span<const RowIndex> batch);
 
   /// The loss's derivative in each score of the last batch.
   [[nodiscard]] const Matrix& slopes() const { return slopes_; }
@@ -43,5 +47,9 @@ class Objective {
 /// Sets `scores` to each output's score for each row in the batch.
 void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
                 Matrix& scores);
+
+/// The same, but under the distance loss a row's score is its square distance from the weights.
+void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,
+                std::span<const RowIndex> batch, Matrix& scores);
 
 }  // namespace hearsay

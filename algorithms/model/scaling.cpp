@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algorithms/errors.h"
 #include "algorithms/model/loss.h"
 
 namespace hearsay {
@@ -19,10 +20,18 @@ double mean_square_about(const ColumnStatistics& column, double centre) {
 /// Deviation times reach, where plain standardising takes the variance. Both ignore a feature's
 /// units, but this one does not blow up rare or heavy-tailed features until one row can wreck the
 /// model. Where the l2 penalty outweighs a feature, it sets the scale instead.
-double scale_for(const ColumnStatistics& column, double centre, double l2) {
+double scale_for(const ColumnStatistics& column, double centre, const ModelOptions& options) {
+  // Another prox is a geometry that the user chose, and a distance is as steep in every feature.
+  if (options.prox != Prox::euclidean || options.loss == Loss::distance) {
+    return 1;
+  }
   const double deviation = std::sqrt(mean_square_about(column, centre));
   const double reach = std::max(column.max - centre, centre - column.min);
-  return deviation > 0 ? 1 / std::sqrt(deviation * reach + 10 * l2 + least_curvature) : 0;
+  if (deviation == 0) {
+    // The weight changes no score, but can take up what a simplex has left over.
+    return options.constraint == Constraint::simplex ? 1 / std::sqrt(1 + 10 * options.l2) : 0;
+  }
+  return 1 / std::sqrt(deviation * reach + 10 * options.l2 + least_curvature);
 }
 
 PerOutput best_constant_scores(const Schema& schema, Loss loss) {
@@ -43,7 +52,9 @@ PerOutput best_constant_scores(const Schema& schema, Loss loss) {
 void scale_penalties(Scaling& scaling, const ModelOptions& options) {
   // Multiplied in this order so that a huge scale under no penalty gives zero.
   scaling.l2 = static_cast<float>(options.l2) * scaling.scale * scaling.scale;
-  scaling.l1 = static_cast<float>(options.l1) * scaling.scale;
+  // On a simplex the l1 penalty is a constant.
+  const double l1 = options.constraint == Constraint::simplex ? 0 : options.l1;
+  scaling.l1 = static_cast<float>(l1) * scaling.scale;
   intercept_of(scaling.l2).setZero();
   intercept_of(scaling.l1).setZero();
 }
@@ -54,7 +65,7 @@ Scaling Scaling::identity(const Schema& schema, const ModelOptions& options) {
   const Eigen::Index columns = std::ssize(schema.features) + 1;
   Scaling scaling;
   scaling.scale = PerColumn::Ones(columns);
-  intercept_of(scaling.scale).setConstant(options.intercept ? 1 : 0);
+  intercept_of(scaling.scale).setConstant(options.has_intercept() ? 1 : 0);
   scaling.centre = PerColumn::Zero(columns);
   scaling.origin = PerOutput::Zero(outputs_for(schema.classes.size()));
   scale_penalties(scaling, options);
@@ -66,8 +77,8 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
   Eigen::Index at = 0;
   for (const ColumnStatistics& column : schema.statistics) {
     // Centring shifts the scores, which only an intercept can undo.
-    const double centre = options.intercept ? column.mean : 0;
-    const double scale = scale_for(column, centre, options.l2);
+    const double centre = options.has_intercept() ? column.mean : 0;
+    const double scale = scale_for(column, centre, options);
     const bool far = scale > 0 && std::abs(centre) > far_in_deviations * std::sqrt(column.variance);
     const float shift = far ? static_cast<float>(centre) : 0;
     scaling.shifts.push_back(shift);
@@ -75,7 +86,7 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
     scaling.scale[at++] = static_cast<float>(scale);
     scaling.row_square_norm += mean_square_about(column, centre) * scale * scale;
   }
-  if (options.intercept) {
+  if (options.has_intercept()) {
     // Keeps the intercept from being the steepest direction when there are few features.
     const double square_scale = std::clamp(scaling.row_square_norm / 10, 0.1, 1.0);
     scaling.scale[at] = static_cast<float>(std::sqrt(square_scale));
@@ -84,7 +95,10 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
   }
   scale_penalties(scaling, options);
 
-  if (task_of(options.loss) == Task::regression) {
+  if (options.loss == Loss::distance) {
+    scaling.starting_loss = scaling.row_square_norm;
+    scaling.score_unit = std::sqrt(scaling.row_square_norm);
+  } else if (task_of(options.loss) == Task::regression) {
     const double mean_square = mean_square_about(schema.label, scaling.origin[0]);
     scaling.score_unit = std::sqrt(mean_square);
     scaling.starting_loss = options.loss == Loss::squared ? mean_square / 2 : scaling.score_unit;
@@ -106,11 +120,22 @@ void Scaling::to_model(Matrix& point) const {
   intercept_of(point) += origin;
 }
 
-void Scaling::undo_shifts(Matrix& model) const {
+Matrix Scaling::to_answer(Matrix point) const {
+  to_model(point);
   const Eigen::Map<const Eigen::VectorXf> amounts(shifts.data(), std::ssize(shifts));
   const Eigen::VectorXd offsets =
-      model.leftCols(amounts.size()).matrix().cast<double>().lazyProduct(amounts.cast<double>());
-  intercept_of(model) -= offsets.array().cast<float>();
+      point.leftCols(amounts.size()).matrix().cast<double>().lazyProduct(amounts.cast<double>());
+  intercept_of(point) -= offsets.array().cast<float>();
+  if (!point.allFinite()) {
+    throw Divergence("the model is no longer finite");
+  }
+  return point;
+}
+
+void Scaling::add_penalty_gradient(const Matrix& point, Matrix& gradient) const {
+  for (Eigen::Index output = 0; output < point.rows(); ++output) {
+    gradient.row(output) += l2 * point.row(output) + l1 * point.row(output).sign();
+  }
 }
 
 void Scaling::from_model_gradient(Matrix& gradient) const {

@@ -41,8 +41,11 @@ struct Scaling {
   /// Turns a point x into the model that it stands for.
   void to_model(Matrix& point) const;
 
-  /// Turns a model of the shifted rows into one of the raw rows.
-  void undo_shifts(Matrix& model) const;
+  /// The model of the raw rows that a point stands for. Throws Divergence if it is not finite.
+  [[nodiscard]] Matrix to_answer(Matrix point) const;
+
+  /// Adds a subgradient of the penalties at x.
+  void add_penalty_gradient(const Matrix& point, Matrix& gradient) const;
 
   /// Turns a gradient in the model into the gradient in x.
   void from_model_gradient(Matrix& gradient) const;

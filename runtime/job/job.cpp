@@ -1,52 +1,19 @@
 #include "runtime/job/job.h"
 
-#include <type_traits>
+#include <map>
+#include <set>
 
 #include <fmt/format.h>
 
-#include "actors/learner/learner.h"
 #include "data/input_error.h"
 #include "data/input_file.h"
-#include "data/limits.h"
-#include "runtime/job/keys.h"
-#include "runtime/job/names.h"
-#include "runtime/job/toml_values.h"
+#include "runtime/job/fields.h"
+#include "runtime/job/rules.h"
 
 namespace hearsay {
 namespace {
 
 constexpr std::size_t largest_job_file_bytes = std::size_t{1} << 20U;
-
-template <class T>
-concept Enumeration = std::is_enum_v<T>;
-
-void read(const Value& value, bool& field) { field = value.as_flag(); }
-void read(const Value& value, std::filesystem::path& field) { field = value.as_path(); }
-void read(const Value& value, double& field, Range range) { field = value.as_number(range); }
-
-template <std::unsigned_integral Count>
-void read(const Value& value, Count& field, Range range) {
-  field = static_cast<Count>(value.as_count(range));
-}
-
-template <Enumeration Enum>
-void read(const Value& value, Enum& field) {
-  field = static_cast<Enum>(value.as_choice(names_of(field)));
-}
-
-void read(const Value& value, std::string& field, AlgorithmName /*rule*/) {
-  const auto names = algorithm_names();
-  field = names[value.as_choice(names)];
-}
-
-void read(const Value& value, std::size_t& field, BatchSize /*rule*/) {
-  field = value.text == "full" ? full_batch : value.as_count({1, limits::rows}, ", or \"full\"");
-}
-
-template <class T>
-void read(const Value& value, std::optional<T>& field, auto rule) {
-  read(value, field.emplace(), rule);
-}
 
 void assign(Job& job, const Value& value) {
   std::vector<std::string_view> keys;
@@ -54,7 +21,7 @@ void assign(Job& job, const Value& value) {
   for_each_key(job, [&](std::string_view key, auto& field, auto... rule) {
     keys.push_back(key);
     if (key == value.key) {
-      read(value, field, rule...);
+      fields::read(value, field, rule...);
       known = true;
     }
   });
@@ -64,69 +31,100 @@ void assign(Job& job, const Value& value) {
   }
 }
 
-/// The field as a TOML value; empty if it is not set.
-template <class T, class... Rule>
-std::string write(const T& field, Rule... rule) {
-  if constexpr (requires { field.has_value(); }) {
-    return field ? write(*field, rule...) : "";
-  } else if constexpr (Enumeration<T>) {
-    return toml_string(name_of(field));
-  } else if constexpr (std::is_convertible_v<T, std::string>) {
-    return field.empty() ? "" : toml_string(std::string(field));
-  } else if constexpr ((std::same_as<Rule, BatchSize> || ...)) {
-    return field == full_batch ? toml_string("full") : fmt::to_string(field);
-  } else {
-    return fmt::to_string(field);
-  }
-}
-
-void check_whole(const Job& job) {
-  if (job.data.train.empty()) {
-    throw InputError("no training data: give --data FILE, or set data.train in a job file");
-  }
-  if (!job.algorithm.step && (job.algorithm.smoothness > 0 || job.algorithm.step_offset > 0)) {
-    throw InputError("algorithm.smoothness and algorithm.step_offset need algorithm.step as well");
-  }
-}
-
-Job parse(std::string_view text, const std::filesystem::path& file) {
+/// A job as it is put together, and the keys that were given for it.
+struct Draft {
   Job job;
-  for (const Value& value : parse_values(text, file)) {
-    assign(job, value);
-  }
-  return job;
-}
+  std::set<std::string> given;
 
-Job read_job_file(const std::filesystem::path& file) {
+  void set(const Value& value) {
+    assign(job, value);
+    given.insert(value.key);
+  }
+
+  /// A flag replaces the file's other way of saying the same thing.
+  void override_with(const Value& value) {
+    set(value);
+    if (value.key == "data.train") {
+      job.data.problem.source.reset();
+    } else if (value.key == "data.source") {
+      job.data.train.clear();
+    } else if (value.key == "network.topology") {
+      job.network.edges.clear();
+    } else if (value.key == "network.edges") {
+      given.erase("network.topology");
+    }
+  }
+};
+
+Draft read_job_file(const std::filesystem::path& file) {
+  Draft draft;
   try {
-    return parse(read_text(file, largest_job_file_bytes), file);
+    for (const Value& value : parse_values(read_text(file, largest_job_file_bytes), file)) {
+      draft.set(value);
+    }
   } catch (const InputError& error) {
     const char* hint = file.extension() == ".toml" ? "" : " (a data file goes after --data)";
     throw InputError(error.what() + std::string(hint));
   }
+  for (const auto& [one, other] :
+       {std::pair("data.train", "data.source"), std::pair("network.topology", "network.edges")}) {
+    if (draft.given.contains(one) && draft.given.contains(other)) {
+      throw InputError(
+          fmt::format("{}: {} takes the place of {}; give one of them", file.string(), other, one));
+    }
+  }
+  return draft;
+}
+
+/// Fills in the defaults that depend on other keys.
+Job complete(Draft draft) {
+  NetworkOptions& network = draft.job.network;
+  const bool has_count = draft.given.contains("network.nodes");
+  const Table* matrix = std::get_if<Table>(&network.weights);
+  if (!network.edges.empty()) {
+    network.edge_list = read_edge_list(network.edges);
+    network.nodes = has_count ? network.nodes : network.edge_list->nodes;
+  } else if (matrix != nullptr) {
+    network.nodes = has_count ? network.nodes : static_cast<NodeId>(matrix->size());
+    if (!draft.given.contains("network.topology")) {
+      network.edge_list = EdgeList{graph_of(*matrix, network.nodes).edges(), network.nodes};
+    }
+  }
+  if (draft.job.data.problem.source == Source::robust_regression &&
+      !draft.given.contains("model.loss")) {
+    draft.job.model.loss = Loss::absolute;
+  }
+  return std::move(draft.job);
 }
 
 }  // namespace
 
 Job load_job(const std::optional<std::filesystem::path>& file,
              const std::vector<Setting>& settings) {
-  Job job = file ? read_job_file(*file) : Job{};
+  Draft draft = file ? read_job_file(*file) : Draft{};
   for (const Setting& setting : settings) {
-    assign(job, parse_value(setting.key, setting.value, setting.source));
+    draft.override_with(parse_value(setting.key, setting.value, setting.source));
   }
-  check_whole(job);
+  Job job = complete(std::move(draft));
+  check_pairings(job);
   return job;
 }
 
-Job from_toml(std::string_view text) { return parse(text, "job"); }
+Job from_toml(std::string_view text) {
+  Job job;
+  for (const Value& value : parse_values(text, "job")) {
+    assign(job, value);
+  }
+  return job;
+}
 
 std::string to_toml(const Job& job) {
   std::string text;
   std::string_view open_table;
   for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
-    const std::string value = write(field, rule...);
+    const std::string value = fields::write(field, rule...);
     const std::size_t dot = key.find('.');
-    if (value.empty()) {
+    if (value.empty() || why_idle(job, key)) {
       return;
     }
     if (dot != std::string_view::npos && key.substr(0, dot) != open_table) {
@@ -138,10 +136,20 @@ std::string to_toml(const Job& job) {
   return text;
 }
 
-NodeSetup setup_of(const Job& job, NodeId id) {
-  const Graph graph = make_graph(job.network.topology, job.network.nodes, job.seed);
-  return {id,       job.network.nodes, graph.neighbours(id), spanning_tree(graph)[id],
-          job.seed, job.model,         job.algorithm,        job.stop};
+std::vector<std::string> idle_key_warnings(const Job& job) {
+  const Job plain;
+  std::map<std::string_view, std::string> defaults;
+  for_each_key(plain, [&](std::string_view key, const auto& field, auto... rule) {
+    defaults[key] = fields::write(field, rule...);
+  });
+  std::vector<std::string> warnings;
+  for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
+    if (const auto why = why_idle(job, key);
+        why && fields::write(field, rule...) != defaults[key]) {
+      warnings.push_back(fmt::format("{} has no effect {}", key, *why));
+    }
+  });
+  return warnings;
 }
 
 }  // namespace hearsay

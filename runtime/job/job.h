@@ -6,8 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "algorithms/graph/mixing.h"
 #include "algorithms/graph/topology.h"
-#include "algorithms/node_setup.h"
+#include "algorithms/model/options.h"
+#include "algorithms/options.h"
+#include "data/generator.h"
 #include "data/split.h"
 
 namespace hearsay {
@@ -16,11 +19,28 @@ struct DataOptions {
   std::filesystem::path train;  ///< With `{id}` in it, each node has a file of its own.
   std::filesystem::path test;   ///< May be empty.
   Split split = Split::shuffled;
+
+  Problem problem;            ///< With a source, it takes the place of `train`.
+  std::size_t rows = 10'000;  ///< Drawn from the source and shared out.
+  bool stream = false;  ///< Those rows are only a sample, and every batch is new from the source.
+  std::optional<double> rate;  ///< The rows that reach each node in a second.
 };
 
 struct NetworkOptions {
   NodeId nodes = 4;
-  Topology topology = Topology::expander;
+  Shape shape;
+  std::filesystem::path edges;  ///< May be empty.
+  Weights weights = WeightRule::max_degree;
+  Table delays;
+
+  /// Not a key: the edges in that file, or of a matrix given alone. They take the shape's place.
+  std::optional<EdgeList> edge_list;
+};
+
+struct SimulateOptions {
+  double row_us = 1;
+  double link_us = 100;
+  double jitter = 0.02;  ///< Each turn's time is off by up to this fraction, at random.
 };
 
 /// Everything that a job file can say, in the same shape.
@@ -31,6 +51,7 @@ struct Job {
   AlgorithmOptions algorithm;
   NetworkOptions network;
   StopOptions stop;
+  SimulateOptions simulate;
 };
 
 /// One key set from outside the job file.
@@ -40,17 +61,18 @@ struct Setting {
   std::string source;  ///< Named in errors, such as "--nodes".
 };
 
-/// Reads the file, if there is one, then applies the settings in order. Throws InputError.
+/// Reads the file, if there is one, applies the settings in order, then reads the edge list, if
+/// there is one. Throws InputError.
 Job load_job(const std::optional<std::filesystem::path>& file,
              const std::vector<Setting>& settings);
 
-/// A job file that says the same, with every default written out.
+/// A job file that says the same, with every default written out and no key that has no effect.
 std::string to_toml(const Job& job);
 
-/// Reads what to_toml() wrote.
+/// Reads what to_toml() wrote, and no other file.
 Job from_toml(std::string_view text);
 
-/// What node `id` knows from the job alone.
-NodeSetup setup_of(const Job& job, NodeId id);
+/// A warning for each key that the job sets to no effect.
+std::vector<std::string> idle_key_warnings(const Job& job);
 
 }  // namespace hearsay

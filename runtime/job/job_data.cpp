@@ -8,10 +8,13 @@
 
 #include <fmt/format.h>
 
+#include "actors/learner/registry.h"
 #include "data/data_file.h"
 #include "data/input_error.h"
 #include "data/limits.h"
+#include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
+#include "runtime/job/rules.h"
 
 namespace hearsay {
 namespace {
@@ -29,32 +32,68 @@ bool has_file_per_node(const Job& job) {
   return job.data.train.native().find(id_mark) != std::string::npos;
 }
 
+/// The distance loss reads no labels, so it needs none.
+DataFile read_for(const Job& job, const std::filesystem::path& path) {
+  const bool needs_labels = job.model.loss != Loss::distance;
+  DataFile file = read_data_file(path, needs_labels ? Labels::required : Labels::optional);
+  file.as_written.labels.resize(file.as_written.size());
+  return file;
+}
+
 std::vector<DataFile> read_training_files(const Job& job) {
   std::vector<DataFile> files;
   for (NodeId id = 0; id < (has_file_per_node(job) ? job.network.nodes : 1); ++id) {
-    files.push_back(read_data_file(with_id(job.data.train, id), Labels::required));
+    files.push_back(read_for(job, with_id(job.data.train, id)));
   }
   return files;
 }
 
-std::vector<Dataset> share_out(std::vector<DataFile> files, const Job& job, FeatureIndex first) {
+std::vector<Dataset> split(const Dataset& all, const Job& job) {
   std::vector<Dataset> shards;
-  if (has_file_per_node(job)) {
-    for (DataFile& file : files) {
-      shards.push_back(to_dataset(std::move(file), first));
-    }
-    return shards;
-  }
-  const Dataset all = to_dataset(std::move(files.front()), first);
   for (const auto& rows : split_rows(all.labels, job.data.split, job.network.nodes, job.seed)) {
     shards.push_back(all.select(rows));
   }
   return shards;
 }
 
+std::vector<Dataset> generate_shards(const Job& job) {
+  const Problem& problem = job.data.problem;
+  if (job.data.rows * problem.non_zeros() > limits::generated_values) {
+    throw InputError(fmt::format(
+        "data.rows = {} with {} values a row is past the limit of {} generated values; with "
+        "data.stream = true, fewer rows will do",
+        job.data.rows, problem.non_zeros(), limits::generated_values));
+  }
+  std::vector<Dataset> shards = split(Generator(problem, job.seed, 0).draw(job.data.rows), job);
+  for (Dataset& shard : shards) {
+    std::get<SparseRows>(shard.rows).width = problem.width();
+  }
+  return shards;
+}
+
+std::vector<Dataset> share_out(std::vector<DataFile> files, const Job& job, FeatureIndex first) {
+  if (!has_file_per_node(job)) {
+    return split(to_dataset(std::move(files.front()), first), job);
+  }
+  std::vector<Dataset> shards;
+  shards.reserve(files.size());
+  for (DataFile& file : files) {
+    shards.push_back(to_dataset(std::move(file), first));
+  }
+  return shards;
+}
+
+void gather_on_first(std::vector<Dataset>& shards) {
+  for (std::size_t id = 1; id < shards.size(); ++id) {
+    shards.front().append(std::exchange(shards[id], {}));
+  }
+}
+
 std::size_t count_classes(const JobData& data, const Job& job) {
   const auto refuse = [&](std::string_view cause) {
-    throw InputError(fmt::format("{}: {}", job.data.train.string(), cause));
+    const auto source = job.data.problem.source;
+    throw InputError(
+        fmt::format("{}: {}", source ? name_of(*source) : job.data.train.native(), cause));
   };
   constexpr std::size_t most_fractional_classes = 10;
   std::set<double> labels;
@@ -95,22 +134,62 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, FeatureIndex first_i
   return to_dataset(std::move(file), first_index);
 }
 
+/// What can be checked before any row is read.
+std::shared_ptr<const Network> checked_network(const Job& job) {
+  if (job.data.train.empty() && !job.data.problem.source) {
+    throw InputError(
+        "no training data: give --data FILE, or set data.train or data.source in a job file");
+  }
+  auto network = network_to_run(job);
+  const auto has_delay = [](const auto& row) { return std::ranges::max(row) > 0; };
+  if (std::ranges::any_of(job.network.delays, has_delay) && why_idle(job, "network.delays")) {
+    throw InputError(job.algorithm.name +
+                     " has no rule for network.delays; only dual-averaging has");
+  }
+  return network;
+}
+
+/// Rows that are drawn for one batch are held at once.
+void check_stream_batch(const Job& job, bool gathered) {
+  const double rows = static_cast<double>(job.algorithm.batch.value_or(1)) *
+                      (gathered ? job.network.nodes : 1) /
+                      std::min(1.0, job.algorithm.comm_ratio.value_or(1));
+  if (rows * static_cast<double>(job.data.problem.non_zeros()) > limits::generated_values) {
+    throw InputError(fmt::format("a batch of {:g} rows is past the limit of {} generated values",
+                                 rows, limits::generated_values));
+  }
+}
+
+void suit_to_algorithm(const Job& job, JobData& data) {
+  const Registration& algorithm = find_algorithm(job.algorithm.name);
+  if (job.data.stream) {
+    check_stream_batch(job, algorithm.traits.gathers_rows);
+  }
+  algorithm.check(setup_of(job, data.network, 0),
+                  static_cast<double>(data.rows) / job.network.nodes);
+  if (algorithm.traits.gathers_rows) {
+    gather_on_first(data.shards);
+  }
+}
+
 }  // namespace
 
 JobData load_job_data(const Job& job) {
   const auto start = std::chrono::steady_clock::now();
-  std::vector<DataFile> files = read_training_files(job);
+  JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
+  const bool generated = job.data.problem.source.has_value();
+  std::vector<DataFile> files = generated ? std::vector<DataFile>{} : read_training_files(job);
   std::optional<DataFile> test;
   if (!job.data.test.empty()) {
-    test = read_data_file(job.data.test, Labels::required);
+    test = read_for(job, job.data.test);
   }
 
-  JobData data;
   const auto has_zero = [](const DataFile& file) {
     return file.first_line_with_index_zero.has_value();
   };
   data.first_index = std::ranges::any_of(files, has_zero) || (test && has_zero(*test)) ? 0 : 1;
-  data.shards = share_out(std::move(files), job, data.first_index);
+  data.shards =
+      generated ? generate_shards(job) : share_out(std::move(files), job, data.first_index);
   for (const Dataset& shard : data.shards) {
     data.rows += shard.size();
     data.width = std::max(data.width, shard.width());
@@ -118,6 +197,7 @@ JobData load_job_data(const Job& job) {
   if (task_of(job.model.loss) == Task::classification) {
     data.classes = count_classes(data, job);
   }
+  suit_to_algorithm(job, data);
   if (test) {
     data.test = to_scored_dataset(std::move(*test), data.width, data.first_index);
   }

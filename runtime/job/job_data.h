@@ -1,17 +1,20 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
+#include "algorithms/graph/network.h"
 #include "data/dataset.h"
 #include "runtime/job/job.h"
 
 namespace hearsay {
 
-/// A job's files, read, checked and shared out.
+/// A job's network and rows, made or read, checked and shared out.
 struct JobData {
+  std::shared_ptr<const Network> network;
   std::vector<Dataset> shards;  ///< One for each node. A shard may be empty.
   std::optional<Dataset> test;
   FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.

@@ -3,12 +3,11 @@
 #include <cstdint>
 #include <limits>
 
+#include "data/limits.h"
 #include "runtime/job/job.h"
 #include "runtime/job/value.h"
 
 namespace hearsay {
-
-inline constexpr NodeId most_nodes = 256;
 
 /// Kinds of key that need more than their C++ type to be read.
 struct AlgorithmName {};
@@ -25,20 +24,54 @@ void for_each_key(JobType& job, Visit visit) {
   visit("data.train", job.data.train);
   visit("data.test", job.data.test);
   visit("data.split", job.data.split);
+  visit("data.source", job.data.problem.source);
+  visit("data.features", job.data.problem.features, Range{1, limits::features});
+  visit("data.noise", job.data.problem.noise, Range{0, 1e9});
+  visit("data.rows", job.data.rows, Range{1, limits::rows});
+  visit("data.stream", job.data.stream);
+  visit("data.rate", job.data.rate, Range{1e-3, 1e9});
   visit("model.loss", job.model.loss);
   visit("model.l2", job.model.l2, non_negative);
   visit("model.l1", job.model.l1, non_negative);
   visit("model.intercept", job.model.intercept);
+  visit("model.constraint", job.model.constraint);
+  visit("model.radius", job.model.radius, Range{1e-15, 1e15});
+  visit("model.prox", job.model.prox);
+  visit("model.p", job.model.p, Range{1.01, 2});
   visit("algorithm.name", job.algorithm.name, AlgorithmName{});
   visit("algorithm.batch", job.algorithm.batch, BatchSize{});
   visit("algorithm.step", job.algorithm.step, positive);
   visit("algorithm.smoothness", job.algorithm.smoothness, non_negative);
   visit("algorithm.step_offset", job.algorithm.step_offset, non_negative);
-  visit("network.nodes", job.network.nodes, Range{1, most_nodes});
-  visit("network.topology", job.network.topology);
+  visit("algorithm.schedule", job.algorithm.schedule);
+  visit("algorithm.links", job.algorithm.links);
+  visit("algorithm.failure_probability", job.algorithm.failure_probability, Range{0, 0.999});
+  visit("algorithm.clock_hz", job.algorithm.clock_hz, Range{1e-3, 1e9});
+  visit("algorithm.reweight", job.algorithm.reweight);
+  visit("algorithm.averaging", job.algorithm.averaging);
+  visit("algorithm.gossip_rounds", job.algorithm.gossip_rounds, Range{1, 1e9});
+  visit("algorithm.tolerance", job.algorithm.tolerance, positive);
+  visit("algorithm.online", job.algorithm.online);
+  visit("algorithm.comm_ratio", job.algorithm.comm_ratio, Range{1e-6, 1e6});
+  visit("algorithm.update", job.algorithm.update);
+  visit("algorithm.order", job.algorithm.order);
+  visit("algorithm.form", job.algorithm.form);
+  visit("network.nodes", job.network.nodes, Range{1, limits::nodes});
+  visit("network.topology", job.network.shape.topology);
+  visit("network.degree", job.network.shape.degree, Range{2, limits::nodes});
+  visit("network.k", job.network.shape.k, Range{1, limits::nodes});
+  visit("network.branching", job.network.shape.branching, Range{1, limits::nodes});
+  visit("network.radius", job.network.shape.radius, Range{0, 2, false});
+  visit("network.probability", job.network.shape.probability, Range{0, 1, false});
+  visit("network.edges", job.network.edges);
+  visit("network.weights", job.network.weights);
+  visit("network.delays", job.network.delays);
   visit("stop.epochs", job.stop.epochs, positive);
   visit("stop.rounds", job.stop.rounds, Range{1, largest_count});
   visit("stop.seconds", job.stop.seconds, Range{0, 1e9, false});
+  visit("simulate.row_us", job.simulate.row_us, Range{1e-3, 1e6});
+  visit("simulate.link_us", job.simulate.link_us, Range{0, 1e6});
+  visit("simulate.jitter", job.simulate.jitter, Range{0, 0.99});
 }
 
 }  // namespace hearsay

@@ -4,24 +4,46 @@
 #include <optional>
 #include <string_view>
 
-#include "algorithms/graph/topology.h"
-#include "algorithms/model/options.h"
-#include "data/split.h"
+#include "runtime/job/job.h"
 
 // How enumerations are spelled in files. Each list is in the order of its enumerators.
 namespace hearsay {
 
+template <class... Text>
+constexpr auto spelled(Text... names) {
+  return std::array{std::string_view(names)...};
+}
+
 constexpr auto names_of(Loss /*type*/) {
-  return std::to_array<std::string_view>({"logistic", "squared", "absolute", "hinge"});
+  return spelled("logistic", "squared", "absolute", "hinge", "distance");
 }
-
-constexpr auto names_of(Split /*type*/) {
-  return std::to_array<std::string_view>({"shuffled", "contiguous", "by-label"});
+constexpr auto names_of(Constraint /*type*/) {
+  return spelled("none", "l2-ball", "l1-ball", "box", "simplex");
 }
-
+constexpr auto names_of(Prox /*type*/) { return spelled("euclidean", "entropy", "p-norm"); }
+constexpr auto names_of(Split /*type*/) { return spelled("shuffled", "contiguous", "by-label"); }
+constexpr auto names_of(Source /*type*/) {
+  return spelled("gaussian-classes", "robust-regression", "sparse-text");
+}
 constexpr auto names_of(Topology /*type*/) {
-  return std::to_array<std::string_view>({"expander", "complete", "cycle", "path", "star"});
+  return spelled("expander", "complete", "cycle", "path", "grid", "geometric", "erdos-renyi",
+                 "star", "tree");
 }
+constexpr auto names_of(WeightRule /*type*/) { return spelled("max-degree", "metropolis", "lazy"); }
+constexpr auto names_of(NamedStep /*type*/) { return spelled("theory"); }
+constexpr auto names_of(NamedCount /*type*/) { return spelled("theory", "adaptive"); }
+constexpr auto names_of(Schedule /*type*/) { return spelled("sqrt", "constant"); }
+constexpr auto names_of(LinkChoice /*type*/) {
+  return spelled("all", "random-edge", "random-neighbour", "failing", "clocks");
+}
+constexpr auto names_of(AveragingKind /*type*/) {
+  return spelled("gossip", "allreduce", "accelerated");
+}
+constexpr auto names_of(UpdateKind /*type*/) {
+  return spelled("dual-averaging", "mirror-descent", "accelerated");
+}
+constexpr auto names_of(Order /*type*/) { return spelled("arrival", "strict"); }
+constexpr auto names_of(DgdForm /*type*/) { return spelled("plain", "naive", "mini-batched"); }
 
 template <class Enum>
 constexpr std::string_view name_of(Enum value) {

@@ -1,5 +1,7 @@
 #include "runtime/job/toml_values.h"
 
+#include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -10,6 +12,26 @@
 
 namespace hearsay {
 namespace {
+
+void fill_rows(Value& value, const toml::array& list) {
+  const auto is_finite = [](const toml::node& entry) {
+    return entry.is_number() && std::isfinite(entry.value_or(HUGE_VAL));
+  };
+  value.written = list.empty() ? "an empty list" : "a list";
+  for (const toml::node& node : list) {
+    const toml::array* row = node.as_array();
+    if (row == nullptr || !std::all_of(row->begin(), row->end(), is_finite)) {
+      value.written =
+          fmt::format("a list whose row {} is not a list of finite numbers", value.rows.size());
+      value.rows.clear();
+      return;
+    }
+    value.rows.emplace_back();
+    for (const toml::node& entry : *row) {
+      value.rows.back().push_back(entry.value_or(0.0));
+    }
+  }
+}
 
 void fill(Value& value, const toml::node& node) {
   if (const auto* text = node.as_string()) {
@@ -24,8 +46,10 @@ void fill(Value& value, const toml::node& node) {
   } else if (const auto* real = node.as_floating_point()) {
     value.scalar = real->get();
     value.written = fmt::format("{:#}", real->get());
+  } else if (const auto* list = node.as_array()) {
+    fill_rows(value, *list);
   } else {
-    value.written = node.is_table() ? "a table" : node.is_array() ? "a list" : "a date or time";
+    value.written = node.is_table() ? "a table" : "a date or time";
   }
 }
 
@@ -63,7 +87,7 @@ std::vector<Value> parse_values(std::string_view text, const std::filesystem::pa
 }
 
 Value parse_value(std::string key, std::string_view text, std::string where) {
-  Value value{std::move(key), std::move(where), {}, {}, std::string(text), {}};
+  Value value{std::move(key), std::move(where), {}, {}, std::string(text)};
   // People write .5 on a command line; TOML wants 0.5.
   const std::string line = fmt::format("value = {}{}", text.starts_with('.') ? "0" : "", text);
   try {

@@ -41,7 +41,7 @@ bool Value::as_flag() const {
   refuse("true or false");
 }
 
-double Value::as_number(Range range) const {
+double Value::as_number(Range range, std::string_view or_else) const {
   const auto* whole = std::get_if<std::int64_t>(&scalar);
   if (whole != nullptr && contains(range, static_cast<double>(*whole))) {
     return static_cast<double>(*whole);
@@ -49,8 +49,9 @@ double Value::as_number(Range range) const {
   if (const auto* real = std::get_if<double>(&scalar); real != nullptr && contains(range, *real)) {
     return *real;
   }
-  refuse(fmt::format("a number {} {:g} {} {:g}", range.least_included ? "from" : "above",
-                     range.least, range.least_included ? "to" : "and at most", range.most));
+  refuse(fmt::format("a number {} {:g} {} {:g}{}", range.least_included ? "from" : "above",
+                     range.least, range.least_included ? "to" : "and at most", range.most,
+                     or_else));
 }
 
 std::uint64_t Value::as_count(Range range, std::string_view or_else) const {
@@ -66,6 +67,13 @@ std::filesystem::path Value::as_path() const {
     refuse("a file name");
   }
   return directory / *text;
+}
+
+std::vector<std::vector<double>> Value::as_table(std::string_view or_else) const {
+  if (rows.empty()) {
+    refuse(fmt::format("a matrix, written as a list of rows{}", or_else));
+  }
+  return rows;
 }
 
 std::size_t Value::as_choice(std::span<const std::string_view> choices) const {

@@ -7,6 +7,7 @@
 #include <string>
 #include <string_view>
 #include <variant>
+#include <vector>
 
 namespace hearsay {
 
@@ -26,11 +27,13 @@ struct Value {
   std::string written;              ///< For messages.
   std::optional<std::string> text;
   std::variant<std::monostate, bool, std::int64_t, double> scalar;
+  std::vector<std::vector<double>> rows;  ///< Empty unless it is a list of lists of numbers.
 
   [[nodiscard]] bool as_flag() const;
-  [[nodiscard]] double as_number(Range range) const;
+  [[nodiscard]] double as_number(Range range, std::string_view or_else = {}) const;
   [[nodiscard]] std::uint64_t as_count(Range range, std::string_view or_else = {}) const;
   [[nodiscard]] std::filesystem::path as_path() const;
+  [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
   /// The position of the choice.
   [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
 

@@ -1,11 +1,12 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <vector>
 
-#include "algorithms/graph/graph.h"
 #include "data/dataset.h"
+#include "data/edge_list.h"
 #include "runtime/descriptor.h"
 
 namespace hearsay {
@@ -19,13 +20,14 @@ enum InheritedDescriptor : int {
 
 /// All that a launcher ever tells a node, beside its shard.
 struct Assignment {
-  std::string job;  ///< As TOML, without the data's paths.
+  std::string job;  ///< As TOML, without its paths.
+  std::optional<EdgeList> edge_list;
   std::uint64_t job_id = 0;
   NodeId id = 0;
   std::vector<std::uint16_t> ports;  ///< Each node's, on loopback.
   std::int64_t launcher_pid = 0;
 
-  void serialize(auto& archive) { archive(job, job_id, id, ports, launcher_pid); }
+  void serialize(auto& archive) { archive(job, edge_list, job_id, id, ports, launcher_pid); }
 };
 
 /// A file in memory that holds both, ready to be read. Throws std::system_error.

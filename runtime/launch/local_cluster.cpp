@@ -15,6 +15,8 @@
 #include <asio/use_awaitable.hpp>
 #include <fmt/format.h>
 
+#include "data/input_error.h"
+#include "data/limits.h"
 #include "net/codec_eigen.h"
 #include "net/connection.h"
 #include "net/spawn.h"
@@ -42,8 +44,8 @@ class LocalCluster {
 
   // Every port is bound before any node starts, so no other program can take one in between.
   void launch(Job job, const std::vector<Dataset>& shards) {
-    job.data = {};
-    Assignment assignment{to_toml(job), new_job_id(), 0, {}, getpid()};
+    job.data.train = job.data.test = job.network.edges = "";
+    Assignment assignment{to_toml(job), job.network.edge_list, new_job_id(), 0, {}, getpid()};
     std::deque<tcp::acceptor> listeners;
     for (std::size_t count = 0; count < shards.size(); ++count) {
       listeners.emplace_back(io_, tcp::endpoint(asio::ip::address_v4::loopback(), 0), false);
@@ -74,7 +76,7 @@ class LocalCluster {
   struct Node {
     std::unique_ptr<ChildProcess> process;
     std::shared_ptr<net::Connection> reports;
-    NodeOutcome outcome{StopReason::failed, {}, {}, 0, 0};
+    NodeOutcome outcome{StopReason::failed};
     int silent_seconds = 0;
   };
 
@@ -103,7 +105,7 @@ class LocalCluster {
         break;
       }
       node.silent_seconds = 0;
-      outcome = pass_on(id, net::decode<NodeReport>(*frame.body));
+      outcome = events_.pass_on(id, net::decode<NodeReport>(*frame.body));
     }
     const std::string end = node.process->reap();
     if (outcome) {
@@ -114,23 +116,8 @@ class LocalCluster {
     note_end_of(id);
   }
 
-  std::optional<NodeOutcome> pass_on(NodeId id, NodeReport report) {
-    if (const auto* progress = std::get_if<NodeProgress>(&report)) {
-      events_.progress(id, *progress);
-    } else if (const auto* warning = std::get_if<NodeWarning>(&report)) {
-      events_.warning(id, warning->text);
-    } else {
-      return std::get<NodeOutcome>(std::move(report));
-    }
-    return std::nullopt;
-  }
-
   void note_end_of(NodeId id) {
-    const NodeOutcome& outcome = nodes_[id].outcome;
-    if (outcome.reason == StopReason::failed) {
-      events_.warning(id, "was lost: " + outcome.cause);
-    }
-    events_.ended(id);
+    events_.note_end(id, nodes_[id].outcome);
     if (++ended_ == nodes_.size()) {
       io_.stop();
     }
@@ -169,6 +156,16 @@ class LocalCluster {
 };
 
 }  // namespace
+
+void check_fits_machine(const Job& job) {
+  constexpr NodeId most_processes = 256;
+  if (job.network.nodes > most_processes) {
+    throw InputError(
+        fmt::format("network.nodes is {}, and train starts at most {} processes; "
+                    "simulate runs up to {} nodes",
+                    job.network.nodes, most_processes, limits::nodes));
+  }
+}
 
 std::vector<NodeOutcome> run_local_cluster(const Job& job, const std::vector<Dataset>& shards,
                                            const ClusterEvents& events,

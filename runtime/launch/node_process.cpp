@@ -12,9 +12,10 @@
 #include <sys/prctl.h>
 
 #include "actors/hosting/hosted_node.h"
+#include "actors/learner/registry.h"
 #include "net/codec_eigen.h"
 #include "net/connection.h"
-#include "runtime/job/job.h"
+#include "runtime/job/job_network.h"
 #include "runtime/launch/assignment.h"
 
 namespace hearsay {
@@ -29,15 +30,16 @@ NodeId usable_cores() {
 }
 
 HostedNode::Options options_for(const Assignment& assignment) {
-  const Job job = from_toml(assignment.job);
+  Job job = from_toml(assignment.job);
+  job.network.edge_list = assignment.edge_list;
   const auto started = std::chrono::system_clock::now().time_since_epoch();
   HostedNode::Options options{
-      setup_of(job, assignment.id),
+      setup_of(job, network_to_run(job), assignment.id),
       {assignment.job_id, assignment.id, static_cast<std::uint64_t>(started.count())},
       {},
       job.network.nodes > usable_cores(),
       {}};
-  for (const NodeId neighbour : options.setup.neighbours) {
+  for (const NodeId neighbour : options.setup.neighbours()) {
     options.addresses[neighbour] = {asio::ip::address_v4::loopback(), assignment.ports[neighbour]};
   }
   return options;

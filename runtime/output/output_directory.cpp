@@ -34,6 +34,19 @@ std::optional<NodeId> as_node(std::string_view name) {
 
 }  // namespace
 
+void replace_file(const fs::path& target, std::string_view text) {
+  const fs::path draft = fs::path(target) += ".partial";
+  fs::create_directories(target.parent_path());
+  try {
+    write_all(create(draft), text, target);
+    fs::rename(draft, target);
+  } catch (const std::system_error&) {
+    std::error_code ignored;
+    fs::remove(draft, ignored);
+    throw;
+  }
+}
+
 OutputDirectory::OutputDirectory(const std::optional<fs::path>& path)
     : path_(path.value_or("hearsay-out")) {
   constexpr int most_default_directories = 100;
@@ -61,20 +74,6 @@ fs::path OutputDirectory::node_file(NodeId node, std::string_view name) {
   return fs::path("nodes") / std::to_string(node) / name;
 }
 
-void OutputDirectory::write(const fs::path& name, std::string_view text) const {
-  const fs::path target = path_ / name;
-  const fs::path draft = fs::path(target) += ".partial";
-  fs::create_directories(target.parent_path());
-  try {
-    write_all(create(draft), text, target);
-    fs::rename(draft, target);
-  } catch (const std::system_error&) {
-    std::error_code ignored;
-    fs::remove(draft, ignored);
-    throw;
-  }
-}
-
 void OutputDirectory::append_metrics(std::string_view line) {
   if (Descriptor file = std::move(metrics_); file.get() >= 0) {
     write_all(file, line, path_ / "metrics.jsonl");
@@ -88,7 +87,7 @@ void OutputDirectory::remove_node_files(std::string_view name,
   for (fs::directory_iterator entry(path_ / "nodes", ignored); entry != fs::directory_iterator();
        entry.increment(ignored)) {
     const auto node = as_node(entry->path().filename().native());
-    if (node && std::ranges::find(except, *node) == except.end()) {
+    if (node && !std::ranges::binary_search(except, *node)) {
       unlink((entry->path() / name).c_str());
       rmdir(entry->path().c_str());  // Fails unless it is empty.
     }

@@ -5,10 +5,14 @@
 #include <string_view>
 #include <vector>
 
-#include "algorithms/graph/graph.h"
+#include "data/edge_list.h"
 #include "runtime/descriptor.h"
 
 namespace hearsay {
+
+/// Replaces a file whole, making its directory if need be: a reader, or a failure, finds the old
+/// text or the new. Throws std::system_error.
+void replace_file(const std::filesystem::path& target, std::string_view text);
 
 /// The directory that one job writes to, locked against others for as long as this object lives.
 /// Writing throws std::system_error.
@@ -28,8 +32,9 @@ class OutputDirectory {
   /// A node's file, relative to path().
   static std::filesystem::path node_file(NodeId node, std::string_view name);
 
-  /// Replaces the file whole: a reader, or a failure, finds the old text or the new.
-  void write(const std::filesystem::path& name, std::string_view text) const;
+  void write(const std::filesystem::path& name, std::string_view text) const {
+    replace_file(path_ / name, text);
+  }
 
   /// After one failure, does nothing.
   void append_metrics(std::string_view line);
@@ -38,6 +43,7 @@ class OutputDirectory {
   void remove(const std::filesystem::path& name) const { unlink((path_ / name).c_str()); }
 
   /// Removes `name` from each node's directory, and the directories that this empties.
+  /// `except` is ascending.
   void remove_node_files(std::string_view name, const std::vector<NodeId>& except = {}) const;
 
  private:

@@ -1,5 +1,6 @@
 #include "runtime/output/records.h"
 
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace hearsay {
@@ -32,6 +33,38 @@ Json node_json(NodeId node, const NodeProgress& progress) {
           {"bytes_sent", progress.sent.bytes}};
 }
 
+Json tuning_json(const Tuning& tuning, const Job& job) {
+  return {{"batch", tuning.batch == full_batch ? Json("full") : Json(tuning.batch)},
+          {"step", tuning.step.step},
+          {"smoothness", tuning.step.smoothness},
+          {"step_offset", tuning.step.offset},
+          {"step_power", tuning.step.power},
+          {"standardised", !job.algorithm.step}};
+}
+
+/// What only some methods have to tell.
+void add_findings(const Summary& summary, const Job& job, Json& json) {
+  if (summary.tuning) {
+    json["rounds"] = summary.rounds;
+    json["tuning"] = tuning_json(*summary.tuning, job);
+  }
+  if (summary.gossip_rounds > 0) {
+    json["gossip_rounds"] = summary.gossip_rounds;
+  }
+  if (const Delays& delays = summary.delays; !delays.gradients.empty()) {
+    json["delays"] = {
+        {"mean", delays.mean()}, {"max", delays.longest()}, {"counts", delays.gradients}};
+  }
+  if (const auto& regret = summary.regret) {
+    json["regret"] = {{"total", regret->total()},
+                      {"per_row", regret->per_row()},
+                      {"rows", regret->predicted.rows},
+                      {"missed_rows", regret->predicted.missed_rows},
+                      {"loss_sum", regret->predicted.loss_sum},
+                      {"best_loss_sum", regret->best_loss_sum}};
+  }
+}
+
 }  // namespace
 
 std::string summary_json(const Summary& summary, const Job& job) {
@@ -53,6 +86,11 @@ std::string summary_json(const Summary& summary, const Job& job) {
   if (!summary.cause.empty()) {
     json["cause"] = summary.cause;
   }
+  if (summary.simulation) {
+    json["trace_hash"] = fmt::format("{:016x}", summary.simulation->trace_hash);
+    json["wall_seconds"] = summary.simulation->wall_seconds;
+  }
+  add_findings(summary, job, json);
   for (NodeId id = 0; const NodeSummary& node : summary.nodes) {
     Json entry = node_json(id++, node.progress);
     entry["test"] = score_json(node.test);

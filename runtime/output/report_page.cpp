@@ -75,6 +75,10 @@ std::string chart(const std::vector<LossCurve>& curves) {
 std::string node_rows(const Summary& summary) {
   std::string rows;
   for (NodeId id = 0; const NodeSummary& node : summary.nodes) {
+    if (id == most_nodes_in_report) {
+      return rows + fmt::format("<tr><td colspan=5>and {} more in summary.json\n",
+                                summary.nodes.size() - id);
+    }
     const std::string result = !node.why_lost.empty() ? "lost: " + node.why_lost
                                : node.test            ? "test " + describe(*node.test)
                                                       : "";

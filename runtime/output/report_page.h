@@ -7,6 +7,9 @@
 
 namespace hearsay {
 
+/// A larger network's report shows its first nodes.
+inline constexpr NodeId most_nodes_in_report = 256;
+
 /// One node's training loss against time, thinned so that any length of run takes bounded memory.
 class LossCurve {
  public:

@@ -5,7 +5,8 @@
 
 #include <gmock/gmock.h>
 
-#include "runtime/job/job.h"
+#include "actors/learner/registry.h"
+#include "runtime/job/job_network.h"
 #include "tests/support/loopback.h"
 #include "tests/support/synthetic.h"
 
@@ -48,7 +49,7 @@ class HostedNodes : public testing::Test {
     const auto first_address = listeners[0].local_endpoint();
     for (NodeId id = 0; id < 2; ++id) {
       const Dataset shard = make_data({.seed = id});
-      const NodeSetup setup = setup_of(job, id);
+      const NodeSetup setup = setup_of(job, network_to_run(job), id);
       auto learner = make_learner(setup, shard);
       if (id == 1) {
         learner = std::make_unique<Hooked>(std::move(learner), before_each_turn_of_second);

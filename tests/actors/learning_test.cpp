@@ -10,7 +10,10 @@ namespace {
 
 class Learning : public testing::Test {
  protected:
-  Learning() { job.network.nodes = 8; }
+  Learning() {
+    job.network.nodes = 8;
+    job.simulate = {.row_us = 50, .link_us = 50, .jitter = 0.5};
+  }
 
   /// The largest relative gap of any node.
   double train(const Recipe& recipe) {
@@ -108,7 +111,7 @@ TEST_F(Learning, ShardsByLabelOnEveryTopology) {
   job.data.split = Split::by_label;
   for (const Topology topology :
        {Topology::expander, Topology::complete, Topology::cycle, Topology::path, Topology::star}) {
-    job.network.topology = topology;
+    job.network.shape.topology = topology;
     EXPECT_LT(train({.classes = 4}), 0.01) << static_cast<int>(topology);
   }
 }

@@ -12,7 +12,10 @@ using testing::HasSubstr;
 
 class Protocol : public testing::Test {
  protected:
-  Protocol() { job.network.nodes = 8; }
+  Protocol() {
+    job.network.nodes = 8;
+    job.simulate = {.row_us = 33, .link_us = 50, .jitter = 0.5};
+  }
 
   static void expect_all_end(const VirtualNetwork& network, StopReason reason) {
     for (const auto& node : network.nodes()) {
@@ -108,14 +111,14 @@ TEST_F(Protocol, DivergenceStopsAllAndReachesNoPeer) {
 }
 
 TEST_F(Protocol, AWaitingNodeIsIdleThenSaysWhomItWaitedFor) {
-  job.network = {3, Topology::path};
+  job.network = {3, {Topology::path}};
   VirtualNetwork network(job, data);
   network.crash(0);
   network.run(Time(6));
   EXPECT_THAT(network.nodes()[1].warnings, Contains(HasSubstr("waiting for node 0")));
-  const std::size_t events = network.nodes()[2].events;
+  const std::size_t effects = network.nodes()[2].effects;
   network.run(Time(100));
-  EXPECT_EQ(network.nodes()[2].events, events);
+  EXPECT_EQ(network.nodes()[2].effects, effects);
   network.run();
   EXPECT_EQ(network.nodes()[1].outcome->reason, StopReason::failed);
   EXPECT_THAT(network.nodes()[1].outcome->cause, HasSubstr("waiting for node 0"));
@@ -124,6 +127,7 @@ TEST_F(Protocol, AWaitingNodeIsIdleThenSaysWhomItWaitedFor) {
 TEST_F(Protocol, NobodyWaitsForASlowOrDeadNeighbour) {
   job.network.nodes = 2;
   job.stop.seconds = 2;
+  job.simulate.row_us = 8;  // Two nodes' turns have four times the rows.
   const auto rows_of_first = [&](const Weather& weather, bool kill_second) {
     VirtualNetwork network(job, data, weather);
     network.run(Time(0.01));
@@ -135,8 +139,9 @@ TEST_F(Protocol, NobodyWaitsForASlowOrDeadNeighbour) {
   };
   const double undisturbed = rows_of_first({}, false);
   EXPECT_GT(rows_of_first({.slowdown = {{1, 20}}}, false), 0.9 * undisturbed);
-  EXPECT_GT(rows_of_first({.latency = Time(0.05)}, false), 0.9 * undisturbed);
   EXPECT_GT(rows_of_first({}, true), 0.9 * undisturbed);
+  job.simulate.link_us = 50000;
+  EXPECT_GT(rows_of_first({}, false), 0.9 * undisturbed);
 }
 
 TEST_F(Protocol, ARestartedNodeGetsTheSchemaAndRejoins) {
@@ -159,7 +164,7 @@ TEST_F(Protocol, AMalformedFrameCostsAWarningAndNothingElse) {
   network.run(Time(0.01));
   const auto no_body = std::make_shared<net::Bytes>();
   network.tell(0, FrameArrived{1, {net::Bytes(3), no_body}});
-  network.tell(0, FrameArrived{1, {net::encode(Envelope{}), no_body}});
+  network.tell(0, FrameArrived{1, {net::encode(Envelope{.tally = {{}}}), no_body}});
   network.run();
   expect_all_end(network, StopReason::budget_spent);
   EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr("shorter than it claims")));

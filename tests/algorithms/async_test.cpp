@@ -15,7 +15,7 @@ void expect_plain_steps(const Recipe& recipe) {
   Batches batches(data.size(), Random(1, Random::Stream::batches));
   constexpr std::size_t batch = 3;
   constexpr float share = 1.5;
-  LocalSteps steps(objective, scaling, batches, batch, share);
+  LocalSteps steps(Feed(objective, Random(1, Random::Stream::batches)), scaling, batch, share);
 
   const Matrix wave =
       objective.zeros().rowwise() + PerColumn::LinSpaced(scaling.scale.size(), 0, 99).sin();
@@ -132,12 +132,13 @@ TEST(PushSum, RefusesMassThatMakesNoSense) {
 // One row (a = 1, y = 4) and squared loss, so g(x) = x - 4.
 TEST(AsyncDualAveraging, AGivenStepRunsPlainDualAveragingOnRawFeatures) {
   const Dataset data{FloatRows{1, 1, 1, {1}}, {4}};
-  NodeSetup setup;
+  NodeSetup setup{.network = std::make_shared<Network>(Graph(1, {}))};
   setup.model = {.loss = Loss::squared, .l2 = 0.5, .intercept = false};
   setup.algorithm.step = 0.3;
   setup.algorithm.smoothness = 2;
   setup.algorithm.step_offset = 3;
-  AsyncDualAveraging node(setup, data, describe(data, Task::regression));
+  const Schema schema = describe(data, Task::regression);
+  AsyncDualAveraging node(setup, data, schema);
   Outbox<AsyncDualAveraging::Message> outbox;
   double dual = 0;
   double x = 0;

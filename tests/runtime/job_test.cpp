@@ -60,9 +60,10 @@ void expect_every_key(const Job& job) {
   EXPECT_EQ(std::tie(job.model.loss, job.model.l2, job.model.l1, job.model.intercept),
             std::tuple(Loss::hinge, 0, 0.25, false));
   const AlgorithmOptions& algorithm = job.algorithm;
-  EXPECT_EQ(std::tie(algorithm.batch, algorithm.step, algorithm.smoothness, algorithm.step_offset),
-            std::tuple(full_batch, 1e-7, 2, 3));
-  EXPECT_EQ(std::tie(job.network.nodes, job.network.topology), std::tuple(9, Topology::star));
+  EXPECT_EQ(std::tie(algorithm.batch, algorithm.smoothness, algorithm.step_offset),
+            std::tuple(full_batch, 2, 3));
+  EXPECT_EQ(held<double>(algorithm.step), 1e-7);
+  EXPECT_EQ(std::tie(job.network.nodes, job.network.shape.topology), std::tuple(9, Topology::star));
   EXPECT_EQ(std::tie(job.stop.epochs, job.stop.rounds, job.stop.seconds), std::tuple(1.5, 40, 6));
 }
 
@@ -70,6 +71,36 @@ TEST_F(Jobs, EveryKeyIsReadAndSurvivesBeingWrittenOut) {
   const Job job = load(every_key);
   expect_every_key(job);
   expect_every_key(from_toml(to_toml(job)));
+}
+
+TEST_F(Jobs, MatricesAndWordsForNumbersSurviveBeingWrittenOut) {
+  const Job job = from_toml(
+      to_toml(load("algorithm = {name = 'dual-averaging', step = 'theory'}\n"
+                   "network = {weights = [[0.9, 0.1], [1, 0]], delays = [[0, 2], [3, 0]]}")));
+  EXPECT_EQ(held<NamedStep>(job.algorithm.step), NamedStep::theory);
+  EXPECT_EQ(std::get<Table>(job.network.weights), (Table{{0.9, 0.1}, {1, 0}}));
+  EXPECT_EQ(job.network.delays, (Table{{0, 2}, {3, 0}}));
+  EXPECT_EQ(job.network.nodes, 2);
+  EXPECT_THAT(refusal_of("network.weights = [[1], [nan]]"), HasSubstr("whose row 1 is not"));
+  EXPECT_THAT(refusal_of("network.weights = 'even'"), HasSubstr("or one of max-degree"));
+  EXPECT_THAT(refusal_of("algorithm.step = 'auto'"), HasSubstr("or \"theory\""));
+}
+
+TEST_F(Jobs, AKeyWithNoEffectIsPointedOutButNotRefused) {
+  const Job job = load("algorithm = {name = 'dgd', order = 'strict'}\nnetwork.k = 2");
+  EXPECT_THAT(idle_key_warnings(job),
+              ElementsAre("algorithm.order has no effect on dgd",
+                          "network.k has no effect on the expander topology"));
+}
+
+TEST_F(Jobs, AnEdgeListGivesTheNodesUnlessAFlagNamesATopology) {
+  scratch.write("jobs/edges", "0 1\n1 2\n");
+  EXPECT_EQ(load("network.edges = 'edges'").network.nodes, 3);
+  EXPECT_FALSE(
+      load("network.edges = 'edges'", {{"network.topology", "star", ""}}).network.edge_list);
+  EXPECT_THAT(refusal_of("network = {edges = 'edges', topology = 'star'}"), HasSubstr("give one"));
+  EXPECT_THAT(refusal([&] { load_job_data(load("network = {edges = 'edges', nodes = 2}")); }),
+              HasSubstr("link 3 nodes, but network.nodes is 2"));
 }
 
 TEST_F(Jobs, PathsInAFileStartFromItAndPathsInFlagsDoNot) {
@@ -105,19 +136,21 @@ TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
   EXPECT_THAT(refusal_of("model.loss = 'log'"),
               HasSubstr("one of logistic, squared, absolute, hinge"));
   EXPECT_THAT(refusal_of("model.intercept = 1"), HasSubstr("true or false"));
-  EXPECT_THAT(refusal_of("network.nodes = 2.5"), HasSubstr("a whole number from 1 to 256"));
+  EXPECT_THAT(refusal_of("network.nodes = 2.5"), HasSubstr("a whole number from 1 to 100000"));
   EXPECT_THAT(refusal_of("algorithm.batch = 0"), HasSubstr("or \"full\""));
   EXPECT_THAT(refusal_of("algorithm.smoothness = 1"), HasSubstr("need algorithm.step"));
   EXPECT_THAT(refusal_of("", {{"stop.epochs", "0", "--epochs"}}),
               HasSubstr("--epochs: stop.epochs must be a number above 0"));
   EXPECT_THAT(refusal_of("[model\n"), HasSubstr("job.toml:2:7: not a valid job file"));
-  EXPECT_THAT(refusal([] { load_job({}, {}); }), HasSubstr("--data FILE"));
+  EXPECT_THAT(refusal([] { load_job_data(load_job({}, {})); }), HasSubstr("--data FILE"));
 }
 
 TEST_F(Jobs, TheShippedJobFilesLoad) {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator(HEARSAY_SOURCE_DIR "/config")) {
-    EXPECT_TRUE(exists(load_job(entry.path(), {}).data.train)) << entry.path();
+    const Job job = load_job(entry.path(), {});
+    EXPECT_TRUE(job.data.problem.source || exists(job.data.train)) << entry.path();
+    EXPECT_EQ(idle_key_warnings(job), std::vector<std::string>{});
     ++count;
   }
   EXPECT_GT(count, 0);

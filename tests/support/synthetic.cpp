@@ -4,8 +4,6 @@
 #include <cmath>
 #include <random>
 
-#include <fmt/format.h>
-
 namespace hearsay::test {
 
 Dataset make_data(const Recipe& recipe) {
@@ -35,18 +33,6 @@ Dataset make_data(const Recipe& recipe) {
     labels.push_back(recipe.classes == 0 ? 100 + 10 * scores[0] : static_cast<double>(best));
   }
   return {std::move(rows), std::move(labels)};
-}
-
-std::string to_libsvm(const Dataset& data) {
-  std::string text;
-  for (std::size_t index = 0; index < data.size(); ++index) {
-    text += fmt::to_string(data.labels[index]);
-    std::get<SparseRows>(data.rows).for_each(index, [&](FeatureIndex feature, float value) {
-      text += fmt::format(" {}:{}", feature + 1, value);
-    });
-    text += '\n';
-  }
-  return text;
 }
 
 std::vector<float> dense_row(const Rows& rows, std::size_t index, std::size_t width) {

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "data/dataset.h"
+#include "data/libsvm.h"
 
 namespace hearsay::test {
 
@@ -17,8 +18,6 @@ struct Recipe {
 
 /// Sparse rows whose features have unlike means and scales, labelled by a noisy linear model.
 Dataset make_data(const Recipe& recipe);
-
-std::string to_libsvm(const Dataset& data);
 
 /// A row's values with its zeros filled in.
 std::vector<float> dense_row(const Rows& rows, std::size_t index, std::size_t width);

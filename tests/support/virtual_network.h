@@ -1,72 +1,61 @@
 #pragma once
 
-#include <deque>
-#include <functional>
-#include <map>
 #include <memory>
 #include <optional>
-#include <random>
+#include <string>
 #include <vector>
 
-#include "actors/learner/learner.h"
-#include "actors/protocol/node_logic.h"
-#include "runtime/job/job.h"
+#include "runtime/simulation/simulator.h"
 
 namespace hearsay::test {
 
-struct Weather {
-  double drop = 0;
-  double duplicate = 0;
-  Time latency{50e-6};
-  Time jitter{0};
-  std::map<NodeId, double> slowdown;
-};
-
-/// Hosts the product's node logic and learners on one thread, in virtual time, from a seed.
+/// The simulator, with a record of what each node has done.
 class VirtualNetwork {
  public:
   struct Node {
-    std::unique_ptr<NodeLogic> logic;
-    std::unique_ptr<Learner> learner;
-    Time busy_until{};
-    bool crashed = false;
-    std::uint64_t incarnation = 0;
     std::shared_ptr<const Schema> schema;
-    std::size_t events = 0;
+    std::size_t effects = 0;
+    std::size_t letters_read = 0;  ///< By its algorithm.
     NodeProgress progress;
     std::vector<std::string> warnings;
     std::optional<NodeOutcome> outcome;
   };
 
   /// Shares out the data as the job says, and starts every node.
-  VirtualNetwork(Job job, const Dataset& data, Weather weather = {});
+  VirtualNetwork(const Job& job, const Dataset& data, Weather weather = {});
+  VirtualNetwork(Job job, std::vector<Dataset> shards, Weather weather = {});
 
-  /// Runs until nothing is left to happen, or for this long.
-  void run(Time limit = Time(1000));
+  /// Runs until every node is gone, or for this long.
+  void run(Time limit = Time(1000)) { simulator_.run_for(limit); }
 
-  void tell(NodeId id, Event event);
-  void crash(NodeId id);
-  void restart(NodeId id);
+  void tell(NodeId id, Event event) { simulator_.tell(id, std::move(event)); }
+  void crash(NodeId id) { simulator_.crash(id); }
+  void restart(NodeId id) { simulator_.restart(id); }
 
-  [[nodiscard]] const std::deque<Node>& nodes() const { return nodes_; }
+  [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
+  [[nodiscard]] const NodeOutcome& outcome(NodeId id) const {
+    return nodes_.at(id).outcome.value();
+  }
+  [[nodiscard]] const Matrix& model(NodeId id) const {
+    return outcome(id).model.value().parameters;
+  }
   [[nodiscard]] std::uint64_t rows_seen() const;
+  [[nodiscard]] std::uint64_t letters_read() const;
+  [[nodiscard]] std::uint64_t trace_hash() const { return simulator_.trace_hash(); }
 
  private:
-  void start(NodeId id);
-  void tell_later(Time delay, NodeId id, Event event);
-  void carry_out(NodeId id, Transmit& transmit);
-  void carry_out(NodeId /*id*/, const Disconnect& /*disconnect*/) {}
-  void carry_out(NodeId id, const SetTimer& timer);
-  void carry_out(NodeId id, const LearnerRequest& request);
-  void carry_out(NodeId id, NodeReport& report);
+  void record(NodeId id, const Effect& effect);
 
   Job job_;
-  Weather weather_;
   std::vector<Dataset> shards_;
-  std::deque<Node> nodes_;
-  std::multimap<Time, std::function<void()>> agenda_;
-  Time now_{};
-  std::mt19937_64 engine_;
+  std::vector<Node> nodes_;
+  Simulator simulator_;
 };
+
+/// Each node's rows under the job's split and algorithm.
+std::vector<Dataset> shards_of(const Job& job, const Dataset& data);
+
+/// A job from settings such as "algorithm.name=dgd", between spaces.
+Job job_with(const std::string& settings);
 
 }  // namespace hearsay::test

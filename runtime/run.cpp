@@ -1,6 +1,7 @@
-#include "runtime/train.h"
+#include "runtime/run.h"
 
 #include <algorithm>
+#include <chrono>
 
 #include <fmt/format.h>
 
@@ -8,6 +9,7 @@
 #include "runtime/output/model_file.h"
 #include "runtime/output/records.h"
 #include "runtime/output/report_page.h"
+#include "runtime/simulation/simulated_cluster.h"
 
 namespace hearsay {
 namespace {
@@ -49,27 +51,40 @@ void write_models(const Summary& summary, FeatureIndex first_index, const Output
 
 }  // namespace
 
-Summary train(const Job& job, const JobData& data, OutputDirectory& out,
-              const TrainOptions& options) {
+JobData prepare(Host host, const Job& job) {
+  if (host == Host::processes) {
+    check_fits_machine(job);
+  }
+  JobData data = load_job_data(job);
+  if (host == Host::simulator) {
+    check_fits_simulator(data);
+  }
+  return data;
+}
+
+Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
+                const RunOptions& options) {
   std::vector<NodeProgress> latest(job.network.nodes);
-  std::vector<LossCurve> curves(job.network.nodes);
+  std::vector<LossCurve> curves(std::min(job.network.nodes, most_nodes_in_report));
   NodeId running = job.network.nodes;
-  NodeId reports = 0;
+  NodeId reports_due = running;
   ClusterEvents events;
   events.started = [&](NodeId id, int pid) {
     out.write(OutputDirectory::node_file(id, "pid"), fmt::format("{}\n", pid));
   };
   events.progress = [&](NodeId id, const NodeProgress& progress) {
     latest[id] = progress;
-    curves[id].add(progress);
+    if (id < curves.size()) {
+      curves[id].add(progress);
+    }
     try {
       out.append_metrics(metrics_line(id, progress));
     } catch (const std::system_error& error) {
       options.on_warning(fmt::format("{}; training goes on without it", error.what()));
     }
     // About once for each round of reports, so that the figures are all of one age.
-    if (++reports >= running) {
-      reports = 0;
+    if (--reports_due == 0) {
+      reports_due = std::max({running, job.network.nodes / 16, 1U});
       options.on_progress(combine(latest, data));
     }
   };
@@ -78,11 +93,22 @@ Summary train(const Job& job, const JobData& data, OutputDirectory& out,
   };
   events.ended = [&](NodeId id) {
     --running;
-    out.remove(OutputDirectory::node_file(id, "pid"));
+    if (host == Host::processes) {
+      out.remove(OutputDirectory::node_file(id, "pid"));
+    }
   };
 
-  Summary summary =
-      summarise(job, data, run_local_cluster(job, data.shards, events, options.interrupt), latest);
+  Summary summary;
+  if (host == Host::processes) {
+    auto outcomes = run_local_cluster(job, data.shards, events, options.interrupt);
+    summary = summarise(job, data, std::move(outcomes), latest);
+  } else {
+    const auto start = std::chrono::steady_clock::now();
+    SimulatedRun run = run_simulated_cluster(job, data, events, options.interrupt);
+    const Time wall_time = std::chrono::steady_clock::now() - start;
+    summary = summarise(job, data, std::move(run.outcomes), latest);
+    summary.simulation = {run.trace_hash, wall_time.count()};
+  }
   write_models(summary, data.first_index, out);
   out.write("report.html", report_page(summary, job, curves));
   out.write("summary.json", summary_json(summary, job));

@@ -7,7 +7,6 @@
 #include "cli/interrupt.h"
 #include "cli/progress_line.h"
 #include "runtime/job/names.h"
-#include "runtime/train.h"
 
 namespace hearsay::cli {
 namespace {
@@ -16,12 +15,12 @@ std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
-std::string introduction(const Job& job, const JobData& data) {
-  return fmt::format("Training on {} of {}{}: {} loss, {}, {}", counted(data.rows, "row"),
-                     counted(data.width, "feature"),
-                     data.classes > 0 ? fmt::format(" in {} classes", data.classes) : "",
-                     name_of(job.model.loss), job.algorithm.name,
-                     counted(job.network.nodes, "node"));
+std::string introduction(Host host, const Job& job, const JobData& data) {
+  return fmt::format(
+      "{} on {} of {}{}: {} loss, {}, {}", host == Host::simulator ? "Simulating" : "Training",
+      job.data.stream ? "streams" : counted(data.rows, "row"), counted(data.width, "feature"),
+      data.classes > 0 ? fmt::format(" in {} classes", data.classes) : "", name_of(job.model.loss),
+      job.algorithm.name, counted(job.network.nodes, "node"));
 }
 
 /// Such as "; the nodes' own models 84.10% to 84.32%".
@@ -39,15 +38,46 @@ std::string accuracy_range(const Summary& summary) {
   return fmt::format("; the nodes' own models {:.2f}% to {:.2f}%", range.min, range.max);
 }
 
+void print_findings(const Summary& summary) {
+  if (const auto& tuning = summary.tuning) {
+    fmt::print("  rounds     {}, with {}{}\n", summary.rounds,
+               tuning->batch == full_batch ? "full batches"
+                                           : "batches of " + counted(tuning->batch, "row"),
+               summary.gossip_rounds > 0
+                   ? fmt::format(" and {:.4g} exchanges each", summary.gossip_rounds)
+                   : "");
+  }
+  if (!summary.delays.gradients.empty()) {
+    fmt::print("  delays     mean {:.4g}, max {}\n", summary.delays.mean(),
+               summary.delays.longest());
+  }
+  if (const auto& regret = summary.regret) {
+    fmt::print("  regret     {:.6g}, or {:.4g} a row, over {} of which {} came during averaging\n",
+               regret->total(), regret->per_row(), counted(regret->predicted.rows, "row"),
+               regret->predicted.missed_rows);
+  }
+  if (summary.simulation) {
+    fmt::print("  trace      {:016x}\n", summary.simulation->trace_hash);
+  }
+}
+
+std::string duration_of(const Summary& summary) {
+  return summary.simulation ? fmt::format("{:.4g} virtual s and {:.2f} real s",
+                                          summary.train_seconds, summary.simulation->wall_seconds)
+                            : fmt::format("{:.2f} s", summary.train_seconds);
+}
+
 void print_result(const Summary& summary, const OutputDirectory& out) {
-  fmt::print("{} after {:.1f} epochs in {:.2f} s ({}, {:.1f} MB)\n",
-             summary.status == Status::finished ? "Finished" : "Interrupted", summary.epochs,
-             summary.train_seconds, counted(summary.sent.messages, "message"),
+  std::string status(name_of(summary.status));
+  status.front() = static_cast<char>(std::toupper(status.front()));
+  fmt::print("{} after {:.1f} epochs in {} ({}, {:.1f} MB)\n", status, summary.epochs,
+             duration_of(summary), counted(summary.sent.messages, "message"),
              static_cast<double>(summary.sent.bytes) / 1e6);
   fmt::print("  objective  {:.6g}\n", summary.objective);
   if (summary.test) {
     fmt::print("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
   }
+  print_findings(summary);
   if (!summary.lost_nodes.empty()) {
     fmt::print("  lost       node {}\n", fmt::join(summary.lost_nodes, ", "));
   }
@@ -66,7 +96,10 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
         fmt::format("this model is worse than one of zeros, whose objective is {:.6g}{}",
                     summary.untrained_objective, advice(job)));
   }
-  if (summary.disagreement > 0.1) {
+  if (summary.status == Status::stalled) {
+    found.push_back("the rounds could not go on: " + summary.cause);
+  }
+  if (summary.disagreement > 0.1 && job.algorithm.name != "local") {
     found.push_back(
         fmt::format("the nodes' models still differ by {:.0f}%; train for longer, or on a "
                     "better connected network.topology",
@@ -77,21 +110,21 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
 
 }  // namespace
 
-ExitCode train_command(const JobArguments& arguments) {
+ExitCode run_command(Host host, const JobArguments& arguments) {
   const Job job = load_job(arguments.file, arguments.settings);
-  const JobData data = load_job_data(job);
+  const JobData data = prepare(host, job);
   OutputDirectory out(arguments.out);
 
   // Whoever reads the progress may go away, as `head` does; the model is still wanted.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   ProgressLine line;
-  TrainOptions options;
+  RunOptions options;
   options.interrupt = watch_for_interrupt();
   options.on_progress = [&](const Progress& progress) { line.show(progress); };
   options.on_warning = [&](const std::string& text) { line.say("hearsay: " + text); };
-  line.say(introduction(job, data));
+  line.say(introduction(host, job, data));
   std::ranges::for_each(data.warnings, options.on_warning);
-  const Summary summary = train(job, data, out, options);
+  const Summary summary = run_job(host, job, data, out, options);
   line.clear();
 
   if (!summary.model) {
@@ -102,7 +135,10 @@ ExitCode train_command(const JobArguments& arguments) {
   }
   print_result(summary, out);
   std::ranges::for_each(doubts(summary, job), options.on_warning);
-  return summary.lost_nodes.empty() ? ExitCode::finished : ExitCode::nodes_lost;
+  if (!summary.lost_nodes.empty()) {
+    return ExitCode::nodes_lost;
+  }
+  return summary.status == Status::stalled ? ExitCode::failed : ExitCode::finished;
 }
 
 }  // namespace hearsay::cli

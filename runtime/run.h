@@ -19,17 +19,26 @@ struct Progress {
   std::optional<double> loss;  ///< On recent rows, each scored before it was learned from.
 };
 
-struct TrainOptions {
+struct RunOptions {
   std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
   std::function<void(const std::string&)> on_warning = [](const std::string& /*text*/) {};
   /// Stops the job early, with a model.
   std::stop_token interrupt;
 };
 
-/// Runs a job on this machine, one process for each node, and writes its outputs. The nodes are
-/// copies of the calling program: see runtime/launch/node_process.h.
+enum class Host {
+  /// One for each node, on this machine. They are copies of the calling program: see
+  /// runtime/launch/node_process.h.
+  processes,
+  simulator,
+};
+
+/// Loads the job's data, and checks that the host can run it. Throws InputError.
+JobData prepare(Host host, const Job& job);
+
+/// Runs a job and writes its outputs.
 /// Throws std::system_error if a node cannot be started or an output cannot be written.
-Summary train(const Job& job, const JobData& data, OutputDirectory& out,
-              const TrainOptions& options);
+Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
+                const RunOptions& options);
 
 }  // namespace hearsay

@@ -1,0 +1,77 @@
+#include "actors/learner/registry.h"
+
+#include <array>
+#include <stdexcept>
+
+#include "actors/learner/learner_for.h"
+#include "algorithms/async/async_dual_averaging.h"
+#include "algorithms/methods/clocked_dual_averaging.h"
+#include "algorithms/methods/cyclic_delayed.h"
+#include "algorithms/methods/dgd.h"
+#include "algorithms/methods/dual_averaging.h"
+#include "algorithms/methods/incremental.h"
+#include "algorithms/methods/minibatch_dual_averaging.h"
+#include "algorithms/methods/samd.h"
+#include "algorithms/methods/solo.h"
+#include "algorithms/methods/tree_delayed.h"
+
+namespace hearsay {
+namespace {
+
+template <Algorithm Method>
+std::unique_ptr<Learner> make(NodeSetup setup, Dataset shard) {
+  return std::make_unique<LearnerFor<Method>>(std::move(setup), std::move(shard));
+}
+
+std::unique_ptr<Learner> make_dual_averaging(NodeSetup setup, Dataset shard) {
+  const bool clocked = setup.algorithm.links == LinkChoice::clocks;
+  return (clocked ? make<ClockedDualAveraging> : make<DualAveraging>)(std::move(setup),
+                                                                      std::move(shard));
+}
+
+template <Algorithm Method>
+constexpr Registration entry(std::string_view name,
+                             decltype(Registration::make) maker = make<Method>) {
+  return {name, Method::traits, Method::check, maker};
+}
+
+constexpr std::array registry{
+    entry<AsyncDualAveraging>("async-dual-averaging"),
+    entry<DualAveraging>("dual-averaging", make_dual_averaging),
+    entry<MinibatchDualAveraging>("minibatch-dual-averaging"),
+    entry<Dsamd>("dsamd"),
+    entry<Adsamd>("adsamd"),
+    entry<CyclicDelayed>("cyclic-delayed"),
+    entry<TreeDelayed>("tree-delayed"),
+    entry<Dgd>("dgd"),
+    entry<Incremental>("incremental"),
+    entry<Central>("central"),
+    entry<Local>("local"),
+};
+
+}  // namespace
+
+std::vector<std::string_view> algorithm_names() {
+  std::vector<std::string_view> names;
+  names.reserve(registry.size());
+  for (const Registration& registration : registry) {
+    names.push_back(registration.name);
+  }
+  return names;
+}
+
+const Registration& find_algorithm(std::string_view name) {
+  for (const Registration& registration : registry) {
+    if (registration.name == name) {
+      return registration;
+    }
+  }
+  throw std::invalid_argument("no algorithm is called " + std::string(name));
+}
+
+std::unique_ptr<Learner> make_learner(NodeSetup setup, Dataset shard) {
+  const Registration& registration = find_algorithm(setup.algorithm.name);
+  return registration.make(std::move(setup), std::move(shard));
+}
+
+}  // namespace hearsay

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "algorithms/step_rule.h"
+
+namespace hearsay {
+
+/// The values that a method runs with, whether the job gave them or not. The same on every node.
+struct Tuning {
+  std::uint64_t batch = 1;
+  std::uint64_t rounds = 1;  ///< The budget. If only time is limited, the usual number.
+  StepRule step;
+  std::uint64_t gossip_rounds = 0;  ///< For each round; the most allowed, if they are adaptive.
+
+  void serialize(auto& archive) { archive(batch, rounds, step, gossip_rounds); }
+};
+
+/// How many gradients were this many updates old when they were applied.
+struct DelayCount {
+  std::uint64_t delay = 0;
+  std::uint64_t gradients = 0;
+
+  void serialize(auto& archive) { archive(delay, gradients); }
+};
+
+/// The rows that an online learner predicted, each before it could learn from it.
+struct Predicted {
+  std::uint64_t rows = 0;
+  std::uint64_t missed_rows = 0;  ///< Those that arrived during averaging, and taught it nothing.
+  double loss_sum = 0;            ///< With the penalties.
+
+  void serialize(auto& archive) { archive(rows, missed_rows, loss_sum); }
+};
+
+/// What a node has to tell at the end, beside its model.
+struct Findings {
+  std::optional<Tuning> tuning;
+  std::uint64_t rounds = 0;
+  std::uint64_t gossip_rounds = 0;  ///< Over all the rounds.
+  std::vector<DelayCount> delays;
+  Predicted predicted;
+
+  void serialize(auto& archive) { archive(tuning, rounds, gossip_rounds, delays, predicted); }
+};
+
+}  // namespace hearsay

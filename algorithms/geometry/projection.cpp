@@ -1,0 +1,66 @@
+#include "algorithms/geometry/projection.h"
+
+#include <cmath>
+
+namespace hearsay {
+namespace {
+
+/// The answer is weights / (1 + m ease) for one multiplier m. Its inverse length is concave in m,
+/// and linear if the ease is even, so Newton's method rises to the root in a few steps.
+void onto_l2_ball(double radius, const Eigen::ArrayXd& ease, Eigen::ArrayXd& weights) {
+  constexpr int most_steps = 100;
+  double multiplier = 0;
+  for (int step = 0; step < most_steps; ++step) {
+    const auto damping = (1 + multiplier * ease).inverse();
+    const auto squares = (weights * damping).square();
+    const double length = std::sqrt(squares.sum());
+    if (!(length > radius * (1 + 1e-9))) {
+      break;
+    }
+    multiplier += (length / radius - 1) * length * length / (squares * ease * damping).sum();
+  }
+  weights /= 1 + multiplier * ease;
+}
+
+/// The answer is max(weights - m ease, 0) for one multiplier m. Michelot's method solves for m as
+/// if the weights that are still positive will stay so, until they do.
+void onto_simplex(double radius, const Eigen::ArrayXd& ease, Eigen::ArrayXd& weights) {
+  double multiplier = (weights.sum() - radius) / ease.sum();
+  for (Eigen::Index count = weights.size() + 1;;) {
+    const auto positive = weights > multiplier * ease;
+    const Eigen::Index still = positive.count();
+    if (still == 0 || still >= count) {
+      break;
+    }
+    count = still;
+    multiplier = (positive.select(weights, 0).sum() - radius) / positive.select(ease, 0).sum();
+  }
+  weights = (weights - multiplier * ease).max(0);
+}
+
+}  // namespace
+
+void project(Constraint constraint, double radius, const Eigen::ArrayXd& ease,
+             Eigen::ArrayXd& weights) {
+  switch (constraint) {
+    case Constraint::none:
+      break;
+    case Constraint::l2_ball:
+      onto_l2_ball(radius, ease, weights);
+      break;
+    case Constraint::l1_ball:
+      if (Eigen::ArrayXd sizes = weights.abs(); sizes.sum() > radius) {
+        onto_simplex(radius, ease, sizes);
+        weights = weights.sign() * sizes;
+      }
+      break;
+    case Constraint::box:
+      weights = weights.min(radius).max(-radius);
+      break;
+    case Constraint::simplex:
+      onto_simplex(radius, ease, weights);
+      break;
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,44 @@
+#include "algorithms/graph/network.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "data/input_error.h"
+
+namespace hearsay {
+namespace {
+
+Graph if_connected(Graph graph) {
+  if (const auto cut_off = cut_off_nodes(graph); !cut_off.empty()) {
+    throw InputError("the graph is not connected: no path leads from node 0 to " +
+                     name_nodes(cut_off));
+  }
+  return graph;
+}
+
+}  // namespace
+
+Network::Network(Graph graph, const Weights& weights, const Table& delays)
+    : graph_(if_connected(std::move(graph))),
+      mixing_(graph_, weights, delays),
+      tree_(spanning_tree(graph_)),
+      tree_height_(std::ranges::max_element(tree_, {}, &TreePlace::depth)->depth) {}
+
+const Diameter& Network::diameter() const {
+  return diameter_.get([this] { return diameter_of(graph_); });
+}
+
+const Spectrum& Network::spectrum() const {
+  return spectrum_.get([this] { return spectrum_of(graph_, mixing_); });
+}
+
+const std::vector<double>& Network::stationary() const {
+  return stationary_.get([this] { return stationary_distribution(graph_, mixing_); });
+}
+
+double Network::delayed_second_eigenvalue() const {
+  return delayed_second_eigenvalue_.get(
+      [this] { return hearsay::delayed_second_eigenvalue(graph_, mixing_); });
+}
+
+}  // namespace hearsay

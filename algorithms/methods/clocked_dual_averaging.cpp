@@ -1,0 +1,56 @@
+#include "algorithms/methods/clocked_dual_averaging.h"
+
+namespace hearsay {
+
+ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard,
+                                           const Schema& schema)
+    : RoundMethod(setup, shard, schema, DualAveraging::tune(setup, schema)),
+      default_epochs_(static_cast<double>(tuning().rounds) * RoundMethod::plan().turn_rows /
+                      shard_rows(setup, schema)),
+      dual_(problem().zeros()),
+      point_(geometry().start()),
+      mean_(point_),
+      random_(setup.seed, Random::Stream::gossip, setup.id) {}
+
+Plan ClockedDualAveraging::plan() const {
+  return {.default_epochs = default_epochs_,
+          .turn_rows = RoundMethod::plan().turn_rows,
+          .clock_hz = setup().algorithm.clock_hz};
+}
+
+Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
+  if (ticks_ > 0) {
+    geometry().locate(dual_, step(ticks_), point_);
+  }
+  ++ticks_;
+  const Turn turn = take_gradient(point_, gradient_);
+  mean_.add(point_);
+  dual_ += gradient_;
+
+  // Each open offer takes half of z away, so more than two would overshoot.
+  const std::vector<NodeId>& neighbours = setup().neighbours();
+  if (!neighbours.empty() && offered_to_.size() < 2) {
+    const NodeId partner = neighbours[random_.below(neighbours.size())];
+    if (offered_to_.insert(partner).second) {
+      outbox.send(partner, Offer{{ticks_, dual_}});
+    }
+  }
+  return turn;
+}
+
+void ClockedDualAveraging::on(NodeId from, Offer offer, Outbox<Message>& outbox) {
+  check_shape(offer.value, dual_);
+  offer.value = (offer.value - dual_) / 2;
+  dual_ += offer.value;
+  outbox.send(from, Moved{std::move(offer)});
+}
+
+void ClockedDualAveraging::on(NodeId from, const Moved& moved, Outbox<Message>& /*outbox*/) {
+  check_shape(moved.value, dual_);
+  if (offered_to_.erase(from) == 0) {
+    throw BadMessage("it answered an offer that was not made");
+  }
+  dual_ -= moved.value;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "algorithms/rounds/inbox.h"
+#include "algorithms/rounds/round_method.h"
+#include "algorithms/rounds/running_mean.h"
+
+namespace hearsay {
+
+/// Markov incremental gradient descent, a baseline of Duchi, Agarwal and Wainwright. One token
+/// carries the point on a random walk by P from node 0, and whichever node i holds it does
+///
+///     x(t+1) = M(x(t), g_i(x(t)), alpha(t))
+///
+/// The answer is the mean of x(1..T). The last holder sends it to all, along the spanning tree.
+class Incremental : public RoundMethod {
+ public:
+  struct Token {
+    std::uint64_t rounds = 0;
+    Matrix point;
+    RunningMean mean;
+
+    void serialize(auto& archive) { archive(rounds, point, mean); }
+  };
+  struct Result : Token {};
+  using Message = std::variant<Token, Result>;
+  static constexpr Traits traits{"network.weights"};
+
+  static void check(const NodeSetup& setup, double shard_rows);
+  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+
+  Incremental(const NodeSetup& setup, Dataset shard, const Schema& schema);
+
+  Turn take_turn(Outbox<Message>& outbox);
+  void on(NodeId from, Token token, Outbox<Message>& outbox);
+  void on(NodeId from, Result result, Outbox<Message>& outbox);
+
+  [[nodiscard]] Standing standing() const { return standing_after(token_.rounds, holds_token_); }
+
+  /// If the job is stopped early, the mean when the token was last here, if it ever was.
+  [[nodiscard]] std::optional<Matrix> answer() const;
+  [[nodiscard]] Findings findings() const { return {tuning(), token_.rounds}; }
+
+ private:
+  void accept(Token token, bool is_result);
+  void pass_token(Outbox<Message>& outbox);
+  void spread_result(std::optional<NodeId> source, Outbox<Message>& outbox) const;
+
+  Token token_;
+  bool holds_token_;
+  Matrix gradient_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+
+#include "algorithms/rounds/averaging.h"
+#include "algorithms/rounds/round_method.h"
+#include "algorithms/rounds/running_mean.h"
+
+namespace hearsay {
+
+/// Dual averaging with approximate mini-batches (Tsianos and Rabbat).
+///
+///     z_i(t+1) = Average_i(z(t) + g(x(t))),    x_i(t+1) = Pi(z_i(t+1), alpha(t+1))
+///
+/// The answer is the mean of x_i(1..T+1). Online, x_i(t) also predicts the rows that arrive while
+/// round t is being averaged.
+class MinibatchDualAveraging : public RoundMethod {
+ public:
+  using Message = ShareMessage;
+  static constexpr Traits traits{
+      "algorithm.averaging algorithm.gossip_rounds algorithm.tolerance algorithm.online "
+      "algorithm.comm_ratio network.weights"};
+
+  static void check(const NodeSetup& setup, double shard_rows);
+  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+
+  MinibatchDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+
+  Turn take_turn(Outbox<Message>& outbox);
+  void on(NodeId from, Share share, Outbox<Message>& outbox);
+
+  /// Predicts rows that arrived while the last round was being averaged.
+  void miss_rows(std::uint64_t count);
+
+  [[nodiscard]] Plan plan() const;
+  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !is_averaging_); }
+  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
+  [[nodiscard]] Findings findings() const;
+
+ private:
+  void step_if_complete(Outbox<Message>& outbox);
+  void count_predictions(const Turn& turn, const Matrix& point);
+
+  Matrix dual_;
+  Matrix point_;
+  Matrix last_point_;
+  Matrix gradient_;
+  RunningMean mean_;
+  std::unique_ptr<Averaging> averaging_;
+  bool is_averaging_ = false;
+  std::uint64_t rounds_ = 0;
+  std::uint64_t rows_due_to_ratio_ = 0;
+  Predicted predicted_;
+};
+
+}  // namespace hearsay

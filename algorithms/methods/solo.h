@@ -1,0 +1,52 @@
+#pragma once
+
+#include <optional>
+#include <variant>
+
+#include "algorithms/rounds/inbox.h"
+#include "algorithms/rounds/round_method.h"
+#include "algorithms/rounds/updater.h"
+
+namespace hearsay {
+
+/// A node that learns by itself, with any of the three updates: the best and the worst case that
+/// Nokleby and Bajwa compare with. The answer is the mean of x(2..T+1), or the last aggregate
+/// point.
+class Solo : public RoundMethod {
+ public:
+  using Message = std::variant<Share>;
+
+  Turn take_turn(Outbox<Message>& outbox);
+  static void on(NodeId from, const Share& share, Outbox<Message>& outbox);
+
+  [[nodiscard]] Standing standing() const;
+  [[nodiscard]] std::optional<Matrix> answer() const;
+  [[nodiscard]] Findings findings() const { return {tuning(), updater_.updates()}; }
+
+ protected:
+  /// The node does the work of `nodes` nodes. With no rows it is done at once, and has no answer.
+  Solo(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes, bool has_rows);
+
+ private:
+  std::size_t batch_;
+  Updater updater_;
+  Matrix gradient_;
+};
+
+/// Node 0 holds every row, and takes all the nodes' batches at once.
+struct Central : Solo {
+  static constexpr Traits traits{.keys = "algorithm.update", .gathers_rows = true};
+
+  Central(const NodeSetup& setup, Dataset shard, const Schema& schema)
+      : Solo(setup, shard, schema, setup.nodes(), setup.id == 0) {}
+};
+
+/// Each node fits its own rows.
+struct Local : Solo {
+  static constexpr Traits traits{"algorithm.update"};
+
+  Local(const NodeSetup& setup, Dataset shard, const Schema& schema)
+      : Solo(setup, shard, schema, 1, setup.stream || shard.size() > 0) {}
+};
+
+}  // namespace hearsay

@@ -1,0 +1,53 @@
+#include "algorithms/node_setup.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace hearsay {
+
+// A feature that no row has can be left out, unless a later row may have it or its weight counts
+// towards a simplex's sum.
+std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
+                                              std::shared_ptr<const Schema> schema) {
+  if (setup.stream || setup.model.constraint == Constraint::simplex) {
+    return std::make_shared<const Schema>(with_every_feature(*schema));
+  }
+  return schema;
+}
+
+Scaling scaling_for(const NodeSetup& setup, const Schema& schema) {
+  return setup.algorithm.step ? Scaling::identity(schema, setup.model)
+                              : Scaling::standardising(schema, setup.model);
+}
+
+Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling) {
+  const auto to_objective = [&schema, &scaling, loss = setup.model.loss](Dataset rows) {
+    return Objective(std::move(rows), schema, loss, scaling.shifts);
+  };
+  Feed::Stream stream;
+  if (setup.stream) {
+    stream = [to_objective, generator = stream_of(setup)](std::size_t count) mutable {
+      return to_objective(generator.draw(count));
+    };
+  }
+  return {to_objective(std::move(shard)), Random(setup.seed, Random::Stream::batches, setup.id),
+          std::move(stream)};
+}
+
+double share_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema) {
+  return setup.stream
+             ? 1
+             : static_cast<double>(shard.size()) * setup.nodes() / static_cast<double>(schema.rows);
+}
+
+double rows_in_batch(const NodeSetup& setup, double shard_rows, std::size_t batch) {
+  return setup.stream ? static_cast<double>(batch)
+                      : std::min(static_cast<double>(batch), shard_rows);
+}
+
+// Part 0 is the sample that the shards are cut from.
+Generator stream_of(const NodeSetup& setup) {
+  return {setup.stream.value(), setup.seed, setup.id + 1};
+}
+
+}  // namespace hearsay

@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <optional>
+#include <string>
+#include <variant>
+
+namespace hearsay {
+
+/// A batch size that stands for the node's whole shard.
+inline constexpr std::size_t full_batch = std::numeric_limits<std::size_t>::max();
+
+enum class NamedStep { theory };
+enum class NamedCount { theory, adaptive };
+enum class Schedule { sqrt, constant };
+enum class LinkChoice { all, random_edge, random_neighbour, failing, clocks };
+enum class AveragingKind { gossip, allreduce, accelerated };
+enum class UpdateKind { dual_averaging, mirror_descent, accelerated };
+enum class Order { arrival, strict };
+enum class DgdForm { plain, naive, mini_batched };
+
+/// The keys of a job's [algorithm] table; docs/algorithms.md says which method reads which.
+/// Whatever is left unset is chosen from the data and the graph.
+struct AlgorithmOptions {
+  std::string name = "async-dual-averaging";
+  std::optional<std::size_t> batch;
+
+  /// With a number, the step size is 1 / (smoothness + sqrt(t + step_offset) / step), on the raw
+  /// features. A constant schedule has 1 for the root.
+  std::optional<std::variant<double, NamedStep>> step;
+  double smoothness = 0;
+  double step_offset = 0;
+  std::optional<Schedule> schedule;
+
+  LinkChoice links = LinkChoice::all;
+  double failure_probability = 0.1;
+  double clock_hz = 1000;
+  std::optional<bool> reweight;
+
+  AveragingKind averaging = AveragingKind::gossip;
+  std::optional<std::variant<std::uint64_t, NamedCount>> gossip_rounds;
+  std::optional<double> tolerance;
+  bool online = false;
+  std::optional<double> comm_ratio;  ///< Exchanges that fit in the time that one row takes to come.
+
+  UpdateKind update = UpdateKind::dual_averaging;
+  Order order = Order::arrival;
+  std::optional<DgdForm> form;
+};
+
+/// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
+struct StopOptions {
+  std::optional<double> epochs;
+  std::optional<std::uint64_t> rounds;
+  std::optional<double> seconds;
+};
+
+/// What an optional choice holds, if it is of this type.
+template <class T, class... Types>
+std::optional<T> held(const std::optional<std::variant<Types...>>& choice) {
+  const T* value = choice ? std::get_if<T>(&*choice) : nullptr;
+  return value != nullptr ? std::optional(*value) : std::nullopt;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,172 @@
+#include "algorithms/rounds/averaging.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace hearsay {
+namespace {
+
+class GossipAveraging final : public Averaging {
+ public:
+  GossipAveraging(const NodeSetup& setup, const Matrix& shape, const GossipPlan& plan)
+      : plan_(plan),
+        exchange_(setup, shape),
+        second_eigenvalue_(plan.accelerated ? setup.network->spectrum().second_eigenvalue : 0),
+        sweep_(plan.tolerance ? setup.network->diameter().most + 1 : 0) {}
+
+  void begin(const Matrix& value, Outbox<ShareMessage>& outbox) override {
+    done_ = 0;
+    busy_ = true;
+    exchange_.begin(value, outbox);
+  }
+
+  void hear(NodeId from, Share share) override { exchange_.hear(from, std::move(share)); }
+
+  const Matrix* advance(Outbox<ShareMessage>& outbox) override {
+    while (busy_ && exchange_.gather()) {
+      ++done_;
+      const Matrix& value = plan_.accelerated ? extrapolate() : exchange_.mixed();
+      if (has_settled() || done_ == plan_.rounds) {
+        busy_ = false;
+        return &value;
+      }
+      exchange_.begin(value, outbox, unsettled_);
+    }
+    return nullptr;
+  }
+
+  [[nodiscard]] std::uint64_t exchanges() const override { return exchange_.round(); }
+
+ private:
+  /// y(k+1) = w P y(k) + (1 - w) y(k-1), with the w that makes it Chebyshev's polynomial in P.
+  const Matrix& extrapolate() {
+    const double square = second_eigenvalue_ * second_eigenvalue_;
+    if (done_ == 1) {
+      momentum_ = 2;
+      next_ = exchange_.mixed();
+    } else {
+      momentum_ = 1 / (1 - square * momentum_ / 4);
+      next_ = previous_ + static_cast<float>(momentum_) * (exchange_.mixed() - previous_);
+    }
+    previous_ = exchange_.own();
+    return next_;
+  }
+
+  /// In the first round of a sweep each node compares itself with its neighbours. In the others, as
+  /// many as the diameter, any disagreement becomes known to all, so all stop in the same round.
+  bool has_settled() {
+    if (!plan_.tolerance) {
+      return false;
+    }
+    const bool compares = (done_ - 1) % sweep_ == 0;
+    unsettled_ = compares ? exchange_.furthest_neighbour() > *plan_.tolerance
+                          : unsettled_ || exchange_.heard_unsettled();
+    return done_ % sweep_ == 0 && !unsettled_;
+  }
+
+  GossipPlan plan_;
+  Exchange exchange_;
+  double second_eigenvalue_;
+  std::uint64_t sweep_;
+  bool busy_ = false;
+  std::uint64_t done_ = 0;
+  bool unsettled_ = false;
+  double momentum_ = 1;
+  Matrix previous_;
+  Matrix next_;
+};
+
+class TreeAveraging final : public Averaging {
+ public:
+  TreeAveraging(const NodeSetup& setup, const Matrix& shape)
+      : setup_(setup),
+        place_(setup.place()),
+        subtotals_(place_.children, shape, 1),
+        mean_({place_.parent.value_or(setup.id)}, shape, 1) {}
+
+  void begin(const Matrix& value, Outbox<ShareMessage>& /*outbox*/) override {
+    ++round_;
+    value_ = value;
+    children_heard_ = 0;
+    phase_ = Phase::summing;
+  }
+
+  void hear(NodeId from, Share share) override {
+    (from == place_.parent ? mean_ : subtotals_).put(from, std::move(share));
+  }
+
+  const Matrix* advance(Outbox<ShareMessage>& outbox) override {
+    if (phase_ == Phase::summing && has_subtotal()) {
+      phase_ = Phase::awaiting_mean;
+      if (place_.parent) {
+        outbox.send(*place_.parent, Share{round_, value_});
+      }
+    }
+    if (phase_ != Phase::awaiting_mean || (place_.parent && !mean_.has(0))) {
+      return nullptr;
+    }
+    phase_ = Phase::idle;
+    if (place_.parent) {
+      value_ = mean_.take(0, round_).value;
+    } else {
+      value_ /= static_cast<float>(setup_.nodes());
+    }
+    outbox.send_to_all(place_.children, Share{round_, value_});
+    return &value_;
+  }
+
+  [[nodiscard]] std::uint64_t exchanges() const override {
+    return round_ * 2 * setup_.network->tree_height();
+  }
+
+ private:
+  enum class Phase { idle, summing, awaiting_mean };
+
+  bool has_subtotal() {
+    while (children_heard_ < place_.children.size() && subtotals_.has(children_heard_)) {
+      value_ += subtotals_.take(children_heard_++, round_).value;
+    }
+    return children_heard_ == place_.children.size();
+  }
+
+  const NodeSetup& setup_;
+  const TreePlace& place_;
+  Inbox subtotals_;
+  Inbox mean_;
+  Phase phase_ = Phase::idle;
+  std::uint64_t round_ = 0;
+  std::size_t children_heard_ = 0;
+  Matrix value_;
+};
+
+std::uint64_t whole_gossip_rounds(double rounds) {
+  return static_cast<std::uint64_t>(std::clamp(std::ceil(rounds), 1.0, 1e9));
+}
+
+}  // namespace
+
+std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Matrix& shape,
+                                            const GossipPlan& plan) {
+  return std::make_unique<GossipAveraging>(setup, shape, plan);
+}
+
+std::unique_ptr<Averaging> tree_averaging(const NodeSetup& setup, const Matrix& shape) {
+  return std::make_unique<TreeAveraging>(setup, shape);
+}
+
+std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool accelerated) {
+  factor = std::max(factor, 1.0);
+  return whole_gossip_rounds(accelerated ? std::acosh(factor) / std::acosh(1 / second_eigenvalue)
+                                         : std::log(factor) / -std::log(second_eigenvalue));
+}
+
+std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, double batch,
+                                   double lost_part, bool accelerated) {
+  const double gap = std::pow(network.spectrum().gap(), accelerated ? 0.5 : 1);
+  const double spread = 4 * lipschitz * batch * std::sqrt(network.graph().size());
+  const double rounds = std::log(spread / gap) / gap + 1 / (2 * lipschitz * batch) + 1;
+  return whole_gossip_rounds(rounds / (1 - lost_part));
+}
+
+}  // namespace hearsay

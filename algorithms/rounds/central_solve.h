@@ -1,0 +1,14 @@
+#pragma once
+
+#include "algorithms/model/matrix.h"
+#include "algorithms/model/options.h"
+#include "data/dataset.h"
+#include "data/schema.h"
+
+namespace hearsay {
+
+/// The model over the schema's features that minimises the objective on these rows, by accelerated
+/// full-batch descent with restarts. Close for a smooth objective, and rough for one with corners.
+Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema);
+
+}  // namespace hearsay

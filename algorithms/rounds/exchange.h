@@ -1,0 +1,55 @@
+#pragma once
+
+#include <variant>
+
+#include "algorithms/algorithm.h"
+#include "algorithms/rounds/inbox.h"
+
+namespace hearsay {
+
+using ShareMessage = std::variant<Share>;
+
+/// One multiplication by the mixing matrix after another:  y_i(t) -> sum_j P_ij y_j(t - b_ij),
+/// where y is 0 before round 1. Neighbours are added in a fixed order, so the result does not
+/// depend on when their messages come.
+class Exchange {
+ public:
+  /// The setup must outlive this object.
+  Exchange(const NodeSetup& setup, const Matrix& shape, LinkChoice links = LinkChoice::all);
+
+  /// Starts the next round, with this node's value.
+  void begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool unsettled = false);
+
+  /// Throws BadMessage.
+  void hear(NodeId from, Share share) { inbox_.put(from, std::move(share)); }
+
+  /// Adds what has come, and returns whether the round is complete.
+  bool gather();
+
+  /// The rounds begun.
+  [[nodiscard]] std::uint64_t round() const { return round_; }
+
+  // Of a complete round:
+  [[nodiscard]] const Matrix& mixed() const { return mixed_; }
+  [[nodiscard]] const Matrix& own() const { return own_; }
+  [[nodiscard]] double furthest_neighbour() const { return std::sqrt(largest_square_gap_); }
+  [[nodiscard]] bool heard_unsettled() const { return heard_unsettled_; }
+
+ private:
+  [[nodiscard]] bool uses(std::size_t slot) const;
+
+  const NodeSetup& setup_;
+  LinkChoice links_;
+  Inbox inbox_;
+  std::uint64_t round_ = 0;
+  std::size_t next_slot_ = 0;
+  Matrix own_;
+  Matrix mixed_;
+  double largest_square_gap_ = 0;
+  bool heard_unsettled_ = false;
+};
+
+/// For methods with no correction for bias. Throws InputError unless P is doubly stochastic.
+void require_doubly_stochastic(const NodeSetup& setup);
+
+}  // namespace hearsay

@@ -1,0 +1,55 @@
+#include "algorithms/rounds/inbox.h"
+
+#include <stdexcept>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "algorithms/errors.h"
+
+namespace hearsay {
+namespace {
+
+constexpr const char* wrong_shape = "its model has other dimensions";
+
+}  // namespace
+
+Inbox::Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capacity)
+    : senders_(std::move(senders)),
+      queues_(senders_.size()),
+      rows_(shape.rows()),
+      columns_(shape.cols()),
+      capacity_(capacity) {}
+
+void Inbox::put(NodeId from, Share share) {
+  const auto slot = position_of(from, senders_);
+  if (!slot) {
+    throw BadMessage("it sent a message that is not its to send");
+  }
+  if (share.value.rows() != rows_ || share.value.cols() != columns_) {
+    throw BadMessage(wrong_shape);
+  }
+  if (queues_[*slot].size() == capacity_) {
+    throw BadMessage("it is further ahead than the method allows");
+  }
+  queues_[*slot].push_back(std::move(share));
+}
+
+Share Inbox::take(std::size_t slot, std::uint64_t round) {
+  std::vector<Share>& queue = queues_[slot];
+  Share share = std::move(queue.front());
+  queue.erase(queue.begin());
+  if (share.round != round) {
+    throw std::runtime_error(fmt::format("node {} sent round {} where round {} was due",
+                                         senders_[slot], share.round, round));
+  }
+  return share;
+}
+
+void check_shape(const Matrix& theirs, const Matrix& ours) {
+  if (theirs.rows() != ours.rows() || theirs.cols() != ours.cols()) {
+    throw BadMessage(wrong_shape);
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <algorithm>
+#include <utility>
+
+#include "algorithms/algorithm.h"
+#include "algorithms/rounds/local_problem.h"
+#include "algorithms/rounds/pace.h"
+
+namespace hearsay {
+
+/// What the papers' methods have in common: a turn is one batch's gradient, and the batch, the
+/// steps and the last round are settled before the first.
+class RoundMethod {
+ public:
+  /// Accepts every job.
+  static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
+
+  [[nodiscard]] Plan plan() const { return {.in_rounds = true, .turn_rows = turn_rows_}; }
+
+ protected:
+  /// This node's loss counts `share` times; by default, as much as its rows.
+  RoundMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
+              std::optional<double> share = std::nullopt)
+      : setup_(setup),
+        tuning_(tuning),
+        last_round_(hearsay::last_round(setup.stop, tuning)),
+        turn_rows_(rows_in_batch(setup, shard_rows(setup, schema), tuning.batch)),
+        share_(share.value_or(share_of(setup, shard, schema))),
+        problem_(setup, std::move(shard), schema, share_) {}
+
+  [[nodiscard]] const NodeSetup& setup() const { return setup_; }
+  [[nodiscard]] const Tuning& tuning() const { return tuning_; }
+  [[nodiscard]] std::uint64_t last_round() const { return last_round_; }
+  [[nodiscard]] const Geometry& geometry() const { return problem_.geometry(); }
+  [[nodiscard]] const LocalProblem& problem() const { return problem_; }
+  LocalProblem& problem() { return problem_; }
+
+  /// alpha(t)
+  [[nodiscard]] double step(std::uint64_t round) const {
+    return tuning_.step.at(static_cast<double>(round));
+  }
+
+  Turn take_gradient(const Matrix& point, Matrix& gradient) {
+    return problem_.take_gradient(point, tuning_.batch, gradient);
+  }
+
+  /// Done once `rounds` is the last, and until then ready or waiting.
+  [[nodiscard]] Standing standing_after(std::uint64_t rounds, bool ready) const {
+    const Activity activity = ready ? Activity::ready : Activity::waiting;
+    return {rounds >= last_round_ ? Activity::done : activity,
+            std::min(1.0, static_cast<double>(rounds) / static_cast<double>(last_round_))};
+  }
+
+ private:
+  const NodeSetup& setup_;
+  Tuning tuning_;
+  std::uint64_t last_round_;
+  double turn_rows_;
+  double share_;
+  LocalProblem problem_;
+};
+
+}  // namespace hearsay

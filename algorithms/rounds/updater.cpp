@@ -1,0 +1,46 @@
+#include "algorithms/rounds/updater.h"
+
+namespace hearsay {
+
+Updater::Updater(UpdateKind kind, const Geometry& geometry, StepRule step, Mean mean)
+    : kind_(kind),
+      geometry_(geometry),
+      step_(step),
+      mean_kind_(mean),
+      point_(geometry.start()),
+      mean_(point_) {
+  if (kind == UpdateKind::dual_averaging) {
+    dual_.setZero(point_.rows(), point_.cols());
+  } else if (kind == UpdateKind::accelerated) {
+    aggregate_ = between_ = point_;
+  }
+}
+
+void Updater::apply(const Matrix& gradient) {
+  const auto round = static_cast<double>(++updates_);
+  if (kind_ == UpdateKind::accelerated) {
+    accelerate(gradient, round);
+    return;
+  }
+  if (mean_kind_ == Mean::from_first) {
+    mean_.add(point_);
+  }
+  if (kind_ == UpdateKind::dual_averaging) {
+    dual_ += gradient;
+    geometry_.locate(dual_, step_.at(round + 1), point_);
+  } else {
+    geometry_.descend(gradient, step_.at(round), point_);
+  }
+  if (mean_kind_ == Mean::from_second) {
+    mean_.add(point_);
+  }
+}
+
+void Updater::accelerate(const Matrix& gradient, double round) {
+  const double beta = (round + 1) / 2;
+  geometry_.descend(gradient, beta * step_.at(round), point_);
+  aggregate_ += static_cast<float>(1 / beta) * (point_ - aggregate_);
+  between_ = aggregate_ + static_cast<float>(1 / (beta + 0.5)) * (point_ - aggregate_);
+}
+
+}  // namespace hearsay

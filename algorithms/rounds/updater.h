@@ -1,0 +1,53 @@
+#pragma once
+
+#include <cstdint>
+
+#include "algorithms/geometry/geometry.h"
+#include "algorithms/options.h"
+#include "algorithms/rounds/running_mean.h"
+#include "algorithms/step_rule.h"
+
+namespace hearsay {
+
+/// Turns a sequence of gradients G(t) into points, wherever the gradients come from.
+///
+///     dual averaging   z += G(t),  x(t+1) = Pi(z, alpha(t+1))
+///     mirror descent   x(t+1) = M(x(t), G(t), alpha(t))
+///     accelerated      b = (t+1) / 2,  G(t) is taken at x(t) / b + (1 - 1/b) a(t),
+///                      x(t+1) = M(x(t), G(t), b alpha(t)),  a(t+1) = x(t+1) / b + (1 - 1/b) a(t)
+class Updater {
+ public:
+  /// Which points the answer after T updates is the mean of. The accelerated answer is a(T+1).
+  enum class Mean { from_first, from_second };
+
+  /// The geometry must outlive this object.
+  Updater(UpdateKind kind, const Geometry& geometry, StepRule step, Mean mean = Mean::from_second);
+
+  /// Where the next gradient is to be taken.
+  [[nodiscard]] const Matrix& point() const {
+    return kind_ == UpdateKind::accelerated ? between_ : point_;
+  }
+
+  void apply(const Matrix& gradient);
+
+  [[nodiscard]] std::uint64_t updates() const { return updates_; }
+  [[nodiscard]] Matrix answer() const {
+    return kind_ == UpdateKind::accelerated ? aggregate_ : mean_.value();
+  }
+
+ private:
+  void accelerate(const Matrix& gradient, double round);
+
+  UpdateKind kind_;
+  const Geometry& geometry_;
+  StepRule step_;
+  Mean mean_kind_;
+  std::uint64_t updates_ = 0;
+  Matrix point_;
+  RunningMean mean_;
+  Matrix dual_;
+  Matrix aggregate_;
+  Matrix between_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <vector>
+
+namespace hearsay {
+
+using NodeId = std::uint32_t;
+
+struct Edge {
+  NodeId from = 0;
+  NodeId to = 0;
+
+  auto operator<=>(const Edge&) const = default;
+  void serialize(auto& archive) { archive(from, to); }
+};
+
+/// Edges as a file lists them, with the nodes renumbered from 0.
+struct EdgeList {
+  std::vector<Edge> edges;
+  NodeId nodes = 0;         ///< One more than the highest in an edge.
+  NodeId first_number = 0;  ///< What the file calls node 0: 1 if it never mentions 0.
+
+  void serialize(auto& archive) { archive(edges, nodes, first_number); }
+};
+
+/// Reads two node numbers a line, gzipped or not. Throws InputError.
+EdgeList read_edge_list(const std::filesystem::path& path);
+
+}  // namespace hearsay

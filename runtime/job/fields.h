@@ -1,0 +1,100 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <type_traits>
+#include <variant>
+
+#include <fmt/format.h>
+
+#include "actors/learner/registry.h"
+#include "runtime/job/keys.h"
+#include "runtime/job/names.h"
+#include "runtime/job/toml_values.h"
+
+// How each type of field in a Job is read from a value, and written back as one.
+namespace hearsay::fields {
+
+template <class T>
+concept Enumeration = std::is_enum_v<T>;
+
+inline void read(const Value& value, bool& field) { field = value.as_flag(); }
+inline void read(const Value& value, std::filesystem::path& field) { field = value.as_path(); }
+inline void read(const Value& value, Table& field) { field = value.as_table(); }
+
+inline void read(const Value& value, double& field, Range range, std::string_view or_else = {}) {
+  field = value.as_number(range, or_else);
+}
+
+template <std::unsigned_integral Count>
+void read(const Value& value, Count& field, Range range, std::string_view or_else = {}) {
+  field = static_cast<Count>(value.as_count(range, or_else));
+}
+
+template <Enumeration Enum>
+void read(const Value& value, Enum& field) {
+  field = static_cast<Enum>(value.as_choice(names_of(field)));
+}
+
+inline void read(const Value& value, std::string& field, AlgorithmName /*rule*/) {
+  const auto names = algorithm_names();
+  field = names[value.as_choice(names)];
+}
+
+inline void read(const Value& value, std::size_t& field, BatchSize /*rule*/) {
+  field = value.text == "full" ? full_batch : value.as_count({1, limits::rows}, ", or \"full\"");
+}
+
+inline void read(const Value& value, Weights& field) {
+  if (const auto rule = from_name<WeightRule>(value.text.value_or(""))) {
+    field = *rule;
+  } else {
+    field = value.as_table(fmt::format(", or one of {}", fmt::join(names_of(WeightRule{}), ", ")));
+  }
+}
+
+/// A number, or a word that stands for one.
+template <class Number, Enumeration Word>
+void read(const Value& value, std::variant<Number, Word>& field, Range range) {
+  if (const auto word = from_name<Word>(value.text.value_or(""))) {
+    field = *word;
+  } else {
+    read(value, field.template emplace<Number>(), range,
+         fmt::format(", or \"{}\"", fmt::join(names_of(Word{}), "\" or \"")));
+  }
+}
+
+template <class T>
+void read(const Value& value, std::optional<T>& field, auto... rule) {
+  read(value, field.emplace(), rule...);
+}
+
+inline std::string write_table(const Table& table) {
+  std::string rows;
+  for (const std::vector<double>& row : table) {
+    rows += fmt::format("  [{}],\n", fmt::join(row, ", "));
+  }
+  return rows.empty() ? "" : "[\n" + rows + "]";
+}
+
+/// The field as a TOML value; empty if it is not set.
+template <class T, class... Rule>
+std::string write(const T& field, Rule... rule) {
+  if constexpr (requires { field.has_value(); }) {
+    return field ? write(*field, rule...) : "";
+  } else if constexpr (requires { field.index(); }) {
+    return std::visit([](const auto& chosen) { return write(chosen); }, field);
+  } else if constexpr (Enumeration<T>) {
+    return toml_string(name_of(field));
+  } else if constexpr (std::same_as<T, Table>) {
+    return write_table(field);
+  } else if constexpr (std::is_convertible_v<T, std::string>) {
+    return field.empty() ? "" : toml_string(std::string(field));
+  } else if constexpr ((std::same_as<Rule, BatchSize> || ...)) {
+    return field == full_batch ? toml_string("full") : fmt::to_string(field);
+  } else {
+    return fmt::to_string(field);
+  }
+}
+
+}  // namespace hearsay::fields

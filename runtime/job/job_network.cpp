@@ -1,0 +1,70 @@
+#include "runtime/job/job_network.h"
+
+#include <fmt/format.h>
+
+#include "actors/learner/registry.h"
+#include "data/input_error.h"
+#include "runtime/job/names.h"
+
+namespace hearsay {
+namespace {
+
+/// Names nodes as the file does, so that they can be found in it.
+Graph listed_graph(const NetworkOptions& options, const EdgeList& list) {
+  const std::string source = options.edges.empty() ? "network.weights" : options.edges.string();
+  if (list.nodes > options.nodes) {
+    throw InputError(fmt::format("{}: the edges link {} nodes, but network.nodes is {}", source,
+                                 list.nodes, options.nodes));
+  }
+  Graph graph(options.nodes, list.edges);
+  std::vector<NodeId> cut_off = cut_off_nodes(graph);
+  for (NodeId& node : cut_off) {
+    node += list.first_number;
+  }
+  if (!cut_off.empty()) {
+    throw InputError(
+        fmt::format("{}: the graph is not connected: no path leads from node {} to {}{}", source,
+                    list.first_number, name_nodes(cut_off),
+                    list.first_number == 1 ? " (the file counts from 1)" : ""));
+  }
+  return graph;
+}
+
+Graph shaped_graph(const NetworkOptions& options, std::uint64_t seed) {
+  Graph graph = make_graph(options.shape, options.nodes, seed);
+  if (const auto cut_off = cut_off_nodes(graph); !cut_off.empty()) {
+    const Topology topology = options.shape.topology;
+    throw InputError(fmt::format(
+        "the {} graph is not connected in any draw: in the last, no path leads from node 0 to {}; "
+        "raise network.{}",
+        name_of(topology), name_nodes(cut_off),
+        topology == Topology::geometric ? "radius" : "probability"));
+  }
+  return graph;
+}
+
+}  // namespace
+
+std::shared_ptr<const Network> described_network(const Job& job) {
+  const NetworkOptions& options = job.network;
+  return std::make_shared<const Network>(options.edge_list
+                                             ? listed_graph(options, *options.edge_list)
+                                             : shaped_graph(options, job.seed),
+                                         options.weights, options.delays);
+}
+
+std::shared_ptr<const Network> network_to_run(const Job& job) {
+  auto network = described_network(job);
+  if (find_algorithm(job.algorithm.name).traits.talks_to_master) {
+    network = std::make_shared<const Network>(make_graph({Topology::star}, job.network.nodes, 0));
+  }
+  return network;
+}
+
+NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id) {
+  const auto stream = job.data.stream ? std::optional(job.data.problem) : std::nullopt;
+  return {id,     std::move(network), job.seed, job.model, job.algorithm, job.stop,
+          stream, job.data.rate};
+}
+
+}  // namespace hearsay

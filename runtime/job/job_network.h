@@ -1,0 +1,19 @@
+#pragma once
+
+#include <memory>
+
+#include "algorithms/node_setup.h"
+#include "runtime/job/job.h"
+
+namespace hearsay {
+
+/// The graph, weights and delays that the job describes. Throws InputError.
+std::shared_ptr<const Network> described_network(const Job& job);
+
+/// The same, or a star if the job's algorithm talks to its master directly. Throws InputError.
+std::shared_ptr<const Network> network_to_run(const Job& job);
+
+/// What node `id` knows from the job alone.
+NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id);
+
+}  // namespace hearsay

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "runtime/job/job.h"
+
+// How a job's keys bear on each other.
+namespace hearsay {
+
+/// Throws InputError, with the reason, for keys that contradict each other.
+void check_pairings(const Job& job);
+
+/// Such as "on dgd", if the key has no effect on this job. Such a key is not an error, so that one
+/// key can be changed to compare methods or graphs.
+std::optional<std::string> why_idle(const Job& job, std::string_view key);
+
+}  // namespace hearsay
