@@ -78,8 +78,9 @@ struct Plan {
 /// What must be known of an algorithm before any node starts.
 struct Traits {
   std::string_view keys;  ///< The job keys that it reads beside the common ones, between spaces.
-  bool talks_to_master = false;  ///< Every node is linked to node 0 alone, whatever the topology.
-  bool gathers_rows = false;     ///< Node 0 holds all the rows.
+  bool talks_to_master = false;   ///< Every node is linked to node 0 alone, whatever the topology.
+  bool gathers_rows = false;      ///< Node 0 holds all the rows.
+  bool passes_one_model = false;  ///< So if it is stopped early, only the latest copy counts.
 };
 
 /// An algorithm is a set of handlers that do no I/O and read no clock. `Message` is a std::variant

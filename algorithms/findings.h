@@ -31,8 +31,9 @@ struct Predicted {
   std::uint64_t rows = 0;
   std::uint64_t missed_rows = 0;  ///< Those that arrived during averaging, and taught it nothing.
   double loss_sum = 0;            ///< With the penalties.
+  std::uint64_t shed_rows = 0;    ///< Came too fast even to be predicted, and are not among `rows`.
 
-  void serialize(auto& archive) { archive(rows, missed_rows, loss_sum); }
+  void serialize(auto& archive) { archive(rows, missed_rows, loss_sum, shed_rows); }
 };
 
 /// What a node has to tell at the end, beside its model.

@@ -23,6 +23,7 @@ struct NodeSetup {
   StopOptions stop;
   std::optional<Problem> stream;  ///< Where its rows come from, if its shard is only a sample.
   std::optional<double> rate;     ///< The rows that arrive each second, if they are not all there.
+  bool gathered = false;          ///< Node 0 holds every shard.
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
   [[nodiscard]] const std::vector<NodeId>& neighbours() const {

@@ -96,6 +96,13 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
         fmt::format("this model is worse than one of zeros, whose objective is {:.6g}{}",
                     summary.untrained_objective, advice(job)));
   }
+  if (summary.rows_seen == 0) {
+    found.emplace_back("the job ended before any row was learned from, so the model is untrained");
+  }
+  if (summary.regret && summary.regret->predicted.shed_rows > 0) {
+    found.push_back(fmt::format("the regret leaves out {} rows that came too fast to be predicted",
+                                summary.regret->predicted.shed_rows));
+  }
   if (summary.status == Status::stalled) {
     found.push_back("the rounds could not go on: " + summary.cause);
   }

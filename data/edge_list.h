@@ -12,7 +12,7 @@ struct Edge {
   NodeId from = 0;
   NodeId to = 0;
 
-  auto operator<=>(const Edge&) const = default;
+  bool operator==(const Edge&) const = default;
   void serialize(auto& archive) { archive(from, to); }
 };
 

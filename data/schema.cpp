@@ -129,6 +129,7 @@ Schema describe(const Dataset& data, Task task) {
   Schema schema;
   schema.rows = data.size();
   schema.width = data.width();
+  schema.shard_sizes = {{schema.rows, 1}};
   std::visit([&](const auto& rows) { describe_features(rows, schema); }, data.rows);
 
   ColumnSums label_sums;
@@ -168,6 +169,13 @@ Schema merge(const Schema& left, const Schema& right) {
     }
   }
   both.classes = to_classes(rows_by_label);
+
+  both.shard_sizes = left.shard_sizes;
+  for (const ShardCount& count : right.shard_sizes) {
+    const auto same = std::ranges::find(both.shard_sizes, count.rows, &ShardCount::rows);
+    (same == both.shard_sizes.end() ? both.shard_sizes.emplace_back(ShardCount{count.rows}) : *same)
+        .shards += count.shards;
+  }
   return both;
 }
 

@@ -26,6 +26,14 @@ struct ClassCount {
   void serialize(auto& archive) { archive(label, rows); }
 };
 
+struct ShardCount {
+  std::uint64_t rows = 0;
+  std::uint64_t shards = 0;  ///< That have that many.
+
+  bool operator==(const ShardCount&) const = default;
+  void serialize(auto& archive) { archive(rows, shards); }
+};
+
 /// What nodes must agree on before they train. Each describes its own shard, and merging the
 /// descriptions gives that of all the data, so no row leaves its node.
 struct Schema {
@@ -38,13 +46,15 @@ struct Schema {
   std::vector<ColumnStatistics> statistics;  ///< One for each of `features`.
   ColumnStatistics label;
   std::vector<ClassCount> classes;  ///< Ascending; empty for regression.
+  std::vector<ShardCount> shard_sizes;
 
   /// Whether the fields fit each other and the limits. Check a schema that came from a peer.
   [[nodiscard]] bool is_valid() const;
 
   bool operator==(const Schema&) const = default;
   void serialize(auto& archive) {
-    archive(rows, non_zeros, width, largest_square_norm, features, statistics, label, classes);
+    archive(rows, non_zeros, width, largest_square_norm, features, statistics, label, classes,
+            shard_sizes);
   }
 };
 

@@ -16,6 +16,7 @@ hearsay_layer(
   output/report_page.cpp
   regret.cpp
   run.cpp
+  run_log.cpp
   simulation/simulated_cluster.cpp
   simulation/simulator.cpp
   summary.cpp

@@ -26,18 +26,20 @@ Dataset rows_to_fit(const Job& job, const JobData& data, const std::vector<Predi
 
 }  // namespace
 
-Regret measure_regret(const Job& job, const JobData& data, const std::vector<Predicted>& by_node,
-                      const Model& learned) {
+std::optional<Regret> measure_regret(const Job& job, const JobData& data,
+                                     const std::vector<Predicted>& by_node, const Model& learned,
+                                     const std::stop_token& interrupt) {
   Schema schema;
   for (const Dataset& shard : data.shards) {
     schema = merge(schema, describe(shard, task_of(job.model.loss)));
   }
   schema = with_every_feature(schema);
-  const Matrix solved = solve_centrally(job.model, rows_to_fit(job, data, by_node), schema);
+  const Matrix solved =
+      solve_centrally(job.model, rows_to_fit(job, data, by_node), schema, interrupt);
 
   const auto loss_sum_of = [&](const Matrix& parameters) {
     double sum = 0;
-    for (NodeId id = 0; id < by_node.size(); ++id) {
+    for (NodeId id = 0; id < by_node.size() && !interrupt.stop_requested(); ++id) {
       NodeSetup setup = setup_of(job, data.network, id);
       setup.algorithm.step = 1.0;  // With a step given, a point is the model itself.
       LocalProblem problem(setup, data.shards[id], schema, 1);
@@ -50,9 +52,10 @@ Regret measure_regret(const Job& job, const JobData& data, const std::vector<Pre
   for (const Predicted& node : by_node) {
     regret.predicted.rows += node.rows;
     regret.predicted.missed_rows += node.missed_rows;
+    regret.predicted.shed_rows += node.shed_rows;
     regret.predicted.loss_sum += node.loss_sum;
   }
-  return regret;
+  return interrupt.stop_requested() ? std::nullopt : std::optional(regret);
 }
 
 }  // namespace hearsay

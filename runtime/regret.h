@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+#include <stop_token>
 #include <vector>
 
 #include "algorithms/findings.h"
@@ -20,8 +22,9 @@ struct Regret {
 };
 
 /// Finds the best fixed model by a central solve, and replays each node's rows for it to predict.
-/// The job's own model stands in if the solve does no better.
-Regret measure_regret(const Job& job, const JobData& data, const std::vector<Predicted>& by_node,
-                      const Model& learned);
+/// The job's own model stands in if the solve does no better. None if it is interrupted.
+std::optional<Regret> measure_regret(const Job& job, const JobData& data,
+                                     const std::vector<Predicted>& by_node, const Model& learned,
+                                     const std::stop_token& interrupt);
 
 }  // namespace hearsay

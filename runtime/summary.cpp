@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include "actors/learner/registry.h"
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
@@ -73,6 +74,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
 void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   for (const NodeOutcome& outcome : outcomes) {
     const Findings& findings = outcome.findings;
+    summary.predicted.push_back(findings.predicted);
     if (findings.tuning && findings.rounds >= summary.rounds) {
       summary.tuning = findings.tuning;
       summary.rounds = findings.rounds;
@@ -198,16 +200,15 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
   read_outcomes(outcomes, summary);
   read_findings(outcomes, summary);
-  std::vector<Predicted> predicted;
-  predicted.reserve(outcomes.size());
-  for (const NodeOutcome& outcome : outcomes) {
-    predicted.push_back(outcome.findings.predicted);
+  if (find_algorithm(job.algorithm.name).traits.passes_one_model) {
+    for (NodeOutcome& outcome : outcomes) {
+      if (outcome.findings.rounds < summary.rounds) {
+        outcome.model.reset();
+      }
+    }
   }
   if (summary.status < Status::diverged) {
     score_models(job, data, std::move(outcomes), summary);
-  }
-  if (summary.model && std::ranges::any_of(predicted, &Predicted::rows)) {
-    summary.regret = measure_regret(job, data, predicted, *summary.model);
   }
   return summary;
 }

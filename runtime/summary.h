@@ -69,7 +69,8 @@ struct Summary {
   std::uint64_t rounds = 0;  ///< On the node that got furthest.
   double gossip_rounds = 0;  ///< In one of them, on average.
   Delays delays;
-  std::optional<Regret> regret;
+  std::vector<Predicted> predicted;  ///< By each node, online.
+  std::optional<Regret> regret;  ///< summarise() leaves this to measure_regret(), which is slow.
 };
 
 /// Such as "accuracy 84.21%, loss 0.4512".

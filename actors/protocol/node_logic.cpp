@@ -9,6 +9,9 @@ namespace hearsay {
 namespace {
 
 constexpr int most_letters_with_learner = 4;
+// The schema goes up the tree and back, so a deep one is given longer.
+constexpr double usual_height = 2;
+constexpr Time longest_round_trip{2.5};
 
 }  // namespace
 
@@ -16,6 +19,8 @@ NodeLogic::NodeLogic(const NodeSetup& setup, Schema own)
     : budget_(setup.stop, setup.id, setup.nodes()),
       links_(setup, budget_, effects_),
       clock_(setup),
+      time_for_tree_(longest_round_trip *
+                     std::max(0.0, setup.network->tree_height() - usual_height)),
       time_limit_(setup.stop.seconds),
       has_rows_(own.rows > 0 || setup.stream),
       agreement_(setup.place(), std::move(own)) {}
@@ -31,8 +36,8 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 }
 
 void NodeLogic::on(const Start& /*start*/) {
-  set_timer(Timer::remind, remind_after);
-  set_timer(Timer::give_up, give_up_after);
+  set_timer(Timer::remind, remind_after + time_for_tree_);
+  set_timer(Timer::give_up, give_up_after + time_for_tree_);
   send(agreement_.start());
 }
 
@@ -73,7 +78,7 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::give_up:
       if (phase_ == Phase::agreeing) {
-        fail(fmt::format("it spent {} s {}", give_up_after.count(), awaited()));
+        fail(fmt::format("it spent {} s {}", (give_up_after + time_for_tree_).count(), awaited()));
       }
       break;
     case Timer::receipts:

@@ -91,6 +91,7 @@ class NodeLogic {
   TakeTurn booked_turn_;
   Turn since_report_;
 
+  Time time_for_tree_;
   std::optional<double> time_limit_;
   bool has_rows_;
   SchemaAgreement agreement_;

@@ -21,7 +21,7 @@ namespace hearsay {
 /// where m is a running mean of this node's gradients and y, also gossiped, is the network's mean
 /// of the m. Since g - m averages to zero, every node pushes towards the optimum of all the data,
 /// however unlike its shard is and however fast it steps. The answer is a running mean of x that
-/// favours late values. docs/algorithms.md has the details.
+/// favours late values. docs/async.md has the details.
 class AsyncDualAveraging {
  public:
   struct Loan : Mass {};

@@ -15,7 +15,7 @@ Graph::Graph(NodeId nodes, std::vector<Edge> edges) : edges_(std::move(edges)), 
     edge = {std::min(edge.from, edge.to), std::max(edge.from, edge.to)};
   }
   std::erase_if(edges_, [](Edge edge) { return edge.from == edge.to; });
-  std::ranges::sort(edges_);
+  std::ranges::sort(edges_, {}, [](Edge edge) { return std::pair(edge.from, edge.to); });
   edges_.erase(std::unique(edges_.begin(), edges_.end()), edges_.end());
   check_edge_count(static_cast<double>(edges_.size()));
   for (const Edge edge : edges_) {

@@ -83,7 +83,7 @@ void refuse_unreached(const std::vector<int>& hops, std::string_view direction) 
 /// Averaging converges exactly when the chain is irreducible and aperiodic.
 void check_converges(const Table& weights) {
   const auto hears = [&](NodeId node, NodeId other) { return weights[node][other] > 0; };
-  const auto is_heard_by = [&](NodeId node, NodeId other) { return hears(other, node); };
+  const auto is_heard_by = [&](NodeId node, NodeId other) { return weights[other][node] > 0; };
   const std::vector<int> hops = directed_hops(weights.size(), hears);
   refuse_unreached(hops, "to node 0 from");
   refuse_unreached(directed_hops(weights.size(), is_heard_by), "from node 0 to");

@@ -16,12 +16,12 @@ std::vector<std::uint32_t> search_from(const Graph& graph, NodeId start, auto on
   std::vector<NodeId> queue{start};
   hops[start] = 0;
   for (std::size_t next = 0; next < queue.size() && queue.size() < graph.size(); ++next) {
-    const NodeId node = queue[next];
-    for (const NodeId neighbour : graph.neighbours(node)) {
-      if (hops[neighbour] == unreached) {
-        hops[neighbour] = hops[node] + 1;
-        on_reach(neighbour, node);
-        queue.push_back(neighbour);
+    const NodeId from = queue[next];
+    for (const NodeId node : graph.neighbours(from)) {
+      if (hops[node] == unreached) {
+        hops[node] = hops[from] + 1;
+        on_reach(node, from);
+        queue.push_back(node);
       }
     }
   }

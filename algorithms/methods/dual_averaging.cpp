@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "algorithms/rounds/link_lottery.h"
 #include "algorithms/rounds/steps.h"
@@ -52,12 +53,18 @@ void DualAveraging::check(const NodeSetup& setup, double /*shard_rows*/) {
 Tuning DualAveraging::tune(const NodeSetup& setup, const Schema& schema) {
   const Mixing& mixing = setup.network->mixing();
   const double gap = is_tuned_by_hand(setup) ? 1 : expected_gap(setup);
-  Tuning tuning =
-      choose_pace(setup, schema, {.usual_rounds = usual_rounds_with(gap, setup.nodes())});
-  Conditions conditions{.rows = network_batch(setup, schema, tuning), .lag = 2};
+  // Delays leave the rest of the stationary distribution in flight, and slow the mixing as much.
+  const std::vector<double>& stationary = setup.network->stationary();
+  const double at_nodes =
+      mixing.total_delay() > 0 ? std::reduce(stationary.begin(), stationary.end()) : 1;
+  Tuning tuning = choose_pace(setup, schema,
+                              {.usual_rounds = usual_rounds_with(gap * at_nodes, setup.nodes())});
+  Conditions conditions{.rows = network_batch(setup, schema, tuning)};
   if (!setup.algorithm.step) {
-    conditions.imbalance = largest_correction(setup) / gap;
-    conditions.lag *= reweights(setup) ? largest_correction(setup) : 1;
+    const double correction = reweights(setup) ? largest_correction(setup) : 1 / at_nodes;
+    conditions.lag = 2 * correction;
+    conditions.imbalance = correction / gap;
+    conditions.dilution = reweights(setup) ? 1 : at_nodes;
   }
   tuning.step = choose_step(setup, schema, conditions, [&](const Bounds& bounds) {
     if (mixing.total_delay() > 0 || !mixing.is_doubly_stochastic()) {

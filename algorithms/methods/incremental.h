@@ -26,7 +26,7 @@ class Incremental : public RoundMethod {
   };
   struct Result : Token {};
   using Message = std::variant<Token, Result>;
-  static constexpr Traits traits{"network.weights"};
+  static constexpr Traits traits{.keys = "network.weights", .passes_one_model = true};
 
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema);

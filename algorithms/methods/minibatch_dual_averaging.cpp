@@ -68,11 +68,6 @@ void MinibatchDualAveraging::check(const NodeSetup& setup, double shard_rows) {
         "accelerated averaging needs symmetric network.weights: its recursion is "
         "stable only for real eigenvalues");
   }
-  if (options.online && options.comm_ratio && setup.rate) {
-    throw InputError(
-        "algorithm.comm_ratio and data.rate both say how many rows arrive while nodes "
-        "average; give one of them");
-  }
   const double batch = rows_in_batch(setup, shard_rows, options.batch.value_or(full_batch));
   if (counts_by(options, NamedCount::theory) && batch <= rows_per_exchange(options)) {
     throw InputError(
@@ -143,16 +138,23 @@ void MinibatchDualAveraging::step_if_complete(Outbox<Message>& outbox) {
   geometry().locate(dual_, step(++rounds_ + 1), point_);
   mean_.add(point_);
 
-  const auto due = static_cast<std::uint64_t>(
-      static_cast<double>(averaging_->exchanges()) * rows_per_exchange(setup().algorithm) + 1e-6);
-  miss_rows(due - std::exchange(rows_due_to_ratio_, due));
+  if (!setup().rate) {
+    const double rows =
+        static_cast<double>(averaging_->exchanges()) * rows_per_exchange(setup().algorithm);
+    predict_missed(static_cast<std::uint64_t>(rows + 1e-6) - predicted_.missed_rows);
+  }
 }
 
 void MinibatchDualAveraging::miss_rows(std::uint64_t count) {
   // A stream that is faster than the node must not make each round longer than the last.
-  constexpr std::uint64_t most_a_round = 65536;
+  const std::uint64_t kept = std::min<std::uint64_t>(count, 65536);
+  predicted_.shed_rows += count - kept;
+  predict_missed(kept);
+}
+
+void MinibatchDualAveraging::predict_missed(std::uint64_t count) {
   if (setup().algorithm.online && count > 0) {
-    const Turn turn = problem().predict(last_point_, std::min(count, most_a_round));
+    const Turn turn = problem().predict(last_point_, count);
     count_predictions(turn, last_point_);
     predicted_.missed_rows += turn.rows;
   }

@@ -39,6 +39,7 @@ class MinibatchDualAveraging : public RoundMethod {
 
  private:
   void step_if_complete(Outbox<Message>& outbox);
+  void predict_missed(std::uint64_t count);
   void count_predictions(const Turn& turn, const Matrix& point);
 
   Matrix dual_;
@@ -49,7 +50,6 @@ class MinibatchDualAveraging : public RoundMethod {
   std::unique_ptr<Averaging> averaging_;
   bool is_averaging_ = false;
   std::uint64_t rounds_ = 0;
-  std::uint64_t rows_due_to_ratio_ = 0;
   Predicted predicted_;
 };
 

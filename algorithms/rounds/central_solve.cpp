@@ -8,7 +8,8 @@
 
 namespace hearsay {
 
-Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema) {
+Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
+                       const std::stop_token& interrupt) {
   constexpr int most_steps = 500;
   options.prox = Prox::euclidean;  // The optimum is the same under any.
   const double count = std::max(1.0, static_cast<double>(rows.size()));
@@ -20,7 +21,8 @@ Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema)
   Matrix gradient;
   double least = std::numeric_limits<double>::infinity();
   double step = 0.1;
-  for (int taken = 0, run = 0, stale = 0; taken < most_steps && stale < 40; ++taken) {
+  for (int taken = 0, run = 0, stale = 0;
+       taken < most_steps && stale < 40 && !interrupt.stop_requested(); ++taken) {
     const double value = problem.take_gradient(point, full_batch, gradient).loss_sum / count +
                          problem.penalty_at(point);
     stale = value < least * (1 - 1e-7) ? 0 : stale + 1;
@@ -34,10 +36,10 @@ Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema)
     best = point;
     step *= 1.05;
     problem.geometry().descend(gradient, step, point);
-    const float momentum = static_cast<float>(run) / static_cast<float>(run + 3);
+    const float carry = static_cast<float>(run) / static_cast<float>(run + 3);
     ++run;
     last_step.swap(point);
-    point = last_step + momentum * (last_step - point);
+    point = last_step + carry * (last_step - point);
     problem.geometry().project(PerColumn::Ones(point.cols()), point);
   }
   return problem.to_answer(best);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <stop_token>
+
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
 #include "data/dataset.h"
@@ -9,6 +11,7 @@ namespace hearsay {
 
 /// The model over the schema's features that minimises the objective on these rows, by accelerated
 /// full-batch descent with restarts. Close for a smooth objective, and rough for one with corners.
-Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema);
+Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
+                       const std::stop_token& interrupt = {});
 
 }  // namespace hearsay

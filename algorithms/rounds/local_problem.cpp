@@ -32,9 +32,10 @@ Turn LocalProblem::predict(const Matrix& point, std::size_t rows) {
   constexpr std::size_t most_at_once = 1024;
   aim_at(point);
   Turn sums;
-  for (std::size_t left = rows; left > 0; left -= std::min(left, most_at_once)) {
+  for (std::size_t left = rows; left > 0 && feed_.batch_size(1) > 0;
+       left -= std::min(left, most_at_once)) {
     const auto batch = feed_.next_in_line(std::min(left, most_at_once));
-    sums.loss_sum += batch.empty() ? 0 : feed_.objective().sum_losses(model_, batch);
+    sums.loss_sum += feed_.objective().sum_losses(model_, batch);
     sums.rows += batch.size();
   }
   return sums;

@@ -31,10 +31,10 @@ Tuning choose_pace(const NodeSetup& setup, const Schema& schema, const Workload&
   const double laps = stop.rounds ? static_cast<double>(*stop.rounds) / lap : workload.usual_rounds;
 
   Tuning tuning;
-  tuning.batch =
-      workload.batch.value_or(setup.algorithm.batch.value_or(default_batch(stop, rows, laps)));
-  const double rounds_an_epoch =
-      lap * rows / (rows_in_batch(setup, rows, tuning.batch) * workload.arrivals_per_row);
+  const double usual_batch = rows_in_batch(setup, std::ceil(rows), default_batch(stop, rows, laps));
+  tuning.batch = workload.batch.value_or(setup.algorithm.batch.value_or(usual_batch));
+  const double rounds_an_epoch = lap * static_cast<double>(schema.rows) /
+                                 (network_batch(setup, schema, tuning) * workload.arrivals_per_row);
   const auto whole = [](double rounds) {
     // Rounding must not turn 40 rounds into 41.
     return static_cast<std::uint64_t>(std::clamp<double>(std::ceil(rounds - 1e-9), 1, endless));
@@ -46,6 +46,21 @@ Tuning choose_pace(const NodeSetup& setup, const Schema& schema, const Workload&
         stop.rounds.value_or(whole(std::max(laps * lap, usual_epochs * rounds_an_epoch)));
   }
   return tuning;
+}
+
+double network_batch(const NodeSetup& setup, const Schema& schema, const Tuning& tuning) {
+  const auto batch = static_cast<double>(tuning.batch);
+  if (setup.stream) {
+    return batch * setup.nodes();
+  }
+  double rows = 0;
+  for (const ShardCount& count : schema.shard_sizes) {
+    // One node may hold the shards of all, and then takes all their batches.
+    const double batches = setup.gathered ? setup.nodes() : 1;
+    rows += static_cast<double>(count.shards) *
+            std::min(batches * batch, static_cast<double>(count.rows));
+  }
+  return std::max(rows, 1.0);
 }
 
 std::uint64_t last_round(const StopOptions& stop, const Tuning& tuning) {

@@ -35,8 +35,6 @@ inline double shard_rows(const NodeSetup& setup, const Schema& schema) {
 }
 
 /// The rows in the batches of all the nodes.
-inline double network_batch(const NodeSetup& setup, const Schema& schema, const Tuning& tuning) {
-  return setup.nodes() * rows_in_batch(setup, shard_rows(setup, schema), tuning.batch);
-}
+double network_batch(const NodeSetup& setup, const Schema& schema, const Tuning& tuning);
 
 }  // namespace hearsay

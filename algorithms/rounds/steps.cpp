@@ -62,9 +62,11 @@ StepRule working_step(const NodeSetup& setup, const Schema& schema, const Condit
   const double noise =
       terrain.slope * std::sqrt(1 / conditions.rows + (has_corners(model.loss) ? 0.01 : 0) +
                                 unlikeness * conditions.imbalance);
-  return {.step = terrain.distance / noise * (conditions.accelerated ? 0.4 : 1),
-          .smoothness = (terrain.curvature + scaling.l2.maxCoeff()) * conditions.lag,
-          .power = conditions.accelerated ? 1.5 : 0.5};
+  return {
+      .step = terrain.distance / noise * (conditions.accelerated ? 0.4 : 1) / conditions.dilution,
+      .smoothness =
+          (terrain.curvature + scaling.l2.maxCoeff()) * conditions.lag * conditions.dilution,
+      .power = conditions.accelerated ? 1.5 : 0.5};
 }
 
 }  // namespace

@@ -14,6 +14,7 @@ struct Conditions {
   double rows = 1;       ///< Behind each update.
   double lag = 1;        ///< How many updates may act on one error before any sees the effect.
   double imbalance = 0;  ///< 1 / the spectral gap, if nodes step on their own gradients unmixed.
+  double dilution = 1;   ///< The part of the mean gradient that reaches the nodes' state.
   bool accelerated = false;
 };
 

@@ -5,6 +5,7 @@
 #include "actors/learner/registry.h"
 #include "data/input_error.h"
 #include "runtime/job/names.h"
+#include "runtime/job/rules.h"
 
 namespace hearsay {
 namespace {
@@ -57,14 +58,17 @@ std::shared_ptr<const Network> network_to_run(const Job& job) {
   auto network = described_network(job);
   if (find_algorithm(job.algorithm.name).traits.talks_to_master) {
     network = std::make_shared<const Network>(make_graph({Topology::star}, job.network.nodes, 0));
+  } else if (job.network.weights != Weights() && why_idle(job, "network.weights")) {
+    network = std::make_shared<const Network>(network->graph());
   }
   return network;
 }
 
 NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id) {
   const auto stream = job.data.stream ? std::optional(job.data.problem) : std::nullopt;
-  return {id,     std::move(network), job.seed, job.model, job.algorithm, job.stop,
-          stream, job.data.rate};
+  return {id,        std::move(network), job.seed,
+          job.model, job.algorithm,      job.stop,
+          stream,    job.data.rate,      find_algorithm(job.algorithm.name).traits.gathers_rows};
 }
 
 }  // namespace hearsay

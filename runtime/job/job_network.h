@@ -10,7 +10,8 @@ namespace hearsay {
 /// The graph, weights and delays that the job describes. Throws InputError.
 std::shared_ptr<const Network> described_network(const Job& job);
 
-/// The same, or a star if the job's algorithm talks to its master directly. Throws InputError.
+/// The same, without weights that have no effect; or a star, if the job's algorithm talks to its
+/// master directly. Throws InputError.
 std::shared_ptr<const Network> network_to_run(const Job& job);
 
 /// What node `id` knows from the job alone.

@@ -34,6 +34,10 @@ Reason why_idle_for_algorithm(const AlgorithmOptions& options, std::string_view 
       is_among("algorithm.averaging", own) && options.averaging == AveragingKind::allreduce) {
     return "on all-reduce";
   }
+  if (key == "network.weights" && is_among("algorithm.links", own) &&
+      (options.links == LinkChoice::random_edge || options.links == LinkChoice::clocks)) {
+    return "where pairs take their mean";
+  }
   if (key == "algorithm.tolerance" &&
       held<NamedCount>(options.gossip_rounds) != NamedCount::adaptive) {
     return "unless algorithm.gossip_rounds is \"adaptive\"";

@@ -60,6 +60,7 @@ void add_findings(const Summary& summary, const Job& job, Json& json) {
                       {"per_row", regret->per_row()},
                       {"rows", regret->predicted.rows},
                       {"missed_rows", regret->predicted.missed_rows},
+                      {"shed_rows", regret->predicted.shed_rows},
                       {"loss_sum", regret->predicted.loss_sum},
                       {"best_loss_sum", regret->best_loss_sum}};
   }

@@ -109,10 +109,10 @@ class Agenda {
       start_ = std::min(start_, key.time);
     }
     start_ = std::min(start_, limit);
-    const auto due =
-        std::ranges::partition(soon_, [this](Key key) { return !is_in_span(key.time); });
-    span_.assign(due.begin(), due.end());
-    soon_.erase(due.begin(), due.end());
+    const auto due = std::partition(soon_.begin(), soon_.end(),
+                                    [this](Key key) { return !is_in_span(key.time); });
+    span_.assign(due, soon_.end());
+    soon_.erase(due, soon_.end());
     while (!later_.empty() && is_in_span(later_.front().time)) {
       span_.push_back(pop(later_));
     }

@@ -149,6 +149,14 @@ TEST_F(InRounds, RowsThatComeAtARateAreNotUsedSooner) {
   }
 }
 
+TEST_F(InRounds, ADeepTreeOfSlowLinksHasTimeToAgreeOnTheSchema) {
+  VirtualNetwork network(
+      job_for("dgd network.nodes=100 network.topology=path simulate.link_us=1e6 stop.rounds=2"),
+      data);
+  network.run();
+  EXPECT_EQ(network.outcome(99).reason, StopReason::budget_spent);
+}
+
 TEST(LargeNetworks, KeepTheBudgetWithATallyOfBoundedSize) {
   const Job job = job_with("network.nodes=600 stop.epochs=100 simulate.row_us=100");
   VirtualNetwork network(job, make_data({.rows = 2400}));

@@ -176,6 +176,23 @@ TEST_F(Command, GenerateWritesTheRowsThatAJobDraws) {
   EXPECT_THAT(hearsay("generate noise").err, HasSubstr("one of gaussian-classes"));
 }
 
+TEST_F(Command, ATokenThatIsStoppedEarlyGivesItsLatestAnswer) {
+  const std::string job =
+      "simulate data.source=gaussian-classes --nodes 30 --algorithm incremental algorithm.step=1 "
+      "algorithm.batch=8 ";
+  const auto early = summary_of(job + "stop.seconds=0.01");
+  EXPECT_EQ(early["objective"],
+            summary_of(job + "stop.rounds=" + early["rounds"].dump())["objective"]);
+}
+
+TEST_F(Command, ALongIdleRunLeavesAShortLog) {
+  const auto summary = summary_of(
+      "simulate data.source=gaussian-classes data.rate=0.001 --nodes 1 --algorithm local "
+      "algorithm.batch=1 stop.rounds=20");
+  EXPECT_NEAR(summary["train_seconds"], 20000, 1);
+  EXPECT_LT(std::ranges::count(read_file(scratch / "out/metrics.jsonl"), '\n'), 6000);
+}
+
 TEST_F(Command, AnInterruptedSimulationStillWritesItsModel) {
   Program program(
       scratch,

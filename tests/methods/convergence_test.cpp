@@ -124,6 +124,15 @@ TEST(CentralSolve, ReachesTheOptimum) {
   EXPECT_LT(Reference(data, {}).relative_gap(best), 1e-4);
 }
 
+TEST(Delays, DoNotSlowTheDefaultStep) {
+  const Dataset data = make_data({});
+  VirtualNetwork network(job_with("algorithm.name=dual-averaging network.nodes=2 "
+                                  "network.delays=[[0,50],[50,0]] stop.rounds=3000"),
+                         data);
+  network.run();
+  EXPECT_LT(Reference(data, {}).relative_gap(network.model(0)), 0.05);
+}
+
 TEST(Reweighting, RemovesTheBiasOfARowStochasticMatrixUnlessItIsSwitchedOff) {
   const Dataset data{FloatRows{2, 1, 1, {0, 4}}, {0, 0}};
   const auto mean_with = [&](const std::string& settings) {

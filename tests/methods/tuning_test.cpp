@@ -140,6 +140,15 @@ TEST_F(Tuned, EpochsBecomeAnExactNumberOfRounds) {
   EXPECT_EQ(tuning_for("algorithm.name=dgd stop.epochs=3 stop.rounds=7").rounds, 7);
 }
 
+TEST_F(Tuned, ShardsSmallerThanABatchDoNotCutTheEpochsShort) {
+  Generator generator({Source::robust_regression}, 1, 0);
+  VirtualNetwork network(
+      job_for("algorithm.name=dgd algorithm.batch=80 stop.epochs=10 network.nodes=3"),
+      std::vector{generator.draw(10), generator.draw(10), generator.draw(980)});
+  network.run();
+  EXPECT_EQ(network.rows_seen(), 10000);
+}
+
 TEST_F(Tuned, WhatAMethodCannotRunIsRefusedWithTheReason) {
   const std::string skewed = " network.nodes=2 network.weights=[[0.9,0.1],[0.3,0.7]]";
   const std::string delayed = " network.nodes=2 network.delays=[[0,1],[0,0]]";

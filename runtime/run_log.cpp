@@ -1,0 +1,100 @@
+#include "runtime/run_log.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "runtime/output/records.h"
+
+namespace hearsay {
+
+RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options)
+    : data_(data),
+      out_(out),
+      options_(options),
+      nodes_(data.shards.size()),
+      latest_(nodes_.size()),
+      curves_(std::min<std::size_t>(nodes_.size(), most_nodes_in_report)),
+      running_(nodes_.size()),
+      reports_due_(running_) {}
+
+ClusterEvents RunLog::events() {
+  ClusterEvents events;
+  events.started = [this](NodeId id, int pid) {
+    out_.write(OutputDirectory::node_file(id, "pid"), fmt::format("{}\n", pid));
+    nodes_[id].has_pid_file = true;
+  };
+  events.progress = [this](NodeId id, const NodeProgress& progress) { on_progress(id, progress); };
+  events.warning = [this](NodeId id, const std::string& text) {
+    warn(fmt::format("node {} {}", id, text));
+  };
+  events.ended = [this](NodeId id) { on_end(id); };
+  return events;
+}
+
+void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
+  latest_[id] = progress;
+  nodes_[id].latest_is_written = false;
+  if (id < curves_.size()) {
+    curves_[id].add(progress);
+  }
+  if (progress.seconds >= nodes_[id].next_line_at) {
+    write_latest(id);
+  }
+  // About once for each round of reports, so that the figures are all of one age.
+  if (--reports_due_ == 0) {
+    reports_due_ = std::max({running_, nodes_.size() / 16, std::size_t{1}});
+    options_.on_progress(combined());
+  }
+}
+
+void RunLog::on_end(NodeId id) {
+  --running_;
+  if (!nodes_[id].latest_is_written) {
+    write_latest(id);
+  }
+  if (nodes_[id].has_pid_file) {
+    out_.remove(OutputDirectory::node_file(id, "pid"));
+  }
+}
+
+void RunLog::write_latest(NodeId id) {
+  nodes_[id].latest_is_written = true;
+  nodes_[id].next_line_at = 1.001 * latest_[id].seconds;
+  try {
+    out_.append_metrics(metrics_line(id, latest_[id]));
+  } catch (const std::system_error& error) {
+    options_.on_warning(fmt::format("{}; training goes on without it", error.what()));
+  }
+}
+
+void RunLog::warn(const std::string& text) {
+  constexpr std::size_t most_warnings = 100;
+  if (++warnings_ <= most_warnings) {
+    options_.on_warning(text);
+  } else if (warnings_ == most_warnings + 1) {
+    options_.on_warning("further warnings from the nodes are left out");
+  }
+}
+
+Progress RunLog::combined() const {
+  Progress all;
+  double loss_sum = 0;
+  double rows_with_loss = 0;
+  for (std::size_t id = 0; id < latest_.size(); ++id) {
+    const NodeProgress& node = latest_[id];
+    all.seconds = std::max(all.seconds, node.seconds);
+    all.fraction_spent = std::max(all.fraction_spent, node.fraction_spent);
+    all.epochs += static_cast<double>(node.work.rows) / static_cast<double>(data_.rows);
+    if (node.loss) {
+      // A node on a stream may have no rows of the sample.
+      const double rows = std::max(1.0, static_cast<double>(data_.shards[id].size()));
+      loss_sum += rows * *node.loss;
+      rows_with_loss += rows;
+      all.loss = loss_sum / rows_with_loss;
+    }
+  }
+  return all;
+}
+
+}  // namespace hearsay

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <vector>
+
+#include "runtime/cluster_events.h"
+#include "runtime/output/report_page.h"
+#include "runtime/run.h"
+
+namespace hearsay {
+
+/// Follows a job while it runs: writes the pid files and the metrics, and passes on progress and
+/// warnings. What it keeps and says is bounded, however long the job or large the network.
+class RunLog {
+ public:
+  /// All three must outlive this object.
+  RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options);
+
+  /// They refer to this object.
+  ClusterEvents events();
+
+  [[nodiscard]] const std::vector<NodeProgress>& latest() const { return latest_; }
+  [[nodiscard]] const std::vector<LossCurve>& curves() const { return curves_; }
+
+ private:
+  struct Node {
+    bool has_pid_file = false;
+    bool latest_is_written = true;
+    double next_line_at = 0;
+  };
+
+  void on_progress(NodeId id, const NodeProgress& progress);
+  void on_end(NodeId id);
+  void write_latest(NodeId id);
+  void warn(const std::string& text);
+  [[nodiscard]] Progress combined() const;
+
+  const JobData& data_;
+  OutputDirectory& out_;
+  const RunOptions& options_;
+  std::vector<Node> nodes_;
+  std::vector<NodeProgress> latest_;
+  std::vector<LossCurve> curves_;
+  std::size_t running_;
+  std::size_t reports_due_;
+  std::size_t warnings_ = 0;
+};
+
+}  // namespace hearsay
