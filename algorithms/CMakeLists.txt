@@ -32,6 +32,7 @@ hearsay_layer(
   rounds/bounds.cpp
   rounds/central_solve.cpp
   rounds/exchange.cpp
+  rounds/exchange_method.cpp
   rounds/inbox.cpp
   rounds/link_lottery.cpp
   rounds/local_problem.cpp

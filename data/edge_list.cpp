@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
-#include <optional>
+#include <cmath>
 #include <string_view>
 #include <utility>
 
@@ -41,14 +41,16 @@ bool is_column_name(std::string_view field) {
   throw InputError(fmt::format("{}:{}: {}", input.path().string(), input.line_number(), cause));
 }
 
+/// NumPy writes whole numbers as 1.0e+00.
 NodeId node_number(const InputFile& input, std::string_view field) {
-  NodeId number = 0;
+  double number = 0;
   const auto result = std::from_chars(field.begin(), field.end(), number);
-  if (result.ec != std::errc{} || result.ptr != field.end() || number > limits::nodes) {
+  if (result.ec != std::errc{} || result.ptr != field.end() || number < 0 ||
+      number > limits::nodes || number != std::floor(number)) {
     refuse_edge(input, fmt::format("a node must be a whole number from 0 to {}, not {}",
                                    limits::nodes, quote(field)));
   }
-  return number;
+  return static_cast<NodeId>(number);
 }
 
 void renumber_from_zero(EdgeList& list) {
@@ -68,9 +70,6 @@ EdgeList read_edge_list(const std::filesystem::path& path) {
   EdgeList list;
   bool may_be_header = true;
   while (const auto line = input.read_line()) {
-    if (line->find('\r') != std::string_view::npos) {
-      refuse_edge(input, "lines must end in LF or CRLF, not in CR alone");
-    }
     const auto fields = edge_fields(*line);
     if (fields.empty() ||
         (std::exchange(may_be_header, false) && std::ranges::all_of(fields, is_column_name))) {

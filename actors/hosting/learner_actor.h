@@ -23,7 +23,12 @@ class LearnerActor : public LearnerHandle::base {
   behavior_type make_behavior() override {
     set_exception_handler(to_exit_reason);
     return {
-        [this](const Begin& begin) { return learner_->handle(begin); },
+        [this](const Begin& begin) {
+          const Begun begun = learner_->handle(begin);
+          // A node that waits for its neighbours in every round gives up its core by itself.
+          shares_core_ = shares_core_ && !begun.plan.in_rounds;
+          return begun;
+        },
         [this](const TakeTurn& turn) {
           if (shares_core_) {
             // Not yield(), with which Linux can starve the rest of the machine for seconds.

@@ -55,6 +55,7 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
   const double gap = is_tuned_by_hand(setup) ? 1 : setup.network->spectrum().gap();
   Workload workload = dgd_workload(setup.algorithm);
   workload.usual_rounds = usual_rounds_with(gap, setup.nodes());
+  workload.comm_ratio = setup.algorithm.comm_ratio;
   Tuning tuning = choose_pace(setup, schema, workload);
   tuning.step = choose_step(
       setup, schema, {.rows = network_batch(setup, schema, tuning), .lag = 2, .imbalance = 1 / gap},
@@ -63,10 +64,7 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
 }
 
 Dgd::Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema)
-    : RoundMethod(setup, shard, schema, tune(setup, schema)),
-      point_(geometry().start()),
-      mean_(point_),
-      exchange_(setup, point_) {}
+    : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
 
 Plan Dgd::plan() const {
   Plan plan = RoundMethod::plan();
@@ -74,32 +72,9 @@ Plan Dgd::plan() const {
   return plan;
 }
 
-Turn Dgd::take_turn(Outbox<Message>& outbox) {
-  if (rounds_ == 0) {
-    exchange_.begin(point_, outbox);
-  }
-  const Turn turn = take_gradient(point_, gradient_);
-  mean_.add(point_);
-  has_gradient_ = true;
-  step_if_complete(outbox);
-  return turn;
-}
-
-void Dgd::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  exchange_.hear(from, std::move(share));
-  step_if_complete(outbox);
-}
-
-void Dgd::step_if_complete(Outbox<Message>& outbox) {
-  if (!has_gradient_ || !exchange_.gather()) {
-    return;
-  }
-  has_gradient_ = false;
-  point_ = exchange_.mixed();
-  geometry().descend(gradient_, step(++rounds_), point_);
-  if (rounds_ < last_round()) {
-    exchange_.begin(point_, outbox);
-  }
+void Dgd::update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) {
+  point = mixed;
+  geometry().descend(gradient, step, point);
 }
 
 }  // namespace hearsay

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "algorithms/rounds/exchange.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/running_mean.h"
+#include "algorithms/rounds/exchange_method.h"
 
 namespace hearsay {
 
@@ -12,9 +10,8 @@ namespace hearsay {
 ///
 /// The answer is the mean of x_i(1..T). When 1 / rho batches arrive during each exchange, the naive
 /// form learns from one of them and the mini-batched form from all (Nokleby and Bajwa).
-class Dgd : public RoundMethod {
+class Dgd final : public ExchangeMethod {
  public:
-  using Message = ShareMessage;
   static constexpr Traits traits{"algorithm.form algorithm.comm_ratio network.weights"};
 
   static void check(const NodeSetup& setup, double shard_rows);
@@ -22,23 +19,11 @@ class Dgd : public RoundMethod {
 
   Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
-  Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Share share, Outbox<Message>& outbox);
-
   [[nodiscard]] Plan plan() const;
-  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !has_gradient_); }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] Findings findings() const { return {tuning(), rounds_}; }
 
  private:
-  void step_if_complete(Outbox<Message>& outbox);
-
-  Matrix point_;
-  Matrix gradient_;
-  RunningMean mean_;
-  Exchange exchange_;
-  bool has_gradient_ = false;
-  std::uint64_t rounds_ = 0;
+  [[nodiscard]] const Matrix& shared_value(const Matrix& point) const override { return point; }
+  void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) override;
 };
 
 }  // namespace hearsay

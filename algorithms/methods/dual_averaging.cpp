@@ -79,40 +79,15 @@ Tuning DualAveraging::tune(const NodeSetup& setup, const Schema& schema) {
 }
 
 DualAveraging::DualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema)
-    : RoundMethod(setup, shard, schema, tune(setup, schema)),
+    : ExchangeMethod(setup, shard, schema, tune(setup, schema), setup.algorithm.links),
       correction_(static_cast<float>(
           reweights(setup) ? correction_for(setup, setup.network->stationary()[setup.id]) : 1)),
-      dual_(problem().zeros()),
-      point_(geometry().start()),
-      mean_(point_),
-      exchange_(setup, dual_, setup.algorithm.links) {}
+      dual_(problem().zeros()) {}
 
-Turn DualAveraging::take_turn(Outbox<Message>& outbox) {
-  if (rounds_ == 0) {
-    exchange_.begin(dual_, outbox);
-  }
-  const Turn turn = take_gradient(point_, gradient_);
-  mean_.add(point_);
-  has_gradient_ = true;
-  step_if_complete(outbox);
-  return turn;
-}
-
-void DualAveraging::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  exchange_.hear(from, std::move(share));
-  step_if_complete(outbox);
-}
-
-void DualAveraging::step_if_complete(Outbox<Message>& outbox) {
-  if (!has_gradient_ || !exchange_.gather()) {
-    return;
-  }
-  has_gradient_ = false;
-  dual_ = exchange_.mixed() + correction_ * gradient_;
-  geometry().locate(dual_, step(++rounds_), point_);
-  if (rounds_ < last_round()) {
-    exchange_.begin(dual_, outbox);
-  }
+void DualAveraging::update(const Matrix& mixed, const Matrix& gradient, double step,
+                           Matrix& point) {
+  dual_ = mixed + correction_ * gradient;
+  geometry().locate(dual_, step, point);
 }
 
 }  // namespace hearsay

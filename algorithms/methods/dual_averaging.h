@@ -1,8 +1,6 @@
 #pragma once
 
-#include "algorithms/rounds/exchange.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/running_mean.h"
+#include "algorithms/rounds/exchange_method.h"
 
 namespace hearsay {
 
@@ -11,10 +9,9 @@ namespace hearsay {
 ///
 ///     z_i(t+1) = sum_j P_ij z_j(t - b_ij) + c_i g_i(x_i(t)),    x_i(t+1) = Pi(z_i(t+1), alpha(t))
 ///
-/// The answer is the mean of x_i(1..T). A node sends z(t) before it takes g(t), so the two overlap.
-class DualAveraging : public RoundMethod {
+/// The answer is the mean of x_i(1..T).
+class DualAveraging final : public ExchangeMethod {
  public:
-  using Message = ShareMessage;
   static constexpr Traits traits{
       "algorithm.links algorithm.failure_probability algorithm.clock_hz algorithm.reweight "
       "network.weights network.delays"};
@@ -24,24 +21,12 @@ class DualAveraging : public RoundMethod {
 
   DualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
-  Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Share share, Outbox<Message>& outbox);
-
-  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !has_gradient_); }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] Findings findings() const { return {tuning(), rounds_}; }
-
  private:
-  void step_if_complete(Outbox<Message>& outbox);
+  [[nodiscard]] const Matrix& shared_value(const Matrix& /*point*/) const override { return dual_; }
+  void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) override;
 
   float correction_;
   Matrix dual_;
-  Matrix point_;
-  Matrix gradient_;
-  RunningMean mean_;
-  Exchange exchange_;
-  bool has_gradient_ = false;
-  std::uint64_t rounds_ = 0;
 };
 
 }  // namespace hearsay

@@ -34,7 +34,8 @@ std::size_t corollary_batch(const NodeSetup& setup, double rows, bool accelerate
 }
 
 Tuning samd_pace(const NodeSetup& setup, const Schema& schema, bool accelerated) {
-  Workload workload{.usual_rounds = accelerated ? 500.0 : 1000.0};
+  Workload workload{.usual_rounds = accelerated ? 500.0 : 1000.0,
+                    .comm_ratio = setup.algorithm.comm_ratio};
   Tuning tuning = choose_pace(setup, schema, workload);
   // The batch and the rows seen depend on each other, but only through roots and logarithms.
   for (int pass = 0; setup.algorithm.comm_ratio && !setup.algorithm.batch && pass < 4; ++pass) {

@@ -42,8 +42,13 @@ Tuning choose_pace(const NodeSetup& setup, const Schema& schema, const Workload&
   if (stop.epochs) {
     tuning.rounds = std::min(whole(*stop.epochs * rounds_an_epoch), stop.rounds.value_or(endless));
   } else {
-    tuning.rounds =
-        stop.rounds.value_or(whole(std::max(laps * lap, usual_epochs * rounds_an_epoch)));
+    double rounds = std::max(laps * lap, usual_epochs * rounds_an_epoch);
+    if (workload.comm_ratio) {
+      // Exchanges cost far more than rows, so it is they that are rationed.
+      const double most_rows = 10'000 / std::min(*workload.comm_ratio, 0.5);
+      rounds = std::min(rounds, most_rows / rows * rounds_an_epoch);
+    }
+    tuning.rounds = stop.rounds.value_or(whole(rounds));
   }
   return tuning;
 }

@@ -13,6 +13,7 @@ struct Workload {
   std::optional<std::size_t> batch;  ///< If the method has a rule of its own.
   double arrivals_per_row = 1;       ///< More, if rows are thrown away. They count as spent.
   double usual_rounds = 2000;        ///< Enough to converge. For each node, if they take turns.
+  std::optional<double> comm_ratio;  ///< If it makes this many exchanges for each row.
 };
 
 /// For nodes that step on their own gradients, whose error goes with 1 / sqrt(gap * rounds).

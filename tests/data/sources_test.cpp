@@ -20,7 +20,7 @@ EdgeList edges_in(const std::string& text) {
 TEST(EdgeLists, AcceptTheFormsThatToolsWrite) {
   for (const char* text :
        {"0 1\n2\t1\n", "# a path\r\n0,1\r\n\r\n2, 1 % last", "from,to\n1,2\n3,2\n",
-        "\xEF\xBB\xBF\"a\";\"b\"\n0;1\n2;1\n", "0 1 {}\n2 1 {}\n"}) {
+        "\xEF\xBB\xBF\"a\";\"b\"\n0;1\n2;1\n", "0.0 1.0e+00\n2.0 1.0\n", "0 1 {}\n2 1 {}\n"}) {
     const EdgeList list = edges_in(text);
     EXPECT_THAT(list.edges, ElementsAre(Edge{0, 1}, Edge{2, 1})) << text;
     EXPECT_EQ(list.nodes, 3);
@@ -33,6 +33,8 @@ TEST(EdgeLists, AnythingElseIsRefusedByItsLine) {
   EXPECT_THAT(refusal_of("0 1\n1 2 0.5\n"), HasSubstr("edges:2: an edge is two node numbers"));
   EXPECT_THAT(refusal_of("0 1\n2\n"), HasSubstr("edges:2:"));
   EXPECT_THAT(refusal_of("0 1\na b\n"), HasSubstr("edges:2: a node must be a whole number"));
+  EXPECT_THAT(refusal_of("0 1.5\n"), HasSubstr("not '1.5'"));
+  EXPECT_THAT(refusal_of("0 nan\n"), HasSubstr("not 'nan'"));
   EXPECT_THAT(refusal_of("0 -1\n"), HasSubstr("not '-1'"));
   EXPECT_THAT(refusal_of("0 4000000000\n"), HasSubstr("from 0 to 100000"));
   EXPECT_THAT(refusal_of("# nothing\n"), HasSubstr("no edges"));

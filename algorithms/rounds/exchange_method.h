@@ -1,0 +1,45 @@
+#pragma once
+
+#include "algorithms/rounds/exchange.h"
+#include "algorithms/rounds/round_method.h"
+#include "algorithms/rounds/running_mean.h"
+
+namespace hearsay {
+
+/// A method whose round is one gradient at x(t) and one exchange with the neighbours. A node sends
+/// its value before it takes the gradient, so the two overlap. The answer is the mean of x(1..T).
+class ExchangeMethod : public RoundMethod {
+ public:
+  using Message = ShareMessage;
+
+  virtual ~ExchangeMethod() = default;
+
+  Turn take_turn(Outbox<Message>& outbox);
+  void on(NodeId from, Share share, Outbox<Message>& outbox);
+
+  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !has_gradient_); }
+  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
+  [[nodiscard]] Findings findings() const { return {tuning(), rounds_}; }
+
+ protected:
+  ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
+                 LinkChoice links = LinkChoice::all);
+
+ private:
+  /// What the neighbours average, given x(t).
+  [[nodiscard]] virtual const Matrix& shared_value(const Matrix& point) const = 0;
+
+  /// Sets `point` to x(t+1), from the mixed value, the gradient and alpha(t).
+  virtual void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) = 0;
+
+  void step_if_complete(Outbox<Message>& outbox);
+
+  Matrix point_;
+  Matrix gradient_;
+  RunningMean mean_;
+  Exchange exchange_;
+  bool has_gradient_ = false;
+  std::uint64_t rounds_ = 0;
+};
+
+}  // namespace hearsay
