@@ -1,6 +1,7 @@
 #include "actors/protocol/budget.h"
 
 #include <algorithm>
+#include <limits>
 
 #include "net/bytes.h"
 
@@ -51,6 +52,12 @@ void Budget::raise(std::size_t entry, Work work) {
   tallied_rows_ += static_cast<double>(work.rows - known.rows);
   tallied_steps_ += static_cast<double>(work.steps - known.steps);
   known = work;
+}
+
+double Budget::turns_each(double turn_rows) const {
+  constexpr double endless = std::numeric_limits<double>::infinity();
+  return std::min(row_limit_.value_or(endless) / nodes_ / turn_rows,
+                  options_.rounds ? static_cast<double>(*options_.rounds) : endless);
 }
 
 double Budget::fraction_spent(double seconds) const {

@@ -39,6 +39,9 @@ class Budget {
   [[nodiscard]] const std::vector<Work>& tally() const { return tally_; }
   [[nodiscard]] const Work& own() const { return own_; }
 
+  /// Roughly how many turns of this size each node gets; without end if only time is limited.
+  [[nodiscard]] double turns_each(double turn_rows) const;
+
   /// 1 or more once the epochs or the rounds are spent, or the seconds given here.
   [[nodiscard]] double fraction_spent(double seconds) const;
 

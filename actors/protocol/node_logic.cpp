@@ -111,6 +111,7 @@ void NodeLogic::on(const Begun& begun) {
   plan_ = begun.plan;
   standing_ = begun.standing;
   budget_.open(agreement_.agreed()->rows, plan_);
+  pacer_.ration(budget_.turns_each(plan_.turn_rows));
   if (time_limit_) {
     set_timer(Timer::time_limit, Time(*time_limit_));
   }

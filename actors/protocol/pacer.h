@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 
 #include "actors/protocol/reports.h"
 
@@ -11,16 +12,23 @@ namespace hearsay {
 ///
 /// Any neighbour's message ends a rest, so a node never waits for one in particular. The lead grows
 /// with each rest, so one that is cut off, or whose links are slow, soon runs at full speed.
+///
+/// Under a budget of work, though, speed is no gain if the turns are spent before the nodes have
+/// mixed. Then only rests that last their longest take the lead past a small part of the budget.
 class Pacer {
  public:
   static constexpr Time longest_rest{0.01};
 
   [[nodiscard]] bool must_rest() const { return unheard_turns_ >= lead_; }
 
+  /// Takes the turns that the budget holds for each node.
+  void ration(double turns) { longest_heard_lead_ = turns / least_hearings; }
+
   void count_turn() { ++unheard_turns_; }
 
   void hear() {
-    lead_ = must_rest() ? 1.2 * lead_ : std::max(shortest_lead, 0.95 * lead_);
+    lead_ = must_rest() ? std::max(lead_, std::min(1.2 * lead_, longest_heard_lead_))
+                        : std::max(shortest_lead, 0.95 * lead_);
     unheard_turns_ = 0;
   }
 
@@ -29,9 +37,11 @@ class Pacer {
 
  private:
   static constexpr double shortest_lead = 4;
+  static constexpr double least_hearings = 200;
 
   double unheard_turns_ = 0;
   double lead_ = shortest_lead;
+  double longest_heard_lead_ = std::numeric_limits<double>::infinity();
 };
 
 }  // namespace hearsay

@@ -57,8 +57,10 @@ TEST_P(EveryMethod, FindsTheMeanOfUnequalShardsUnderTheDistanceLoss) {
   // The first node has two rows, and the others one each. With shards so unlike, the error of the
   // gossip methods falls only as the root of the rounds.
   const Dataset data{FloatRows{9, 1, 1, {1, 2, 3, 4, 5, 6, 7, 8, 9}}, std::vector<double>(9)};
-  for (const Matrix& model :
-       models_from(job_for("model.loss=distance data.split=contiguous stop.rounds=15000"), data)) {
+  const bool is_slow = GetParam().starts_with("dual-averaging") || GetParam() == "dgd";
+  const Job job = job_for(std::string("model.loss=distance data.split=contiguous ") +
+                          (is_slow ? "stop.rounds=15000" : ""));
+  for (const Matrix& model : models_from(job, data)) {
     EXPECT_NEAR(model(0), 5, GetParam().ends_with("random-edge") ? 0.5 : 0.25);
     EXPECT_EQ(model(1), 0);
   }
