@@ -9,8 +9,11 @@
 
 #include "algorithms/errors.h"
 #include "algorithms/findings.h"
+#include "algorithms/graph/group.h"
 #include "algorithms/model/matrix.h"
 #include "algorithms/node_setup.h"
+#include "algorithms/partners.h"
+#include "algorithms/state.h"
 #include "data/dataset.h"
 #include "data/schema.h"
 
@@ -73,6 +76,8 @@ struct Plan {
   double turn_rows = 1;       ///< The rows that must arrive at a node for each turn.
   bool misses_rows = false;   ///< Rows that arrive between turns go to miss_rows(), not to a queue.
   std::optional<double> clock_hz;  ///< Turns wait for the ticks of a Poisson clock.
+  bool needs_master = false;       ///< Its rounds cannot go on without node 0.
+  bool regroups = false;           ///< It has regroup(). Its learner sets this.
 };
 
 /// What must be known of an algorithm before any node starts.
@@ -87,11 +92,18 @@ struct Traits {
 /// of the types it sends, and it has `on(NodeId from, T message, Outbox<Message>&)` for each.
 /// The setup and the schema that it is made with outlive it.
 ///
-/// It may also have `on_restart(NodeId peer)`, for a peer that has lost its state and with it every
-/// message in flight, and `miss_rows(count)`: see Plan.
+/// It may also have:
+///
+/// - `regroup(Group)`, if its rounds wait for neighbours. When the nodes that can reach each other
+///   change, every one of them loads the same state and is then given its new group. It must go on
+///   from that state, and expect no message that was sent before.
+/// - `on_peer(NodeId, PeerNews)`, if it goes on whatever its neighbours do.
+/// - `rejoin()`, called before all else if the others have been learning without this node.
+/// - `miss_rows(count)`: see Plan.
 template <class T>
 concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
-    requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows) {
+    requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows,
+             StateKeeper keep) {
   { T::traits } -> std::convertible_to<Traits>;
   /// Throws InputError for a job that it cannot run, given the mean number of rows on a node.
   T::check(setup, shard_rows);
@@ -102,6 +114,8 @@ concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const 
   /// This node's model so far, over the schema's features. A master's workers have none.
   { algorithm.answer() } -> std::convertible_to<std::optional<Matrix>>;
   { algorithm.findings() } -> std::same_as<Findings>;
+  /// Calls `keep` with the fields that hold what it has learned.
+  algorithm.persist(keep);
 };
 
 }  // namespace hearsay

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <vector>
 
@@ -25,6 +26,16 @@ struct DelayCount {
 
   void serialize(auto& archive) { archive(delay, gradients); }
 };
+
+inline std::vector<DelayCount> to_delay_counts(
+    const std::map<std::uint64_t, std::uint64_t>& gradients_by_delay) {
+  std::vector<DelayCount> counts;
+  counts.reserve(gradients_by_delay.size());
+  for (const auto& [delay, gradients] : gradients_by_delay) {
+    counts.push_back({delay, gradients});
+  }
+  return counts;
+}
 
 /// The rows that an online learner predicted, each before it could learn from it.
 struct Predicted {

@@ -32,7 +32,16 @@ constexpr std::uint64_t shared_bits(std::uint64_t seed, std::uint64_t round, std
 class Random {
  public:
   /// Each use of the job's seed has a stream of its own, so that the uses stay independent.
-  enum class Stream : std::uint32_t { split, graph, batches, gossip, problem, rows, simulator };
+  enum class Stream : std::uint32_t {
+    split,
+    graph,
+    batches,
+    gossip,
+    problem,
+    rows,
+    simulator,
+    chaos
+  };
 
   Random(std::uint64_t seed, Stream stream, std::uint32_t node = 0)
       : engine_(seeded(seed, stream, node)) {}

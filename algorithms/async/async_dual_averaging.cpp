@@ -17,6 +17,8 @@ constexpr float tracking_rate = 0.1F;
 constexpr double averaging_power = 5;
 // A node waits this many turns for a loan to return before it makes another.
 constexpr int patience_turns = 5;
+// A node that rejoins lends nothing until it has been lent to, or for this many turns.
+constexpr int longest_listening_turns = 200;
 
 std::optional<StepRule> step_given_by(const NodeSetup& setup, const Schema& schema) {
   if (!setup.algorithm.step) {
@@ -42,6 +44,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
       own_gradient_(shared().mean_gradient),
       random_(setup.seed, Random::Stream::gossip, setup.id),
+      partners_(setup.neighbours()),
       last_borrower_(setup.id) {}
 
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
@@ -64,13 +67,28 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
 }
 
 void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
-  push_sum_.trade(loan);
+  if (is_catching_up() && loan.estimates.turns > shared().turns) {
+    push_sum_.adopt(loan);  // An average with this node's old model would set the lender back.
+  }
+  turns_to_listen_ = 0;
+  push_sum_.trade(from, loan);
   outbox.send(from, Repayment{{std::move(loan)}});
 }
 
-void AsyncDualAveraging::on(NodeId from, Repayment repayment, Outbox<Message>& /*outbox*/) {
-  push_sum_.settle(from, std::move(repayment));
+void AsyncDualAveraging::on(NodeId from, const Repayment& repayment, Outbox<Message>& /*outbox*/) {
+  push_sum_.settle(from, repayment);
 }
+
+void AsyncDualAveraging::on_peer(NodeId peer, PeerNews news) {
+  update_partners(partners_, peer, news);
+  if (news == PeerNews::restarted) {
+    push_sum_.forget(peer);
+  } else {
+    push_sum_.set_away(peer, news == PeerNews::away);
+  }
+}
+
+void AsyncDualAveraging::rejoin() { turns_to_listen_ = longest_listening_turns; }
 
 Matrix AsyncDualAveraging::answer() const {
   Matrix latest;
@@ -167,11 +185,15 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
 }
 
 void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
+  if (is_catching_up()) {
+    --turns_to_listen_;
+    return;
+  }
   if (push_sum_.has_lent_to(last_borrower_) && ++turns_since_loan_ < patience_turns) {
     return;
   }
   turns_since_loan_ = 0;
-  std::vector<NodeId> candidates = setup_.neighbours();
+  std::vector<NodeId> candidates = partners_;
   std::erase_if(candidates, [this](NodeId peer) { return push_sum_.has_lent_to(peer); });
   if (candidates.empty()) {
     return;

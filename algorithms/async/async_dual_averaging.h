@@ -36,8 +36,10 @@ class AsyncDualAveraging {
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Loan loan, Outbox<Message>& outbox);
-  void on(NodeId from, Repayment repayment, Outbox<Message>& outbox);
-  void on_restart(NodeId peer) { push_sum_.write_off(peer); }
+  void on(NodeId from, const Repayment& repayment, Outbox<Message>& outbox);
+  void on_peer(NodeId peer, PeerNews news);
+  void rejoin();
+  void persist(StateKeeper& keep) { keep(push_sum_); }
 
   [[nodiscard]] Plan plan() const {
     return {.default_epochs = plan_.default_epochs, .turn_rows = plan_.rows};
@@ -45,6 +47,11 @@ class AsyncDualAveraging {
   [[nodiscard]] static Standing standing() { return {}; }
   [[nodiscard]] Matrix answer() const;
   [[nodiscard]] static Findings findings() { return {}; }
+
+  // For an audit: over the network, the holdings' mean gradients sum to the nodes' own.
+  [[nodiscard]] Estimates holdings() const { return push_sum_.holdings(); }
+  [[nodiscard]] const Matrix& own_gradient() const { return own_gradient_; }
+  [[nodiscard]] bool is_catching_up() const { return turns_to_listen_ > 0; }
 
  private:
   [[nodiscard]] const Estimates& shared() const { return push_sum_.estimates(); }
@@ -70,6 +77,8 @@ class AsyncDualAveraging {
   Matrix own_gradient_;  ///< m
 
   Random random_;
+  std::vector<NodeId> partners_;
+  int turns_to_listen_ = 0;
   NodeId last_borrower_;
   int turns_since_loan_ = 0;
 

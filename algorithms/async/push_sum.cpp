@@ -1,7 +1,6 @@
 #include "algorithms/async/push_sum.h"
 
 #include <algorithm>
-#include <type_traits>
 
 #include "algorithms/errors.h"
 
@@ -18,6 +17,15 @@ void for_each_field(Estimates& ours, auto& theirs, auto visit) {
   visit(ours.turns, theirs.turns);
 }
 
+float part_of(double weight, double whole) { return static_cast<float>(weight / whole); }
+
+void pour_into(Mass& pool, const Mass& mass) {
+  pool.weight += mass.weight;
+  const float part = part_of(mass.weight, pool.weight);
+  for_each_field(pool.estimates, mass.estimates,
+                 [&](auto& ours, const auto& theirs) { ours += part * (theirs - ours); });
+}
+
 }  // namespace
 
 Estimates Estimates::zeros(Eigen::Index outputs, Eigen::Index columns) {
@@ -28,6 +36,19 @@ Estimates Estimates::zeros(Eigen::Index outputs, Eigen::Index columns) {
 Estimates& Estimates::operator+=(const Estimates& other) {
   for_each_field(*this, other, [](auto& ours, const auto& theirs) { ours += theirs; });
   return *this;
+}
+
+bool PushSum::has_lent_to(NodeId peer) const {
+  const auto account = accounts_.find(peer);
+  return account != accounts_.end() && account->second.due > 0;
+}
+
+Estimates PushSum::holdings() const {
+  Mass all = held_;
+  for (const auto& [borrower, loan] : loans_) {
+    pour_into(all, loan);
+  }
+  return std::move(all.estimates);
 }
 
 void PushSum::add(const Estimates& change) {
@@ -43,42 +64,65 @@ std::optional<Mass> PushSum::lend(NodeId borrower) {
   }
   const std::uint32_t lent = held_.weight / 2;
   held_.weight -= lent;
-  const Matrix& shape = held_.estimates.dual;
-  loans_[borrower] = {Estimates::zeros(shape.rows(), shape.cols()), lent};
-  return Mass{held_.estimates, lent};
+  account_of(borrower).due = lent;
+  return loans_[borrower] = {held_.estimates, lent};
 }
 
 // A lender keeps as much as it lends, so two nodes that each held all their weight end at their
 // mean.
-void PushSum::trade(Mass& loan) {
+void PushSum::trade(NodeId lender, Mass& loan) {
   check(loan);
   const double swapped = std::min<double>(loan.weight, held_.weight / 2.0);
-  const auto our_part = static_cast<float>(swapped / held_.weight);
-  const auto their_part = static_cast<float>(swapped / loan.weight);
+  const float their_part = part_of(swapped, loan.weight);
+  const float ours_for_theirs = part_of(loan.weight, held_.weight);
   for_each_field(held_.estimates, loan.estimates, [&](auto& ours, auto& theirs) {
-    const std::remove_reference_t<decltype(ours)> gap = theirs - ours;
-    ours += our_part * gap;
-    theirs -= their_part * gap;
+    theirs = their_part * (ours - theirs);
+    ours -= ours_for_theirs * theirs;
   });
+  book(lender, -part_of(loan.weight, own_weight), loan.estimates.mean_gradient);
 }
 
-void PushSum::settle(NodeId borrower, Mass repayment) {
+void PushSum::settle(NodeId borrower, const Mass& repayment) {
   check(repayment);
-  const auto loan = loans_.find(borrower);
-  if (loan == loans_.end() || loan->second.weight != repayment.weight) {
+  if (account_of(borrower).due != repayment.weight) {
     throw BadMessage("it repaid a loan that it did not hold");
   }
-  repayment.estimates += loan->second.estimates;
-  write_off(borrower);
-  const float part = static_cast<float>(repayment.weight) / static_cast<float>(held_.weight);
-  for_each_field(held_.estimates, repayment.estimates,
-                 [&](auto& ours, const auto& theirs) { ours += part * (theirs - ours); });
+  account_of(borrower).due = 0;
+  const bool was_called_in = !loans_.contains(borrower);
+  call_in(borrower);
+  // Such a change may outweigh all that is held, so the loans that are out take their part of it.
+  const float part = part_of(repayment.weight, was_called_in ? own_weight : held_.weight);
+  const auto apply_to = [&](Mass& mass) {
+    for_each_field(mass.estimates, repayment.estimates,
+                   [&](auto& ours, const auto& change) { ours += part * change; });
+  };
+  apply_to(held_);
+  for (auto loan = loans_.begin(); was_called_in && loan != loans_.end(); ++loan) {
+    apply_to(loan->second);
+  }
+  book(borrower, part_of(repayment.weight, own_weight), repayment.estimates.mean_gradient);
 }
 
-void PushSum::write_off(NodeId borrower) {
-  if (const auto loan = loans_.extract(borrower)) {
-    held_.weight += loan.mapped().weight;
+void PushSum::adopt(const Mass& loan) {
+  check(loan);
+  Matrix mean_gradient = std::move(held_.estimates.mean_gradient);
+  held_.estimates = loan.estimates;
+  held_.estimates.mean_gradient = std::move(mean_gradient);
+}
+
+void PushSum::set_away(NodeId peer, bool away) {
+  call_in(peer);
+  Account& account = account_of(peer);
+  if (std::exchange(account.away, away) != away) {
+    add_mean_gradient(away ? -1 : 1, account.balance);
   }
+}
+
+void PushSum::forget(NodeId peer) {
+  const bool was_away = account_of(peer).away;
+  set_away(peer, true);
+  accounts_.erase(peer);
+  account_of(peer).away = was_away;
 }
 
 void PushSum::check(const Mass& mass) const {
@@ -89,9 +133,38 @@ void PushSum::check(const Mass& mass) const {
       throw BadMessage("its model has other dimensions");
     }
   }
-  if (mass.weight == 0 || mass.weight > own_weight / 2 ||
-      std::min({theirs.step_sum, theirs.square_sum, theirs.turns}) < 0) {
-    throw BadMessage("its weight or its sums are out of range");
+  if (mass.weight == 0 || mass.weight > own_weight / 2) {
+    throw BadMessage("its weight is out of range");
+  }
+}
+
+PushSum::Account& PushSum::account_of(NodeId peer) {
+  Account& account = accounts_[peer];
+  if (account.balance.size() == 0) {
+    account.balance.setZero(held_.estimates.dual.rows(), held_.estimates.dual.cols());
+  }
+  return account;
+}
+
+/// Records that the holdings have gained `part` of a mean gradient from a peer.
+void PushSum::book(NodeId peer, float part, const Matrix& mean_gradient) {
+  Account& account = account_of(peer);
+  account.balance += part * mean_gradient;
+  if (account.away) {
+    add_mean_gradient(-part, mean_gradient);
+  }
+}
+
+void PushSum::add_mean_gradient(float part, const Matrix& change) {
+  held_.estimates.mean_gradient += part * change;
+  for (auto& [borrower, loan] : loans_) {
+    loan.estimates.mean_gradient += part * change;
+  }
+}
+
+void PushSum::call_in(NodeId borrower) {
+  if (const auto loan = loans_.extract(borrower)) {
+    pour_into(held_, loan.mapped());
   }
 }
 

@@ -39,12 +39,16 @@ struct Mass {
 /// Push-sum averaging, with loans in place of gifts.
 ///
 /// Each node owns the same weight. It lends half of what it holds to a neighbour, which swaps part
-/// of the loan for its own estimates and sends the same weight back. Plain push-sum only gives mass
-/// away, so it piles up at a slow node and the others run out; here a slow or dead neighbour ties
-/// up one loan and no more. What the lender adds meanwhile is credited to the loan on its return,
-/// so every addition counts in full however much was away.
+/// of the loan for its own estimates and answers with how that changed the loan. Plain push-sum
+/// only gives mass away, so it piles up at a slow node and is lost with a dead one; here such a
+/// neighbour ties up one loan, which can be called in. What the lender adds meanwhile is credited
+/// to the loan, so every addition counts in full however much was away.
 ///
-/// Whenever no loan is out, the nodes' estimates sum to exactly what they have added.
+/// Whenever no answer is on its way, the nodes' holdings sum to exactly what they have added.
+///
+/// The mean gradient must be that of the nodes that are there now, or the result is biased for
+/// good. So a node keeps the balance that it has had from each neighbour, and leaves it out while
+/// that neighbour is away (Jesus, Baquero and Almeida's flow updating).
 class PushSum {
  public:
   static constexpr std::uint32_t own_weight = 1024;
@@ -53,27 +57,54 @@ class PushSum {
   explicit PushSum(Estimates start) : held_{std::move(start), own_weight} {}
 
   [[nodiscard]] const Estimates& estimates() const { return held_.estimates; }
-  [[nodiscard]] bool has_lent_to(NodeId peer) const { return loans_.contains(peer); }
+  [[nodiscard]] bool has_lent_to(NodeId peer) const;
+
+  /// The weighted mean of what is held and what is out on loan.
+  [[nodiscard]] Estimates holdings() const;
 
   void add(const Estimates& change);
 
-  /// None if too many loans are out. The borrower must not hold a loan already.
+  /// None if too many loans are out. The borrower must be there, and not hold a loan already.
   std::optional<Mass> lend(NodeId borrower);
 
-  /// Turns a neighbour's loan into its repayment. Throws BadMessage.
-  void trade(Mass& loan);
+  /// Turns a neighbour's loan into its repayment: the change to its estimates. Throws BadMessage.
+  void trade(NodeId lender, Mass& loan);
 
   /// Throws BadMessage.
-  void settle(NodeId borrower, Mass repayment);
+  void settle(NodeId borrower, const Mass& repayment);
 
-  /// Takes back the weight of a loan that will never return, if there is one.
-  void write_off(NodeId borrower);
+  /// Takes on a loan's view of the model, for a node that has missed what the others learned.
+  /// No loan may be out. Throws BadMessage.
+  void adopt(const Mass& loan);
+
+  /// While a peer is away its loan is called in. If it does answer, that still counts, once.
+  void set_away(NodeId peer, bool away);
+
+  /// For a peer that has lost its state, and every message with it.
+  void forget(NodeId peer);
+
+  /// No loan may be out when it loads. The mean gradient starts again from zero, as all do.
+  void persist(auto& keep) {
+    Estimates& own = held_.estimates;
+    keep(own.dual, own.average, own.step_sum, own.square_sum, own.turns);
+  }
 
  private:
+  struct Account {
+    Matrix balance;         ///< Of mean gradient, as a part of this node's holdings.
+    std::uint32_t due = 0;  ///< The weight of the loan that it has yet to answer, if any.
+    bool away = false;
+  };
+
   void check(const Mass& mass) const;
+  Account& account_of(NodeId peer);
+  void book(NodeId peer, float part, const Matrix& mean_gradient);
+  void add_mean_gradient(float part, const Matrix& change);
+  void call_in(NodeId borrower);
 
   Mass held_;
-  std::map<NodeId, Mass> loans_;  ///< Each one's weight, and what has been added since it left.
+  std::map<NodeId, Mass> loans_;  ///< As they left, with what has been added since.
+  std::map<NodeId, Account> accounts_;
 };
 
 }  // namespace hearsay

@@ -10,7 +10,8 @@ ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard
       dual_(problem().zeros()),
       point_(geometry().start()),
       mean_(point_),
-      random_(setup.seed, Random::Stream::gossip, setup.id) {}
+      random_(setup.seed, Random::Stream::gossip, setup.id),
+      partners_(setup.neighbours()) {}
 
 Plan ClockedDualAveraging::plan() const {
   return {.default_epochs = default_epochs_,
@@ -28,9 +29,10 @@ Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
   dual_ += gradient_;
 
   // Each open offer takes half of z away, so more than two would overshoot.
-  const std::vector<NodeId>& neighbours = setup().neighbours();
-  if (!neighbours.empty() && offered_to_.size() < 2) {
-    const NodeId partner = neighbours[random_.below(neighbours.size())];
+  const auto open_offers = std::ranges::count_if(
+      offered_to_, [this](NodeId peer) { return std::ranges::binary_search(partners_, peer); });
+  if (!partners_.empty() && open_offers < 2) {
+    const NodeId partner = partners_[random_.below(partners_.size())];
     if (offered_to_.insert(partner).second) {
       outbox.send(partner, Offer{{ticks_, dual_}});
     }
@@ -40,6 +42,11 @@ Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
 
 void ClockedDualAveraging::on(NodeId from, Offer offer, Outbox<Message>& outbox) {
   check_shape(offer.value, dual_);
+  if (std::exchange(is_catching_up_, false) && offer.round > ticks_) {
+    // The others' z is a sum over more ticks, so the step that suits this node's would be too long.
+    ticks_ = offer.round;
+    dual_ = offer.value;
+  }
   offer.value = (offer.value - dual_) / 2;
   dual_ += offer.value;
   outbox.send(from, Moved{std::move(offer)});
@@ -51,6 +58,13 @@ void ClockedDualAveraging::on(NodeId from, const Moved& moved, Outbox<Message>& 
     throw BadMessage("it answered an offer that was not made");
   }
   dual_ -= moved.value;
+}
+
+void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news) {
+  update_partners(partners_, peer, news);
+  if (news == PeerNews::restarted) {
+    offered_to_.erase(peer);
+  }
 }
 
 }  // namespace hearsay

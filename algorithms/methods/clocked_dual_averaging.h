@@ -26,7 +26,9 @@ class ClockedDualAveraging : public RoundMethod {
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Offer offer, Outbox<Message>& outbox);
   void on(NodeId from, const Moved& moved, Outbox<Message>& outbox);
-  void on_restart(NodeId peer) { offered_to_.erase(peer); }
+  void on_peer(NodeId peer, PeerNews news);
+  void rejoin() { is_catching_up_ = true; }
+  void persist(StateKeeper& keep) { keep(ticks_, dual_, mean_); }
 
   [[nodiscard]] Plan plan() const;
   [[nodiscard]] static Standing standing() { return {}; }
@@ -40,7 +42,9 @@ class ClockedDualAveraging : public RoundMethod {
   Matrix gradient_;
   RunningMean mean_;
   Random random_;
+  std::vector<NodeId> partners_;
   std::set<NodeId> offered_to_;
+  bool is_catching_up_ = false;
   std::uint64_t ticks_ = 0;
 };
 

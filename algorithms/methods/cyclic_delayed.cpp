@@ -17,16 +17,33 @@ Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
 }
 
 CyclicDelayed::CyclicDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
-    : MasterMethod(setup, shard, schema, tune(setup, schema)),
-      point_{{1, geometry().start()}},
-      workers_(is_master() ? setup.nodes() : 0) {}
+    : MasterMethod(setup, shard, schema, tune(setup, schema)) {
+  start_cycle();
+}
+
+void CyclicDelayed::regroup(Group group) {
+  join(std::move(group));
+  start_cycle();
+}
+
+void CyclicDelayed::start_cycle() {
+  point_ = latest_point();
+  has_new_point_ = true;
+  most_remote_updates_ = 0;
+  if (is_master()) {
+    workers_ = {{0, point_.round}};
+    for (const NodeId id : group().neighbours) {
+      workers_.push_back({id, point_.round});
+    }
+  }
+}
 
 Turn CyclicDelayed::take_turn(Outbox<Message>& outbox) {
   Gradient gradient{{point_.round, {}}};
-  const Turn turn = take_gradient(point_.value, gradient.value);
+  const Turn turn = work_at(point_.value, gradient.value);
   has_new_point_ = false;
   if (is_master()) {
-    receive(0, std::move(gradient.value), outbox);
+    receive(workers_.front(), std::move(gradient.value), outbox);
   } else {
     outbox.send(0, std::move(gradient));
   }
@@ -44,37 +61,38 @@ void CyclicDelayed::on(NodeId from, Point point, Outbox<Message>& /*outbox*/) {
 
 void CyclicDelayed::on(NodeId from, Gradient gradient, Outbox<Message>& outbox) {
   check_shape(gradient.value, point_.value);
-  if (!is_master() || workers_[from].gradient || workers_[from].round != gradient.round) {
+  const auto worker = std::ranges::lower_bound(workers_, from, {}, &Worker::id);
+  if (worker == workers_.end() || worker->id != from || worker->gradient ||
+      worker->round != gradient.round) {
     throw BadMessage("it sent a gradient for a point that it was not given");
   }
-  receive(from, std::move(gradient.value), outbox);
+  receive(*worker, std::move(gradient.value), outbox);
 }
 
-void CyclicDelayed::receive(NodeId from, Matrix gradient, Outbox<Message>& outbox) {
-  workers_[from].gradient = std::move(gradient);
+void CyclicDelayed::receive(Worker& sender, Matrix gradient, Outbox<Message>& outbox) {
+  sender.gradient = std::move(gradient);
   const bool strict = setup().algorithm.order == Order::strict;
-  const auto next = [&] {
-    return strict ? static_cast<NodeId>(updates() % workers_.size()) : from;
+  const auto next = [&]() -> Worker& {
+    return strict ? workers_[updates() % workers_.size()] : sender;
   };
-  while (updates() < last_round() && workers_[next()].gradient) {
+  while (updates() < last_round() && next().gradient) {
     update_with(next(), outbox);
   }
 }
 
-void CyclicDelayed::update_with(NodeId id, Outbox<Message>& outbox) {
-  Worker& worker = workers_[id];
+void CyclicDelayed::update_with(Worker& worker, Outbox<Message>& outbox) {
   Point point = apply(std::exchange(worker.gradient, std::nullopt).value());
   // Longer delays share one count, which bounds the table.
   const std::uint64_t longest_counted = 1000 + 10 * workers_.size();
   ++delays_[std::min(updates() - worker.round, longest_counted)];
   worker.round = point.round;
   ++worker.updates;
-  if (id == 0) {
+  if (worker.id == 0) {
     point_ = std::move(point);
     has_new_point_ = true;
   } else {
     most_remote_updates_ = std::max(most_remote_updates_, worker.updates);
-    outbox.send(id, std::move(point));
+    outbox.send(worker.id, std::move(point));
   }
 }
 
@@ -93,11 +111,7 @@ Standing CyclicDelayed::standing() const {
 }
 
 Findings CyclicDelayed::findings() const {
-  Findings findings{tuning(), updates()};
-  for (const auto& [delay, gradients] : delays_) {
-    findings.delays.push_back({delay, gradients});
-  }
-  return findings;
+  return {tuning(), updates(), 0, to_delay_counts(delays_)};
 }
 
 }  // namespace hearsay

@@ -25,6 +25,7 @@ class CyclicDelayed : public MasterMethod {
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
+  void regroup(Group group);
 
   [[nodiscard]] Standing standing() const;
   [[nodiscard]] Findings findings() const;
@@ -32,19 +33,21 @@ class CyclicDelayed : public MasterMethod {
  private:
   /// What the master knows of a worker.
   struct Worker {
+    NodeId id = 0;
     std::uint64_t round = 1;  ///< Of the point that it was last given.
     std::uint64_t updates = 0;
     std::optional<Matrix> gradient;
   };
 
-  void receive(NodeId from, Matrix gradient, Outbox<Message>& outbox);
-  void update_with(NodeId id, Outbox<Message>& outbox);
+  void start_cycle();
+  void receive(Worker& sender, Matrix gradient, Outbox<Message>& outbox);
+  void update_with(Worker& worker, Outbox<Message>& outbox);
   [[nodiscard]] bool own_worker_leads() const;
 
   Point point_;
   bool has_new_point_ = true;
 
-  std::vector<Worker> workers_;
+  std::vector<Worker> workers_;  ///< Ascending, so the master's own is first.
   std::uint64_t most_remote_updates_ = 0;
   std::map<std::uint64_t, std::uint64_t> delays_;
 };

@@ -86,7 +86,8 @@ DualAveraging::DualAveraging(const NodeSetup& setup, Dataset shard, const Schema
 
 void DualAveraging::update(const Matrix& mixed, const Matrix& gradient, double step,
                            Matrix& point) {
-  dual_ = mixed + correction_ * gradient;
+  // The weights of a group that is not whole are symmetric, and need no correction.
+  dual_ = mixed + (group().is_whole ? correction_ : 1) * gradient;
   geometry().locate(dual_, step, point);
 }
 

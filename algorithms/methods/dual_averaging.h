@@ -21,6 +21,11 @@ class DualAveraging final : public ExchangeMethod {
 
   DualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
+  void persist(StateKeeper& keep) override {
+    ExchangeMethod::persist(keep);
+    keep(dual_);
+  }
+
  private:
   [[nodiscard]] const Matrix& shared_value(const Matrix& /*point*/) const override { return dual_; }
   void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) override;

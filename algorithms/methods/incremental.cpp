@@ -57,19 +57,19 @@ void Incremental::accept(Token token, bool is_result) {
 
 void Incremental::pass_token(Outbox<Message>& outbox) {
   double chance = to_unit_interval(shared_bits(setup().seed, token_.rounds, 0));
-  const std::vector<Hearing>& row = setup().network->mixing().row(setup().id);
+  const std::vector<Hearing>& row = group().row;
   for (std::size_t slot = 0; slot < row.size() && holds_token_; ++slot) {
     chance -= row[slot].weight;
     if (chance < 0) {
       holds_token_ = false;
-      outbox.send(setup().neighbours()[slot], token_);
+      outbox.send(group().neighbours[slot], token_);
     }
   }
 }
 
 void Incremental::spread_result(std::optional<NodeId> source, Outbox<Message>& outbox) const {
-  std::vector<NodeId> others = setup().place().children;
-  if (const auto parent = setup().place().parent) {
+  std::vector<NodeId> others = group().place.children;
+  if (const auto parent = group().place.parent) {
     others.push_back(*parent);
   }
   std::erase(others, source);

@@ -37,6 +37,13 @@ class Incremental : public RoundMethod {
   void on(NodeId from, Token token, Outbox<Message>& outbox);
   void on(NodeId from, Result result, Outbox<Message>& outbox);
 
+  /// The token may have been lost, so the root makes another from the latest copy.
+  void regroup(Group group) {
+    holds_token_ = group.root == setup().id;
+    join(std::move(group));
+  }
+  void persist(StateKeeper& keep) { keep(token_.rounds, token_.point, token_.mean); }
+
   [[nodiscard]] Standing standing() const { return standing_after(token_.rounds, holds_token_); }
 
   /// If the job is stopped early, the mean when the token was last here, if it ever was.

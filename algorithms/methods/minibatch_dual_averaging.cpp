@@ -42,18 +42,14 @@ std::uint64_t choose_gossip_rounds(const NodeSetup& setup, const Schema& schema,
   return std::min<std::uint64_t>(rounds_to_shrink(4, lambda, accelerated), 32);
 }
 
-std::unique_ptr<Averaging> averaging_for(const NodeSetup& setup, const Schema& schema,
-                                         const Tuning& tuning, const Matrix& shape) {
+GossipPlan plan_gossip(const NodeSetup& setup, const Schema& schema, const Tuning& tuning) {
   const AlgorithmOptions& options = setup.algorithm;
-  if (options.averaging == AveragingKind::allreduce) {
-    return tree_averaging(setup, shape);
-  }
   GossipPlan plan{tuning.gossip_rounds, {}, options.averaging == AveragingKind::accelerated};
   if (counts_by(options, NamedCount::adaptive)) {
     // The accuracy that the paper's Corollary 1 asks for.
     plan.tolerance = options.tolerance.value_or(1 / network_batch(setup, schema, tuning));
   }
-  return gossip_averaging(setup, shape, plan);
+  return plan;
 }
 
 }  // namespace
@@ -102,8 +98,22 @@ MinibatchDualAveraging::MinibatchDualAveraging(const NodeSetup& setup, Dataset s
       point_(geometry().start()),
       last_point_(point_),
       mean_(point_),
-      averaging_(averaging_for(setup, schema, tuning(), dual_)) {
+      gossip_(plan_gossip(setup, schema, tuning())) {
   mean_.add(point_);
+  start_averaging();
+}
+
+void MinibatchDualAveraging::regroup(Group group) {
+  join(std::move(group));
+  start_averaging();
+}
+
+void MinibatchDualAveraging::start_averaging() {
+  averaging_ = setup().algorithm.averaging == AveragingKind::allreduce
+                   ? tree_averaging(group(), dual_)
+                   : gossip_averaging(setup(), group(), dual_, gossip_);
+  is_averaging_ = false;
+  exchanges_in_group_ = 0;
 }
 
 Plan MinibatchDualAveraging::plan() const {
@@ -138,10 +148,12 @@ void MinibatchDualAveraging::step_if_complete(Outbox<Message>& outbox) {
   geometry().locate(dual_, step(++rounds_ + 1), point_);
   mean_.add(point_);
 
+  const std::uint64_t exchanges = averaging_->exchanges() - exchanges_in_group_;
+  exchanges_in_group_ += exchanges;
+  exchanges_ += exchanges;
   if (!setup().rate) {
-    const double rows =
-        static_cast<double>(averaging_->exchanges()) * rows_per_exchange(setup().algorithm);
-    predict_missed(static_cast<std::uint64_t>(rows + 1e-6) - predicted_.missed_rows);
+    rows_missed_ += static_cast<double>(exchanges) * rows_per_exchange(setup().algorithm);
+    predict_missed(static_cast<std::uint64_t>(rows_missed_ + 1e-6) - predicted_.missed_rows);
   }
 }
 
@@ -169,7 +181,7 @@ void MinibatchDualAveraging::count_predictions(const Turn& turn, const Matrix& p
 }
 
 Findings MinibatchDualAveraging::findings() const {
-  return {tuning(), rounds_, averaging_->exchanges(), {}, predicted_};
+  return {tuning(), rounds_, exchanges_, {}, predicted_};
 }
 
 }  // namespace hearsay

@@ -28,6 +28,8 @@ class MinibatchDualAveraging : public RoundMethod {
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void regroup(Group group);
+  void persist(StateKeeper& keep) { keep(rounds_, exchanges_, dual_, point_, mean_); }
 
   /// Predicts rows that arrived while the last round was being averaged.
   void miss_rows(std::uint64_t count);
@@ -38,6 +40,7 @@ class MinibatchDualAveraging : public RoundMethod {
   [[nodiscard]] Findings findings() const;
 
  private:
+  void start_averaging();
   void step_if_complete(Outbox<Message>& outbox);
   void predict_missed(std::uint64_t count);
   void count_predictions(const Turn& turn, const Matrix& point);
@@ -47,9 +50,13 @@ class MinibatchDualAveraging : public RoundMethod {
   Matrix last_point_;
   Matrix gradient_;
   RunningMean mean_;
+  GossipPlan gossip_;
   std::unique_ptr<Averaging> averaging_;
   bool is_averaging_ = false;
   std::uint64_t rounds_ = 0;
+  std::uint64_t exchanges_ = 0;
+  std::uint64_t exchanges_in_group_ = 0;
+  double rows_missed_ = 0;
   Predicted predicted_;
 };
 

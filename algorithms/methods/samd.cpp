@@ -55,7 +55,9 @@ std::uint64_t samd_gossip_rounds(const NodeSetup& setup, const Schema& schema,
     return *count;
   }
   const double lambda = setup.network->spectrum().second_eigenvalue;
-  const auto rounds = static_cast<double>(tuning.rounds);
+  constexpr std::uint64_t rounds_in_a_time_limit = 1'000'000;
+  const auto rounds = static_cast<double>(
+      std::min(last_round(setup.stop, tuning), std::max(tuning.rounds, rounds_in_a_time_limit)));
   const double batch = network_batch(setup, schema, tuning);
   const std::uint64_t by_theory = rounds_to_shrink(batch * rounds, lambda, false);
   if (options.comm_ratio) {
@@ -104,7 +106,17 @@ Tuning Samd::tune(const NodeSetup& setup, const Schema& schema, UpdateKind updat
 Samd::Samd(const NodeSetup& setup, Dataset& shard, const Schema& schema, UpdateKind update)
     : RoundMethod(setup, shard, schema, tune(setup, schema, update)),
       updater_(update, geometry(), tuning().step, Updater::Mean::from_first),
-      averaging_(gossip_averaging(setup, updater_.point(), {tuning().gossip_rounds})) {}
+      averaging_(gossip_averaging(setup, group(), updater_.point(), {tuning().gossip_rounds})) {}
+
+// The gossip rounds were chosen for the job's graph. Too few for another would let the points drift
+// apart for good, so what is left of a network averages exactly.
+void Samd::regroup(Group group) {
+  join(std::move(group));
+  averaging_ = this->group().is_whole ? gossip_averaging(setup(), this->group(), updater_.point(),
+                                                         {tuning().gossip_rounds})
+                                      : tree_averaging(this->group(), updater_.point());
+  is_averaging_ = false;
+}
 
 Turn Samd::take_turn(Outbox<Message>& outbox) {
   const Turn turn = take_gradient(updater_.point(), gradient_);

@@ -21,13 +21,15 @@ class Samd : public RoundMethod {
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void regroup(Group group);
+  void persist(StateKeeper& keep) { keep(updater_); }
 
   [[nodiscard]] Standing standing() const {
     return standing_after(updater_.updates(), !is_averaging_);
   }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(updater_.answer()); }
   [[nodiscard]] Findings findings() const {
-    return {tuning(), updater_.updates(), averaging_->exchanges()};
+    return {tuning(), updater_.updates(), updater_.updates() * tuning().gossip_rounds};
   }
 
  protected:

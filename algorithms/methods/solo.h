@@ -18,6 +18,7 @@ class Solo : public RoundMethod {
 
   Turn take_turn(Outbox<Message>& outbox);
   static void on(NodeId from, const Share& share, Outbox<Message>& outbox);
+  void persist(StateKeeper& keep) { keep(updater_); }
 
   [[nodiscard]] Standing standing() const;
   [[nodiscard]] std::optional<Matrix> answer() const;

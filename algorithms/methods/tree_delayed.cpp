@@ -15,19 +15,28 @@ Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
 }
 
 // The master can be ahead of a node by its delay, and so can a child that has less to do.
+TreeDelayed::Pipeline::Pipeline(const Group& group, Point first)
+    : delay(std::uint64_t{2} * group.place.depth),
+      first_round(first.round),
+      round(first.round),
+      points({group.place.parent.value_or(group.root)}, first.value, delay + 2),
+      subtotals(group.place.children, first.value, delay + 4) {
+  points.put(group.place.parent.value_or(group.root), std::move(first));
+}
+
 TreeDelayed::TreeDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
-    : MasterMethod(setup, shard, schema, tune(setup, schema)),
-      place_(setup.place()),
-      delay_(std::uint64_t{2} * place_.depth),
-      points_({place_.parent.value_or(0)}, problem().zeros(), delay_ + 2),
-      subtotals_(place_.children, problem().zeros(), delay_ + 4) {
-  points_.put(place_.parent.value_or(0), {1, geometry().start()});
+    : MasterMethod(setup, shard, schema, tune(setup, schema)), pipeline_(group(), latest_point()) {}
+
+void TreeDelayed::regroup(Group group) {
+  pipeline_ = {group, latest_point()};
+  join(std::move(group));
 }
 
 Turn TreeDelayed::take_turn(Outbox<Message>& outbox) {
-  const Turn turn = take_gradient(points_.take(0, rounds_ + 1).value, sum_);
-  has_gradient_ = true;
-  children_heard_ = rounds_ < 2 ? place_.children.size() : 0;
+  const Turn turn = work_at(pipeline_.points.take(0, pipeline_.round).value, sum_);
+  pipeline_.has_gradient = true;
+  const bool is_filling = pipeline_.round < pipeline_.first_round + 2;
+  pipeline_.children_heard = is_filling ? group().place.children.size() : 0;
   pass_up_if_complete(outbox);
   return turn;
 }
@@ -37,41 +46,46 @@ void TreeDelayed::on(NodeId from, Point point, Outbox<Message>& outbox) {
 }
 
 void TreeDelayed::on(NodeId from, Gradient gradient, Outbox<Message>& outbox) {
-  subtotals_.put(from, std::move(gradient));
+  pipeline_.subtotals.put(from, std::move(gradient));
   pass_up_if_complete(outbox);
 }
 
 void TreeDelayed::pass_down(NodeId from, Point point, Outbox<Message>& outbox) {
-  points_.put(from, point);
-  const bool children_need_it = point.round + delay_ + 2 <= last_round();
+  pipeline_.points.put(from, point);
+  const bool children_need_it = point.round + pipeline_.delay + 2 <= last_round();
   if (children_need_it) {
-    outbox.send_to_all(place_.children, std::move(point));
+    outbox.send_to_all(group().place.children, std::move(point));
   }
 }
 
 void TreeDelayed::pass_up_if_complete(Outbox<Message>& outbox) {
-  if (!has_gradient_) {
+  if (!pipeline_.has_gradient) {
     return;
   }
-  for (; children_heard_ < place_.children.size(); ++children_heard_) {
-    if (!subtotals_.has(children_heard_)) {
+  const TreePlace& place = group().place;
+  for (std::size_t& child = pipeline_.children_heard; child < place.children.size(); ++child) {
+    if (!pipeline_.subtotals.has(child)) {
       return;
     }
-    sum_ += subtotals_.take(children_heard_, rounds_ - 1).value;
+    sum_ += pipeline_.subtotals.take(child, pipeline_.round - 2).value;
   }
-  has_gradient_ = false;
-  ++rounds_;
-  if (place_.parent) {
-    outbox.send(*place_.parent, Gradient{{rounds_, sum_}});
+  pipeline_.has_gradient = false;
+  ++gradients_by_delay_[pipeline_.delay];
+  const std::uint64_t round = pipeline_.round++;
+  if (place.parent) {
+    outbox.send(*place.parent, Gradient{{round, sum_}});
   } else {
-    pass_down(0, apply(sum_ / static_cast<float>(setup().nodes())), outbox);
+    pass_down(0, apply(sum_ / static_cast<float>(group().members)), outbox);
   }
 }
 
 Standing TreeDelayed::standing() const {
-  return standing_after(rounds_ + delay_, !has_gradient_ && points_.has(0));
+  return standing_after(pipeline_.round - 1 + pipeline_.delay,
+                        !pipeline_.has_gradient && pipeline_.points.has(0));
 }
 
-Findings TreeDelayed::findings() const { return {tuning(), rounds_, 0, {{delay_, rounds_}}}; }
+Findings TreeDelayed::findings() const {
+  return {tuning(), updates(), 0, to_delay_counts(gradients_by_delay_)};
+}
 
 }  // namespace hearsay

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+
 #include "algorithms/rounds/master_method.h"
 
 namespace hearsay {
@@ -22,22 +24,31 @@ class TreeDelayed : public MasterMethod {
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
+  void regroup(Group group);
 
   [[nodiscard]] Standing standing() const;
   [[nodiscard]] Findings findings() const;
 
  private:
+  /// What is under way in one group's tree.
+  struct Pipeline {
+    Pipeline(const Group& group, Point first);
+
+    std::uint64_t delay;  ///< Of this node's gradients, by the time they are applied.
+    std::uint64_t first_round;
+    std::uint64_t round;  ///< That this node is working on.
+    Inbox points;
+    Inbox subtotals;
+    bool has_gradient = false;
+    std::size_t children_heard = 0;
+  };
+
   void pass_down(NodeId from, Point point, Outbox<Message>& outbox);
   void pass_up_if_complete(Outbox<Message>& outbox);
 
-  const TreePlace& place_;
-  std::uint64_t delay_;  ///< Of this node's gradients, by the time they are applied.
-  Inbox points_;
-  Inbox subtotals_;
+  Pipeline pipeline_;
   Matrix sum_;
-  bool has_gradient_ = false;
-  std::size_t children_heard_ = 0;
-  std::uint64_t rounds_ = 0;
+  std::map<std::uint64_t, std::uint64_t> gradients_by_delay_;
 };
 
 }  // namespace hearsay

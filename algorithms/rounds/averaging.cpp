@@ -7,13 +7,18 @@
 namespace hearsay {
 namespace {
 
+std::uint32_t diameter_bound(const NodeSetup& setup, const Group& group) {
+  return group.is_whole ? setup.network->diameter().most : 2 * group.height;
+}
+
 class GossipAveraging final : public Averaging {
  public:
-  GossipAveraging(const NodeSetup& setup, const Matrix& shape, const GossipPlan& plan)
+  GossipAveraging(const NodeSetup& setup, const Group& group, const Matrix& shape,
+                  const GossipPlan& plan)
       : plan_(plan),
-        exchange_(setup, shape),
+        exchange_(setup, group, shape),
         second_eigenvalue_(plan.accelerated ? setup.network->spectrum().second_eigenvalue : 0),
-        sweep_(plan.tolerance ? setup.network->diameter().most + 1 : 0) {}
+        sweep_(plan.tolerance ? diameter_bound(setup, group) + 1 : 0) {}
 
   void begin(const Matrix& value, Outbox<ShareMessage>& outbox) override {
     done_ = 0;
@@ -79,11 +84,11 @@ class GossipAveraging final : public Averaging {
 
 class TreeAveraging final : public Averaging {
  public:
-  TreeAveraging(const NodeSetup& setup, const Matrix& shape)
-      : setup_(setup),
-        place_(setup.place()),
+  TreeAveraging(const Group& group, const Matrix& shape)
+      : group_(group),
+        place_(group.place),
         subtotals_(place_.children, shape, 1),
-        mean_({place_.parent.value_or(setup.id)}, shape, 1) {}
+        mean_({place_.parent.value_or(group.root)}, shape, 1) {}
 
   void begin(const Matrix& value, Outbox<ShareMessage>& /*outbox*/) override {
     ++round_;
@@ -110,15 +115,13 @@ class TreeAveraging final : public Averaging {
     if (place_.parent) {
       value_ = mean_.take(0, round_).value;
     } else {
-      value_ /= static_cast<float>(setup_.nodes());
+      value_ /= static_cast<float>(group_.members);
     }
     outbox.send_to_all(place_.children, Share{round_, value_});
     return &value_;
   }
 
-  [[nodiscard]] std::uint64_t exchanges() const override {
-    return round_ * 2 * setup_.network->tree_height();
-  }
+  [[nodiscard]] std::uint64_t exchanges() const override { return round_ * 2 * group_.height; }
 
  private:
   enum class Phase { idle, summing, awaiting_mean };
@@ -130,7 +133,7 @@ class TreeAveraging final : public Averaging {
     return children_heard_ == place_.children.size();
   }
 
-  const NodeSetup& setup_;
+  const Group& group_;
   const TreePlace& place_;
   Inbox subtotals_;
   Inbox mean_;
@@ -146,13 +149,13 @@ std::uint64_t whole_gossip_rounds(double rounds) {
 
 }  // namespace
 
-std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Matrix& shape,
-                                            const GossipPlan& plan) {
-  return std::make_unique<GossipAveraging>(setup, shape, plan);
+std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Group& group,
+                                            const Matrix& shape, const GossipPlan& plan) {
+  return std::make_unique<GossipAveraging>(setup, group, shape, plan);
 }
 
-std::unique_ptr<Averaging> tree_averaging(const NodeSetup& setup, const Matrix& shape) {
-  return std::make_unique<TreeAveraging>(setup, shape);
+std::unique_ptr<Averaging> tree_averaging(const Group& group, const Matrix& shape) {
+  return std::make_unique<TreeAveraging>(group, shape);
 }
 
 std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool accelerated) {

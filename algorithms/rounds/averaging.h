@@ -25,7 +25,7 @@ class Averaging {
   /// lasts until the next begin().
   virtual const Matrix* advance(Outbox<ShareMessage>& outbox) = 0;
 
-  /// The hops that messages have made one after another, over all the averages so far.
+  /// The hops that messages have made one after another, over all its averages so far.
   [[nodiscard]] virtual std::uint64_t exchanges() const = 0;
 };
 
@@ -35,12 +35,12 @@ struct GossipPlan {
   bool accelerated = false;         ///< Chebyshev's two-term recursion. P must be symmetric.
 };
 
-/// Applies P several times. The setup must outlive the result.
-std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Matrix& shape,
-                                            const GossipPlan& plan);
+/// Applies P several times. The setup and the group must outlive the result.
+std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Group& group,
+                                            const Matrix& shape, const GossipPlan& plan);
 
-/// Sums up the spanning tree and sends the mean back down. The setup must outlive the result.
-std::unique_ptr<Averaging> tree_averaging(const NodeSetup& setup, const Matrix& shape);
+/// Sums up the spanning tree and sends the mean back down. The group must outlive the result.
+std::unique_ptr<Averaging> tree_averaging(const Group& group, const Matrix& shape);
 
 /// The gossip rounds that shrink the nodes' disagreement by `factor`. At least 1, at most 10^9.
 std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool accelerated);

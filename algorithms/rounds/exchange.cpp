@@ -15,10 +15,13 @@ std::size_t longest_lead(const Mixing& mixing) {
 
 }  // namespace
 
-Exchange::Exchange(const NodeSetup& setup, const Matrix& shape, LinkChoice links)
+Exchange::Exchange(const NodeSetup& setup, const Group& group, const Matrix& start,
+                   LinkChoice links)
     : setup_(setup),
-      links_(links),
-      inbox_(setup.neighbours(), shape, longest_lead(setup.network->mixing())) {}
+      group_(group),
+      links_(group.is_whole ? links : LinkChoice::all),
+      start_(setup.network->mixing().total_delay() > 0 ? start : Matrix()),
+      inbox_(group.neighbours, start, longest_lead(setup.network->mixing())) {}
 
 // A neighbour that gives this node no weight is sent the value too, to keep the lead bounded.
 void Exchange::begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool unsettled) {
@@ -29,27 +32,26 @@ void Exchange::begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool uns
   largest_square_gap_ = 0;
   heard_unsettled_ = false;
   bool sent = false;
-  for (std::size_t slot = 0; slot < setup_.neighbours().size(); ++slot) {
+  for (std::size_t slot = 0; slot < group_.neighbours.size(); ++slot) {
     if (uses(slot) && std::exchange(sent, true)) {
-      outbox.also_send(setup_.neighbours()[slot]);
+      outbox.also_send(group_.neighbours[slot]);
     } else if (uses(slot)) {
-      outbox.send(setup_.neighbours()[slot], Share{round_, own_, unsettled});
+      outbox.send(group_.neighbours[slot], Share{round_, own_, unsettled});
     }
   }
 }
 
 // Written as steps towards each neighbour, so that rounding cannot make a row sum to more than 1.
 bool Exchange::gather() {
-  for (const auto& row = setup_.network->mixing().row(setup_.id); next_slot_ < row.size();
-       ++next_slot_) {
-    const Hearing hearing = row[next_slot_];
+  for (; next_slot_ < group_.row.size(); ++next_slot_) {
+    const Hearing hearing = group_.row[next_slot_];
     const auto weight =
         static_cast<float>(links_ == LinkChoice::random_edge ? 0.5 : hearing.weight);
     if (!uses(next_slot_)) {
       continue;
     }
     if (round_ <= hearing.delay) {
-      mixed_ -= weight * own_;
+      mixed_ += weight * (start_ - own_);
       continue;
     }
     if (!inbox_.has(next_slot_)) {
@@ -65,8 +67,7 @@ bool Exchange::gather() {
 }
 
 bool Exchange::uses(std::size_t slot) const {
-  return links_ == LinkChoice::all ||
-         is_link_used(setup_, links_, round_, setup_.neighbours()[slot]);
+  return links_ == LinkChoice::all || is_link_used(setup_, links_, round_, group_.neighbours[slot]);
 }
 
 void require_doubly_stochastic(const NodeSetup& setup) {

@@ -10,12 +10,14 @@ namespace hearsay {
 using ShareMessage = std::variant<Share>;
 
 /// One multiplication by the mixing matrix after another:  y_i(t) -> sum_j P_ij y_j(t - b_ij),
-/// where y is 0 before round 1. Neighbours are added in a fixed order, so the result does not
+/// where y is `start` before round 1. Neighbours are added in a fixed order, so the result does not
 /// depend on when their messages come.
 class Exchange {
  public:
-  /// The setup must outlive this object.
-  Exchange(const NodeSetup& setup, const Matrix& shape, LinkChoice links = LinkChoice::all);
+  /// The setup and the group must outlive this object. A group that is not whole uses all its
+  /// links.
+  Exchange(const NodeSetup& setup, const Group& group, const Matrix& start,
+           LinkChoice links = LinkChoice::all);
 
   /// Starts the next round, with this node's value.
   void begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool unsettled = false);
@@ -39,7 +41,9 @@ class Exchange {
   [[nodiscard]] bool uses(std::size_t slot) const;
 
   const NodeSetup& setup_;
+  const Group& group_;
   LinkChoice links_;
+  Matrix start_;  ///< Kept only if there are delays.
   Inbox inbox_;
   std::uint64_t round_ = 0;
   std::size_t next_slot_ = 0;

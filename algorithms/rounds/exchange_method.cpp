@@ -7,11 +7,12 @@ ExchangeMethod::ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Sch
     : RoundMethod(setup, shard, schema, tuning),
       point_(geometry().start()),
       mean_(point_),
-      exchange_(setup, point_, links) {}
+      links_(links),
+      exchange_(std::in_place, setup, group(), problem().zeros(), links) {}
 
 Turn ExchangeMethod::take_turn(Outbox<Message>& outbox) {
-  if (rounds_ == 0) {
-    exchange_.begin(shared_value(point_), outbox);
+  if (exchange_->round() == 0) {
+    exchange_->begin(shared_value(point_), outbox);
   }
   const Turn turn = take_gradient(point_, gradient_);
   mean_.add(point_);
@@ -21,18 +22,24 @@ Turn ExchangeMethod::take_turn(Outbox<Message>& outbox) {
 }
 
 void ExchangeMethod::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  exchange_.hear(from, std::move(share));
+  exchange_->hear(from, std::move(share));
   step_if_complete(outbox);
 }
 
+void ExchangeMethod::regroup(Group group) {
+  join(std::move(group));
+  exchange_.emplace(setup(), this->group(), shared_value(point_), links_);
+  has_gradient_ = false;
+}
+
 void ExchangeMethod::step_if_complete(Outbox<Message>& outbox) {
-  if (!has_gradient_ || !exchange_.gather()) {
+  if (!has_gradient_ || !exchange_->gather()) {
     return;
   }
   has_gradient_ = false;
-  update(exchange_.mixed(), gradient_, step(++rounds_), point_);
+  update(exchange_->mixed(), gradient_, step(++rounds_), point_);
   if (rounds_ < last_round()) {
-    exchange_.begin(shared_value(point_), outbox);
+    exchange_->begin(shared_value(point_), outbox);
   }
 }
 

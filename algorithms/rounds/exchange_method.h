@@ -16,6 +16,8 @@ class ExchangeMethod : public RoundMethod {
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void regroup(Group group);
+  virtual void persist(StateKeeper& keep) { keep(rounds_, point_, mean_); }
 
   [[nodiscard]] Standing standing() const { return standing_after(rounds_, !has_gradient_); }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
@@ -37,7 +39,8 @@ class ExchangeMethod : public RoundMethod {
   Matrix point_;
   Matrix gradient_;
   RunningMean mean_;
-  Exchange exchange_;
+  LinkChoice links_;
+  std::optional<Exchange> exchange_;  ///< Made anew for each group.
   bool has_gradient_ = false;
   std::uint64_t rounds_ = 0;
 };

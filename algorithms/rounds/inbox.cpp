@@ -1,6 +1,5 @@
 #include "algorithms/rounds/inbox.h"
 
-#include <stdexcept>
 #include <utility>
 
 #include <fmt/format.h>
@@ -40,8 +39,8 @@ Share Inbox::take(std::size_t slot, std::uint64_t round) {
   Share share = std::move(queue.front());
   queue.erase(queue.begin());
   if (share.round != round) {
-    throw std::runtime_error(fmt::format("node {} sent round {} where round {} was due",
-                                         senders_[slot], share.round, round));
+    throw BadMessage(fmt::format("it sent round {} where round {} was due", share.round, round),
+                     senders_[slot]);
   }
   return share;
 }

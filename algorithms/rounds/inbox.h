@@ -30,7 +30,7 @@ class Inbox {
 
   [[nodiscard]] bool has(std::size_t slot) const { return !queues_[slot].empty(); }
 
-  /// The oldest share in a slot that has one. Throws std::runtime_error if it is of another round.
+  /// The oldest share in a slot that has one. Throws BadMessage if it is of another round.
   Share take(std::size_t slot, std::uint64_t round);
 
  private:

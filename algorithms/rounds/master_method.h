@@ -12,7 +12,8 @@ namespace hearsay {
 
 /// What the two methods of Agarwal and Duchi have in common. Every node is a worker, and node 0 is
 /// also the master, which applies gradients that were taken at earlier points. The answer is the
-/// mean of x(2..T+1), and only the master has it.
+/// mean of x(2..T+1), and only the master has it. Workers that have lost their master answer with
+/// the last point that it gave them.
 class MasterMethod : public RoundMethod {
  public:
   /// Each is tagged with the t of the x(t) that it is, or was taken at.
@@ -28,29 +29,47 @@ class MasterMethod : public RoundMethod {
     }
   }
 
-  [[nodiscard]] std::optional<Matrix> answer() const {
-    return master_ ? std::optional(problem().to_answer(master_->answer())) : std::nullopt;
+  [[nodiscard]] Plan plan() const {
+    Plan plan = RoundMethod::plan();
+    plan.needs_master = true;
+    return plan;
   }
+
+  [[nodiscard]] std::optional<Matrix> answer() const {
+    if (is_master()) {
+      return problem().to_answer(updater_.answer());
+    }
+    return group().root == 0 ? std::nullopt : std::optional(problem().to_answer(last_point_));
+  }
+
+  void persist(StateKeeper& keep) { keep(updater_); }
 
  protected:
   MasterMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning)
-      : RoundMethod(setup, shard, schema, tuning) {
-    if (setup.id == 0) {
-      master_.emplace(setup.algorithm.update, geometry(), tuning.step);
-    }
-  }
+      : RoundMethod(setup, shard, schema, tuning),
+        updater_(setup.algorithm.update, geometry(), tuning.step),
+        last_point_(updater_.point()) {}
 
-  [[nodiscard]] bool is_master() const { return master_.has_value(); }
-  [[nodiscard]] std::uint64_t updates() const { return master_ ? master_->updates() : 0; }
+  [[nodiscard]] bool is_master() const { return setup().id == 0; }
+
+  // On a worker, these are as they were when its group was formed.
+  [[nodiscard]] std::uint64_t updates() const { return updater_.updates(); }
+  [[nodiscard]] Point latest_point() const { return {{updates() + 1, updater_.point()}}; }
 
   /// On the master alone. Returns the new point.
   Point apply(const Matrix& gradient) {
-    master_.value().apply(gradient);
-    return {{updates() + 1, master_->point()}};
+    updater_.apply(gradient);
+    return latest_point();
+  }
+
+  Turn work_at(Matrix point, Matrix& gradient) {
+    last_point_ = std::move(point);
+    return take_gradient(last_point_, gradient);
   }
 
  private:
-  std::optional<Updater> master_;
+  Updater updater_;
+  Matrix last_point_;
 };
 
 }  // namespace hearsay

@@ -23,6 +23,7 @@ class RoundMethod {
   RoundMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
               std::optional<double> share = std::nullopt)
       : setup_(setup),
+        group_(Group::whole(*setup.network, setup.id)),
         tuning_(tuning),
         last_round_(hearsay::last_round(setup.stop, tuning)),
         turn_rows_(rows_in_batch(setup, shard_rows(setup, schema), tuning.batch)),
@@ -30,6 +31,8 @@ class RoundMethod {
         problem_(setup, std::move(shard), schema, share_) {}
 
   [[nodiscard]] const NodeSetup& setup() const { return setup_; }
+  [[nodiscard]] const Group& group() const { return group_; }
+  void join(Group group) { group_ = std::move(group); }
   [[nodiscard]] const Tuning& tuning() const { return tuning_; }
   [[nodiscard]] std::uint64_t last_round() const { return last_round_; }
   [[nodiscard]] const Geometry& geometry() const { return problem_.geometry(); }
@@ -54,6 +57,7 @@ class RoundMethod {
 
  private:
   const NodeSetup& setup_;
+  Group group_;
   Tuning tuning_;
   std::uint64_t last_round_;
   double turn_rows_;

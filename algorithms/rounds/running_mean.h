@@ -21,6 +21,7 @@ class RunningMean {
 
   [[nodiscard]] Matrix value() const { return mean_.cast<float>(); }
 
+  void persist(auto& keep) { keep(mean_, count_); }
   void serialize(auto& archive) { archive(mean_, count_); }
 
  private:

@@ -35,6 +35,8 @@ class Updater {
     return kind_ == UpdateKind::accelerated ? aggregate_ : mean_.value();
   }
 
+  void persist(auto& keep) { keep(updates_, point_, mean_, dual_, aggregate_, between_); }
+
  private:
   void accelerate(const Matrix& gradient, double round);
 

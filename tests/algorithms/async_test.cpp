@@ -75,7 +75,7 @@ TEST(PushSum, OneExchangeAveragesTwoNodes) {
   PushSum lender(uniform(2));
   PushSum borrower(uniform(6));
   Mass loan = *lender.lend(1);
-  borrower.trade(loan);
+  borrower.trade(0, loan);
   lender.settle(1, loan);
   EXPECT_EQ(lender.estimates().dual(0), 4);
   EXPECT_EQ(borrower.estimates().turns, 4);
@@ -109,7 +109,7 @@ TEST(PushSum, ConservesWhatWasAddedUnderAnyInterleaving) {
         nodes[loan.lender].settle(loan.borrower, loan.mass);
         flying.pop_back();
       } else {
-        nodes[loan.borrower].trade(loan.mass);
+        nodes[loan.borrower].trade(loan.lender, loan.mass);
       }
     }
   }
@@ -119,12 +119,61 @@ TEST(PushSum, ConservesWhatWasAddedUnderAnyInterleaving) {
   }
 }
 
+TEST(PushSum, TheMeanGradientIsThatOfWhoeverIsThereWhateverWasInFlight) {
+  constexpr NodeId count = 4;
+  constexpr NodeId absent = 3;
+  for (std::uint64_t seed = 0; seed < 50; ++seed) {
+    Random random(seed, Random::Stream::gossip);
+    std::vector<PushSum> nodes;
+    for (NodeId node = 0; node < count; ++node) {
+      nodes.emplace_back(uniform(1 << node));
+    }
+    std::vector<std::pair<Edge, Mass>> unsettled;
+    for (int event = 0; event < 40; ++event) {
+      const auto node = static_cast<NodeId>(random.below(count));
+      const auto peer = static_cast<NodeId>((node + 1 + random.below(count - 1)) % count);
+      if (!nodes[node].has_lent_to(peer)) {
+        Mass loan = nodes[node].lend(peer).value();
+        nodes[peer].trade(node, loan);
+        unsettled.emplace_back(Edge{node, peer}, loan);
+      } else {
+        random.shuffle(unsettled);
+        const auto [link, repayment] = unsettled.back();
+        unsettled.pop_back();
+        nodes[link.from].settle(link.to, repayment);
+      }
+    }
+    const auto set_away = [&](bool away) {
+      for (NodeId node = 0; node < absent; ++node) {
+        nodes[node].set_away(absent, away);
+        nodes[absent].set_away(node, away);
+      }
+    };
+    const auto gradient_of = [&](NodeId node) { return nodes[node].holdings().mean_gradient(0); };
+    set_away(true);
+    for (const auto& [link, repayment] : unsettled) {
+      nodes[link.from].settle(link.to, repayment);
+    }
+    EXPECT_NEAR(gradient_of(absent), 8, 1e-4) << seed;
+    EXPECT_NEAR(gradient_of(0) + gradient_of(1) + gradient_of(2), 7, 1e-4) << seed;
+    set_away(false);
+    double turns = 0;
+    double gradients = 0;
+    for (NodeId node = 0; node < count; ++node) {
+      turns += nodes[node].holdings().turns;
+      gradients += gradient_of(node);
+    }
+    EXPECT_NEAR(turns, 15, 1e-4) << seed;
+    EXPECT_NEAR(gradients, 15, 1e-4) << seed;
+  }
+}
+
 TEST(PushSum, RefusesMassThatMakesNoSense) {
   PushSum node(uniform(1));
   Mass wide{Estimates::zeros(1, 2), 512};
-  EXPECT_THROW(node.trade(wide), BadMessage);
+  EXPECT_THROW(node.trade(3, wide), BadMessage);
   Mass weightless{uniform(1), 0};
-  EXPECT_THROW(node.trade(weightless), BadMessage);
+  EXPECT_THROW(node.trade(3, weightless), BadMessage);
   EXPECT_THROW(node.settle(3, {uniform(1), 512}), BadMessage);
   EXPECT_EQ(node.estimates().dual(0), 1);
 }
