@@ -17,10 +17,18 @@ std::size_t transfer_at_once(const std::error_code& error, std::size_t /*transfe
 
 }  // namespace
 
-asio::awaitable<Frame> Connection::receive(FrameSizes limit) {
+asio::awaitable<Frame> Connection::receive(FrameSizes limit,
+                                           const std::function<void()>* on_bytes) {
   Prefix prefix{};
   co_await asio::async_read(socket_, asio::buffer(prefix), asio::use_awaitable);
   const FrameSizes sizes = parse_prefix(prefix, limit);
+
+  const auto read_on = [on_bytes](const std::error_code& error, std::size_t transferred) {
+    if (on_bytes != nullptr && transferred > 0) {
+      (*on_bytes)();
+    }
+    return transfer_at_once(error, transferred);
+  };
 
   // The body grows as it arrives, so a false length costs little memory.
   constexpr std::size_t taken_on_trust = std::size_t{1} << 20U;
@@ -28,12 +36,11 @@ asio::awaitable<Frame> Connection::receive(FrameSizes limit) {
   frame.head.resize(sizes.head);
   Bytes body(std::min<std::size_t>(sizes.body, taken_on_trust));
   const std::array parts{asio::buffer(frame.head), asio::buffer(body)};
-  co_await asio::async_read(socket_, parts, transfer_at_once, asio::use_awaitable);
+  co_await asio::async_read(socket_, parts, read_on, asio::use_awaitable);
   while (body.size() < sizes.body) {
     const std::size_t filled = body.size();
     body.resize(std::min<std::size_t>(sizes.body, 8 * filled));
-    co_await asio::async_read(socket_, asio::buffer(body) + filled, transfer_at_once,
-                              asio::use_awaitable);
+    co_await asio::async_read(socket_, asio::buffer(body) + filled, read_on, asio::use_awaitable);
   }
   frame.body = std::make_shared<const Bytes>(std::move(body));
   co_return frame;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <functional>
 #include <memory>
 #include <utility>  // Asio 1.22's awaitable.hpp needs it.
 
@@ -21,7 +22,8 @@ class Connection : public std::enable_shared_from_this<Connection> {
   explicit Connection(Socket socket) : socket_(std::move(socket)) {}
 
   /// Throws WireError for a bad frame, and std::system_error when the connection ends.
-  asio::awaitable<Frame> receive(FrameSizes limit);
+  /// Calls `on_bytes`, if it is given, whenever part of the frame has come.
+  asio::awaitable<Frame> receive(FrameSizes limit, const std::function<void()>* on_bytes = nullptr);
 
   /// Queues a frame. If the queue is full the other end has stopped reading, and is closed.
   void send(Frame frame);

@@ -2,6 +2,7 @@
 
 #include <asio/write.hpp>
 #include <gmock/gmock.h>
+#include <sys/resource.h>
 
 #include "tests/support/loopback.h"
 
@@ -17,11 +18,11 @@ constexpr std::uint64_t job = 42;
 
 /// A mesh that records what happens to it.
 struct Peer {
-  Peer(Identity own, tcp::acceptor listener, const std::map<PeerId, tcp::endpoint>& neighbours)
+  Peer(Identity own, tcp::acceptor listener, Mesh::Peers peers)
       : address(listener.local_endpoint()),
-        mesh(own, std::move(listener), neighbours,
+        mesh(own, std::move(listener), std::move(peers),
              {[this](PeerId /*peer*/, std::uint64_t incarnation) { ups.push_back(incarnation); },
-              [this](PeerId /*peer*/) { ++downs; },
+              [this](PeerId /*peer*/) { ++downs; }, [this](PeerId /*peer*/) { ++busy; },
               [this](PeerId /*peer*/, Frame frame, Mesh::Ticket ticket) {
                 frames.push_back(std::move(frame));
                 tickets.push_back(std::move(ticket));
@@ -31,6 +32,7 @@ struct Peer {
   tcp::endpoint address;
   std::vector<std::uint64_t> ups;
   int downs = 0;
+  int busy = 0;
   std::vector<Frame> frames;
   std::vector<Mesh::Ticket> tickets;
   std::vector<std::string> warnings;
@@ -40,7 +42,7 @@ struct Peer {
 class Meshes : public testing::Test {
  protected:
   Peer& dial_first(Identity own) {
-    return others.emplace_back(own, test::listen(io), std::map{std::pair(0U, first.address)});
+    return others.emplace_back(own, test::listen(io), Mesh::Peers{{first.address}, {0}});
   }
 
   Peer& connect_second() {
@@ -49,13 +51,25 @@ class Meshes : public testing::Test {
     return second;
   }
 
+  /// A connection that has said that it is node 1, and then does only what the test writes.
+  tcp::socket pose_as_second() {
+    tcp::socket socket(io);
+    socket.connect(first.address);
+    const Frame hello = make_hello({job, 1, 5});
+    asio::write(socket, asio::buffer(make_prefix(hello)));
+    asio::write(socket, asio::buffer(hello.head));
+    const std::size_t ups = first.ups.size();
+    EXPECT_TRUE(run_until(io, [&] { return first.ups.size() > ups; }));
+    return socket;
+  }
+
   std::string next_warning() {
     first.warnings.clear();
     return run_until(io, [&] { return !first.warnings.empty(); }) ? first.warnings.front() : "none";
   }
 
   asio::io_context io;
-  Peer first{{job, 0, 3}, test::listen(io), {{1, {}}}};
+  Peer first{{job, 0, 3}, test::listen(io), {{}, {1}}};
   std::deque<Peer> others;
 };
 
@@ -86,10 +100,10 @@ TEST_F(Meshes, ReconnectsAfterTheConnectionEnds) {
 TEST_F(Meshes, KeepsDiallingUntilThePeerListens) {
   tcp::acceptor late(io, tcp::v4());
   late.bind({asio::ip::address_v4::loopback(), 0});
-  const Peer early({job, 1, 0}, test::listen(io), {{0, late.local_endpoint()}});
+  const Peer early({job, 1, 0}, test::listen(io), {{late.local_endpoint()}, {0}});
   io.poll();
   late.listen();
-  const Peer listener({job, 0, 0}, std::move(late), {{1, {}}});
+  const Peer listener({job, 0, 0}, std::move(late), {{}, {1}});
   EXPECT_TRUE(run_until(io, [&] { return !early.ups.empty(); }));
 }
 
@@ -120,6 +134,70 @@ TEST_F(Meshes, GarbageCostsOnlyItsOwnConnection) {
   second.mesh.send(0, 3, {Bytes(1), nullptr});
   EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == 1; }));
   EXPECT_EQ(first.downs, 0);
+}
+
+TEST_F(Meshes, ANewConnectionReplacesOneThatIsStuckInMidFrame) {
+  tcp::socket stuck = pose_as_second();
+  asio::write(stuck, asio::buffer(make_prefix({Bytes(100), nullptr})));
+  Peer& second = dial_first({job, 1, 5});
+  ASSERT_TRUE(run_until(io, [&] { return first.ups.size() == 2 && !second.ups.empty(); }));
+  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  ASSERT_TRUE(run_until(io, [&] { return !first.frames.empty(); }));
+  EXPECT_EQ(first.frames[0].head.size(), 1);
+}
+
+TEST_F(Meshes, ATruncatedOrOversizedFrameEndsItsConnection) {
+  tcp::socket truncated = pose_as_second();
+  asio::write(truncated, asio::buffer(make_prefix({Bytes(100), nullptr})));
+  truncated.close();
+  EXPECT_TRUE(run_until(io, [&] { return first.downs == 1; }));
+
+  first.mesh.limit_bodies(1000);
+  tcp::socket oversized = pose_as_second();
+  asio::write(oversized, asio::buffer(make_prefix({{}, std::make_shared<Bytes>(1001)})));
+  EXPECT_THAT(next_warning(), HasSubstr("past the limit"));
+  EXPECT_EQ(first.downs, 2);
+  EXPECT_TRUE(first.frames.empty());
+}
+
+TEST_F(Meshes, AFrameThatTricklesInIsASignOfLife) {
+  tcp::socket slow = pose_as_second();
+  asio::write(slow, asio::buffer(make_prefix({Bytes(1'000'000), nullptr})));
+  EXPECT_TRUE(run_until(io, [&] {
+    asio::write(slow, asio::buffer("", 1));
+    return first.busy > 0;
+  }));
+}
+
+TEST_F(Meshes, ACrowdOfSilentConnectionsKeepsNoPeerOut) {
+  rlimit descriptors{};
+  getrlimit(RLIMIT_NOFILE, &descriptors);
+  descriptors.rlim_cur = descriptors.rlim_max;
+  setrlimit(RLIMIT_NOFILE, &descriptors);
+  std::deque<tcp::socket> crowd;
+  while (crowd.size() < Mesh::most_strangers + 10) {
+    crowd.emplace_back(io).connect(first.address);
+    io.poll();
+  }
+  const tcp::socket second = pose_as_second();  // It does not dial twice.
+  EXPECT_THAT(first.ups, ElementsAre(5));
+}
+
+TEST_F(Meshes, BridgesToANodeThatAdmitsOthers) {
+  Peer& host = others.emplace_back(Identity{job, 2, 0}, test::listen(io),
+                                   Mesh::Peers{{{}, {}, {}}, {}, true});
+  Peer& seeker = others.emplace_back(Identity{job, 1, 7}, test::listen(io),
+                                     Mesh::Peers{{{}, {}, host.address}});
+  seeker.mesh.connect(2);
+  EXPECT_TRUE(run_until(io, [&] { return host.ups == std::vector<std::uint64_t>{7}; }));
+}
+
+TEST_F(Meshes, ADelayedFrameIsOvertaken) {
+  Peer& second = connect_second();
+  second.mesh.send(0, 3, {Bytes(1), nullptr}, std::chrono::milliseconds(200));
+  second.mesh.send(0, 3, {Bytes(2), nullptr});
+  ASSERT_TRUE(run_until(io, [&] { return first.frames.size() == 2; }));
+  EXPECT_EQ(first.frames[0].head.size(), 2);
 }
 
 TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
