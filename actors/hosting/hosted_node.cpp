@@ -15,12 +15,17 @@ class HostedNode::Actors {
          std::unique_ptr<Learner> learner)
       : executor_(listener.get_executor()),
         on_report_(std::move(options.on_report)),
-        mesh_(options.identity, std::move(listener), options.addresses, mesh_events()),
+        mesh_(options.identity, std::move(listener),
+              {std::move(options.addresses), options.setup.neighbours(),
+               options.policy.links_around_gaps},
+              mesh_events()),
         system_(config_),
-        node_(system_.spawn<NodeActor>(NodeActor::Parts{
-            std::make_shared<NodeLogic>(options.setup, std::move(own)), std::move(learner),
-            options.shares_core, &mesh_, [this](NodeReport report) { post(std::move(report)); }})) {
-  }
+        node_(system_.spawn<NodeActor>(
+            NodeActor::Parts{std::make_shared<NodeLogic>(options.setup, options.policy,
+                                                         std::move(own), std::move(options.origin)),
+                             std::move(learner), options.shares_core, options.pauses_itself, &mesh_,
+                             std::move(options.write_checkpoint),
+                             [this](NodeReport report) { post(std::move(report)); }})) {}
 
   Actors(const Actors&) = delete;
   Actors& operator=(const Actors&) = delete;
@@ -45,6 +50,7 @@ class HostedNode::Actors {
               caf::anon_send(node_, LinkUp{peer, incarnation});
             },
         .down = [this](NodeId peer) { caf::anon_send(node_, LinkDown{peer}); },
+        .busy = [this](NodeId peer) { caf::anon_send(node_, LinkBusy{peer}); },
         .frame =
             [this](NodeId peer, net::Frame frame, net::Mesh::Ticket ticket) {
               caf::anon_send(node_, FrameArrived{peer, std::move(frame)}, std::move(ticket));

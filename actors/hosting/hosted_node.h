@@ -1,13 +1,15 @@
 #pragma once
 
 #include <functional>
-#include <map>
 #include <memory>
 #include <utility>
+#include <vector>
 
 #include <asio/ip/tcp.hpp>
 
 #include "actors/learner/learner.h"
+#include "actors/protocol/checkpoint.h"
+#include "actors/protocol/node_policy.h"
 #include "actors/protocol/reports.h"
 #include "net/handshake.h"
 
@@ -20,11 +22,17 @@ class HostedNode {
  public:
   struct Options {
     NodeSetup setup;
+    NodePolicy policy;
+    Origin origin;
     net::Identity identity;
-    std::map<NodeId, asio::ip::tcp::endpoint> addresses;  ///< Of the neighbours.
+    std::vector<asio::ip::tcp::endpoint> addresses;  ///< Of every node.
     /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
     /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
+    /// Otherwise whoever hears a NodeHalt must freeze the process.
+    bool pauses_itself = false;
+    /// Called on a thread of its own. What it throws becomes a warning.
+    std::function<void(const Checkpoint&)> write_checkpoint;
     /// Called on the io_context's thread. A NodeOutcome comes last.
     std::function<void(NodeReport)> on_report;
   };

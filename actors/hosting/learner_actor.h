@@ -29,20 +29,29 @@ class LearnerActor : public LearnerHandle::base {
           shares_core_ = shares_core_ && !begun.plan.in_rounds;
           return begun;
         },
-        [this](const TakeTurn& turn) {
-          if (shares_core_) {
-            // Not yield(), with which Linux can starve the rest of the machine for seconds.
-            std::this_thread::sleep_for(std::chrono::microseconds(1));
-          }
-          return learner_->handle(turn);
-        },
+        [this](const TakeTurn& turn) { return take(turn); },
         [this](const Deliver& deliver) { return learner_->handle(deliver); },
+        [this](const Save& save) { return learner_->handle(save); },
+        [this](const Regroup& regroup) { return learner_->handle(regroup); },
         [this](const Finish& finish) { return learner_->handle(finish); },
-        [this](const PeerRestarted& restart) { learner_->handle(restart); },
+        [this](const PeerChanged& change) { return learner_->handle(change); },
     };
   }
 
  private:
+  TurnTaken take(const TakeTurn& turn) {
+    const auto start = std::chrono::steady_clock::now();
+    if (shares_core_) {
+      // Not yield(), with which Linux can starve the rest of the machine for seconds.
+      std::this_thread::sleep_for(std::chrono::microseconds(1));
+    }
+    TurnTaken taken = learner_->handle(turn);
+    if (turn.slowdown > 1) {
+      std::this_thread::sleep_for((turn.slowdown - 1) * (std::chrono::steady_clock::now() - start));
+    }
+    return taken;
+  }
+
   std::shared_ptr<Learner> learner_;
   bool shares_core_;
 };

@@ -10,20 +10,30 @@
 #include "actors/hosting/actor_types.h"
 #include "actors/hosting/failure.h"
 #include "actors/hosting/learner_actor.h"
+#include "actors/hosting/writer_actor.h"
 #include "actors/protocol/node_logic.h"
+#include "algorithms/model/loss.h"
 #include "net/mesh.h"
 
 namespace hearsay {
 
+/// Room for 16 floats a weight, which is more than any message or schema takes.
+inline std::size_t largest_body_for(const Schema& schema) {
+  const auto outputs = static_cast<std::size_t>(outputs_for(schema.classes.size()));
+  return (std::size_t{4} << 20U) + 64 * outputs * (schema.width + 1);
+}
+
 /// Feeds its mailbox to a NodeLogic and carries out the effects. It spawns and monitors the
-/// learner.
+/// learner and the checkpoint writer.
 class NodeActor : public NodeHandle::base {
  public:
   struct Parts {
     std::shared_ptr<NodeLogic> logic;
     std::shared_ptr<Learner> learner;
     bool shares_core = false;
+    bool pauses_itself = false;
     net::Mesh* mesh = nullptr;
+    WriterActor::Write write_checkpoint;
     std::function<void(NodeReport)> report;
   };
 
@@ -33,6 +43,9 @@ class NodeActor : public NodeHandle::base {
   void on_exit() override {
     if (learner_) {
       send_exit(std::exchange(learner_, nullptr), caf::exit_reason::user_shutdown);
+    }
+    if (writer_) {
+      send_exit(std::exchange(writer_, nullptr), caf::exit_reason::user_shutdown);
     }
   }
 
@@ -49,14 +62,20 @@ class NodeActor : public NodeHandle::base {
         pass_on<Interrupt>(),
         pass_on<LinkUp>(),
         pass_on<LinkDown>(),
-        [this](FrameArrived& arrival, const net::Mesh::Ticket& /*held_until_handled*/) {
-          handle(std::move(arrival));
+        pass_on<LinkBusy>(),
+        [this](FrameArrived& arrival, const net::Mesh::Ticket& held_until_handled) {
+          handle(std::move(arrival), held_until_handled);
         },
         pass_on<TimerFired>(),
+        pass_on<Stored>(),
         pass_on<Begun>(),
         pass_on<TurnTaken>(),
         pass_on<Delivered>(),
+        pass_on<Saved>(),
+        pass_on<Regrouped>(),
+        pass_on<PeerNoted>(),
         pass_on<Finished>(),
+        [this](Wake /*wake*/) { wake(); },
     };
   }
 
@@ -67,7 +86,11 @@ class NodeActor : public NodeHandle::base {
   }
 
   // The steady clock is the same for every process on a machine.
-  void handle(Event event) {
+  void handle(Event event, const net::Mesh::Ticket& ticket = nullptr) {
+    if (is_paused_) {
+      held_.emplace_back(std::move(event), ticket);
+      return;
+    }
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
     effects_.clear();
     parts_.logic->handle(std::move(event), now, effects_);
@@ -76,18 +99,39 @@ class NodeActor : public NodeHandle::base {
     }
   }
 
-  void carry_out(Transmit& transmit) const {
-    parts_.mesh->send(transmit.to, transmit.incarnation, std::move(transmit.frame));
+  void wake() {
+    is_paused_ = false;
+    for (auto& [event, ticket] : std::exchange(held_, {})) {
+      handle(std::move(event), ticket);
+    }
   }
+
+  void carry_out(Transmit& transmit) const {
+    parts_.mesh->send(transmit.to, transmit.incarnation, std::move(transmit.frame), transmit.delay);
+  }
+
+  void carry_out(const Connect& connect) const { parts_.mesh->connect(connect.peer); }
 
   void carry_out(const Disconnect& disconnect) const { parts_.mesh->disconnect(disconnect.peer); }
 
-  void carry_out(const SetTimer& timer) {
-    delayed_anon_send(NodeHandle(this), std::chrono::ceil<std::chrono::microseconds>(timer.delay),
-                      TimerFired{timer.timer});
+  void send_later(Time delay, auto message) {
+    delayed_anon_send(NodeHandle(this), std::chrono::ceil<std::chrono::microseconds>(delay),
+                      message);
+  }
+
+  void carry_out(const SetTimer& timer) { send_later(timer.delay, TimerFired{timer.timer}); }
+
+  void carry_out(Store& store) {
+    if (!writer_) {
+      writer_ = spawn<WriterActor, caf::monitored + caf::detached>(parts_.write_checkpoint);
+    }
+    send(writer_, std::move(store));
   }
 
   void carry_out(LearnerRequest& request) {
+    if (const auto* begin = std::get_if<Begin>(&request)) {
+      parts_.mesh->limit_bodies(largest_body_for(*begin->schema));
+    }
     std::visit([this](auto& message) { send(learner_, std::move(message)); }, request);
   }
 
@@ -95,12 +139,20 @@ class NodeActor : public NodeHandle::base {
     if (std::holds_alternative<NodeOutcome>(report)) {
       quit();
     }
+    if (const auto* halt = std::get_if<NodeHalt>(&report);
+        halt != nullptr && !halt->is_crash && halt->until && parts_.pauses_itself) {
+      is_paused_ = true;
+      send_later(Time(*halt->until - halt->at), Wake::value);
+    }
     parts_.report(std::move(report));
   }
 
   Parts parts_;
   LearnerHandle learner_;
+  WriterHandle writer_;
   std::vector<Effect> effects_;
+  bool is_paused_ = false;
+  std::vector<std::pair<Event, net::Mesh::Ticket>> held_;
 };
 
 }  // namespace hearsay

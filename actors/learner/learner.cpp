@@ -12,7 +12,7 @@ LearnerFailed explain_failure(const std::exception_ptr& failure) {
   } catch (const Divergence& error) {
     return {true, error.what()};
   } catch (const net::NotFinite&) {
-    return {true, "a message for a neighbour was no longer finite"};
+    return {true, "the model was no longer finite"};
   } catch (const std::bad_alloc&) {
     return {false, "out of memory"};
   } catch (const std::exception& error) {

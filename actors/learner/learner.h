@@ -7,7 +7,7 @@
 namespace hearsay {
 
 /// The half of a node that holds its rows and computes: any algorithm, behind encoded messages.
-/// It does no I/O. Begin comes first; after an exception, nothing does.
+/// It does no I/O. Begin comes first, only Save may follow Finish, and nothing an exception.
 class Learner {
  public:
   Learner() = default;
@@ -18,8 +18,10 @@ class Learner {
   virtual Begun handle(const Begin& begin) = 0;
   virtual TurnTaken handle(const TakeTurn& turn) = 0;
   virtual Delivered handle(const Deliver& deliver) = 0;
+  virtual Saved handle(const Save& save) = 0;
+  virtual Regrouped handle(const Regroup& regroup) = 0;
+  virtual PeerNoted handle(const PeerChanged& change) = 0;
   virtual Finished handle(const Finish& finish) = 0;
-  virtual void handle(const PeerRestarted& restart) = 0;
 };
 
 /// Explains an exception from a learner.

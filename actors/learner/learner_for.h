@@ -18,31 +18,62 @@ class LearnerFor final : public Learner {
   Begun handle(const Begin& begin) override {
     schema_ = schema_to_train(setup_, begin.schema);
     method_ = std::make_unique<Method>(setup_, std::move(shard_), *schema_);
-    return {method_->plan(), method_->standing()};
+    if (begin.state) {
+      StateKeeper::load(*method_, *begin.state);
+    }
+    if constexpr (requires { method_->rejoin(); }) {
+      if (begin.rejoins) {
+        method_->rejoin();
+      }
+    }
+    Plan plan = method_->plan();
+    plan.regroups = regroups;
+    return {plan, method_->standing()};
   }
 
   TurnTaken handle(const TakeTurn& request) override {
     if constexpr (requires { method_->miss_rows(request.missed_rows); }) {
       method_->miss_rows(request.missed_rows);
     }
-    Outbox<Message> outbox;
-    // A message may have ended its work since the turn was asked for.
-    const bool ready = method_->standing().activity == Activity::ready;
-    const Turn turn = ready ? method_->take_turn(outbox) : Turn{};
-    return {turn, encode(outbox), method_->standing()};
+    Turn turn;
+    Reaction reaction = react(std::nullopt, [&](Outbox<Message>& outbox) {
+      // A message may have ended its work since the turn was asked for.
+      if (method_->standing().activity == Activity::ready) {
+        turn = method_->take_turn(outbox);
+      }
+    });
+    return {turn, std::move(reaction)};
   }
 
   Delivered handle(const Deliver& deliver) override {
-    Outbox<Message> outbox;
-    try {
-      std::visit([&](auto message) { method_->on(deliver.from, std::move(message), outbox); },
-                 net::decode<Message>(*deliver.body));
-    } catch (const net::WireError& error) {
-      return {deliver.from, {}, method_->standing(), error.what()};
-    } catch (const BadMessage& error) {
-      return {deliver.from, {}, method_->standing(), error.what()};
+    return {deliver.from, react(deliver.from, [&](Outbox<Message>& outbox) {
+              std::visit(
+                  [&](auto message) { method_->on(deliver.from, std::move(message), outbox); },
+                  decode(*deliver.body));
+            })};
+  }
+
+  Saved handle(const Save& save) override {
+    State state = StateKeeper::save(*method_);
+    state.rounds = method_->findings().rounds;
+    net::require_finite<float>(state.floats);
+    net::require_finite<double>(state.doubles);
+    return {save.purpose, std::make_shared<const State>(std::move(state))};
+  }
+
+  Regrouped handle(const Regroup& regroup) override {
+    if constexpr (regroups) {
+      StateKeeper::load(*method_, *regroup.state);
+      method_->regroup(*regroup.group);
     }
-    return {deliver.from, encode(outbox), method_->standing(), std::nullopt};
+    return {method_->standing()};
+  }
+
+  PeerNoted handle(const PeerChanged& change) override {
+    if constexpr (requires { method_->on_peer(change.peer, change.news); }) {
+      method_->on_peer(change.peer, change.news);
+    }
+    return {change};
   }
 
   Finished handle(const Finish& /*finish*/) override {
@@ -53,14 +84,35 @@ class LearnerFor final : public Learner {
     return finished;
   }
 
-  void handle(const PeerRestarted& restart) override {
-    if constexpr (requires { method_->on_restart(restart.peer); }) {
-      method_->on_restart(restart.peer);
-    }
-  }
+  /// Null before Begin.
+  [[nodiscard]] const Method* method() const { return method_.get(); }
 
  private:
   using Message = typename Method::Message;
+  static constexpr bool regroups = requires(Method method, Group group) { method.regroup(group); };
+
+  Reaction react(std::optional<NodeId> sender, auto handler) {
+    Outbox<Message> outbox;
+    try {
+      handler(outbox);
+    } catch (const BadMessage& error) {
+      if (!error.sender() && !sender) {
+        throw;
+      }
+      return {{},
+              method_->standing(),
+              Refusal{error.sender() ? *error.sender() : *sender, error.what()}};
+    }
+    return {encode(outbox), method_->standing(), std::nullopt};
+  }
+
+  static Message decode(const net::Bytes& body) {
+    try {
+      return net::decode<Message>(body);
+    } catch (const net::WireError& error) {
+      throw BadMessage(error.what());
+    }
+  }
 
   static std::vector<Outgoing> encode(const Outbox<Message>& outbox) {
     std::vector<Outgoing> outgoing;

@@ -18,8 +18,22 @@ struct Outgoing {
   net::SharedBytes body;
 };
 
+struct Refusal {
+  NodeId sender = 0;
+  std::string cause;
+};
+
+/// What comes of one call of an algorithm's handler.
+struct Reaction {
+  std::vector<Outgoing> outgoing;
+  Standing standing;
+  std::optional<Refusal> refusal;
+};
+
 struct Begin {
   std::shared_ptr<const Schema> schema;
+  std::shared_ptr<const State> state;  ///< To go on from; may be null.
+  bool rejoins = false;                ///< The others have been learning without this node.
 };
 struct Begun {
   Plan plan;
@@ -28,11 +42,11 @@ struct Begun {
 
 struct TakeTurn {
   std::uint64_t missed_rows = 0;  ///< See Plan::misses_rows.
+  double slowdown = 1;            ///< For the host: a fault makes the turn this many times longer.
 };
 struct TurnTaken {
   Turn turn;
-  std::vector<Outgoing> outgoing;
-  Standing standing;
+  Reaction reaction;
 };
 
 struct Deliver {
@@ -41,9 +55,24 @@ struct Deliver {
 };
 struct Delivered {
   NodeId from = 0;
-  std::vector<Outgoing> outgoing;
+  Reaction reaction;
+};
+
+struct Save {
+  enum class For { checkpoint, regrouping };
+  For purpose = For::checkpoint;
+};
+struct Saved {
+  Save::For purpose = Save::For::checkpoint;
+  std::shared_ptr<const State> state;
+};
+
+struct Regroup {
+  std::shared_ptr<const Group> group;
+  std::shared_ptr<const State> state;
+};
+struct Regrouped {
   Standing standing;
-  std::optional<std::string> refusal;
 };
 
 struct Finish {};
@@ -52,10 +81,11 @@ struct Finished {
   Findings findings;
 };
 
-/// Has no answer.
-struct PeerRestarted {
+struct PeerChanged {
   NodeId peer = 0;
+  PeerNews news = PeerNews::away;
 };
+struct PeerNoted : PeerChanged {};
 
 /// Comes in place of any answer, and is the last.
 struct LearnerFailed {

@@ -26,6 +26,13 @@ void Budget::open(std::uint64_t rows_per_epoch, const Plan& plan) {
   }
 }
 
+void Budget::restore(Work own, const std::vector<Work>& tally) {
+  own_ = own;
+  if (tally.size() == tally_.size()) {
+    hear(tally);
+  }
+}
+
 void Budget::count(const Turn& turn) {
   own_.rows += turn.rows;
   own_.steps += turn.steps;
@@ -43,6 +50,9 @@ void Budget::hear(const std::vector<Work>& tally) {
   }
   for (std::size_t entry = 0; entry < tally.size(); ++entry) {
     raise(entry, tally[entry]);
+  }
+  if (own_entry_) {
+    own_ = tally_[*own_entry_];  // The others may remember more of an earlier incarnation's work.
   }
 }
 
@@ -62,10 +72,13 @@ double Budget::turns_each(double turn_rows) const {
 
 double Budget::fraction_spent(double seconds) const {
   const double entries = std::max(1.0, static_cast<double>(tally_.size()));
-  return std::max(
-      {row_limit_ ? tallied_rows_ * (nodes_ / entries) / *row_limit_ : 0,
-       options_.rounds ? tallied_steps_ / entries / static_cast<double>(*options_.rounds) : 0,
-       options_.seconds ? seconds / *options_.seconds : 0});
+  // Its own work counts too, in case every node of the sample is lost.
+  const double rows = std::max(tallied_rows_ * (nodes_ / entries), static_cast<double>(own_.rows));
+  const double steps = std::max(tallied_steps_ / entries, static_cast<double>(own_.steps) / nodes_);
+  const bool counts_rounds = options_.rounds && !tally_.empty();
+  return std::max({row_limit_ ? rows / *row_limit_ : 0,
+                   counts_rounds ? steps / static_cast<double>(*options_.rounds) : 0,
+                   options_.seconds ? seconds / *options_.seconds : 0});
 }
 
 }  // namespace hearsay

@@ -31,6 +31,9 @@ class Budget {
   /// Call once the size of the data is known. Until then the tally is empty.
   void open(std::uint64_t rows_per_epoch, const Plan& plan);
 
+  /// Call after open(), with what an earlier incarnation had counted.
+  void restore(Work own, const std::vector<Work>& tally);
+
   void count(const Turn& turn);
 
   /// Throws net::WireError for a tally of the wrong length.

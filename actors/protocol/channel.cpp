@@ -25,7 +25,12 @@ std::vector<Packet> Channel::receive(const Packet& packet) {
     held_.resize(std::max<std::size_t>(held_.size(), receipt.number - taken_));
     held_[receipt.number - taken_ - 1] = packet.letter;
   }
-  return receipt.wants_resend ? resend() : std::vector<Packet>{};
+  resends_heard_ = receipt.resends;
+  std::vector<Packet> answers = resend_missing(receipt);
+  if (missing() != 0 && std::exchange(gap_told_at_, resends_heard_) != resends_heard_) {
+    answers.push_back(tick());
+  }
+  return answers;
 }
 
 const Letter* Channel::next() const {
@@ -48,18 +53,34 @@ std::vector<Packet> Channel::resend() {
   return packets;
 }
 
-Packet Channel::tick() {
-  Packet packet = wrap(0, {});
-  packet.receipt.wants_resend =
-      taken_ + held_.size() < sent_by_peer_ ||
-      std::ranges::any_of(held_, [](const auto& letter) { return !letter; });
-  return packet;
+std::uint32_t Channel::missing() const {
+  std::uint32_t bits = 0;
+  for (std::size_t place = 0; taken_ + place < sent_by_peer_; ++place) {
+    bits |= place >= held_.size() || !held_[place] ? 1U << place : 0;
+  }
+  return bits;
+}
+
+std::vector<Packet> Channel::resend_missing(const Receipt& receipt) {
+  std::vector<Packet> packets;
+  if (receipt.missing == 0 || receipt.resends_heard != resends_) {
+    return packets;
+  }
+  ++resends_;
+  for (std::size_t place = 0; place < window; ++place) {
+    const std::uint64_t number = receipt.taken + 1 + place;
+    if ((receipt.missing >> place & 1U) != 0 && number > acknowledged() && number <= sent_) {
+      packets.push_back(wrap(number, unacknowledged_[number - acknowledged() - 1]));
+    }
+  }
+  return packets;
 }
 
 Packet Channel::wrap(std::uint64_t number, Letter letter) {
   owes_answer_ = false;
   taken_as_told_ = taken_;
-  return {{number, sent_, taken_, !all_acknowledged(), false}, std::move(letter)};
+  return {{number, sent_, taken_, missing(), resends_, resends_heard_, !all_acknowledged()},
+          std::move(letter)};
 }
 
 }  // namespace hearsay

@@ -1,9 +1,13 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
 #include <variant>
 
 #include "actors/learner/messages.h"
+#include "actors/protocol/checkpoint.h"
 #include "actors/protocol/reports.h"
 #include "net/frame.h"
 
@@ -14,10 +18,14 @@ enum class Timer : std::uint8_t {
   remind,
   give_up,
   receipts,
+  pulse,
   report,
   rest,
   turn,
   time_limit,
+  checkpoint,
+  halt,
+  last_checkpoint,
   linger
 };
 inline constexpr std::size_t timer_kinds = static_cast<std::size_t>(Timer::linger) + 1;
@@ -31,6 +39,10 @@ struct LinkUp {
 struct LinkDown {
   NodeId peer = 0;
 };
+/// A long frame is still arriving.
+struct LinkBusy {
+  NodeId peer = 0;
+};
 struct FrameArrived {
   NodeId from = 0;
   net::Frame frame;
@@ -38,15 +50,25 @@ struct FrameArrived {
 struct TimerFired {
   Timer timer = Timer::give_up;
 };
+struct Stored {
+  std::optional<std::string> error;
+};
 
-using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, FrameArrived, TimerFired, Begun,
-                           TurnTaken, Delivered, Finished, LearnerFailed>;
+using Event =
+    std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired, Stored,
+                 Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted, Finished, LearnerFailed>;
 
 struct Transmit {
   NodeId to = 0;
   std::uint64_t incarnation = 0;
   net::Frame frame;
+  Time delay{};  ///< That a fault adds.
 };
+/// Keeps a link to a node that is no neighbour in the job's graph.
+struct Connect {
+  NodeId peer = 0;
+};
+/// Ends the connection. Another is made.
 struct Disconnect {
   NodeId peer = 0;
 };
@@ -54,11 +76,16 @@ struct SetTimer {
   Timer timer = Timer::give_up;
   Time delay{};
 };
+/// Answered by Stored.
+struct Store {
+  std::shared_ptr<const Checkpoint> checkpoint;
+};
 
 /// The learner must handle these in order.
-using LearnerRequest = std::variant<Begin, TakeTurn, Deliver, Finish, PeerRestarted>;
+using LearnerRequest = std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, Finish>;
 
-/// A NodeOutcome among the reports is the node's last effect.
-using Effect = std::variant<Transmit, Disconnect, SetTimer, LearnerRequest, NodeReport>;
+/// A NodeOutcome among the reports is the node's last effect, and so is a NodeHalt that is a crash.
+using Effect =
+    std::variant<Transmit, Connect, Disconnect, SetTimer, Store, LearnerRequest, NodeReport>;
 
 }  // namespace hearsay

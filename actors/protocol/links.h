@@ -4,47 +4,74 @@
 #include <string_view>
 #include <vector>
 
+#include "actors/faults/injector.h"
 #include "actors/protocol/budget.h"
 #include "actors/protocol/channel.h"
+#include "actors/protocol/contact.h"
 #include "actors/protocol/events.h"
+#include "actors/protocol/job_clock.h"
 
 namespace hearsay {
 
 /// The head of every frame between two nodes after the handshake.
 struct Envelope {
-  Receipt receipt;
+  Receipt receipt;  ///< Ignored unless the topic is that of a letter.
   Topic topic = Topic::algorithm;
+  std::uint8_t silence = 0;  ///< See Contact.
+  bool has_schema = true;
+  std::optional<double> seconds;  ///< On the job's clock, if the sender's is running.
   std::vector<Work> tally;
 
-  void serialize(auto& archive) { archive(receipt, topic, tally); }
+  void serialize(auto& archive) { archive(receipt, topic, silence, has_schema, seconds, tally); }
 };
 
 /// All that a node keeps about one neighbour.
 struct Link {
   NodeId peer = 0;
-  bool up = false;
+  bool is_bridge = false;  ///< It is no edge of the job's graph.
+  bool up = false;         ///< There is a connection, which may yet be of no use.
   bool has_ended = false;  ///< The neighbour has said that it is done, or has stopped.
-  int with_learner = 0;    ///< Its letters that the learner has yet to handle.
-  int silent_probes = 0;
+  bool is_barred = false;  ///< It sent a letter that cannot be, and is lost until it restarts.
+  bool lacks_schema = false;
+  bool counts_as_here = true;  ///< To the learner.
+  bool was_reported_lost = false;
+  Contact contact;
+  std::optional<double> missing_since;
+  int with_learner = 0;      ///< Its letters that the learner has yet to handle.
+  int unnoted_restarts = 0;  ///< Until the learner knows of them, it writes to an earlier peer.
   std::optional<std::uint64_t> incarnation;
   Channel channel;
   std::vector<Letter> backlog;  ///< Letters that wait for room in the channel's window.
 
+  [[nodiscard]] bool works() const { return !contact.is_lost(); }
+  [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
   [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
 };
 
-/// A node's channels to its neighbours, carried in frames over links that come and go. The budget's
-/// tally rides on every frame.
+/// A node's channels to its neighbours, carried in frames over links that come and go. A channel
+/// outlasts any loss of contact: only a restart of the peer resets it. The job's clock and the
+/// budget's tally ride on every frame.
 class Links {
  public:
-  /// Appends to `effects`. Both references must outlive this object.
-  Links(const NodeSetup& setup, Budget& budget, std::vector<Effect>& effects);
+  /// All must outlive this object.
+  struct Parts {
+    Budget& budget;
+    JobClock& clock;
+    Injector& injector;
+    std::vector<Effect>& effects;
+  };
+
+  Links(const NodeSetup& setup, const Parts& parts);
 
   /// In ascending order of their peers.
   std::vector<Link>& all() { return links_; }
 
-  /// Throws std::out_of_range unless `peer` is a neighbour.
+  /// Throws std::out_of_range if there is no such link.
   Link& to(NodeId peer);
+  [[nodiscard]] bool has(NodeId peer) const;
+
+  /// Adds a bridge, if there is no link to `peer`. That invalidates references to the others.
+  Link& add(NodeId peer);
 
   /// Returns whether the peer has restarted since it was last seen.
   bool connect(Link& link, std::uint64_t incarnation);
@@ -52,11 +79,25 @@ class Links {
   /// Ends the connection to a peer that broke the protocol, with a warning.
   void drop(NodeId peer, std::string_view cause);
 
+  /// The same for a peer whose letter was refused. Its later letters would make no sense.
+  void bar(Link& link, std::string_view cause);
+
   void send(Link& link, Letter letter);
   [[nodiscard]] bool has_backlog() const { return backlog_ > 0; }
 
-  /// Throws net::WireError.
-  void receive(Link& link, const net::Frame& frame);
+  [[nodiscard]] std::size_t letters_held() const;
+
+  /// Discards the letters for a group's rounds that have not yet entered their channels.
+  void discard_backlog_of_rounds();
+
+  /// Makes room for the pipeline of a tree in which this node is so deep.
+  void allow_for_depth(std::uint32_t depth);
+
+  /// Returns the frame's topic. Throws net::WireError.
+  Topic receive(Link& link, const net::Frame& frame);
+
+  /// Takes the bytes of an unfinished frame for a sign of life.
+  void note_busy(Link& link);
 
   /// The letter that the link's channel shows as next.
   Letter take(Link& link);
@@ -66,20 +107,36 @@ class Links {
   void tick_all();
   [[nodiscard]] bool may_need_tick() const { return may_need_tick_; }
 
-  /// Asks the neighbour for a sign of life.
-  void probe(Link& link);
+  /// Whether a letter has lately had to be sent again.
+  [[nodiscard]] bool is_lossy() const { return pulses_ < lossy_until_; }
+
+  /// Probes the quiet links, and gives up on the silent ones.
+  void pulse();
+
+  /// From now on it is given to every neighbour that lacks it.
+  void offer_schema(std::shared_ptr<const Schema> schema) { schema_ = std::move(schema); }
+
+  /// From now on, a lost link stays lost.
+  void close_to_returns() { accepts_returns_ = false; }
 
   [[nodiscard]] const Traffic& sent() const { return sent_; }
 
  private:
+  [[nodiscard]] bool ignores(const Link& link) const;
+  void receive_packet(Link& link, const Packet& packet);
+  void pulse(Link& link);
+  void send_schema(const Link& link);
   void transmit(const Link& link, Packet packet);
 
   std::vector<Link> links_;
-  Budget& budget_;
-  std::vector<Effect>& effects_;
-  std::size_t longest_backlog_;
+  Parts parts_;
+  std::shared_ptr<const Schema> schema_;
+  std::size_t longest_backlog_ = 0;
   std::size_t backlog_ = 0;
   bool may_need_tick_ = false;
+  bool accepts_returns_ = true;
+  std::uint64_t pulses_ = 0;
+  std::uint64_t lossy_until_ = 0;
   Traffic sent_;
 };
 

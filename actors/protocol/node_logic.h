@@ -1,22 +1,27 @@
 #pragma once
 
-#include <bitset>
 #include <optional>
 #include <vector>
 
+#include "actors/faults/injector.h"
 #include "actors/protocol/budget.h"
+#include "actors/protocol/checkpointing.h"
 #include "actors/protocol/events.h"
+#include "actors/protocol/job_clock.h"
 #include "actors/protocol/links.h"
+#include "actors/protocol/membership.h"
+#include "actors/protocol/node_policy.h"
 #include "actors/protocol/pacer.h"
 #include "actors/protocol/parting.h"
 #include "actors/protocol/schema_agreement.h"
+#include "actors/protocol/timers.h"
 #include "actors/protocol/turn_clock.h"
 
 namespace hearsay {
 
 /// A node's life, as events in and effects out, with no I/O and no clock of its own.
 ///
-///     agreeing --schema--> training --done or stop--> finishing --model--> leaving --> gone
+///     agreeing -schema-> beginning -plan-> training -done or stop-> finishing -model-> leaving
 ///
 /// The first node to find the budget spent, be interrupted, diverge or wait in vain stops the job.
 /// A node leaves once its neighbours no longer need it, or after a deadline. One that is told to
@@ -28,11 +33,12 @@ class NodeLogic {
   static constexpr Time stranded_after{5};
   static constexpr Time report_interval{0.25};
   static constexpr Time receipt_interval{0.02};
+  static constexpr Time lossy_receipt_interval{0.005};
   static constexpr Time longest_linger{2};
-  static constexpr Time longest_silence = Parting::most_silent_probes * report_interval;
+  static constexpr Time longest_wait_for_disk{30};
 
   /// `own` describes this node's shard.
-  NodeLogic(const NodeSetup& setup, Schema own);
+  NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin origin = {});
   NodeLogic(const NodeLogic&) = delete;
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
@@ -40,63 +46,87 @@ class NodeLogic {
   /// Appends what the host must do to `effects`. Start comes first.
   void handle(Event event, Time now, std::vector<Effect>& effects);
 
- private:
-  enum class Phase { agreeing, training, finishing, leaving, gone };
+  /// The letters that it holds: unacknowledged, unread, or waiting for room.
+  [[nodiscard]] std::size_t letters_held() const { return links_.letters_held(); }
 
+ private:
+  enum class Phase { agreeing, beginning, training, finishing, leaving, gone };
+
+  // From the host.
   void on(const Start& start);
   void on(const Interrupt& interrupt);
   void on(const LinkUp& up);
   void on(const LinkDown& down);
+  void on(const LinkBusy& busy);
   void on(const FrameArrived& arrival);
   void on(const TimerFired& fired);
+  void on(const Stored& stored);
+
+  // From the learner.
   void on(const Begun& begun);
   void on(const TurnTaken& taken);
   void on(const Delivered& delivered);
+  void on(const Saved& saved);
+  void on(const Regrouped& regrouped);
+  void on(const PeerNoted& noted);
   void on(Finished& finished);
   void on(const LearnerFailed& failure);
+  void follow(const Reaction& reaction);
 
+  // Its own transitions.
   void advance();
+  void begin();
   void advance_training();
+  void book_turn();
+  void finish();
+  void advance_leaving();
+  void leave();
+  void fail(std::string cause);
+  void fail_if_stranded();
+  void wait_longer_for_schema();
+  void halt_if_due(double seconds);
+
+  // Letters.
+  void read_all_letters();
   void read_letters(Link& link);
   [[nodiscard]] bool can_read(const Link& link, Topic topic) const;
   void read(Link& link, Letter letter);
   void send(const SchemaAgreement::Letters& letters);
-  void send(const std::vector<Outgoing>& outgoing);
-  void book_turn();
-  void fail(std::string cause);
-  void stall(std::string cause);
-  void check_for_progress();
-  void fail_if_stranded();
+
+  void request_checkpoint();
   [[nodiscard]] std::string awaited() const;
-  void leave();
   void report_progress();
-  void set_timer(Timer timer, Time delay);
-  [[nodiscard]] double seconds_trained() const;
+  [[nodiscard]] Time time_for_schema() const;
 
   std::vector<Effect> effects_;
-  Time now_{};
   Phase phase_ = Phase::agreeing;
-  std::bitset<timer_kinds> timers_;
+  Timers timers_{effects_};
+  JobClock clock_;
   Plan plan_;
   Standing standing_;
   bool in_turn_ = false;
-  std::optional<Time> began_at_;
-  std::optional<NodeId> restarted_peer_;
 
+  NodeSetup setup_;
+  NodePolicy policy_;
+  Origin origin_;
   Budget budget_;
+  Injector injector_;
   Links links_;
+  Membership membership_;
   Parting parting_{links_};
+  Checkpointing checkpointing_;
   Pacer pacer_;
-  TurnClock clock_;
+  TurnClock turn_clock_;
   TakeTurn booked_turn_;
   Turn since_report_;
 
-  Time time_for_tree_;
-  std::optional<double> time_limit_;
   bool has_rows_;
+  bool is_late_;  ///< The others began without it.
+  bool has_lingered_ = false;
   SchemaAgreement agreement_;
   double furthest_spent_ = 0;
   Time last_advance_at_{};
+  std::optional<std::string> last_store_error_;
   NodeOutcome outcome_;
 };
 

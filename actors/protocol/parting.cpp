@@ -1,12 +1,14 @@
 #include "actors/protocol/parting.h"
 
+#include <utility>
+
 #include "net/codec.h"
 
 namespace hearsay {
 
 void Parting::say_done() {
   for (Link& link : links_.all()) {
-    links_.send(link, {Topic::done, nullptr});
+    say(link, {Topic::done, nullptr});
   }
 }
 
@@ -28,7 +30,7 @@ void Parting::hear(Link& link, const Letter& letter) {
     }
     stop(reason);
   }
-  link.has_ended = true;
+  link.has_ended = has_one_ended_ = true;
   links_.tick(link);  // The neighbour is waiting for this receipt in order to leave.
 }
 
@@ -47,35 +49,22 @@ bool Parting::may_leave() {
   return parted_ == links.size();
 }
 
-std::optional<NodeId> Parting::probe_neighbours() {
-  // Most waits are short, and need no traffic.
-  constexpr int probes_held_back = 4;
-  for (Link& link : links_.all()) {
-    if (!has_parted(link) && ++link.silent_probes > probes_held_back) {
-      if (link.silent_probes > most_silent_probes) {
-        return link.peer;
-      }
-      links_.probe(link);
-    }
-  }
-  return std::nullopt;
-}
-
-void Parting::forget_silence() {
-  for (Link& link : links_.all()) {
-    link.silent_probes = 0;
-  }
-}
-
 // A stop reaches every node along some path, but a neighbour that is still at work may need this
 // node's letters, even if its link has yet to come up.
 bool Parting::has_parted(const Link& link) const {
-  return link.up ? link.has_ended && link.all_delivered()
-                 : link.has_ended || stop_reason_.has_value();
+  return !link.works() || (link.up ? link.has_ended && link.all_delivered()
+                                   : link.has_ended || stop_reason_.has_value());
+}
+
+// Nodes that are out of reach may be doing better, and must not be stopped if they come back.
+void Parting::say(Link& link, Letter letter) {
+  if (link.works()) {
+    links_.send(link, std::move(letter));
+  }
 }
 
 void Parting::say_stop(Link& link) {
-  links_.send(link, {Topic::stop, net::encode_shared(stop_reason_.value())});
+  say(link, {Topic::stop, net::encode_shared(stop_reason_.value())});
 }
 
 }  // namespace hearsay

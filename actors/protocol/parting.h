@@ -13,8 +13,6 @@ namespace hearsay {
 /// job: it tells its neighbours, and they tell theirs.
 class Parting {
  public:
-  static constexpr int most_silent_probes = 40;
-
   /// `links` must outlive this object.
   explicit Parting(Links& links) : links_(links) {}
 
@@ -32,19 +30,16 @@ class Parting {
   /// Whether no neighbour needs this node any more.
   bool may_leave();
 
-  /// Call at intervals while the node is held up. Returns a neighbour that has not parted and has
-  /// been silent through many calls, if there is one.
-  std::optional<NodeId> probe_neighbours();
-
-  /// Call when the node has got further.
-  void forget_silence();
+  [[nodiscard]] bool has_one_ended() const { return has_one_ended_; }
 
  private:
   [[nodiscard]] bool has_parted(const Link& link) const;
+  void say(Link& link, Letter letter);
   void say_stop(Link& link);
 
   Links& links_;
   std::optional<StopReason> stop_reason_;
+  bool has_one_ended_ = false;
   std::size_t parted_ = 0;  ///< The links before this one have.
 };
 

@@ -25,7 +25,7 @@ struct Traffic {
 };
 
 struct NodeProgress {
-  double seconds = 0;  ///< Since this node began to train.
+  double seconds = 0;  ///< On the job's clock.
   double fraction_spent = 0;
   Work work;
   Traffic sent;
@@ -36,8 +36,26 @@ struct NodeProgress {
 
 struct NodeWarning {
   std::string text;
+  bool is_of_breach = false;  ///< A peer broke the protocol.
 
-  void serialize(auto& archive) { archive(text); }
+  void serialize(auto& archive) { archive(text, is_of_breach); }
+};
+
+/// Asks whoever runs the node to freeze it or kill it, as the fault plan says.
+struct NodeHalt {
+  bool is_crash = false;
+  double at = 0;                ///< On the job's clock.
+  std::optional<double> until;  ///< When to wake or restart it, if ever.
+
+  void serialize(auto& archive) { archive(is_crash, at, until); }
+};
+
+/// A node whose rows were not learned from after some time.
+struct Absence {
+  NodeId node = 0;
+  double since = 0;  ///< On the job's clock.
+
+  void serialize(auto& archive) { archive(node, since); }
 };
 
 /// A node's last report.
@@ -48,10 +66,14 @@ struct NodeOutcome {
   double began_at = 0;  ///< In seconds of the host's Time.
   double ended_at = 0;
   Findings findings;
+  std::vector<NodeId> in_contact;  ///< The peers that it could reach when it finished, ascending.
+  std::vector<Absence> missed;     ///< The neighbours that it could not.
 
-  void serialize(auto& archive) { archive(reason, cause, model, began_at, ended_at, findings); }
+  void serialize(auto& archive) {
+    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed);
+  }
 };
 
-using NodeReport = std::variant<NodeProgress, NodeWarning, NodeOutcome>;
+using NodeReport = std::variant<NodeProgress, NodeWarning, NodeHalt, NodeOutcome>;
 
 }  // namespace hearsay

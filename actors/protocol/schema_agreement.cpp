@@ -30,10 +30,7 @@ SchemaAgreement::Letters SchemaAgreement::hear(NodeId from, const Letter& letter
 }
 
 SchemaAgreement::Letters SchemaAgreement::on_restart(NodeId peer) {
-  if (agreed_) {
-    return {{peer, {Topic::schema, net::encode_shared(*agreed_)}}};
-  }
-  return peer == place_.parent ? report_if_complete() : Letters{};
+  return !agreed_ && peer == place_.parent ? report_if_complete() : Letters{};
 }
 
 std::vector<NodeId> SchemaAgreement::awaited() const {

@@ -25,7 +25,10 @@ class SchemaAgreement {
   /// Takes a subtotal or a schema. Throws net::WireError if it is invalid or from the wrong node.
   Letters hear(NodeId from, const Letter& letter);
 
-  /// Tells a neighbour that lost its state what it needs from this node.
+  /// Takes the schema from elsewhere.
+  Letters adopt(Schema schema);
+
+  /// Gives a parent that lost its state the subtotal again, if it is still needed.
   Letters on_restart(NodeId peer);
 
   /// Null until then.
@@ -35,7 +38,6 @@ class SchemaAgreement {
 
  private:
   Letters report_if_complete();
-  Letters adopt(Schema schema);
 
   TreePlace place_;
   Schema own_;

@@ -70,6 +70,17 @@ TEST(Channel, ALetterThatWaitsUnreadIsNotSentAgain) {
   EXPECT_FALSE(sender.all_acknowledged());
 }
 
+TEST(Channel, OnlyTheMissingLetterIsSentAgainAndOnlyOnceARoundTrip) {
+  Channel sender;
+  Channel receiver;
+  sender.send(letter_of(1));
+  const Packet complaint = receiver.receive(sender.send(letter_of(2))).at(0);
+  EXPECT_EQ(sender.receive(complaint).at(0).receipt.number, 1);
+  EXPECT_TRUE(sender.receive(receiver.tick()).empty());
+  // That was lost too, which the next receipt shows.
+  EXPECT_EQ(sender.receive(receiver.receive(sender.tick()).at(0)).size(), 1);
+}
+
 TEST(Channel, HoldsNoMoreThanItsWindow) {
   Channel channel;
   for (std::size_t sent = 0; sent < Channel::window; ++sent) {

@@ -7,6 +7,7 @@
 
 #include "actors/learner/registry.h"
 #include "runtime/job/job_network.h"
+#include "tests/support/forwarding_learner.h"
 #include "tests/support/loopback.h"
 #include "tests/support/synthetic.h"
 
@@ -15,22 +16,18 @@ namespace hearsay::test {
 namespace {
 
 /// A real learner that runs `before_turn` first.
-class Hooked final : public Learner {
+class Hooked final : public ForwardingLearner {
  public:
   Hooked(std::unique_ptr<Learner> real, std::function<void()> before_turn)
-      : real_(std::move(real)), before_turn_(std::move(before_turn)) {}
+      : ForwardingLearner(std::move(real)), before_turn_(std::move(before_turn)) {}
 
-  Begun handle(const Begin& begin) override { return real_->handle(begin); }
-  Delivered handle(const Deliver& deliver) override { return real_->handle(deliver); }
-  Finished handle(const Finish& finish) override { return real_->handle(finish); }
-  void handle(const PeerRestarted& restart) override { real_->handle(restart); }
+  using ForwardingLearner::handle;
   TurnTaken handle(const TakeTurn& turn) override {
     before_turn_();
-    return real_->handle(turn);
+    return ForwardingLearner::handle(turn);
   }
 
  private:
-  std::unique_ptr<Learner> real_;
   std::function<void()> before_turn_;
 };
 
@@ -64,12 +61,19 @@ class HostedNodes : public testing::Test {
         }
       };
       watched.node = std::make_unique<HostedNode>(
-          HostedNode::Options{setup, {1, id, 0}, {{1 - id, first_address}}, false, record},
+          HostedNode::Options{.setup = setup,
+                              .policy = policy,
+                              .identity = {1, id, 0},
+                              .addresses = {first_address, {}},
+                              .write_checkpoint = write_checkpoint,
+                              .on_report = record},
           std::move(listeners.at(id)), describe(shard, Task::classification), std::move(learner));
     }
   }
 
   Job job;
+  NodePolicy policy;
+  std::function<void(const Checkpoint&)> write_checkpoint;
   asio::io_context io;
   std::array<Watched, 2> nodes;
 };
@@ -92,6 +96,22 @@ TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
   ASSERT_TRUE(run_until(io, [&] { return nodes[1].outcome.has_value(); }));
   EXPECT_EQ(nodes[1].outcome->reason, StopReason::interrupted);
   EXPECT_TRUE(nodes[1].outcome->model);
+}
+
+TEST_F(HostedNodes, ADiskThatHangsHoldsUpNoTurnAndQueuesNoCheckpoints) {
+  std::promise<void> release;
+  std::atomic<int> writes = 0;
+  job.stop.epochs = 1e9;
+  policy.checkpoint_interval = Time(0.001);
+  write_checkpoint = [&writes, released = release.get_future().share()](const Checkpoint&) {
+    ++writes;
+    released.wait();
+  };
+  start([] {});
+  EXPECT_TRUE(run_until(io, [&] { return writes >= 2 && nodes[0].progress.work.rows > 10000; }));
+  EXPECT_EQ(writes, 2);
+  release.set_value();
+  nodes = {};
 }
 
 TEST_F(HostedNodes, MonitoringTurnsALearnersExceptionIntoAnOutcome) {

@@ -18,7 +18,7 @@ class Learning : public testing::Test {
   /// The largest relative gap of any node.
   double train(const Recipe& recipe) {
     const Dataset data = make_data(recipe);
-    VirtualNetwork network(job, data, weather);
+    VirtualNetwork network(job, data);
     network.run();
     const Reference reference(data, job.model);
     double worst = 0;
@@ -31,7 +31,6 @@ class Learning : public testing::Test {
   }
 
   Job job;
-  Weather weather;
   Matrix last_model;
 };
 
@@ -118,14 +117,14 @@ TEST_F(Learning, ShardsByLabelOnEveryTopology) {
 
 TEST_F(Learning, ASlowNodesRowsCountAsMuchAsTheOthers) {
   job.data.split = Split::by_label;
-  weather.slowdown = {{0, 10}, {1, 10}};
+  job.faults = {slow(0, 10), slow(1, 10)};
   EXPECT_LT(train({.classes = 4}), 0.01);
 }
 
 TEST_F(Learning, ThroughLostRepeatedAndReorderedFrames) {
   job.data.split = Split::by_label;
   job.stop.seconds = 3;
-  weather = {.drop = 0.1, .duplicate = 0.1, .jitter = Time(0.002)};
+  job.faults = rough_links(0.1, 0.1, 2);
   EXPECT_LT(train({.classes = 4}), 0.02);
 }
 

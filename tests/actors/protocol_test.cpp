@@ -31,7 +31,7 @@ class Protocol : public testing::Test {
 
 TEST_F(Protocol, EveryNodeGetsTheSameSchemaOfAllTheData) {
   job.data.split = Split::by_label;
-  VirtualNetwork network(job, data, {.drop = 0.3, .jitter = Time(0.01)});
+  VirtualNetwork network(job, data, rough_links(0.3, 0, 10));
   network.run(Time(2));
   const Schema& first = *network.nodes()[0].schema;
   EXPECT_EQ(first.rows, 800);
@@ -128,8 +128,8 @@ TEST_F(Protocol, NobodyWaitsForASlowOrDeadNeighbour) {
   job.network.nodes = 2;
   job.stop.seconds = 2;
   job.simulate.row_us = 8;  // Two nodes' turns have four times the rows.
-  const auto rows_of_first = [&](const Weather& weather, bool kill_second) {
-    VirtualNetwork network(job, data, weather);
+  const auto rows_of_first = [&](const FaultPlan& faults, bool kill_second) {
+    VirtualNetwork network(job, data, faults);
     network.run(Time(0.01));
     if (kill_second) {
       network.crash(1);
@@ -138,7 +138,7 @@ TEST_F(Protocol, NobodyWaitsForASlowOrDeadNeighbour) {
     return static_cast<double>(network.nodes()[0].progress.work.rows);
   };
   const double undisturbed = rows_of_first({}, false);
-  EXPECT_GT(rows_of_first({.slowdown = {{1, 20}}}, false), 0.9 * undisturbed);
+  EXPECT_GT(rows_of_first({slow(1, 20)}, false), 0.9 * undisturbed);
   EXPECT_GT(rows_of_first({}, true), 0.9 * undisturbed);
   job.simulate.link_us = 50000;
   EXPECT_GT(rows_of_first({}, false), 0.9 * undisturbed);

@@ -27,8 +27,9 @@ TEST_F(InRounds, LostRepeatedAndLateFramesAndSlowNodesChangeNoBitOfTheResult) {
         "cyclic-delayed algorithm.order=strict", "tree-delayed", "dgd", "incremental"}) {
     const Job job = job_for(method + std::string(" stop.rounds=30"));
     VirtualNetwork calm(job, data);
-    VirtualNetwork rough(
-        job, data, {.drop = 0.2, .duplicate = 0.1, .jitter = Time(0.003), .slowdown = {{3, 50}}});
+    FaultPlan faults = rough_links(0.2, 0.1, 3);
+    faults.insert(faults.end(), {slow(3, 50), partition({1, 2}, 0.01, 2)});
+    VirtualNetwork rough(job, data, faults);
     calm.run();
     rough.run();
     EXPECT_TRUE((calm.model(0) == rough.model(0)).all()) << method;
@@ -42,7 +43,7 @@ TEST_F(InRounds, LostRepeatedAndLateFramesAndSlowNodesChangeNoBitOfTheResult) {
 TEST_F(InRounds, ThereIsNoBarrierSoANodeIsHeldUpOnlyByWhatItNeeds) {
   const Job job =
       job_for("dual-averaging network.topology=path stop.rounds=100 simulate.row_us=1000");
-  VirtualNetwork network(job, data, {.slowdown = {{0, 1000}}});
+  VirtualNetwork network(job, data, {slow(0, 1000)});
   network.run(Time(1));  // Node 0 is still in its first turn, and has sent nothing.
   for (NodeId node = 0; node < 8; ++node) {
     EXPECT_EQ(network.nodes()[node].progress.work.steps, node);
@@ -54,7 +55,7 @@ TEST_F(InRounds, PipelinesLongerThanTheChannelsWindowLoseNothing) {
                              "tree-delayed network.nodes=60 network.topology=path"}) {
     const Job job = job_for(method + std::string(" stop.rounds=400"));
     VirtualNetwork calm(job, data);
-    VirtualNetwork uneven(job, data, {.slowdown = {{1, 100}, {59, 300}}});
+    VirtualNetwork uneven(job, data, {slow(1, 100), slow(59, 300)});
     calm.run();
     uneven.run();
     EXPECT_TRUE((calm.model(0) == uneven.model(0)).all()) << method;
@@ -66,32 +67,16 @@ TEST_F(InRounds, PipelinesLongerThanTheChannelsWindowLoseNothing) {
 
 TEST_F(InRounds, ANodeThatIsDoneWaitsForASlowNeighbourButNotForADeadOne) {
   const Job job = job_for("local network.nodes=2 stop.rounds=100 simulate.row_us=100");
-  VirtualNetwork slow(job, data, {.slowdown = {{1, 300}}});
-  slow.run();
-  EXPECT_EQ(slow.outcome(1).findings.rounds, 100);
-  EXPECT_NEAR(slow.outcome(1).ended_at, 30, 0.5);
+  VirtualNetwork uneven(job, data, {slow(1, 300)});
+  uneven.run();
+  EXPECT_EQ(uneven.outcome(1).findings.rounds, 100);
+  EXPECT_NEAR(uneven.outcome(1).ended_at, 30, 0.5);
 
   VirtualNetwork dead(job, data);
   dead.run(Time(0.01));
   dead.crash(1);
   dead.run(Time(11));
   EXPECT_EQ(dead.outcome(0).reason, StopReason::budget_spent);
-}
-
-TEST_F(InRounds, ADeadOrRestartedNodeStallsTheJobByADeadlineAndIsNamed) {
-  for (const bool restarts : {false, true}) {
-    VirtualNetwork network(job_for("dual-averaging stop.rounds=1000000"), data);
-    network.run(Time(0.01));
-    restarts ? network.restart(5) : network.crash(5);
-    network.run(Time(11));
-    std::string causes;
-    for (const NodeId node : {0, 1, 2, 3, 4, 6, 7}) {
-      EXPECT_EQ(network.outcome(node).reason, StopReason::stalled);
-      EXPECT_TRUE(network.outcome(node).model);
-      causes += network.outcome(node).cause;
-    }
-    EXPECT_THAT(causes, HasSubstr(restarts ? "node 5 restarted" : "node 5 was silent for 10 s"));
-  }
 }
 
 TEST_F(InRounds, ATimeLimitEndsThemWithModels) {
@@ -107,7 +92,7 @@ TEST_F(InRounds, ATimeLimitEndsThemWithModels) {
 
 TEST_F(InRounds, InArrivalOrderASlowWorkerIsLateAndADeadOneIsNotWaitedFor) {
   const Job job = job_for("cyclic-delayed stop.rounds=20000 simulate.row_us=1000");
-  VirtualNetwork network(job, data, {.slowdown = {{1, 10}}});
+  VirtualNetwork network(job, data, {slow(1, 10)});
   network.run(Time(0.1));
   network.crash(2);
   network.run();
@@ -174,7 +159,7 @@ TEST(Inbox, RefusesStrangersWrongShapesAndASenderTooFarAhead) {
   EXPECT_THROW(inbox.put(4, {1, Matrix::Zero(2, 1)}), BadMessage);
   inbox.put(4, {1, shape});
   EXPECT_THROW(inbox.put(4, {2, shape}), BadMessage);
-  EXPECT_THROW(inbox.take(0, 2), std::runtime_error);
+  EXPECT_THROW(inbox.take(0, 2), BadMessage);
 }
 
 }  // namespace

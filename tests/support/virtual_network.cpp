@@ -8,16 +8,24 @@
 
 namespace hearsay::test {
 
-VirtualNetwork::VirtualNetwork(const Job& job, const Dataset& data, Weather weather)
-    : VirtualNetwork(job, shards_of(job, data), std::move(weather)) {}
+namespace {
 
-VirtualNetwork::VirtualNetwork(Job job, std::vector<Dataset> shards, Weather weather)
-    : job_(std::move(job)),
+Job with_faults(Job job, const FaultPlan& faults) {
+  job.faults.insert(job.faults.end(), faults.begin(), faults.end());
+  return job;
+}
+
+}  // namespace
+
+VirtualNetwork::VirtualNetwork(const Job& job, const Dataset& data, const FaultPlan& faults)
+    : VirtualNetwork(job, shards_of(job, data), faults) {}
+
+VirtualNetwork::VirtualNetwork(Job job, std::vector<Dataset> shards, const FaultPlan& faults)
+    : job_(with_faults(std::move(job), faults)),
       shards_(std::move(shards)),
       nodes_(shards_.size()),
-      simulator_(
-          job_, network_to_run(job_), shards_,
-          [this](NodeId id, const Effect& effect) { record(id, effect); }, std::move(weather)) {}
+      simulator_(job_, network_to_run(job_), shards_,
+                 {[this](NodeId id, const Effect& effect) { record(id, effect); }}) {}
 
 std::uint64_t VirtualNetwork::rows_seen() const {
   std::uint64_t rows = 0;
@@ -42,16 +50,30 @@ void VirtualNetwork::record(NodeId id, const Effect& effect) {
     node.letters_read += std::holds_alternative<Deliver>(*request) ? 1 : 0;
     if (const auto* begin = std::get_if<Begin>(request)) {
       node.schema = begin->schema;
+    } else if (const auto* regroup = std::get_if<Regroup>(request)) {
+      node.group = regroup->group;
     }
+  } else if (const auto* store = std::get_if<Store>(&effect)) {
+    node.checkpoint = store->checkpoint;
   } else if (const auto* report = std::get_if<NodeReport>(&effect)) {
     if (const auto* progress = std::get_if<NodeProgress>(report)) {
       node.progress = *progress;
     } else if (const auto* warning = std::get_if<NodeWarning>(report)) {
       node.warnings.push_back(warning->text);
+    } else if (const auto* halt = std::get_if<NodeHalt>(report)) {
+      node.halts.push_back(*halt);
     } else {
       node.outcome = std::get<NodeOutcome>(*report);
     }
   }
+}
+
+FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms) {
+  constexpr double before_training = -1;
+  const double ms = longest_delay_ms / 2;
+  return {{.kind = FaultKind::drop, .from = before_training, .probability = drop},
+          {.kind = FaultKind::duplicate, .from = before_training, .probability = duplicate},
+          {.kind = FaultKind::delay, .from = before_training, .ms = ms, .jitter_ms = ms}};
 }
 
 std::vector<Dataset> shards_of(const Job& job, const Dataset& data) {

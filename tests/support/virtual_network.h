@@ -18,19 +18,22 @@ class VirtualNetwork {
     std::size_t letters_read = 0;  ///< By its algorithm.
     NodeProgress progress;
     std::vector<std::string> warnings;
+    std::vector<NodeHalt> halts;
+    std::shared_ptr<const Group> group;  ///< The last that it was put in by a regrouping.
+    std::shared_ptr<const Checkpoint> checkpoint;
     std::optional<NodeOutcome> outcome;
   };
 
-  /// Shares out the data as the job says, and starts every node.
-  VirtualNetwork(const Job& job, const Dataset& data, Weather weather = {});
-  VirtualNetwork(Job job, std::vector<Dataset> shards, Weather weather = {});
+  /// Shares out the data as the job says, and starts every node. `faults` add to the job's.
+  VirtualNetwork(const Job& job, const Dataset& data, const FaultPlan& faults = {});
+  VirtualNetwork(Job job, std::vector<Dataset> shards, const FaultPlan& faults = {});
 
   /// Runs until every node is gone, or for this long.
   void run(Time limit = Time(1000)) { simulator_.run_for(limit); }
 
   void tell(NodeId id, Event event) { simulator_.tell(id, std::move(event)); }
   void crash(NodeId id) { simulator_.crash(id); }
-  void restart(NodeId id) { simulator_.restart(id); }
+  void restart(NodeId id, Origin origin = {}) { simulator_.restart(id, std::move(origin)); }
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] const NodeOutcome& outcome(NodeId id) const {
@@ -51,6 +54,22 @@ class VirtualNetwork {
   std::vector<Node> nodes_;
   Simulator simulator_;
 };
+
+/// Frames dropped, repeated and reordered, even while the schema is agreed.
+FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms);
+
+inline Fault slow(NodeId node, double factor) {
+  return {.kind = FaultKind::slow, .nodes = {node}, .factor = factor};
+}
+
+inline Fault crash(std::vector<NodeId> nodes, double from, std::optional<double> until = {}) {
+  return {.kind = FaultKind::crash, .from = from, .until = until, .nodes = std::move(nodes)};
+}
+
+/// Between `side` and the rest.
+inline Fault partition(std::vector<NodeId> side, double from, std::optional<double> until = {}) {
+  return {.kind = FaultKind::partition, .from = from, .until = until, .groups = {std::move(side)}};
+}
 
 /// Each node's rows under the job's split and algorithm.
 std::vector<Dataset> shards_of(const Job& job, const Dataset& data);

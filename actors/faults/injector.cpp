@@ -1,0 +1,131 @@
+#include "actors/faults/injector.h"
+
+#include <algorithm>
+#include <bit>
+#include <functional>
+#include <utility>
+
+#include "data/random.h"
+
+namespace hearsay {
+namespace {
+
+bool is_cut(const Fault& partition, Edge link) {
+  const auto group_of = [&](NodeId node) {
+    return std::ranges::find_if(partition.groups, [node](const std::vector<NodeId>& group) {
+      return std::ranges::binary_search(group, node);
+    });
+  };
+  const auto sender = group_of(link.from);
+  const auto receiver = group_of(link.to);
+  return partition.groups.empty() || (partition.one_way ? sender < receiver : sender != receiver);
+}
+
+}  // namespace
+
+Injector::Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed,
+                   double born_at)
+    : plan_(std::move(plan)), id_(id), seed_(seed), draws_(std::bit_cast<std::uint64_t>(born_at)) {
+  for (const Fault& fault : faults()) {
+    if (fault.kind >= FaultKind::pause && fault.hits(id_) &&
+        (!fault.until || *fault.until > born_at)) {
+      halts_.push_back(&fault);
+    }
+  }
+  std::ranges::stable_sort(halts_, std::greater{}, &Fault::from);
+}
+
+std::span<const Time> Injector::fate_of(NodeId to, Cargo cargo, std::size_t bytes, double seconds) {
+  std::size_t copies = 1;
+  double sending = 0;
+  for (const Fault& fault : faults()) {
+    if (!fault.is_on_at(seconds) || !hits_link(fault, to)) {
+      continue;
+    }
+    if ((fault.kind == FaultKind::drop && draw() < fault.probability) ||
+        (fault.kind == FaultKind::partition && is_cut(fault, {id_, to}))) {
+      return {};
+    }
+    if (fault.kind == FaultKind::duplicate && draw() < fault.probability) {
+      copies = 2;
+    } else if (fault.kind == FaultKind::bandwidth) {
+      sending = std::max(sending, 8e-6 * static_cast<double>(bytes) / fault.mbit);
+    }
+  }
+  const auto queued = sending > 0 ? wait_in_queue(to, cargo, sending, seconds) : 0;
+  if (!queued) {
+    return {};
+  }
+  const auto delays = std::span(delays_).first(copies);
+  std::ranges::generate(delays, [&] { return Time(*queued + delay_to(to, seconds)); });
+  return delays;
+}
+
+// On a socket, the bytes of a long frame are themselves signs of life. Here a heartbeat passes it.
+std::optional<double> Injector::wait_in_queue(NodeId to, Cargo cargo, double sending,
+                                              double seconds) {
+  if (cargo == Cargo::heartbeat) {
+    return 0;
+  }
+  double& busy_until = busy_until_[to];
+  const double wait = std::max(0.0, busy_until - seconds);
+  if (wait > (cargo == Cargo::receipt ? longest_receipt_queue_seconds : longest_queue_seconds)) {
+    return std::nullopt;
+  }
+  busy_until = seconds + wait + sending;
+  return wait + sending;
+}
+
+double Injector::delay_to(NodeId to, double seconds) {
+  double ms = 0;
+  for (const Fault& fault : faults()) {
+    if (fault.kind == FaultKind::delay && fault.is_on_at(seconds) && hits_link(fault, to)) {
+      ms += std::max(0.0, fault.ms + fault.jitter_ms * (2 * draw() - 1));
+    }
+  }
+  return ms / 1000;
+}
+
+double Injector::slowdown(double seconds) const {
+  double factor = 1;
+  for (const Fault& fault : faults()) {
+    if (fault.kind == FaultKind::slow && fault.is_on_at(seconds) && fault.hits(id_)) {
+      factor = std::max(factor, fault.factor);
+    }
+  }
+  return factor;
+}
+
+std::optional<double> Injector::next_halt() const {
+  return halts_.empty() ? std::nullopt : std::optional(halts_.back()->from);
+}
+
+std::optional<NodeHalt> Injector::take_halt(double seconds) {
+  if (halts_.empty() || halts_.back()->from > seconds) {
+    return std::nullopt;
+  }
+  const Fault& fault = *halts_.back();
+  halts_.pop_back();
+  NodeHalt halt{fault.kind == FaultKind::crash, seconds, fault.until};
+  if (halt.until) {
+    halt.until = std::max(*halt.until, seconds);
+  }
+  return halt;
+}
+
+std::span<const Fault> Injector::faults() const {
+  return plan_ ? std::span(*plan_) : std::span<const Fault>();
+}
+
+bool Injector::hits_link(const Fault& fault, NodeId to) const {
+  if (fault.links.empty()) {
+    return fault.hits(id_) || fault.hits(to);
+  }
+  return std::ranges::any_of(fault.links, [&](Edge link) {
+    return link == Edge{id_, to} || (!fault.one_way && link == Edge{to, id_});
+  });
+}
+
+double Injector::draw() { return to_unit_interval(shared_bits(~seed_, ++draws_, id_)); }
+
+}  // namespace hearsay

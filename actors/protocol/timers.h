@@ -1,0 +1,35 @@
+#pragma once
+
+#include <algorithm>
+#include <bitset>
+#include <vector>
+
+#include "actors/protocol/events.h"
+
+namespace hearsay {
+
+/// Asks the host for timers, so that each kind is pending at most once.
+class Timers {
+ public:
+  /// `effects` must outlive this object.
+  explicit Timers(std::vector<Effect>& effects) : effects_(effects) {}
+
+  /// Does nothing if the timer is already set.
+  void set(Timer timer, Time delay) {
+    if (const auto kind = static_cast<std::size_t>(timer); !pending_.test(kind)) {
+      pending_.set(kind);
+      effects_.emplace_back(SetTimer{timer, std::max(delay, Time(0))});
+    }
+  }
+
+  void note_fired(Timer timer) { pending_.reset(static_cast<std::size_t>(timer)); }
+
+  /// No timer can be set after this.
+  void close() { pending_.set(); }
+
+ private:
+  std::vector<Effect>& effects_;
+  std::bitset<timer_kinds> pending_;
+};
+
+}  // namespace hearsay

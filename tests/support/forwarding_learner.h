@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <utility>
+
+#include "actors/learner/learner.h"
+
+namespace hearsay::test {
+
+/// A real learner, for a test to change one handler of.
+class ForwardingLearner : public Learner {
+ public:
+  explicit ForwardingLearner(std::unique_ptr<Learner> real) : real_(std::move(real)) {}
+
+  Begun handle(const Begin& begin) override { return real_->handle(begin); }
+  TurnTaken handle(const TakeTurn& turn) override { return real_->handle(turn); }
+  Delivered handle(const Deliver& deliver) override { return real_->handle(deliver); }
+  Saved handle(const Save& save) override { return real_->handle(save); }
+  Regrouped handle(const Regroup& regroup) override { return real_->handle(regroup); }
+  PeerNoted handle(const PeerChanged& change) override { return real_->handle(change); }
+  Finished handle(const Finish& finish) override { return real_->handle(finish); }
+
+ private:
+  std::unique_ptr<Learner> real_;
+};
+
+}  // namespace hearsay::test
