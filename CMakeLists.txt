@@ -4,6 +4,8 @@ project(hearsay VERSION 0.1.0 LANGUAGES CXX)
 option(HEARSAY_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_WERROR "Treat warnings as errors" OFF)
+option(HEARSAY_SANITIZE "Build with ASan and UBSan" OFF)
+option(HEARSAY_FUZZ "Build the libFuzzer targets, with Clang" OFF)
 option(HEARSAY_UNIFIED "Compile each target as one file, for scripts/lint" OFF)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
@@ -15,6 +17,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(cmake/dependencies.cmake)
 include(cmake/layer.cmake)
+include(cmake/sanitizers.cmake)
 
 # Each folder may use only those above it here.
 add_subdirectory(data)

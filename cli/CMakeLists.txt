@@ -1,7 +1,9 @@
 hearsay_layer(
+  chaos_command.cpp
   generate_command.cpp
   graph_command.cpp
   interrupt.cpp
+  node_command.cpp
   predict_command.cpp
   progress_line.cpp
   run_command.cpp

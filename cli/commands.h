@@ -15,6 +15,7 @@ struct JobArguments {
   std::optional<std::filesystem::path> file;
   std::optional<std::filesystem::path> out;
   std::vector<Setting> settings;
+  bool resume = false;
 };
 
 struct GenerateArguments {
@@ -23,8 +24,19 @@ struct GenerateArguments {
   bool endless = false;
 };
 
+struct ChaosArguments {
+  std::uint64_t seeds = 100;
+  std::uint64_t first_seed = 1;
+  std::filesystem::path out = "hearsay-out-chaos";
+  std::optional<std::filesystem::path> replay;
+};
+
 /// `train` or `simulate`.
 ExitCode run_command(Host host, const JobArguments& arguments);
+
+ExitCode node_command(const JobArguments& arguments, NodeId id);
+
+ExitCode chaos_command(const ChaosArguments& arguments);
 
 ExitCode graph_command(const JobArguments& arguments, bool as_json);
 

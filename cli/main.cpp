@@ -96,6 +96,25 @@ CLI::App* add_generate_command(CLI::App& app, GenerateArguments& arguments) {
   return &command;
 }
 
+CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
+  CLI::App& command =
+      *app.add_subcommand("chaos", "Simulate random jobs under random faults, and check each");
+  const CLI::Range counts(std::int64_t{1}, std::int64_t{1} << 60U);
+  command.add_option("--seeds", arguments.seeds, "How many jobs (default 100)")
+      ->type_name("N")
+      ->check(counts.description(""));
+  command.add_option("--seed", arguments.first_seed, "The first seed (default 1)")
+      ->type_name("N")
+      ->check(counts.description(""));
+  add_option(command, "--out", "DIR",
+             "Where to write the jobs that fail (default hearsay-out-chaos)",
+             [&](const std::string& path) { arguments.out = path; });
+  add_option(command, "JOB", "FILE", "Check this one job instead",
+             [&](const std::string& path) { arguments.replay = path; });
+  command.get_option("JOB")->excludes("--seeds", "--seed");
+  return &command;
+}
+
 /// Otherwise an output file could take a closed stream's number, and get what is printed there.
 void plug_closed_streams() {
   for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
@@ -117,16 +136,26 @@ ExitCode run(std::span<char*> words) {
 
   JobArguments job;
   constexpr const char* outputs = "Where to write the outputs (default hearsay-out)";
-  const CLI::App* train = add_job_command(
+  CLI::App* train = add_job_command(
       app, "train", "Train on this machine, one process for each node", outputs, job);
-  const CLI::App* simulate = add_job_command(
+  CLI::App* simulate = add_job_command(
       app, "simulate", "Run the same job in one process, in virtual time", outputs, job);
+  NodeId id = 0;
+  CLI::App* node = add_job_command(
+      app, "node", "Run one node of a job whose network.hosts lists every address", outputs, job);
+  node->add_option("--id", id, "Which node this is, from 0")->required()->type_name("K");
+  for (CLI::App* command : {train, simulate, node}) {
+    command->add_flag("--resume", job.resume, "Go on from the checkpoints under --out");
+  }
 
   bool as_json = false;
   CLI::App* graph =
       add_job_command(app, "graph", "Print what the theory needs to know of a job's network",
                       "Also write graph.json here", job);
   graph->add_flag("--json", as_json, "Print JSON, with every node's figures");
+
+  ChaosArguments trials;
+  const CLI::App* chaos = add_chaos_command(app, trials);
 
   GenerateArguments rows;
   const CLI::App* generate = add_generate_command(app, rows);
@@ -144,6 +173,12 @@ ExitCode run(std::span<char*> words) {
   }
   if (train->parsed() || simulate->parsed()) {
     return run_command(train->parsed() ? Host::processes : Host::simulator, job);
+  }
+  if (node->parsed()) {
+    return node_command(job, id);
+  }
+  if (chaos->parsed()) {
+    return chaos_command(trials);
   }
   if (graph->parsed()) {
     return graph_command(job, as_json);

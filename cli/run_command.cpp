@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <csignal>
+#include <span>
 
 #include <fmt/format.h>
 
@@ -61,6 +62,20 @@ void print_findings(const Summary& summary) {
   }
 }
 
+void print_missing_data(const Summary& summary) {
+  constexpr std::size_t most_listed = 12;
+  const auto all = std::span(summary.missing_data);
+  for (const MissingData& data : all.first(std::min(all.size(), most_listed))) {
+    const NodeId id = data.absence.node;
+    fmt::print("  {:<10} node {}: its {} went missing at {:.2f} s\n",
+               summary.nodes[id].why_lost.empty() ? "cut off" : "lost", id,
+               counted(data.rows, "row"), data.absence.since);
+  }
+  if (all.size() > most_listed) {
+    fmt::print("             and {} more, in summary.json\n", all.size() - most_listed);
+  }
+}
+
 std::string duration_of(const Summary& summary) {
   return summary.simulation ? fmt::format("{:.4g} virtual s and {:.2f} real s",
                                           summary.train_seconds, summary.simulation->wall_seconds)
@@ -78,9 +93,7 @@ void print_result(const Summary& summary, const OutputDirectory& out) {
     fmt::print("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
   }
   print_findings(summary);
-  if (!summary.lost_nodes.empty()) {
-    fmt::print("  lost       node {}\n", fmt::join(summary.lost_nodes, ", "));
-  }
+  print_missing_data(summary);
   fmt::print("  model      {}\n", (out.path() / "model.json").string());
 }
 
@@ -106,7 +119,10 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
   if (summary.status == Status::stalled) {
     found.push_back("the rounds could not go on: " + summary.cause);
   }
-  if (summary.disagreement > 0.1 && job.algorithm.name != "local") {
+  if (!summary.cut_off_nodes.empty()) {
+    found.push_back(fmt::format("{} ended out of reach of the rest, and had no part in model.json",
+                                name_nodes(summary.cut_off_nodes)));
+  } else if (summary.disagreement > 0.1 && job.algorithm.name != "local") {
     found.push_back(
         fmt::format("the nodes' models still differ by {:.0f}%; train for longer, or on a "
                     "better connected network.topology",
@@ -120,15 +136,20 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
 ExitCode run_command(Host host, const JobArguments& arguments) {
   const Job job = load_job(arguments.file, arguments.settings);
   const JobData data = prepare(host, job);
-  OutputDirectory out(arguments.out);
 
   // Whoever reads the progress may go away, as `head` does; the model is still wanted.
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   ProgressLine line;
   RunOptions options;
-  options.interrupt = watch_for_interrupt();
   options.on_progress = [&](const Progress& progress) { line.show(progress); };
   options.on_warning = [&](const std::string& text) { line.say("hearsay: " + text); };
+  if (arguments.resume) {
+    const JobCheckpoints checkpoints(job, data,
+                                     arguments.out.value_or(OutputDirectory::default_path));
+    options.resume_points = checkpoints.read_all(options.on_warning);
+  }
+  OutputDirectory out(arguments.out, arguments.resume);
+  options.interrupt = watch_for_interrupt();
   line.say(introduction(host, job, data));
   std::ranges::for_each(data.warnings, options.on_warning);
   const Summary summary = run_job(host, job, data, out, options);

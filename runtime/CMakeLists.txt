@@ -1,5 +1,12 @@
 hearsay_layer(
+  chaos/audit.cpp
+  chaos/scenario.cpp
+  chaos/trial.cpp
+  checkpoints/checkpoint_file.cpp
+  checkpoints/checkpoint_store.cpp
+  checkpoints/job_checkpoints.cpp
   graph_facts.cpp
+  job/fault_keys.cpp
   job/job.cpp
   job/job_data.cpp
   job/job_network.cpp
@@ -9,10 +16,14 @@ hearsay_layer(
   launch/assignment.cpp
   launch/child_process.cpp
   launch/local_cluster.cpp
+  launch/lone_node.cpp
+  launch/machine.cpp
   launch/node_process.cpp
+  main_group.cpp
   output/model_file.cpp
   output/output_directory.cpp
   output/records.cpp
+  output/replace_file.cpp
   output/report_page.cpp
   regret.cpp
   run.cpp

@@ -45,14 +45,24 @@ JobData prepare(Host host, const Job& job) {
 Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
                 const RunOptions& options) {
   RunLog log(data, out, options);
-  const ClusterEvents events = log.events();
+  const ClusterRun cluster{job,
+                           data,
+                           JobCheckpoints(job, data, out.path()),
+                           options.resume_points,
+                           log.events(),
+                           options.interrupt};
+  if (options.resume_points.empty()) {
+    for (const std::string& name : CheckpointStore::file_names()) {
+      out.remove_node_files(name);
+    }
+  }
   Summary summary;
   if (host == Host::processes) {
-    auto outcomes = run_local_cluster(job, data.shards, events, options.interrupt);
+    auto outcomes = run_local_cluster(cluster);
     summary = summarise(job, data, std::move(outcomes), log.latest());
   } else {
     const auto start = std::chrono::steady_clock::now();
-    SimulatedRun run = run_simulated_cluster(job, data, events, options.interrupt);
+    SimulatedRun run = run_simulated_cluster(cluster);
     const Time wall_time = std::chrono::steady_clock::now() - start;
     summary = summarise(job, data, std::move(run.outcomes), log.latest());
     summary.simulation = {run.trace_hash, wall_time.count()};

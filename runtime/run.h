@@ -5,6 +5,7 @@
 #include <stop_token>
 #include <string>
 
+#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/job_data.h"
 #include "runtime/output/output_directory.h"
 #include "runtime/summary.h"
@@ -24,6 +25,8 @@ struct RunOptions {
   std::function<void(const std::string&)> on_warning = [](const std::string& /*text*/) {};
   /// Stops the job early, with a model.
   std::stop_token interrupt;
+  /// Empty for a job that does not resume, which removes any checkpoints that it finds.
+  ResumePoints resume_points;
 };
 
 enum class Host {

@@ -28,12 +28,15 @@ ClusterEvents RunLog::events() {
   events.warning = [this](NodeId id, const std::string& text) {
     warn(fmt::format("node {} {}", id, text));
   };
+  events.halted = [this](NodeId id, const NodeHalt& halt) { on_halt(id, halt); };
   events.ended = [this](NodeId id) { on_end(id); };
   return events;
 }
 
 void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
   latest_[id] = progress;
+  latest_[id].sent.messages += nodes_[id].sent_before_crash.messages;
+  latest_[id].sent.bytes += nodes_[id].sent_before_crash.bytes;
   nodes_[id].latest_is_written = false;
   if (id < curves_.size()) {
     curves_[id].add(progress);
@@ -45,6 +48,14 @@ void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
   if (--reports_due_ == 0) {
     reports_due_ = std::max({running_, nodes_.size() / 16, std::size_t{1}});
     options_.on_progress(combined());
+  }
+}
+
+void RunLog::on_halt(NodeId id, const NodeHalt& halt) {
+  warn(describe(id, halt));
+  if (halt.is_crash) {
+    nodes_[id].sent_before_crash = latest_[id].sent;
+    out_.remove(OutputDirectory::node_file(id, "pid"));
   }
 }
 

@@ -26,9 +26,11 @@ class RunLog {
     bool has_pid_file = false;
     bool latest_is_written = true;
     double next_line_at = 0;
+    Traffic sent_before_crash;
   };
 
   void on_progress(NodeId id, const NodeProgress& progress);
+  void on_halt(NodeId id, const NodeHalt& halt);
   void on_end(NodeId id);
   void write_latest(NodeId id);
   void warn(const std::string& text);

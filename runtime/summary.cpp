@@ -12,6 +12,7 @@
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
+#include "runtime/main_group.h"
 
 namespace hearsay {
 namespace {
@@ -32,14 +33,15 @@ double objective_of(const Model& model, const JobData& data, const ModelOptions&
 
 /// The gravest reason that any node stopped for is the job's status.
 void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
-  const Status status = outcome.reason == StopReason::diverged      ? Status::diverged
-                        : outcome.reason == StopReason::stalled     ? Status::stalled
-                        : outcome.reason == StopReason::interrupted ? Status::interrupted
-                                                                    : Status::finished;
+  const Status status = status_of(outcome.reason);
   if (status > summary.status || (status == summary.status && summary.cause.empty())) {
     summary.status = status;
     summary.cause = outcome.cause.empty() ? "" : fmt::format("on node {}, {}", id, outcome.cause);
   }
+}
+
+bool is_cut_off(NodeId id, const Summary& summary) {
+  return std::ranges::binary_search(summary.cut_off_nodes, id);
 }
 
 /// Sets the status, the lost nodes and the time from what the nodes said.
@@ -50,7 +52,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
     if (outcome.reason == StopReason::failed) {
       summary.lost_nodes.push_back(id);
       summary.nodes[id].why_lost = outcome.cause;
-    } else {
+    } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
       note_reason(id, outcome, summary);
     }
     if (outcome.model || outcome.findings.tuning) {
@@ -72,10 +74,10 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
 }
 
 void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
-  for (const NodeOutcome& outcome : outcomes) {
-    const Findings& findings = outcome.findings;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    const Findings& findings = outcomes[id].findings;
     summary.predicted.push_back(findings.predicted);
-    if (findings.tuning && findings.rounds >= summary.rounds) {
+    if (findings.tuning && findings.rounds >= summary.rounds && !is_cut_off(id, summary)) {
       summary.tuning = findings.tuning;
       summary.rounds = findings.rounds;
       summary.gossip_rounds = static_cast<double>(findings.gossip_rounds) /
@@ -89,17 +91,43 @@ void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   }
 }
 
-Model mean_model(const std::vector<NodeOutcome>& outcomes) {
+Model mean_model(const std::vector<NodeOutcome>& outcomes, const Summary& summary) {
   Model mean;
   float count = 0;
-  for (const NodeOutcome& outcome : outcomes) {
-    if (outcome.model && ++count == 1) {
-      mean = *outcome.model;
-    } else if (outcome.model) {
-      mean.parameters += (outcome.model->parameters - mean.parameters) / count;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    const std::optional<Model>& model = outcomes[id].model;
+    if (!model || is_cut_off(id, summary)) {
+      continue;
+    }
+    if (++count == 1) {
+      mean = *model;
+    } else {
+      mean.parameters += (model->parameters - mean.parameters) / count;
     }
   }
   return mean;
+}
+
+/// A lost node's rows are missing from its last report, and a cut-off node's from when it was
+/// missed.
+void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outcomes,
+                       Summary& summary) {
+  std::map<NodeId, double> since;
+  double split_at = 0;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    for (const Absence& absence : outcomes[id].missed) {
+      split_at = is_cut_off(id, summary) ? std::max(split_at, absence.since) : split_at;
+    }
+  }
+  for (const NodeId id : summary.cut_off_nodes) {
+    since[id] = split_at;
+  }
+  for (const NodeId id : summary.lost_nodes) {
+    since[id] = summary.nodes[id].progress.seconds;
+  }
+  for (const auto& [id, seconds] : since) {
+    summary.missing_data.push_back({{id, seconds}, data.shards[id].size()});
+  }
 }
 
 /// About a thousand rows, from all over the shards.
@@ -129,7 +157,7 @@ double score_norm(const Matrix& parameters, const Dataset& sample) {
 
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   Summary& summary) {
-  Model model = mean_model(outcomes);
+  Model model = mean_model(outcomes, summary);
   Model untrained = model;
   untrained.parameters =
       Geometry(job.model, model.parameters.rows(), PerColumn::Ones(model.parameters.cols()))
@@ -187,6 +215,17 @@ std::string describe(const Score& score) {
                      score.mean_loss, unknown);
 }
 
+std::string describe(NodeId id, const NodeHalt& halt) {
+  return fmt::format("node {} {} at {:.2f} s, {}", id, halt.is_crash ? "crashes" : "pauses",
+                     halt.at, halt.until ? fmt::format("until {:g} s", *halt.until) : "for good");
+}
+
+Status status_of(StopReason reason) {
+  return std::array{Status::finished, Status::interrupted, Status::stalled, Status::diverged,
+                    Status::failed}
+      .at(static_cast<std::size_t>(reason));
+}
+
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   const std::vector<NodeProgress>& progress) {
   Summary summary;
@@ -198,12 +237,14 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
     summary.sent.bytes += last.sent.bytes;
   }
   summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
+  summary.cut_off_nodes = outside_main_group(outcomes);
   read_outcomes(outcomes, summary);
+  list_missing_data(data, outcomes, summary);
   read_findings(outcomes, summary);
   if (find_algorithm(job.algorithm.name).traits.passes_one_model) {
-    for (NodeOutcome& outcome : outcomes) {
-      if (outcome.findings.rounds < summary.rounds) {
-        outcome.model.reset();
+    for (NodeId id = 0; id < outcomes.size(); ++id) {
+      if (outcomes[id].findings.rounds < summary.rounds && !is_cut_off(id, summary)) {
+        outcomes[id].model.reset();
       }
     }
   }

@@ -29,6 +29,12 @@ struct NodeSummary {
   std::string why_lost;   ///< Empty unless the node was lost.
 };
 
+/// A node's rows, which the job's model did not learn from after some time.
+struct MissingData {
+  Absence absence;
+  std::size_t rows = 0;
+};
+
 /// How many gradients were applied at each delay.
 struct Delays {
   std::map<std::uint64_t, std::uint64_t> gradients;
@@ -50,9 +56,11 @@ struct Summary {
   std::string cause;  ///< Why it stalled, diverged or failed.
   std::vector<NodeSummary> nodes;
   std::vector<NodeId> lost_nodes;
+  std::vector<NodeId> cut_off_nodes;      ///< They ended out of reach of the main group.
+  std::vector<MissingData> missing_data;  ///< Of both.
 
-  std::optional<Model> model;  ///< The mean of the nodes' models. None if it diverged or failed.
-  double objective = 0;        ///< Of `model`, over all the training rows.
+  std::optional<Model> model;      ///< The mean over the main group. None if it diverged or failed.
+  double objective = 0;            ///< Of `model`, over all the training rows.
   double untrained_objective = 0;  ///< Of a model of zeros, or of a simplex's centre.
   std::optional<Score> test;
   double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
@@ -75,6 +83,11 @@ struct Summary {
 
 /// Such as "accuracy 84.21%, loss 0.4512".
 std::string describe(const Score& score);
+
+/// Such as "node 3 crashes at 2.00 s, until 4 s".
+std::string describe(NodeId id, const NodeHalt& halt);
+
+Status status_of(StopReason reason);
 
 /// Combines and scores what the nodes ended with. `progress` is the last report of each.
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <type_traits>
@@ -8,6 +9,7 @@
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
+#include "runtime/job/fault_keys.h"
 #include "runtime/job/keys.h"
 #include "runtime/job/names.h"
 #include "runtime/job/toml_values.h"
@@ -21,6 +23,8 @@ concept Enumeration = std::is_enum_v<T>;
 inline void read(const Value& value, bool& field) { field = value.as_flag(); }
 inline void read(const Value& value, std::filesystem::path& field) { field = value.as_path(); }
 inline void read(const Value& value, Table& field) { field = value.as_table(); }
+inline void read(const Value& value, std::vector<std::string>& field) { field = value.as_texts(); }
+inline void read(const Value& value, FaultPlan& field) { field = read_faults(value); }
 
 inline void read(const Value& value, double& field, Range range, std::string_view or_else = {}) {
   field = value.as_number(range, or_else);
@@ -77,6 +81,11 @@ inline std::string write_table(const Table& table) {
   return rows.empty() ? "" : "[\n" + rows + "]";
 }
 
+inline std::string write_texts(std::vector<std::string> texts) {
+  std::ranges::transform(texts, texts.begin(), toml_string);
+  return texts.empty() ? "" : fmt::format("[{}]", fmt::join(texts, ", "));
+}
+
 /// The field as a TOML value; empty if it is not set.
 template <class T, class... Rule>
 std::string write(const T& field, Rule... rule) {
@@ -88,6 +97,10 @@ std::string write(const T& field, Rule... rule) {
     return toml_string(name_of(field));
   } else if constexpr (std::same_as<T, Table>) {
     return write_table(field);
+  } else if constexpr (std::same_as<T, std::vector<std::string>>) {
+    return write_texts(field);
+  } else if constexpr (std::same_as<T, FaultPlan>) {
+    return write_faults(field);
   } else if constexpr (std::is_convertible_v<T, std::string>) {
     return field.empty() ? "" : toml_string(std::string(field));
   } else if constexpr ((std::same_as<Rule, BatchSize> || ...)) {

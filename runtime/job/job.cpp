@@ -4,6 +4,7 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <xxhash.h>
 
 #include "data/input_error.h"
 #include "data/input_file.h"
@@ -79,7 +80,10 @@ Draft read_job_file(const std::filesystem::path& file) {
 /// Fills in the defaults that depend on other keys.
 Job complete(Draft draft) {
   NetworkOptions& network = draft.job.network;
-  const bool has_count = draft.given.contains("network.nodes");
+  if (!draft.given.contains("network.nodes") && !network.hosts.empty()) {
+    network.nodes = static_cast<NodeId>(std::min<std::size_t>(network.hosts.size(), limits::nodes));
+  }
+  const bool has_count = draft.given.contains("network.nodes") || !network.hosts.empty();
   const Table* matrix = std::get_if<Table>(&network.weights);
   if (!network.edges.empty()) {
     network.edge_list = read_edge_list(network.edges);
@@ -95,6 +99,22 @@ Job complete(Draft draft) {
     draft.job.model.loss = Loss::absolute;
   }
   return std::move(draft.job);
+}
+
+/// Those whose values are not the defaults.
+std::vector<Fact> keys_that_are_set(const Job& job) {
+  const Job plain;
+  std::map<std::string_view, std::string> defaults;
+  for_each_key(plain, [&](std::string_view key, const auto& field, auto... rule) {
+    defaults[key] = fields::write(field, rule...);
+  });
+  std::vector<Fact> keys;
+  for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
+    if (std::string value = fields::write(field, rule...); value != defaults[key]) {
+      keys.push_back({std::string(key), std::move(value)});
+    }
+  });
+  return keys;
 }
 
 }  // namespace
@@ -127,6 +147,10 @@ std::string to_toml(const Job& job) {
     if (value.empty() || why_idle(job, key)) {
       return;
     }
+    if (key == "fault") {
+      text += value;
+      return;
+    }
     if (dot != std::string_view::npos && key.substr(0, dot) != open_table) {
       open_table = key.substr(0, dot);
       text += fmt::format("\n[{}]\n", open_table);
@@ -136,19 +160,31 @@ std::string to_toml(const Job& job) {
   return text;
 }
 
+std::vector<Fact> facts_of(const Job& job) {
+  constexpr std::string_view incidental =
+      "data.train data.test data.rate network.edges network.pinned network.timeout_seconds "
+      "network.hosts fault";
+  std::vector<Fact> facts = keys_that_are_set(job);
+  std::erase_if(facts, [&](const Fact& fact) {
+    const std::string_view table = std::string_view(fact.name).substr(0, fact.name.find('.'));
+    return is_among(table, "stop checkpoint simulate") || is_among(fact.name, incidental) ||
+           why_idle(job, fact.name);
+  });
+  if (const auto& list = job.network.edge_list) {
+    facts.push_back({"network.edges", fmt::format("{} edges ({:016x})", list->edges.size(),
+                                                  XXH3_64bits(list->edges.data(),
+                                                              list->edges.size() * sizeof(Edge)))});
+  }
+  return facts;
+}
+
 std::vector<std::string> idle_key_warnings(const Job& job) {
-  const Job plain;
-  std::map<std::string_view, std::string> defaults;
-  for_each_key(plain, [&](std::string_view key, const auto& field, auto... rule) {
-    defaults[key] = fields::write(field, rule...);
-  });
   std::vector<std::string> warnings;
-  for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
-    if (const auto why = why_idle(job, key);
-        why && fields::write(field, rule...) != defaults[key]) {
-      warnings.push_back(fmt::format("{} has no effect {}", key, *why));
+  for (const Fact& key : keys_that_are_set(job)) {
+    if (const auto why = why_idle(job, key.name)) {
+      warnings.push_back(fmt::format("{} has no effect {}", key.name, *why));
     }
-  });
+  }
   return warnings;
 }
 

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "actors/faults/fault.h"
 #include "algorithms/graph/mixing.h"
 #include "algorithms/graph/topology.h"
 #include "algorithms/model/options.h"
@@ -32,9 +33,16 @@ struct NetworkOptions {
   std::filesystem::path edges;  ///< May be empty.
   Weights weights = WeightRule::max_degree;
   Table delays;
+  std::optional<bool> pinned;  ///< No link is added around a gap. By default, if edges are given.
+  double timeout_seconds = 3;
+  std::vector<std::string> hosts;  ///< "host:port" for each node; may be empty.
 
   /// Not a key: the edges in that file, or of a matrix given alone. They take the shape's place.
   std::optional<EdgeList> edge_list;
+};
+
+struct CheckpointOptions {
+  double every_seconds = 5;  ///< 0 for none.
 };
 
 struct SimulateOptions {
@@ -51,7 +59,9 @@ struct Job {
   AlgorithmOptions algorithm;
   NetworkOptions network;
   StopOptions stop;
+  CheckpointOptions checkpoint;
   SimulateOptions simulate;
+  FaultPlan faults;
 };
 
 /// One key set from outside the job file.
@@ -71,6 +81,18 @@ std::string to_toml(const Job& job);
 
 /// Reads what to_toml() wrote, and no other file.
 Job from_toml(std::string_view text);
+
+struct Fact {
+  std::string name;
+  std::string value;
+
+  bool operator==(const Fact&) const = default;
+  void serialize(auto& archive) { archive(name, value); }
+};
+
+/// What makes it this job and no other: the keys that bear on what is learned, where they are not
+/// the defaults. A job stays the same if its files move, or its budget, faults or timing change.
+std::vector<Fact> facts_of(const Job& job);
 
 /// A warning for each key that the job sets to no effect.
 std::vector<std::string> idle_key_warnings(const Job& job);

@@ -1,5 +1,7 @@
 #include "runtime/job/job_network.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
@@ -69,6 +71,21 @@ NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeI
   return {id,        std::move(network), job.seed,
           job.model, job.algorithm,      job.stop,
           stream,    job.data.rate,      find_algorithm(job.algorithm.name).traits.gathers_rows};
+}
+
+NodePolicy policy_of(const Job& job) {
+  const NetworkOptions& network = job.network;
+  const bool pinned = network.pinned.value_or(network.edge_list.has_value());
+  NodePolicy policy{Time(network.timeout_seconds),
+                    !pinned && !find_algorithm(job.algorithm.name).traits.talks_to_master};
+  if (job.checkpoint.every_seconds > 0) {
+    constexpr double shortest_interval = 1e-3;
+    policy.checkpoint_interval = Time(std::max(job.checkpoint.every_seconds, shortest_interval));
+  }
+  if (!job.faults.empty()) {
+    policy.faults = std::make_shared<const FaultPlan>(job.faults);
+  }
+  return policy;
 }
 
 }  // namespace hearsay

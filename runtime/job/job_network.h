@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "actors/protocol/node_policy.h"
 #include "algorithms/node_setup.h"
 #include "runtime/job/job.h"
 
@@ -16,5 +17,7 @@ std::shared_ptr<const Network> network_to_run(const Job& job);
 
 /// What node `id` knows from the job alone.
 NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id);
+
+NodePolicy policy_of(const Job& job);
 
 }  // namespace hearsay

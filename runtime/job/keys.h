@@ -66,12 +66,17 @@ void for_each_key(JobType& job, Visit visit) {
   visit("network.edges", job.network.edges);
   visit("network.weights", job.network.weights);
   visit("network.delays", job.network.delays);
+  visit("network.pinned", job.network.pinned);
+  visit("network.timeout_seconds", job.network.timeout_seconds, Range{0.03, 1e6});
+  visit("network.hosts", job.network.hosts);
   visit("stop.epochs", job.stop.epochs, positive);
   visit("stop.rounds", job.stop.rounds, Range{1, largest_count});
   visit("stop.seconds", job.stop.seconds, Range{0, 1e9, false});
+  visit("checkpoint.every_seconds", job.checkpoint.every_seconds, Range{0, 1e9});
   visit("simulate.row_us", job.simulate.row_us, Range{1e-3, 1e6});
   visit("simulate.link_us", job.simulate.link_us, Range{0, 1e6});
   visit("simulate.jitter", job.simulate.jitter, Range{0, 0.99});
+  visit("fault", job.faults);
 }
 
 }  // namespace hearsay

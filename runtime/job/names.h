@@ -44,6 +44,9 @@ constexpr auto names_of(UpdateKind /*type*/) {
 }
 constexpr auto names_of(Order /*type*/) { return spelled("arrival", "strict"); }
 constexpr auto names_of(DgdForm /*type*/) { return spelled("plain", "naive", "mini-batched"); }
+constexpr auto names_of(FaultKind /*type*/) {
+  return spelled("drop", "duplicate", "delay", "bandwidth", "partition", "slow", "pause", "crash");
+}
 
 template <class Enum>
 constexpr std::string_view name_of(Enum value) {

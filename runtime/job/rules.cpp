@@ -5,16 +5,13 @@
 #include "actors/learner/registry.h"
 #include "algorithms/geometry/geometry.h"
 #include "data/input_error.h"
+#include "runtime/job/fault_keys.h"
 #include "runtime/job/names.h"
 
 namespace hearsay {
 namespace {
 
 using Reason = std::optional<std::string>;
-
-bool is_among(std::string_view key, std::string_view keys) {
-  return fmt::format(" {} ", keys).find(fmt::format(" {} ", key)) != std::string::npos;
-}
 
 Reason why_idle_for_algorithm(const AlgorithmOptions& options, std::string_view key) {
   constexpr std::string_view common =
@@ -69,6 +66,9 @@ Reason why_idle_for_graph(const Job& job, std::string_view key) {
   if (find_algorithm(job.algorithm.name).traits.talks_to_master) {
     return fmt::format("on {}, whose workers talk to node 0 directly", job.algorithm.name);
   }
+  if (key == "network.pinned") {
+    return std::nullopt;
+  }
   if (key != "network.edges" && job.network.edge_list) {
     return "when the edges are given";
   }
@@ -80,9 +80,18 @@ Reason why_idle_for_graph(const Job& job, std::string_view key) {
 
 }  // namespace
 
+bool is_among(std::string_view key, std::string_view keys) {
+  return fmt::format(" {} ", keys).find(fmt::format(" {} ", key)) != std::string::npos;
+}
+
 void check_pairings(const Job& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
   check_geometry(job.model);
+  check_faults(job.faults, job.network.nodes);
+  if (const std::size_t hosts = job.network.hosts.size(); hosts > 0 && hosts != job.network.nodes) {
+    throw InputError(fmt::format("network.hosts lists {} addresses, but network.nodes is {}", hosts,
+                                 job.network.nodes));
+  }
   if (!held<double>(algorithm.step) &&
       (algorithm.smoothness > 0 || algorithm.step_offset > 0 || algorithm.schedule)) {
     throw InputError(
@@ -102,7 +111,8 @@ std::optional<std::string> why_idle(const Job& job, std::string_view key) {
   if (key.starts_with("algorithm.") || is_among(key, "network.weights network.delays")) {
     return why_idle_for_algorithm(job.algorithm, key);
   }
-  if (key.starts_with("network.") && key != "network.nodes") {
+  if (key.starts_with("network.") &&
+      !is_among(key, "network.nodes network.timeout_seconds network.hosts")) {
     return why_idle_for_graph(job, key);
   }
   if (is_among(key, "data.rows data.features data.noise data.stream") && !job.data.problem.source) {

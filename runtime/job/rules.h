@@ -9,6 +9,9 @@
 // How a job's keys bear on each other.
 namespace hearsay {
 
+/// Whether `key` is one of `keys`, which are between spaces.
+bool is_among(std::string_view key, std::string_view keys);
+
 /// Throws InputError, with the reason, for keys that contradict each other.
 void check_pairings(const Job& job);
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <iterator>
 #include <utility>
 
 #include <fmt/format.h>
@@ -13,23 +14,56 @@
 namespace hearsay {
 namespace {
 
-void fill_rows(Value& value, const toml::array& list) {
-  const auto is_finite = [](const toml::node& entry) {
-    return entry.is_number() && std::isfinite(entry.value_or(HUGE_VAL));
-  };
+void fill(Value& value, const toml::node& node);
+
+/// A value that stands within `outer`.
+Value inner_value(const Value& outer, std::string key, const toml::node& node) {
+  Value value{std::move(key), outer.where, outer.directory};
+  if (const auto& file = node.source().path) {
+    value.where = fmt::format("{}:{}", *file, node.source().begin.line);
+  }
+  fill(value, node);
+  return value;
+}
+
+/// None unless it is a list of finite numbers.
+std::optional<std::vector<double>> numbers_in(const toml::node& node) {
+  const toml::array* list = node.as_array();
+  if (list == nullptr) {
+    return std::nullopt;
+  }
+  std::vector<double> numbers;
+  for (const toml::node& entry : *list) {
+    if (!entry.is_number() || !std::isfinite(entry.value_or(HUGE_VAL))) {
+      return std::nullopt;
+    }
+    numbers.push_back(entry.value_or(0.0));
+  }
+  return numbers;
+}
+
+void fill_list(Value& value, const toml::array& list) {
+  value.is_list = true;
   value.written = list.empty() ? "an empty list" : "a list";
   for (const toml::node& node : list) {
-    const toml::array* row = node.as_array();
-    if (row == nullptr || !std::all_of(row->begin(), row->end(), is_finite)) {
-      value.written =
-          fmt::format("a list whose row {} is not a list of finite numbers", value.rows.size());
-      value.rows.clear();
-      return;
+    auto row = numbers_in(node);
+    if (!row) {
+      break;
     }
-    value.rows.emplace_back();
-    for (const toml::node& entry : *row) {
-      value.rows.back().push_back(entry.value_or(0.0));
-    }
+    value.rows.push_back(std::move(*row));
+  }
+  if (value.rows.size() == list.size()) {
+    return;
+  }
+  value.written =
+      fmt::format("a list whose row {} is not a list of finite numbers", value.rows.size());
+  value.rows.clear();
+  if (auto numbers = numbers_in(list)) {
+    value.numbers = std::move(*numbers);
+    return;
+  }
+  for (const toml::node& node : list) {
+    value.items.push_back(inner_value(value, value.key, node));
   }
 }
 
@@ -47,19 +81,16 @@ void fill(Value& value, const toml::node& node) {
     value.scalar = real->get();
     value.written = fmt::format("{:#}", real->get());
   } else if (const auto* list = node.as_array()) {
-    fill_rows(value, *list);
+    fill_list(value, *list);
+  } else if (const auto* table = node.as_table()) {
+    value.written = "a table";
+    for (const auto& [key, inner] : *table) {
+      value.members.push_back(
+          inner_value(value, fmt::format("{}.{}", value.key, key.str()), inner));
+    }
   } else {
-    value.written = node.is_table() ? "a table" : "a date or time";
+    value.written = "a date or time";
   }
-}
-
-Value from_file(std::string key, const toml::node& node, const std::filesystem::path& file) {
-  Value value;
-  value.key = std::move(key);
-  value.where = fmt::format("{}:{}", file.string(), node.source().begin.line);
-  value.directory = file.parent_path();
-  fill(value, node);
-  return value;
 }
 
 }  // namespace
@@ -67,20 +98,20 @@ Value from_file(std::string key, const toml::node& node, const std::filesystem::
 std::vector<Value> parse_values(std::string_view text, const std::filesystem::path& file) {
   toml::table document;
   try {
-    document = toml::parse(text);
+    document = toml::parse(text, file.string());
   } catch (const toml::parse_error& error) {
     throw InputError(fmt::format("{}:{}:{}: not a valid job file: {}", file.string(),
                                  error.source().begin.line, error.source().begin.column,
                                  error.description()));
   }
   std::vector<Value> values;
+  const Value whole{{}, file.string(), file.parent_path()};
   for (const auto& [name, node] : document) {
-    if (const auto* table = node.as_table()) {
-      for (const auto& [key, inner] : *table) {
-        values.push_back(from_file(fmt::format("{}.{}", name.str(), key.str()), inner, file));
-      }
+    Value value = inner_value(whole, std::string(name.str()), node);
+    if (node.is_table() && value.key != "fault") {
+      std::ranges::move(value.members, std::back_inserter(values));
     } else {
-      values.push_back(from_file(std::string(name.str()), node, file));
+      values.push_back(std::move(value));
     }
   }
   return values;

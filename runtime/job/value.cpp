@@ -76,6 +76,20 @@ std::vector<std::vector<double>> Value::as_table(std::string_view or_else) const
   return rows;
 }
 
+std::vector<std::string> Value::as_texts() const {
+  std::vector<std::string> texts;
+  for (const Value& item : items) {
+    if (!item.text) {
+      item.refuse("a list of texts in quotes");
+    }
+    texts.push_back(*item.text);
+  }
+  if (texts.empty()) {
+    refuse("a list of texts in quotes");
+  }
+  return texts;
+}
+
 std::size_t Value::as_choice(std::span<const std::string_view> choices) const {
   const auto found = std::ranges::find(choices, text.value_or(""));
   if (found == choices.end()) {

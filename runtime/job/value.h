@@ -27,13 +27,18 @@ struct Value {
   std::string written;              ///< For messages.
   std::optional<std::string> text;
   std::variant<std::monostate, bool, std::int64_t, double> scalar;
-  std::vector<std::vector<double>> rows;  ///< Empty unless it is a list of lists of numbers.
+  bool is_list = false;
+  std::vector<std::vector<double>> rows;  ///< If it is a list of lists of numbers.
+  std::vector<double> numbers;            ///< If it is a list of numbers.
+  std::vector<Value> items;               ///< If it is a list of anything else.
+  std::vector<Value> members;             ///< If it is a table.
 
   [[nodiscard]] bool as_flag() const;
   [[nodiscard]] double as_number(Range range, std::string_view or_else = {}) const;
   [[nodiscard]] std::uint64_t as_count(Range range, std::string_view or_else = {}) const;
   [[nodiscard]] std::filesystem::path as_path() const;
   [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
+  [[nodiscard]] std::vector<std::string> as_texts() const;
   /// The position of the choice.
   [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
 

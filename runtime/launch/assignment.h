@@ -7,6 +7,7 @@
 
 #include "data/dataset.h"
 #include "data/edge_list.h"
+#include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/descriptor.h"
 
 namespace hearsay {
@@ -26,8 +27,13 @@ struct Assignment {
   NodeId id = 0;
   std::vector<std::uint16_t> ports;  ///< Each node's, on loopback.
   std::int64_t launcher_pid = 0;
+  CheckpointStore checkpoints;
+  std::optional<Checkpoint> checkpoint;  ///< To go on from.
+  std::optional<double> restarted_at;
 
-  void serialize(auto& archive) { archive(job, edge_list, job_id, id, ports, launcher_pid); }
+  void serialize(auto& archive) {
+    archive(job, edge_list, job_id, id, ports, launcher_pid, checkpoints, checkpoint, restarted_at);
+  }
 };
 
 /// A file in memory that holds both, ready to be read. Throws std::system_error.

@@ -11,6 +11,7 @@
 #include <asio/local/connect_pair.hpp>
 #include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
+#include <asio/redirect_error.hpp>
 #include <asio/steady_timer.hpp>
 #include <asio/use_awaitable.hpp>
 #include <fmt/format.h>
@@ -29,9 +30,11 @@ namespace {
 
 using asio::ip::tcp;
 
-// A node that trains reports several times a second, however long its gradients take. Once any node
-// has ended, one that is silent for this long is frozen, or waits for a schema that cannot come.
+// A node that trains reports several times a second, however long its gradients take. Once the job
+// is ending, one that is silent for this long is frozen, or waits for a schema that cannot come.
 constexpr int longest_silence_seconds = 10;
+// Until then the others go on without it, and it may yet wake. Unless they are all frozen.
+constexpr int longest_common_silence_seconds = 150;
 
 std::uint64_t new_job_id() {
   std::random_device source;
@@ -40,24 +43,23 @@ std::uint64_t new_job_id() {
 
 class LocalCluster {
  public:
-  explicit LocalCluster(const ClusterEvents& events) : events_(events) {}
-
   // Every port is bound before any node starts, so no other program can take one in between.
-  void launch(Job job, const std::vector<Dataset>& shards) {
+  explicit LocalCluster(const ClusterRun& run) : run_(run) {
+    Job job = run.job;
     job.data.train = job.data.test = job.network.edges = "";
-    Assignment assignment{to_toml(job), job.network.edge_list, new_job_id(), 0, {}, getpid()};
-    std::deque<tcp::acceptor> listeners;
-    for (std::size_t count = 0; count < shards.size(); ++count) {
-      listeners.emplace_back(io_, tcp::endpoint(asio::ip::address_v4::loopback(), 0), false);
-      assignment.ports.push_back(listeners.back().local_endpoint().port());
+    common_ = {to_toml(job), job.network.edge_list, new_job_id(), 0, {}, getpid()};
+    for (NodeId id = 0; id < job.network.nodes; ++id) {
+      const tcp::endpoint any_port(asio::ip::address_v4::loopback(), 0);
+      nodes_.push_back({tcp::acceptor(io_, any_port, false), asio::steady_timer(io_)});
+      common_.ports.push_back(nodes_.back().listener.local_endpoint().port());
     }
-    for (; !listeners.empty(); listeners.pop_front(), ++assignment.id) {
-      launch_node(assignment, shards[assignment.id], listeners.front());
+    for (NodeId id = 0; id < nodes_.size(); ++id) {
+      launch(id, {id < run.resume_points.size() ? run.resume_points[id] : nullptr});
     }
   }
 
-  std::vector<NodeOutcome> watch(const std::stop_token& interrupt) {
-    const std::stop_callback on_interrupt(interrupt,
+  std::vector<NodeOutcome> watch() {
+    const std::stop_callback on_interrupt(run_.interrupt,
                                           [this] { asio::post(io_, [this] { interrupt_all(); }); });
     for (NodeId id = 0; id < nodes_.size(); ++id) {
       net::spawn(io_.get_executor(), follow(id));
@@ -74,27 +76,72 @@ class LocalCluster {
 
  private:
   struct Node {
+    tcp::acceptor listener;  ///< Kept open only if the node may restart, to keep its port.
+    asio::steady_timer end_of_halt;
     std::unique_ptr<ChildProcess> process;
     std::shared_ptr<net::Connection> reports;
+    std::optional<NodeHalt> halt;
     NodeOutcome outcome{StopReason::failed};
+    bool has_trained = false;
+    bool has_ended = false;
     int silent_seconds = 0;
   };
 
-  void launch_node(const Assignment& assignment, const Dataset& shard, tcp::acceptor& listener) {
+  void launch(NodeId id, const Origin& origin) {
+    Assignment assignment = common_;
+    assignment.id = id;
+    assignment.checkpoints = run_.checkpoints.of(id);
+    assignment.restarted_at = origin.restarted_at;
+    if (origin.checkpoint) {
+      assignment.checkpoint = *origin.checkpoint;
+    }
     asio::local::stream_protocol::socket ours(io_);
     asio::local::stream_protocol::socket theirs(io_);
     asio::local::connect_pair(ours, theirs);
-    const Descriptor packed = pack(assignment, shard);
-    Node& node = nodes_.emplace_back();
+    const Descriptor packed = pack(assignment, run_.data.shards[id]);
+    Node& node = nodes_[id];
     node.process = std::make_unique<ChildProcess>(
         "/proc/self/exe",
         std::vector<std::string>{program_invocation_name, std::string(node_process_argument)},
-        std::vector<int>{packed.get(), listener.native_handle(), theirs.native_handle()});
+        std::vector<int>{packed.get(), node.listener.native_handle(), theirs.native_handle()});
     node.reports = std::make_shared<net::Connection>(std::move(ours));
-    events_.started(assignment.id, node.process->pid());
+    node.halt.reset();
+    node.silent_seconds = 0;
+    if (!may_restart(run_.job.faults, id)) {
+      node.listener.close();
+    }
+    run_.events.started(id, node.process->pid());
   }
 
+  /// Through all its incarnations.
   asio::awaitable<void> follow(NodeId id) {
+    Node& node = nodes_[id];
+    std::optional<NodeOutcome> outcome;
+    std::string end;
+    for (;;) {
+      outcome = co_await hear_out(id);
+      end = node.process->reap();
+      if (outcome || !node.halt || !node.halt->is_crash || !node.halt->until) {
+        break;
+      }
+      std::error_code cancelled;
+      co_await node.end_of_halt.async_wait(asio::redirect_error(asio::use_awaitable, cancelled));
+      if (interrupted_ || is_over()) {
+        break;
+      }
+      const auto warn = [&](const std::string& text) { run_.events.warning(id, "finds " + text); };
+      launch(id, {run_.checkpoints.of(id).read(warn), node.halt->until});
+    }
+    if (outcome) {
+      node.outcome = std::move(*outcome);
+    } else if (node.outcome.cause.empty()) {
+      node.outcome.cause = node.halt ? why_lost(*node.halt) : "its process " + end;
+    }
+    note_end_of(id, outcome.has_value());
+  }
+
+  /// Returns none if the process ends first.
+  asio::awaitable<std::optional<NodeOutcome>> hear_out(NodeId id) {
     Node& node = nodes_[id];
     std::optional<NodeOutcome> outcome;
     while (!outcome) {
@@ -104,35 +151,85 @@ class LocalCluster {
       } catch (const std::system_error&) {
         break;
       }
+      auto report = net::decode<NodeReport>(*frame.body);
       node.silent_seconds = 0;
-      outcome = events_.pass_on(id, net::decode<NodeReport>(*frame.body));
+      node.has_trained = node.has_trained || std::holds_alternative<NodeProgress>(report);
+      if (const auto* wish = std::get_if<NodeHalt>(&report)) {
+        halt(node, *wish);
+      }
+      outcome = run_.events.pass_on(id, std::move(report));
     }
-    const std::string end = node.process->reap();
-    if (outcome) {
-      node.outcome = std::move(*outcome);
-    } else if (node.outcome.cause.empty()) {
-      node.outcome.cause = "its process " + end;
-    }
-    note_end_of(id);
+    co_return outcome;
   }
 
-  void note_end_of(NodeId id) {
-    events_.note_end(id, nodes_[id].outcome);
-    if (++ended_ == nodes_.size()) {
+  void halt(Node& node, const NodeHalt& wish) {
+    node.halt = wish;
+    node.process->signal(wish.is_crash ? SIGKILL : SIGSTOP);
+    const Time length(wish.until.value_or(wish.at) - wish.at);
+    node.end_of_halt.expires_after(std::chrono::ceil<asio::steady_timer::duration>(length));
+    if (wish.until && !wish.is_crash) {
+      node.end_of_halt.async_wait([&node](std::error_code cancelled) {
+        if (!cancelled) {
+          wake(node);
+        }
+      });
+    }
+    end_halted_nodes_if_over();
+  }
+
+  static void wake(Node& node) {
+    if (node.halt && !node.halt->is_crash && node.halt->until) {
+      node.halt.reset();
+      node.silent_seconds = 0;
+      node.process->signal(SIGCONT);
+    }
+  }
+
+  /// Whether only halted nodes are left, and none that is worth waiting for.
+  [[nodiscard]] bool is_over() const {
+    const bool waits = !interrupted_ && std::ranges::none_of(nodes_, [](const Node& node) {
+      return node.outcome.model.has_value();
+    });
+    return std::ranges::all_of(nodes_, [waits](const Node& node) {
+      return node.has_ended || (node.halt && !(waits && node.halt->until));
+    });
+  }
+
+  void end_halted_nodes_if_over() {
+    if (is_over()) {
+      for (Node& node : nodes_) {
+        node.process->signal(SIGKILL);
+        node.end_of_halt.expires_after({});
+      }
+    }
+  }
+
+  void note_end_of(NodeId id, bool by_itself) {
+    nodes_[id].has_ended = true;
+    is_ending_ = is_ending_ || (by_itself && nodes_[id].outcome.reason != StopReason::failed);
+    run_.events.note_end(id, nodes_[id].outcome);
+    end_halted_nodes_if_over();
+    if (std::ranges::all_of(nodes_, &Node::has_ended)) {
       io_.stop();
     }
   }
 
   asio::awaitable<void> end_frozen_nodes() {
     asio::steady_timer second(io_);
-    for (;;) {
+    for (int common_silence = 0;;) {
       second.expires_after(std::chrono::seconds(1));
       co_await second.async_wait(asio::use_awaitable);
-      if (ended_ == 0 && !interrupted_) {
-        continue;
-      }
+      const bool is_anyone_heard = std::ranges::any_of(nodes_, [](const Node& node) {
+        return !node.has_ended && (node.silent_seconds == 0 || (node.halt && node.halt->until));
+      });
+      common_silence = is_anyone_heard ? 0 : common_silence + 1;
+      const bool lacks_schema = std::ranges::any_of(nodes_, &Node::has_ended) &&
+                                std::ranges::none_of(nodes_, &Node::has_trained);
+      const bool is_impatient = is_ending_ || interrupted_ || lacks_schema ||
+                                common_silence >= longest_common_silence_seconds;
       for (Node& node : nodes_) {
-        if (++node.silent_seconds == longest_silence_seconds && node.process->is_running()) {
+        node.silent_seconds = is_impatient ? node.silent_seconds + 1 : 1;
+        if (node.silent_seconds == longest_silence_seconds && !node.has_ended && !node.halt) {
           node.outcome.cause = fmt::format(
               "it was silent for {} s, frozen or waiting for a lost node", longest_silence_seconds);
           node.process->signal(SIGKILL);
@@ -143,15 +240,19 @@ class LocalCluster {
 
   void interrupt_all() {
     interrupted_ = true;
-    for (const Node& node : nodes_) {
+    for (Node& node : nodes_) {
+      wake(node);
+      node.end_of_halt.expires_after({});
       node.process->signal(SIGINT);
     }
+    end_halted_nodes_if_over();
   }
 
-  const ClusterEvents& events_;
+  const ClusterRun& run_;
+  Assignment common_;
   asio::io_context io_;
-  std::vector<Node> nodes_;
-  std::size_t ended_ = 0;
+  std::deque<Node> nodes_;
+  bool is_ending_ = false;
   bool interrupted_ = false;
 };
 
@@ -167,12 +268,8 @@ void check_fits_machine(const Job& job) {
   }
 }
 
-std::vector<NodeOutcome> run_local_cluster(const Job& job, const std::vector<Dataset>& shards,
-                                           const ClusterEvents& events,
-                                           const std::stop_token& interrupt) {
-  LocalCluster cluster(events);
-  cluster.launch(job, shards);
-  return cluster.watch(interrupt);
+std::vector<NodeOutcome> run_local_cluster(const ClusterRun& cluster) {
+  return LocalCluster(cluster).watch();
 }
 
 }  // namespace hearsay

@@ -1,10 +1,8 @@
 #pragma once
 
-#include <stop_token>
 #include <vector>
 
-#include "runtime/cluster_events.h"
-#include "runtime/job/job.h"
+#include "runtime/cluster_run.h"
 
 namespace hearsay {
 
@@ -12,9 +10,8 @@ namespace hearsay {
 void check_fits_machine(const Job& job);
 
 /// Runs one process for each shard, linked over loopback, and returns each node's outcome once all
-/// are gone. A node that died has failed. The launcher only watches: it takes no part in training.
-std::vector<NodeOutcome> run_local_cluster(const Job& job, const std::vector<Dataset>& shards,
-                                           const ClusterEvents& events,
-                                           const std::stop_token& interrupt);
+/// are gone. A node that died has failed. The launcher takes no part in training: it only watches,
+/// and sends the signals that the fault plan asks for.
+std::vector<NodeOutcome> run_local_cluster(const ClusterRun& cluster);
 
 }  // namespace hearsay

@@ -1,14 +1,11 @@
 #include "runtime/launch/node_process.h"
 
-#include <chrono>
 #include <csignal>
 #include <utility>
 
 #include <asio/io_context.hpp>
 #include <asio/local/stream_protocol.hpp>
 #include <asio/signal_set.hpp>
-#include <malloc.h>
-#include <sched.h>
 #include <sys/prctl.h>
 
 #include "actors/hosting/hosted_node.h"
@@ -17,40 +14,31 @@
 #include "net/connection.h"
 #include "runtime/job/job_network.h"
 #include "runtime/launch/assignment.h"
+#include "runtime/launch/machine.h"
 
 namespace hearsay {
 namespace {
 
 using asio::ip::tcp;
 
-NodeId usable_cores() {
-  cpu_set_t cores;
-  const bool known = sched_getaffinity(0, sizeof cores, &cores) == 0;
-  return known ? static_cast<NodeId>(CPU_COUNT(&cores)) : CPU_SETSIZE;
-}
-
-HostedNode::Options options_for(const Assignment& assignment) {
+HostedNode::Options options_for(Assignment assignment) {
   Job job = from_toml(assignment.job);
   job.network.edge_list = assignment.edge_list;
-  const auto started = std::chrono::system_clock::now().time_since_epoch();
-  HostedNode::Options options{
-      setup_of(job, network_to_run(job), assignment.id),
-      {assignment.job_id, assignment.id, static_cast<std::uint64_t>(started.count())},
-      {},
-      job.network.nodes > usable_cores(),
-      {}};
-  for (const NodeId neighbour : options.setup.neighbours()) {
-    options.addresses[neighbour] = {asio::ip::address_v4::loopback(), assignment.ports[neighbour]};
+  HostedNode::Options options{setup_of(job, network_to_run(job), assignment.id),
+                              policy_of(job),
+                              {nullptr, assignment.restarted_at},
+                              {assignment.job_id, assignment.id, new_incarnation()}};
+  if (assignment.checkpoint) {
+    options.origin.checkpoint = std::make_shared<Checkpoint>(std::move(*assignment.checkpoint));
   }
+  for (const std::uint16_t port : assignment.ports) {
+    options.addresses.emplace_back(asio::ip::address_v4::loopback(), port);
+  }
+  options.shares_core = job.network.nodes > usable_cores();
+  options.write_checkpoint = [store = assignment.checkpoints](const Checkpoint& checkpoint) {
+    store.write(checkpoint, Durability::machine);
+  };
   return options;
-}
-
-// Messages are freed and allocated thousands of times a second. Left alone, glibc hands their pages
-// back to the kernel each time, and the page faults cost as much as the training.
-void keep_freed_memory() {
-  mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 128 << 20);
-  mallopt(M_TOP_PAD, 1 << 20);
 }
 
 void unblock_signals() {
@@ -76,11 +64,11 @@ void run_node_process() {
   const auto launcher = std::make_shared<net::Connection>(
       asio::local::stream_protocol::socket(io, asio::local::stream_protocol(), reports_descriptor));
   bool reported_outcome = false;
-  HostedNode::Options options = options_for(assignment);
+  HostedNode::Options options = options_for(std::move(assignment));
   options.on_report = [&](const NodeReport& report) {
     reported_outcome = reported_outcome || std::holds_alternative<NodeOutcome>(report);
-    // A launcher that has stopped reading misses some progress, but never the outcome.
-    if (std::holds_alternative<NodeOutcome>(report) ||
+    // A launcher that has stopped reading misses some progress, but never a halt or the outcome.
+    if (std::holds_alternative<NodeOutcome>(report) || std::holds_alternative<NodeHalt>(report) ||
         launcher->queued_frames() < net::Connection::most_queued_frames / 2) {
       launcher->send({{}, net::encode_shared(report)});
     }

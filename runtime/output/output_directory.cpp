@@ -14,18 +14,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-Descriptor create(const fs::path& path) {
-  return Descriptor(checked(open(path.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666),
-                            "cannot write " + path.string()));
-}
-
-void write_all(const Descriptor& file, std::string_view text, const fs::path& path) {
-  while (!text.empty()) {
-    const auto written = ::write(file.get(), text.data(), text.size());
-    text.remove_prefix(static_cast<std::size_t>(checked(written, "cannot write " + path.string())));
-  }
-}
-
 std::optional<NodeId> as_node(std::string_view name) {
   NodeId node = 0;
   const auto result = std::from_chars(name.begin(), name.end(), node);
@@ -34,30 +22,18 @@ std::optional<NodeId> as_node(std::string_view name) {
 
 }  // namespace
 
-void replace_file(const fs::path& target, std::string_view text) {
-  const fs::path draft = fs::path(target) += ".partial";
-  fs::create_directories(target.parent_path());
-  try {
-    write_all(create(draft), text, target);
-    fs::rename(draft, target);
-  } catch (const std::system_error&) {
-    std::error_code ignored;
-    fs::remove(draft, ignored);
-    throw;
-  }
-}
-
-OutputDirectory::OutputDirectory(const std::optional<fs::path>& path)
-    : path_(path.value_or("hearsay-out")) {
+OutputDirectory::OutputDirectory(const std::optional<fs::path>& path, bool resumes)
+    : path_(path.value_or(default_path)) {
   constexpr int most_default_directories = 100;
   try {
     for (int number = 2; !try_lock(); ++number) {
-      if (path || number > most_default_directories) {
+      if (path || resumes || number > most_default_directories) {
         throw InputError(path_.string() + ": another job is writing here; choose another --out");
       }
       path_ = fmt::format("hearsay-out-{}", number);
     }
-    metrics_ = create(path_ / "metrics.jsonl");
+    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (resumes ? O_APPEND : O_TRUNC);
+    metrics_ = Descriptor(checked(open((path_ / "metrics.jsonl").c_str(), flags, 0666), "open"));
   } catch (const std::system_error& error) {
     throw InputError(fmt::format("{}: cannot write the outputs here: {}", path_.string(),
                                  error.code().message()));

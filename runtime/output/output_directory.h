@@ -6,21 +6,19 @@
 #include <vector>
 
 #include "data/edge_list.h"
-#include "runtime/descriptor.h"
+#include "runtime/output/replace_file.h"
 
 namespace hearsay {
-
-/// Replaces a file whole, making its directory if need be: a reader, or a failure, finds the old
-/// text or the new. Throws std::system_error.
-void replace_file(const std::filesystem::path& target, std::string_view text);
 
 /// The directory that one job writes to, locked against others for as long as this object lives.
 /// Writing throws std::system_error.
 class OutputDirectory {
  public:
-  /// Creates it if need be. With no path it is `hearsay-out`, or `hearsay-out-2` and so on while
-  /// other jobs hold those. Throws InputError if it cannot be used.
-  explicit OutputDirectory(const std::optional<std::filesystem::path>& path);
+  static constexpr const char* default_path = "hearsay-out";
+
+  /// Creates it if need be. With no path it is the default, or for a job that does not resume,
+  /// `hearsay-out-2` and so on while other jobs hold those. Throws InputError if it cannot be used.
+  explicit OutputDirectory(const std::optional<std::filesystem::path>& path, bool resumes = false);
   OutputDirectory(const OutputDirectory&) = delete;
   OutputDirectory& operator=(const OutputDirectory&) = delete;
 

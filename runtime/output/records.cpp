@@ -33,6 +33,15 @@ Json node_json(NodeId node, const NodeProgress& progress) {
           {"bytes_sent", progress.sent.bytes}};
 }
 
+Json missing_json(const std::vector<MissingData>& missing) {
+  Json list = Json::array();
+  for (const MissingData& data : missing) {
+    list.push_back(
+        {{"node", data.absence.node}, {"rows", data.rows}, {"from_seconds", data.absence.since}});
+  }
+  return list;
+}
+
 Json tuning_json(const Tuning& tuning, const Job& job) {
   return {{"batch", tuning.batch == full_batch ? Json("full") : Json(tuning.batch)},
           {"step", tuning.step.step},
@@ -75,6 +84,8 @@ std::string summary_json(const Summary& summary, const Job& job) {
             {"algorithm", job.algorithm.name},
             {"nodes", summary.nodes.size()},
             {"lost_nodes", summary.lost_nodes},
+            {"cut_off_nodes", summary.cut_off_nodes},
+            {"missing_data", missing_json(summary.missing_data)},
             {"rows_seen", summary.rows_seen},
             {"epochs", summary.epochs},
             {"load_seconds", summary.load_seconds},
@@ -99,6 +110,19 @@ std::string summary_json(const Summary& summary, const Job& job) {
       entry["lost"] = node.why_lost;
     }
     json["per_node"].push_back(std::move(entry));
+  }
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last) {
+  Json json{{"format", summary_format}, {"status", name_of(status_of(outcome.reason))}};
+  if (!outcome.cause.empty()) {
+    json["cause"] = outcome.cause;
+  }
+  json.update(node_json(node, last));
+  json["missing_neighbours"] = Json::array();
+  for (const Absence& absence : outcome.missed) {
+    json["missing_neighbours"].push_back({{"node", absence.node}, {"from_seconds", absence.since}});
   }
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }

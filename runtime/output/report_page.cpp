@@ -79,9 +79,11 @@ std::string node_rows(const Summary& summary) {
       return rows + fmt::format("<tr><td colspan=5>and {} more in summary.json\n",
                                 summary.nodes.size() - id);
     }
-    const std::string result = !node.why_lost.empty() ? "lost: " + node.why_lost
-                               : node.test            ? "test " + describe(*node.test)
-                                                      : "";
+    const std::string result =
+        !node.why_lost.empty()
+            ? fmt::format("lost at {:.2f} s: {}", node.progress.seconds, node.why_lost)
+        : node.test ? "test " + describe(*node.test)
+                    : "";
     rows += fmt::format("<tr><td>{}<td>{}<td>{}<td>{:.1f}<td>{}\n", id++, node.progress.work.rows,
                         node.progress.sent.messages,
                         static_cast<double>(node.progress.sent.bytes) / 1e6, escape(result));

@@ -20,24 +20,43 @@ void check_fits_simulator(const JobData& data) {
   }
 }
 
-SimulatedRun run_simulated_cluster(const Job& job, const JobData& data, const ClusterEvents& events,
-                                   const std::stop_token& interrupt) {
-  SimulatedRun run{std::vector<NodeOutcome>(data.shards.size())};
-  const auto observe = [&](NodeId id, const Effect& effect) {
+SimulatedRun run_simulated_cluster(const ClusterRun& cluster) {
+  const std::size_t nodes = cluster.data.shards.size();
+  SimulatedRun run{std::vector<NodeOutcome>(nodes, {StopReason::failed})};
+  std::vector<bool> has_ended(nodes);
+  SimulatorHooks hooks{.resume_points = cluster.resume_points};
+  hooks.observe = [&](NodeId id, const Effect& effect) {
     const auto* report = std::get_if<NodeReport>(&effect);
-    if (const auto outcome = report != nullptr ? events.pass_on(id, *report) : std::nullopt) {
-      run.outcomes[id] = *outcome;
-      events.note_end(id, *outcome);
+    if (const auto* halt = std::get_if<NodeHalt>(report)) {
+      run.outcomes[id].cause = why_lost(*halt);
+    }
+    if (auto outcome = report != nullptr ? cluster.events.pass_on(id, *report) : std::nullopt) {
+      run.outcomes[id] = std::move(*outcome);
+      has_ended[id] = true;
+      cluster.events.note_end(id, run.outcomes[id]);
     }
   };
-  Simulator simulator(job, data.network, data.shards, observe);
+  hooks.write_checkpoint = [&](NodeId id, const Checkpoint& checkpoint) {
+    // A simulation may have thousands of nodes, and can be run again. So it does not wait for the
+    // disk, nor write the checkpoints that nodes take as they begin.
+    if (checkpoint.work.steps > 1) {
+      cluster.checkpoints.of(id).write(checkpoint, Durability::process);
+    }
+  };
+
+  Simulator simulator(cluster.job, cluster.data.network, cluster.data.shards, std::move(hooks));
   simulator.run_for(Time(0));  // Start comes before any other event.
-  while (!interrupt.stop_requested() && simulator.step()) {
+  while (!cluster.interrupt.stop_requested() && simulator.step()) {
   }
-  for (NodeId id = 0; interrupt.stop_requested() && id < data.shards.size(); ++id) {
-    simulator.tell(id, Interrupt{});
+  if (cluster.interrupt.stop_requested()) {
+    simulator.interrupt();
   }
   while (simulator.step()) {
+  }
+  for (NodeId id = 0; id < nodes; ++id) {
+    if (!has_ended[id]) {
+      cluster.events.note_end(id, run.outcomes[id]);
+    }
   }
   run.trace_hash = simulator.trace_hash();
   return run;

@@ -1,11 +1,9 @@
 #pragma once
 
 #include <cstdint>
-#include <stop_token>
 #include <vector>
 
-#include "runtime/cluster_events.h"
-#include "runtime/job/job_data.h"
+#include "runtime/cluster_run.h"
 
 namespace hearsay {
 
@@ -18,7 +16,6 @@ struct SimulatedRun {
 void check_fits_simulator(const JobData& data);
 
 /// Simulates the job until every node is gone.
-SimulatedRun run_simulated_cluster(const Job& job, const JobData& data, const ClusterEvents& events,
-                                   const std::stop_token& interrupt);
+SimulatedRun run_simulated_cluster(const ClusterRun& cluster);
 
 }  // namespace hearsay

@@ -7,29 +7,35 @@
 
 #include <xxhash.h>
 
-#include "actors/learner/registry.h"
 #include "runtime/job/job_network.h"
 
 namespace hearsay {
 namespace {
 
 constexpr Time microsecond{1e-6};
+// Past this, a paused node's sockets are full.
+constexpr std::size_t most_events_held = 4096;
 
 }  // namespace
 
 Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
-                     const std::vector<Dataset>& shards, Observer observer, Weather weather)
+                     const std::vector<Dataset>& shards, SimulatorHooks hooks)
     : job_(job),
       network_(std::move(network)),
       shards_(shards),
-      observer_(std::move(observer)),
-      weather_(std::move(weather)),
+      hooks_(std::move(hooks)),
       hop_(job.simulate.link_us * microsecond),
+      policy_(policy_of(job)),
       random_(job.seed, Random::Stream::simulator),
       nodes_(shards.size()),
       agenda_(hop_) {
+  policy_.timeout += 4 * hop_;
+  hooks_.resume_points.resize(nodes_.size());
   for (NodeId id = 0; id < nodes_.size(); ++id) {
-    start(id);
+    start(id, {std::move(hooks_.resume_points[id])});
+  }
+  for (const Edge link : network_->graph().edges()) {
+    link_up({}, link);
   }
 }
 
@@ -38,14 +44,25 @@ bool Simulator::step(Time limit) {
   const auto handle = [&](Time time, NodeId id, Pending pending) {
     now_ = time;
     latest = std::max(latest, time);
-    if (Node& node = nodes_[id]; node.incarnation == pending.incarnation) {
-      node.replies_due -= pending.is_reply ? 1 : 0;
-      tell(id, std::move(pending.event));
-    }
+    play(id, std::move(pending));
   };
-  const bool stepped = alive_ > 0 && agenda_.play(limit, handle);
+  const bool goes_on = running_ > 0 || (due_back_ > 0 && !has_model_);
+  const bool stepped = goes_on && agenda_.play(limit, handle);
   now_ = latest;
   return stepped;
+}
+
+void Simulator::play(NodeId id, Pending pending) {
+  Node& node = nodes_[id];
+  if (node.incarnation != pending.incarnation || !is_still_true(pending)) {
+    return;
+  }
+  if (pending.kind == Pending::Kind::end_of_halt) {
+    end_halt(id);
+  } else {
+    node.replies_due -= pending.kind == Pending::Kind::reply ? 1 : 0;
+    tell(id, std::move(pending.event));
+  }
 }
 
 void Simulator::run_for(Time span) {
@@ -59,10 +76,20 @@ void Simulator::tell(NodeId id, Event event) {
   const std::array<std::uint64_t, 3> words{std::bit_cast<std::uint64_t>(now_), id, event.index()};
   trace(std::as_bytes(std::span(words)));
   at_once_.push_back(std::move(event));
-  for (std::size_t next = 0; next < at_once_.size() && nodes_[id].alive; ++next) {
-    nodes_[id].logic->handle(std::move(at_once_[next]), now_, effects_);
+  handle_at_once(id);
+}
+
+void Simulator::handle_at_once(NodeId id) {
+  Node& node = nodes_[id];
+  for (std::size_t next = 0; next < at_once_.size() && node.life != Life::dead; ++next) {
+    if (node.life == Life::running) {
+      node.logic->handle(std::move(at_once_[next]), now_, effects_);
+    } else if (node.held.size() < most_events_held ||
+               !std::holds_alternative<FrameArrived>(at_once_[next])) {
+      node.held.push_back(std::move(at_once_[next]));
+    }
     for (Effect& effect : effects_) {
-      observer_(id, effect);
+      hooks_.observe(id, effect);
       std::visit([&](auto& wanted) { carry_out(id, wanted); }, effect);
     }
     effects_.clear();
@@ -70,40 +97,110 @@ void Simulator::tell(NodeId id, Event event) {
   at_once_.clear();
 }
 
-void Simulator::crash(NodeId id) {
-  if (std::exchange(nodes_[id].alive, false)) {
-    --alive_;
-    nodes_[id].learner.reset();
-    for (const NodeId neighbour : network_->graph().neighbours(id)) {
-      tell_later(hop_, neighbour, LinkDown{id});
-    }
+void Simulator::interrupt() {
+  interrupted_ = true;
+  for (NodeId id = 0; id < nodes_.size(); ++id) {
+    tell(id, Interrupt{});
   }
 }
 
-void Simulator::restart(NodeId id) {
+void Simulator::crash(NodeId id) {
+  if (nodes_[id].life != Life::dead) {
+    set_life(id, Life::dead);
+    nodes_[id].learner.reset();
+    for (const NodeId peer : peers_of(id)) {
+      tell_later(hop_, peer, LinkDown{id});
+    }
+    std::erase_if(bridges_, [id](Edge bridge) { return bridge.from == id; });
+  }
+}
+
+void Simulator::restart(NodeId id, Origin origin) {
   crash(id);
   nodes_[id] = {.incarnation = nodes_[id].incarnation + 1};
-  start(id);
-  for (const NodeId neighbour : network_->graph().neighbours(id)) {
-    tell_later(hop_, neighbour, LinkUp{id, nodes_[id].incarnation});
+  start(id, std::move(origin));
+  for (const NodeId peer : peers_of(id)) {
+    link_up(hop_, {id, peer});
   }
 }
 
-void Simulator::start(NodeId id) {
+void Simulator::start(NodeId id, Origin origin) {
   const NodeSetup setup = setup_of(job_, network_, id);
   Node& node = nodes_[id];
-  node.logic = std::make_unique<NodeLogic>(setup, describe(shards_[id], task_of(job_.model.loss)));
-  node.learner = make_learner(setup, shards_[id]);
-  node.alive = true;
-  ++alive_;
+  node.checkpoint = may_restart(job_.faults, id) ? origin.checkpoint : nullptr;
+  node.logic = std::make_unique<NodeLogic>(
+      setup, policy_, describe(shards_[id], task_of(job_.model.loss)), std::move(origin));
+  node.learner = hooks_.make_learner(setup, shards_[id]);
+  set_life(id, Life::running);
   tell_later({}, id, Start{});
-  for (const NodeId neighbour : setup.neighbours()) {
-    tell_later({}, id, LinkUp{neighbour, nodes_[neighbour].incarnation});
+  if (interrupted_) {
+    tell_later({}, id, Interrupt{});
   }
+}
+
+void Simulator::set_life(NodeId id, Life life) {
+  running_ -= std::exchange(nodes_[id].life, life) == Life::running ? 1 : 0;
+  running_ += life == Life::running ? 1 : 0;
+}
+
+void Simulator::halt(NodeId id, const NodeHalt& halt) {
+  if (halt.is_crash) {
+    crash(id);
+    nodes_[id].restarts_at = halt.until;
+  } else {
+    set_life(id, Life::paused);
+  }
+  if (halt.until) {
+    ++due_back_;
+    agenda_.add(now_ + Time(*halt.until - halt.at), id,
+                {nodes_[id].incarnation, 0, Pending::Kind::end_of_halt});
+  }
+}
+
+void Simulator::end_halt(NodeId id) {
+  --due_back_;
+  Node& node = nodes_[id];
+  if (node.restarts_at) {
+    restart(id, {node.checkpoint, node.restarts_at});
+  } else if (node.life == Life::paused) {
+    set_life(id, Life::running);
+    at_once_ = std::exchange(node.held, {});
+    handle_at_once(id);
+  }
+}
+
+std::vector<NodeId> Simulator::peers_of(NodeId id) const {
+  std::vector<NodeId> peers = network_->graph().neighbours(id);
+  for (const Edge bridge : bridges_) {
+    if (bridge.from == id || bridge.to == id) {
+      peers.push_back(bridge.from + bridge.to - id);
+    }
+  }
+  return peers;
+}
+
+void Simulator::link_up(Time delay, Edge link) {
+  tell_later(delay, link.from, LinkUp{link.to});
+  tell_later(delay, link.to, LinkUp{link.from});
+}
+
+/// The other end may have died or restarted since this was put on the agenda.
+bool Simulator::is_still_true(Pending& pending) const {
+  if (auto* up = std::get_if<LinkUp>(&pending.event)) {
+    up->incarnation = nodes_[up->peer].incarnation;
+    return nodes_[up->peer].life != Life::dead;
+  }
+  if (const auto* arrival = std::get_if<FrameArrived>(&pending.event)) {
+    const Node& sender = nodes_[arrival->from];
+    return sender.incarnation == pending.senders_incarnation &&
+           (pending.kind != Pending::Kind::delayed_frame || sender.life != Life::dead);
+  }
+  return true;
 }
 
 void Simulator::tell_later(Time delay, NodeId id, Event event) {
-  agenda_.add(now_ + delay, id, {nodes_[id].incarnation, false, std::move(event)});
+  agenda_.add(now_ + delay, id,
+              {nodes_[id].incarnation, 0, Pending::Kind::event, std::move(event)});
 }
 
 void Simulator::carry_out(NodeId id, Transmit& transmit) {
@@ -113,48 +210,48 @@ void Simulator::carry_out(NodeId id, Transmit& transmit) {
   }
   trace(frame.head);
   trace(*frame.body);
-  const auto send = [&](net::Frame copy) {
-    if (!happens(weather_.drop)) {
-      const Time jitter = weather_.jitter > Time(0) ? random_.uniform() * weather_.jitter : Time(0);
-      agenda_.add(now_ + hop_ + jitter, transmit.to,
-                  {static_cast<std::uint32_t>(transmit.incarnation), false,
-                   FrameArrived{id, std::move(copy)}});
-    }
-  };
-  if (happens(weather_.duplicate)) {
-    send(frame);
-  }
-  send(std::move(frame));
+  agenda_.add(now_ + hop_ + transmit.delay, transmit.to,
+              {static_cast<std::uint32_t>(transmit.incarnation), nodes_[id].incarnation,
+               transmit.delay > Time(0) ? Pending::Kind::delayed_frame : Pending::Kind::event,
+               FrameArrived{id, std::move(frame)}});
+}
+
+void Simulator::carry_out(NodeId id, const Connect& connect) {
+  bridges_.push_back({id, connect.peer});
+  link_up(2 * hop_, bridges_.back());
 }
 
 /// The connection ends and is made again.
 void Simulator::carry_out(NodeId id, const Disconnect& disconnect) {
-  for (const Edge end : {Edge{id, disconnect.peer}, Edge{disconnect.peer, id}}) {
-    tell_later(hop_, end.from, LinkDown{end.to});
-    if (nodes_[end.to].alive) {
-      tell_later(2 * hop_ + NodeLogic::receipt_interval, end.from,
-                 LinkUp{end.to, nodes_[end.to].incarnation});
-    }
-  }
+  tell_later(hop_, id, LinkDown{disconnect.peer});
+  tell_later(hop_, disconnect.peer, LinkDown{id});
+  link_up(2 * hop_ + NodeLogic::receipt_interval, {id, disconnect.peer});
 }
 
 void Simulator::carry_out(NodeId id, const SetTimer& timer) {
   tell_later(timer.delay, id, TimerFired{timer.timer});
 }
 
+void Simulator::carry_out(NodeId id, const Store& store) {
+  nodes_[id].checkpoint = may_restart(job_.faults, id) ? store.checkpoint : nullptr;
+  Stored stored;
+  try {
+    hooks_.write_checkpoint(id, *store.checkpoint);
+  } catch (const std::exception& error) {
+    stored.error = error.what();
+  }
+  at_once_.emplace_back(std::move(stored));
+}
+
 // The learner handles each request at once, and its reply is held back until it would be ready.
 void Simulator::carry_out(NodeId id, const LearnerRequest& request) {
   std::unique_ptr<Learner>& learner = nodes_[id].learner;
-  const auto ask = [&](const auto& asked) {
-    if constexpr (std::is_void_v<decltype(learner->handle(asked))>) {
-      learner->handle(asked);
-    } else {
-      reply(id, learner->handle(asked));
-    }
-  };
+  if (const auto* turn = std::get_if<TakeTurn>(&request)) {
+    nodes_[id].slowdown = turn->slowdown;
+  }
   try {
     if (learner) {
-      std::visit(ask, request);
+      std::visit([&](const auto& asked) { reply(id, learner->handle(asked)); }, request);
     }
   } catch (...) {
     learner.reset();
@@ -165,11 +262,14 @@ void Simulator::carry_out(NodeId id, const LearnerRequest& request) {
 void Simulator::carry_out(NodeId id, const NodeReport& report) {
   if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
     if (outcome->model) {
+      has_model_ = true;
       const Matrix& parameters = outcome->model->parameters;
       trace(
           std::as_bytes(std::span(parameters.data(), static_cast<std::size_t>(parameters.size()))));
     }
     crash(id);
+  } else if (const auto* wish = std::get_if<NodeHalt>(&report)) {
+    halt(id, *wish);
   }
 }
 
@@ -182,21 +282,16 @@ void Simulator::reply(NodeId id, Event answer) {
     // A node with no rows keeps the others' pace: it must not take turns in no time.
     const double rows =
         taken->turn.rows > 0 ? static_cast<double>(taken->turn.rows) : node.usual_turn_rows;
-    const auto slow = weather_.slowdown.find(id);
-    node.busy_until += rows * job_.simulate.row_us * microsecond *
-                       (slow == weather_.slowdown.end() ? 1 : slow->second) *
+    node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
                        (1 + job_.simulate.jitter * (2 * random_.uniform() - 1));
   }
   if (node.busy_until == now_ && node.replies_due == 0) {
     at_once_.push_back(std::move(answer));
   } else {
     ++node.replies_due;
-    agenda_.add(node.busy_until, id, {node.incarnation, true, std::move(answer)});
+    agenda_.add(node.busy_until, id,
+                {node.incarnation, 0, Pending::Kind::reply, std::move(answer)});
   }
-}
-
-bool Simulator::happens(double probability) {
-  return probability > 0 && random_.uniform() < probability;
 }
 
 void Simulator::trace(std::span<const std::byte> bytes) {

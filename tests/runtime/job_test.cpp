@@ -145,6 +145,52 @@ TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
   EXPECT_THAT(refusal([] { load_job_data(load_job({}, {})); }), HasSubstr("--data FILE"));
 }
 
+TEST_F(Jobs, FaultsAreReadAndWrittenBack) {
+  const Job job = load(R"(
+[[fault]]
+kind = "partition"
+groups = [[3, 0], [1]]
+one_way = true
+until = 2.5
+[[fault]]
+kind = "delay"
+jitter_ms = 4
+links = [[2, 1]]
+from = 1
+)");
+  for (const FaultPlan& plan : {job.faults, from_toml(to_toml(job)).faults}) {
+    ASSERT_EQ(plan.size(), 2);
+    EXPECT_THAT(plan[0].groups, ElementsAre(ElementsAre(0, 3), ElementsAre(1)));
+    EXPECT_EQ(std::tie(plan[0].one_way, plan[0].until), std::tuple(true, 2.5));
+    EXPECT_EQ(std::tie(plan[1].jitter_ms, plan[1].from), std::tuple(4, 1));
+    EXPECT_THAT(plan[1].links, ElementsAre(Edge{2, 1}));
+  }
+}
+
+TEST_F(Jobs, ABadFaultIsRefusedWithItsLineAndCause) {
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"from = 1", "job.toml:2: a fault needs a kind"},
+      {"kind = 'flood'", "job.toml:3: fault.kind must be one of drop,"},
+      {"kind = 'drop'", "a drop fault needs probability"},
+      {"kind = 'drop'\nprobability = 20",
+       "job.toml:4: fault.probability must be a number from 0 to 1"},
+      {"kind = 'drop'\nprobabilty = 1", "the nearest that it has is 'probability'"},
+      {"kind = 'crash'\nlinks = [[0, 1]]", "a crash fault has no key 'links'"},
+      {"kind = 'crash'\nnodes = 1", "must be a list of nodes"},
+      {"kind = 'crash'\nnodes = []", "must be a list of nodes"},
+      {"kind = 'crash'\nnodes = [1.5]", "1.5, which is not a node's number"},
+      {"kind = 'crash'\nnodes = [4]",
+       "fault 1 (crash) names node 4, but the job's nodes are 0 to 3"},
+      {"kind = 'pause'\nfrom = 2\nuntil = 2", "must be after its from"},
+      {"kind = 'partition'\ngroups = [[0, 1], [1]]", "has node 1 twice"},
+      {"kind = 'partition'\nlinks = [[1, 1]]", "pairs of different nodes"},
+  };
+  for (const auto& [keys, cause] : cases) {
+    EXPECT_THAT(refusal_of("[[fault]]\n" + keys), HasSubstr(cause));
+  }
+  EXPECT_THAT(refusal_of("[fault]\nkind = 'crash'"), HasSubstr("each headed [[fault]]"));
+}
+
 TEST_F(Jobs, TheShippedJobFilesLoad) {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator(HEARSAY_SOURCE_DIR "/config")) {

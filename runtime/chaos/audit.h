@@ -1,0 +1,62 @@
+#pragma once
+
+#include <deque>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "actors/learner/learner.h"
+
+namespace hearsay {
+
+class AsyncDualAveraging;
+
+/// Keeps books of its own on what the learners of a simulation say and hear.
+///
+/// Every message must reach its learner once and in order, unless a restart or a regrouping voids
+/// it. Under the default method, the mass that is held or on its way must be what was added, less
+/// what died with a node. The turns stand for that mass: each adds exactly 1.
+class Audit {
+ public:
+  explicit Audit(NodeId nodes) : methods_(nodes) {}
+
+  /// The same learner, watched. This object must outlive it.
+  std::unique_ptr<Learner> watch(NodeId id, std::unique_ptr<Learner> learner);
+
+  /// Call between events, at any time.
+  void check_mass();
+
+  /// Call when the nodes agree on who is there. Their estimates of the mean gradient must sum to
+  /// their own gradients, or the result is biased.
+  void check_gradient_balance(const std::vector<NodeId>& present);
+
+  /// The first thing found wrong.
+  [[nodiscard]] const std::optional<std::string>& violation() const { return violation_; }
+  void note_violation(std::string text);
+
+ private:
+  class Watched;
+
+  struct Message {
+    net::SharedBytes body;
+    bool may_be_lost = false;
+    double turns = 0;  ///< The mass that it carries.
+    double gradient = 0;
+  };
+
+  void note_sent(NodeId from, const std::vector<Outgoing>& outgoing);
+  void note_heard(NodeId to, const Deliver& deliver);
+  void excuse_messages(NodeId node, std::optional<NodeId> peer);
+
+  std::vector<const AsyncDualAveraging*> methods_;  ///< Null unless it runs the default method.
+  std::map<std::pair<NodeId, NodeId>, std::deque<Message>> in_flight_;
+  bool has_regrouped_ = false;
+  bool is_closed_ = false;
+  double turns_expected_ = 0;
+  std::optional<std::string> violation_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,181 @@
+#include "runtime/chaos/scenario.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+#include <sstream>
+#include <string_view>
+
+#include <fmt/format.h>
+
+#include "data/random.h"
+
+namespace hearsay {
+namespace {
+
+constexpr double storm_seconds = 2;
+constexpr double calm_seconds = 6;
+constexpr NodeId most_nodes_drawn = 9;
+constexpr std::size_t rows_per_node = 24;
+
+struct Contender {
+  std::string_view settings;
+  bool favours_fast_nodes = false;
+};
+
+// The default is a third of the draws.
+constexpr Contender usual{"algorithm.name=async-dual-averaging"};
+constexpr std::array contenders{
+    Contender{"algorithm.name=dual-averaging"},
+    Contender{"algorithm.name=dual-averaging algorithm.links=random-neighbour"},
+    Contender{"algorithm.name=dual-averaging algorithm.links=failing"},
+    Contender{"algorithm.name=dual-averaging algorithm.links=clocks algorithm.clock_hz=400", true},
+    Contender{"algorithm.name=minibatch-dual-averaging"},
+    Contender{"algorithm.name=minibatch-dual-averaging algorithm.averaging=allreduce"},
+    Contender{"algorithm.name=minibatch-dual-averaging algorithm.averaging=accelerated"},
+    Contender{"algorithm.name=minibatch-dual-averaging algorithm.gossip_rounds=adaptive"},
+    Contender{"algorithm.name=dsamd"},
+    Contender{"algorithm.name=adsamd"},
+    Contender{"algorithm.name=cyclic-delayed", true},
+    Contender{"algorithm.name=cyclic-delayed algorithm.order=strict"},
+    Contender{"algorithm.name=tree-delayed"},
+    Contender{"algorithm.name=tree-delayed algorithm.update=mirror-descent"},
+    Contender{"algorithm.name=dgd"},
+    Contender{"algorithm.name=incremental"},
+};
+
+class Dice {
+ public:
+  explicit Dice(std::uint64_t seed) : random_(seed, Random::Stream::chaos) {}
+
+  bool one_in(std::uint64_t times) { return random_.below(times) == 0; }
+  NodeId below(std::size_t bound) { return static_cast<NodeId>(random_.below(bound)); }
+  auto among(const auto& choices) { return choices.at(below(choices.size())); }
+
+  /// To three decimals, for whoever reads the job.
+  double between(double least, double most) {
+    return std::round(1000 * (least + (most - least) * random_.uniform())) / 1000;
+  }
+
+  /// Ascending, and at least one.
+  std::vector<NodeId> some_of(NodeId nodes, NodeId most) {
+    std::vector<NodeId> all(nodes);
+    std::iota(all.begin(), all.end(), 0);
+    random_.shuffle(all);
+    all.resize(1 + below(most));
+    std::ranges::sort(all);
+    return all;
+  }
+
+ private:
+  Random random_;
+};
+
+Job job_from(const std::string& words) {
+  std::vector<Setting> settings;
+  std::istringstream stream(words);
+  for (std::string word; stream >> word;) {
+    const std::size_t equals = word.find('=');
+    settings.push_back({word.substr(0, equals), word.substr(equals + 1), "chaos"});
+  }
+  return load_job(std::nullopt, settings);
+}
+
+bool has_master(const Job& job) { return job.algorithm.name.ends_with("-delayed"); }
+
+Job draw_calm_job(Dice& dice, const Contender& contender) {
+  constexpr std::array problems{
+      "data.source=gaussian-classes data.features=4 data.noise=1.5 model.l2=0.01",
+      "data.source=robust-regression data.features=3 data.noise=0.5 model.loss=squared"};
+  constexpr std::array topologies{Topology::expander, Topology::complete, Topology::cycle,
+                                  Topology::path,     Topology::grid,     Topology::geometric,
+                                  Topology::star,     Topology::tree,     Topology::erdos_renyi};
+  Job job = job_from(fmt::format("{} {}", contender.settings, dice.among(problems)));
+  job.data.split = dice.one_in(2) ? Split::by_label : Split::shuffled;
+  job.network.nodes = 2 + dice.below(most_nodes_drawn - 1);
+  job.data.rows = rows_per_node * job.network.nodes;
+  job.network.shape.topology = dice.among(topologies);
+  // Workers give up on their master after six timeouts, which must outlast the storm.
+  job.network.timeout_seconds = has_master(job) ? 0.5 : dice.among(std::array{0.15, 0.3, 0.6});
+  job.checkpoint.every_seconds = dice.among(std::array{0.0, 0.1, 0.5, 1.5});
+  job.simulate = {dice.between(40, 80), dice.between(200, 1000), dice.between(0, 0.5)};
+  job.simulate.row_us *= contender.settings == usual.settings ? 8 : 1;  // Its turns are shorter.
+  job.stop.seconds = storm_seconds + calm_seconds;
+  return job;
+}
+
+void draw_severity(Dice& dice, NodeId nodes, Fault& fault) {
+  fault.probability = dice.between(0, fault.kind == FaultKind::drop ? 0.8 : 1);
+  fault.ms = dice.between(0, dice.one_in(4) ? 400 : 10);
+  fault.jitter_ms = dice.between(0, fault.ms + 2);
+  fault.mbit = dice.between(0.05, 2);
+  fault.factor = dice.between(1, 30);
+  if (fault.kind == FaultKind::partition) {
+    fault.groups = {dice.some_of(nodes, nodes - 1)};
+    fault.one_way = dice.one_in(3);
+  } else if (!fault.is_of_frames() || dice.one_in(3)) {
+    fault.nodes = dice.some_of(nodes, dice.one_in(4) ? nodes : 1);
+  } else if (dice.one_in(3)) {
+    const NodeId from = dice.below(nodes);
+    fault.links = {{from, (from + 1 + dice.below(nodes - 1)) % nodes}};
+  }
+}
+
+Fault draw_passing_fault(Dice& dice, NodeId nodes) {
+  Fault fault;
+  fault.kind = static_cast<FaultKind>(dice.below(static_cast<std::size_t>(FaultKind::crash) + 1));
+  fault.from = dice.one_in(8) ? 0 : dice.between(0, storm_seconds - 0.01);
+  fault.until =
+      dice.between(fault.from + 0.002, dice.one_in(4) ? fault.from + 0.01 : storm_seconds);
+  draw_severity(dice, nodes, fault);
+  return fault;
+}
+
+void add_lasting_faults(Dice& dice, const Contender& contender, Job& job) {
+  const NodeId nodes = job.network.nodes;
+  if (!contender.favours_fast_nodes && dice.one_in(2)) {
+    job.faults.push_back(
+        {.kind = FaultKind::slow,
+         .nodes = dice.some_of(nodes, nodes / 2),
+         .factor = dice.between(1, contender.settings == usual.settings ? 10 : 2)});
+  }
+  if (!dice.one_in(3)) {
+    job.network.pinned = dice.one_in(4);
+    return;
+  }
+  job.faults.push_back({.kind = dice.one_in(3) ? FaultKind::pause : FaultKind::crash,
+                        .from = dice.between(0, storm_seconds),
+                        .nodes = dice.some_of(nodes, std::min(3U, nodes - 1))});
+}
+
+/// One node must live to the end, and never crash before it has stored the schema.
+void spare(NodeId keeper, Job& job) {
+  for (Fault& fault : job.faults) {
+    const bool has_checkpoint = job.checkpoint.every_seconds > 0 && fault.from > 0.2;
+    if ((fault.kind == FaultKind::crash && !has_checkpoint) ||
+        (fault.kind >= FaultKind::pause && !fault.until)) {
+      std::erase(fault.nodes, keeper);
+    }
+  }
+  std::erase_if(job.faults,
+                [](const Fault& fault) { return !fault.is_of_frames() && fault.nodes.empty(); });
+}
+
+}  // namespace
+
+Job draw_scenario(std::uint64_t seed) {
+  Dice dice(seed);
+  const Contender contender = dice.one_in(3) ? usual : dice.among(contenders);
+  Job job = draw_calm_job(dice, contender);
+  job.seed = seed;
+  for (NodeId count = 1 + dice.below(8); count > 0; --count) {
+    job.faults.push_back(draw_passing_fault(dice, job.network.nodes));
+  }
+  add_lasting_faults(dice, contender, job);
+  spare(has_master(job) ? 0 : dice.below(job.network.nodes), job);
+  // Through its text, so that the job that runs is exactly the one that would be written.
+  return from_toml(to_toml(job));
+}
+
+}  // namespace hearsay

@@ -1,0 +1,193 @@
+#include "runtime/chaos/trial.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "algorithms/model/loss.h"
+#include "algorithms/model/objective.h"
+#include "algorithms/rounds/central_solve.h"
+#include "data/input_error.h"
+#include "runtime/chaos/audit.h"
+#include "runtime/main_group.h"
+#include "runtime/run.h"
+#include "runtime/simulation/simulator.h"
+
+namespace hearsay {
+namespace {
+
+constexpr Time audit_interval{0.05};
+constexpr Time time_to_leave{10};
+
+/// Time cures slowness, but not bias.
+struct Demand {
+  double largest_gap;
+  int longest_stretch;  ///< Of the job's seconds, if it takes that long.
+};
+constexpr Demand of_the_default{0.01, 1};
+// These answer with the plain mean of all their points, those of the storm included.
+constexpr Demand of_the_papers{0.05, 64};
+
+std::vector<NodeId> survivors_of(const Job& job) {
+  std::vector<NodeId> survivors;
+  for (NodeId id = 0; id < job.network.nodes; ++id) {
+    const auto ends_it = [id](const Fault& fault) {
+      return fault.kind >= FaultKind::pause && !fault.until && fault.hits(id);
+    };
+    if (std::ranges::none_of(job.faults, ends_it)) {
+      survivors.push_back(id);
+    }
+  }
+  return survivors;
+}
+
+/// The objective over some nodes' rows, and how far a model is from its optimum.
+class Yardstick {
+ public:
+  Yardstick(const Job& job, const JobData& data, const std::vector<NodeId>& nodes)
+      : options_(job.model) {
+    Schema schema;
+    for (const Dataset& shard : data.shards) {
+      schema = merge(schema, describe(shard, task_of(options_.loss)));
+    }
+    for (const NodeId id : nodes) {
+      rows_.append(data.shards[id]);
+    }
+    Model best = make_model(solve_centrally(options_, rows_, schema), schema, options_.loss);
+    least_ = objective(best);
+    best.parameters.setZero();
+    // Where zeros are nearly as good as the optimum, what is left between them is no scale.
+    range_ = std::max(objective(best) - least_, least_ / 4);
+  }
+
+  [[nodiscard]] double gap(const Model& model) const {
+    return (objective(model) - least_) / range_;
+  }
+
+ private:
+  [[nodiscard]] double objective(const Model& model) const {
+    return predict(model, rows_).score.value_or(Score{}).mean_loss +
+           penalty(options_, model.parameters);
+  }
+
+  ModelOptions options_;
+  Dataset rows_;
+  double least_ = 0;
+  double range_ = 1;
+};
+
+class Judge {
+ public:
+  Judge(const Job& job, const Tamper& tamper)
+      : job_(job),
+        data_(prepare(Host::simulator, job)),
+        survivors_(survivors_of(job)),
+        audit_(job.network.nodes),
+        outcomes_(job.network.nodes, {StopReason::failed, "it never ended"}),
+        simulator_(job, data_.network, data_.shards, hooks(tamper)) {}
+
+  Trial run() {
+    const Time end(job_.stop.seconds.value());
+    while (simulator_.now() < end + time_to_leave && !audit_.violation()) {
+      simulator_.run_for(audit_interval);
+      audit_.check_mass();
+      check_queues();
+      if (simulator_.now() + 2 * audit_interval > end) {
+        audit_.check_gradient_balance(survivors_);
+      }
+    }
+    if (audit_.violation()) {
+      return {fmt::format("by {:.2f} s, {}", simulator_.now().count(), *audit_.violation())};
+    }
+    Trial trial = check_result();
+    trial.trace_hash = simulator_.trace_hash();
+    return trial;
+  }
+
+ private:
+  SimulatorHooks hooks(const Tamper& tamper) {
+    SimulatorHooks hooks;
+    hooks.make_learner = [this, tamper](NodeSetup setup, Dataset shard) {
+      const NodeId id = setup.id;
+      auto learner = audit_.watch(id, make_learner(std::move(setup), std::move(shard)));
+      return tamper ? tamper(std::move(learner)) : std::move(learner);
+    };
+    hooks.observe = [this](NodeId id, const Effect& effect) {
+      const auto* report = std::get_if<NodeReport>(&effect);
+      if (const auto* warning = std::get_if<NodeWarning>(report);
+          warning != nullptr && warning->is_of_breach) {
+        audit_.note_violation(fmt::format("node {} {}", id, warning->text));
+      } else if (const auto* outcome = std::get_if<NodeOutcome>(report)) {
+        outcomes_[id] = *outcome;
+      }
+    };
+    return hooks;
+  }
+
+  void check_queues() {
+    const std::size_t nodes = job_.network.nodes;
+    const std::size_t bound = (nodes - 1) * (3 * Channel::window + 2 * nodes);
+    for (NodeId id = 0; id < nodes; ++id) {
+      if (const std::size_t held = simulator_.logic_of(id).letters_held(); held > bound) {
+        audit_.note_violation(fmt::format("node {} holds {} letters", id, held));
+      }
+    }
+  }
+
+  [[nodiscard]] Trial check_result() const {
+    for (const NodeId id : survivors_) {
+      if (const NodeOutcome& outcome = outcomes_[id]; outcome.reason != StopReason::budget_spent) {
+        return {fmt::format("node {} {}{}{}", id, name_of(status_of(outcome.reason)),
+                            outcome.cause.empty() ? "" : ": ", outcome.cause)};
+      }
+    }
+    if (const auto cut_off = outside_main_group(outcomes_); !cut_off.empty()) {
+      return {name_nodes(cut_off) + " ended out of reach of the rest"};
+    }
+    const Yardstick yardstick(job_, data_, survivors_);
+    std::optional<double> gap;
+    for (const NodeId id : survivors_) {
+      if (const auto& model = outcomes_[id].model) {
+        gap = std::max(yardstick.gap(*model), gap.value_or(0));
+      }
+    }
+    if (!gap) {
+      return {"no node has a model"};
+    }
+    return {std::nullopt, *gap};
+  }
+
+  const Job& job_;
+  JobData data_;
+  std::vector<NodeId> survivors_;
+  Audit audit_;
+  std::vector<NodeOutcome> outcomes_;
+  Simulator simulator_;
+};
+
+}  // namespace
+
+Trial run_trial(const Job& job, const Tamper& tamper) {
+  if (!job.stop.seconds) {
+    throw InputError("chaos needs stop.seconds, to tell a job that hangs from a long one");
+  }
+  const Demand demand =
+      job.algorithm.name == AlgorithmOptions{}.name ? of_the_default : of_the_papers;
+  Job longer = job;
+  Trial trial;
+  for (int stretch = 1; stretch <= demand.longest_stretch; stretch *= 4) {
+    longer.stop.seconds = stretch * *job.stop.seconds;
+    trial = Judge(longer, tamper).run();
+    trial.seconds = *longer.stop.seconds;
+    if (trial.failure || trial.gap <= demand.largest_gap) {
+      return trial;
+    }
+  }
+  trial.failure =
+      fmt::format("after {:g} s a model is {:.3g}% from the optimum, and {:g}% is allowed",
+                  trial.seconds, 100 * trial.gap, 100 * demand.largest_gap);
+  return trial;
+}
+
+}  // namespace hearsay

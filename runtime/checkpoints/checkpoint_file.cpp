@@ -1,0 +1,68 @@
+#include "runtime/checkpoints/checkpoint_file.h"
+
+#include <cstring>
+#include <span>
+
+#include <fmt/format.h>
+#include <xxhash.h>
+
+#include "data/input_error.h"
+#include "net/codec.h"
+
+namespace hearsay {
+namespace {
+
+constexpr std::string_view checkpoint_magic = "HSAYCKPT";
+constexpr std::size_t checked_from = checkpoint_magic.size() + sizeof(std::uint64_t);
+
+CheckpointFile decode_contents(std::span<const std::byte> bytes) {
+  net::Reader reader(bytes);
+  std::uint32_t format = 0;
+  reader(format);
+  if (format != checkpoint_format) {
+    throw InputError(fmt::format("it is in checkpoint format {}, and this version reads format {}",
+                                 format, checkpoint_format));
+  }
+  CheckpointFile file;
+  reader(file.owner, file.checkpoint);
+  const Checkpoint& checkpoint = file.checkpoint;
+  if (!reader.at_end() || checkpoint.seconds < 0 || !checkpoint.schema.is_valid() ||
+      checkpoint.schema.rows == 0) {
+    throw DamagedCheckpoint("its contents make no sense");
+  }
+  return file;
+}
+
+}  // namespace
+
+std::string encode_checkpoint(const std::vector<Fact>& owner, const Checkpoint& checkpoint) {
+  net::Bytes contents;
+  net::Writer writer(contents);
+  writer(checkpoint_format, owner, checkpoint);
+  const std::uint64_t checksum = XXH3_64bits(contents.data(), contents.size());
+
+  std::string bytes(checkpoint_magic);
+  bytes.resize(checked_from + contents.size());
+  std::memcpy(&bytes[checkpoint_magic.size()], &checksum, sizeof checksum);
+  std::memcpy(&bytes[checked_from], contents.data(), contents.size());
+  return bytes;
+}
+
+CheckpointFile decode_checkpoint(std::string_view bytes) {
+  if (bytes.size() < checked_from || !bytes.starts_with(checkpoint_magic)) {
+    throw DamagedCheckpoint("it does not begin as a checkpoint does");
+  }
+  std::uint64_t checksum = 0;
+  std::memcpy(&checksum, &bytes[checkpoint_magic.size()], sizeof checksum);
+  const auto contents = std::as_bytes(std::span(bytes.substr(checked_from)));
+  if (XXH3_64bits(contents.data(), contents.size()) != checksum) {
+    throw DamagedCheckpoint("its checksum does not match");
+  }
+  try {
+    return decode_contents(contents);
+  } catch (const net::WireError& error) {
+    throw DamagedCheckpoint(error.what());
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,121 @@
+#include "runtime/checkpoints/checkpoint_store.h"
+
+#include <algorithm>
+#include <fstream>
+#include <map>
+#include <utility>
+
+#include <fmt/format.h>
+#include <xxhash.h>
+
+#include "data/input_error.h"
+#include "data/input_file.h"
+#include "runtime/checkpoints/checkpoint_file.h"
+#include "runtime/output/output_directory.h"
+
+namespace hearsay {
+namespace {
+
+constexpr const char* latest_name = "checkpoint";
+constexpr const char* previous_name = "checkpoint.previous";
+constexpr std::uintmax_t largest_checkpoint_bytes = std::uintmax_t{1} << 32U;
+
+/// Of every label and of some rows, whatever form they are held in. The schema covers the rest.
+std::string digest_of(const Dataset& shard) {
+  constexpr std::size_t rows_sampled = 64;
+  std::vector<double> numbers = shard.labels;
+  for (std::size_t row = 0; row < shard.size(); row += 1 + shard.size() / rows_sampled) {
+    const auto add = [&](FeatureIndex feature, float value) {
+      if (value != 0) {
+        numbers.insert(numbers.end(), {static_cast<double>(feature), value});
+      }
+    };
+    std::visit([&](const auto& rows) { rows.for_each(row, add); }, shard.rows);
+  }
+  return fmt::format("{} rows ({:016x})", shard.size(),
+                     XXH3_64bits(numbers.data(), numbers.size() * sizeof(double)));
+}
+
+/// Such as "model.l2 is 0.1 there, and the default here".
+std::optional<std::string> first_difference(const std::vector<Fact>& there,
+                                            const std::vector<Fact>& here) {
+  std::map<std::string, std::pair<std::string, std::string>> values;
+  for (const Fact& fact : there) {
+    values[fact.name].first = fact.value;
+  }
+  for (const Fact& fact : here) {
+    values[fact.name].second = fact.value;
+  }
+  const auto shown = [](const std::string& value) {
+    return value.empty() ? "the default" : quote(value);
+  };
+  for (const auto& [name, both] : values) {
+    if (both.first != both.second) {
+      return fmt::format("{} is {} there, and {} here", quote(name), shown(both.first),
+                         shown(both.second));
+    }
+  }
+  return std::nullopt;
+}
+
+std::string read_checkpoint_bytes(const std::filesystem::path& path) {
+  std::error_code error;
+  const std::uintmax_t size = file_size(path, error);
+  if (error || size > largest_checkpoint_bytes) {
+    throw DamagedCheckpoint(error ? error.message() : "it is too large to be one");
+  }
+  std::string bytes(size, '\0');
+  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {
+    throw DamagedCheckpoint("it cannot be read");
+  }
+  return bytes;
+}
+
+}  // namespace
+
+CheckpointStore::CheckpointStore(const std::filesystem::path& out, NodeId id,
+                                 std::vector<Fact> job_facts, const Dataset& shard)
+    : directory_(out / OutputDirectory::node_file(id, "")), owner_(std::move(job_facts)) {
+  owner_.push_back({"node", std::to_string(id)});
+  owner_.push_back({"the shard", digest_of(shard)});
+}
+
+void CheckpointStore::write(const Checkpoint& checkpoint, Durability durability) const {
+  const std::filesystem::path directory(directory_);
+  replace_file(directory / latest_name, encode_checkpoint(owner_, checkpoint),
+               {durability, directory / previous_name});
+}
+
+std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const {
+  for (const char* name : {latest_name, previous_name}) {
+    const auto path = std::filesystem::path(directory_) / name;
+    try {
+      if (std::error_code ignored; exists(path, ignored)) {
+        return read(path);
+      }
+    } catch (const DamagedCheckpoint& error) {
+      warn(fmt::format("{} is damaged: {}; going back to {}", path.string(), error.what(),
+                       name == latest_name ? "the checkpoint before it" : "no checkpoint"));
+    } catch (const InputError& error) {
+      throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+    }
+  }
+  return nullptr;
+}
+
+std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::path& path) const {
+  CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
+  if (const auto difference = first_difference(file.owner, owner_)) {
+    throw InputError(fmt::format(
+        "this checkpoint is of another job: {}. Leave out --resume to replace it, or choose "
+        "another --out",
+        *difference));
+  }
+  return std::make_shared<const Checkpoint>(std::move(file.checkpoint));
+}
+
+std::vector<std::string> CheckpointStore::file_names() {
+  return {latest_name, previous_name, draft_of(latest_name)};
+}
+
+}  // namespace hearsay

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "actors/protocol/checkpoint.h"
+#include "runtime/job/job.h"
+#include "runtime/output/replace_file.h"
+
+namespace hearsay {
+
+/// One node's latest checkpoint and the one before it, as files.
+class CheckpointStore {
+ public:
+  using Warn = std::function<void(const std::string&)>;
+
+  CheckpointStore() = default;
+
+  /// In `out`/nodes/`id`. `job_facts` is facts_of() the job.
+  CheckpointStore(const std::filesystem::path& out, NodeId id, std::vector<Fact> job_facts,
+                  const Dataset& shard);
+
+  /// However this fails, or is killed, the last good file stays. Throws std::system_error.
+  void write(const Checkpoint& checkpoint, Durability durability) const;
+
+  /// The latest that is sound, or null. Warns of each damaged one.
+  /// Throws InputError for one of another job, which it names the difference from.
+  [[nodiscard]] std::shared_ptr<const Checkpoint> read(const Warn& warn) const;
+
+  /// The names of all the files that it may leave in a node's directory.
+  static std::vector<std::string> file_names();
+
+  void serialize(auto& archive) { archive(directory_, owner_); }
+
+ private:
+  [[nodiscard]] std::shared_ptr<const Checkpoint> read(const std::filesystem::path& path) const;
+
+  std::string directory_;
+  std::vector<Fact> owner_;
+};
+
+}  // namespace hearsay

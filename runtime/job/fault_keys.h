@@ -1,0 +1,20 @@
+#pragma once
+
+#include <string>
+
+#include "actors/faults/fault.h"
+#include "runtime/job/value.h"
+
+// A job's [[fault]] tables.
+namespace hearsay {
+
+/// Throws InputError for a key that is unknown, missing or not of its fault's kind.
+FaultPlan read_faults(const Value& list);
+
+/// As [[fault]] tables.
+std::string write_faults(const FaultPlan& plan);
+
+/// Throws InputError if a fault names a node that the job does not have.
+void check_faults(const FaultPlan& plan, NodeId nodes);
+
+}  // namespace hearsay

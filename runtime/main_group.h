@@ -1,0 +1,13 @@
+#pragma once
+
+#include <vector>
+
+#include "actors/protocol/reports.h"
+
+namespace hearsay {
+
+/// The living nodes that ended out of reach of the main group, ascending. That is the largest group
+/// with a model; one that stalled comes after any that did not. Groups that tie are all main.
+std::vector<NodeId> outside_main_group(const std::vector<NodeOutcome>& outcomes);
+
+}  // namespace hearsay

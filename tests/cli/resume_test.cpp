@@ -1,0 +1,164 @@
+#include <csignal>
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+#include <xxhash.h>
+
+#include "runtime/checkpoints/checkpoint_file.h"
+#include "tests/support/command.h"
+
+// Checkpoints and --resume, as users meet them.
+namespace hearsay::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Not;
+
+class Resume : public Command {
+ protected:
+  static constexpr const char* latest = "out/nodes/1/checkpoint";
+
+  Result job(const std::string& command, const std::string& more) {
+    return hearsay(fmt::format("{} {} {}", command, small_job, more));
+  }
+
+  Checkpoint checkpoint_in(const std::string& path) {
+    return decode_checkpoint(read_file(scratch / path)).checkpoint;
+  }
+
+  std::string small_job = "data.source=gaussian-classes data.rows=400 --nodes 3 --out out";
+};
+
+TEST_F(Resume, GoesOnAfterTheWholeJobIsKilledAgainAndAgain) {
+  for (const char* method : {"async-dual-averaging", "dsamd"}) {
+    const std::string flags = fmt::format("--algorithm {} checkpoint.every_seconds=0.002", method);
+    std::uint64_t steps = 0;
+    for (int life = 0; life < 4; ++life) {
+      Program program(scratch, arguments_of(fmt::format("train {} {} stop.seconds=1000 --resume",
+                                                        small_job, flags)));
+      const std::uint64_t before = steps;
+      ASSERT_TRUE(eventually([&] {
+        // Between its two renames there is no latest file.
+        const std::string bytes = read_file(scratch / latest);
+        steps = bytes.empty() ? before : decode_checkpoint(bytes).checkpoint.work.steps;
+        EXPECT_GE(steps, before);
+        return steps > before + 200;
+      }));
+      kill(-program.pid(), SIGKILL);
+      EXPECT_THAT(program.wait().err, Not(HasSubstr("damaged")));
+    }
+    // No time is left, so whatever the model knows is from the checkpoints.
+    const Result result = job("train", flags + " stop.seconds=0.001 --resume");
+    EXPECT_EQ(result.code, 0) << result.err;
+    EXPECT_THAT(result.err, HasSubstr("resuming from"));
+    EXPECT_GE(json_in("out/summary.json")["per_node"][1]["steps"], steps);
+    EXPECT_LT(json_in("out/summary.json")["objective"], 0.2) << method;
+    remove_all(scratch / "out");
+  }
+}
+
+TEST_F(Resume, SpendsOnlyWhatIsLeftOfTheBudgetUnderEitherHost) {
+  ASSERT_EQ(job("simulate", "--epochs 100").code, 0);
+  const double first = json_in("out/summary.json")["train_seconds"];
+  ASSERT_EQ(job("simulate", "--epochs 110 --resume").code, 0);
+  EXPECT_NEAR(json_in("out/summary.json")["epochs"], 110, 2);
+  EXPECT_LT(json_in("out/summary.json")["train_seconds"], first / 5);
+
+  ASSERT_EQ(job("simulate", "--algorithm dgd stop.rounds=50").code, 0);
+  ASSERT_EQ(job("train", "--algorithm dgd stop.rounds=80 --resume").code, 0);
+  EXPECT_EQ(json_in("out/summary.json")["rounds"], 80);
+  EXPECT_EQ(json_in("out/summary.json")["per_node"][0]["steps"], 80);
+}
+
+TEST_F(Resume, WithNoCheckpointItStartsFromTheBeginning) {
+  const Result result = job("simulate", "--resume");
+  EXPECT_EQ(result.code, 0);
+  EXPECT_THAT(result.err, HasSubstr("has no checkpoint; starting from the beginning"));
+}
+
+TEST_F(Resume, ADamagedCheckpointFallsBackToTheOneBefore) {
+  const std::string flags = "stop.seconds=1 simulate.row_us=100 checkpoint.every_seconds=0.4";
+  for (const bool truncated : {false, true}) {
+    ASSERT_EQ(job("simulate", flags).code, 0);
+    const Work previous = checkpoint_in(latest + std::string(".previous")).work;
+    std::string bytes = read_file(scratch / latest);
+    bytes[bytes.size() / 2] ^= 1;
+    scratch.write(latest, bytes.substr(0, truncated ? 5 : bytes.size()));
+    const Result result = job("simulate", flags + " --resume");
+    EXPECT_EQ(result.code, 0);
+    EXPECT_THAT(result.err, HasSubstr("nodes/1/checkpoint is damaged"));
+    EXPECT_GE(checkpoint_in(latest).work.steps, previous.steps);
+    EXPECT_GT(previous.steps, 0);
+  }
+}
+
+TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
+  ASSERT_EQ(job("simulate", "").code, 0);
+  const std::string before = read_file(scratch / latest);
+  for (const auto& [flags, cause] :
+       {std::pair("model.l2=0.5", "'model.l2' is the default there, and '0.5' here"),
+        std::pair("--algorithm dgd", "algorithm.name"), std::pair("--nodes 2", "network.nodes")}) {
+    const Result result = job("train", flags + std::string(" --resume"));
+    EXPECT_EQ(result.code, 2);
+    EXPECT_THAT(result.err, HasSubstr(cause));
+  }
+  EXPECT_EQ(read_file(scratch / latest), before);
+  EXPECT_TRUE(exists(scratch / "out/summary.json"));
+
+  scratch.write("rows", "1 1:1\n0 1:2\n");
+  ASSERT_EQ(hearsay("simulate --data rows --nodes 1").code, 0);
+  scratch.write("rows", "1 1:1\n0 1:3\n");
+  EXPECT_THAT(hearsay("simulate --data rows --nodes 1 --resume").err, HasSubstr("'the shard' is"));
+}
+
+TEST_F(Resume, ACheckpointOfALaterFormatIsRefusedAndNotTakenForDamage) {
+  ASSERT_EQ(job("simulate", "").code, 0);
+  std::string bytes = read_file(scratch / latest);
+  bytes[16] = 2;
+  const std::uint64_t checksum = XXH3_64bits(&bytes[16], bytes.size() - 16);
+  std::memcpy(&bytes[8], &checksum, sizeof checksum);
+  scratch.write(latest, bytes);
+  const Result result = job("simulate", "--resume");
+  EXPECT_EQ(result.code, 2);
+  EXPECT_THAT(result.err, HasSubstr("it is in checkpoint format 2"));
+}
+
+TEST_F(Resume, AFullDiskIsReportedAndDestroysNoGoodFile) {
+  for (const char* command : {"simulate", "train"}) {
+    ASSERT_EQ(job("simulate", "--epochs 20").code, 0);
+    const std::string before = read_file(scratch / latest);
+    // The first write removes this link, and with so long an interval there is no second.
+    create_symlink("/dev/full", scratch / "out/nodes/1/checkpoint.partial");
+    const Result result = job(command, "--epochs 40 checkpoint.every_seconds=1000 --resume");
+    EXPECT_EQ(result.code, 0);
+    EXPECT_THAT(result.err, HasSubstr("node 1 goes on without a new checkpoint"));
+    EXPECT_THAT(result.err, HasSubstr("No space left on device"));
+    EXPECT_EQ(read_file(scratch / latest), before);
+  }
+}
+
+TEST_F(Resume, AJobThatDoesNotResumeLeavesNoOldCheckpoint) {
+  ASSERT_EQ(job("simulate", "").code, 0);
+  ASSERT_EQ(job("simulate", "checkpoint.every_seconds=0").code, 0);
+  EXPECT_FALSE(exists(scratch / latest));
+}
+
+// Each sample is from  simulate job.toml --algorithm NAME  and is named after its algorithm.
+TEST_F(Resume, TheKeptSamplesOfFormatOneStillOpenWhole) {
+  const std::filesystem::path samples =
+      HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1";
+  scratch.write("job.toml", read_file(samples / "job.toml"));
+  scratch.write("rows.svm", read_file(samples / "rows.svm"));
+  const auto objectives = nlohmann::json::parse(read_file(samples / "objectives.json"));
+  EXPECT_EQ(objectives.size(), 12);
+  for (const auto& [name, objective] : objectives.items()) {
+    scratch.write("out/nodes/0/checkpoint", read_file(samples / name));
+    const std::string method = name == "clocks" ? "dual-averaging algorithm.links=clocks" : name;
+    const auto summary = summary_of("simulate job.toml --resume --algorithm " + method);
+    EXPECT_NEAR(summary["objective"], objective, 1e-6) << name;
+    EXPECT_EQ(summary["train_seconds"], 0) << name;
+  }
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,37 @@
+#include <algorithm>
+#include <cstdint>
+#include <cstdlib>
+#include <filesystem>
+
+#include "runtime/output/replace_file.h"
+#include "tests/fuzz/targets.h"
+
+namespace hearsay::test {
+namespace {
+
+const FuzzTarget* chosen_target = nullptr;
+
+}  // namespace
+
+/// The last argument is a corpus, or an input in one. The corpus is named after its target.
+extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
+  const std::filesystem::path last = (*arguments)[*count - 1];
+  const std::filesystem::path corpus = is_directory(last) ? last : last.parent_path();
+  const auto target =
+      std::ranges::find(fuzz_targets(), corpus.filename().string(), &FuzzTarget::name);
+  if (target == fuzz_targets().end()) {
+    std::abort();
+  }
+  chosen_target = &*target;
+  for (int number = 0; const std::string& seed : target->seeds()) {
+    replace_file(corpus / ("seed-" + std::to_string(number++)), seed);
+  }
+  return 0;
+}
+
+extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
+  chosen_target->run({bytes, size});
+  return 0;
+}
+
+}  // namespace hearsay::test

@@ -1,0 +1,253 @@
+#include "tests/fuzz/targets.h"
+
+#include <array>
+#include <cstring>
+#include <stdexcept>
+
+#include <xxhash.h>
+
+#include "data/data_file.h"
+#include "runtime/chaos/scenario.h"
+#include "runtime/checkpoints/checkpoint_file.h"
+#include "runtime/job/job_network.h"
+#include "runtime/job/rules.h"
+#include "runtime/output/model_file.h"
+#include "tests/support/files.h"
+#include "tests/support/synthetic.h"
+#include "tests/support/virtual_network.h"
+
+namespace hearsay::test {
+namespace {
+
+using namespace std::string_literals;
+
+void require(bool condition, const std::string& what) {
+  if (!condition) {
+    throw std::logic_error(what);
+  }
+}
+
+bool accepts(auto read) {
+  try {
+    read();
+    return true;
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+Scratch& fuzz_directory() {
+  static Scratch directory;
+  return directory;
+}
+
+std::string zipped(std::string_view text) {
+  return read_file(fuzz_directory().write_gzip("zipped", text));
+}
+
+// Frames: the first byte picks a job, and the rest is a stream from node 1 to a running node 0.
+
+constexpr Time undisturbed{0.002};
+
+const std::vector<Job>& fuzzed_jobs() {
+  static const std::vector<Job> jobs = [] {
+    std::vector<Job> all;
+    for (const char* method :
+         {"async-dual-averaging", "dual-averaging", "dual-averaging algorithm.links=clocks",
+          "minibatch-dual-averaging algorithm.averaging=allreduce", "adsamd", "cyclic-delayed",
+          "tree-delayed", "incremental"}) {
+      Job& job = all.emplace_back(
+          job_with("network.nodes=3 stop.seconds=1 simulate.row_us=200 algorithm.name="s + method));
+      all.push_back(job);
+      // This one is regrouping when the frames come.
+      all.back().faults = {crash({2}, 0.001, 0.0017)};
+    }
+    return all;
+  }();
+  return jobs;
+}
+
+const Dataset& fuzzed_rows() {
+  static const Dataset rows = make_data({.rows = 9, .width = 2, .classes = 2});
+  return rows;
+}
+
+std::optional<net::Frame> take_frame(std::span<const std::byte>& stream) {
+  net::Prefix prefix{};
+  if (stream.size() < prefix.size()) {
+    return std::nullopt;
+  }
+  std::memcpy(prefix.data(), stream.data(), prefix.size());
+  const net::FrameSizes sizes = net::parse_prefix(prefix, net::largest_frame);
+  const auto rest = stream.subspan(prefix.size());
+  if (rest.size() < std::size_t{sizes.head} + sizes.body) {
+    return std::nullopt;
+  }
+  const auto body = rest.begin() + sizes.head;
+  stream = rest.subspan(sizes.head + sizes.body);
+  return net::Frame{{rest.begin(), body}, std::make_shared<net::Bytes>(body, body + sizes.body)};
+}
+
+bool fuzz_frames(std::string_view input) {
+  if (input.empty()) {
+    return false;
+  }
+  VirtualNetwork network(fuzzed_jobs()[static_cast<unsigned char>(input[0]) % fuzzed_jobs().size()],
+                         fuzzed_rows());
+  network.run(undisturbed);
+  try {
+    auto stream = std::as_bytes(std::span(input.substr(1)));
+    while (auto frame = take_frame(stream)) {
+      network.tell(0, FrameArrived{1, std::move(*frame)});
+      network.run(Time(1e-4));
+    }
+  } catch (const net::WireError&) {
+    return false;
+  }
+  const bool was_refused = !network.nodes()[0].warnings.empty();
+  network.run(2 * undisturbed);
+  for (const auto& node : network.nodes()) {
+    require(!node.outcome || node.outcome->reason != StopReason::failed,
+            "a frame cost a node: " + node.outcome.value_or(NodeOutcome{}).cause);
+  }
+  return !was_refused;
+}
+
+/// What node 1 is about to send in each job.
+std::vector<std::string> frame_seeds() {
+  std::vector<std::string> streams;
+  for (const Job& job : fuzzed_jobs()) {
+    std::string stream(1, static_cast<char>(streams.size()));
+    bool records = false;
+    const auto append = [&](const auto& bytes) {
+      for (const std::byte byte : bytes) {
+        stream += static_cast<char>(byte);
+      }
+    };
+    const auto record = [&](NodeId id, const Effect& effect) {
+      if (const auto* sent = std::get_if<Transmit>(&effect);
+          records && id == 1 && sent != nullptr && sent->to == 0 && stream.size() < 700) {
+        append(net::make_prefix(sent->frame));
+        append(sent->frame.head);
+        append(sent->frame.body ? *sent->frame.body : net::Bytes());
+      }
+    };
+    const std::vector<Dataset> shards = shards_of(job, fuzzed_rows());
+    Simulator simulator(job, network_to_run(job), shards, {record});
+    simulator.run_for(undisturbed - Time(1e-4));
+    records = true;
+    simulator.run_for(Time(0.01));
+    streams.push_back(stream);
+  }
+  return streams;
+}
+
+// Data: the first bytes are the labels file, in case the rest is IDX images.
+
+constexpr std::size_t labels_size = 10;
+
+bool fuzz_data(std::string_view input) {
+  fuzz_directory().write("labels-idx1", input.substr(0, labels_size));
+  const auto path =
+      fuzz_directory().write("images-idx3", input.substr(std::min(labels_size, input.size())));
+  return accepts([&] {
+    DataFile file = read_data_file(path, Labels::optional);
+    const FeatureIndex first = file.first_line_with_index_zero ? 0 : 1;
+    const Dataset data = to_dataset(std::move(file), first);
+    require(data.labels.empty() || data.labels.size() == data.size(), "rows without labels");
+    for (std::size_t row = 0; row < data.size(); ++row) {
+      const auto check = [&](FeatureIndex feature, float value) {
+        require(feature < data.width() && std::isfinite(value), "a value that cannot be");
+      };
+      std::visit([&](const auto& rows) { rows.for_each(row, check); }, data.rows);
+    }
+  });
+}
+
+std::vector<std::string> data_seeds() {
+  const std::string labels = "\0\0\x08\x01\0\0\0\x02\x07\x03"s;
+  const std::string images = "\0\0\x08\x03\0\0\0\x02\0\0\0\x02\0\0\0\x01wxyz"s;
+  const std::string text = "\xEF\xBB\xBF+1 3:0.5 10:1\r\n-1 qid:4 1:2 0:1e-3 # note\n\n2.5\n";
+  return {labels + images, labels + zipped(images), labels + text, labels + zipped(text)};
+}
+
+bool fuzz_edges(std::string_view input) {
+  return accepts([&] {
+    const EdgeList list = read_edge_list(fuzz_directory().write("edges", input));
+    for (const Edge edge : list.edges) {
+      require(std::max(edge.from, edge.to) < list.nodes, "an edge to no node");
+    }
+  });
+}
+
+std::vector<std::string> edge_seeds() {
+  return {"# ring\n0 1\n1\t2\n2 0\n", "source,target\r\n1,2\r\n2,3\r\n", zipped("0 1\n")};
+}
+
+// Not load_job(), which would open whatever file the input names.
+bool fuzz_job(std::string_view input) {
+  std::string written;
+  const bool is_valid = accepts([&] {
+    const Job job = from_toml(input);
+    check_pairings(job);
+    written = to_toml(job);
+  });
+  require(!is_valid || to_toml(from_toml(written)) == written, "it changed when read back");
+  return is_valid;
+}
+
+std::vector<std::string> job_seeds() {
+  return {to_toml(draw_scenario(1)), to_toml(draw_scenario(2)),
+          "network = {nodes = 2, hosts = ['a:1', 'b:2'], weights = [[0.5, 0.5], [0.5, 0.5]]}\n"
+          "fault = [{kind = 'partition', links = [[0, 1]], one_way = true}]\n"};
+}
+
+bool fuzz_model(std::string_view input) {
+  return accepts([&] {
+    const SavedModel saved = read_model_file(fuzz_directory().write("model.json", input));
+    require(predict(saved.model, fuzzed_rows()).values.size() == fuzzed_rows().size(),
+            "rows without predictions");
+  });
+}
+
+std::vector<std::string> model_seeds() {
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json"),
+          R"({"format": 1, "loss": "squared", "classes": [], "weights": [[2]], "intercept": [1]})"};
+}
+
+// With its checksum mended, since no mutation would get past that.
+bool fuzz_checkpoint(std::string_view input) {
+  std::string bytes(input);
+  if (constexpr std::size_t header = 16; bytes.size() > header) {
+    const std::uint64_t checksum = XXH3_64bits(&bytes[header], bytes.size() - header);
+    std::memcpy(&bytes[header - sizeof checksum], &checksum, sizeof checksum);
+  }
+  try {
+    return accepts([&] {
+      const CheckpointFile file = decode_checkpoint(bytes);
+      require(encode_checkpoint(file.owner, file.checkpoint) == bytes, "it changed when written");
+    });
+  } catch (const DamagedCheckpoint&) {
+    return false;
+  }
+}
+
+std::vector<std::string> checkpoint_seeds() {
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1/dgd")};
+}
+
+}  // namespace
+
+std::span<const FuzzTarget> fuzz_targets() {
+  static constexpr std::array targets{
+      FuzzTarget{"frames", fuzz_frames, frame_seeds},
+      FuzzTarget{"data", fuzz_data, data_seeds},
+      FuzzTarget{"edges", fuzz_edges, edge_seeds},
+      FuzzTarget{"job", fuzz_job, job_seeds},
+      FuzzTarget{"model", fuzz_model, model_seeds},
+      FuzzTarget{"checkpoint", fuzz_checkpoint, checkpoint_seeds},
+  };
+  return targets;
+}
+
+}  // namespace hearsay::test

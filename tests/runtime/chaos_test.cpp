@@ -1,0 +1,110 @@
+#include <set>
+
+#include <fmt/format.h>
+#include <gmock/gmock.h>
+
+#include "runtime/chaos/scenario.h"
+#include "runtime/chaos/trial.h"
+#include "tests/support/forwarding_learner.h"
+#include "tests/support/program.h"
+#include "tests/support/virtual_network.h"
+
+namespace hearsay::test {
+namespace {
+
+using testing::HasSubstr;
+using testing::Optional;
+
+/// Mishandles the hundredth message.
+class Careless final : public ForwardingLearner {
+ public:
+  Careless(std::unique_ptr<Learner> real, int times)
+      : ForwardingLearner(std::move(real)), times_(times) {}
+
+  using ForwardingLearner::handle;
+  Delivered handle(const Deliver& deliver) override {
+    Delivered delivered{deliver.from};
+    for (int left = ++heard_ == 100 ? times_ : 1; left > 0; --left) {
+      delivered = ForwardingLearner::handle(deliver);
+    }
+    return delivered;
+  }
+
+ private:
+  int times_;
+  int heard_ = 0;
+};
+
+/// Never learns that a peer has gone.
+class Oblivious final : public ForwardingLearner {
+ public:
+  using ForwardingLearner::ForwardingLearner;
+  using ForwardingLearner::handle;
+  PeerNoted handle(const PeerChanged& change) override { return {change}; }
+};
+
+Job calm_job(const std::string& settings = "") {
+  return job_with(
+      "data.source=gaussian-classes data.rows=200 data.features=4 data.split=by-label "
+      "model.l2=0.01 simulate.row_us=500 stop.seconds=4 " +
+      settings);
+}
+
+TEST(Chaos, CatchesAMessageThatIsHeardTwiceOrNever) {
+  const auto failure_with = [](int times) {
+    return run_trial(
+               calm_job(),
+               [times](auto real) { return std::make_unique<Careless>(std::move(real), times); })
+        .failure;
+  };
+  EXPECT_EQ(failure_with(1), std::nullopt);
+  EXPECT_THAT(failure_with(2), Optional(HasSubstr("twice")));
+  EXPECT_THAT(failure_with(0), Optional(HasSubstr("missed a message")));
+}
+
+TEST(Chaos, CatchesTheBiasThatADeadNodeLeaves) {
+  const Job job = calm_job("fault=[{kind='crash',nodes=[0],from=1}]");
+  EXPECT_EQ(run_trial(job).failure, std::nullopt);
+  EXPECT_THAT(run_trial(job, [](auto real) { return std::make_unique<Oblivious>(std::move(real)); })
+                  .failure,
+              Optional(HasSubstr("tracked gradients are off")));
+}
+
+TEST(Chaos, CatchesAJobThatDoesNotConvergeOrHeal) {
+  EXPECT_THAT(run_trial(calm_job("algorithm.name=local simulate.row_us=50000")).failure,
+              Optional(HasSubstr("from the optimum")));
+  EXPECT_THAT(run_trial(calm_job("fault=[{kind='partition',nodes=[3]}]")).failure,
+              Optional(HasSubstr("node 3 ended out of reach")));
+}
+
+TEST(Chaos, DrawsEveryKindOfFaultAndEveryMethodThatCommunicates) {
+  std::set<FaultKind> kinds;
+  std::set<std::string> methods;
+  for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+    const Job job = draw_scenario(seed);
+    methods.insert(job.algorithm.name);
+    for (const Fault& fault : job.faults) {
+      kinds.insert(fault.kind);
+    }
+  }
+  EXPECT_EQ(kinds.size(), 8);
+  EXPECT_EQ(methods.size(), algorithm_names().size() - 2);
+}
+
+TEST(Chaos, AJobsFileReplaysItExactlyUnderChaosAndUnderSimulate) {
+  Scratch scratch;
+  const Job job = draw_scenario(3);
+  const Trial trial = run_trial(job);
+  ASSERT_EQ(trial.seconds, job.stop.seconds);
+  scratch.write("job.toml", to_toml(job));
+  const std::string trace = fmt::format("{:016x}", trial.trace_hash);
+  EXPECT_THAT(run(scratch, {"chaos", "job.toml"}).out, HasSubstr(trace));
+  EXPECT_THAT(run(scratch, {"simulate", "job.toml"}).out, HasSubstr(trace));
+
+  scratch.write("bad.toml", to_toml(calm_job("fault=[{kind='partition',nodes=[3]}]")));
+  EXPECT_EQ(run(scratch, {"chaos", "bad.toml"}).code, 1);
+  EXPECT_EQ(run(scratch, {"chaos", "--seeds", "0"}).code, 2);
+}
+
+}  // namespace
+}  // namespace hearsay::test
