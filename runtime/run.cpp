@@ -29,6 +29,12 @@ void write_models(const Summary& summary, FeatureIndex first_index, const Output
   out.remove_node_files("model.json", written);
 }
 
+void remove_checkpoints(const OutputDirectory& out) {
+  for (const std::string& name : CheckpointStore::file_names()) {
+    out.remove_node_files(name);
+  }
+}
+
 }  // namespace
 
 JobData prepare(Host host, const Job& job) {
@@ -52,9 +58,7 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
                            log.events(),
                            options.interrupt};
   if (options.resume_points.empty()) {
-    for (const std::string& name : CheckpointStore::file_names()) {
-      out.remove_node_files(name);
-    }
+    remove_checkpoints(out);
   }
   Summary summary;
   if (host == Host::processes) {
@@ -68,6 +72,10 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
     summary.simulation = {run.trace_hash, wall_time.count()};
   }
   write_models(summary, data.first_index, out);
+  // Going on from them would only diverge again.
+  if (summary.status == Status::diverged && options.resume_points.empty()) {
+    remove_checkpoints(out);
+  }
   if (summary.model && std::ranges::any_of(summary.predicted, &Predicted::rows)) {
     summary.regret =
         measure_regret(job, data, summary.predicted, *summary.model, options.interrupt);

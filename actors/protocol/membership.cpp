@@ -116,11 +116,11 @@ bool Membership::may_work() const {
 
 std::optional<std::string> Membership::why_stalled() const {
   if (patience_is_over() && is_settled() && regrouping_->lacks_master()) {
-    return fmt::format("the master, node 0, was out of reach for {:g} s",
+    return fmt::format("the master, node 0, was out of reach for {:.3g} s",
                        (patience + 1) * timeout_.count());
   }
   if (pulses_regrouping_ > longest_regrouping * Contact::lost_after) {
-    return fmt::format("links came and went for {:g} s, too fast for the nodes to regroup",
+    return fmt::format("links came and went for {:.3g} s, too fast for the nodes to regroup",
                        longest_regrouping * timeout_.count());
   }
   return std::nullopt;

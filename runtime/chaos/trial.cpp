@@ -89,8 +89,13 @@ class Judge {
 
   Trial run() {
     const Time end(job_.stop.seconds.value());
-    while (simulator_.now() < end + time_to_leave && !audit_.violation()) {
-      simulator_.run_for(audit_interval);
+    // In the steps that `simulate` takes, so that the two leave the same trace.
+    simulator_.run_for(Time(0));
+    for (bool goes_on = true; goes_on && !audit_.violation();) {
+      const Time next_audit = simulator_.now() + audit_interval;
+      while (goes_on && simulator_.now() < next_audit) {
+        goes_on = simulator_.step() && simulator_.now() < end + time_to_leave;
+      }
       audit_.check_mass();
       check_queues();
       if (simulator_.now() + 2 * audit_interval > end) {

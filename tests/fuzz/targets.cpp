@@ -47,7 +47,7 @@ std::string zipped(std::string_view text) {
 
 // Frames: the first byte picks a job, and the rest is a stream from node 1 to a running node 0.
 
-constexpr Time undisturbed{0.002};
+constexpr Time undisturbed{0.005};
 
 const std::vector<Job>& fuzzed_jobs() {
   static const std::vector<Job> jobs = [] {
@@ -58,9 +58,12 @@ const std::vector<Job>& fuzzed_jobs() {
           "tree-delayed", "incremental"}) {
       Job& job = all.emplace_back(
           job_with("network.nodes=3 stop.seconds=1 simulate.row_us=200 algorithm.name="s + method));
+      // Node 1's last frames are still on their way, so that their copies are news.
+      job.faults = {{.kind = FaultKind::delay, .from = 0.002, .links = {{1, 0}}, .ms = 500}};
+      job.faults.back().one_way = true;
       all.push_back(job);
       // This one is regrouping when the frames come.
-      all.back().faults = {crash({2}, 0.001, 0.0017)};
+      all.back().faults.push_back(crash({2}, 0.001, 0.002));
     }
     return all;
   }();
@@ -113,20 +116,19 @@ bool fuzz_frames(std::string_view input) {
   return !was_refused;
 }
 
-/// What node 1 is about to send in each job.
+/// What node 1 has on its way in each job.
 std::vector<std::string> frame_seeds() {
   std::vector<std::string> streams;
   for (const Job& job : fuzzed_jobs()) {
     std::string stream(1, static_cast<char>(streams.size()));
-    bool records = false;
     const auto append = [&](const auto& bytes) {
       for (const std::byte byte : bytes) {
         stream += static_cast<char>(byte);
       }
     };
-    const auto record = [&](NodeId id, const Effect& effect) {
+    const auto record = [&](NodeId /*id*/, const Effect& effect) {
       if (const auto* sent = std::get_if<Transmit>(&effect);
-          records && id == 1 && sent != nullptr && sent->to == 0 && stream.size() < 700) {
+          sent != nullptr && sent->delay > Time(0) && stream.size() < 700) {
         append(net::make_prefix(sent->frame));
         append(sent->frame.head);
         append(sent->frame.body ? *sent->frame.body : net::Bytes());
@@ -134,9 +136,7 @@ std::vector<std::string> frame_seeds() {
     };
     const std::vector<Dataset> shards = shards_of(job, fuzzed_rows());
     Simulator simulator(job, network_to_run(job), shards, {record});
-    simulator.run_for(undisturbed - Time(1e-4));
-    records = true;
-    simulator.run_for(Time(0.01));
+    simulator.run_for(undisturbed);
     streams.push_back(stream);
   }
   return streams;
