@@ -1,16 +1,21 @@
 hearsay_layer(
   chaos_command.cpp
+  console.cpp
   generate_command.cpp
   graph_command.cpp
-  interrupt.cpp
+  inspect_command.cpp
+  launch_command.cpp
   node_command.cpp
+  node_ids.cpp
   predict_command.cpp
-  progress_line.cpp
+  result.cpp
   run_command.cpp
+  signals.cpp
+  status_command.cpp
 )
-target_link_libraries(hearsay_cli PUBLIC hearsay_runtime fmt::fmt)
+target_link_libraries(hearsay_cli PUBLIC hearsay_runtime fmt::fmt PRIVATE nlohmann_json::nlohmann_json)
 
-add_executable(hearsay main.cpp)
+add_executable(hearsay command_line.cpp main.cpp)
 target_link_libraries(hearsay PRIVATE hearsay_cli CLI11::CLI11)
 set_target_properties(hearsay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 hearsay_warnings(hearsay)

@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
-#include "cli/interrupt.h"
+#include "cli/signals.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/chaos/trial.h"
 #include "runtime/launch/machine.h"
@@ -81,7 +81,7 @@ class Campaign {
   }
 
   const ChaosArguments& arguments_;
-  std::stop_token interrupt_ = watch_for_interrupt();
+  std::stop_token interrupt_ = watch_for_signals().either;
   std::atomic<std::uint64_t> next_ = 0;
   std::atomic<std::uint64_t> failed_ = 0;
   std::mutex mutex_;

@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "cli/console.h"
 #include "runtime/run.h"
 
 namespace hearsay::cli {
@@ -16,6 +17,17 @@ struct JobArguments {
   std::optional<std::filesystem::path> out;
   std::vector<Setting> settings;
   bool resume = false;
+  std::optional<std::string> metrics;
+
+  [[nodiscard]] std::filesystem::path out_or_default() const {
+    return out.value_or(OutputDirectory::default_path);
+  }
+};
+
+struct LaunchArguments {
+  std::optional<std::filesystem::path> program;
+  std::optional<std::filesystem::path> directory;
+  std::filesystem::path ssh_config;
 };
 
 struct GenerateArguments {
@@ -32,9 +44,18 @@ struct ChaosArguments {
 };
 
 /// `train` or `simulate`.
-ExitCode run_command(Host host, const JobArguments& arguments);
+ExitCode run_command(Host host, const JobArguments& arguments, Console& console);
 
-ExitCode node_command(const JobArguments& arguments, NodeId id);
+ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,
+                      Console& console);
+
+ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& launch,
+                        Console& console);
+
+ExitCode status_command(const JobArguments& arguments, bool as_json);
+
+ExitCode inspect_command(const std::vector<std::string>& paths,
+                         const std::optional<std::filesystem::path>& out);
 
 ExitCode chaos_command(const ChaosArguments& arguments);
 

@@ -12,9 +12,9 @@ namespace hearsay::cli {
 
 ExitCode predict_command(const std::filesystem::path& model_path,
                          const std::filesystem::path& data_path) {
-  const auto [model, first_index] = read_model_file(model_path);
+  const Model model = read_model_file(model_path);
   const Predictions predictions =
-      predict(model, load_rows_to_score(data_path, model.width(), first_index));
+      predict(model, load_rows_to_score(data_path, model.width(), model.first_index));
   for (const double value : predictions.values) {
     if (model.classes.empty()) {
       fmt::print("{}\n", static_cast<float>(value));  // A score has no more digits than this.

@@ -1,172 +1,23 @@
-#include <algorithm>
-#include <csignal>
-#include <span>
-
-#include <fmt/format.h>
-
 #include "cli/commands.h"
-#include "cli/interrupt.h"
-#include "cli/progress_line.h"
-#include "runtime/job/names.h"
+#include "cli/result.h"
+#include "cli/signals.h"
 
 namespace hearsay::cli {
-namespace {
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
-std::string introduction(Host host, const Job& job, const JobData& data) {
-  return fmt::format(
-      "{} on {} of {}{}: {} loss, {}, {}", host == Host::simulator ? "Simulating" : "Training",
-      job.data.stream ? "streams" : counted(data.rows, "row"), counted(data.width, "feature"),
-      data.classes > 0 ? fmt::format(" in {} classes", data.classes) : "", name_of(job.model.loss),
-      job.algorithm.name, counted(job.network.nodes, "node"));
-}
-
-/// Such as "; the nodes' own models 84.10% to 84.32%".
-std::string accuracy_range(const Summary& summary) {
-  std::vector<double> percents;
-  for (const NodeSummary& node : summary.nodes) {
-    if (node.test && node.test->accuracy) {
-      percents.push_back(100 * *node.test->accuracy);
-    }
-  }
-  if (percents.size() < 2) {
-    return "";
-  }
-  const auto range = std::ranges::minmax(percents);
-  return fmt::format("; the nodes' own models {:.2f}% to {:.2f}%", range.min, range.max);
-}
-
-void print_findings(const Summary& summary) {
-  if (const auto& tuning = summary.tuning) {
-    fmt::print("  rounds     {}, with {}{}\n", summary.rounds,
-               tuning->batch == full_batch ? "full batches"
-                                           : "batches of " + counted(tuning->batch, "row"),
-               summary.gossip_rounds > 0
-                   ? fmt::format(" and {:.4g} exchanges each", summary.gossip_rounds)
-                   : "");
-  }
-  if (!summary.delays.gradients.empty()) {
-    fmt::print("  delays     mean {:.4g}, max {}\n", summary.delays.mean(),
-               summary.delays.longest());
-  }
-  if (const auto& regret = summary.regret) {
-    fmt::print("  regret     {:.6g}, or {:.4g} a row, over {} of which {} came during averaging\n",
-               regret->total(), regret->per_row(), counted(regret->predicted.rows, "row"),
-               regret->predicted.missed_rows);
-  }
-  if (summary.simulation) {
-    fmt::print("  trace      {:016x}\n", summary.simulation->trace_hash);
-  }
-}
-
-void print_missing_data(const Summary& summary) {
-  constexpr std::size_t most_listed = 12;
-  const auto all = std::span(summary.missing_data);
-  for (const MissingData& data : all.first(std::min(all.size(), most_listed))) {
-    const NodeId id = data.absence.node;
-    fmt::print("  {:<10} node {}: its {} went missing at {:.2f} s\n",
-               summary.nodes[id].why_lost.empty() ? "cut off" : "lost", id,
-               counted(data.rows, "row"), data.absence.since);
-  }
-  if (all.size() > most_listed) {
-    fmt::print("             and {} more, in summary.json\n", all.size() - most_listed);
-  }
-}
-
-std::string duration_of(const Summary& summary) {
-  return summary.simulation ? fmt::format("{:.4g} virtual s and {:.2f} real s",
-                                          summary.train_seconds, summary.simulation->wall_seconds)
-                            : fmt::format("{:.2f} s", summary.train_seconds);
-}
-
-void print_result(const Summary& summary, const OutputDirectory& out) {
-  std::string status(name_of(summary.status));
-  status.front() = static_cast<char>(std::toupper(status.front()));
-  fmt::print("{} after {:.1f} epochs in {} ({}, {:.1f} MB)\n", status, summary.epochs,
-             duration_of(summary), counted(summary.sent.messages, "message"),
-             static_cast<double>(summary.sent.bytes) / 1e6);
-  fmt::print("  objective  {:.6g}\n", summary.objective);
-  if (summary.test) {
-    fmt::print("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
-  }
-  print_findings(summary);
-  print_missing_data(summary);
-  fmt::print("  model      {}\n", (out.path() / "model.json").string());
-}
-
-std::string advice(const Job& job) {
-  return job.algorithm.step ? "; lower algorithm.step, or leave it out to have it chosen" : "";
-}
-
-/// Reasons not to trust a model that was written.
-std::vector<std::string> doubts(const Summary& summary, const Job& job) {
-  std::vector<std::string> found;
-  if (summary.objective > 1.01 * summary.untrained_objective) {
-    found.push_back(
-        fmt::format("this model is worse than one of zeros, whose objective is {:.6g}{}",
-                    summary.untrained_objective, advice(job)));
-  }
-  if (summary.rows_seen == 0) {
-    found.emplace_back("the job ended before any row was learned from, so the model is untrained");
-  }
-  if (summary.regret && summary.regret->predicted.shed_rows > 0) {
-    found.push_back(fmt::format("the regret leaves out {} rows that came too fast to be predicted",
-                                summary.regret->predicted.shed_rows));
-  }
-  if (summary.status == Status::stalled) {
-    found.push_back("the rounds could not go on: " + summary.cause);
-  }
-  if (!summary.cut_off_nodes.empty()) {
-    found.push_back(fmt::format("{} ended out of reach of the rest, and had no part in model.json",
-                                name_nodes(summary.cut_off_nodes)));
-  } else if (summary.disagreement > 0.1 && job.algorithm.name != "local") {
-    found.push_back(
-        fmt::format("the nodes' models still differ by {:.0f}%; train for longer, or on a "
-                    "better connected network.topology",
-                    100 * summary.disagreement));
-  }
-  return found;
-}
-
-}  // namespace
-
-ExitCode run_command(Host host, const JobArguments& arguments) {
+ExitCode run_command(Host host, const JobArguments& arguments, Console& console) {
   const Job job = load_job(arguments.file, arguments.settings);
   const JobData data = prepare(host, job);
 
-  // Whoever reads the progress may go away, as `head` does; the model is still wanted.
-  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
-  ProgressLine line;
-  RunOptions options;
-  options.on_progress = [&](const Progress& progress) { line.show(progress); };
-  options.on_warning = [&](const std::string& text) { line.say("hearsay: " + text); };
+  RunOptions options = console.run_options();
   if (arguments.resume) {
-    const JobCheckpoints checkpoints(job, data,
-                                     arguments.out.value_or(OutputDirectory::default_path));
-    options.resume_points = checkpoints.read_all(options.on_warning);
+    const JobCheckpoints checkpoints(job, data, arguments.out_or_default());
+    options.resume_points =
+        checkpoints.read_all([&](const std::string& text) { options.log.warn(text); });
   }
   OutputDirectory out(arguments.out, arguments.resume);
-  options.interrupt = watch_for_interrupt();
-  line.say(introduction(host, job, data));
-  std::ranges::for_each(data.warnings, options.on_warning);
-  const Summary summary = run_job(host, job, data, out, options);
-  line.clear();
-
-  if (!summary.model) {
-    line.say(fmt::format("hearsay: training {}: {}{}. No model was written.",
-                         name_of(summary.status), summary.cause,
-                         summary.status == Status::diverged ? advice(job) : ""));
-    return ExitCode::failed;
-  }
-  print_result(summary, out);
-  std::ranges::for_each(doubts(summary, job), options.on_warning);
-  if (!summary.lost_nodes.empty()) {
-    return ExitCode::nodes_lost;
-  }
-  return summary.status == Status::stalled ? ExitCode::failed : ExitCode::finished;
+  options.interrupt = watch_for_signals().either;
+  introduce(host == Host::simulator ? "Simulating" : "Training", job, data, console);
+  return conclude(run_job(host, job, data, out, options), job, out, console);
 }
 
 }  // namespace hearsay::cli

@@ -13,6 +13,8 @@ function(hearsay_unify target)
     set_source_files_properties(${sources} PROPERTIES UNITY_GROUP UnifiedSource)
     set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP
       UNITY_BUILD_CODE_BEFORE_INCLUDE "// NOLINTNEXTLINE(bugprone-suspicious-include)")
+    # g++ takes the included files for headers, and then complains of any lambda in a coroutine.
+    target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   endif()
 endfunction()
 

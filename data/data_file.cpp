@@ -22,11 +22,13 @@ DataFile read_data_file(const std::filesystem::path& path, Labels labels) {
 
 Dataset to_dataset(DataFile file, FeatureIndex first_index) {
   auto* sparse = std::get_if<SparseRows>(&file.as_written.rows);
+  if (sparse != nullptr) {
+    sparse->first_index = first_index;
+  }
   if (sparse != nullptr && sparse->width > 0 && first_index == 1) {
     if (file.first_line_with_index_zero) {
-      throw InputError(
-          fmt::format("{}:{}: feature index 0, but the training data counted features from 1",
-                      file.path.string(), *file.first_line_with_index_zero));
+      throw InputError(fmt::format("{}:{}: feature index 0, but features are counted from 1 here",
+                                   file.path.string(), *file.first_line_with_index_zero));
     }
     for (FeatureIndex& feature : sparse->features) {
       --feature;

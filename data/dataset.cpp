@@ -19,7 +19,7 @@ Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen)
 }
 
 Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
-  SparseRows selected;
+  SparseRows selected{.first_index = rows.first_index};
   for (const RowIndex index : chosen) {
     rows.for_each(index, [&](FeatureIndex feature, float value) { selected.add(feature, value); });
     selected.end_row();
@@ -132,6 +132,17 @@ void Dataset::append(const Dataset& other) {
 
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {
   std::visit([&](auto& stored) { renumber(stored, kept); }, rows);
+}
+
+void recount_from(FeatureIndex first_index, Rows& rows) {
+  if (auto* sparse = std::get_if<SparseRows>(&rows);
+      sparse != nullptr && first_index < sparse->first_index) {
+    for (FeatureIndex& feature : sparse->features) {
+      ++feature;
+    }
+    sparse->width += sparse->width > 0 ? 1 : 0;
+    sparse->first_index = first_index;
+  }
 }
 
 void subtract_from_features(Rows& rows, std::span<const float> amounts) {

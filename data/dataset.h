@@ -46,6 +46,7 @@ struct SparseRows {
   std::vector<std::size_t> starts{0};
   std::vector<FeatureIndex> features;
   std::vector<float> values;
+  FeatureIndex first_index = 1;  ///< What the file calls feature 0.
 
   [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
 
@@ -61,7 +62,7 @@ struct SparseRows {
   void add(FeatureIndex feature, float value);
   void end_row() { starts.push_back(values.size()); }
 
-  void serialize(auto& archive) { archive(width, starts, features, values); }
+  void serialize(auto& archive) { archive(width, starts, features, values, first_index); }
 };
 
 using Rows = std::variant<SparseRows, ByteRows, FloatRows>;
@@ -84,6 +85,9 @@ struct Dataset {
 
 /// Renumbers features by their position in `kept`, which is sorted, and drops all others.
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
+
+/// For rows that were taken to count from 1, when it turns out that other rows count from 0.
+void recount_from(FeatureIndex first_index, Rows& rows);
 
 /// Subtracts an amount from each feature, also where a sparse row leaves it out.
 void subtract_from_features(Rows& rows, std::span<const float> amounts);

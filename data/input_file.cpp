@@ -25,6 +25,9 @@ std::string_view InputFile::read(std::size_t count) {
 }
 
 void InputFile::begin_text() {
+  if (peek(key_heading.size()) == key_heading) {
+    fail("this is a cluster key, which belongs in network.key_file");
+  }
   const std::string_view mark = peek(3);
   if (mark == "\xEF\xBB\xBF") {
     read(3);

@@ -11,6 +11,9 @@
 
 namespace hearsay {
 
+/// How a key file begins. No other reader may open one, since its errors quote what they find.
+inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
+
 /// A file read once from start to end, unzipped on the way if its content is gzip.
 /// Every failure is an InputError that names the file.
 class InputFile {

@@ -118,7 +118,8 @@ bool Schema::is_valid() const {
   const auto out_of_order = [](const ClassCount& first, const ClassCount& second) {
     return first.label >= second.label;
   };
-  return width <= limits::features + 1 && classes.size() <= limits::classes &&
+  return width <= limits::features + 1 && first_index.value_or(0) <= 1 &&
+         classes.size() <= limits::classes &&
          (classes.size() <= 2 || classes.size() * width <= limits::weights) &&
          statistics.size() == features.size() && (features.empty() || features.back() < width) &&
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end() &&
@@ -129,6 +130,10 @@ Schema describe(const Dataset& data, Task task) {
   Schema schema;
   schema.rows = data.size();
   schema.width = data.width();
+  if (const auto* sparse = std::get_if<SparseRows>(&data.rows);
+      sparse != nullptr && data.width() > 0) {
+    schema.first_index = sparse->first_index;
+  }
   schema.shard_sizes = {{schema.rows, 1}};
   std::visit([&](const auto& rows) { describe_features(rows, schema); }, data.rows);
 
@@ -146,7 +151,11 @@ Schema describe(const Dataset& data, Task task) {
 }
 
 Schema merge(const Schema& left, const Schema& right) {
+  if (left.first_index && right.first_index && left.first_index != right.first_index) {
+    return merge(recounted_from(0, left), recounted_from(0, right));
+  }
   Schema both;
+  both.first_index = left.first_index ? left.first_index : right.first_index;
   both.rows = left.rows + right.rows;
   both.non_zeros = left.non_zeros + right.non_zeros;
   both.width = std::max(left.width, right.width);
@@ -177,6 +186,17 @@ Schema merge(const Schema& left, const Schema& right) {
         .shards += count.shards;
   }
   return both;
+}
+
+Schema recounted_from(FeatureIndex first_index, Schema schema) {
+  if (schema.first_index > first_index) {
+    for (FeatureIndex& feature : schema.features) {
+      ++feature;
+    }
+    ++schema.width;
+    schema.first_index = first_index;
+  }
+  return schema;
 }
 
 Schema with_every_feature(const Schema& schema) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 #include "data/dataset.h"
@@ -40,7 +41,8 @@ struct Schema {
   std::uint64_t rows = 0;
   std::uint64_t non_zeros = 0;
   std::uint64_t width = 0;
-  double largest_square_norm = 0;  ///< Of any row.
+  std::optional<FeatureIndex> first_index;  ///< What the files call feature 0, if they number any.
+  double largest_square_norm = 0;           ///< Of any row.
   /// The features that are non-zero in some row, ascending. Training ignores the rest.
   std::vector<FeatureIndex> features;
   std::vector<ColumnStatistics> statistics;  ///< One for each of `features`.
@@ -53,8 +55,8 @@ struct Schema {
 
   bool operator==(const Schema&) const = default;
   void serialize(auto& archive) {
-    archive(rows, non_zeros, width, largest_square_norm, features, statistics, label, classes,
-            shard_sizes);
+    archive(rows, non_zeros, width, first_index, largest_square_norm, features, statistics, label,
+            classes, shard_sizes);
   }
 };
 
@@ -62,8 +64,11 @@ enum class Task { classification, regression };
 
 Schema describe(const Dataset& data, Task task);
 
-/// The schema of two sets of rows taken together.
+/// The schema of two sets of rows taken together. If either counts its features from 0, both do.
 Schema merge(const Schema& left, const Schema& right);
+
+/// The same schema, of rows that have been through recount_from().
+Schema recounted_from(FeatureIndex first_index, Schema schema);
 
 /// The same, with the features that are zero in every row listed too.
 Schema with_every_feature(const Schema& schema);

@@ -1,44 +1,43 @@
 #pragma once
 
-#include <deque>
 #include <functional>
 #include <memory>
 #include <utility>  // Asio 1.22's awaitable.hpp needs it.
 
 #include <asio/awaitable.hpp>
-#include <asio/generic/stream_protocol.hpp>
 
 #include "net/frame.h"
 
 namespace hearsay::net {
 
-/// Frames over a stream socket. Use it only on the thread that runs its io_context.
+/// Carries frames both ways, in order. Use it only on the thread that runs its io_context.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  using Socket = asio::generic::stream_protocol::socket;
-
   static constexpr std::size_t most_queued_frames = 256;
 
-  explicit Connection(Socket socket) : socket_(std::move(socket)) {}
+  Connection() = default;
+  Connection(const Connection&) = delete;
+  Connection& operator=(const Connection&) = delete;
+  virtual ~Connection() = default;
 
   /// Throws WireError for a bad frame, and std::system_error when the connection ends.
   /// Calls `on_bytes`, if it is given, whenever part of the frame has come.
-  asio::awaitable<Frame> receive(FrameSizes limit, const std::function<void()>* on_bytes = nullptr);
+  asio::awaitable<Frame> receive(FrameSizes limit,
+                                 const std::function<void()>* on_bytes = nullptr) {
+    return next_frame(limit, on_bytes);
+  }
 
   /// Queues a frame. If the queue is full the other end has stopped reading, and is closed.
-  void send(Frame frame);
+  virtual void send(Frame frame) = 0;
 
-  [[nodiscard]] std::size_t queued_frames() const { return queue_.size(); }
+  [[nodiscard]] virtual std::size_t queued_frames() const = 0;
 
   /// Drops whatever is queued, and makes receive() throw.
-  void close();
+  virtual void close() = 0;
 
  private:
-  void write_front();
-
-  Socket socket_;
-  std::deque<Frame> queue_;
-  Prefix prefix_being_written_{};
+  virtual asio::awaitable<Frame> next_frame(FrameSizes limit,
+                                            const std::function<void()>* on_bytes) = 0;
 };
 
 }  // namespace hearsay::net

@@ -1,22 +1,21 @@
 #include "net/handshake.h"
 
-#include <fmt/format.h>
-
 #include "net/codec.h"
 
 namespace hearsay::net {
 
-Frame make_hello(const Identity& own) { return {encode(own), nullptr}; }
+Frame to_frame(const Greeting& greeting) { return {encode(greeting), nullptr}; }
 
-Identity parse_hello(const Frame& frame, const Identity& own) {
-  const auto peer = decode<Identity>(frame.head);
-  if (peer.job != own.job) {
-    throw WireError(fmt::format("it belongs to job {:016x}, not {:016x}", peer.job, own.job));
+Greeting from_frame(const Frame& frame) {
+  if (frame.head.empty()) {
+    throw WireError("it needs the cluster key, and none is given here");  // See Guard.
   }
-  if (peer.node == own.node) {
-    throw WireError(fmt::format("it also claims to be node {}", own.node));
-  }
-  return peer;
+  return decode<Greeting>(frame.head);
+}
+
+asio::awaitable<Greeting> hear_greeting(Connection& connection) {
+  const Frame frame = co_await connection.receive(largest_greeting);
+  co_return from_frame(frame);
 }
 
 }  // namespace hearsay::net

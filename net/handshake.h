@@ -1,27 +1,69 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
+#include <variant>
+#include <vector>
 
-#include "net/frame.h"
+#include "net/connection.h"
+#include "net/facts.h"
 
+// What the two ends of a call say before it becomes a link. The caller says Hello and is answered
+// with one; then each gives its Admission. Or the caller makes an Inquiry, and gets one frame.
 namespace hearsay::net {
 
 using PeerId = std::uint32_t;
 
-/// Who is speaking. It is the first frame that each end of a connection sends.
 struct Identity {
-  std::uint64_t job = 0;
   PeerId node = 0;
-  std::uint64_t incarnation = 0;  ///< Higher each time the node starts.
+  std::uint64_t incarnation = 0;  ///< Different each time the node starts.
 
-  void serialize(auto& archive) { archive(job, node, incarnation); }
+  void serialize(auto& archive) { archive(node, incarnation); }
 };
 
-inline constexpr FrameSizes largest_hello{.head = 256, .body = 0};
+struct Hello {
+  Identity from;
+  PeerId to = 0;
+  std::vector<Fact> facts;
 
-Frame make_hello(const Identity& own);
+  void serialize(auto& archive) { archive(from, to, facts); }
+};
 
-/// Throws WireError, naming the difference, unless the frame is from another node of this job.
-Identity parse_hello(const Frame& frame, const Identity& own);
+struct Admission {
+  std::optional<std::string> refusal;
+  bool is_duplicate = false;  ///< Another process is already the node that the receiver claims.
+
+  void serialize(auto& archive) { archive(refusal, is_duplicate); }
+};
+
+struct Inquiry {
+  PeerId about = 0;
+
+  void serialize(auto& archive) { archive(about); }
+};
+
+using Greeting = std::variant<Hello, Admission, Inquiry>;
+
+inline constexpr FrameSizes largest_greeting{.head = 1U << 14U, .body = 0};
+
+Frame to_frame(const Greeting& greeting);
+
+/// Throws WireError.
+Greeting from_frame(const Frame& frame);
+
+/// The same, and std::system_error if the connection ends.
+asio::awaitable<Greeting> hear_greeting(Connection& connection);
+
+/// The greeting as the kind that is due. Throws WireError, with the cause if it is a refusal.
+template <class Kind>
+Kind expect(Greeting greeting) {
+  if (auto* due = std::get_if<Kind>(&greeting)) {
+    return std::move(*due);
+  }
+  const auto* admission = std::get_if<Admission>(&greeting);
+  throw WireError(admission != nullptr && admission->refusal ? *admission->refusal
+                                                             : "it spoke out of turn");
+}
 
 }  // namespace hearsay::net

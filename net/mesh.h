@@ -1,59 +1,50 @@
 #pragma once
 
 #include <chrono>
-#include <deque>
 #include <functional>
 #include <map>
 #include <memory>
 #include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
-#include <asio/io_context.hpp>
-#include <asio/ip/tcp.hpp>
-
-#include "net/connection.h"
-#include "net/handshake.h"
+#include "net/switchboard.h"
 
 namespace hearsay::net {
 
-/// Keeps one connection to each neighbour: the higher-numbered node dials, and dials again when the
-/// connection ends. A new connection replaces the old, which may have been half open. Frames sent
-/// while a link is down are dropped; delivery is the caller's job.
+/// Keeps one node's connection to each neighbour. While there is none both ends dial, so it is
+/// enough that one can. A new connection replaces the old, which may have been half open. Frames
+/// sent while a link is down are dropped; delivery is the caller's job.
 ///
-/// It runs on its io_context's thread, and that context must not run again once the mesh is gone.
-class Mesh {
+/// It runs on its switchboard's thread. Frames with no head are its own.
+class Mesh : public std::enable_shared_from_this<Mesh> {
  public:
   /// Marks a frame as not yet handled. A link stops reading while too many of these are alive.
   using Ticket = std::shared_ptr<const void>;
-
-  struct Peers {
-    std::vector<asio::ip::tcp::endpoint> addresses;  ///< Of every node of the job.
-    std::vector<PeerId> neighbours;
-    bool admits_others = false;  ///< Any node of the job may dial this one.
-  };
 
   struct Events {
     std::function<void(PeerId, std::uint64_t incarnation)> up;
     std::function<void(PeerId)> down;
     std::function<void(PeerId)> busy;  ///< Now and then, while a long frame arrives.
     std::function<void(PeerId, Frame, Ticket)> frame;
-    std::function<void(std::string)> warning;
+    std::function<void(Level, std::string)> remark;
+    std::function<void(std::string)> duplicate;  ///< Another process is this node already.
   };
 
   static constexpr long most_unhandled_frames = 32;
-  static constexpr std::size_t most_strangers = 512;
   static constexpr std::size_t most_delayed_frames = 65536;
-  static constexpr std::chrono::seconds connect_time{3};
-  static constexpr std::chrono::seconds handshake_time{10};
   static constexpr std::chrono::milliseconds busy_interval{100};
 
-  Mesh(Identity own, asio::ip::tcp::acceptor listener, Peers peers, Events events);
+  /// If it `admits_others`, any node of the job may call it.
+  Mesh(Switchboard& switchboard, Identity own, bool admits_others, Events events);
+
+  void open(const std::vector<PeerId>& neighbours);
+
+  /// Ends every connection, for good. No event follows.
+  void close();
 
   /// From any thread. A frame meant for an earlier incarnation of the peer is dropped.
-  void send(PeerId to, std::uint64_t incarnation, Frame frame,
-            std::chrono::duration<double> delay = {});
+  void send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay = {});
 
   /// From any thread. Dials a node that is no neighbour, from now on.
   void connect(PeerId peer);
@@ -65,33 +56,49 @@ class Mesh {
   void disconnect(PeerId peer);
 
  private:
+  using Clock = std::chrono::steady_clock;
+
   struct Link {
+    explicit Link(const asio::any_io_executor& executor) : went_down(executor) {}
+
     std::shared_ptr<Connection> connection;
-    std::uint64_t incarnation = 0;
+    std::optional<std::uint64_t> incarnation;
+    std::optional<std::uint64_t> replaced_incarnation;
+    Clock::time_point preferred_until;  ///< To a connection that the lower node dialled.
+    std::uint64_t pongs = 0;
     Ticket tickets = std::make_shared<char>();
+    Bell went_down;
   };
 
-  void write(PeerId to, std::uint64_t incarnation, Frame frame);
-  asio::awaitable<void> listen();
-  asio::awaitable<void> answer(std::shared_ptr<Connection> connection);
+  // Making links, in mesh_calls.cpp.
   asio::awaitable<void> dial(PeerId peer);
-  asio::awaitable<std::shared_ptr<Connection>> reach(PeerId peer);
-  asio::awaitable<std::optional<Identity>> greet(std::shared_ptr<Connection> connection,
-                                                 std::optional<PeerId> dialled);
-  void admit(const Identity& peer, std::optional<PeerId> dialled) const;
-  asio::awaitable<void> serve(Identity peer, std::shared_ptr<Connection> connection);
-  asio::awaitable<void> pause(std::chrono::milliseconds time);
+  asio::awaitable<void> dial_once(PeerId peer);
+  asio::awaitable<void> answer(std::shared_ptr<Call> call, Hello hello);
+  asio::awaitable<void> link_up(std::shared_ptr<Call> call, Hello hello, PeerId caller);
+  asio::awaitable<Admission> judge(Hello hello);
+  asio::awaitable<bool> is_alive(Link& link);
+  void say_hello(Call& call, PeerId to) const;
+  void remark(Level level, std::string text);
 
-  Identity own_;
+  // Using them.
+  asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Connection> connection);
+  void take(PeerId peer, Link& link, Frame frame);
+  void write(PeerId to, std::uint64_t incarnation, Frame frame);
+  Link& link_to(PeerId peer);
+
+  /// These keep this object alive for as long as they need it.
+  void start(asio::awaitable<void> task);
+  void post(auto task);
+
+  Switchboard& switchboard_;
   asio::any_io_executor executor_;
-  asio::ip::tcp::acceptor listener_;
-  Peers peers_;
+  Identity own_;
+  bool admits_others_;
   Events events_;
+  bool is_open_ = true;
   FrameSizes largest_ = largest_frame;
   std::map<PeerId, Link> links_;
   std::size_t delayed_frames_ = 0;
-  /// Accepted connections that have not yet said who they are, oldest first.
-  std::deque<std::shared_ptr<Connection>> strangers_;
 };
 
 }  // namespace hearsay::net

@@ -1,19 +1,23 @@
 #pragma once
 
 #include <exception>
+#include <memory>
 #include <utility>
 
 #include <asio/co_spawn.hpp>
 
 namespace hearsay::net {
 
-/// Starts a coroutine. What it throws comes out of io_context::run() instead of being lost.
-inline void spawn(const asio::any_io_executor& executor, asio::awaitable<void> task) {
-  asio::co_spawn(executor, std::move(task), [](const std::exception_ptr& failure) {
-    if (failure) {
-      std::rethrow_exception(failure);
-    }
-  });
+/// Starts a coroutine, and keeps `owner` until it ends. What it throws comes out of
+/// io_context::run() instead of being lost.
+inline void spawn(const asio::any_io_executor& executor, asio::awaitable<void> task,
+                  std::shared_ptr<void> owner = nullptr) {
+  asio::co_spawn(executor, std::move(task),
+                 [owner = std::move(owner)](const std::exception_ptr& failure) {
+                   if (failure) {
+                     std::rethrow_exception(failure);
+                   }
+                 });
 }
 
 }  // namespace hearsay::net

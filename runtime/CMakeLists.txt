@@ -6,26 +6,42 @@ hearsay_layer(
   checkpoints/checkpoint_store.cpp
   checkpoints/job_checkpoints.cpp
   graph_facts.cpp
+  hosts/addresses.cpp
+  hosts/key_file.cpp
+  hosts/listening.cpp
+  hosts/metrics_server.cpp
+  hosts/node_group.cpp
+  hosts/node_status.cpp
+  hosts/resident.cpp
+  hosts/survey.cpp
+  job/digest.cpp
   job/fault_keys.cpp
+  job/given_schema.cpp
   job/job.cpp
   job/job_data.cpp
   job/job_network.cpp
+  job/packed_job.cpp
   job/rules.cpp
   job/toml_values.cpp
   job/value.cpp
   launch/assignment.cpp
   launch/child_process.cpp
   launch/local_cluster.cpp
-  launch/lone_node.cpp
   launch/machine.cpp
   launch/node_process.cpp
   main_group.cpp
+  marks.cpp
   output/model_file.cpp
   output/output_directory.cpp
   output/records.cpp
   output/replace_file.cpp
   output/report_page.cpp
+  output/schema_file.cpp
   regret.cpp
+  remote/launched_host.cpp
+  remote/remote_cluster.cpp
+  remote/ssh_session.cpp
+  remote/tether.cpp
   run.cpp
   run_log.cpp
   simulation/simulated_cluster.cpp
@@ -34,7 +50,8 @@ hearsay_layer(
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash)
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash
+    PkgConfig::httplib)
 
 # Cereal's own serialisers, which it includes, clash with those of net/codec.h.
 set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

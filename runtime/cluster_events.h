@@ -14,11 +14,15 @@ inline std::string why_lost(const NodeHalt& halt) {
          (halt.until ? " until after the job had ended" : " for good");
 }
 
+inline std::string why_lost(const NodeOutcome& outcome) {
+  return outcome.has_left ? "it was told to leave" : outcome.cause;
+}
+
 /// How whoever runs a job hears of its nodes. All are called on the thread that runs it.
 struct ClusterEvents {
   std::function<void(NodeId, int pid)> started;  ///< Only for a node that is a process.
   std::function<void(NodeId, const NodeProgress&)> progress;
-  std::function<void(NodeId, const std::string&)> warning;
+  std::function<void(NodeId, const NodeRemark&)> remark;
   std::function<void(NodeId, const NodeHalt&)> halted;
   std::function<void(NodeId)> ended;
 
@@ -26,8 +30,8 @@ struct ClusterEvents {
   [[nodiscard]] std::optional<NodeOutcome> pass_on(NodeId id, NodeReport report) const {
     if (const auto* news = std::get_if<NodeProgress>(&report)) {
       progress(id, *news);
-    } else if (const auto* complaint = std::get_if<NodeWarning>(&report)) {
-      warning(id, complaint->text);
+    } else if (const auto* said = std::get_if<NodeRemark>(&report)) {
+      remark(id, *said);
     } else if (const auto* halt = std::get_if<NodeHalt>(&report)) {
       halted(id, *halt);
     } else {
@@ -37,8 +41,8 @@ struct ClusterEvents {
   }
 
   void note_end(NodeId id, const NodeOutcome& outcome) const {
-    if (outcome.reason == StopReason::failed) {
-      warning(id, "was lost: " + outcome.cause);
+    if (outcome.is_lost()) {
+      remark(id, {"was lost: " + why_lost(outcome)});
     }
     ended(id);
   }

@@ -29,7 +29,7 @@ std::vector<NodeId> outside_main_group(const std::vector<NodeOutcome>& outcomes)
   std::vector<bool> seen;
   seen.reserve(outcomes.size());
   for (const NodeOutcome& outcome : outcomes) {
-    seen.push_back(outcome.reason >= StopReason::diverged);
+    seen.push_back(outcome.reason == StopReason::diverged || outcome.is_lost());
   }
   std::vector<std::vector<NodeId>> groups;
   for (NodeId id = 0; id < outcomes.size(); ++id) {

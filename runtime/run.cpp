@@ -14,15 +14,15 @@ namespace hearsay {
 namespace {
 
 /// A job that has no model leaves an earlier job's models alone.
-void write_models(const Summary& summary, FeatureIndex first_index, const OutputDirectory& out) {
+void write_models(const Summary& summary, const OutputDirectory& out) {
   if (!summary.model) {
     return;
   }
-  out.write("model.json", to_json(*summary.model, first_index));
+  out.write("model.json", to_json(*summary.model));
   std::vector<NodeId> written;
   for (NodeId id = 0; id < summary.nodes.size(); ++id) {
     if (const auto& model = summary.nodes[id].model) {
-      out.write(OutputDirectory::node_file(id, "model.json"), to_json(*model, first_index));
+      out.write(OutputDirectory::node_file(id, "model.json"), to_json(*model));
       written.push_back(id);
     }
   }
@@ -60,18 +60,20 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
   if (options.resume_points.empty()) {
     remove_checkpoints(out);
   }
+  const Examiner examiner = [&](const Model& model, const std::vector<NodeOutcome>& outcomes) {
+    return mark(job, data, model, outcomes);
+  };
   Summary summary;
   if (host == Host::processes) {
     auto outcomes = run_local_cluster(cluster);
-    summary = summarise(job, data, std::move(outcomes), log.latest());
+    summary = summarise(job, data, std::move(outcomes), log.latest(), examiner);
   } else {
     const auto start = std::chrono::steady_clock::now();
     SimulatedRun run = run_simulated_cluster(cluster);
     const Time wall_time = std::chrono::steady_clock::now() - start;
-    summary = summarise(job, data, std::move(run.outcomes), log.latest());
+    summary = summarise(job, data, std::move(run.outcomes), log.latest(), examiner);
     summary.simulation = {run.trace_hash, wall_time.count()};
   }
-  write_models(summary, data.first_index, out);
   // Going on from them would only diverge again.
   if (summary.status == Status::diverged && options.resume_points.empty()) {
     remove_checkpoints(out);
@@ -80,9 +82,15 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
     summary.regret =
         measure_regret(job, data, summary.predicted, *summary.model, options.interrupt);
   }
-  out.write("report.html", report_page(summary, job, log.curves()));
-  out.write("summary.json", summary_json(summary, job));
+  write_results(summary, job, log.curves(), out);
   return summary;
+}
+
+void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
+                   const OutputDirectory& out) {
+  write_models(summary, out);
+  out.write("report.html", report_page(summary, job, curves));
+  out.write("summary.json", summary_json(summary, job));
 }
 
 }  // namespace hearsay

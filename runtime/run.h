@@ -7,7 +7,9 @@
 
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/job_data.h"
+#include "runtime/log.h"
 #include "runtime/output/output_directory.h"
+#include "runtime/output/report_page.h"
 #include "runtime/summary.h"
 
 namespace hearsay {
@@ -22,7 +24,7 @@ struct Progress {
 
 struct RunOptions {
   std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
-  std::function<void(const std::string&)> on_warning = [](const std::string& /*text*/) {};
+  Log log;
   /// Stops the job early, with a model.
   std::stop_token interrupt;
   /// Empty for a job that does not resume, which removes any checkpoints that it finds.
@@ -43,5 +45,9 @@ JobData prepare(Host host, const Job& job);
 /// Throws std::system_error if a node cannot be started or an output cannot be written.
 Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
                 const RunOptions& options);
+
+/// Writes the models, the report and, last, the summary. Throws std::system_error.
+void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
+                   const OutputDirectory& out);
 
 }  // namespace hearsay

@@ -12,7 +12,7 @@ RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& opti
     : data_(data),
       out_(out),
       options_(options),
-      nodes_(data.shards.size()),
+      nodes_(data.shard_rows.size()),
       latest_(nodes_.size()),
       curves_(std::min<std::size_t>(nodes_.size(), most_nodes_in_report)),
       running_(nodes_.size()),
@@ -25,8 +25,8 @@ ClusterEvents RunLog::events() {
     nodes_[id].has_pid_file = true;
   };
   events.progress = [this](NodeId id, const NodeProgress& progress) { on_progress(id, progress); };
-  events.warning = [this](NodeId id, const std::string& text) {
-    warn(fmt::format("node {} {}", id, text));
+  events.remark = [this](NodeId id, const NodeRemark& remark) {
+    say({remark.level, fmt::format("node {} {}", id, remark.text), id});
   };
   events.halted = [this](NodeId id, const NodeHalt& halt) { on_halt(id, halt); };
   events.ended = [this](NodeId id) { on_end(id); };
@@ -52,7 +52,7 @@ void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
 }
 
 void RunLog::on_halt(NodeId id, const NodeHalt& halt) {
-  warn(describe(id, halt));
+  say({Level::warning, describe(id, halt), id});
   if (halt.is_crash) {
     nodes_[id].sent_before_crash = latest_[id].sent;
     out_.remove(OutputDirectory::node_file(id, "pid"));
@@ -71,20 +71,27 @@ void RunLog::on_end(NodeId id) {
 
 void RunLog::write_latest(NodeId id) {
   nodes_[id].latest_is_written = true;
-  nodes_[id].next_line_at = 1.001 * latest_[id].seconds;
+  nodes_[id].next_line_at = next_metrics_after(latest_[id].seconds);
   try {
     out_.append_metrics(metrics_line(id, latest_[id]));
   } catch (const std::system_error& error) {
-    options_.on_warning(fmt::format("{}; training goes on without it", error.what()));
+    options_.log.warn(fmt::format("{}; training goes on without it", error.what()));
   }
 }
 
-void RunLog::warn(const std::string& text) {
-  constexpr std::size_t most_warnings = 100;
-  if (++warnings_ <= most_warnings) {
-    options_.on_warning(text);
-  } else if (warnings_ == most_warnings + 1) {
-    options_.on_warning("further warnings from the nodes are left out");
+// A simulation's nodes can say in a moment what real ones say in hours, so this is by the wall
+// clock.
+void RunLog::say(LogRecord record) {
+  constexpr std::size_t most_in_a_minute = 100;
+  if (const auto now = std::chrono::steady_clock::now(); now >= quota_renewed_at_) {
+    quota_renewed_at_ = now + std::chrono::minutes(1);
+    said_ = {};
+  }
+  std::size_t& said = said_.at(static_cast<std::size_t>(record.level));
+  if (++said <= most_in_a_minute) {
+    options_.log(std::move(record));
+  } else if (said == most_in_a_minute + 1) {
+    options_.log({record.level, "further remarks from the nodes are left out for a minute"});
   }
 }
 
@@ -99,7 +106,7 @@ Progress RunLog::combined() const {
     all.epochs += static_cast<double>(node.work.rows) / static_cast<double>(data_.rows);
     if (node.loss) {
       // A node on a stream may have no rows of the sample.
-      const double rows = std::max(1.0, static_cast<double>(data_.shards[id].size()));
+      const double rows = std::max(1.0, static_cast<double>(data_.shard_rows[id]));
       loss_sum += rows * *node.loss;
       rows_with_loss += rows;
       all.loss = loss_sum / rows_with_loss;

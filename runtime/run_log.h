@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+#include <chrono>
 #include <vector>
 
 #include "runtime/cluster_events.h"
@@ -33,7 +35,7 @@ class RunLog {
   void on_halt(NodeId id, const NodeHalt& halt);
   void on_end(NodeId id);
   void write_latest(NodeId id);
-  void warn(const std::string& text);
+  void say(LogRecord record);
   [[nodiscard]] Progress combined() const;
 
   const JobData& data_;
@@ -44,7 +46,8 @@ class RunLog {
   std::vector<LossCurve> curves_;
   std::size_t running_;
   std::size_t reports_due_;
-  std::size_t warnings_ = 0;
+  std::array<std::size_t, 4> said_{};  ///< At each level.
+  std::chrono::steady_clock::time_point quota_renewed_at_;
 };
 
 }  // namespace hearsay

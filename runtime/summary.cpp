@@ -3,15 +3,13 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
-#include <numeric>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
-#include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
-#include "algorithms/model/objective.h"
+#include "runtime/cluster_events.h"
 #include "runtime/main_group.h"
 
 namespace hearsay {
@@ -20,16 +18,6 @@ namespace {
 // Numbers can blow up and still be finite.
 constexpr double diverged_above = 100;
 constexpr std::size_t most_nodes_tested = 256;
-
-double objective_of(const Model& model, const JobData& data, const ModelOptions& options) {
-  double loss = 0;
-  for (const Dataset& shard : data.shards) {
-    if (const auto score = predict(model, shard).score) {
-      loss += score->mean_loss * static_cast<double>(score->rows);
-    }
-  }
-  return loss / static_cast<double>(data.rows) + penalty(options, model.parameters);
-}
 
 /// The gravest reason that any node stopped for is the job's status.
 void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
@@ -49,9 +37,9 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   double began = std::numeric_limits<double>::infinity();
   double ended = -began;
   for (NodeId id = 0; const NodeOutcome& outcome : outcomes) {
-    if (outcome.reason == StopReason::failed) {
+    if (outcome.is_lost()) {
       summary.lost_nodes.push_back(id);
-      summary.nodes[id].why_lost = outcome.cause;
+      summary.nodes[id].why_lost = why_lost(outcome);
     } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
       note_reason(id, outcome, summary);
     }
@@ -126,45 +114,21 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
     since[id] = summary.nodes[id].progress.seconds;
   }
   for (const auto& [id, seconds] : since) {
-    summary.missing_data.push_back({{id, seconds}, data.shards[id].size()});
+    summary.missing_data.push_back({{id, seconds}, data.shard_rows[id]});
   }
-}
-
-/// About a thousand rows, from all over the shards.
-Dataset sample_rows(const JobData& data) {
-  constexpr std::size_t wanted = 1024;
-  const std::size_t stride = 1 + data.rows / wanted;
-  Dataset sample;
-  for (std::size_t next = 0; const Dataset& shard : data.shards) {
-    std::vector<RowIndex> chosen;
-    for (; next < shard.size(); next += stride) {
-      chosen.push_back(static_cast<RowIndex>(next));
-    }
-    next -= shard.size();
-    sample.append(shard.select(chosen));
-  }
-  return sample;
-}
-
-/// The size of a model's scores. Unlike that of its weights, it ignores the features' units.
-double score_norm(const Matrix& parameters, const Dataset& sample) {
-  std::vector<RowIndex> all(sample.size());
-  std::iota(all.begin(), all.end(), 0);
-  Matrix scores;
-  score_rows(parameters, sample.rows, all, scores);
-  return std::sqrt(scores.cast<double>().square().sum());
 }
 
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  Summary& summary) {
+                  const Examiner& examine, Summary& summary) {
   Model model = mean_model(outcomes, summary);
-  Model untrained = model;
-  untrained.parameters =
-      Geometry(job.model, model.parameters.rows(), PerColumn::Ones(model.parameters.cols()))
-          .start();
-  summary.objective = objective_of(model, data, job.model);
-  summary.untrained_objective = objective_of(untrained, data, job.model);
-  if (!(summary.objective <= diverged_above * summary.untrained_objective)) {
+  const Marks marks = examine(model, outcomes);
+  const auto rows = std::max(1.0, static_cast<double>(marks.rows));
+  summary.marked_rows = marks.rows;
+  summary.disagreement = marks.disagreement;
+  summary.objective = marks.loss_sum / rows + penalty(job.model, model.parameters);
+  summary.untrained_objective =
+      marks.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
+  if (marks.rows > 0 && !(summary.objective <= diverged_above * summary.untrained_objective)) {
     summary.status = Status::diverged;
     summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
                                 summary.untrained_objective, summary.objective);
@@ -174,15 +138,9 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   const auto test = [&](const Model& tested) {
     return data.test ? predict(tested, *data.test).score : std::nullopt;
   };
-  Dataset sample = sample_rows(data);
-  densify_if_smaller(sample.rows);
-  const double model_norm = std::max(score_norm(model.parameters, sample), 1e-30);
   const std::size_t tested_every = 1 + (outcomes.size() - 1) / most_nodes_tested;
   for (std::size_t id = 0; id < outcomes.size(); ++id) {
     if (auto& own = outcomes[id].model) {
-      summary.disagreement =
-          std::max(summary.disagreement,
-                   score_norm(own->parameters - model.parameters, sample) / model_norm);
       summary.nodes[id].test = id % tested_every == 0 ? test(*own) : std::nullopt;
       summary.nodes[id].model = std::move(own);
     }
@@ -227,7 +185,12 @@ Status status_of(StopReason reason) {
 }
 
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress) {
+                  const std::vector<NodeProgress>& progress, const Examiner& examine) {
+  for (NodeOutcome& outcome : outcomes) {
+    if (outcome.has_left) {
+      outcome.model.reset();
+    }
+  }
   Summary summary;
   summary.load_seconds = data.load_seconds;
   for (const NodeProgress& last : progress) {
@@ -249,7 +212,7 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
     }
   }
   if (summary.status < Status::diverged) {
-    score_models(job, data, std::move(outcomes), summary);
+    score_models(job, data, std::move(outcomes), examine, summary);
   }
   return summary;
 }

@@ -10,6 +10,7 @@
 
 #include "actors/protocol/reports.h"
 #include "runtime/job/job_data.h"
+#include "runtime/marks.h"
 #include "runtime/regret.h"
 
 namespace hearsay {
@@ -60,7 +61,8 @@ struct Summary {
   std::vector<MissingData> missing_data;  ///< Of both.
 
   std::optional<Model> model;      ///< The mean over the main group. None if it diverged or failed.
-  double objective = 0;            ///< Of `model`, over all the training rows.
+  std::uint64_t marked_rows = 0;   ///< All the training rows, but for those of a lost host.
+  double objective = 0;            ///< Of `model`, over those.
   double untrained_objective = 0;  ///< Of a model of zeros, or of a simplex's centre.
   std::optional<Score> test;
   double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
@@ -89,8 +91,13 @@ std::string describe(NodeId id, const NodeHalt& halt);
 
 Status status_of(StopReason reason);
 
+/// The name of a node's status, or "left".
+inline std::string_view status_name(const NodeOutcome& outcome) {
+  return outcome.has_left ? "left" : name_of(status_of(outcome.reason));
+}
+
 /// Combines and scores what the nodes ended with. `progress` is the last report of each.
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress);
+                  const std::vector<NodeProgress>& progress, const Examiner& examine);
 
 }  // namespace hearsay

@@ -7,7 +7,7 @@ add_executable(hearsay_tests ${sources})
 target_include_directories(hearsay_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_tests PRIVATE
   hearsay_runtime GTest::gmock_main fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
-  xxhash::xxhash ZLIB::ZLIB)
+  xxhash::xxhash ZLIB::ZLIB OpenSSL::SSL)
 target_compile_definitions(hearsay_tests PRIVATE
   HEARSAY_PROGRAM="$<TARGET_FILE:hearsay>" HEARSAY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The code under test is optimised in its own libraries; the tests build far sooner without.
@@ -36,3 +36,9 @@ add_test(NAME Examples.OwnShards
   COMMAND ${PROJECT_SOURCE_DIR}/examples/own-shards $<TARGET_FILE:hearsay>)
 set_tests_properties(Examples.OwnShards PROPERTIES
   PASS_REGULAR_EXPRESSION "\n(5|5\\.00[0-9]*|4\\.99[0-9]*)\n$" TIMEOUT 120)
+
+foreach(scenario Partition LostConnection Mpirun)
+  add_test(NAME Namespaces.${scenario}
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/hosts/run $<TARGET_FILE:hearsay> ${scenario})
+  set_tests_properties(Namespaces.${scenario} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300 PROCESSORS 2)
+endforeach()

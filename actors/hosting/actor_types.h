@@ -27,6 +27,7 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Stored)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkBusy)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LearnerFailed)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Interrupt)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Leave)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkUp)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkDown)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::FrameArrived)
@@ -46,11 +47,11 @@ using LearnerHandle = caf::typed_actor<
 using WriterHandle = caf::typed_actor<caf::replies_to<Store>::with<Stored>>;
 
 using NodeHandle =
-    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<LinkUp>, caf::reacts_to<LinkDown>,
-                     caf::reacts_to<LinkBusy>, caf::reacts_to<FrameArrived, net::Mesh::Ticket>,
-                     caf::reacts_to<TimerFired>, caf::reacts_to<Stored>, caf::reacts_to<Begun>,
-                     caf::reacts_to<TurnTaken>, caf::reacts_to<Delivered>, caf::reacts_to<Saved>,
-                     caf::reacts_to<Regrouped>, caf::reacts_to<PeerNoted>, caf::reacts_to<Finished>,
-                     caf::reacts_to<Wake>>;
+    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>, caf::reacts_to<LinkUp>,
+                     caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
+                     caf::reacts_to<FrameArrived, net::Mesh::Ticket>, caf::reacts_to<TimerFired>,
+                     caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
+                     caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
+                     caf::reacts_to<PeerNoted>, caf::reacts_to<Finished>, caf::reacts_to<Wake>>;
 
 }  // namespace hearsay

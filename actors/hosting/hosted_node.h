@@ -5,27 +5,23 @@
 #include <utility>
 #include <vector>
 
-#include <asio/ip/tcp.hpp>
-
 #include "actors/learner/learner.h"
 #include "actors/protocol/checkpoint.h"
+#include "actors/protocol/condition.h"
 #include "actors/protocol/node_policy.h"
 #include "actors/protocol/reports.h"
-#include "net/handshake.h"
+#include "net/switchboard.h"
 
 namespace hearsay {
 
-/// A node that runs for real: CAF actors for its protocol and its learner, and TCP links to its
-/// neighbours. The caller runs the listener's io_context, and must not run it after destroying
-/// this.
+/// A node that runs for real: CAF actors for its protocol and its learner, and links to its
+/// neighbours through a switchboard. Make and destroy it on the switchboard's thread.
 class HostedNode {
  public:
   struct Options {
     NodeSetup setup;
     NodePolicy policy;
     Origin origin;
-    net::Identity identity;
-    std::vector<asio::ip::tcp::endpoint> addresses;  ///< Of every node.
     /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
     /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
@@ -33,12 +29,14 @@ class HostedNode {
     bool pauses_itself = false;
     /// Called on a thread of its own. What it throws becomes a warning.
     std::function<void(const Checkpoint&)> write_checkpoint;
-    /// Called on the io_context's thread. A NodeOutcome comes last.
+    /// Called on the switchboard's thread. A NodeOutcome comes last.
     std::function<void(NodeReport)> on_report;
+    /// Called on any thread, several times a second. May be empty.
+    std::function<void(Condition)> on_condition;
   };
 
   /// `own` describes the shard that `learner` holds.
-  HostedNode(Options options, asio::ip::tcp::acceptor listener, Schema own,
+  HostedNode(Options options, net::Switchboard& switchboard, Schema own,
              std::unique_ptr<Learner> learner);
   HostedNode(const HostedNode&) = delete;
   HostedNode& operator=(const HostedNode&) = delete;
@@ -48,6 +46,9 @@ class HostedNode {
 
   /// Stops the whole job early, with a model.
   void interrupt();
+
+  /// Writes a checkpoint and ends with a model. The other nodes go on.
+  void leave();
 
  private:
   class Actors;

@@ -32,9 +32,10 @@ class NodeActor : public NodeHandle::base {
     std::shared_ptr<Learner> learner;
     bool shares_core = false;
     bool pauses_itself = false;
-    net::Mesh* mesh = nullptr;
+    std::shared_ptr<net::Mesh> mesh;
     WriterActor::Write write_checkpoint;
     std::function<void(NodeReport)> report;
+    std::function<void(Condition)> show_condition;  ///< May be empty.
   };
 
   NodeActor(caf::actor_config& config, Parts parts)
@@ -60,6 +61,7 @@ class NodeActor : public NodeHandle::base {
     handle(Start{});
     return {
         pass_on<Interrupt>(),
+        pass_on<Leave>(),
         pass_on<LinkUp>(),
         pass_on<LinkDown>(),
         pass_on<LinkBusy>(),
@@ -88,12 +90,22 @@ class NodeActor : public NodeHandle::base {
   // The steady clock is the same for every process on a machine.
   void handle(Event event, const net::Mesh::Ticket& ticket = nullptr) {
     if (is_paused_) {
+      const bool is_urgent =
+          std::holds_alternative<Interrupt>(event) || std::holds_alternative<Leave>(event);
       held_.emplace_back(std::move(event), ticket);
+      if (is_urgent) {
+        wake();
+      }
       return;
     }
+    const bool may_change_condition = !ticket && !std::holds_alternative<TurnTaken>(event) &&
+                                      !std::holds_alternative<Delivered>(event);
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
     effects_.clear();
     parts_.logic->handle(std::move(event), now, effects_);
+    if (may_change_condition && parts_.show_condition) {
+      parts_.show_condition(parts_.logic->condition());
+    }
     for (Effect& effect : effects_) {
       std::visit([this](auto& wanted) { carry_out(wanted); }, effect);
     }

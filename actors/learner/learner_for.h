@@ -17,6 +17,7 @@ class LearnerFor final : public Learner {
 
   Begun handle(const Begin& begin) override {
     schema_ = schema_to_train(setup_, begin.schema);
+    recount_from(schema_->first_index.value_or(1), shard_.rows);
     method_ = std::make_unique<Method>(setup_, std::move(shard_), *schema_);
     if (begin.state) {
       StateKeeper::load(*method_, *begin.state);

@@ -70,6 +70,16 @@ double Budget::turns_each(double turn_rows) const {
                   options_.rounds ? static_cast<double>(*options_.rounds) : endless);
 }
 
+std::vector<NodeId> Budget::nodes_yet_to_work() const {
+  std::vector<NodeId> nodes;
+  for (std::size_t entry = 0; entry < tally_.size(); ++entry) {
+    if (tally_[entry].steps == 0 && entry != own_entry_) {
+      nodes.push_back(static_cast<NodeId>(entry * nodes_ / tally_.size()));
+    }
+  }
+  return nodes;
+}
+
 double Budget::fraction_spent(double seconds) const {
   const double entries = std::max(1.0, static_cast<double>(tally_.size()));
   // Its own work counts too, in case every node of the sample is lost.

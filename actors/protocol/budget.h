@@ -45,6 +45,9 @@ class Budget {
   /// Roughly how many turns of this size each node gets; without end if only time is limited.
   [[nodiscard]] double turns_each(double turn_rows) const;
 
+  /// The others in the tally that have taken no step.
+  [[nodiscard]] std::vector<NodeId> nodes_yet_to_work() const;
+
   /// 1 or more once the epochs or the rounds are spent, or the seconds given here.
   [[nodiscard]] double fraction_spent(double seconds) const;
 

@@ -20,6 +20,7 @@ enum class Topic : std::uint8_t {
   probe,
   alive,
   late_schema,
+  farewell,
 };
 
 constexpr bool is_of_letters(Topic topic) { return topic <= Topic::stop; }

@@ -31,7 +31,10 @@ enum class Timer : std::uint8_t {
 inline constexpr std::size_t timer_kinds = static_cast<std::size_t>(Timer::linger) + 1;
 
 struct Start {};
+/// Stops the whole job.
 struct Interrupt {};
+/// Takes this node out of a job that goes on.
+struct Leave {};
 struct LinkUp {
   NodeId peer = 0;
   std::uint64_t incarnation = 0;
@@ -54,9 +57,9 @@ struct Stored {
   std::optional<std::string> error;
 };
 
-using Event =
-    std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired, Stored,
-                 Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted, Finished, LearnerFailed>;
+using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired,
+                           Stored, Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted,
+                           Finished, LearnerFailed, Leave>;
 
 struct Transmit {
   NodeId to = 0;

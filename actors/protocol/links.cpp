@@ -24,6 +24,16 @@ Injector::Cargo cargo_of(const Packet& packet) {
 
 }  // namespace
 
+Reach Link::reach() const {
+  if (has_left || has_ended) {
+    return has_left ? Reach::left : Reach::ended;
+  }
+  if (!incarnation) {
+    return Reach::unseen;
+  }
+  return up && works() ? Reach::linked : Reach::lost;
+}
+
 Links::Links(const NodeSetup& setup, const Parts& parts) : parts_(parts) {
   allow_for_depth(setup.place().depth);
   links_.reserve(setup.neighbours().size());
@@ -61,7 +71,7 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
   link.up = true;
   if (restarted) {
     link.channel = {};
-    link.has_ended = link.is_barred = false;
+    link.has_ended = link.is_barred = link.has_left = false;
     backlog_ -= std::exchange(link.backlog, {}).size();
     send_schema(link);
   }
@@ -78,14 +88,22 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
 
 void Links::drop(NodeId peer, std::string_view cause) {
   parts_.effects.emplace_back(Disconnect{peer});
-  parts_.effects.emplace_back(
-      NodeWarning{fmt::format("dropped the connection to node {}: {}", peer, cause), true});
+  parts_.effects.emplace_back(NodeRemark{
+      fmt::format("dropped the connection to node {}: {}", peer, cause), Level::warning, true});
 }
 
 void Links::bar(Link& link, std::string_view cause) {
   if (!std::exchange(link.is_barred, true)) {
     link.contact.lose();
     drop(link.peer, cause);
+  }
+}
+
+void Links::say_farewell() {
+  for (Link& link : links_) {
+    transmit(link, {{}, {Topic::farewell}});
+    link.is_barred = true;
+    link.contact.lose();
   }
 }
 
@@ -128,7 +146,7 @@ Topic Links::receive(Link& link, const net::Frame& frame) {
     return Topic::alive;
   }
   const auto envelope = net::decode<Envelope>(frame.head);
-  if (envelope.topic > Topic::late_schema) {
+  if (envelope.topic > Topic::farewell) {
     throw net::WireError("the message is on an unknown topic");
   }
   if (envelope.seconds && (*envelope.seconds < 0 || *envelope.seconds > longest_job_seconds)) {
@@ -137,6 +155,11 @@ Topic Links::receive(Link& link, const net::Frame& frame) {
   parts_.budget.hear(envelope.tally);
   if (envelope.seconds) {
     parts_.clock.advance_to(*envelope.seconds);
+  }
+  if (envelope.topic == Topic::farewell) {
+    link.is_barred = link.has_left = true;
+    link.contact.lose();
+    return envelope.topic;
   }
   const bool was_lost = !link.works();
   link.contact.hear(envelope.silence);

@@ -7,6 +7,7 @@
 #include "actors/faults/injector.h"
 #include "actors/protocol/budget.h"
 #include "actors/protocol/channel.h"
+#include "actors/protocol/condition.h"
 #include "actors/protocol/contact.h"
 #include "actors/protocol/events.h"
 #include "actors/protocol/job_clock.h"
@@ -31,10 +32,12 @@ struct Link {
   bool is_bridge = false;  ///< It is no edge of the job's graph.
   bool up = false;         ///< There is a connection, which may yet be of no use.
   bool has_ended = false;  ///< The neighbour has said that it is done, or has stopped.
-  bool is_barred = false;  ///< It sent a letter that cannot be, and is lost until it restarts.
+  bool is_barred = false;  ///< It is lost until it restarts: it broke the protocol, or has left.
+  bool has_left = false;
   bool lacks_schema = false;
   bool counts_as_here = true;  ///< To the learner.
   bool was_reported_lost = false;
+  bool was_ever_here = false;
   Contact contact;
   std::optional<double> missing_since;
   int with_learner = 0;      ///< Its letters that the learner has yet to handle.
@@ -45,6 +48,7 @@ struct Link {
 
   [[nodiscard]] bool works() const { return !contact.is_lost(); }
   [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
+  [[nodiscard]] Reach reach() const;
   [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
 };
 
@@ -65,6 +69,7 @@ class Links {
 
   /// In ascending order of their peers.
   std::vector<Link>& all() { return links_; }
+  [[nodiscard]] const std::vector<Link>& all() const { return links_; }
 
   /// Throws std::out_of_range if there is no such link.
   Link& to(NodeId peer);
@@ -81,6 +86,9 @@ class Links {
 
   /// The same for a peer whose letter was refused. Its later letters would make no sense.
   void bar(Link& link, std::string_view cause);
+
+  /// Tells every peer that this node is leaving, so that none waits for it, and hears no more.
+  void say_farewell();
 
   void send(Link& link, Letter letter);
   [[nodiscard]] bool has_backlog() const { return backlog_ > 0; }

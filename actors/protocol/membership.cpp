@@ -6,6 +6,24 @@
 #include <fmt/format.h>
 
 namespace hearsay {
+namespace {
+
+NodeRemark news_of(const Link& link, double seconds) {
+  if (link.works()) {
+    return {fmt::format("{} node {} at {:.1f} s",
+                        link.was_ever_here ? "regained contact with" : "was joined by", link.peer,
+                        seconds),
+            Level::info};
+  }
+  if (link.has_left) {
+    return {fmt::format("saw node {} leave at {:.1f} s", link.peer, seconds)};
+  }
+  return {link.incarnation
+              ? fmt::format("lost contact with node {} at {:.1f} s", link.peer, seconds)
+              : fmt::format("has yet to hear from node {}", link.peer)};
+}
+
+}  // namespace
 
 Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const JobClock& clock,
                        Links& links, std::vector<Effect>& effects)
@@ -62,13 +80,14 @@ void Membership::report(Link& link) {
   if (!is_lost && !link.has_closed()) {
     link.missing_since.reset();
   } else if (!link.missing_since) {
-    link.missing_since = std::max(0.0, clock_.seconds() - (is_lost ? timeout_.count() : 0));
+    const Time noticed_after = is_lost && !link.has_left ? timeout_ : Time(0);
+    link.missing_since =
+        link.incarnation ? std::max(0.0, clock_.seconds() - noticed_after.count()) : 0;
   }
   if (std::exchange(link.was_reported_lost, is_lost) != is_lost) {
-    effects_.emplace_back(
-        NodeWarning{fmt::format("{} contact with node {} at {:.1f} s",
-                                is_lost ? "lost" : "regained", link.peer, clock_.seconds())});
+    effects_.emplace_back(news_of(link, clock_.seconds()));
   }
+  link.was_ever_here = link.was_ever_here || (link.incarnation && !is_lost);
 }
 
 void Membership::note_restart(Link& link) {

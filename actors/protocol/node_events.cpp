@@ -24,8 +24,12 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 }
 
 void NodeLogic::on(const Start& /*start*/) {
-  timers_.set(Timer::remind, remind_after + time_for_schema());
-  timers_.set(Timer::give_up, give_up_after + time_for_schema());
+  if (policy_.schema && !origin_.checkpoint) {
+    timers_.set(Timer::remind, first_look);
+  } else {
+    timers_.set(Timer::remind, std::min(remind_after, policy_.wait / 2) + time_for_schema());
+    timers_.set(Timer::give_up, time_to_give_up());
+  }
   if (origin_.restarted_at) {
     clock_.advance_to(*origin_.restarted_at);
     clock_.expose_to_faults();
@@ -35,6 +39,20 @@ void NodeLogic::on(const Start& /*start*/) {
 }
 
 void NodeLogic::on(const Interrupt& /*interrupt*/) { parting_.stop(StopReason::interrupted); }
+
+void NodeLogic::on(const Leave& /*leave*/) {
+  if (phase_ > Phase::training || (phase_ == Phase::training && parting_.stop_reason())) {
+    return;  // It is ending with the others.
+  }
+  outcome_.reason = StopReason::interrupted;
+  outcome_.has_left = true;
+  if (phase_ == Phase::training) {
+    finish();
+    links_.say_farewell();
+  } else {
+    leave();
+  }
+}
 
 void NodeLogic::on(const LinkUp& up) {
   Link& link = links_.add(up.peer);
@@ -65,6 +83,9 @@ void NodeLogic::on(const FrameArrived& arrival) {
     if (links_.receive(link, arrival.frame) == Topic::late_schema && !agreement_.agreed()) {
       send(agreement_.hear(link.peer, {Topic::schema, arrival.frame.body}));
       is_late_ = true;
+    } else if (policy_.schema && !agreement_.agreed() && clock_.is_running()) {
+      send(agreement_.adopt(*policy_.schema));
+      is_late_ = true;
     }
   } catch (const net::WireError& error) {
     links_.drop(link.peer, error.what());
@@ -83,8 +104,8 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::give_up:
       if (phase_ == Phase::agreeing) {
-        fail(fmt::format("it spent {} s {}", (give_up_after + time_for_schema()).count(),
-                         awaited()));
+        fail(fmt::format("it spent {:g} s {}; network.wait_seconds sets that time",
+                         time_to_give_up().count(), awaited()));
       }
       break;
     case Timer::receipts:
@@ -123,7 +144,7 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::last_checkpoint:
       checkpointing_.give_up();
-      effects_.emplace_back(NodeWarning{"gave up waiting for the disk to take its checkpoint"});
+      effects_.emplace_back(NodeRemark{"gave up waiting for the disk to take its checkpoint"});
       break;
     case Timer::linger:
       has_lingered_ = true;
@@ -134,7 +155,7 @@ void NodeLogic::on(const TimerFired& fired) {
 // A disk that stays full is reported once.
 void NodeLogic::on(const Stored& stored) {
   if (stored.error && stored.error != last_store_error_) {
-    effects_.emplace_back(NodeWarning{"goes on without a new checkpoint: " + *stored.error});
+    effects_.emplace_back(NodeRemark{"goes on without a new checkpoint: " + *stored.error});
   }
   last_store_error_ = stored.error;
   if (checkpointing_.note_stored()) {

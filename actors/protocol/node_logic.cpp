@@ -1,6 +1,7 @@
 #include "actors/protocol/node_logic.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include <fmt/format.h>
@@ -12,6 +13,21 @@ namespace {
 double starting_seconds(const Origin& origin) {
   return std::max(origin.restarted_at.value_or(0),
                   origin.checkpoint ? origin.checkpoint->seconds : 0);
+}
+
+/// What no one shard can show.
+std::optional<std::string> why_unfit(const Schema& schema) {
+  if (schema.classes.size() == 1) {
+    return fmt::format(
+        "every row of every shard has the label {}, and two classes or more are needed",
+        schema.classes.front().label);
+  }
+  if (!schema.is_valid()) {
+    return fmt::format(
+        "together the shards have {} classes of {} features, which is past the limits",
+        schema.classes.size(), schema.width);
+  }
+  return std::nullopt;
 }
 
 }  // namespace
@@ -27,7 +43,22 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin orig
       turn_clock_(setup_),
       has_rows_(own.rows > 0 || setup_.stream),
       is_late_(origin_.restarted_at.has_value()),
-      agreement_(setup_.place(), std::move(own)) {}
+      agreement_(setup_.place(), policy_.schema ? std::nullopt : std::optional(std::move(own))) {}
+
+Condition NodeLogic::condition() const {
+  constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training,
+                              Stage::ending,  Stage::ending,  Stage::ended};
+  Condition now{stages.at(static_cast<std::size_t>(phase_))};
+  if (phase_ == Phase::training && (is_holding_ || !membership_.may_work())) {
+    now.stage = Stage::holding;
+  }
+  for (const Link& link : links_.all()) {
+    if (!link.is_bridge || link.reach() == Reach::linked) {
+      now.peers.push_back({link.peer, link.reach()});
+    }
+  }
+  return now;
+}
 
 /// Takes every transition that the last event made possible.
 void NodeLogic::advance() {
@@ -53,6 +84,10 @@ void NodeLogic::begin() {
   const auto& checkpoint = origin_.checkpoint;
   if (checkpoint && checkpoint->schema != *agreement_.agreed()) {
     fail("the other nodes' data have changed since its checkpoint was written");
+    return;
+  }
+  if (auto cause = why_unfit(*agreement_.agreed())) {
+    fail(std::move(*cause));
     return;
   }
   phase_ = Phase::beginning;
@@ -84,7 +119,7 @@ void NodeLogic::advance_training() {
 
 /// One turn at a time, so that a neighbour's message never waits behind more than one.
 void NodeLogic::book_turn() {
-  if (plan_.in_rounds && links_.has_backlog()) {
+  if (plan_.in_rounds ? links_.has_backlog() : holds_for_latecomers()) {
     return;
   }
   // Rounds and clocks keep nodes abreast by themselves.
@@ -101,6 +136,22 @@ void NodeLogic::book_turn() {
   } else {
     effects_.emplace_back(booked_turn_);
   }
+}
+
+/// Otherwise the first nodes to start could spend a budget of work before the last had come.
+bool NodeLogic::holds_for_latecomers() {
+  std::vector<NodeId> late;
+  if (policy_.schema && clock_.seconds() < policy_.wait.count() &&
+      budget_.fraction_spent(0) >= 0.5) {
+    late = budget_.nodes_yet_to_work();
+  }
+  if (!std::exchange(is_holding_, !late.empty()) && is_holding_) {
+    effects_.emplace_back(
+        NodeRemark{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
+                               name_nodes(late), policy_.wait.count() - clock_.seconds()),
+                   Level::info});
+  }
+  return is_holding_;
 }
 
 void NodeLogic::finish() {
@@ -146,7 +197,7 @@ void NodeLogic::fail(std::string cause) {
 /// A node with no rows cannot spend a budget of epochs once those that have rows are gone.
 void NodeLogic::fail_if_stranded() {
   const double spent = budget_.fraction_spent(clock_.seconds());
-  if (has_rows_ || plan_.in_rounds || phase_ != Phase::training ||
+  if (has_rows_ || is_holding_ || plan_.in_rounds || phase_ != Phase::training ||
       std::exchange(furthest_spent_, spent) < spent) {
     last_advance_at_ = clock_.now();
   } else if (clock_.now() - last_advance_at_ > stranded_after) {
@@ -158,8 +209,12 @@ void NodeLogic::fail_if_stranded() {
 void NodeLogic::wait_longer_for_schema() {
   if (origin_.checkpoint) {
     send(agreement_.adopt(origin_.checkpoint->schema));
+  } else if (policy_.schema) {
+    send(agreement_.adopt(*policy_.schema));
   } else {
-    effects_.emplace_back(NodeWarning{"is " + awaited()});
+    effects_.emplace_back(NodeRemark{
+        fmt::format("is {}; it gives up after {:g} s", awaited(), time_to_give_up().count())});
+    timers_.set(Timer::remind, remind_every);
   }
 }
 
@@ -187,7 +242,15 @@ void NodeLogic::request_checkpoint() {
 }
 
 std::string NodeLogic::awaited() const {
-  return fmt::format("waiting for {} to agree on the schema", name_nodes(agreement_.awaited()));
+  std::vector<NodeId> absent;
+  for (const Link& link : links_.all()) {
+    if (!link.up) {
+      absent.push_back(link.peer);
+    }
+  }
+  return absent.empty()
+             ? fmt::format("waiting for {} to hear from the rest", name_nodes(agreement_.awaited()))
+             : fmt::format("waiting for {} to connect", name_nodes(absent));
 }
 
 void NodeLogic::report_progress() {

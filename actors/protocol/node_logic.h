@@ -29,7 +29,9 @@ namespace hearsay {
 class NodeLogic {
  public:
   static constexpr Time remind_after{5};
-  static constexpr Time give_up_after{120};
+  static constexpr Time remind_every{30};
+  /// A node that has the schema beforehand listens this long, to learn whether it is late.
+  static constexpr Time first_look{0.3};
   static constexpr Time stranded_after{5};
   static constexpr Time report_interval{0.25};
   static constexpr Time receipt_interval{0.02};
@@ -49,12 +51,15 @@ class NodeLogic {
   /// The letters that it holds: unacknowledged, unread, or waiting for room.
   [[nodiscard]] std::size_t letters_held() const { return links_.letters_held(); }
 
+  [[nodiscard]] Condition condition() const;
+
  private:
   enum class Phase { agreeing, beginning, training, finishing, leaving, gone };
 
   // From the host.
   void on(const Start& start);
   void on(const Interrupt& interrupt);
+  void on(const Leave& leave);
   void on(const LinkUp& up);
   void on(const LinkDown& down);
   void on(const LinkBusy& busy);
@@ -78,6 +83,7 @@ class NodeLogic {
   void begin();
   void advance_training();
   void book_turn();
+  bool holds_for_latecomers();
   void finish();
   void advance_leaving();
   void leave();
@@ -97,6 +103,7 @@ class NodeLogic {
   [[nodiscard]] std::string awaited() const;
   void report_progress();
   [[nodiscard]] Time time_for_schema() const;
+  [[nodiscard]] Time time_to_give_up() const { return policy_.wait + time_for_schema(); }
 
   std::vector<Effect> effects_;
   Phase phase_ = Phase::agreeing;
@@ -123,6 +130,7 @@ class NodeLogic {
   bool has_rows_;
   bool is_late_;  ///< The others began without it.
   bool has_lingered_ = false;
+  bool is_holding_ = false;
   SchemaAgreement agreement_;
   double furthest_spent_ = 0;
   Time last_advance_at_{};

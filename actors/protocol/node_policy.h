@@ -8,10 +8,12 @@
 
 namespace hearsay {
 
-/// What the job says of faults: which to cause, and how to outlast them.
+/// What the job says of faults, which to cause and how to outlast them, and of latecomers.
 struct NodePolicy {
   Time timeout{3};  ///< After which a silent neighbour is lost.
   bool links_around_gaps = true;
+  Time wait{600};                        ///< For nodes that have yet to start.
+  std::shared_ptr<const Schema> schema;  ///< If it is known beforehand, nobody is needed to begin.
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
 };

@@ -8,6 +8,7 @@
 
 #include "actors/protocol/budget.h"
 #include "algorithms/model/model.h"
+#include "net/level.h"
 
 // What a node tells whoever runs it.
 namespace hearsay {
@@ -34,11 +35,15 @@ struct NodeProgress {
   void serialize(auto& archive) { archive(seconds, fraction_spent, work, sent, loss); }
 };
 
-struct NodeWarning {
+using net::Level;
+
+/// It reads on from "node 3 ".
+struct NodeRemark {
   std::string text;
+  Level level = Level::warning;
   bool is_of_breach = false;  ///< A peer broke the protocol.
 
-  void serialize(auto& archive) { archive(text, is_of_breach); }
+  void serialize(auto& archive) { archive(text, level, is_of_breach); }
 };
 
 /// Asks whoever runs the node to freeze it or kill it, as the fault plan says.
@@ -68,12 +73,20 @@ struct NodeOutcome {
   Findings findings;
   std::vector<NodeId> in_contact;  ///< The peers that it could reach when it finished, ascending.
   std::vector<Absence> missed;     ///< The neighbours that it could not.
+  bool has_left = false;           ///< It was told to leave, and the job went on.
+
+  [[nodiscard]] bool is_lost() const { return reason == StopReason::failed || has_left; }
 
   void serialize(auto& archive) {
-    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed);
+    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed, has_left);
   }
 };
 
-using NodeReport = std::variant<NodeProgress, NodeWarning, NodeHalt, NodeOutcome>;
+using NodeReport = std::variant<NodeProgress, NodeRemark, NodeHalt, NodeOutcome>;
+
+/// The others may be dropped if whoever reads them falls behind.
+inline bool is_vital(const NodeReport& report) {
+  return std::holds_alternative<NodeHalt>(report) || std::holds_alternative<NodeOutcome>(report);
+}
 
 }  // namespace hearsay

@@ -6,7 +6,7 @@
 
 namespace hearsay {
 
-SchemaAgreement::SchemaAgreement(TreePlace place, Schema own)
+SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
     : place_(std::move(place)), own_(std::move(own)) {}
 
 SchemaAgreement::Letters SchemaAgreement::start() { return report_if_complete(); }
@@ -43,10 +43,10 @@ std::vector<NodeId> SchemaAgreement::awaited() const {
 }
 
 SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
-  if (subtotals_.size() < place_.children.size()) {
+  if (!own_ || subtotals_.size() < place_.children.size()) {
     return {};
   }
-  Schema total = own_;
+  Schema total = *own_;
   for (const auto& [child, subtotal] : subtotals_) {
     total = merge(total, subtotal);
   }
@@ -58,7 +58,7 @@ SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
 
 SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
   agreed_ = std::make_shared<const Schema>(std::move(schema));
-  own_ = {};
+  own_.reset();
   subtotals_.clear();
   if (place_.children.empty()) {
     return {};

@@ -2,6 +2,7 @@
 
 #include <map>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -18,7 +19,8 @@ class SchemaAgreement {
  public:
   using Letters = std::vector<std::pair<NodeId, Letter>>;
 
-  SchemaAgreement(TreePlace place, Schema own);
+  /// Without `own` it sends and merges no subtotals, and only passes on what it adopts.
+  SchemaAgreement(TreePlace place, std::optional<Schema> own);
 
   Letters start();
 
@@ -40,7 +42,7 @@ class SchemaAgreement {
   Letters report_if_complete();
 
   TreePlace place_;
-  Schema own_;
+  std::optional<Schema> own_;
   std::map<NodeId, Schema> subtotals_;
   std::shared_ptr<const Schema> agreed_;
 };

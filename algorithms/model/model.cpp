@@ -80,9 +80,24 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
 
 }  // namespace
 
+std::optional<Rows> refitted_to(const Model& model, const Dataset& data) {
+  const auto* sparse = std::get_if<SparseRows>(&data.rows);
+  if (data.width() <= model.width() &&
+      (sparse == nullptr || sparse->first_index <= model.first_index)) {
+    return std::nullopt;
+  }
+  Rows rows = data.rows;
+  recount_from(model.first_index, rows);
+  std::vector<FeatureIndex> known(model.width());
+  std::iota(known.begin(), known.end(), 0);
+  keep_features(rows, known);
+  return rows;
+}
+
 Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
   Model model{
       loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
+  model.first_index = schema.first_index.value_or(1);
   for (const ClassCount& count : schema.classes) {
     model.classes.push_back(count.label);
   }
@@ -94,13 +109,8 @@ Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
 }
 
 Predictions predict(const Model& model, const Dataset& data) {
-  std::optional<Rows> cropped;
-  if (data.width() > model.width()) {
-    std::vector<FeatureIndex> known(model.width());
-    std::iota(known.begin(), known.end(), 0);
-    keep_features(cropped.emplace(data.rows), known);
-  }
-  const Rows& rows = cropped ? *cropped : data.rows;
+  const std::optional<Rows> refitted = refitted_to(model, data);
+  const Rows& rows = refitted ? *refitted : data.rows;
 
   Predictions predictions;
   LossSum losses(model);

@@ -14,18 +14,22 @@ namespace hearsay {
 /// A trained linear model over raw feature values.
 struct Model {
   Loss loss = Loss::logistic;
-  std::vector<double> classes;  ///< Ascending; empty for regression.
-  Matrix parameters;            ///< With two classes, one row that scores the later class.
+  std::vector<double> classes;   ///< Ascending; empty for regression.
+  Matrix parameters;             ///< With two classes, one row that scores the later class.
+  FeatureIndex first_index = 1;  ///< What LIBSVM files call feature 0.
 
   [[nodiscard]] std::size_t width() const {
     return static_cast<std::size_t>(parameters.cols() - 1);
   }
 
-  void serialize(auto& archive) { archive(loss, classes, parameters); }
+  void serialize(auto& archive) { archive(loss, classes, parameters, first_index); }
 };
 
 /// The model for `parameters` over the schema's features; every other feature gets weight zero.
 Model make_model(const Matrix& parameters, const Schema& schema, Loss loss);
+
+/// The rows with the model's features and no others. None if they suit it as they are.
+std::optional<Rows> refitted_to(const Model& model, const Dataset& data);
 
 /// How well predictions match labels.
 struct Score {

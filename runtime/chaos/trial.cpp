@@ -120,7 +120,7 @@ class Judge {
     };
     hooks.observe = [this](NodeId id, const Effect& effect) {
       const auto* report = std::get_if<NodeReport>(&effect);
-      if (const auto* warning = std::get_if<NodeWarning>(report);
+      if (const auto* warning = std::get_if<NodeRemark>(report);
           warning != nullptr && warning->is_of_breach) {
         audit_.note_violation(fmt::format("node {} {}", id, warning->text));
       } else if (const auto* outcome = std::get_if<NodeOutcome>(report)) {

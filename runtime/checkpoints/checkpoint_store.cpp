@@ -1,16 +1,13 @@
 #include "runtime/checkpoints/checkpoint_store.h"
 
-#include <algorithm>
 #include <fstream>
-#include <map>
 #include <utility>
 
 #include <fmt/format.h>
-#include <xxhash.h>
 
 #include "data/input_error.h"
-#include "data/input_file.h"
 #include "runtime/checkpoints/checkpoint_file.h"
+#include "runtime/job/digest.h"
 #include "runtime/output/output_directory.h"
 
 namespace hearsay {
@@ -19,44 +16,6 @@ namespace {
 constexpr const char* latest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
 constexpr std::uintmax_t largest_checkpoint_bytes = std::uintmax_t{1} << 32U;
-
-/// Of every label and of some rows, whatever form they are held in. The schema covers the rest.
-std::string digest_of(const Dataset& shard) {
-  constexpr std::size_t rows_sampled = 64;
-  std::vector<double> numbers = shard.labels;
-  for (std::size_t row = 0; row < shard.size(); row += 1 + shard.size() / rows_sampled) {
-    const auto add = [&](FeatureIndex feature, float value) {
-      if (value != 0) {
-        numbers.insert(numbers.end(), {static_cast<double>(feature), value});
-      }
-    };
-    std::visit([&](const auto& rows) { rows.for_each(row, add); }, shard.rows);
-  }
-  return fmt::format("{} rows ({:016x})", shard.size(),
-                     XXH3_64bits(numbers.data(), numbers.size() * sizeof(double)));
-}
-
-/// Such as "model.l2 is 0.1 there, and the default here".
-std::optional<std::string> first_difference(const std::vector<Fact>& there,
-                                            const std::vector<Fact>& here) {
-  std::map<std::string, std::pair<std::string, std::string>> values;
-  for (const Fact& fact : there) {
-    values[fact.name].first = fact.value;
-  }
-  for (const Fact& fact : here) {
-    values[fact.name].second = fact.value;
-  }
-  const auto shown = [](const std::string& value) {
-    return value.empty() ? "the default" : quote(value);
-  };
-  for (const auto& [name, both] : values) {
-    if (both.first != both.second) {
-      return fmt::format("{} is {} there, and {} here", quote(name), shown(both.first),
-                         shown(both.second));
-    }
-  }
-  return std::nullopt;
-}
 
 std::string read_checkpoint_bytes(const std::filesystem::path& path) {
   std::error_code error;
@@ -105,7 +64,7 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
 
 std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::path& path) const {
   CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
-  if (const auto difference = first_difference(file.owner, owner_)) {
+  if (const auto difference = net::first_difference(file.owner, owner_)) {
     throw InputError(fmt::format(
         "this checkpoint is of another job: {}. Leave out --resume to replace it, or choose "
         "another --out",

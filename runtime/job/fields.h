@@ -22,6 +22,7 @@ concept Enumeration = std::is_enum_v<T>;
 
 inline void read(const Value& value, bool& field) { field = value.as_flag(); }
 inline void read(const Value& value, std::filesystem::path& field) { field = value.as_path(); }
+inline void read(const Value& value, std::string& field) { field = value.as_text(); }
 inline void read(const Value& value, Table& field) { field = value.as_table(); }
 inline void read(const Value& value, std::vector<std::string>& field) { field = value.as_texts(); }
 inline void read(const Value& value, FaultPlan& field) { field = read_faults(value); }

@@ -8,7 +8,9 @@
 
 #include "data/input_error.h"
 #include "data/input_file.h"
+#include "net/codec.h"
 #include "runtime/job/fields.h"
+#include "runtime/job/given_schema.h"
 #include "runtime/job/rules.h"
 
 namespace hearsay {
@@ -127,6 +129,9 @@ Job load_job(const std::optional<std::filesystem::path>& file,
   }
   Job job = complete(std::move(draft));
   check_pairings(job);
+  if (!job.data.schema.empty()) {
+    job.data.given_schema = std::make_shared<const Schema>(read_schema_for(job));
+  }
   return job;
 }
 
@@ -162,8 +167,9 @@ std::string to_toml(const Job& job) {
 
 std::vector<Fact> facts_of(const Job& job) {
   constexpr std::string_view incidental =
-      "data.train data.test data.rate network.edges network.pinned network.timeout_seconds "
-      "network.hosts fault";
+      "data.train data.test data.first_index data.schema data.rate network.edges network.pinned "
+      "network.timeout_seconds network.hosts network.key_file network.insecure network.listen "
+      "network.ssh network.wait_seconds fault";
   std::vector<Fact> facts = keys_that_are_set(job);
   std::erase_if(facts, [&](const Fact& fact) {
     const std::string_view table = std::string_view(fact.name).substr(0, fact.name.find('.'));
@@ -174,6 +180,31 @@ std::vector<Fact> facts_of(const Job& job) {
     facts.push_back({"network.edges", fmt::format("{} edges ({:016x})", list->edges.size(),
                                                   XXH3_64bits(list->edges.data(),
                                                               list->edges.size() * sizeof(Edge)))});
+  }
+  return facts;
+}
+
+std::vector<Fact> facts_of_run(const Job& job) {
+  std::vector<Fact> facts = facts_of(job);
+  for (Fact& key : keys_that_are_set(job)) {
+    if (key.name.starts_with("stop.") ||
+        is_among(key.name, "network.timeout_seconds network.pinned")) {
+      facts.push_back(std::move(key));
+    }
+  }
+  if (const auto& schema = job.data.given_schema) {
+    const net::Bytes bytes = net::encode(*schema);
+    facts.push_back(
+        {"data.schema", fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
+                                    XXH3_64bits(bytes.data(), bytes.size()))});
+  }
+  // They must fit in a handshake.
+  constexpr std::size_t longest_value = 80;
+  for (Fact& fact : facts) {
+    if (fact.value.size() > longest_value) {
+      fact.value =
+          fmt::format("a matrix ({:016x})", XXH3_64bits(fact.value.data(), fact.value.size()));
+    }
   }
   return facts;
 }

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -12,7 +13,9 @@
 #include "algorithms/model/options.h"
 #include "algorithms/options.h"
 #include "data/generator.h"
+#include "data/schema.h"
 #include "data/split.h"
+#include "net/facts.h"
 
 namespace hearsay {
 
@@ -20,11 +23,20 @@ struct DataOptions {
   std::filesystem::path train;  ///< With `{id}` in it, each node has a file of its own.
   std::filesystem::path test;   ///< May be empty.
   Split split = Split::shuffled;
+  std::optional<FeatureIndex> first_index;  ///< Of LIBSVM files; by default, found from them.
+  std::filesystem::path schema;             ///< May be empty.
 
   Problem problem;            ///< With a source, it takes the place of `train`.
   std::size_t rows = 10'000;  ///< Drawn from the source and shared out.
   bool stream = false;  ///< Those rows are only a sample, and every batch is new from the source.
   std::optional<double> rate;  ///< The rows that reach each node in a second.
+
+  /// Not a key: what is in the schema file.
+  std::shared_ptr<const Schema> given_schema;
+
+  [[nodiscard]] bool has_file_per_node() const {
+    return train.native().find("{id}") != std::string::npos;
+  }
 };
 
 struct NetworkOptions {
@@ -36,6 +48,11 @@ struct NetworkOptions {
   std::optional<bool> pinned;  ///< No link is added around a gap. By default, if edges are given.
   double timeout_seconds = 3;
   std::vector<std::string> hosts;  ///< "host:port" for each node; may be empty.
+  std::filesystem::path key_file;  ///< May be empty.
+  bool insecure = false;
+  std::string listen;            ///< Where a node listens, if not at its entry in `hosts`.
+  std::vector<std::string> ssh;  ///< Where `launch` logs in for each node, if not there either.
+  std::optional<double> wait_seconds;
 
   /// Not a key: the edges in that file, or of a matrix given alone. They take the shape's place.
   std::optional<EdgeList> edge_list;
@@ -71,8 +88,8 @@ struct Setting {
   std::string source;  ///< Named in errors, such as "--nodes".
 };
 
-/// Reads the file, if there is one, applies the settings in order, then reads the edge list, if
-/// there is one. Throws InputError.
+/// Reads the file, if there is one, applies the settings in order, then reads the edge list and the
+/// schema, if there are any. Throws InputError.
 Job load_job(const std::optional<std::filesystem::path>& file,
              const std::vector<Setting>& settings);
 
@@ -82,17 +99,14 @@ std::string to_toml(const Job& job);
 /// Reads what to_toml() wrote, and no other file.
 Job from_toml(std::string_view text);
 
-struct Fact {
-  std::string name;
-  std::string value;
-
-  bool operator==(const Fact&) const = default;
-  void serialize(auto& archive) { archive(name, value); }
-};
+using net::Fact;
 
 /// What makes it this job and no other: the keys that bear on what is learned, where they are not
 /// the defaults. A job stays the same if its files move, or its budget, faults or timing change.
 std::vector<Fact> facts_of(const Job& job);
+
+/// Those, and what else must be the same on the nodes of one run.
+std::vector<Fact> facts_of_run(const Job& job);
 
 /// A warning for each key that the job sets to no effect.
 std::vector<std::string> idle_key_warnings(const Job& job);

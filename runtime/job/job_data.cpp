@@ -12,6 +12,8 @@
 #include "data/data_file.h"
 #include "data/input_error.h"
 #include "data/limits.h"
+#include "runtime/job/digest.h"
+#include "runtime/job/given_schema.h"
 #include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
 #include "runtime/job/rules.h"
@@ -28,10 +30,6 @@ std::filesystem::path with_id(std::string path, NodeId id) {
   return path;
 }
 
-bool has_file_per_node(const Job& job) {
-  return job.data.train.native().find(id_mark) != std::string::npos;
-}
-
 /// The distance loss reads no labels, so it needs none.
 DataFile read_for(const Job& job, const std::filesystem::path& path) {
   const bool needs_labels = job.model.loss != Loss::distance;
@@ -40,12 +38,40 @@ DataFile read_for(const Job& job, const std::filesystem::path& path) {
   return file;
 }
 
-std::vector<DataFile> read_training_files(const Job& job) {
+std::vector<DataFile> read_training_files(const Job& job, NodeRange nodes) {
   std::vector<DataFile> files;
-  for (NodeId id = 0; id < (has_file_per_node(job) ? job.network.nodes : 1); ++id) {
-    files.push_back(read_for(job, with_id(job.data.train, id)));
+  if (job.data.has_file_per_node()) {
+    for (NodeId id = nodes.first; id < nodes.end; ++id) {
+      files.push_back(read_for(job, with_id(job.data.train, id)));
+    }
+  } else if (!job.data.problem.source) {
+    files.push_back(read_for(job, job.data.train));
   }
   return files;
+}
+
+/// Not every host need have it.
+std::optional<DataFile> read_test_file(const Job& job, bool is_needed, JobData& data) {
+  if (job.data.test.empty()) {
+    return std::nullopt;
+  }
+  if (std::error_code ignored; !is_needed && !exists(job.data.test, ignored)) {
+    data.warnings.push_back(job.data.test.string() + " is not here, so the model is not tested");
+    return std::nullopt;
+  }
+  return read_for(job, job.data.test);
+}
+
+FeatureIndex first_index_of(const Job& job, const std::vector<DataFile>& files,
+                            const std::optional<DataFile>& test) {
+  const auto has_zero = [](const DataFile& file) {
+    return file.first_line_with_index_zero.has_value();
+  };
+  const auto& schema = job.data.given_schema;
+  const FeatureIndex found =
+      std::ranges::any_of(files, has_zero) || (test && has_zero(*test)) ? 0 : 1;
+  return schema && schema->first_index ? *schema->first_index
+                                       : job.data.first_index.value_or(found);
 }
 
 std::vector<Dataset> split(const Dataset& all, const Job& job) {
@@ -71,16 +97,27 @@ std::vector<Dataset> generate_shards(const Job& job) {
   return shards;
 }
 
-std::vector<Dataset> share_out(std::vector<DataFile> files, const Job& job, FeatureIndex first) {
-  if (!has_file_per_node(job)) {
-    return split(to_dataset(std::move(files.front()), first), job);
+/// `files` are those of `nodes`. The other nodes' shards are left empty.
+void share_out(std::vector<DataFile> files, const Job& job, NodeRange nodes, JobData& data) {
+  if (job.data.problem.source) {
+    data.shards = generate_shards(job);
+  } else if (!job.data.has_file_per_node()) {
+    const Dataset all = to_dataset(std::move(files.front()), data.first_index);
+    data.shared_file = {"the training file", digest_of(all)};
+    data.shards = split(all, job);
+  } else {
+    data.shards.resize(job.network.nodes);
+    for (NodeId id = nodes.first; DataFile & file : files) {
+      data.shards[id++] = to_dataset(std::move(file), data.first_index);
+    }
   }
-  std::vector<Dataset> shards;
-  shards.reserve(files.size());
-  for (DataFile& file : files) {
-    shards.push_back(to_dataset(std::move(file), first));
+  for (NodeId id = 0; Dataset & shard : data.shards) {
+    if (!nodes.contains(id++)) {
+      shard = {};
+    }
+    data.rows += shard.size();
+    data.width = std::max(data.width, shard.width());
   }
-  return shards;
 }
 
 void gather_on_first(std::vector<Dataset>& shards) {
@@ -89,7 +126,7 @@ void gather_on_first(std::vector<Dataset>& shards) {
   }
 }
 
-std::size_t count_classes(const JobData& data, const Job& job) {
+std::size_t count_classes(const JobData& data, const Job& job, bool has_every_shard) {
   const auto refuse = [&](std::string_view cause) {
     const auto source = job.data.problem.source;
     throw InputError(
@@ -111,7 +148,7 @@ std::size_t count_classes(const JobData& data, const Job& job) {
       }
     }
   }
-  if (labels.size() < 2) {
+  if (labels.size() < 2 && has_every_shard) {
     refuse(fmt::format("every row has the label {}; the {} loss needs two classes or more",
                        *labels.begin(), name_of(job.model.loss)));
   }
@@ -126,7 +163,7 @@ std::size_t count_classes(const JobData& data, const Job& job) {
 /// wrong.
 Dataset to_scored_dataset(DataFile file, std::size_t width, FeatureIndex first_index) {
   const Dataset& data = file.as_written;
-  if (std::holds_alternative<ByteRows>(data.rows) && data.width() != width) {
+  if (std::holds_alternative<ByteRows>(data.rows) && data.width() != width && width > 0) {
     throw InputError(
         fmt::format("{}: the images have {} values each, but the model has {} features",
                     file.path.string(), data.width(), width));
@@ -160,55 +197,72 @@ void check_stream_batch(const Job& job, bool gathered) {
   }
 }
 
-void suit_to_algorithm(const Job& job, JobData& data) {
+void suit_to_algorithm(const Job& job, NodeRange nodes, JobData& data) {
   const Registration& algorithm = find_algorithm(job.algorithm.name);
   if (job.data.stream) {
     check_stream_batch(job, algorithm.traits.gathers_rows);
   }
   algorithm.check(setup_of(job, data.network, 0),
-                  static_cast<double>(data.rows) / job.network.nodes);
+                  static_cast<double>(data.rows) / std::max(nodes.size(), NodeId{1}));
   if (algorithm.traits.gathers_rows) {
     gather_on_first(data.shards);
   }
 }
 
+/// The nodes whose rows the hosted ones need.
+NodeRange nodes_to_read(const Job& job, NodeRange hosted) {
+  if (find_algorithm(job.algorithm.name).traits.gathers_rows) {
+    return {0, hosted.contains(0) ? job.network.nodes : 0};
+  }
+  return hosted;
+}
+
 }  // namespace
 
-JobData load_job_data(const Job& job) {
+JobData load_job_data(const Job& job) { return load_job_data(job, {0, job.network.nodes}); }
+
+JobData load_job_data(const Job& job, NodeRange hosted) {
   const auto start = std::chrono::steady_clock::now();
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
-  const bool generated = job.data.problem.source.has_value();
-  std::vector<DataFile> files = generated ? std::vector<DataFile>{} : read_training_files(job);
-  std::optional<DataFile> test;
-  if (!job.data.test.empty()) {
-    test = read_for(job, job.data.test);
-  }
-
-  const auto has_zero = [](const DataFile& file) {
-    return file.first_line_with_index_zero.has_value();
-  };
-  data.first_index = std::ranges::any_of(files, has_zero) || (test && has_zero(*test)) ? 0 : 1;
-  data.shards =
-      generated ? generate_shards(job) : share_out(std::move(files), job, data.first_index);
-  for (const Dataset& shard : data.shards) {
-    data.rows += shard.size();
-    data.width = std::max(data.width, shard.width());
-  }
+  const NodeRange nodes = nodes_to_read(job, hosted);
+  const bool has_every_shard = nodes.size() == job.network.nodes;
+  std::vector<DataFile> files = read_training_files(job, nodes);
+  std::optional<DataFile> test = read_test_file(job, hosted.size() == job.network.nodes, data);
+  data.first_index = first_index_of(job, files, test);
+  share_out(std::move(files), job, nodes, data);
   if (task_of(job.model.loss) == Task::classification) {
-    data.classes = count_classes(data, job);
+    data.classes = count_classes(data, job, has_every_shard && !job.data.given_schema);
   }
-  suit_to_algorithm(job, data);
+  suit_to_algorithm(job, nodes, data);
+  for (NodeId id = 0; const Dataset& shard : data.shards) {
+    data.shard_rows.push_back(shard.size());
+    if (job.data.given_schema && hosted.contains(id)) {
+      check_against_schema(job, id, shard, data.warnings);
+    }
+    ++id;
+  }
   if (test) {
     data.test = to_scored_dataset(std::move(*test), data.width, data.first_index);
   }
   std::error_code ignored;
   if (const auto next = with_id(job.data.train, job.network.nodes);
-      has_file_per_node(job) && exists(next, ignored)) {
+      job.data.has_file_per_node() && exists(next, ignored)) {
     data.warnings.push_back(fmt::format("{} is not used, because network.nodes is {}",
                                         next.string(), job.network.nodes));
   }
   data.load_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return data;
+}
+
+JobData load_without_shards(const Job& job) {
+  JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
+  data.shard_rows.resize(job.network.nodes);
+  std::optional<DataFile> test = read_test_file(job, true, data);
+  data.first_index = first_index_of(job, {}, test);
+  if (test) {
+    data.test = to_dataset(std::move(*test), data.first_index);
+  }
   return data;
 }
 

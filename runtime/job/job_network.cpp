@@ -78,6 +78,8 @@ NodePolicy policy_of(const Job& job) {
   const bool pinned = network.pinned.value_or(network.edge_list.has_value());
   NodePolicy policy{Time(network.timeout_seconds),
                     !pinned && !find_algorithm(job.algorithm.name).traits.talks_to_master};
+  policy.wait = Time(network.wait_seconds.value_or(policy.wait.count()));
+  policy.schema = job.data.given_schema;
   if (job.checkpoint.every_seconds > 0) {
     constexpr double shortest_interval = 1e-3;
     policy.checkpoint_interval = Time(std::max(job.checkpoint.every_seconds, shortest_interval));

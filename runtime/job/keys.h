@@ -24,6 +24,8 @@ void for_each_key(JobType& job, Visit visit) {
   visit("data.train", job.data.train);
   visit("data.test", job.data.test);
   visit("data.split", job.data.split);
+  visit("data.first_index", job.data.first_index, Range{0, 1});
+  visit("data.schema", job.data.schema);
   visit("data.source", job.data.problem.source);
   visit("data.features", job.data.problem.features, Range{1, limits::features});
   visit("data.noise", job.data.problem.noise, Range{0, 1e9});
@@ -69,6 +71,11 @@ void for_each_key(JobType& job, Visit visit) {
   visit("network.pinned", job.network.pinned);
   visit("network.timeout_seconds", job.network.timeout_seconds, Range{0.03, 1e6});
   visit("network.hosts", job.network.hosts);
+  visit("network.key_file", job.network.key_file);
+  visit("network.insecure", job.network.insecure);
+  visit("network.listen", job.network.listen);
+  visit("network.ssh", job.network.ssh);
+  visit("network.wait_seconds", job.network.wait_seconds, Range{0.1, 1e9});
   visit("stop.epochs", job.stop.epochs, positive);
   visit("stop.rounds", job.stop.rounds, Range{1, largest_count});
   visit("stop.seconds", job.stop.seconds, Range{0, 1e9, false});

@@ -78,6 +78,19 @@ Reason why_idle_for_graph(const Job& job, std::string_view key) {
   return std::nullopt;
 }
 
+void check_hosts(const NetworkOptions& network) {
+  for (const auto& [key, list] :
+       {std::pair("hosts", &network.hosts), std::pair("ssh", &network.ssh)}) {
+    if (!list->empty() && list->size() != network.nodes) {
+      throw InputError(fmt::format("network.{} lists {} addresses, but network.nodes is {}", key,
+                                   list->size(), network.nodes));
+    }
+  }
+  if (network.insecure && !network.key_file.empty()) {
+    throw InputError("network.insecure contradicts network.key_file; give one of them");
+  }
+}
+
 }  // namespace
 
 bool is_among(std::string_view key, std::string_view keys) {
@@ -88,10 +101,7 @@ void check_pairings(const Job& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);
-  if (const std::size_t hosts = job.network.hosts.size(); hosts > 0 && hosts != job.network.nodes) {
-    throw InputError(fmt::format("network.hosts lists {} addresses, but network.nodes is {}", hosts,
-                                 job.network.nodes));
-  }
+  check_hosts(job.network);
   if (!held<double>(algorithm.step) &&
       (algorithm.smoothness > 0 || algorithm.step_offset > 0 || algorithm.schedule)) {
     throw InputError(
@@ -111,8 +121,9 @@ std::optional<std::string> why_idle(const Job& job, std::string_view key) {
   if (key.starts_with("algorithm.") || is_among(key, "network.weights network.delays")) {
     return why_idle_for_algorithm(job.algorithm, key);
   }
-  if (key.starts_with("network.") &&
-      !is_among(key, "network.nodes network.timeout_seconds network.hosts")) {
+  if (is_among(key,
+               "network.topology network.degree network.k network.branching network.radius "
+               "network.probability network.edges network.pinned")) {
     return why_idle_for_graph(job, key);
   }
   if (is_among(key, "data.rows data.features data.noise data.stream") && !job.data.problem.source) {

@@ -62,6 +62,13 @@ std::uint64_t Value::as_count(Range range, std::string_view or_else) const {
   return static_cast<std::uint64_t>(*whole);
 }
 
+std::string Value::as_text() const {
+  if (!text || text->empty()) {
+    refuse("some text");
+  }
+  return *text;
+}
+
 std::filesystem::path Value::as_path() const {
   if (!text || text->empty()) {
     refuse("a file name");

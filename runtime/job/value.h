@@ -36,6 +36,7 @@ struct Value {
   [[nodiscard]] bool as_flag() const;
   [[nodiscard]] double as_number(Range range, std::string_view or_else = {}) const;
   [[nodiscard]] std::uint64_t as_count(Range range, std::string_view or_else = {}) const;
+  [[nodiscard]] std::string as_text() const;
   [[nodiscard]] std::filesystem::path as_path() const;
   [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
   [[nodiscard]] std::vector<std::string> as_texts() const;

@@ -7,8 +7,10 @@
 
 #include "data/dataset.h"
 #include "data/edge_list.h"
+#include "net/cluster_key.h"
 #include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/descriptor.h"
+#include "runtime/job/packed_job.h"
 
 namespace hearsay {
 
@@ -21,9 +23,8 @@ enum InheritedDescriptor : int {
 
 /// All that a launcher ever tells a node, beside its shard.
 struct Assignment {
-  std::string job;  ///< As TOML, without its paths.
-  std::optional<EdgeList> edge_list;
-  std::uint64_t job_id = 0;
+  PackedJob job;
+  net::ClusterKey key;
   NodeId id = 0;
   std::vector<std::uint16_t> ports;  ///< Each node's, on loopback.
   std::int64_t launcher_pid = 0;
@@ -32,7 +33,7 @@ struct Assignment {
   std::optional<double> restarted_at;
 
   void serialize(auto& archive) {
-    archive(job, edge_list, job_id, id, ports, launcher_pid, checkpoints, checkpoint, restarted_at);
+    archive(job, key, id, ports, launcher_pid, checkpoints, checkpoint, restarted_at);
   }
 };
 

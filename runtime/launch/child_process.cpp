@@ -1,5 +1,6 @@
 #include "runtime/launch/child_process.h"
 
+#include <algorithm>
 #include <csignal>
 #include <cstring>
 
@@ -12,46 +13,47 @@
 
 namespace hearsay {
 
-ChildProcess::ChildProcess(const std::string& program, std::vector<std::string> arguments,
-                           const std::vector<int>& descriptors) {
+ChildProcess::ChildProcess(Command command) {
+  const std::string action = "cannot start " + command.program;
+  const int first_free = std::max(command.descriptors.rbegin()->first, STDERR_FILENO) + 1;
   // Copied out of the way first: a descriptor might already sit where another is to go.
-  constexpr int first_place = 3;
-  const int first_free = first_place + static_cast<int>(descriptors.size());
-  std::vector<Descriptor> copies;
-  copies.reserve(descriptors.size());
-  for (const int descriptor : descriptors) {
-    copies.emplace_back(
-        checked(fcntl(descriptor, F_DUPFD_CLOEXEC, first_free), "cannot start a node"));
+  std::map<int, Descriptor> copies;
+  for (const auto& [place, ours] : command.descriptors) {
+    copies[place] = Descriptor(checked(fcntl(ours, F_DUPFD_CLOEXEC, first_free), action));
   }
   std::vector<char*> argv;
-  argv.reserve(arguments.size() + 1);
-  for (std::string& argument : arguments) {
+  argv.reserve(command.arguments.size() + 1);
+  for (std::string& argument : command.arguments) {
     argv.push_back(argument.data());
   }
   argv.push_back(nullptr);
 
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
-  for (int place = first_place; const Descriptor& copy : copies) {
-    posix_spawn_file_actions_adddup2(&actions, copy.get(), place++);
+  for (const auto& [place, copy] : copies) {
+    posix_spawn_file_actions_adddup2(&actions, copy.get(), place);
   }
   posix_spawn_file_actions_addclosefrom_np(&actions, first_free);
 
   sigset_t blocked;
   sigemptyset(&blocked);
-  sigaddset(&blocked, SIGINT);
-  sigaddset(&blocked, SIGTERM);
+  if (command.blocks_interrupts) {
+    sigaddset(&blocked, SIGINT);
+    sigaddset(&blocked, SIGTERM);
+  }
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setsigmask(&attributes, &blocked);
-  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
+  posix_spawnattr_setflags(&attributes,
+                           static_cast<short>(POSIX_SPAWN_SETSIGMASK |
+                                              (command.leaves_terminal ? POSIX_SPAWN_SETSID : 0)));
 
   const int error =
-      posix_spawn(&pid_, program.c_str(), &actions, &attributes, argv.data(), environ);
+      posix_spawnp(&pid_, command.program.c_str(), &actions, &attributes, argv.data(), environ);
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
-    throw std::system_error(error, std::generic_category(), "cannot start " + program);
+    throw std::system_error(error, std::generic_category(), action);
   }
 }
 
@@ -59,6 +61,13 @@ ChildProcess::~ChildProcess() {
   if (!reaped_) {
     reap();
   }
+}
+
+bool ChildProcess::has_exited() const {
+  siginfo_t exit{};
+  return reaped_ ||
+         waitid(P_PID, static_cast<id_t>(pid_), &exit, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+         exit.si_pid != 0;
 }
 
 void ChildProcess::signal(int number) const {

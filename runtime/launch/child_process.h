@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <string>
 #include <vector>
 
@@ -10,16 +11,26 @@ namespace hearsay {
 /// A process that is killed, if need be, and reaped when this object goes.
 class ChildProcess {
  public:
-  /// The child inherits `descriptors` as 3, 4 and so on. It starts with SIGINT and SIGTERM blocked,
-  /// so that one sent early waits for its handler. Throws std::system_error.
-  ChildProcess(const std::string& program, std::vector<std::string> arguments,
-               const std::vector<int>& descriptors);
+  struct Command {
+    std::string program;  ///< Without a slash, it is looked for on the PATH.
+    std::vector<std::string> arguments;
+    /// The child's number for each of ours. It inherits no others, but for the standard streams.
+    std::map<int, int> descriptors;
+    bool blocks_interrupts = false;  ///< So that an early SIGINT or SIGTERM waits for its handler.
+    bool leaves_terminal = false;    ///< So that Ctrl-C does not reach it.
+  };
+
+  /// Throws std::system_error.
+  explicit ChildProcess(Command command);
   ChildProcess(const ChildProcess&) = delete;
   ChildProcess& operator=(const ChildProcess&) = delete;
   ~ChildProcess();
 
   [[nodiscard]] pid_t pid() const { return pid_; }
   [[nodiscard]] bool is_running() const { return !reaped_; }
+
+  /// Whether it has ended by itself, so that reap() will say how.
+  [[nodiscard]] bool has_exited() const;
 
   void signal(int number) const;
 

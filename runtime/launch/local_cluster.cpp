@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <csignal>
 #include <deque>
-#include <random>
 #include <utility>
 
 #include <asio/io_context.hpp>
@@ -19,8 +18,8 @@
 #include "data/input_error.h"
 #include "data/limits.h"
 #include "net/codec_eigen.h"
-#include "net/connection.h"
 #include "net/spawn.h"
+#include "net/stream_connection.h"
 #include "runtime/launch/assignment.h"
 #include "runtime/launch/child_process.h"
 #include "runtime/launch/node_process.h"
@@ -35,19 +34,15 @@ using asio::ip::tcp;
 constexpr int longest_silence_seconds = 10;
 // Until then the others go on without it, and it may yet wake. Unless they are all frozen.
 constexpr int longest_common_silence_seconds = 150;
-
-std::uint64_t new_job_id() {
-  std::random_device source;
-  return std::uint64_t{source()} << 32U | source();
-}
+constexpr double longest_start_seconds = 120;
 
 class LocalCluster {
  public:
   // Every port is bound before any node starts, so no other program can take one in between.
   explicit LocalCluster(const ClusterRun& run) : run_(run) {
     Job job = run.job;
-    job.data.train = job.data.test = job.network.edges = "";
-    common_ = {to_toml(job), job.network.edge_list, new_job_id(), 0, {}, getpid()};
+    job.network.wait_seconds = job.network.wait_seconds.value_or(longest_start_seconds);
+    common_ = {PackedJob(job), net::ClusterKey::random(), 0, {}, getpid()};
     for (NodeId id = 0; id < job.network.nodes; ++id) {
       const tcp::endpoint any_port(asio::ip::address_v4::loopback(), 0);
       nodes_.push_back({tcp::acceptor(io_, any_port, false), asio::steady_timer(io_)});
@@ -100,11 +95,14 @@ class LocalCluster {
     asio::local::connect_pair(ours, theirs);
     const Descriptor packed = pack(assignment, run_.data.shards[id]);
     Node& node = nodes_[id];
-    node.process = std::make_unique<ChildProcess>(
-        "/proc/self/exe",
-        std::vector<std::string>{program_invocation_name, std::string(node_process_argument)},
-        std::vector<int>{packed.get(), node.listener.native_handle(), theirs.native_handle()});
-    node.reports = std::make_shared<net::Connection>(std::move(ours));
+    node.process = std::make_unique<ChildProcess>(ChildProcess::Command{
+        .program = "/proc/self/exe",
+        .arguments = {program_invocation_name, std::string(node_process_argument)},
+        .descriptors = {{assignment_descriptor, packed.get()},
+                        {listener_descriptor, node.listener.native_handle()},
+                        {reports_descriptor, theirs.native_handle()}},
+        .blocks_interrupts = true});
+    node.reports = net::connection_over(std::move(ours));
     node.halt.reset();
     node.silent_seconds = 0;
     if (!may_restart(run_.job.faults, id)) {
@@ -129,7 +127,7 @@ class LocalCluster {
       if (interrupted_ || is_over()) {
         break;
       }
-      const auto warn = [&](const std::string& text) { run_.events.warning(id, "finds " + text); };
+      const auto warn = [&](const std::string& text) { run_.events.remark(id, {"finds " + text}); };
       launch(id, {run_.checkpoints.of(id).read(warn), node.halt->until});
     }
     if (outcome) {

@@ -1,7 +1,5 @@
 #include "runtime/launch/machine.h"
 
-#include <chrono>
-
 #include <malloc.h>
 #include <sched.h>
 
@@ -11,10 +9,6 @@ NodeId usable_cores() {
   cpu_set_t cores;
   const bool known = sched_getaffinity(0, sizeof cores, &cores) == 0;
   return known ? static_cast<NodeId>(CPU_COUNT(&cores)) : CPU_SETSIZE;
-}
-
-std::uint64_t new_incarnation() {
-  return static_cast<std::uint64_t>(std::chrono::system_clock::now().time_since_epoch().count());
 }
 
 void keep_freed_memory() {

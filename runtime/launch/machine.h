@@ -1,16 +1,11 @@
 #pragma once
 
-#include <cstdint>
-
 #include "data/edge_list.h"
 
 // What a real node asks of the machine that it runs on.
 namespace hearsay {
 
 NodeId usable_cores();
-
-/// Higher each time, unless the machine's clock is set back.
-std::uint64_t new_incarnation();
 
 /// Messages are freed and allocated thousands of times a second. Left alone, glibc hands their
 /// pages back to the kernel each time, and the page faults cost as much as the training.

@@ -11,7 +11,7 @@
 #include "actors/hosting/hosted_node.h"
 #include "actors/learner/registry.h"
 #include "net/codec_eigen.h"
-#include "net/connection.h"
+#include "net/stream_connection.h"
 #include "runtime/job/job_network.h"
 #include "runtime/launch/assignment.h"
 #include "runtime/launch/machine.h"
@@ -21,18 +21,22 @@ namespace {
 
 using asio::ip::tcp;
 
+net::Switchboard::Options links_for(const Assignment& assignment) {
+  net::Switchboard::Options options{
+      .hosted = {assignment.id}, .security = {assignment.key, false}, .reaches_all = true};
+  for (const std::uint16_t port : assignment.ports) {
+    options.addresses.push_back({"127.0.0.1", port});
+  }
+  return options;
+}
+
 HostedNode::Options options_for(Assignment assignment) {
-  Job job = from_toml(assignment.job);
-  job.network.edge_list = assignment.edge_list;
+  const Job job = assignment.job.unpack();
   HostedNode::Options options{setup_of(job, network_to_run(job), assignment.id),
                               policy_of(job),
-                              {nullptr, assignment.restarted_at},
-                              {assignment.job_id, assignment.id, new_incarnation()}};
+                              {nullptr, assignment.restarted_at}};
   if (assignment.checkpoint) {
     options.origin.checkpoint = std::make_shared<Checkpoint>(std::move(*assignment.checkpoint));
-  }
-  for (const std::uint16_t port : assignment.ports) {
-    options.addresses.emplace_back(asio::ip::address_v4::loopback(), port);
   }
   options.shares_core = job.network.nodes > usable_cores();
   options.write_checkpoint = [store = assignment.checkpoints](const Checkpoint& checkpoint) {
@@ -61,23 +65,27 @@ void run_node_process() {
 
   keep_freed_memory();
   asio::io_context io;
-  const auto launcher = std::make_shared<net::Connection>(
+  const auto launcher = net::connection_over(
       asio::local::stream_protocol::socket(io, asio::local::stream_protocol(), reports_descriptor));
   bool reported_outcome = false;
-  HostedNode::Options options = options_for(std::move(assignment));
-  options.on_report = [&](const NodeReport& report) {
-    reported_outcome = reported_outcome || std::holds_alternative<NodeOutcome>(report);
+  const auto report = [&](const NodeReport& news) {
+    reported_outcome = reported_outcome || std::holds_alternative<NodeOutcome>(news);
     // A launcher that has stopped reading misses some progress, but never a halt or the outcome.
-    if (std::holds_alternative<NodeOutcome>(report) || std::holds_alternative<NodeHalt>(report) ||
-        launcher->queued_frames() < net::Connection::most_queued_frames / 2) {
-      launcher->send({{}, net::encode_shared(report)});
+    if (is_vital(news) || launcher->queued_frames() < net::Connection::most_queued_frames / 2) {
+      launcher->send({{}, net::encode_shared(news)});
     }
   };
 
+  net::Switchboard::Options links = links_for(assignment);
+  links.on_remark = [&](Level level, const std::string& text) { report(NodeRemark{text, level}); };
+  net::Switchboard switchboard(io.get_executor(), std::move(links));
+  switchboard.listen(tcp::acceptor(io, tcp::v4(), listener_descriptor));
+
+  HostedNode::Options options = options_for(std::move(assignment));
+  options.on_report = report;
   Schema own = describe(shard, task_of(options.setup.model.loss));
   auto learner = make_learner(options.setup, std::move(shard));
-  HostedNode node(std::move(options), tcp::acceptor(io, tcp::v4(), listener_descriptor),
-                  std::move(own), std::move(learner));
+  HostedNode node(std::move(options), switchboard, std::move(own), std::move(learner));
 
   asio::signal_set signals(io, SIGINT, SIGTERM);
   signals.async_wait([&](std::error_code /*error*/, int /*number*/) { node.interrupt(); });

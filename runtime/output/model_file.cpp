@@ -13,11 +13,10 @@
 #include "data/input_error.h"
 #include "data/input_file.h"
 #include "runtime/job/names.h"
+#include "runtime/output/json_file.h"
 
 namespace hearsay {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 constexpr std::size_t largest_model_file_bytes = std::size_t{1} << 30U;
 
@@ -60,12 +59,8 @@ Matrix read_parameters(const Json& document, Eigen::Index outputs) {
   return parameters;
 }
 
-SavedModel read_model(const Json& document) {
-  if (const Json& format = field(document, "format"); format != model_format) {
-    throw InputError(fmt::format("the model has format {}, and this version reads format {}",
-                                 format.is_primitive() ? format.dump().substr(0, 20) : "?",
-                                 model_format));
-  }
+Model read_model(const Json& document) {
+  check_format(document, "model", model_format);
   const Json& loss_name = field(document, "loss");
   const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");
   if (!loss) {
@@ -83,21 +78,21 @@ SavedModel read_model(const Json& document) {
   if (first_index != 0 && first_index != 1) {
     throw InputError("\"first_index\" must be 0 or 1");
   }
-  return {{*loss, classes, read_parameters(document, outputs_for(classes.size()))},
+  return {*loss, classes, read_parameters(document, outputs_for(classes.size())),
           first_index.get<FeatureIndex>()};
 }
 
 }  // namespace
 
 // Written directly: a JSON tree would take 16 bytes a weight, and print each float as a double.
-std::string to_json(const Model& model, FeatureIndex first_index) {
+std::string to_json(const Model& model) {
   if (!model.parameters.allFinite()) {
     throw std::invalid_argument("a model with a number that is not finite cannot be saved");
   }
   std::string text = fmt::format(
       "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
       "  \"intercept\": [{}],\n  \"weights\": [",
-      model_format, name_of(model.loss), fmt::join(model.classes, ", "), first_index,
+      model_format, name_of(model.loss), fmt::join(model.classes, ", "), model.first_index,
       fmt::join(intercept_of(model.parameters), ", "));
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
     text += output == 0 ? "\n    [" : ",\n    [";
@@ -116,17 +111,8 @@ std::string to_json(const Model& model, FeatureIndex first_index) {
   return text;
 }
 
-SavedModel read_model_file(const std::filesystem::path& path) {
-  const std::string text = read_text(path, largest_model_file_bytes);
-  try {
-    return read_model(Json::parse(text));
-  } catch (const Json::exception& error) {
-    const std::string_view detail = error.what();
-    throw InputError(fmt::format("{}: not a model file: {}", path.string(),
-                                 detail.substr(detail.find("] ") + 2, 200)));
-  } catch (const InputError& error) {
-    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
-  }
+Model read_model_file(const std::filesystem::path& path) {
+  return read_json_file(path, "model", largest_model_file_bytes, read_model);
 }
 
 }  // namespace hearsay

@@ -1,12 +1,11 @@
 #include "runtime/output/records.h"
 
 #include <fmt/format.h>
-#include <nlohmann/json.hpp>
+
+#include "runtime/output/json_file.h"
 
 namespace hearsay {
 namespace {
-
-using Json = nlohmann::ordered_json;
 
 constexpr int summary_format = 1;
 
@@ -91,6 +90,7 @@ std::string summary_json(const Summary& summary, const Job& job) {
             {"load_seconds", summary.load_seconds},
             {"train_seconds", summary.train_seconds},
             {"objective", if_scored(summary.objective)},
+            {"objective_rows", summary.marked_rows},
             {"test", score_json(summary.test)},
             {"disagreement", if_scored(summary.disagreement)},
             {"messages", summary.sent.messages},
@@ -114,12 +114,14 @@ std::string summary_json(const Summary& summary, const Job& job) {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
 }
 
-std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last) {
-  Json json{{"format", summary_format}, {"status", name_of(status_of(outcome.reason))}};
+std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last,
+                              const std::optional<Score>& test) {
+  Json json{{"format", summary_format}, {"status", status_name(outcome)}};
   if (!outcome.cause.empty()) {
     json["cause"] = outcome.cause;
   }
   json.update(node_json(node, last));
+  json["test"] = score_json(test);
   json["missing_neighbours"] = Json::array();
   for (const Absence& absence : outcome.missed) {
     json["missing_neighbours"].push_back({{"node", absence.node}, {"from_seconds", absence.since}});

@@ -43,7 +43,7 @@ class HostedNodes : public testing::Test {
   void start(const std::function<void()>& before_each_turn_of_second) {
     job.network.nodes = 2;
     std::array listeners{listen(io), listen(io)};
-    const auto first_address = listeners[0].local_endpoint();
+    const std::vector addresses{address_of(listeners[0]), address_of(listeners[1])};
     for (NodeId id = 0; id < 2; ++id) {
       const Dataset shard = make_data({.seed = id});
       const NodeSetup setup = setup_of(job, network_to_run(job), id);
@@ -60,14 +60,15 @@ class HostedNodes : public testing::Test {
           watched.outcome = *outcome;
         }
       };
+      net::Switchboard& switchboard =
+          switchboards.emplace_back(io.get_executor(), net::Switchboard::Options{addresses, {id}});
+      switchboard.listen(std::move(listeners.at(id)));
       watched.node = std::make_unique<HostedNode>(
           HostedNode::Options{.setup = setup,
                               .policy = policy,
-                              .identity = {1, id, 0},
-                              .addresses = {first_address, {}},
                               .write_checkpoint = write_checkpoint,
                               .on_report = record},
-          std::move(listeners.at(id)), describe(shard, Task::classification), std::move(learner));
+          switchboard, describe(shard, Task::classification), std::move(learner));
     }
   }
 
@@ -75,6 +76,7 @@ class HostedNodes : public testing::Test {
   NodePolicy policy;
   std::function<void(const Checkpoint&)> write_checkpoint;
   asio::io_context io;
+  std::deque<net::Switchboard> switchboards;
   std::array<Watched, 2> nodes;
 };
 

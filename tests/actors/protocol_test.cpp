@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "net/codec.h"
+#include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
@@ -118,10 +119,54 @@ TEST_F(Protocol, AWaitingNodeIsIdleThenSaysWhomItWaitedFor) {
   EXPECT_THAT(network.nodes()[1].warnings, Contains(HasSubstr("waiting for node 0")));
   const std::size_t effects = network.nodes()[2].effects;
   network.run(Time(100));
-  EXPECT_EQ(network.nodes()[2].effects, effects);
+  EXPECT_LE(network.nodes()[2].effects, effects + 6) << "a reminder and a timer every 30 s";
   network.run();
   EXPECT_EQ(network.nodes()[1].outcome->reason, StopReason::failed);
   EXPECT_THAT(network.nodes()[1].outcome->cause, HasSubstr("waiting for node 0"));
+}
+
+TEST_F(Protocol, WithASchemaNodesBeginAtOnceAndKeepWorkForALatecomer) {
+  data = make_data({});
+  job.network.nodes = 4;
+  job.data.split = Split::by_label;
+  job.data.given_schema = std::make_shared<Schema>(describe(data, Task::classification));
+  VirtualNetwork network(job, data);
+  network.crash(2);
+  network.run(Time(120));
+  EXPECT_GT(network.rows_seen(), 10 * data.size());
+  EXPECT_THAT(network.nodes()[0].warnings,
+              Contains(HasSubstr("keeps the rest of the budget for node 2")));
+  network.restart(2);
+  network.run();
+  expect_all_end(network, StopReason::budget_spent);
+  const Reference reference(data, job.model);
+  for (NodeId id = 0; id < 4; ++id) {
+    EXPECT_LT(reference.relative_gap(network.model(id)), 0.02) << id;
+  }
+}
+
+TEST_F(Protocol, WithASchemaANodeThatNeverComesIsGivenUpAndNamed) {
+  job.network.nodes = 3;
+  job.network.wait_seconds = 20;
+  job.data.given_schema = std::make_shared<Schema>(describe(data, Task::classification));
+  VirtualNetwork network(job, data);
+  network.crash(2);
+  network.run();
+  EXPECT_EQ(network.outcome(0).reason, StopReason::budget_spent);
+  EXPECT_GT(network.nodes()[0].progress.seconds, 20);
+  ASSERT_EQ(network.outcome(0).missed.size(), 1);
+  EXPECT_EQ(network.outcome(0).missed[0].node, 2);
+}
+
+TEST_F(Protocol, ANodeThatLeavesSavesItsStateAndStopsNoOther) {
+  job.stop.seconds = 2;
+  VirtualNetwork network(job, data);
+  network.run(Time(1));
+  network.tell(3, Leave{});
+  network.run();
+  EXPECT_TRUE(network.outcome(3).has_left);
+  EXPECT_EQ(network.nodes()[3].checkpoint->work.rows, network.nodes()[3].progress.work.rows);
+  EXPECT_EQ(network.outcome(0).reason, StopReason::budget_spent);
 }
 
 TEST_F(Protocol, NobodyWaitsForASlowOrDeadNeighbour) {

@@ -109,12 +109,8 @@ class Processes : public Command {
   /// Three `hearsay node` commands, on ports that were free a moment ago.
   std::vector<Result> run_nodes(const std::string& more) {
     std::vector<std::string> hosts;
-    {
-      asio::io_context io;
-      const std::array listeners{listen(io), listen(io), listen(io)};
-      for (const auto& listener : listeners) {
-        hosts.push_back(fmt::format("'127.0.0.1:{}'", listener.local_endpoint().port()));
-      }
+    for (const std::uint16_t port : free_ports(3)) {
+      hosts.push_back(fmt::format("'127.0.0.1:{}'", port));
     }
     std::deque<Program> nodes;
     for (int id = 0; id < 3; ++id) {

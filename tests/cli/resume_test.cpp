@@ -96,7 +96,7 @@ TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
   ASSERT_EQ(job("simulate", "").code, 0);
   const std::string before = read_file(scratch / latest);
   for (const auto& [flags, cause] :
-       {std::pair("model.l2=0.5", "'model.l2' is the default there, and '0.5' here"),
+       {std::pair("model.l2=0.5", "model.l2 is the default there, and 0.5 here"),
         std::pair("--algorithm dgd", "algorithm.name"), std::pair("--nodes 2", "network.nodes")}) {
     const Result result = job("train", flags + std::string(" --resume"));
     EXPECT_EQ(result.code, 2);
@@ -108,7 +108,7 @@ TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
   scratch.write("rows", "1 1:1\n0 1:2\n");
   ASSERT_EQ(hearsay("simulate --data rows --nodes 1").code, 0);
   scratch.write("rows", "1 1:1\n0 1:3\n");
-  EXPECT_THAT(hearsay("simulate --data rows --nodes 1 --resume").err, HasSubstr("'the shard' is"));
+  EXPECT_THAT(hearsay("simulate --data rows --nodes 1 --resume").err, HasSubstr("the shard is"));
 }
 
 TEST_F(Resume, ACheckpointOfALaterFormatIsRefusedAndNotTakenForDamage) {

@@ -36,7 +36,7 @@ class Train : public testing::Test {
   }
 
   double gap_of(const std::filesystem::path& model) {
-    return reference.relative_gap(read_model_file(model).model.parameters);
+    return reference.relative_gap(read_model_file(model).parameters);
   }
 
   /// Waits until the job is under way.
@@ -80,7 +80,7 @@ TEST_F(Train, EightNodesLearnAndWriteEveryOutput) {
        {"load_seconds", "train_seconds", "disagreement", "messages", "bytes_sent"}) {
     EXPECT_GT(json.at(key).get<double>(), 0) << key;
   }
-  const Matrix model = read_model_file(scratch / "out/model.json").model.parameters;
+  const Matrix model = read_model_file(scratch / "out/model.json").parameters;
   EXPECT_NEAR(json["objective"], reference.objective(model.cast<double>()), 1e-5);
 }
 

@@ -12,6 +12,7 @@
 #include "runtime/job/job_network.h"
 #include "runtime/job/rules.h"
 #include "runtime/output/model_file.h"
+#include "runtime/output/schema_file.h"
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
@@ -202,10 +203,21 @@ std::vector<std::string> job_seeds() {
           "fault = [{kind = 'partition', links = [[0, 1]], one_way = true}]\n"};
 }
 
+bool fuzz_schema(std::string_view input) {
+  return accepts([&] {
+    const Schema schema = read_schema_file(fuzz_directory().write("schema.json", input));
+    require(merge(schema, schema).width == schema.width, "a schema that widens");
+  });
+}
+
+std::vector<std::string> schema_seeds() {
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json")};
+}
+
 bool fuzz_model(std::string_view input) {
   return accepts([&] {
-    const SavedModel saved = read_model_file(fuzz_directory().write("model.json", input));
-    require(predict(saved.model, fuzzed_rows()).values.size() == fuzzed_rows().size(),
+    const Model saved = read_model_file(fuzz_directory().write("model.json", input));
+    require(predict(saved, fuzzed_rows()).values.size() == fuzzed_rows().size(),
             "rows without predictions");
   });
 }
@@ -245,6 +257,7 @@ std::span<const FuzzTarget> fuzz_targets() {
       FuzzTarget{"edges", fuzz_edges, edge_seeds},
       FuzzTarget{"job", fuzz_job, job_seeds},
       FuzzTarget{"model", fuzz_model, model_seeds},
+      FuzzTarget{"schema", fuzz_schema, schema_seeds},
       FuzzTarget{"checkpoint", fuzz_checkpoint, checkpoint_seeds},
   };
   return targets;

@@ -4,49 +4,27 @@
 #include <gmock/gmock.h>
 #include <sys/resource.h>
 
-#include "tests/support/loopback.h"
+#include "tests/support/mesh_peer.h"
 
 namespace hearsay::net {
 namespace {
 
 using asio::ip::tcp;
+using test::Peer;
 using test::run_until;
 using testing::ElementsAre;
 using testing::HasSubstr;
 
-constexpr std::uint64_t job = 42;
-
-/// A mesh that records what happens to it.
-struct Peer {
-  Peer(Identity own, tcp::acceptor listener, Mesh::Peers peers)
-      : address(listener.local_endpoint()),
-        mesh(own, std::move(listener), std::move(peers),
-             {[this](PeerId /*peer*/, std::uint64_t incarnation) { ups.push_back(incarnation); },
-              [this](PeerId /*peer*/) { ++downs; }, [this](PeerId /*peer*/) { ++busy; },
-              [this](PeerId /*peer*/, Frame frame, Mesh::Ticket ticket) {
-                frames.push_back(std::move(frame));
-                tickets.push_back(std::move(ticket));
-              },
-              [this](std::string text) { warnings.push_back(std::move(text)); }}) {}
-
-  tcp::endpoint address;
-  std::vector<std::uint64_t> ups;
-  int downs = 0;
-  int busy = 0;
-  std::vector<Frame> frames;
-  std::vector<Mesh::Ticket> tickets;
-  std::vector<std::string> warnings;
-  Mesh mesh;
-};
-
 class Meshes : public testing::Test {
  protected:
-  Peer& dial_first(Identity own) {
-    return others.emplace_back(own, test::listen(io), Mesh::Peers{{first.address}, {0}});
+  /// A node that can dial `first`, which cannot dial it.
+  Peer& dial_first(Identity own, std::vector<Fact> facts = {}) {
+    return others.emplace_back(own, test::listen(io),
+                               Peer::Options{{first.address}, {0}, std::move(facts)});
   }
 
   Peer& connect_second() {
-    Peer& second = dial_first({job, 1, 5});
+    Peer& second = dial_first({1, 5});
     EXPECT_TRUE(run_until(io, [&] { return !first.ups.empty() && !second.ups.empty(); }));
     return second;
   }
@@ -54,10 +32,11 @@ class Meshes : public testing::Test {
   /// A connection that has said that it is node 1, and then does only what the test writes.
   tcp::socket pose_as_second() {
     tcp::socket socket(io);
-    socket.connect(first.address);
-    const Frame hello = make_hello({job, 1, 5});
-    asio::write(socket, asio::buffer(make_prefix(hello)));
-    asio::write(socket, asio::buffer(hello.head));
+    socket.connect(first.endpoint);
+    for (const Frame& frame : {to_frame(Hello{{1, 5}, 0}), to_frame(Admission{})}) {
+      asio::write(socket, asio::buffer(make_prefix(frame)));
+      asio::write(socket, asio::buffer(frame.head));
+    }
     const std::size_t ups = first.ups.size();
     EXPECT_TRUE(run_until(io, [&] { return first.ups.size() > ups; }));
     return socket;
@@ -69,7 +48,7 @@ class Meshes : public testing::Test {
   }
 
   asio::io_context io;
-  Peer first{{job, 0, 3}, test::listen(io), {{}, {1}}};
+  Peer first{{0, 3}, test::listen(io), {{}, {1}}};
   std::deque<Peer> others;
 };
 
@@ -80,9 +59,9 @@ TEST_F(Meshes, HandshakeThenFramesOfAnySizeInOrder) {
 
   Bytes large(20'000'000, std::byte{1});
   large.back() = std::byte{9};
-  second.mesh.send(0, 3, {Bytes(2), std::make_shared<Bytes>(large)});
-  second.mesh.send(0, 2, {Bytes(7), nullptr});  // For an earlier incarnation.
-  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  second.mesh->send(0, 3, {Bytes(2), std::make_shared<Bytes>(large)});
+  second.mesh->send(0, 2, {Bytes(7), nullptr});  // For an earlier incarnation.
+  second.mesh->send(0, 3, {Bytes(1), nullptr});
   ASSERT_TRUE(run_until(io, [&] { return first.frames.size() == 2; }));
   EXPECT_TRUE(*first.frames[0].body == large);
   EXPECT_EQ(first.frames[1].head.size(), 1);
@@ -90,48 +69,74 @@ TEST_F(Meshes, HandshakeThenFramesOfAnySizeInOrder) {
 
 TEST_F(Meshes, ReconnectsAfterTheConnectionEnds) {
   Peer& second = connect_second();
-  first.mesh.disconnect(1);
+  first.mesh->disconnect(1);
   ASSERT_TRUE(run_until(io, [&] { return first.ups.size() == 2 && second.ups.size() == 2; }));
   EXPECT_EQ(first.downs, 1);
-  first.mesh.send(1, 5, {Bytes(1), nullptr});
+  first.mesh->send(1, 5, {Bytes(1), nullptr});
   EXPECT_TRUE(run_until(io, [&] { return second.frames.size() == 1; }));
 }
 
 TEST_F(Meshes, KeepsDiallingUntilThePeerListens) {
   tcp::acceptor late(io, tcp::v4());
   late.bind({asio::ip::address_v4::loopback(), 0});
-  const Peer early({job, 1, 0}, test::listen(io), {{late.local_endpoint()}, {0}});
+  const Peer early({1, 0}, test::listen(io), {{test::address_of(late)}, {0}});
   io.poll();
   late.listen();
-  const Peer listener({job, 0, 0}, std::move(late), {{}, {1}});
+  const Peer listener({0, 0}, std::move(late), {{}, {1}});
   EXPECT_TRUE(run_until(io, [&] { return !early.ups.empty(); }));
 }
 
-TEST_F(Meshes, ARestartedPeerReplacesItsOldSelf) {
-  connect_second();
-  dial_first({job, 1, 6});
-  EXPECT_THAT(next_warning(), HasSubstr("earlier incarnation of node 1"));
+TEST_F(Meshes, ALinkWorksIfOnlyTheLowerNodeCanDialAndByName) {
+  const Peer hidden({1, 0}, test::listen(io), {{}, {0}});
+  const Peer caller({0, 0}, test::listen(io), {{{}, {"localhost", hidden.address.port}}, {1}});
+  EXPECT_TRUE(run_until(io, [&] { return !hidden.ups.empty() && !caller.ups.empty(); }));
+}
+
+TEST_F(Meshes, ARestartedPeerReplacesItsFrozenSelf) {
+  const tcp::socket frozen = pose_as_second();
+  dial_first({1, 6});
+  EXPECT_TRUE(run_until(io, [&] { return first.ups.size() == 2; }));
   EXPECT_THAT(first.ups, ElementsAre(5, 6));
 }
 
-TEST_F(Meshes, RefusesAnotherJob) {
-  dial_first({job + 1, 1, 0});
-  EXPECT_THAT(next_warning(), HasSubstr("belongs to job 000000000000002b"));
+TEST_F(Meshes, ASecondCopyOfALivingPeerIsToldSoAndTheFirstStays) {
+  connect_second();
+  const Peer& copy = dial_first({1, 6});
+  ASSERT_TRUE(run_until(io, [&] { return copy.duplicate.has_value(); }));
+  EXPECT_THAT(*copy.duplicate, HasSubstr("another process is already running as node 1"));
+  EXPECT_THAT(first.ups, ElementsAre(5));
+  EXPECT_EQ(first.downs, 0);
+}
+
+TEST_F(Meshes, BothEndsNameTheDifferenceBetweenTheirJobs) {
+  const Peer& other = dial_first({1, 0}, {{"model.l2", "0.5"}});
+  EXPECT_THAT(next_warning(), HasSubstr("model.l2 is 0.5 there, and the default here"));
+  ASSERT_TRUE(run_until(io, [&] { return !other.warnings.empty(); }));
+  EXPECT_THAT(other.warnings[0], HasSubstr("model.l2 is the default there, and 0.5 here"));
   EXPECT_THAT(first.ups, ElementsAre());
 }
 
+TEST_F(Meshes, NamesAnotherVersionOfTheProtocol) {
+  tcp::socket later(io);
+  later.connect(first.endpoint);
+  Prefix prefix = make_prefix({});
+  prefix[4] = std::byte{9};
+  asio::write(later, asio::buffer(prefix));
+  EXPECT_THAT(next_warning(), HasSubstr("version 9"));
+}
+
 TEST_F(Meshes, RefusesANodeThatIsNoNeighbour) {
-  dial_first({job, 2, 0});
-  EXPECT_THAT(next_warning(), HasSubstr("node 2 is not a neighbour"));
+  dial_first({2, 0});
+  EXPECT_THAT(next_warning(), HasSubstr("nodes 2 and 0 are not neighbours"));
 }
 
 TEST_F(Meshes, GarbageCostsOnlyItsOwnConnection) {
   Peer& second = connect_second();
   tcp::socket stranger(io);
-  stranger.connect(first.address);
+  stranger.connect(first.endpoint);
   asio::write(stranger, asio::buffer("GET / HTTP/1.1\r\n\r\n"));
   EXPECT_THAT(next_warning(), HasSubstr("does not speak"));
-  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  second.mesh->send(0, 3, {Bytes(1), nullptr});
   EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == 1; }));
   EXPECT_EQ(first.downs, 0);
 }
@@ -139,9 +144,9 @@ TEST_F(Meshes, GarbageCostsOnlyItsOwnConnection) {
 TEST_F(Meshes, ANewConnectionReplacesOneThatIsStuckInMidFrame) {
   tcp::socket stuck = pose_as_second();
   asio::write(stuck, asio::buffer(make_prefix({Bytes(100), nullptr})));
-  Peer& second = dial_first({job, 1, 5});
+  Peer& second = dial_first({1, 5});
   ASSERT_TRUE(run_until(io, [&] { return first.ups.size() == 2 && !second.ups.empty(); }));
-  second.mesh.send(0, 3, {Bytes(1), nullptr});
+  second.mesh->send(0, 3, {Bytes(1), nullptr});
   ASSERT_TRUE(run_until(io, [&] { return !first.frames.empty(); }));
   EXPECT_EQ(first.frames[0].head.size(), 1);
 }
@@ -152,7 +157,7 @@ TEST_F(Meshes, ATruncatedOrOversizedFrameEndsItsConnection) {
   truncated.close();
   EXPECT_TRUE(run_until(io, [&] { return first.downs == 1; }));
 
-  first.mesh.limit_bodies(1000);
+  first.mesh->limit_bodies(1000);
   tcp::socket oversized = pose_as_second();
   asio::write(oversized, asio::buffer(make_prefix({{}, std::make_shared<Bytes>(1001)})));
   EXPECT_THAT(next_warning(), HasSubstr("past the limit"));
@@ -175,8 +180,8 @@ TEST_F(Meshes, ACrowdOfSilentConnectionsKeepsNoPeerOut) {
   descriptors.rlim_cur = descriptors.rlim_max;
   setrlimit(RLIMIT_NOFILE, &descriptors);
   std::deque<tcp::socket> crowd;
-  while (crowd.size() < Mesh::most_strangers + 10) {
-    crowd.emplace_back(io).connect(first.address);
+  while (crowd.size() < Switchboard::most_strangers + 10) {
+    crowd.emplace_back(io).connect(first.endpoint);
     io.poll();
   }
   const tcp::socket second = pose_as_second();  // It does not dial twice.
@@ -184,18 +189,18 @@ TEST_F(Meshes, ACrowdOfSilentConnectionsKeepsNoPeerOut) {
 }
 
 TEST_F(Meshes, BridgesToANodeThatAdmitsOthers) {
-  Peer& host = others.emplace_back(Identity{job, 2, 0}, test::listen(io),
-                                   Mesh::Peers{{{}, {}, {}}, {}, true});
-  Peer& seeker = others.emplace_back(Identity{job, 1, 7}, test::listen(io),
-                                     Mesh::Peers{{{}, {}, host.address}});
-  seeker.mesh.connect(2);
+  Peer& host =
+      others.emplace_back(Identity{2, 0}, test::listen(io), Peer::Options{.admits_others = true});
+  Peer& seeker =
+      others.emplace_back(Identity{1, 7}, test::listen(io), Peer::Options{{{}, {}, host.address}});
+  seeker.mesh->connect(2);
   EXPECT_TRUE(run_until(io, [&] { return host.ups == std::vector<std::uint64_t>{7}; }));
 }
 
 TEST_F(Meshes, ADelayedFrameIsOvertaken) {
   Peer& second = connect_second();
-  second.mesh.send(0, 3, {Bytes(1), nullptr}, std::chrono::milliseconds(200));
-  second.mesh.send(0, 3, {Bytes(2), nullptr});
+  second.mesh->send(0, 3, {Bytes(1), nullptr}, std::chrono::milliseconds(200));
+  second.mesh->send(0, 3, {Bytes(2), nullptr});
   ASSERT_TRUE(run_until(io, [&] { return first.frames.size() == 2; }));
   EXPECT_EQ(first.frames[0].head.size(), 2);
 }
@@ -204,7 +209,7 @@ TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
   Peer& second = connect_second();
   const std::size_t bound = Mesh::most_unhandled_frames;
   for (std::size_t sent = 0; sent < bound + 5; ++sent) {
-    second.mesh.send(0, 3, {Bytes(1), nullptr});
+    second.mesh->send(0, 3, {Bytes(1), nullptr});
   }
   ASSERT_TRUE(run_until(io, [&] { return first.frames.size() >= bound; }));
   io.poll();
@@ -217,7 +222,7 @@ TEST_F(Meshes, ClosesAConnectionWhoseQueueOverflows) {
   Peer& second = connect_second();
   const SharedBytes body = std::make_shared<Bytes>(1'000'000);
   for (std::size_t sent = 0; sent < 2 * Connection::most_queued_frames; ++sent) {
-    second.mesh.send(0, 3, {{}, body});
+    second.mesh->send(0, 3, {Bytes(1), body});
   }
   EXPECT_TRUE(run_until(io, [&] { return second.downs == 1; }));
 }

@@ -3,6 +3,7 @@
 #include "runtime/output/model_file.h"
 #include "runtime/output/output_directory.h"
 #include "runtime/output/report_page.h"
+#include "runtime/output/schema_file.h"
 #include "tests/support/files.h"
 
 namespace hearsay::test {
@@ -14,18 +15,17 @@ using testing::Not;
 constexpr const char* sample = HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json";
 
 TEST(ModelFile, TheKeptSampleOfFormatOneOpensWhole) {
-  const SavedModel saved = read_model_file(sample);
-  EXPECT_EQ(saved.model.loss, Loss::logistic);
-  EXPECT_EQ(saved.model.classes, (std::vector<double>{-1, 2.5, 10}));
+  const Model saved = read_model_file(sample);
+  EXPECT_EQ(saved.loss, Loss::logistic);
+  EXPECT_EQ(saved.classes, (std::vector<double>{-1, 2.5, 10}));
   EXPECT_EQ(saved.first_index, 0);
-  EXPECT_TRUE(
-      (saved.model.parameters == Matrix{{1, 0, 0.5}, {-0.1F, 3e-20F, 0}, {0, 2, -1.25}}).all());
-  EXPECT_EQ(to_json(saved.model, saved.first_index), read_file(sample));
+  EXPECT_TRUE((saved.parameters == Matrix{{1, 0, 0.5}, {-0.1F, 3e-20F, 0}, {0, 2, -1.25}}).all());
+  EXPECT_EQ(to_json(saved), read_file(sample));
 }
 
 TEST(ModelFile, NeverHoldsANumberThatIsNotFinite) {
   const Model model{Loss::squared, {}, Matrix{{1, std::numeric_limits<float>::infinity()}}};
-  EXPECT_THROW(to_json(model, 1), std::invalid_argument);
+  EXPECT_THROW(to_json(model), std::invalid_argument);
 }
 
 TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
@@ -44,6 +44,31 @@ TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
   EXPECT_THAT(refusal_with("2.5", "20"), HasSubstr("ascending"));
   EXPECT_THAT(refusal_with("logistic", "squared"), HasSubstr("cannot have 3 classes"));
   EXPECT_THAT(refusal_with("[0, 2]", "[0, 2"), HasSubstr("line 12"));
+}
+
+constexpr const char* schema_sample =
+    HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json";
+
+TEST(SchemaFile, TheKeptSampleOfFormatOneOpensWhole) {
+  const Schema schema = read_schema_file(schema_sample);
+  EXPECT_EQ(schema.rows, 3);
+  EXPECT_EQ(schema.features, (std::vector<FeatureIndex>{0, 2}));
+  EXPECT_EQ(schema.statistics[1].max, 4);
+  EXPECT_EQ(to_json(schema), read_file(schema_sample));
+}
+
+TEST(SchemaFile, ADamagedOneIsRefusedWithTheCause) {
+  Scratch scratch;
+  const auto refusal_with = [&](std::string_view from, std::string_view to) {
+    std::string text = read_file(schema_sample);
+    text.replace(text.find(from), from.size(), to);
+    return refusal([&] { read_schema_file(scratch.write("schema.json", text)); });
+  };
+  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 2"), HasSubstr("has format 2"));
+  EXPECT_THAT(refusal_with("\"rows\": 3", "\"rows\": -3"), HasSubstr("-3 is not a count"));
+  EXPECT_THAT(refusal_with("\"width\": 3", "\"width\": 2"), HasSubstr("do not fit each other"));
+  EXPECT_THAT(refusal_with("\"label\"", "\"l\""), HasSubstr("'label' not found"));
+  EXPECT_THAT(refusal_with("3", std::string(100000, '[')), HasSubstr("nested too deeply"));
 }
 
 TEST(OutputDirectory, IsHeldByOneJobAtATime) {

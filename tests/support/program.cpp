@@ -1,7 +1,9 @@
 #include "tests/support/program.h"
 
+#include <algorithm>
 #include <chrono>
 #include <csignal>
+#include <cstring>
 #include <thread>
 
 #include <fcntl.h>
@@ -11,12 +13,30 @@
 
 namespace hearsay::test {
 
-Program::Program(const Scratch& directory, std::vector<std::string> arguments) {
-  arguments.insert(arguments.begin(), HEARSAY_PROGRAM);
-  std::vector<char*> argv(arguments.size() + 1);
-  for (std::size_t at = 0; at < arguments.size(); ++at) {
-    argv[at] = arguments[at].data();
+namespace {
+
+std::vector<char*> to_pointers(std::vector<std::string>& texts) {
+  std::vector<char*> pointers(texts.size() + 1);
+  for (std::size_t at = 0; at < texts.size(); ++at) {
+    pointers[at] = texts[at].data();
   }
+  return pointers;
+}
+
+}  // namespace
+
+Program::Program(const Scratch& directory, std::vector<std::string> arguments,
+                 std::vector<std::string> environment) {
+  arguments.insert(arguments.begin(), HEARSAY_PROGRAM);
+  environment.push_back("XDG_STATE_HOME=" + (directory / "state").string());
+  for (char** own = environ; *own != nullptr; ++own) {
+    const std::string_view name(*own, std::strcspn(*own, "=") + 1);
+    if (std::ranges::none_of(environment,
+                             [&](const std::string& set) { return set.starts_with(name); })) {
+      environment.emplace_back(*own);
+    }
+  }
+  const std::vector<char*> argv = to_pointers(arguments);
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_addopen(&actions, 1, (streams_ / "out").c_str(), O_WRONLY | O_CREAT,
@@ -27,7 +47,8 @@ Program::Program(const Scratch& directory, std::vector<std::string> arguments) {
   posix_spawnattr_t attributes;
   posix_spawnattr_init(&attributes);
   posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
-  const int error = posix_spawn(&pid_, argv[0], &actions, &attributes, argv.data(), environ);
+  const int error = posix_spawn(&pid_, argv[0], &actions, &attributes, argv.data(),
+                                to_pointers(environment).data());
   posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   if (error != 0) {
@@ -40,6 +61,10 @@ Program::~Program() {
     kill(pid_, SIGKILL);
     waitpid(pid_, nullptr, 0);
   }
+}
+
+bool Program::says(const std::string& text) const {
+  return eventually([&] { return err_so_far().find(text) != std::string::npos; });
 }
 
 Result Program::wait() {

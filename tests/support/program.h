@@ -20,13 +20,17 @@ struct Result {
 /// The hearsay program in a process group of its own, working in a scratch directory.
 class Program {
  public:
-  Program(const Scratch& directory, std::vector<std::string> arguments);
+  /// `environment` has such as "NAME=value", which come before this process's own.
+  Program(const Scratch& directory, std::vector<std::string> arguments,
+          std::vector<std::string> environment = {});
   Program(const Program&) = delete;
   Program& operator=(const Program&) = delete;
   ~Program();
 
   [[nodiscard]] pid_t pid() const { return pid_; }
   [[nodiscard]] std::string err_so_far() const { return read_file(streams_ / "err"); }
+  /// Waits for that on its stderr.
+  [[nodiscard]] bool says(const std::string& text) const;
   Result wait();
 
  private:

@@ -58,7 +58,7 @@ void VirtualNetwork::record(NodeId id, const Effect& effect) {
   } else if (const auto* report = std::get_if<NodeReport>(&effect)) {
     if (const auto* progress = std::get_if<NodeProgress>(report)) {
       node.progress = *progress;
-    } else if (const auto* warning = std::get_if<NodeWarning>(report)) {
+    } else if (const auto* warning = std::get_if<NodeRemark>(report)) {
       node.warnings.push_back(warning->text);
     } else if (const auto* halt = std::get_if<NodeHalt>(report)) {
       node.halts.push_back(*halt);

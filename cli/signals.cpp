@@ -1,4 +1,4 @@
-#include "cli/interrupt.h"
+#include "cli/signals.h"
 
 #include <chrono>
 #include <csignal>
@@ -7,19 +7,23 @@
 
 namespace hearsay::cli {
 
-std::stop_token watch_for_interrupt() {
+Signals watch_for_signals() {
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
   sigset_t signals;
   sigemptyset(&signals);
   sigaddset(&signals, SIGINT);
   sigaddset(&signals, SIGTERM);
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
 
-  const std::stop_source source;
-  std::thread([signals, source] {
+  const std::stop_source interrupt;
+  const std::stop_source terminate;
+  const std::stop_source either;
+  std::thread([signals, interrupt, terminate, either] {
     using Clock = std::chrono::steady_clock;
     int number = 0;
     sigwait(&signals, &number);
-    source.request_stop();
+    either.request_stop();
+    (number == SIGINT ? interrupt : terminate).request_stop();
     // Tools such as `timeout` signal the process and then its group: that is one request, not two.
     const auto patient_until = Clock::now() + std::chrono::seconds(1);
     do {
@@ -27,7 +31,7 @@ std::stop_token watch_for_interrupt() {
     } while (Clock::now() < patient_until);
     std::_Exit(128 + number);
   }).detach();
-  return source.get_token();
+  return {interrupt.get_token(), terminate.get_token(), either.get_token()};
 }
 
 }  // namespace hearsay::cli

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "data/edge_list.h"
+
+namespace hearsay {
+
+enum class Stage : std::uint8_t { loading, waiting, training, holding, halted, ending, ended };
+
+enum class Reach : std::uint8_t { linked, unseen, lost, left, ended };
+
+struct PeerReach {
+  NodeId node = 0;
+  Reach reach = Reach::unseen;
+
+  void serialize(auto& archive) { archive(node, reach); }
+};
+
+/// How a node stands at one moment, for whoever watches it.
+struct Condition {
+  Stage stage = Stage::loading;
+  std::vector<PeerReach> peers;  ///< Its neighbours, and the other nodes that it is linked to.
+
+  void serialize(auto& archive) { archive(stage, peers); }
+};
+
+}  // namespace hearsay

@@ -1,0 +1,274 @@
+#include "cli/command_line.h"
+
+#include <array>
+#include <map>
+
+#include <CLI/CLI.hpp>
+#include <fmt/format.h>
+
+#include "actors/learner/registry.h"
+#include "data/input_error.h"
+#include "data/input_file.h"
+#include "runtime/hosts/key_file.h"
+
+namespace hearsay::cli {
+namespace {
+
+struct Shortcut {
+  const char* flag;
+  const char* key;
+  const char* value_name;
+  const char* help;
+};
+
+constexpr std::array shortcuts{
+    Shortcut{"--data", "data.train", "FILE", "Training data: LIBSVM or IDX, gzipped or not"},
+    Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
+    Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
+    Shortcut{"--algorithm", "algorithm.name", "NAME",
+             "async-dual-averaging (default), or one listed below"},
+    Shortcut{"--loss", "model.loss", "NAME",
+             "logistic (default), squared, absolute, hinge or distance"},
+    Shortcut{"--epochs", "stop.epochs", "N", "Passes over the data (default: from its size)"},
+    Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
+};
+
+constexpr std::array node_shortcuts{
+    Shortcut{"--listen", "network.listen", "HOST[:PORT]",
+             "Where to listen (default: its entry in network.hosts)"},
+};
+
+constexpr std::array generate_shortcuts{
+    Shortcut{"SOURCE", "data.source", "NAME", "gaussian-classes, robust-regression or sparse-text"},
+    Shortcut{"--rows", "data.rows", "N", "Number of rows (default 10000)"},
+    Shortcut{"--features", "data.features", "N", "Number of features (default 20, 5 or 10000)"},
+    Shortcut{"--noise", "data.noise", "X", "Deviation of the noise (default 1.41, 0.1 or 1)"},
+    Shortcut{"--seed", "seed", "N", "Seed for the problem and its rows (default 1)"},
+    Shortcut{"--rate", "data.rate", "X", "Rows a second (default: as fast as can be)"},
+};
+
+Setting parse_setting(const std::string& text) {
+  const std::size_t equals = text.find('=');
+  if (equals == std::string::npos) {
+    throw InputError("--set takes table.key=value, not " + quote(text));
+  }
+  return {CLI::detail::trim_copy(text.substr(0, equals)),
+          CLI::detail::trim_copy(text.substr(equals + 1)), "--set"};
+}
+
+/// Settings are gathered as they are parsed, so the last one on the command line wins.
+void add_option(CLI::App& command, const char* name, const char* value_name, const char* help,
+                const std::function<void(const std::string&)>& take) {
+  command.add_option_function<std::string>(name, take, help)
+      ->type_name(value_name)
+      ->trigger_on_parse();
+}
+
+void add_shortcuts(CLI::App& command, std::span<const Shortcut> list,
+                   std::vector<Setting>& settings) {
+  for (const Shortcut& shortcut : list) {
+    add_option(command, shortcut.flag, shortcut.value_name, shortcut.help,
+               [&](const std::string& value) {
+                 settings.push_back({shortcut.key, value, shortcut.flag});
+               });
+  }
+}
+
+CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, const char* out_help,
+                          JobArguments& arguments) {
+  CLI::App& command = *app.add_subcommand(name, help);
+  add_option(command, "JOB", "FILE", "Job file (TOML); flags override it",
+             [&](const std::string& path) { arguments.file = path; });
+  add_shortcuts(command, shortcuts, arguments.settings);
+  add_option(command, "--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
+             [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
+  if (out_help != nullptr) {
+    add_option(command, "--out", "DIR", out_help,
+               [&](const std::string& path) { arguments.out = path; });
+  }
+  command.footer(fmt::format("Algorithms:\n  {}", fmt::join(algorithm_names(), "\n  ")));
+  return &command;
+}
+
+CLI::App* add_generate_command(CLI::App& app, GenerateArguments& arguments) {
+  CLI::App& command = *app.add_subcommand("generate", "Print synthetic rows in LIBSVM format");
+  add_shortcuts(command, generate_shortcuts, arguments.settings);
+  command.get_option("SOURCE")->required();
+  command.add_option("--part", arguments.part, "Other rows of the same problem (default 0)")
+      ->type_name("N");
+  command.add_flag("--endless", arguments.endless, "Never stop")->excludes("--rows");
+  return &command;
+}
+
+CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
+  CLI::App& command =
+      *app.add_subcommand("chaos", "Simulate random jobs under random faults, and check each");
+  const CLI::Range counts(std::int64_t{1}, std::int64_t{1} << 60U);
+  command.add_option("--seeds", arguments.seeds, "How many jobs (default 100)")
+      ->type_name("N")
+      ->check(counts.description(""));
+  command.add_option("--seed", arguments.first_seed, "The first seed (default 1)")
+      ->type_name("N")
+      ->check(counts.description(""));
+  add_option(command, "--out", "DIR",
+             "Where to write the jobs that fail (default hearsay-out-chaos)",
+             [&](const std::string& path) { arguments.out = path; });
+  add_option(command, "JOB", "FILE", "Check this one job instead",
+             [&](const std::string& path) { arguments.replay = path; });
+  command.get_option("JOB")->excludes("--seeds", "--seed");
+  return &command;
+}
+
+void add_log_options(CLI::App& command, Console& console) {
+  add_option(
+      command, "--log-level", "LEVEL", "debug, info (default), warning or error",
+      [&](const std::string& name) {
+        const std::map<std::string, Level> levels{{"debug", Level::debug},
+                                                  {"info", Level::info},
+                                                  {"warning", Level::warning},
+                                                  {"error", Level::error}};
+        if (!levels.contains(name)) {
+          throw InputError("--log-level takes debug, info, warning or error, not " + quote(name));
+        }
+        console.least_level = levels.at(name);
+      });
+  add_option(command, "--log-format", "FORMAT", "text (default) or json",
+             [&](const std::string& name) {
+               if (name != "text" && name != "json") {
+                 throw InputError("--log-format takes text or json, not " + quote(name));
+               }
+               console.writes_json = name == "json";
+             });
+}
+
+/// The commands, the arguments that they fill in, and what each then does.
+class Commands {
+ public:
+  explicit Commands(Console& console) : console_(console) {
+    app_.require_subcommand(0, 1);
+    add_runs();
+    add_cluster_tools();
+    add_data_tools();
+  }
+
+  ExitCode run(std::span<char*> words) {
+    try {
+      app_.parse(static_cast<int>(words.size()), words.data());
+    } catch (const CLI::ParseError& error) {
+      return app_.exit(error) == 0 ? ExitCode::finished : ExitCode::bad_input;
+    }
+    if (app_.get_subcommands().empty()) {
+      fmt::print(stderr, "{}", app_.help());
+      return ExitCode::bad_input;
+    }
+    return actions_.at(app_.get_subcommands().front())();
+  }
+
+ private:
+  CLI::App* add_run(const char* name, const char* help) {
+    CLI::App* command =
+        add_job_command(app_, name, help, "Where to write the outputs (default hearsay-out)", job_);
+    command->add_flag("--resume", job_.resume, "Go on from the checkpoints under --out");
+    add_log_options(*command, console_);
+    return command;
+  }
+
+  void add_runs() {
+    actions_[add_run("train", "Train on this machine, one process for each node")] = [this] {
+      return run_command(Host::processes, job_, console_);
+    };
+    actions_[add_run("simulate", "Run the same job in one process, in virtual time")] = [this] {
+      return run_command(Host::simulator, job_, console_);
+    };
+
+    CLI::App* launch =
+        add_run("launch", "Start a job's nodes over ssh, follow them and gather the results");
+    add_option(*launch, "--program", "PATH",
+               "hearsay on the hosts (default: the same path as here)",
+               [this](const std::string& path) { launch_.program = path; });
+    add_option(*launch, "--dir", "DIR",
+               "The job's directory on the hosts (default: the same as here)",
+               [this](const std::string& path) { launch_.directory = path; });
+    add_option(*launch, "--ssh-config", "FILE", "In place of ~/.ssh/config",
+               [this](const std::string& path) { launch_.ssh_config = path; });
+    actions_[launch] = [this] { return launch_command(job_, launch_, console_); };
+
+    CLI::App* node =
+        add_run("node", "Run some nodes of a job whose network.hosts lists every address");
+    add_option(*node, "--id", "K|A-B",
+               "Which node this is, from 0, or a range (default: from mpirun, srun or Kubernetes)",
+               [this](const std::string& ids) { ids_ = ids; });
+    add_shortcuts(*node, node_shortcuts, job_.settings);
+    actions_[node] = [this] { return node_command(job_, ids_, console_); };
+
+    for (CLI::App* command : {launch, node}) {
+      add_option(*command, "--metrics", "[HOST:]PORT",
+                 "Serve /metrics and /healthz (default host 127.0.0.1)",
+                 [this](const std::string& address) { job_.metrics = address; });
+    }
+  }
+
+  void add_cluster_tools() {
+    CLI::App* status = add_job_command(
+        app_, "status", "Show each running node's state, progress and links", nullptr, job_);
+    status->add_flag("--json", as_json_, "Print JSON");
+    actions_[status] = [this] { return status_command(job_, as_json_); };
+
+    CLI::App* keygen = app_.add_subcommand("keygen", "Write a new cluster key");
+    keygen->add_option("FILE", file_, "It must not exist")->required()->type_name("");
+    actions_[keygen] = [this] {
+      write_new_key(file_);
+      return ExitCode::finished;
+    };
+
+    CLI::App* graph =
+        add_job_command(app_, "graph", "Print what the theory needs to know of a job's network",
+                        "Also write graph.json here", job_);
+    graph->add_flag("--json", as_json_, "Print JSON, with every node's figures");
+    actions_[graph] = [this] { return graph_command(job_, as_json_); };
+
+    actions_[add_chaos_command(app_, trials_)] = [this] { return chaos_command(trials_); };
+  }
+
+  void add_data_tools() {
+    CLI::App* inspect =
+        app_.add_subcommand("inspect", "Say how data files are read, and write their schema");
+    inspect->add_option("DATA", data_, "Data files, or schemas to merge")
+        ->required()
+        ->type_name("FILE");
+    add_option(*inspect, "--out", "FILE", "Write the schema of them all",
+               [this](const std::string& path) { job_.out = path; });
+    actions_[inspect] = [this] { return inspect_command(data_, job_.out); };
+
+    actions_[add_generate_command(app_, rows_)] = [this] { return generate_command(rows_); };
+
+    CLI::App* predict = app_.add_subcommand("predict", "Print a model's prediction for each row");
+    predict->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
+    predict->add_option("DATA", data_, "Rows, with or without labels")
+        ->required()
+        ->expected(1)
+        ->type_name("FILE");
+    actions_[predict] = [this] { return predict_command(file_, data_.front()); };
+  }
+
+  Console& console_;
+  CLI::App app_{"Hearsay learns across machines without a coordinator.", "hearsay"};
+  std::map<const CLI::App*, std::function<ExitCode()>> actions_;
+
+  JobArguments job_;
+  LaunchArguments launch_;
+  ChaosArguments trials_;
+  GenerateArguments rows_;
+  std::optional<std::string> ids_;
+  std::string file_;
+  std::vector<std::string> data_;
+  bool as_json_ = false;
+};
+
+}  // namespace
+
+ExitCode run_command_line(std::span<char*> words, Console& console) {
+  return Commands(console).run(words);
+}
+
+}  // namespace hearsay::cli

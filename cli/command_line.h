@@ -1,0 +1,12 @@
+#pragma once
+
+#include <span>
+
+#include "cli/commands.h"
+
+namespace hearsay::cli {
+
+/// Parses the program's arguments, and runs the command that they name.
+ExitCode run_command_line(std::span<char*> words, Console& console);
+
+}  // namespace hearsay::cli

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <string_view>
+
+#include "runtime/run.h"
+
+namespace hearsay::cli {
+
+/// The log, on stderr. On a terminal, progress is one line that is redrawn in place.
+/// A stderr that cannot be written to does not stop the job.
+class Console {
+ public:
+  Level least_level = Level::info;
+  bool writes_json = false;
+
+  Console();
+  Console(const Console&) = delete;
+  Console& operator=(const Console&) = delete;
+  ~Console() { clear(); }
+
+  void show(const Progress& progress);
+  void say(const LogRecord& record);
+
+  /// Call before printing to stdout.
+  void clear();
+
+  /// They refer to this object.
+  Log log();
+  RunOptions run_options();
+
+ private:
+  bool on_terminal_;
+  bool drawn_ = false;
+  double next_at_seconds_ = 0;
+};
+
+/// Such as "1 row" or "2 rows".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// With a space for each control character: the text may come from a file, or another host.
+std::string printable(std::string text);
+
+}  // namespace hearsay::cli

@@ -1,0 +1,76 @@
+#include "cli/node_ids.h"
+
+#include <array>
+#include <charconv>
+#include <cstdlib>
+
+#include <fmt/format.h>
+
+#include "data/input_error.h"
+#include "data/input_file.h"
+#include "data/limits.h"
+
+namespace hearsay::cli {
+namespace {
+
+struct Launcher {
+  const char* rank;
+  const char* size;  ///< May be null.
+};
+
+// MPI comes before Slurm, within whose allocation it may run.
+constexpr std::array launchers{
+    Launcher{"HEARSAY_ID"},
+    Launcher{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+    Launcher{"PMI_RANK", "PMI_SIZE"},
+    Launcher{"PMIX_RANK"},
+    Launcher{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+    Launcher{"JOB_COMPLETION_INDEX"},
+};
+
+std::optional<std::string_view> variable(const char* name) {
+  const char* value = name != nullptr ? secure_getenv(name) : nullptr;
+  return value != nullptr ? std::optional<std::string_view>(value) : std::nullopt;
+}
+
+std::optional<NodeId> to_id(std::string_view digits) {
+  NodeId id = 0;
+  const auto parsed = std::from_chars(digits.begin(), digits.end(), id);
+  const bool is_id = parsed.ec == std::errc{} && parsed.ptr == digits.end() && id < limits::nodes;
+  return is_id ? std::optional(id) : std::nullopt;
+}
+
+NodeRange to_range(std::string_view text, std::string_view source) {
+  const std::size_t dash = text.find('-');
+  const auto first = to_id(text.substr(0, dash));
+  const auto last = dash == std::string_view::npos ? first : to_id(text.substr(dash + 1));
+  if (!first || !last || *last < *first) {
+    throw InputError(
+        fmt::format("{}: {} is not a node's number, or a range such as 0-3", source, quote(text)));
+  }
+  return {*first, *last + 1};
+}
+
+}  // namespace
+
+NodeRange nodes_to_host(const std::optional<std::string>& flag, const Job& job) {
+  if (flag) {
+    return to_range(*flag, "--id");
+  }
+  for (const Launcher& launcher : launchers) {
+    if (const auto rank = variable(launcher.rank)) {
+      if (const auto size = variable(launcher.size); size && to_id(*size) != job.network.nodes) {
+        throw InputError(fmt::format("{} is {}, but the job has {} nodes", launcher.size,
+                                     quote(*size), job.network.nodes));
+      }
+      return to_range(*rank, launcher.rank);
+    }
+  }
+  // A StatefulSet's pod is named after its number.
+  if (const auto pod = variable("HOSTNAME"); pod && variable("KUBERNETES_SERVICE_HOST")) {
+    return to_range(pod->substr(pod->rfind('-') + 1), "the end of HOSTNAME");
+  }
+  throw InputError("say which node this is with --id, unless mpirun, srun or Kubernetes starts it");
+}
+
+}  // namespace hearsay::cli

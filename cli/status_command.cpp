@@ -1,0 +1,98 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "cli/commands.h"
+#include "runtime/hosts/survey.h"
+
+namespace hearsay::cli {
+namespace {
+
+using Groups = std::vector<std::vector<NodeId>>;
+
+constexpr std::array reaches{Reach::linked, Reach::unseen, Reach::lost, Reach::left, Reach::ended};
+
+/// Such as "linked 1, 2; lost 3".
+std::string describe_peers(const NodeStatus& status) {
+  std::vector<std::string> parts;
+  if (status.is_isolated()) {
+    parts.emplace_back("ISOLATED");
+  }
+  for (const Reach reach : reaches) {
+    if (const auto peers = status.peers(reach); !peers.empty()) {
+      parts.push_back(fmt::format("{} {}", name_of(reach), fmt::join(peers, ", ")));
+    }
+  }
+  return fmt::to_string(fmt::join(parts, "; "));
+}
+
+void print_table(const std::vector<Answer>& answers, const Groups& groups) {
+  std::size_t width = std::string_view("address").size();
+  for (const Answer& answer : answers) {
+    width = std::max(width, to_string(answer.address).size());
+  }
+  const auto print_row = [width](auto... cells) {
+    fmt::print("{1:>4}  {2:<{0}}  {3:<11} {4:>8} {5:>12} {6:>9} {7:>8}  {8}\n", width, cells...);
+  };
+  print_row("node", "address", "state", "progress", "rows seen", "loss", "seconds", "peers");
+  for (NodeId id = 0; id < answers.size(); ++id) {
+    const Answer& answer = answers[id];
+    if (const auto& status = answer.status) {
+      const NodeProgress& now = status->progress;
+      print_row(id, to_string(answer.address), name_of(status->condition.stage),
+                fmt::format("{:.0f}%", 100 * now.fraction_spent), now.work.rows,
+                now.loss ? fmt::format("{:.4g}", *now.loss) : "",
+                fmt::format("{:.1f}", now.seconds), describe_peers(*status));
+    } else {
+      fmt::print("{:>4}  {:<{}}  unreachable: {}\n", id, to_string(answer.address), width,
+                 printable(answer.why_none));
+    }
+  }
+  if (groups.size() > 1) {
+    fmt::print("The nodes are in {} groups that are not linked:\n", groups.size());
+    for (const std::vector<NodeId>& group : groups) {
+      fmt::print("  {}\n", name_nodes(group));
+    }
+  }
+}
+
+void print_status_json(const std::vector<Answer>& answers, const Groups& groups) {
+  using Json = nlohmann::ordered_json;
+  Json nodes = Json::array();
+  for (const Answer& answer : answers) {
+    Json node{{"node", nodes.size()}, {"address", to_string(answer.address)}};
+    if (const auto& status = answer.status) {
+      const NodeProgress& now = status->progress;
+      node.update({{"state", name_of(status->condition.stage)},
+                   {"progress", now.fraction_spent},
+                   {"seconds", now.seconds},
+                   {"rows", status->rows},
+                   {"rows_seen", now.work.rows},
+                   {"loss", now.loss ? Json(*now.loss) : Json()},
+                   {"isolated", status->is_isolated()}});
+      for (const Reach reach : reaches) {
+        node["peers"][std::string(name_of(reach))] = status->peers(reach);
+      }
+    } else {
+      node.update({{"state", "unreachable"}, {"cause", answer.why_none}});
+    }
+    nodes.push_back(std::move(node));
+  }
+  const Json all{{"format", 1}, {"nodes", nodes}, {"groups", groups}};
+  fmt::print("{}\n", all.dump(2, ' ', false, Json::error_handler_t::replace));
+}
+
+}  // namespace
+
+ExitCode status_command(const JobArguments& arguments, bool as_json) {
+  const std::vector<Answer> answers = survey(load_job(arguments.file, arguments.settings));
+  const Groups groups = linked_groups(answers);
+  (as_json ? print_status_json : print_table)(answers, groups);
+  if (groups.empty()) {
+    return ExitCode::failed;
+  }
+  return groups.front().size() == answers.size() ? ExitCode::finished : ExitCode::nodes_lost;
+}
+
+}  // namespace hearsay::cli

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace hearsay::net {
+
+struct Address {
+  std::string host;  ///< A name, or an IPv4 or IPv6 address without brackets.
+  std::uint16_t port = 0;
+
+  bool operator==(const Address&) const = default;
+};
+
+/// Reads "host:port" or "[IPv6]:port". With `default_port`, the port may be left out.
+/// None if the text is neither, or the host has a character that no host has.
+std::optional<Address> parse_address(std::string_view text,
+                                     std::optional<std::uint16_t> default_port = std::nullopt);
+
+std::string to_string(const Address& address);
+
+}  // namespace hearsay::net

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <utility>
+
+#include <asio/ip/tcp.hpp>
+
+#include "net/address.h"
+#include "net/pause.h"
+#include "net/stream_connection.h"
+
+namespace hearsay::net {
+
+using TcpConnection = StreamConnection<asio::ip::tcp::socket>;
+
+/// A connection that is being set up. It is closed if that takes too long, or is given up.
+class Call {
+ public:
+  static constexpr Seconds connect_time{3};
+  static constexpr Seconds setup_time{10};
+
+  /// `far_end` names the other end in messages.
+  Call(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
+       std::string far_end);
+  Call(const Call&) = delete;
+  Call& operator=(const Call&) = delete;
+  ~Call();
+
+  /// Resolves the host afresh, and tries each of its addresses. Throws std::system_error.
+  static asio::awaitable<std::shared_ptr<Call>> place(Address address);
+  static std::shared_ptr<Call> take(asio::ip::tcp::socket socket);
+
+  [[nodiscard]] const std::string& far_end() const { return far_end_; }
+  [[nodiscard]] Connection& connection() const { return **connection_; }
+
+  /// For a call whose connection is still plain TCP.
+  [[nodiscard]] asio::ip::tcp::socket& socket() const;
+
+  void replace_connection(std::shared_ptr<Connection> next) { *connection_ = std::move(next); }
+
+  /// Hands over the connection, which from now on has no deadline.
+  std::shared_ptr<Connection> complete() { return std::exchange(*connection_, nullptr); }
+
+ private:
+  void allow(Seconds time);
+
+  std::shared_ptr<std::shared_ptr<Connection>> connection_;  ///< The deadline's handler shares it.
+  std::string far_end_;
+  asio::steady_timer deadline_;
+};
+
+}  // namespace hearsay::net

@@ -1,0 +1,17 @@
+#include "net/cluster_key.h"
+
+#include <stdexcept>
+
+#include <openssl/rand.h>
+
+namespace hearsay::net {
+
+ClusterKey ClusterKey::random() {
+  ClusterKey key;
+  if (RAND_priv_bytes(key.bytes.data(), static_cast<int>(key.bytes.size())) != 1) {
+    throw std::runtime_error("the system has no randomness to make a key from");
+  }
+  return key;
+}
+
+}  // namespace hearsay::net

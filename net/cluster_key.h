@@ -1,0 +1,23 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+namespace hearsay::net {
+
+/// The secret that all the nodes of a cluster share.
+struct ClusterKey {
+  std::array<std::uint8_t, 32> bytes{};
+
+  /// Throws std::runtime_error if the system has no randomness to give.
+  static ClusterKey random();
+
+  bool operator==(const ClusterKey&) const = default;
+  void serialize(auto& archive) {
+    for (std::uint8_t& byte : bytes) {
+      archive(byte);
+    }
+  }
+};
+
+}  // namespace hearsay::net

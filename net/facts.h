@@ -1,0 +1,23 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace hearsay::net {
+
+/// Something that two parties must agree on.
+struct Fact {
+  std::string name;
+  std::string value;
+
+  bool operator==(const Fact&) const = default;
+  void serialize(auto& archive) { archive(name, value); }
+};
+
+/// Such as "model.l2 is 0.1 there, and the default here". A fact that one side lacks has its
+/// default.
+std::optional<std::string> first_difference(const std::vector<Fact>& there,
+                                            const std::vector<Fact>& here);
+
+}  // namespace hearsay::net

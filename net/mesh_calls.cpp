@@ -1,0 +1,154 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "net/mesh.h"
+
+// How a mesh gets its connections. mesh.cpp has how it carries frames.
+namespace hearsay::net {
+namespace {
+
+constexpr Seconds first_retry{0.01};
+constexpr Seconds slowest_retry{0.5};
+// The higher node dials first, so that two calls seldom cross.
+constexpr Seconds head_start{0.03};
+// If they do, both ends keep the higher node's.
+constexpr std::chrono::seconds longest_crossing{2};
+constexpr int longest_ping_ms = 1000;
+
+}  // namespace
+
+asio::awaitable<void> Mesh::dial(PeerId peer) {
+  Link& link = links_.at(peer);
+  const std::string whom =
+      fmt::format("node {} at {}", peer, to_string(switchboard_.options().addresses.at(peer)));
+  for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, slowest_retry)) {
+    if (peer > own_.node) {
+      co_await pause(head_start);
+    }
+    try {
+      if (is_open_ && !link.connection) {
+        co_await dial_once(peer);
+      }
+    } catch (const WireError& error) {
+      remark(Level::warning, fmt::format("cannot link to {}: {}", whom, error.what()));
+    } catch (const std::system_error& error) {
+      if (retry == slowest_retry && !link.connection) {
+        remark(link.incarnation ? Level::debug : Level::info,
+               fmt::format("cannot reach {}: {}", whom, error.code().message()));
+      }
+    }
+    while (link.connection) {
+      retry = first_retry;
+      co_await link.went_down.wait();
+    }
+    co_await pause(retry);
+  }
+}
+
+asio::awaitable<void> Mesh::dial_once(PeerId peer) {
+  const auto call = co_await switchboard_.place_call(peer);
+  say_hello(*call, peer);
+  Greeting greeting = co_await hear_greeting(call->connection());
+  auto hello = expect<Hello>(std::move(greeting));
+  if (hello.from.node != peer) {
+    throw WireError(fmt::format("node {} answered there", hello.from.node));
+  }
+  co_await link_up(call, std::move(hello), own_.node);
+}
+
+asio::awaitable<void> Mesh::answer(std::shared_ptr<Call> call, Hello hello) {
+  const PeerId peer = hello.from.node;
+  say_hello(*call, peer);
+  try {
+    co_await link_up(call, std::move(hello), peer);
+  } catch (const WireError& error) {
+    remark(Level::warning,
+           fmt::format("cannot link to node {} at {}: {}", peer, call->far_end(), error.what()));
+  } catch (const std::system_error&) {
+    // It went away.
+  }
+}
+
+void Mesh::say_hello(Call& call, PeerId to) const {
+  call.connection().send(to_frame(Hello{own_, to, switchboard_.options().facts}));
+}
+
+asio::awaitable<void> Mesh::link_up(std::shared_ptr<Call> call, Hello hello, PeerId caller) {
+  const Identity peer = hello.from;
+  const Admission ours = co_await judge(std::move(hello));
+  call->connection().send(to_frame(ours));
+  Greeting greeting = co_await hear_greeting(call->connection());
+  const auto theirs = expect<Admission>(std::move(greeting));
+  const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
+  if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
+    events_.duplicate(fmt::format("{}, says node {}", *theirs.refusal, peer.node));
+    co_return;
+  }
+  if (ours.refusal || theirs.refusal) {
+    throw WireError(ours.refusal ? *ours.refusal : *theirs.refusal);
+  }
+
+  Link& link = link_to(peer.node);
+  const bool is_preferred = caller == std::max(own_.node, peer.node);
+  if (!is_open_ || (link.connection && link.incarnation == peer.incarnation && !is_preferred &&
+                    Clock::now() < link.preferred_until)) {
+    co_return;
+  }
+  if (link.connection) {
+    link.connection->close();  // The peer would not have called again if that one still worked.
+  }
+  if (link.incarnation != peer.incarnation) {
+    link.replaced_incarnation = std::exchange(link.incarnation, peer.incarnation);
+  }
+  link.connection = call->complete();
+  link.preferred_until = is_preferred ? Clock::now() + longest_crossing : Clock::time_point();
+  events_.remark(Level::debug, fmt::format("linked to node {} at {}", peer.node, call->far_end()));
+  events_.up(peer.node, peer.incarnation);
+  start(serve(peer.node, link.connection));
+}
+
+asio::awaitable<Admission> Mesh::judge(Hello hello) {
+  const Identity peer = hello.from;
+  const auto found = links_.find(peer.node);
+  Admission admission;
+  if (const auto difference = first_difference(hello.facts, switchboard_.options().facts)) {
+    admission.refusal = "it runs a different job: " + *difference;
+  } else if (found == links_.end()) {
+    if (!admits_others_ || peer.node >= switchboard_.options().addresses.size()) {
+      admission.refusal = fmt::format("nodes {} and {} are not neighbours", peer.node, own_.node);
+    }
+  } else if (Link& link = found->second; link.incarnation != peer.incarnation) {
+    // Has the node restarted, or is this a second copy of it?
+    admission.is_duplicate = link.replaced_incarnation == peer.incarnation;
+    if (!admission.is_duplicate) {
+      admission.is_duplicate = co_await is_alive(link);
+    }
+    if (admission.is_duplicate) {
+      admission.refusal = fmt::format("another process is already running as node {}", peer.node);
+    }
+  }
+  co_return admission;
+}
+
+asio::awaitable<bool> Mesh::is_alive(Link& link) {
+  const auto connection = link.connection;
+  const std::uint64_t pongs = link.pongs;
+  if (!connection) {
+    co_return false;
+  }
+  connection->send({});
+  for (int ms = 0; ms < longest_ping_ms && link.connection == connection && link.pongs == pongs;
+       ++ms) {
+    co_await pause(Seconds(0.001));
+  }
+  co_return link.connection == connection&& link.pongs != pongs;
+}
+
+void Mesh::remark(Level level, std::string text) {
+  if (is_open_ && switchboard_.is_news(text)) {
+    events_.remark(level, std::move(text));
+  }
+}
+
+}  // namespace hearsay::net

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <chrono>
+#include <utility>
+
+#include <asio/awaitable.hpp>
+#include <asio/redirect_error.hpp>
+#include <asio/steady_timer.hpp>
+#include <asio/this_coro.hpp>
+#include <asio/use_awaitable.hpp>
+
+namespace hearsay::net {
+
+using Seconds = std::chrono::duration<double>;
+
+inline asio::steady_timer::duration to_ticks(Seconds time) {
+  return std::chrono::ceil<asio::steady_timer::duration>(time);
+}
+
+inline asio::awaitable<void> pause(Seconds time) {
+  asio::steady_timer timer(co_await asio::this_coro::executor, to_ticks(time));
+  co_await timer.async_wait(asio::use_awaitable);
+}
+
+/// Wakes the coroutines that wait for a condition, on their own thread.
+class Bell {
+ public:
+  explicit Bell(const asio::any_io_executor& executor)
+      : timer_(executor, asio::steady_timer::time_point::max()) {}
+
+  void ring() { timer_.cancel(); }
+
+  asio::awaitable<void> wait() {
+    std::error_code cancelled;
+    co_await timer_.async_wait(asio::redirect_error(asio::use_awaitable, cancelled));
+  }
+
+ private:
+  asio::steady_timer timer_;
+};
+
+}  // namespace hearsay::net

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "net/cluster_key.h"
+#include "runtime/job/job.h"
+
+// No message from here shows any of a key file's content.
+namespace hearsay {
+
+/// Writes a random key that only its owner can read. Throws InputError if the file exists, or
+/// cannot be written.
+void write_new_key(const std::filesystem::path& path);
+
+/// Throws InputError, also for a file that any user could read or change.
+net::ClusterKey read_key(const std::filesystem::path& path);
+
+/// What the nodes of a job prove themselves with.
+struct Credentials {
+  std::optional<net::ClusterKey> key;  ///< None if the job is insecure.
+  bool is_for_loopback_only = false;
+
+  void serialize(auto& archive) { archive(key, is_for_loopback_only); }
+};
+
+/// The job's key. A job that has none, and is not insecure, gets one that is made once for this
+/// user on this machine. Throws InputError.
+Credentials credentials_of(const Job& job);
+
+}  // namespace hearsay

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <vector>
+
+#include "net/address.h"
+#include "runtime/hosts/key_file.h"
+#include "runtime/job/job_data.h"
+#include "runtime/log.h"
+
+namespace hearsay {
+
+/// Some of a job's nodes, in this process. They reach each other in memory, and the rest over TCP.
+class NodeGroup {
+ public:
+  /// The callbacks run on the thread that makes and runs the group.
+  struct Options {
+    NodeRange nodes;
+    Credentials credentials;
+    std::filesystem::path out;  ///< Each node writes under nodes/K there, and nowhere else.
+    bool resumes = false;
+    std::optional<net::Address> metrics;
+    std::function<void(NodeId, const NodeReport&)> on_report;
+    Log log;  ///< For what is about no one node.
+  };
+
+  /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
+  /// this object. Throws InputError.
+  NodeGroup(const Job& job, Options options);
+  NodeGroup(const NodeGroup&) = delete;
+  NodeGroup& operator=(const NodeGroup&) = delete;
+  ~NodeGroup();
+
+  [[nodiscard]] const JobData& data() const;
+
+  /// Runs the nodes to their end. `interrupt` stops the whole job, and `leave` only these nodes.
+  /// Throws InputError or std::system_error if an output cannot be written.
+  std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave);
+
+ private:
+  class House;
+  std::unique_ptr<House> house_;
+};
+
+}  // namespace hearsay

@@ -1,0 +1,23 @@
+#include "runtime/job/digest.h"
+
+#include <fmt/format.h>
+#include <xxhash.h>
+
+namespace hearsay {
+
+std::string digest_of(const Dataset& data) {
+  constexpr std::size_t rows_sampled = 64;
+  std::vector<double> numbers = data.labels;
+  for (std::size_t row = 0; row < data.size(); row += 1 + data.size() / rows_sampled) {
+    const auto add = [&](FeatureIndex feature, float value) {
+      if (value != 0) {
+        numbers.insert(numbers.end(), {static_cast<double>(feature), value});
+      }
+    };
+    std::visit([&](const auto& rows) { rows.for_each(row, add); }, data.rows);
+  }
+  return fmt::format("{} rows ({:016x})", data.size(),
+                     XXH3_64bits(numbers.data(), numbers.size() * sizeof(double)));
+}
+
+}  // namespace hearsay

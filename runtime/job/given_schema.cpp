@@ -1,0 +1,76 @@
+#include "runtime/job/given_schema.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "actors/learner/registry.h"
+#include "data/input_error.h"
+#include "runtime/job/names.h"
+#include "runtime/output/schema_file.h"
+
+namespace hearsay {
+namespace {
+
+std::vector<ShardCount> shard_sizes_under(const Job& job, const Schema& schema) {
+  const std::uint64_t nodes = job.network.nodes;
+  if (find_algorithm(job.algorithm.name).traits.gathers_rows) {
+    return {{schema.rows, 1}, {0, nodes - 1}};
+  }
+  std::uint64_t described = 0;
+  for (const ShardCount& count : schema.shard_sizes) {
+    described += count.shards;
+  }
+  if (job.data.has_file_per_node() && described == nodes) {
+    return schema.shard_sizes;
+  }
+  const std::uint64_t odd_rows = schema.rows % nodes;
+  return {{schema.rows / nodes + 1, odd_rows}, {schema.rows / nodes, nodes - odd_rows}};
+}
+
+}  // namespace
+
+Schema read_schema_for(const Job& job) {
+  Schema schema = read_schema_file(job.data.schema);
+  if (task_of(job.model.loss) == Task::regression) {
+    schema.classes.clear();
+  } else if (schema.classes.size() < 2) {
+    throw InputError(
+        fmt::format("{}: the {} loss needs two classes or more, and this schema has {}; to predict "
+                    "a number, use "
+                    "--loss squared",
+                    job.data.schema.string(), name_of(job.model.loss), schema.classes.size()));
+  }
+  if (job.data.first_index) {
+    schema = recounted_from(*job.data.first_index, std::move(schema));
+  }
+  schema.shard_sizes = shard_sizes_under(job, schema);
+  std::erase_if(schema.shard_sizes, [](const ShardCount& count) { return count.shards == 0; });
+  return schema;
+}
+
+void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
+                          std::vector<std::string>& warnings) {
+  constexpr std::string_view remedy = "write it again with hearsay inspect";
+  const Schema& schema = *job.data.given_schema;
+  const Schema own = describe(shard, task_of(job.model.loss));
+  for (const ClassCount& count : own.classes) {
+    if (!std::ranges::binary_search(schema.classes, count.label, {}, &ClassCount::label)) {
+      throw InputError(fmt::format("node {} has rows of the class {}, which data.schema lacks; {}",
+                                   id, count.label, remedy));
+    }
+  }
+  const auto unknown = std::ranges::count_if(own.features, [&](FeatureIndex feature) {
+    return !std::ranges::binary_search(schema.features, feature);
+  });
+  if (unknown > 0) {
+    warnings.push_back(fmt::format(
+        "node {} ignores {} of its features, which data.schema lacks; {}", id, unknown, remedy));
+  }
+  if (std::ranges::count(schema.shard_sizes, own.rows, &ShardCount::rows) == 0) {
+    warnings.push_back(fmt::format("node {} has {} rows, unlike any shard in data.schema; {}", id,
+                                   own.rows, remedy));
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "data/edge_list.h"
+
+namespace hearsay {
+
+/// Nodes with consecutive numbers.
+struct NodeRange {
+  NodeId first = 0;
+  NodeId end = 0;  ///< One past the last.
+
+  [[nodiscard]] NodeId size() const { return end - first; }
+  [[nodiscard]] bool contains(NodeId id) const { return first <= id && id < end; }
+
+  void serialize(auto& archive) { archive(first, end); }
+};
+
+}  // namespace hearsay

@@ -1,0 +1,23 @@
+#include "runtime/job/packed_job.h"
+
+namespace hearsay {
+
+PackedJob::PackedJob(Job job) : train_(job.data.train), edge_list_(job.network.edge_list) {
+  if (job.data.given_schema) {
+    schema_ = *job.data.given_schema;
+  }
+  job.data.train = job.data.test = job.data.schema = job.network.edges = job.network.key_file = "";
+  toml_ = to_toml(job);
+}
+
+Job PackedJob::unpack() const {
+  Job job = from_toml(toml_);
+  job.data.train = train_;
+  job.network.edge_list = edge_list_;
+  if (schema_) {
+    job.data.given_schema = std::make_shared<const Schema>(*schema_);
+  }
+  return job;
+}
+
+}  // namespace hearsay

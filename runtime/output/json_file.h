@@ -1,0 +1,48 @@
+#pragma once
+
+#include <filesystem>
+#include <string_view>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "data/input_error.h"
+#include "data/input_file.h"
+
+// What the readers of JSON files share. `kind` is such as "model".
+namespace hearsay {
+
+using Json = nlohmann::ordered_json;
+
+/// Returns convert(document). Throws an InputError that names the file.
+auto read_json_file(const std::filesystem::path& path, std::string_view kind, std::size_t max_bytes,
+                    auto convert) {
+  // The library copies and prints by recursion.
+  const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
+    constexpr int deepest = 16;
+    return depth <= deepest ? true : throw InputError("its lists are nested too deeply");
+  };
+  const std::string text = read_text(path, max_bytes);
+  try {
+    return convert(Json::parse(text, limit_depth));
+  } catch (const Json::exception& error) {
+    const std::string_view detail = error.what();
+    throw InputError(fmt::format("{}: not a {} file: {}", path.string(), kind,
+                                 detail.substr(detail.find("] ") + 2, 200)));
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", path.string(), error.what()));
+  }
+}
+
+/// Throws InputError unless the document has that format.
+inline void check_format(const Json& document, std::string_view kind, int format) {
+  if (!document.contains("format")) {
+    throw InputError(fmt::format("not a {} file: it has no \"format\"", kind));
+  }
+  if (document["format"] != format) {
+    throw InputError(fmt::format("the {} has format {}, and this version reads format {}", kind,
+                                 document["format"].dump().substr(0, 20), format));
+  }
+}
+
+}  // namespace hearsay

@@ -1,0 +1,111 @@
+#include "runtime/output/schema_file.h"
+
+#include <cmath>
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "data/input_error.h"
+#include "data/input_file.h"
+#include "runtime/output/json_file.h"
+
+namespace hearsay {
+namespace {
+
+constexpr std::size_t largest_schema_file_bytes = std::size_t{1} << 31U;
+
+Json statistics_json(const ColumnStatistics& column) {
+  return {column.mean, column.variance, column.min, column.max};
+}
+
+ColumnStatistics to_statistics(const Json& list) {
+  const ColumnStatistics column{list.at(0), list.at(1), list.at(2), list.at(3)};
+  if (column.variance < 0 || column.min > column.max ||
+      !std::isfinite(column.max - column.min / 2)) {
+    throw InputError(fmt::format("no column has the statistics {}", list.dump().substr(0, 80)));
+  }
+  return column;
+}
+
+template <class Count>
+Count to_count(const Json& number) {
+  if (!number.is_number_unsigned() || number > std::numeric_limits<Count>::max()) {
+    throw InputError(fmt::format("{} is not a count", number.dump().substr(0, 40)));
+  }
+  return number.get<Count>();
+}
+
+Schema to_schema(const Json& json) {
+  check_format(json, "schema", schema_format);
+  Schema schema{.rows = to_count<std::uint64_t>(json.at("rows")),
+                .non_zeros = to_count<std::uint64_t>(json.at("non_zeros")),
+                .width = to_count<std::uint64_t>(json.at("width")),
+                .largest_square_norm = json.at("largest_square_norm"),
+                .label = to_statistics(json.at("label"))};
+  if (!json.at("first_index").is_null()) {
+    schema.first_index = to_count<FeatureIndex>(json["first_index"]);
+  }
+  for (const Json& entry : json.at("classes")) {
+    schema.classes.push_back({entry.at("label"), to_count<std::uint64_t>(entry.at("rows"))});
+  }
+  for (const Json& entry : json.at("shards")) {
+    schema.shard_sizes.push_back(
+        {to_count<std::uint64_t>(entry.at("rows")), to_count<std::uint64_t>(entry.at("count"))});
+  }
+  for (const Json& entry : json.at("features")) {
+    schema.features.push_back(to_count<FeatureIndex>(entry.at(0)));
+    schema.statistics.push_back(to_statistics(entry.at(1)));
+  }
+  if (!schema.is_valid() || schema.rows == 0) {
+    throw InputError("the schema's fields do not fit each other, or are past the limits");
+  }
+  return schema;
+}
+
+}  // namespace
+
+std::string to_json(const Schema& schema) {
+  Json head{{"format", schema_format},
+            {"rows", schema.rows},
+            {"non_zeros", schema.non_zeros},
+            {"width", schema.width},
+            {"first_index", schema.first_index ? Json(*schema.first_index) : Json()},
+            {"largest_square_norm", schema.largest_square_norm},
+            {"label", statistics_json(schema.label)},
+            {"classes", Json::array()},
+            {"shards", Json::array()}};
+  for (const ClassCount& count : schema.classes) {
+    head["classes"].push_back({{"label", count.label}, {"rows", count.rows}});
+  }
+  for (const ShardCount& count : schema.shard_sizes) {
+    head["shards"].push_back({{"rows", count.rows}, {"count", count.shards}});
+  }
+  // A line for each field and for each feature, of which there may be millions.
+  std::string text = "{\n";
+  for (const auto& field : head.items()) {
+    text += fmt::format("  \"{}\": {},\n", field.key(), field.value().dump());
+  }
+  text += "  \"features\": [";
+  for (std::size_t at = 0; at < schema.features.size(); ++at) {
+    text += fmt::format("{}\n    [{},{}]", at == 0 ? "" : ",", schema.features[at],
+                        statistics_json(schema.statistics[at]).dump());
+  }
+  return text + "\n  ]\n}\n";
+}
+
+bool is_schema_file(const std::filesystem::path& path) {
+  // A pipe can be read only once, and is left for the data readers.
+  std::error_code ignored;
+  if (!is_regular_file(path, ignored)) {
+    return false;
+  }
+  InputFile file(path);
+  const std::string_view start = file.peek(64);
+  return start.starts_with('{') && start.find("\"format\"") != std::string_view::npos;
+}
+
+Schema read_schema_file(const std::filesystem::path& path) {
+  return read_json_file(path, "schema", largest_schema_file_bytes, to_schema);
+}
+
+}  // namespace hearsay

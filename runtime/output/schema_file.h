@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "data/schema.h"
+
+namespace hearsay {
+
+inline constexpr int schema_format = 1;
+
+std::string to_json(const Schema& schema);
+
+/// By its first bytes. Throws InputError if it cannot be read.
+bool is_schema_file(const std::filesystem::path& path);
+
+/// Throws InputError.
+Schema read_schema_file(const std::filesystem::path& path);
+
+}  // namespace hearsay

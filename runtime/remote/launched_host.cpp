@@ -1,0 +1,95 @@
+#include "runtime/remote/launched_host.h"
+
+#include <cmath>
+
+#include "data/input_error.h"
+#include "runtime/hosts/metrics_server.h"
+#include "runtime/hosts/node_group.h"
+#include "runtime/remote/tether.h"
+
+namespace hearsay::remote {
+namespace {
+
+/// Stops when either of two tokens does.
+class Either {
+ public:
+  Either(const std::stop_token& one, const std::stop_token& other)
+      : on_one_(one, Stop{source_}), on_other_(other, Stop{source_}) {}
+
+  [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
+
+ private:
+  struct Stop {
+    std::stop_source source;
+    void operator()() const { source.request_stop(); }
+  };
+
+  std::stop_source source_;
+  std::stop_callback<Stop> on_one_;
+  std::stop_callback<Stop> on_other_;
+};
+
+NodeGroup::Options options_from(const Briefing& briefing, Tether& tether) {
+  NodeGroup::Options options{briefing.nodes, briefing.credentials, briefing.out, briefing.resumes};
+  if (briefing.metrics) {
+    options.metrics = parse_metrics_address(*briefing.metrics);
+  }
+  options.on_report = [&tether](NodeId id, const NodeReport& report) {
+    tether.send(Report{id, report}, is_vital(report));
+  };
+  options.log.write = [&tether](const LogRecord& record) {
+    tether.send(Aside{record.level, record.text}, false);
+  };
+  return options;
+}
+
+/// The wire takes no infinity, and a model that has blown up must still be reported.
+Marks made_finite(Marks marks) {
+  for (double* number : {&marks.loss_sum, &marks.untrained_loss_sum, &marks.disagreement}) {
+    *number = std::isfinite(*number) ? *number : 1e300;
+  }
+  return marks;
+}
+
+void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::stop_token& leave) {
+  const Briefing briefing = tether.await_briefing();
+  const Job job = briefing.job.unpack();
+  tether.allow_silence(longest_silence(job));
+  NodeGroup group(job, options_from(briefing, tether));
+  const JobData& data = group.data();
+  for (const std::string& warning : data.warnings) {
+    if (std::ranges::count(idle_key_warnings(job), warning) == 0) {
+      tether.send(Aside{Level::warning, warning}, false);
+    }
+  }
+  tether.send(Ready{{data.shard_rows.begin() + briefing.nodes.first,
+                     data.shard_rows.begin() + briefing.nodes.end},
+                    data.width,
+                    data.load_seconds});
+
+  tether.await_go();
+  tether.set_has_nodes(true);
+  const std::vector<NodeOutcome> outcomes = group.run(
+      Either(interrupt, tether.job_stopped()).token(), Either(leave, tether.is_cut()).token());
+  tether.set_has_nodes(false);
+  if (!leave.stop_requested()) {
+    tether.send(made_finite(mark(job, data, tether.await_model(), outcomes)));
+  } else {
+    tether.send(Trouble{"it was told to leave"});
+  }
+}
+
+}  // namespace
+
+void serve_launcher(const std::stop_token& interrupt, const std::stop_token& leave) {
+  Tether tether;
+  try {
+    host_nodes(tether, interrupt, leave);
+  } catch (const std::exception& error) {
+    tether.set_has_nodes(false);
+    tether.send(Trouble{error.what(), dynamic_cast<const InputError*>(&error) != nullptr});
+  }
+  tether.await_end();
+}
+
+}  // namespace hearsay::remote

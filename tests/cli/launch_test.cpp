@@ -1,0 +1,128 @@
+#include <csignal>
+
+#include "tests/support/cluster.h"
+
+// `hearsay launch`, with a stand-in for ssh that runs the command here. tests/hosts has real ones.
+namespace hearsay::test {
+namespace {
+
+using testing::HasSubstr;
+
+class Launch : public Cluster {
+ protected:
+  Launch() {
+    const auto ssh = scratch.write("bin/ssh", R"(#!/bin/sh
+echo "$@" >>ssh.log
+while [ "$1" != -- ]; do shift; done
+[ "$2" != down ] || { echo "no route to $2" >&2; exit 255; }
+echo "Welcome to $2"
+exec sh -c "$3"
+)");
+    permissions(ssh, std::filesystem::perms::owner_all);
+  }
+
+  Program& launch(const std::string& flags, std::vector<std::string> more = {}) {
+    const auto arguments = arguments_of("launch job.toml --out out " + flags);
+    more.insert(more.begin(), arguments.begin(), arguments.end());
+    return programs.emplace_back(
+        scratch, more, std::vector{"PATH=" + (scratch / "bin").string() + ":/usr/bin:/bin"});
+  }
+
+  /// The processes of a job that has begun to train, and would go on for long.
+  std::vector<pid_t> launch_long_job(const std::string& flags = "") {
+    EXPECT_EQ(hearsay("keygen key").code, 0);
+    launch("network.key_file=key stop.seconds=1000 " + flags);
+    EXPECT_TRUE(all_train("network.key_file=key"));
+    std::vector<pid_t> pids;
+    pids.reserve(3);
+    for (int id = 0; id < 3; ++id) {
+      pids.push_back(std::stoi(read_file(scratch / fmt::format("out/nodes/{}/pid", id))));
+    }
+    return pids;
+  }
+};
+
+TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
+  const std::string flags = "--algorithm dual-averaging stop.rounds=50";
+  const Result result = launch(flags + " --dir . network.ssh=['a','b','me@c']").wait();
+  ASSERT_EQ(result.code, 0) << result.err;
+  EXPECT_THAT(result.err, HasSubstr("[me@c] node 2 listening on"));
+  EXPECT_THAT(result.err, HasSubstr("[b] Welcome to b"));
+  ASSERT_EQ(hearsay("simulate job.toml --out here " + flags).code, 0);
+  for (const std::string name : {"/model.json", "/nodes/2/model.json"}) {
+    EXPECT_EQ(read_file(scratch / ("out" + name)), read_file(scratch / ("here" + name)));
+  }
+  auto summary = json_in("out/summary.json");
+  EXPECT_NEAR(summary["objective"], json_in("here/summary.json")["objective"], 1e-9);
+  EXPECT_EQ(summary["test"]["accuracy"], 1);
+  EXPECT_THAT(read_file(scratch / "out/metrics.jsonl"), HasSubstr("\"node\":2"));
+  EXPECT_TRUE(exists(scratch / "out/report.html"));
+}
+
+TEST_F(Launch, PathsAndHostsStayText) {
+  const std::string odd = "it's $(touch hacked) `touch hacked`; \\ \"!x";
+  create_directory(scratch / odd);
+  create_symlink(HEARSAY_PROGRAM, scratch / odd / "hearsay");
+  for (const char* name : {"part-0.svm", "part-1.svm", "part-2.svm"}) {
+    rename(scratch / name, scratch / odd / name);
+  }
+  const Result result = launch("", {"--dir", odd, "--program", odd + "/hearsay"}).wait();
+  EXPECT_EQ(result.code, 0) << result.err;
+  EXPECT_TRUE(exists(scratch / odd / "out/nodes/1/checkpoint"));
+  EXPECT_TRUE(exists(scratch / "out/nodes/1/model.json"));
+  for (const char* host : {"-oProxyCommand", "a;b", "$(c)", "ssh://-x"}) {
+    EXPECT_EQ(launch(fmt::format("network.ssh=['a','b','{}']", host)).wait().code, 2) << host;
+  }
+  EXPECT_FALSE(exists(scratch / "hacked"));
+}
+
+TEST_F(Launch, NothingStartsOrIsLostUnlessEveryHostIsReady) {
+  ASSERT_EQ(launch("").wait().code, 0);
+  const std::string checkpoint = read_file(scratch / "out/nodes/0/checkpoint");
+  const Result unreachable = launch("network.ssh=['a','down','c']").wait();
+  EXPECT_EQ(unreachable.code, 1);
+  EXPECT_THAT(unreachable.err, HasSubstr("[down] no route to down"));
+  EXPECT_THAT(unreachable.err, HasSubstr("down (node 1): cannot start hearsay there"));
+  remove(scratch / "part-2.svm");
+  const Result missing = launch("").wait();
+  EXPECT_EQ(missing.code, 2);
+  EXPECT_THAT(missing.err, HasSubstr("part-2.svm"));
+  EXPECT_EQ(read_file(scratch / "out/nodes/0/checkpoint"), checkpoint);
+  EXPECT_TRUE(exists(scratch / "out/summary.json"));
+}
+
+TEST_F(Launch, CtrlCGivesAModelAndLeavesNothing) {
+  const std::vector<pid_t> pids = launch_long_job();
+  kill(-programs[0].pid(), SIGINT);
+  const Result result = programs[0].wait();
+  EXPECT_EQ(result.code, 0) << result.err;
+  EXPECT_EQ(json_in("out/summary.json")["status"], "interrupted");
+  EXPECT_TRUE(std::ranges::none_of(pids, is_alive));
+  const std::string key = read_file(scratch / "key");
+  EXPECT_THAT(read_file(scratch / "ssh.log") + result.err + result.out +
+                  read_file(scratch / "out/report.html"),
+              testing::Not(HasSubstr(key.substr(key.find('\n') + 1, 12))));
+}
+
+TEST_F(Launch, NodesLeaveWhenTheLauncherDiesOrFreezes) {
+  for (const int number : {SIGKILL, SIGSTOP}) {
+    remove(scratch / "key");
+    const std::vector<pid_t> pids = launch_long_job("network.timeout_seconds=0.5");
+    kill(programs.back().pid(), number);
+    EXPECT_TRUE(eventually([&] { return std::ranges::none_of(pids, is_alive); }));
+    EXPECT_EQ(json_in("out/nodes/0/summary.json")["status"], "left");
+  }
+}
+
+TEST_F(Launch, AHostThatDiesIsLostAndTheRestGoOn) {
+  kill(launch_long_job()[1], SIGKILL);
+  ASSERT_TRUE(programs[0].says("node 1 was lost"));
+  kill(programs[0].pid(), SIGINT);
+  EXPECT_EQ(programs[0].wait().code, 3);
+  auto summary = json_in("out/summary.json");
+  EXPECT_EQ(summary["missing_data"][0]["rows"], 60);
+  EXPECT_EQ(summary["objective_rows"], 120);
+}
+
+}  // namespace
+}  // namespace hearsay::test

@@ -1,0 +1,125 @@
+#include <asio/ssl.hpp>
+#include <gmock/gmock.h>
+
+#include "net/spawn.h"
+#include "tests/support/mesh_peer.h"
+
+// Who gets a link: in each direction, a peer with the key, with another, with none, and with a
+// certificate.
+namespace hearsay::net {
+namespace {
+
+using test::Peer;
+using test::run_until;
+using testing::HasSubstr;
+using TlsSocket = asio::ssl::stream<asio::ip::tcp::socket>;
+
+/// It has a self-signed certificate, and accepts anyone.
+asio::ssl::context self_signed_context() {
+  asio::ssl::context context(asio::ssl::context::tls);
+  const std::shared_ptr<EVP_PKEY> key(EVP_EC_gen("P-256"), EVP_PKEY_free);
+  const std::shared_ptr<X509> certificate(X509_new(), X509_free);
+  X509_gmtime_adj(X509_getm_notBefore(certificate.get()), 0);
+  X509_gmtime_adj(X509_getm_notAfter(certificate.get()), 3600);
+  X509_set_pubkey(certificate.get(), key.get());
+  X509_sign(certificate.get(), key.get(), EVP_sha256());
+  EXPECT_EQ(SSL_CTX_use_certificate(context.native_handle(), certificate.get()), 1);
+  EXPECT_EQ(SSL_CTX_use_PrivateKey(context.native_handle(), key.get()), 1);
+  return context;
+}
+
+class Guards : public testing::Test {
+ protected:
+  Peer& server(const Security& security) {
+    return peers.emplace_back(Identity{0, 0}, test::listen(io),
+                              Peer::Options{{}, {1}, {}, security});
+  }
+
+  Peer& client(const Address& address, const Security& security) {
+    return peers.emplace_back(Identity{1, 0}, test::listen(io),
+                              Peer::Options{{address}, {0}, {}, security});
+  }
+
+  std::string complaint_of(const Peer& peer) {
+    run_until(io, [&] { return !peer.warnings.empty() || !peer.ups.empty(); });
+    return peer.ups.empty() && !peer.warnings.empty() ? peer.warnings.front() : "no complaint";
+  }
+
+  const Security ours{ClusterKey{{1}}};
+  const Security theirs{ClusterKey{{2}}};
+  asio::io_context io;
+  std::deque<Peer> peers;
+};
+
+TEST_F(Guards, TheKeyLinksAndCarriesFrames) {
+  for (const bool encrypts : {true, false}) {
+    Peer& called = server({ours.key, encrypts});
+    Peer& caller = client(called.address, {ours.key, encrypts});
+    ASSERT_TRUE(run_until(io, [&] { return !called.ups.empty() && !caller.ups.empty(); }));
+    const Bytes body(300'000, std::byte{7});
+    caller.mesh->send(0, 0, {Bytes(1), std::make_shared<Bytes>(body)});
+    ASSERT_TRUE(run_until(io, [&] { return !called.frames.empty(); }));
+    EXPECT_TRUE(*called.frames[0].body == body);
+  }
+}
+
+TEST_F(Guards, AnotherKeyIsRefusedAtBothEnds) {
+  const Peer& called = server(ours);
+  const Peer& caller = client(called.address, theirs);
+  EXPECT_THAT(complaint_of(called), HasSubstr("a different cluster key"));
+  EXPECT_THAT(complaint_of(caller), HasSubstr("a different cluster key"));
+}
+
+TEST_F(Guards, AClientWithoutAKeyIsRefused) {
+  const Peer& called = server(ours);
+  const Peer& caller = client(called.address, {});
+  EXPECT_THAT(complaint_of(called), HasSubstr("it has no cluster key"));
+  EXPECT_THAT(complaint_of(caller), HasSubstr("cluster key"));
+}
+
+TEST_F(Guards, AServerWithoutAKeyIsRefused) {
+  const Peer& called = server({});
+  const Peer& caller = client(called.address, ours);
+  EXPECT_THAT(complaint_of(caller), HasSubstr("it has no cluster key"));
+  EXPECT_THAT(complaint_of(called), HasSubstr("this node has none"));
+}
+
+TEST_F(Guards, AClientWithACertificateIsRefused) {
+  const Peer& called = server(ours);
+  asio::ssl::context context = self_signed_context();
+  TlsSocket impostor(io, context);
+  impostor.next_layer().connect(called.endpoint);
+  std::optional<std::error_code> result;
+  impostor.async_handshake(TlsSocket::client, [&](std::error_code error) { result = error; });
+  EXPECT_THAT(complaint_of(called), HasSubstr("did not prove that it has the cluster key"));
+  ASSERT_TRUE(run_until(io, [&] { return result.has_value(); }));
+  EXPECT_TRUE(*result);
+}
+
+TEST_F(Guards, AServerWithACertificateIsRefused) {
+  asio::ssl::context context = self_signed_context();
+  auto listener = test::listen(io);
+  TlsSocket impostor(io, context);
+  std::optional<std::error_code> result;
+  listener.async_accept(impostor.next_layer(), [&](std::error_code /*error*/) {
+    impostor.async_handshake(TlsSocket::server, [&](std::error_code error) { result = error; });
+  });
+  EXPECT_THAT(complaint_of(client(test::address_of(listener), ours)),
+              HasSubstr("it offered a certificate"));
+  ASSERT_TRUE(run_until(io, [&] { return result.has_value(); }));
+  EXPECT_TRUE(*result);
+}
+
+TEST(Addresses, AreNamesOrNumbersWithAPort) {
+  for (const char* text : {"a-b.example:1", "10.0.0.1:65535", "[::1]:7", "[fe80::1%eth0]:7"}) {
+    EXPECT_EQ(to_string(parse_address(text).value()), text);
+  }
+  EXPECT_EQ(parse_address("::", 9), (Address{"::", 9}));
+  for (const char* text :
+       {"a", "a:", ":1", "a:65536", "a:1x", "::1:7", "[::1]7", "-oX:1", "a;b:1"}) {
+    EXPECT_EQ(parse_address(text), std::nullopt) << text;
+  }
+}
+
+}  // namespace
+}  // namespace hearsay::net

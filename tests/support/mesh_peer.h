@@ -1,0 +1,75 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "net/mesh.h"
+#include "tests/support/loopback.h"
+
+namespace hearsay::test {
+
+/// One node of three, with a switchboard of its own, that records what happens to it.
+struct Peer {
+  struct Options {
+    std::vector<net::Address> addresses;  ///< Those left out or empty refuse every call.
+    std::vector<net::PeerId> neighbours;
+    std::vector<net::Fact> facts;
+    net::Security security;
+    bool admits_others = false;
+  };
+
+  Peer(net::Identity own, asio::ip::tcp::acceptor listener, const Options& options)
+      : endpoint(listener.local_endpoint()),
+        address(address_of(listener)),
+        switchboard(listener.get_executor(), switchboard_options(own.node, options)),
+        mesh(std::make_shared<net::Mesh>(switchboard, own, options.admits_others, events())) {
+    switchboard.listen(std::move(listener));
+    mesh->open(options.neighbours);
+  }
+
+  asio::ip::tcp::endpoint endpoint;
+  net::Address address;
+  std::vector<std::uint64_t> ups;
+  int downs = 0;
+  int busy = 0;
+  std::vector<net::Frame> frames;
+  std::vector<net::Mesh::Ticket> tickets;
+  std::vector<std::string> warnings;
+  std::optional<std::string> duplicate;
+  net::Switchboard switchboard;
+  std::shared_ptr<net::Mesh> mesh;
+
+ private:
+  void note(net::Level level, const std::string& text) {
+    if (level >= net::Level::warning) {
+      warnings.push_back(text);
+    }
+  }
+
+  net::Switchboard::Options switchboard_options(net::PeerId own, Options options) {
+    options.addresses.resize(3);
+    for (net::Address& entry : options.addresses) {
+      entry.host = entry.host.empty() ? "127.0.0.1" : entry.host;  // Nothing listens on port 0.
+    }
+    return {.addresses = options.addresses,
+            .hosted = {own},
+            .facts = options.facts,
+            .security = options.security,
+            .on_remark = [this](net::Level level, const std::string& text) { note(level, text); }};
+  }
+
+  net::Mesh::Events events() {
+    return {[this](net::PeerId /*peer*/, std::uint64_t incarnation) { ups.push_back(incarnation); },
+            [this](net::PeerId /*peer*/) { ++downs; },
+            [this](net::PeerId /*peer*/) { ++busy; },
+            [this](net::PeerId /*peer*/, net::Frame frame, net::Mesh::Ticket ticket) {
+              frames.push_back(std::move(frame));
+              tickets.push_back(std::move(ticket));
+            },
+            [this](net::Level level, const std::string& text) { note(level, text); },
+            [this](const std::string& cause) { duplicate = cause; }};
+  }
+};
+
+}  // namespace hearsay::test
