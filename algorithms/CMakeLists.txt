@@ -1,5 +1,6 @@
 hearsay_layer(
   async/async_dual_averaging.cpp
+  async/boost.cpp
   async/local_steps.cpp
   async/push_sum.cpp
   async/turn_plan.cpp
@@ -27,7 +28,10 @@ hearsay_layer(
   model/model.cpp
   model/objective.cpp
   model/scaling.cpp
+  methods/users_own.cpp
   node_setup.cpp
+  online/online_gossip.cpp
+  online/online_model.cpp
   rounds/averaging.cpp
   rounds/bounds.cpp
   rounds/central_solve.cpp

@@ -17,7 +17,7 @@
 #include "data/dataset.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Collects what a handler sends. Each message reaches its neighbour once and in order.
 template <class Message>
@@ -65,6 +65,8 @@ enum class Activity : std::uint8_t {
 struct Standing {
   Activity activity = Activity::ready;
   double fraction_done = 0;  ///< Of its rounds, if it counts them.
+  std::optional<double>
+      wake_after;  ///< If it is fed: the seconds after which it wants a turn anyway.
 };
 
 /// How a node is to schedule its algorithm's turns.
@@ -78,6 +80,8 @@ struct Plan {
   std::optional<double> clock_hz;  ///< Turns wait for the ticks of a Poisson clock.
   bool needs_master = false;       ///< Its rounds cannot go on without node 0.
   bool regroups = false;           ///< It has regroup(). Its learner sets this.
+  bool is_fed = false;             ///< It gets a turn whenever rows come, even if it is waiting.
+  bool sends_freely = false;  ///< It does not bound its own messages, so turns wait for slow links.
 };
 
 /// What must be known of an algorithm before any node starts.
@@ -99,6 +103,7 @@ struct Traits {
 ///   from that state, and expect no message that was sent before.
 /// - `on_peer(NodeId, PeerNews)`, if it goes on whatever its neighbours do.
 /// - `rejoin()`, called before all else if the others have been learning without this node.
+/// - `set_time(seconds)`, called before each turn with the job's clock.
 /// - `miss_rows(count)`: see Plan.
 template <class T>
 concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
@@ -118,4 +123,4 @@ concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const 
   algorithm.persist(keep);
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Thrown by an algorithm whose numbers are no longer finite. It ends the job.
 class Divergence : public std::runtime_error {
@@ -27,4 +27,4 @@ class BadMessage : public std::runtime_error {
   std::optional<NodeId> sender_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 #include "algorithms/step_rule.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The values that a method runs with, whether the job gave them or not. The same on every node.
 struct Tuning {
@@ -58,4 +58,4 @@ struct Findings {
   void serialize(auto& archive) { archive(tuning, rounds, gossip_rounds, delays, predicted); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,13 +3,14 @@
 #include <algorithm>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 // A feature that no row has can be left out, unless a later row may have it or its weight counts
 // towards a simplex's sum.
 std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
                                               std::shared_ptr<const Schema> schema) {
-  if (setup.stream || setup.model.constraint == Constraint::simplex) {
+  if (setup.stream || setup.live || setup.model.custom ||
+      setup.model.constraint == Constraint::simplex) {
     return std::make_shared<const Schema>(with_every_feature(*schema));
   }
   return schema;
@@ -21,8 +22,8 @@ Scaling scaling_for(const NodeSetup& setup, const Schema& schema) {
 }
 
 Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling) {
-  const auto to_objective = [&schema, &scaling, loss = setup.model.loss](Dataset rows) {
-    return Objective(std::move(rows), schema, loss, scaling.shifts);
+  const auto to_objective = [&schema, &scaling, model = setup.model](Dataset rows) {
+    return Objective(std::move(rows), schema, model.loss, scaling.shifts, model.custom.get());
   };
   Feed::Stream stream;
   if (setup.stream) {
@@ -50,4 +51,4 @@ Generator stream_of(const NodeSetup& setup) {
   return {setup.stream.value(), setup.seed, setup.id + 1};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

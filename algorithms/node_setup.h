@@ -8,10 +8,11 @@
 #include "algorithms/graph/network.h"
 #include "algorithms/model/feed.h"
 #include "algorithms/model/scaling.h"
+#include "algorithms/online/live_port.h"
 #include "algorithms/options.h"
 #include "data/generator.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What a node knows from the job alone.
 struct NodeSetup {
@@ -21,9 +22,10 @@ struct NodeSetup {
   ModelOptions model;
   AlgorithmOptions algorithm;
   StopOptions stop;
-  std::optional<Problem> stream;  ///< Where its rows come from, if its shard is only a sample.
-  std::optional<double> rate;     ///< The rows that arrive each second, if they are not all there.
-  bool gathered = false;          ///< Node 0 holds every shard.
+  std::optional<Problem> stream;   ///< Where its rows come from, if its shard is only a sample.
+  std::optional<double> rate;      ///< The rows that arrive each second, if they are not all there.
+  bool gathered = false;           ///< Node 0 holds every shard.
+  std::shared_ptr<LivePort> live;  ///< Where its rows come from, if it serves.
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
   [[nodiscard]] const std::vector<NodeId>& neighbours() const {
@@ -51,4 +53,4 @@ double rows_in_batch(const NodeSetup& setup, double shard_rows, std::size_t batc
 /// The generator of the rows that reach a node whose setup has a stream.
 Generator stream_of(const NodeSetup& setup);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,11 +2,16 @@
 
 #include <cstdint>
 #include <limits>
+#include <memory>
 #include <optional>
 #include <string>
 #include <variant>
 
 namespace hearsay {
+struct Algorithm;
+}
+
+namespace hearsay::internal {
 
 /// A batch size that stands for the node's whole shard.
 inline constexpr std::size_t full_batch = std::numeric_limits<std::size_t>::max();
@@ -47,6 +52,12 @@ struct AlgorithmOptions {
   UpdateKind update = UpdateKind::dual_averaging;
   Order order = Order::arrival;
   std::optional<DgdForm> form;
+
+  double memory_rows = 0;
+
+  // Not keys. Each takes the place of the method that `name` would choose.
+  bool is_live = false;
+  std::shared_ptr<const hearsay::Algorithm> users_own;
 };
 
 /// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
@@ -63,4 +74,4 @@ std::optional<T> held(const std::optional<std::variant<Types...>>& choice) {
   return value != nullptr ? std::optional(*value) : std::nullopt;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

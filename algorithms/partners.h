@@ -6,14 +6,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
-
-/// What can become of a peer.
-enum class PeerNews : std::uint8_t {
-  away,       ///< It cannot be reached. Messages on their way still arrive if it comes back.
-  here,       ///< It can be reached: again, or for the first time, around a gap in the graph.
-  restarted,  ///< It has lost its state, and with it every message in flight.
-};
+namespace hearsay::internal {
 
 /// Keeps an ascending list of the peers that can be reached.
 inline void update_partners(std::vector<NodeId>& partners, NodeId peer, PeerNews news) {
@@ -25,4 +18,4 @@ inline void update_partners(std::vector<NodeId>& partners, NodeId peer, PeerNews
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <vector>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What an algorithm has learned, as plain numbers: enough for any node of the job to go on from.
 /// Checkpoints store it, so the order in which an algorithm lists its fields is part of a format.
@@ -38,7 +38,10 @@ class StateKeeper {
 
   /// Throws std::invalid_argument, having changed nothing, for a state of another shape.
   static void load(auto& algorithm, const State& state) {
-    if (!state.is_shaped_like(save(algorithm))) {
+    State present;
+    StateKeeper saver(&present, nullptr);
+    algorithm.persist(saver);
+    if (saver.has_fixed_shape_ && !state.is_shaped_like(present)) {
       throw std::invalid_argument("the saved state is of a model with other dimensions");
     }
     StateKeeper keeper(nullptr, &state);
@@ -46,6 +49,16 @@ class StateKeeper {
   }
 
   void operator()(auto&... fields) { (keep(fields), ...); }
+
+  /// In place of a list of fields, for a state whose shape varies: calls one of the two with it.
+  void whole_state(auto save_to, auto load_from) {
+    has_fixed_shape_ = false;
+    if (target_ != nullptr) {
+      save_to(*target_);
+    } else {
+      load_from(*source_);
+    }
+  }
 
  private:
   StateKeeper(State* target, const State* source) : target_(target), source_(source) {}
@@ -77,9 +90,10 @@ class StateKeeper {
 
   State* target_;
   const State* source_;
+  bool has_fixed_shape_ = true;
   std::size_t counts_read_ = 0;
   std::size_t floats_read_ = 0;
   std::size_t doubles_read_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

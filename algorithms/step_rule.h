@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The one step size rule that serves all the papers. A power of 0 makes it constant.
 struct StepRule {
@@ -19,4 +19,4 @@ struct StepRule {
   void serialize(auto& archive) { archive(step, smoothness, offset, power); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -13,7 +13,7 @@
 #include "algorithms/model/kernels.h"
 #include "algorithms/model/loss.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t batch_size = 64;
@@ -114,11 +114,11 @@ void compare_sparse_steps() {
 }
 
 }  // namespace
-}  // namespace hearsay
+}  // namespace hearsay::internal
 
 int main() try {
-  hearsay::compare_dense_gradients();
-  hearsay::compare_sparse_steps();
+  hearsay::internal::compare_dense_gradients();
+  hearsay::internal::compare_sparse_steps();
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

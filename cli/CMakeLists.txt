@@ -1,21 +1,23 @@
 hearsay_layer(
   chaos_command.cpp
+  conclusion.cpp
   console.cpp
+  export_command.cpp
   generate_command.cpp
   graph_command.cpp
   inspect_command.cpp
   launch_command.cpp
-  node_command.cpp
   node_ids.cpp
   predict_command.cpp
-  result.cpp
   run_command.cpp
   signals.cpp
   status_command.cpp
+  stream_command.cpp
 )
 target_link_libraries(hearsay_cli PUBLIC hearsay_runtime fmt::fmt PRIVATE nlohmann_json::nlohmann_json)
 
-add_executable(hearsay command_line.cpp main.cpp)
+add_executable(hearsay command_line.cpp main.cpp manual.cpp)
 target_link_libraries(hearsay PRIVATE hearsay_cli CLI11::CLI11)
 set_target_properties(hearsay PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 hearsay_warnings(hearsay)
+hearsay_unify(hearsay)

@@ -12,7 +12,7 @@
 #include "runtime/chaos/trial.h"
 #include "runtime/launch/machine.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 /// Runs seeds on every core.
@@ -105,4 +105,4 @@ ExitCode chaos_command(const ChaosArguments& arguments) {
   return ExitCode::finished;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

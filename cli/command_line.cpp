@@ -7,11 +7,12 @@
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "cli/manual.h"
+#include "data/text/input_file.h"
+#include "hearsay/hearsay.h"
 #include "runtime/hosts/key_file.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 struct Shortcut {
@@ -22,7 +23,7 @@ struct Shortcut {
 };
 
 constexpr std::array shortcuts{
-    Shortcut{"--data", "data.train", "FILE", "Training data: LIBSVM or IDX, gzipped or not"},
+    Shortcut{"--data", "data.train", "FILE", "Training data: CSV, LIBSVM or IDX, gzipped or not"},
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
     Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
     Shortcut{"--algorithm", "algorithm.name", "NAME",
@@ -31,6 +32,13 @@ constexpr std::array shortcuts{
              "logistic (default), squared, absolute, hinge or distance"},
     Shortcut{"--epochs", "stop.epochs", "N", "Passes over the data (default: from its size)"},
     Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
+};
+
+constexpr std::array table_shortcuts{
+    Shortcut{"--label", "data.label", "COLUMN",
+             "The column to predict, by name or number from 1 (default: the last)"},
+    Shortcut{"--ignore", "data.ignore", "COLUMN",
+             "A column to leave out, or a list such as '[\"a\", 3]'"},
 };
 
 constexpr std::array node_shortcuts{
@@ -74,14 +82,19 @@ void add_shortcuts(CLI::App& command, std::span<const Shortcut> list,
   }
 }
 
+void add_settings(CLI::App& command, JobArguments& arguments) {
+  add_shortcuts(command, table_shortcuts, arguments.settings);
+  add_option(command, "--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
+             [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
+}
+
 CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, const char* out_help,
                           JobArguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, help);
   add_option(command, "JOB", "FILE", "Job file (TOML); flags override it",
              [&](const std::string& path) { arguments.file = path; });
   add_shortcuts(command, shortcuts, arguments.settings);
-  add_option(command, "--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
-             [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
+  add_settings(command, arguments);
   if (out_help != nullptr) {
     add_option(command, "--out", "DIR", out_help,
                [&](const std::string& path) { arguments.out = path; });
@@ -149,6 +162,7 @@ class Commands {
     add_runs();
     add_cluster_tools();
     add_data_tools();
+    add_documents();
   }
 
   ExitCode run(std::span<char*> words) {
@@ -175,10 +189,10 @@ class Commands {
 
   void add_runs() {
     actions_[add_run("train", "Train on this machine, one process for each node")] = [this] {
-      return run_command(Host::processes, job_, console_);
+      return train_command(job_, console_);
     };
     actions_[add_run("simulate", "Run the same job in one process, in virtual time")] = [this] {
-      return run_command(Host::simulator, job_, console_);
+      return simulate_command(job_, console_);
     };
 
     CLI::App* launch =
@@ -238,7 +252,8 @@ class Commands {
         ->type_name("FILE");
     add_option(*inspect, "--out", "FILE", "Write the schema of them all",
                [this](const std::string& path) { job_.out = path; });
-    actions_[inspect] = [this] { return inspect_command(data_, job_.out); };
+    add_settings(*inspect, job_);
+    actions_[inspect] = [this] { return inspect_command(data_, job_); };
 
     actions_[add_generate_command(app_, rows_)] = [this] { return generate_command(rows_); };
 
@@ -248,7 +263,36 @@ class Commands {
         ->required()
         ->expected(1)
         ->type_name("FILE");
-    actions_[predict] = [this] { return predict_command(file_, data_.front()); };
+    predict->add_flag("--probabilities", gives_probabilities_,
+                      "Print each class's probability, as CSV with a header");
+    actions_[predict] = [this] {
+      return predict_command(file_, data_.front(), gives_probabilities_, console_);
+    };
+
+    CLI::App* to_liblinear = app_.add_subcommand("export", "Print a model in LIBLINEAR's format");
+    to_liblinear->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
+    to_liblinear->add_option("DATA", data_, "Print these rows instead, as that model needs them")
+        ->expected(0, 1)
+        ->type_name("FILE");
+    add_option(*to_liblinear, "--out", "FILE", "Write it here",
+               [this](const std::string& path) { job_.out = path; });
+    actions_[to_liblinear] = [this] {
+      return export_command(file_, data_.empty() ? std::nullopt : std::optional(data_.front()),
+                            job_.out, console_);
+    };
+  }
+
+  void add_documents() {
+    const auto add = [this](const char* name, const char* help,
+                            std::string (*write)(const CLI::App&)) {
+      actions_[app_.add_subcommand(name, help)] = [this, write] {
+        fmt::print("{}", write(app_));
+        return ExitCode::finished;
+      };
+    };
+    add("completion", "Print a script that completes this command in bash", bash_completion);
+    add("man", "Print the manual page, in roff", man_page);
+    app_.set_version_flag("--version", fmt::format("hearsay {}", version()));
   }
 
   Console& console_;
@@ -263,6 +307,7 @@ class Commands {
   std::string file_;
   std::vector<std::string> data_;
   bool as_json_ = false;
+  bool gives_probabilities_ = false;
 };
 
 }  // namespace
@@ -271,4 +316,4 @@ ExitCode run_command_line(std::span<char*> words, Console& console) {
   return Commands(console).run(words);
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

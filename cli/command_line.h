@@ -4,9 +4,9 @@
 
 #include "cli/commands.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 /// Parses the program's arguments, and runs the command that they name.
 ExitCode run_command_line(std::span<char*> words, Console& console);
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

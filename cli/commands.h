@@ -7,7 +7,7 @@
 #include "cli/console.h"
 #include "runtime/run.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 enum class ExitCode { finished = 0, failed = 1, bad_input = 2, nodes_lost = 3 };
 
@@ -43,19 +43,24 @@ struct ChaosArguments {
   std::optional<std::filesystem::path> replay;
 };
 
-/// `train` or `simulate`.
-ExitCode run_command(Host host, const JobArguments& arguments, Console& console);
+ExitCode train_command(const JobArguments& arguments, Console& console);
+
+ExitCode simulate_command(const JobArguments& arguments, Console& console);
 
 ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,
                       Console& console);
+
+/// What `node` does if its training data is standard input or a FIFO.
+bool is_stream(const Job& job, const std::optional<std::string>& ids);
+ExitCode stream_command(const JobArguments& arguments, const Job& job,
+                        const std::optional<std::string>& ids, Console& console);
 
 ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& launch,
                         Console& console);
 
 ExitCode status_command(const JobArguments& arguments, bool as_json);
 
-ExitCode inspect_command(const std::vector<std::string>& paths,
-                         const std::optional<std::filesystem::path>& out);
+ExitCode inspect_command(const std::vector<std::string>& paths, const JobArguments& arguments);
 
 ExitCode chaos_command(const ChaosArguments& arguments);
 
@@ -64,6 +69,11 @@ ExitCode graph_command(const JobArguments& arguments, bool as_json);
 ExitCode generate_command(const GenerateArguments& arguments);
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path);
+                         const std::filesystem::path& data_path, bool gives_probabilities,
+                         Console& console);
 
-}  // namespace hearsay::cli
+ExitCode export_command(const std::filesystem::path& model_path,
+                        const std::optional<std::filesystem::path>& data_path,
+                        const std::optional<std::filesystem::path>& out, Console& console);
+
+}  // namespace hearsay::internal::cli

@@ -11,7 +11,7 @@
 #include <nlohmann/json.hpp>
 #include <unistd.h>
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 constexpr std::string_view erase_line = "\r\x1b[K";
@@ -99,14 +99,10 @@ RunOptions Console::run_options() {
   return {[this](const Progress& progress) { show(progress); }, log()};
 }
 
-std::string counted(std::size_t count, std::string_view noun) {
-  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
-}
-
 std::string printable(std::string text) {
   std::ranges::replace_if(
       text, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, ' ');
   return text;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -2,9 +2,10 @@
 
 #include <string_view>
 
+#include "data/text/input_file.h"
 #include "runtime/run.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 /// The log, on stderr. On a terminal, progress is one line that is redrawn in place.
 /// A stderr that cannot be written to does not stop the job.
@@ -34,10 +35,7 @@ class Console {
   double next_at_seconds_ = 0;
 };
 
-/// Such as "1 row" or "2 rows".
-std::string counted(std::size_t count, std::string_view noun);
-
 /// With a space for each control character: the text may come from a file, or another host.
 std::string printable(std::string text);
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -9,7 +9,7 @@
 #include "data/libsvm.h"
 #include "runtime/descriptor.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 ExitCode generate_command(const GenerateArguments& arguments) {
   const Job job = load_job(std::nullopt, arguments.settings);
@@ -35,4 +35,4 @@ ExitCode generate_command(const GenerateArguments& arguments) {
   return ExitCode::finished;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

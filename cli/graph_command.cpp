@@ -10,7 +10,7 @@
 #include "runtime/job/names.h"
 #include "runtime/output/output_directory.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 void print_fact(std::string_view name, std::string_view value) {
@@ -38,6 +38,9 @@ void print_facts(const Job& job, const GraphFacts& facts) {
   const auto degrees = std::ranges::minmax(facts.degrees);
   const Diameter diameter = facts.diameter;
   print_fact("nodes", fmt::to_string(facts.nodes));
+  if (const auto& list = job.network.edge_list; list && !list->names.empty()) {
+    print_fact("  named, from node 0", printable(fmt::to_string(fmt::join(list->names, ", "))));
+  }
   print_fact("edges", fmt::to_string(facts.edges));
   print_fact("degree",
              fmt::format("min {}, mean {:.4g}, max {}", degrees.min,
@@ -76,6 +79,11 @@ ExitCode graph_command(const JobArguments& arguments, bool as_json) {
   const std::size_t batch = job.algorithm.batch.value_or(full_batch);
   const GraphFacts facts =
       facts_of(*described_network(job), batch == full_batch ? usual_batch : batch);
+  if (const auto& list = job.network.edge_list) {
+    for (const std::string& warning : list->warnings) {
+      fmt::print(stderr, "hearsay: {}: {}\n", job.network.edges.string(), warning);
+    }
+  }
   if (as_json) {
     fmt::print("{}", graph_json(facts));
   } else {
@@ -88,4 +96,4 @@ ExitCode graph_command(const JobArguments& arguments, bool as_json) {
   return ExitCode::finished;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

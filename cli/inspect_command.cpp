@@ -1,40 +1,187 @@
+#include <algorithm>
+#include <cmath>
+#include <span>
+
 #include <fmt/format.h>
 
 #include "cli/commands.h"
-#include "data/data_file.h"
 #include "data/limits.h"
+#include "runtime/job/job_files.h"
 #include "runtime/output/schema_file.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
-Schema schema_of(const std::filesystem::path& path) {
-  if (is_schema_file(path)) {
-    return read_schema_file(path);
-  }
-  DataFile file = read_data_file(path, Labels::optional);
-  const FeatureIndex first_index = file.first_line_with_index_zero ? 0 : 1;
-  return describe(to_dataset(std::move(file), first_index), Task::classification);
+constexpr std::size_t most_values_shown = 12;
+
+void print_field(std::string_view name, const std::string& value) {
+  fmt::print("  {:<10} {}\n", name, printable(value));
 }
+
+std::string list_some(std::vector<std::string> items) {
+  if (items.size() > most_values_shown) {
+    const std::size_t rest = items.size() - most_values_shown;
+    items.resize(most_values_shown);
+    items.push_back(fmt::format("and {} more", rest));
+  }
+  return fmt::to_string(fmt::join(items, ", "));
+}
+
+std::string describe_column(const Column& column) {
+  if (column.kind == Column::Kind::category) {
+    std::vector<std::string> quoted;
+    std::ranges::transform(column.categories, std::back_inserter(quoted), quote);
+    return "categories " + list_some(std::move(quoted));
+  }
+  if (column.kind == Column::Kind::number) {
+    return fmt::format("numbers, with mean {:.6g}", column.mean);
+  }
+  return column.kind == Column::Kind::label ? "the label" : "ignored";
+}
+
+void print_schema(const Schema& schema, bool has_labels) {
+  constexpr std::size_t most_columns_shown = 60;
+  const Encoding& encoding = *schema.encoding;
+  print_field("rows", fmt::to_string(schema.rows));
+  print_field("features", fmt::format("{}, with {:.4g} non-zero in a row", schema.width,
+                                      static_cast<double>(schema.non_zeros) /
+                                          static_cast<double>(schema.rows)));
+  if (const Column* label = encoding.label_column()) {
+    print_field("label", (encoding.has_header ? "" : "column ") + label->name);
+  }
+  std::vector<std::string> classes;
+  for (const ClassCount& count : schema.classes) {
+    classes.push_back(fmt::format("{} ({})", encoding.label_text(count.label), count.rows));
+  }
+  if (!classes.empty()) {
+    print_field("classes", fmt::format("{}: {}", classes.size(), list_some(classes)));
+  } else {
+    print_field(
+        "classes",
+        has_labels
+            ? fmt::format("none: the labels run from {:g} to {:g}, which suits --loss squared",
+                          schema.label.min, schema.label.max)
+            : "none: there are no labels");
+  }
+  for (const Column& column :
+       std::span(encoding.columns).first(std::min(most_columns_shown, encoding.columns.size()))) {
+    print_field("column", fmt::format("{}: {}", quote(column.name), describe_column(column)));
+  }
+  if (encoding.columns.size() > most_columns_shown) {
+    print_field("", fmt::format("and {} more", encoding.columns.size() - most_columns_shown));
+  }
+}
+
+/// With classes, if the labels could be any.
+Schema describe_either_way(Dataset& rows) {
+  std::ranges::replace_if(
+      rows.labels, [](double label) { return std::isnan(label); }, 0);
+  const bool may_be_classes = !why_not_classes({&rows, 1});
+  return describe(rows, may_be_classes ? Task::classification : Task::regression);
+}
+
+/// Reads files as a job would read its shards.
+class Inspection {
+ public:
+  explicit Inspection(const Job& job) : job_(job), options_(read_options_of(job)) {}
+
+  void add(const std::filesystem::path& path) {
+    if (is_schema_file(path)) {
+      parts_.push_back({path, read_schema_file(path), {"a schema"}, true});
+      return;
+    }
+    DataFile file = read_either_way(path);
+    Reading reading = file.reading;
+    const FeatureIndex first_index =
+        job_.data.first_index.value_or(file.first_line_with_index_zero ? 0 : 1);
+    Dataset rows = to_dataset(std::move(file), first_index);
+    if (!rows.encoding->columns.empty()) {
+      options_.like = options_.like ? merge(*options_.like, rows.encoding) : rows.encoding;
+    }
+    parts_.push_back({path, describe_either_way(rows), std::move(reading), !rows.labels.empty()});
+  }
+
+  /// Prints each file, and returns the schema of all.
+  Schema report() {
+    const bool counts_from_zero =
+        std::ranges::any_of(parts_, [](const Part& part) { return part.schema.first_index == 0U; });
+    const bool has_classes =
+        std::ranges::none_of(parts_, [](const Part& part) { return part.schema.classes.empty(); });
+    Schema total;
+    for (Part& part : parts_) {
+      part.schema = recounted_from(counts_from_zero ? 0 : 1, std::move(part.schema));
+      print(part);
+      total = merge(total, part.schema);
+    }
+    if (!total.encoding->conflict.empty()) {
+      throw InputError(total.encoding->conflict);
+    }
+    if (!has_classes || !total.is_valid()) {
+      total.classes.clear();
+    }
+    if (parts_.size() > 1) {
+      fmt::print("Together\n");
+      print_schema(total, parts_.front().has_labels);
+    }
+    return total;
+  }
+
+ private:
+  struct Part {
+    std::filesystem::path path;
+    Schema schema;
+    Reading reading;
+    bool has_labels = false;
+  };
+
+  /// Rows without labels can be inspected too, but a pipe cannot be read twice.
+  [[nodiscard]] DataFile read_either_way(const std::filesystem::path& path) const {
+    try {
+      return read_data_file(path, options_);
+    } catch (const MissingLabels&) {
+      if (std::error_code ignored; !is_regular_file(path, ignored)) {
+        throw;
+      }
+      ReadOptions unlabelled = options_;
+      unlabelled.labels = Labels::optional;
+      return read_data_file(path, unlabelled);
+    }
+  }
+
+  static void print(const Part& part) {
+    fmt::print("{}\n", printable(part.path));
+    print_field("format",
+                describe_reading({part.reading.format}, {}, part.schema.first_index.value_or(1)));
+    print_schema(part.schema, part.has_labels);
+    for (const std::string& guess : part.reading.guesses) {
+      print_field("guess", guess);
+    }
+    for (const std::string& warning : part.reading.warnings) {
+      print_field("warning", warning);
+    }
+  }
+
+  const Job& job_;
+  ReadOptions options_;
+  std::vector<Part> parts_;
+};
 
 }  // namespace
 
-ExitCode inspect_command(const std::vector<std::string>& paths,
-                         const std::optional<std::filesystem::path>& out) {
-  std::optional<Schema> total;
+ExitCode inspect_command(const std::vector<std::string>& paths, const JobArguments& arguments) {
+  const Job job = load_job(std::nullopt, arguments.settings);
+  Inspection inspection(job);
   for (const std::string& path : paths) {
-    const Schema schema = schema_of(path);
-    fmt::print("{}: {} of {}, with {}\n", printable(path), counted(schema.rows, "row"),
-               counted(schema.width, "feature"), counted(schema.classes.size(), "label"));
-    total = total ? merge(*total, schema) : schema;
+    inspection.add(path);
   }
-  if (total && out) {
-    if (!total->is_valid()) {
-      total->classes.clear();
-    }
-    replace_file(absolute(*out), to_json(*total));
+  const Schema total = inspection.report();
+  if (arguments.out && !total.is_valid()) {
+    throw InputError("together the files are past the limits");
+  }
+  if (arguments.out) {
+    replace_file(absolute(*arguments.out), to_json(total));
   }
   return ExitCode::finished;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -1,10 +1,12 @@
 #include "cli/commands.h"
-#include "cli/result.h"
+#include "cli/conclusion.h"
 #include "cli/signals.h"
+#include "runtime/api/conversions.h"
 #include "runtime/hosts/metrics_server.h"
+#include "runtime/output/verdict.h"
 #include "runtime/remote/remote_cluster.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 namespace fs = std::filesystem;
@@ -42,9 +44,9 @@ ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& la
   options.run.interrupt = watch_for_signals().either;
 
   remote::RemoteCluster cluster(job, options);
-  OutputDirectory out(arguments.out_or_default(), arguments.resume);
-  introduce("Training", job, cluster.data(), console);
-  return conclude(cluster.run(out), job, out, console);
+  OutputDirectory out({arguments.out_or_default(), arguments.resume});
+  introduce("Training", job, cluster.data(), options.run.log);
+  return conclude(to_public(cluster.run(out), job, out.path()), console);
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

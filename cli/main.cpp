@@ -6,12 +6,13 @@
 
 #include "cli/command_line.h"
 #include "cli/signals.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
+#include "runtime/launch/machine.h"
 #include "runtime/launch/node_process.h"
 #include "runtime/remote/launched_host.h"
 #include "runtime/remote/messages.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 /// Otherwise an output file could take a closed stream's number, and get what is printed there.
@@ -28,6 +29,7 @@ ExitCode run(std::span<char*> words, Console& console) {
   if (words.size() == 2 && words[1] == node_process_argument) {
     run_node_process();
   } else if (words.size() == 2 && words[1] == remote::host_argument) {
+    keep_freed_memory();
     const Signals signals = watch_for_signals();
     remote::serve_launcher(signals.interrupt, signals.terminate);
   } else {
@@ -37,10 +39,10 @@ ExitCode run(std::span<char*> words, Console& console) {
 }
 
 }  // namespace
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli
 
 int main(int argc, char** argv) {
-  using namespace hearsay::cli;
+  using namespace hearsay::internal::cli;
   Console console;
   const auto complain = [&](const char* message, ExitCode code) {
     console.say({hearsay::Level::error, message});

@@ -6,11 +6,11 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
 #include "data/limits.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 struct Launcher {
@@ -73,4 +73,4 @@ NodeRange nodes_to_host(const std::optional<std::string>& flag, const Job& job) 
   throw InputError("say which node this is with --id, unless mpirun, srun or Kubernetes starts it");
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -3,30 +3,55 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
+#include "hearsay/model.h"
 #include "runtime/descriptor.h"
-#include "runtime/job/job_data.h"
-#include "runtime/output/model_file.h"
 #include "runtime/summary.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
+namespace {
+
+/// As a CSV cell, so that one label is always one cell of one line.
+std::string as_cell(const std::string& label) {
+  std::string cell;
+  for (const char letter : printable(label)) {
+    cell.append(letter == '"' ? 2 : 1, letter);
+  }
+  return cell.find_first_of(",\"") == std::string::npos ? cell : '"' + cell + '"';
+}
+
+}  // namespace
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path) {
-  const Model model = read_model_file(model_path);
-  const Predictions predictions =
-      predict(model, load_rows_to_score(data_path, model.width(), model.first_index));
-  for (const double value : predictions.values) {
-    if (model.classes.empty()) {
-      fmt::print("{}\n", static_cast<float>(value));  // A score has no more digits than this.
-    } else {
-      fmt::print("{}\n", value);
-    }
+                         const std::filesystem::path& data_path, bool gives_probabilities,
+                         Console& console) {
+  const auto model = hearsay::Model::load(model_path);
+  if (gives_probabilities && model.loss() != Loss::logistic) {
+    throw InputError("--probabilities needs a model with the logistic loss");
   }
+  std::vector<std::string> labels = model.classes();
+  std::ranges::transform(
+      labels, labels.begin(),
+      gives_probabilities ? as_cell : [](const std::string& label) { return printable(label); });
+  bool needs_header = gives_probabilities;
+  PredictFileOptions options{.on_log = console.log().write};
+  options.on_row = [&](const Prediction& prediction, std::span<const double> probabilities) {
+    if (std::exchange(needs_header, false)) {
+      fmt::print("{}\n", fmt::join(labels, ","));
+    }
+    if (gives_probabilities) {
+      fmt::print("{:.7g}\n", fmt::join(probabilities, ","));
+    } else if (labels.empty()) {
+      fmt::print("{}\n", static_cast<float>(prediction.value));  // A score has no more digits.
+    } else {
+      fmt::print("{}\n", labels[prediction.position]);
+    }
+  };
+  const std::optional<Score> score = model.predict_file(data_path, options);
   checked(std::fflush(stdout), "cannot write the predictions");
-  if (predictions.score) {
-    fmt::print(stderr, "{} rows: {}\n", predictions.score->rows, describe(*predictions.score));
+  if (score) {
+    fmt::print(stderr, "{} rows: {}\n", score->rows, describe(*score));
   }
   return ExitCode::finished;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -1,23 +1,75 @@
+#include <csignal>
+#include <cstdlib>
+#include <set>
+
 #include "cli/commands.h"
-#include "cli/result.h"
+#include "cli/conclusion.h"
+#include "cli/node_ids.h"
 #include "cli/signals.h"
+#include "hearsay/job.h"
+#include "runtime/launch/machine.h"
 
-namespace hearsay::cli {
+// train, simulate and node, as a user of the library would write them.
+namespace hearsay::internal::cli {
+namespace {
 
-ExitCode run_command(Host host, const JobArguments& arguments, Console& console) {
-  const Job job = load_job(arguments.file, arguments.settings);
-  const JobData data = prepare(host, job);
-
-  RunOptions options = console.run_options();
-  if (arguments.resume) {
-    const JobCheckpoints checkpoints(job, data, arguments.out_or_default());
-    options.resume_points =
-        checkpoints.read_all([&](const std::string& text) { options.log.warn(text); });
+/// A run's options, under which a signal ends the process at once until there is something to save.
+class Session {
+ public:
+  Session(const JobArguments& arguments, Console& console)
+      : job{arguments.file.value_or(""), arguments.settings},
+        signals(watch_for_signals()),
+        quit_(std::in_place, signals.either, [] { std::_Exit(128 + SIGINT); }) {
+    options.out = arguments.out_or_default();
+    options.resume = arguments.resume;
+    options.out_may_vary = !arguments.out;
+    options.on_start = [this] { quit_.reset(); };
+    options.on_progress = [&console](const Progress& progress) { console.show(progress); };
+    options.on_log = [&console](const LogRecord& record) { console.say(record); };
+    options.metrics = arguments.metrics.value_or("");
   }
-  OutputDirectory out(arguments.out, arguments.resume);
-  options.interrupt = watch_for_signals().either;
-  introduce(host == Host::simulator ? "Simulating" : "Training", job, data, console);
-  return conclude(run_job(host, job, data, out, options), job, out, console);
+
+  hearsay::Job job;
+  hearsay::RunOptions options;
+  Signals signals;
+
+ private:
+  std::optional<std::stop_callback<void (*)()>> quit_;
+};
+
+}  // namespace
+
+ExitCode train_command(const JobArguments& arguments, Console& console) {
+  Session session(arguments, console);
+  session.options.stop = session.signals.either;
+  session.options.program = "/proc/self/exe";
+  return conclude(train(session.job, session.options), console);
 }
 
-}  // namespace hearsay::cli
+ExitCode simulate_command(const JobArguments& arguments, Console& console) {
+  Session session(arguments, console);
+  session.options.stop = session.signals.either;
+  return conclude(simulate(session.job, session.options), console);
+}
+
+ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,
+                      Console& console) {
+  const Job job = load_job(arguments.file, arguments.settings);
+  keep_freed_memory();
+  if (is_stream(job, ids)) {
+    return stream_command(arguments, job, ids, console);
+  }
+  const NodeRange nodes = nodes_to_host(ids, job);
+  Session session(arguments, console);
+  session.options.stop = session.signals.interrupt;
+  session.options.leave = session.signals.terminate;
+  const auto summaries = run_nodes(session.job, nodes.first, nodes.end - 1, session.options);
+  console.clear();
+  std::set<ExitCode> ends;
+  for (const hearsay::NodeSummary& node : summaries) {
+    ends.insert(conclude(node, session.options.out, stdout));
+  }
+  return ends.size() == 1 ? *ends.begin() : ExitCode::nodes_lost;
+}
+
+}  // namespace hearsay::internal::cli

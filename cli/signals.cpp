@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <thread>
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 Signals watch_for_signals() {
   static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
@@ -34,4 +34,4 @@ Signals watch_for_signals() {
   return {interrupt.get_token(), terminate.get_token(), either.get_token()};
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -2,7 +2,7 @@
 
 #include <stop_token>
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 
 struct Signals {
   std::stop_token interrupt;  ///< SIGINT.
@@ -15,4 +15,4 @@ struct Signals {
 /// as `head` does, and the model is still wanted. Call it before any other thread starts.
 Signals watch_for_signals();
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

@@ -6,7 +6,7 @@
 #include "cli/commands.h"
 #include "runtime/hosts/survey.h"
 
-namespace hearsay::cli {
+namespace hearsay::internal::cli {
 namespace {
 
 using Groups = std::vector<std::vector<NodeId>>;
@@ -95,4 +95,4 @@ ExitCode status_command(const JobArguments& arguments, bool as_json) {
   return groups.front().size() == answers.size() ? ExitCode::finished : ExitCode::nodes_lost;
 }
 
-}  // namespace hearsay::cli
+}  // namespace hearsay::internal::cli

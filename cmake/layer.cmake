@@ -20,7 +20,7 @@ endfunction()
 
 # Makes the current folder the library hearsay_<folder>. Its headers are included as
 # "<folder>/name.h", through a directory that holds nothing but a link to this folder: including
-# from a folder that a target does not link to fails to compile.
+# from a folder that a target does not link to fails to compile. All may use include/hearsay.
 function(hearsay_layer)
   cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
   set(view ${CMAKE_CURRENT_BINARY_DIR}/include)
@@ -28,7 +28,7 @@ function(hearsay_layer)
   file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR} ${view}/${folder} SYMBOLIC)
 
   add_library(hearsay_${folder} STATIC ${ARGN})
-  target_include_directories(hearsay_${folder} PUBLIC ${view})
+  target_include_directories(hearsay_${folder} PUBLIC ${view} ${PROJECT_SOURCE_DIR}/include)
   hearsay_warnings(hearsay_${folder})
   hearsay_unify(hearsay_${folder})
 endfunction()

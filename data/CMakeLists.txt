@@ -1,13 +1,21 @@
 hearsay_layer(
-  byte_source.cpp
   data_file.cpp
   dataset.cpp
   edge_list.cpp
+  encoding.cpp
   generator.cpp
   idx.cpp
-  input_file.cpp
   libsvm.cpp
   schema.cpp
   split.cpp
+  table/cells.cpp
+  table/column_plan.cpp
+  table/column_survey.cpp
+  table/csv.cpp
+  table/records.cpp
+  table/sheet.cpp
+  text/byte_source.cpp
+  text/input_file.cpp
+  text/unicode.cpp
 )
 target_link_libraries(hearsay_data PRIVATE FastFloat::fast_float fmt::fmt ZLIB::ZLIB)

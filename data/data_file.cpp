@@ -5,15 +5,36 @@
 #include <fmt/format.h>
 
 #include "data/idx.h"
-#include "data/input_error.h"
-#include "data/input_file.h"
 #include "data/libsvm.h"
+#include "data/table/csv.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
-DataFile read_data_file(const std::filesystem::path& path, Labels labels) {
+namespace {
+
+DataFile read_text_file(InputFile& input, const ReadOptions& options) {
+  input.begin_text();
+  const std::string_view start = input.peek_lines();
+  if (start.starts_with("{") || start.starts_with("[{") || start.starts_with("<") ||
+      start.find("@attribute") != std::string_view::npos ||
+      start.find("@ATTRIBUTE") != std::string_view::npos) {
+    input.fail(
+        "this looks like JSON, XML or ARFF; the formats that are read are CSV, LIBSVM and IDX");
+  }
+  const bool expects_table = options.like && !(*options.like)->columns.empty();
+  const Format format = options.table.format.value_or(
+      looks_like_libsvm(start).value_or(!expects_table) ? Format::libsvm : Format::csv);
+  return format == Format::libsvm ? read_libsvm(input, options.labels) : read_csv(input, options);
+}
+
+}  // namespace
+
+DataFile read_data_file(const std::filesystem::path& path, const ReadOptions& options) {
   InputFile input(path);
-  DataFile file = looks_like_idx(input) ? read_idx(input, labels) : read_libsvm(input, labels);
+  DataFile file =
+      looks_like_idx(input) ? read_idx(input, options.labels) : read_text_file(input, options);
   if (file.as_written.size() == 0) {
     input.fail("the file has no rows");
   }
@@ -21,14 +42,17 @@ DataFile read_data_file(const std::filesystem::path& path, Labels labels) {
 }
 
 Dataset to_dataset(DataFile file, FeatureIndex first_index) {
-  auto* sparse = std::get_if<SparseRows>(&file.as_written.rows);
+  const bool is_table = !file.as_written.encoding->columns.empty();
+  auto* sparse = is_table ? nullptr : std::get_if<SparseRows>(&file.as_written.rows);
   if (sparse != nullptr) {
     sparse->first_index = first_index;
   }
   if (sparse != nullptr && sparse->width > 0 && first_index == 1) {
     if (file.first_line_with_index_zero) {
-      throw InputError(fmt::format("{}:{}: feature index 0, but features are counted from 1 here",
-                                   file.path.string(), *file.first_line_with_index_zero));
+      throw InputError(
+          fmt::format("{}:{}: feature index 0, but features are counted from 1 here; "
+                      "data.first_index sets that for training",
+                      file.path.string(), *file.first_line_with_index_zero));
     }
     for (FeatureIndex& feature : sparse->features) {
       --feature;
@@ -38,4 +62,4 @@ Dataset to_dataset(DataFile file, FeatureIndex first_index) {
   return std::move(file.as_written);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

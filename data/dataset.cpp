@@ -1,10 +1,10 @@
 #include "data/dataset.h"
 
 #include <algorithm>
-#include <limits>
+#include <cmath>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 template <class Value>
@@ -59,21 +59,15 @@ void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
   rows.width = kept.size();
 }
 
-// In place: the rows can be most of a node's memory.
-void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
-  if (keeps_all(kept, rows.width)) {
-    return;
-  }
-  constexpr FeatureIndex dropped = std::numeric_limits<FeatureIndex>::max();
-  std::vector<FeatureIndex> position(rows.width, dropped);
-  for (FeatureIndex at = 0; at < kept.size() && kept[at] < rows.width; ++at) {
-    position[kept[at]] = at;
-  }
+/// Calls place(feature, value), which may change the value, for the feature's new number. In place:
+/// the rows can be most of a node's memory.
+void move_features(SparseRows& rows, auto place) {
   std::size_t read = 0;
   std::size_t written = 0;
   for (std::size_t& row_end : rows.starts) {
     for (; read < row_end; ++read) {
-      if (const FeatureIndex feature = position[rows.features[read]]; feature != dropped) {
+      if (const FeatureIndex feature = place(rows.features[read], rows.values[read]);
+          feature != Recoding::dropped) {
         rows.features[written] = feature;
         rows.values[written++] = rows.values[read];
       }
@@ -82,7 +76,31 @@ void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
   }
   rows.features.resize(written);
   rows.values.resize(written);
+}
+
+void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
+  if (keeps_all(kept, rows.width)) {
+    return;
+  }
+  std::vector<FeatureIndex> position(rows.width, Recoding::dropped);
+  for (FeatureIndex at = 0; at < kept.size() && kept[at] < rows.width; ++at) {
+    position[kept[at]] = at;
+  }
+  move_features(rows, [&](FeatureIndex feature, float /*value*/) { return position[feature]; });
   rows.width = kept.size();
+}
+
+void recode(const Recoding& recoding, Gaps gaps, SparseRows& rows) {
+  move_features(rows, [&](FeatureIndex feature, float& value) {
+    value = std::isnan(value) && gaps == Gaps::filled ? recoding.fills[feature] : value;
+    return recoding.features[feature];
+  });
+}
+
+void count_from_zero(SparseRows& rows) {
+  move_features(rows, [](FeatureIndex feature, float /*value*/) { return feature + 1; });
+  rows.width += rows.width > 0 ? 1 : 0;
+  rows.first_index = 0;
 }
 
 }  // namespace
@@ -102,8 +120,11 @@ std::size_t Dataset::width() const {
 }
 
 Dataset Dataset::select(std::span<const RowIndex> chosen) const {
-  Dataset selected;
+  Dataset selected{.encoding = encoding};
   selected.rows = std::visit([&](const auto& stored) { return select_rows(stored, chosen); }, rows);
+  if (!encoding->columns.empty()) {
+    std::get<SparseRows>(selected.rows).width = width();
+  }
   selected.labels.reserve(chosen.size());
   for (const RowIndex index : chosen) {
     selected.labels.push_back(labels[index]);
@@ -116,6 +137,7 @@ void Dataset::append(const Dataset& other) {
   const auto* more_images = std::get_if<ByteRows>(&other.rows);
   if (size() == 0) {
     rows = other.rows;
+    encoding = other.encoding;
   } else if (images != nullptr && more_images != nullptr && images->width == more_images->width) {
     images->values.insert(images->values.end(), more_images->values.begin(),
                           more_images->values.end());
@@ -134,15 +156,32 @@ void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {
   std::visit([&](auto& stored) { renumber(stored, kept); }, rows);
 }
 
-void recount_from(FeatureIndex first_index, Rows& rows) {
-  if (auto* sparse = std::get_if<SparseRows>(&rows);
-      sparse != nullptr && first_index < sparse->first_index) {
-    for (FeatureIndex& feature : sparse->features) {
-      ++feature;
-    }
-    sparse->width += sparse->width > 0 ? 1 : 0;
-    sparse->first_index = first_index;
+bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, const Dataset& data) {
+  const auto* sparse = std::get_if<SparseRows>(&data.rows);
+  if (sparse == nullptr || data.encoding->columns.empty()) {
+    return sparse != nullptr && first_index < sparse->first_index;
   }
+  return data.encoding != encoding ||
+         std::ranges::any_of(sparse->values, [](float value) { return std::isnan(value); });
+}
+
+void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data, Gaps gaps) {
+  if (differs_from(first_index, encoding, data)) {
+    auto& rows = std::get<SparseRows>(data.rows);
+    if (data.encoding->columns.empty()) {
+      count_from_zero(rows);
+    } else {
+      const Recoding recoding(*data.encoding, *encoding);
+      recode(recoding, gaps, rows);
+      rows.width = encoding->columns.empty() ? rows.width : encoding->features();
+      for (double& label : data.labels) {
+        label = recoding.labels.empty() || std::isnan(label)
+                    ? label
+                    : recoding.labels[static_cast<std::size_t>(label)];
+      }
+    }
+  }
+  data.encoding = encoding;
 }
 
 void subtract_from_features(Rows& rows, std::span<const float> amounts) {
@@ -193,4 +232,4 @@ void densify_if_smaller(Rows& rows) {
   rows = std::move(dense);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

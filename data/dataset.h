@@ -6,10 +6,11 @@
 #include <variant>
 #include <vector>
 
-namespace hearsay {
+#include "data/encoding.h"
+
+namespace hearsay::internal {
 
 using RowIndex = std::uint32_t;
-using FeatureIndex = std::uint32_t;
 
 /// Rows stored whole, one after another. A feature's value is the stored number times `unit`.
 template <class Value>
@@ -70,6 +71,7 @@ using Rows = std::variant<SparseRows, ByteRows, FloatRows>;
 struct Dataset {
   Rows rows;
   std::vector<double> labels;  ///< One per row, or none if the file has none.
+  SharedEncoding encoding;
 
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::size_t width() const;
@@ -80,14 +82,21 @@ struct Dataset {
   /// Adds another set's rows after these, which become sparse unless both are images of one size.
   void append(const Dataset& other);
 
-  void serialize(auto& archive) { archive(rows, labels); }
+  void serialize(auto& archive) { archive(rows, labels, encoding); }
 };
 
 /// Renumbers features by their position in `kept`, which is sorted, and drops all others.
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
 
-/// For rows that were taken to count from 1, when it turns out that other rows count from 0.
-void recount_from(FeatureIndex first_index, Rows& rows);
+enum class Gaps { filled, kept };
+
+/// Whether conform() would change any number.
+bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, const Dataset& data);
+
+/// Numbers the features and labels as other rows do, and fills the gaps. Categories that `encoding`
+/// lacks are dropped. Rows that were taken to count from 1 move up if `first_index` is 0.
+void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
+             Gaps gaps = Gaps::filled);
 
 /// Subtracts an amount from each feature, also where a sparse row leaves it out.
 void subtract_from_features(Rows& rows, std::span<const float> amounts);
@@ -95,4 +104,4 @@ void subtract_from_features(Rows& rows, std::span<const float> amounts);
 /// Stores sparse rows whole if that takes no more memory; the dense kernels are faster.
 void densify_if_smaller(Rows& rows);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,96 +1,150 @@
 #include "data/edge_list.h"
 
 #include <algorithm>
-#include <charconv>
+#include <array>
 #include <cmath>
 #include <string_view>
-#include <utility>
+#include <unordered_map>
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
 #include "data/limits.h"
+#include "data/table/cells.h"
+#include "data/table/records.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
-/// Up to three: a third is enough to refuse the line.
-std::vector<std::string_view> edge_fields(std::string_view line) {
-  constexpr std::string_view separators = " \t,;\"";
-  std::vector<std::string_view> fields;
-  line = line.substr(0, line.find_first_of("#%"));
-  for (std::size_t start = 0;
-       fields.size() < 3 && (start = line.find_first_not_of(separators)) != std::string::npos;) {
-    line.remove_prefix(start);
-    fields.push_back(line.substr(0, line.find_first_of(separators)));
-    line.remove_prefix(fields.back().size());
+/// Without comments, and without the attributes that NetworkX writes after an edge.
+Records read_edge_records(InputFile& input) {
+  std::optional<Records> records;
+  while (const auto whole = input.read_text_line()) {
+    std::string_view line = trim(*whole);
+    line = line.substr(
+        0, std::min({line.find(" #"), line.find(" %"), line.find("\t#"), line.find(" {")}));
+    if (line.empty() || line.starts_with('#') || line.starts_with('%')) {
+      continue;
+    }
+    if (!records) {
+      const std::size_t mark = line.find_first_of(",;|");
+      const bool has_tabs_only = line.find('\t') != std::string_view::npos &&
+                                 !to_number(line.substr(0, line.find_first_of(" \t")));
+      const char blank = has_tabs_only ? '\t' : ' ';
+      records.emplace(mark == std::string_view::npos ? blank : line[mark]);
+    }
+    records->add_line(line, input.line_number());
+    if (records->size() > 2 * limits::edges) {  // Each may be listed in both directions.
+      input.fail(fmt::format("past the limit of {} edges", limits::edges));
+    }
   }
-  // NetworkX writes an edge's attributes after it, even when there are none.
-  if (fields.size() == 3 && fields.back() == "{}") {
-    fields.pop_back();
-  }
-  return fields;
+  return records.value_or(Records(' '));
 }
 
-bool is_column_name(std::string_view field) {
-  return std::isalpha(static_cast<unsigned char>(field.front())) != 0;
-}
+class EdgeListReader {
+ public:
+  explicit EdgeListReader(InputFile& input) : input_(input), records_(read_edge_records(input)) {}
 
-[[noreturn]] void refuse_edge(const InputFile& input, std::string_view cause) {
-  throw InputError(fmt::format("{}:{}: {}", input.path().string(), input.line_number(), cause));
-}
-
-/// NumPy writes whole numbers as 1.0e+00.
-NodeId node_number(const InputFile& input, std::string_view field) {
-  double number = 0;
-  const auto result = std::from_chars(field.begin(), field.end(), number);
-  if (result.ec != std::errc{} || result.ptr != field.end() || number < 0 ||
-      number > limits::nodes || number != std::floor(number)) {
-    refuse_edge(input, fmt::format("a node must be a whole number from 0 to {}, not {}",
-                                   limits::nodes, quote(field)));
+  EdgeList read() && {
+    const std::size_t first = has_header() ? 1 : 0;
+    if (records_.size() == first) {
+      input_.fail("the file has no edges");
+    }
+    const bool has_names = is_name(records_.cell(first, 0)) || is_name(records_.cell(first, 1));
+    for (std::size_t record = first; record < records_.size(); ++record) {
+      // More columns need a header, or a list of each node's neighbours would be misread.
+      const std::size_t width = records_.width_of(record);
+      if (width != records_.width_of(0) || (width > 3 && first == 0) ||
+          records_.cell(record, 0).empty() || records_.cell(record, 1).empty()) {
+        refuse(record,
+               fmt::format(
+                   "an edge is two nodes, and every line must have the same columns; this has {}",
+                   counted(width, "column")));
+      }
+      const auto node = has_names ? &EdgeListReader::named_node : &EdgeListReader::numbered_node;
+      const NodeId from = (this->*node)(record, 0);
+      list_.edges.push_back({from, (this->*node)(record, 1)});
+    }
+    if (has_names && first > 0) {
+      list_.warnings.push_back(
+          fmt::format("line {} is taken for a header, since no edge has either of its names",
+                      records_.line_of(0)));
+    }
+    if (records_.width_of(0) > 2) {
+      list_.warnings.emplace_back(
+          "only the first two columns are read; network.weights sets weights");
+    }
+    renumber_from_zero();
+    if (list_.nodes > limits::nodes) {
+      input_.fail(fmt::format("past the limit of {} nodes", limits::nodes));
+    }
+    return std::move(list_);
   }
-  return static_cast<NodeId>(number);
-}
 
-void renumber_from_zero(EdgeList& list) {
-  const auto has_zero = [](Edge edge) { return std::min(edge.from, edge.to) == 0; };
-  list.first_number = std::ranges::any_of(list.edges, has_zero) ? 0 : 1;
-  for (Edge& edge : list.edges) {
-    edge = {edge.from - list.first_number, edge.to - list.first_number};
-    list.nodes = std::max({list.nodes, edge.from + 1, edge.to + 1});
+ private:
+  static bool is_name(std::string_view cell) { return !to_number(cell) && !is_missing(cell); }
+
+  /// In a connected graph one end of the first edge comes again, unless it is the only edge.
+  [[nodiscard]] bool has_header() const {
+    if (records_.size() < 2 || to_number(records_.cell(0, 0)) || to_number(records_.cell(0, 1))) {
+      return false;
+    }
+    const std::array first{records_.cell(0, 0), records_.cell(0, 1)};
+    for (std::size_t record = 1; record < records_.size(); ++record) {
+      if (std::ranges::count(first, records_.cell(record, 0)) +
+              std::ranges::count(first, records_.cell(record, 1)) >
+          0) {
+        return false;
+      }
+    }
+    return true;
   }
-}
+
+  /// NumPy writes whole numbers as 1.0e+00.
+  NodeId numbered_node(std::size_t record, std::size_t column) {
+    const double number = to_number(records_.cell(record, column)).value_or(-1);
+    if (number < 0 || number > limits::nodes || number != std::floor(number)) {
+      refuse(record, fmt::format("a node must be a whole number from 0 to {}, not {}",
+                                 limits::nodes, quote(records_.cell(record, column))));
+    }
+    return static_cast<NodeId>(number);
+  }
+
+  NodeId named_node(std::size_t record, std::size_t column) {
+    const auto [entry, is_new] =
+        numbers_.try_emplace(records_.cell(record, column), static_cast<NodeId>(numbers_.size()));
+    if (is_new) {
+      list_.names.emplace_back(entry->first);
+    }
+    return entry->second;
+  }
+
+  void renumber_from_zero() {
+    const auto has_zero = [](Edge edge) { return std::min(edge.from, edge.to) == 0; };
+    list_.first_number = std::ranges::any_of(list_.edges, has_zero) ? 0 : 1;
+    for (Edge& edge : list_.edges) {
+      edge = {edge.from - list_.first_number, edge.to - list_.first_number};
+      list_.nodes = std::max({list_.nodes, edge.from + 1, edge.to + 1});
+    }
+  }
+
+  [[noreturn]] void refuse(std::size_t record, std::string_view cause) const {
+    throw InputError(
+        fmt::format("{}:{}: {}", input_.path().string(), records_.line_of(record), cause));
+  }
+
+  InputFile& input_;
+  Records records_;
+  std::unordered_map<std::string_view, NodeId> numbers_;
+  EdgeList list_;
+};
 
 }  // namespace
 
 EdgeList read_edge_list(const std::filesystem::path& path) {
   InputFile input(path);
   input.begin_text();
-  EdgeList list;
-  bool may_be_header = true;
-  while (const auto line = input.read_line()) {
-    const auto fields = edge_fields(*line);
-    if (fields.empty() ||
-        (std::exchange(may_be_header, false) && std::ranges::all_of(fields, is_column_name))) {
-      continue;
-    }
-    if (fields.size() != 2) {
-      refuse_edge(input, "an edge is two node numbers and nothing else, not " + quote(*line));
-    }
-    if (list.edges.size() == 2 * limits::edges) {  // Each may be listed in both directions.
-      refuse_edge(input, fmt::format("past the limit of {} edges", limits::edges));
-    }
-    list.edges.push_back({node_number(input, fields[0]), node_number(input, fields[1])});
-  }
-  if (list.edges.empty()) {
-    input.fail("the file has no edges");
-  }
-  renumber_from_zero(list);
-  if (list.nodes > limits::nodes) {
-    input.fail(fmt::format("past the limit of {} nodes", limits::nodes));
-  }
-  return list;
+  return EdgeListReader(input).read();
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

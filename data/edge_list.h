@@ -2,11 +2,12 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <string>
 #include <vector>
 
-namespace hearsay {
+#include "hearsay/basics.h"
 
-using NodeId = std::uint32_t;
+namespace hearsay::internal {
 
 struct Edge {
   NodeId from = 0;
@@ -21,11 +22,14 @@ struct EdgeList {
   std::vector<Edge> edges;
   NodeId nodes = 0;         ///< One more than the highest in an edge.
   NodeId first_number = 0;  ///< What the file calls node 0: 1 if it never mentions 0.
+  std::vector<std::string>
+      names;  ///< If the file has names: they are numbered as they first occur.
+  std::vector<std::string> warnings;
 
   void serialize(auto& archive) { archive(edges, nodes, first_number); }
 };
 
-/// Reads two node numbers a line, gzipped or not. Throws InputError.
+/// Reads two nodes a line, gzipped or not. Throws InputError.
 EdgeList read_edge_list(const std::filesystem::path& path);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include <numbers>
 #include <numeric>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t words_per_text = 40;
@@ -113,4 +113,4 @@ double Generator::add_text_row(SparseRows& rows) {
   return score > 0 ? 1 : -1;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "data/dataset.h"
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class Source {
   gaussian_classes,   ///< Labels 0 and 1; each class is a Gaussian about a random mean.
@@ -49,4 +49,4 @@ class Generator {
   Random random_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

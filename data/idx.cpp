@@ -8,7 +8,7 @@
 
 #include "data/limits.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr unsigned char unsigned_byte_type = 0x08;
@@ -115,10 +115,11 @@ DataFile read_idx(InputFile& images, Labels labels) {
   if (const auto path = labels_path(images.path()); exists(path)) {
     data.labels = read_labels(path, header.rows);
   } else if (labels == Labels::required) {
-    images.fail(path.empty() ? "cannot find its labels: name the pair *images* and *labels*"
-                             : "cannot find its labels file, " + path.string());
+    throw MissingLabels(fmt::format(
+        "{}: cannot find its labels{}", images.path().string(),
+        path.empty() ? ": name the pair *images* and *labels*" : " file, " + path.string()));
   }
-  return {images.path(), std::move(data), std::nullopt};
+  return {images.path(), std::move(data), std::nullopt, {"IDX"}};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

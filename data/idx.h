@@ -1,9 +1,9 @@
 #pragma once
 
 #include "data/data_file.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 bool looks_like_idx(InputFile& input);
 
@@ -11,4 +11,4 @@ bool looks_like_idx(InputFile& input);
 /// Labels come from the file beside it that has `labels-idx1` for `images-idx3` in its name.
 DataFile read_idx(InputFile& images, Labels labels);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,9 +3,10 @@
 #include <cstddef>
 
 // Input past these limits is refused before anything is allocated for it.
-namespace hearsay::limits {
+namespace hearsay::internal::limits {
 
 inline constexpr std::size_t features = std::size_t{1} << 24;
+inline constexpr std::size_t columns = std::size_t{1} << 20;
 inline constexpr std::size_t rows = std::size_t{1} << 31;
 inline constexpr std::size_t classes = 1000;
 inline constexpr std::size_t weights = std::size_t{1} << 25;
@@ -14,4 +15,4 @@ inline constexpr std::size_t nodes = 100'000;
 inline constexpr std::size_t edges = std::size_t{1} << 21;
 inline constexpr std::size_t line_bytes = std::size_t{1} << 26;
 
-}  // namespace hearsay::limits
+}  // namespace hearsay::internal::limits

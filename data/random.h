@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Maps 64 random bits to [0, 1).
 constexpr double to_unit_interval(std::uint64_t bits) {
@@ -78,4 +78,4 @@ class Random {
   std::mt19937_64 engine_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

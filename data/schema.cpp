@@ -1,6 +1,8 @@
 #include "data/schema.h"
 
 #include <algorithm>
+#include <bit>
+#include <cmath>
 #include <functional>
 #include <iterator>
 #include <limits>
@@ -8,7 +10,7 @@
 
 #include "data/limits.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Pools two groups of rows (Chan, Golub and LeVeque), which stays exact under a large mean.
@@ -20,9 +22,16 @@ ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
   const double share =
       static_cast<double>(right_rows) / static_cast<double>(left_rows + right_rows);
   const double gap = right.mean - left.mean;
+  const double right_filled = share * right.share;
+  const double filled = (1 - share) * left.share + right_filled;
+  const double part = filled > 0 ? right_filled / filled : 0;
+  const double typical = std::pow(left.typical, 1 - part) * std::pow(right.typical, part);
   return {left.mean + share * gap,
           (1 - share) * left.variance + share * right.variance + share * (1 - share) * gap * gap,
-          std::min(left.min, right.min), std::max(left.max, right.max)};
+          std::min(left.min, right.min),
+          std::max(left.max, right.max),
+          static_cast<float>(filled),
+          static_cast<float>(typical)};
 }
 
 /// Gathers a column's non-zero values. Sums are taken about the first, against cancellation.
@@ -35,6 +44,7 @@ class ColumnSums {
     const double offset = double{value} - first_;
     sum_ += offset;
     squares_ += offset * offset;
+    bits_ += std::bit_cast<std::uint32_t>(std::abs(value));
     min_ = std::min(min_, value);
     max_ = std::max(max_, value);
   }
@@ -45,12 +55,15 @@ class ColumnSums {
     const double count = std::max(count_, 1U);
     const double offset = sum_ / count;
     const double variance = std::max(0.0, squares_ / count - offset * offset);
-    return pool({first_ + offset, variance, min_, max_}, count_, {}, rows - count_);
+    const auto typical =
+        std::bit_cast<float>(static_cast<std::uint32_t>(bits_ / std::max(count_, 1U)));
+    return pool({first_ + offset, variance, min_, max_, 1, typical}, count_, {}, rows - count_);
   }
 
  private:
   double sum_ = 0;
   double squares_ = 0;
+  std::uint64_t bits_ = 0;  ///< A float's bits are nearly its logarithm, and cost nothing.
   float first_ = 0;
   float min_ = 0;
   float max_ = 0;
@@ -63,9 +76,11 @@ void describe_features(const StoredRows& rows, Schema& schema) {
   constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
   std::vector<std::uint32_t> slots(rows.width, unseen);
   std::vector<ColumnSums> sums;
+  const std::vector<float> fills = Recoding(*schema.encoding, *schema.encoding).fills;
   for (std::size_t index = 0; index < rows.size(); ++index) {
     double square_norm = 0;
     rows.for_each(index, [&](FeatureIndex feature, float value) {
+      value = std::isnan(value) ? fills[feature] : value;
       if (value == 0) {
         return;
       }
@@ -112,6 +127,45 @@ class StatisticsCursor {
   std::size_t at_ = 0;
 };
 
+/// The schema of the same rows, once they conform to an encoding that theirs was merged into.
+Schema recoded(const Schema& schema, const SharedEncoding& encoding) {
+  Schema moved = schema;
+  moved.encoding = encoding;
+  if (schema.encoding->columns.empty() || !encoding->conflict.empty()) {
+    return moved;
+  }
+  const Recoding recoding(*schema.encoding, *encoding);
+  std::map<FeatureIndex, ColumnStatistics> statistics;
+  for (std::size_t at = 0; at < schema.features.size(); ++at) {
+    statistics[recoding.features[schema.features[at]]] = schema.statistics[at];
+  }
+  statistics.erase(Recoding::dropped);
+  moved.width = encoding->features();
+  moved.features.clear();
+  moved.statistics.clear();
+  for (const auto& [feature, column] : statistics) {
+    moved.features.push_back(feature);
+    moved.statistics.push_back(column);
+  }
+  for (ClassCount& count : moved.classes) {
+    count.label = recoding.labels.empty() ? count.label
+                                          : recoding.labels[static_cast<std::size_t>(count.label)];
+  }
+  return moved;
+}
+
+bool fits_encoding(const Schema& schema) {
+  const Encoding& encoding = *schema.encoding;
+  const auto is_named = [&](const ClassCount& count) {
+    return count.label >= 0 && count.label < static_cast<double>(encoding.class_names.size()) &&
+           count.label == std::floor(count.label);
+  };
+  return encoding.is_valid() &&
+         (!encoding.conflict.empty() ||
+          ((encoding.columns.empty() || encoding.features() == schema.width) &&
+           (encoding.class_names.empty() || std::ranges::all_of(schema.classes, is_named))));
+}
+
 }  // namespace
 
 bool Schema::is_valid() const {
@@ -123,15 +177,21 @@ bool Schema::is_valid() const {
          (classes.size() <= 2 || classes.size() * width <= limits::weights) &&
          statistics.size() == features.size() && (features.empty() || features.back() < width) &&
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end() &&
-         std::ranges::adjacent_find(classes, out_of_order) == classes.end();
+         std::ranges::adjacent_find(classes, out_of_order) == classes.end() && fits_encoding(*this);
 }
 
 Schema describe(const Dataset& data, Task task) {
   Schema schema;
   schema.rows = data.size();
   schema.width = data.width();
+  schema.encoding = data.encoding;
+  if (task == Task::regression && !data.encoding->spellings.empty()) {
+    Encoding plain = *data.encoding;
+    plain.spellings.clear();
+    schema.encoding = SharedEncoding(std::move(plain));
+  }
   if (const auto* sparse = std::get_if<SparseRows>(&data.rows);
-      sparse != nullptr && data.width() > 0) {
+      sparse != nullptr && data.width() > 0 && data.encoding->columns.empty()) {
     schema.first_index = sparse->first_index;
   }
   schema.shard_sizes = {{schema.rows, 1}};
@@ -154,7 +214,12 @@ Schema merge(const Schema& left, const Schema& right) {
   if (left.first_index && right.first_index && left.first_index != right.first_index) {
     return merge(recounted_from(0, left), recounted_from(0, right));
   }
+  if (left.rows > 0 && right.rows > 0 && left.encoding != right.encoding) {
+    const SharedEncoding encoding = merge(left.encoding, right.encoding);
+    return merge(recoded(left, encoding), recoded(right, encoding));
+  }
   Schema both;
+  both.encoding = (left.rows > 0 ? left : right).encoding;
   both.first_index = left.first_index ? left.first_index : right.first_index;
   both.rows = left.rows + right.rows;
   both.non_zeros = left.non_zeros + right.non_zeros;
@@ -211,4 +276,4 @@ Schema with_every_feature(const Schema& schema) {
   return wide;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

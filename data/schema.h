@@ -6,7 +6,7 @@
 
 #include "data/dataset.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// One column's statistics over all rows; a value that a sparse row leaves out counts as zero.
 struct ColumnStatistics {
@@ -14,9 +14,12 @@ struct ColumnStatistics {
   double variance = 0;
   float min = 0;
   float max = 0;
+  float share = 0;  ///< Of the rows in which it is not zero.
+  float typical =
+      0;  ///< About the geometric mean of its size in those, which outliers hardly move.
 
   bool operator==(const ColumnStatistics&) const = default;
-  void serialize(auto& archive) { archive(mean, variance, min, max); }
+  void serialize(auto& archive) { archive(mean, variance, min, max, share, typical); }
 };
 
 struct ClassCount {
@@ -49,6 +52,7 @@ struct Schema {
   ColumnStatistics label;
   std::vector<ClassCount> classes;  ///< Ascending; empty for regression.
   std::vector<ShardCount> shard_sizes;
+  SharedEncoding encoding;
 
   /// Whether the fields fit each other and the limits. Check a schema that came from a peer.
   [[nodiscard]] bool is_valid() const;
@@ -56,21 +60,23 @@ struct Schema {
   bool operator==(const Schema&) const = default;
   void serialize(auto& archive) {
     archive(rows, non_zeros, width, first_index, largest_square_norm, features, statistics, label,
-            classes, shard_sizes);
+            classes, shard_sizes, encoding);
   }
 };
 
 enum class Task { classification, regression };
 
+/// A gap counts as the mean of its column in these rows.
 Schema describe(const Dataset& data, Task task);
 
 /// The schema of two sets of rows taken together. If either counts its features from 0, both do.
+/// If their columns do not fit, the encoding says why.
 Schema merge(const Schema& left, const Schema& right);
 
-/// The same schema, of rows that have been through recount_from().
+/// The same schema, of rows that count from `first_index` if that is lower.
 Schema recounted_from(FeatureIndex first_index, Schema schema);
 
 /// The same, with the features that are zero in every row listed too.
 Schema with_every_feature(const Schema& schema);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 std::vector<std::vector<RowIndex>> split_rows(std::span<const double> labels, Split split,
                                               std::size_t nodes, std::uint64_t seed) {
@@ -28,4 +28,4 @@ std::vector<std::vector<RowIndex>> split_rows(std::span<const double> labels, Sp
   return shards;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "data/dataset.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The order in which rows are cut into equal blocks.
 enum class Split { shuffled, contiguous, by_label };
@@ -15,4 +15,4 @@ enum class Split { shuffled, contiguous, by_label };
 std::vector<std::vector<RowIndex>> split_rows(std::span<const double> labels, Split split,
                                               std::size_t nodes, std::uint64_t seed);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 constexpr std::size_t longest_host = 255;
@@ -55,4 +55,4 @@ std::string to_string(const Address& address) {
              : fmt::format("[{}]:{}", address.host, address.port);
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

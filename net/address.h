@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 struct Address {
   std::string host;  ///< A name, or an IPv4 or IPv6 address without brackets.
@@ -21,4 +21,4 @@ std::optional<Address> parse_address(std::string_view text,
 
 std::string to_string(const Address& address);
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 using Bytes = std::vector<std::byte>;
 
@@ -18,4 +18,4 @@ class WireError : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

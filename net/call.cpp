@@ -4,7 +4,7 @@
 
 #include <netinet/tcp.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 using asio::ip::tcp;
@@ -98,4 +98,4 @@ void Call::allow(Seconds time) {
   });
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -10,7 +10,7 @@
 #include "net/pause.h"
 #include "net/stream_connection.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 using TcpConnection = StreamConnection<asio::ip::tcp::socket>;
 
@@ -50,4 +50,4 @@ class Call {
   asio::steady_timer deadline_;
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

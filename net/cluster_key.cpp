@@ -4,7 +4,7 @@
 
 #include <openssl/rand.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 ClusterKey ClusterKey::random() {
   ClusterKey key;
@@ -14,4 +14,4 @@ ClusterKey ClusterKey::random() {
   return key;
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// The secret that all the nodes of a cluster share.
 struct ClusterKey {
@@ -20,4 +20,4 @@ struct ClusterKey {
   }
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

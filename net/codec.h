@@ -18,7 +18,7 @@
 // Cereal archives for bytes that cannot be trusted. Cereal's own binary archive allocates whatever
 // length the bytes claim, and accepts any byte as a bool and any trailing bytes. These check all
 // three, and let no NaN or infinity through in either direction. Whoever decodes an enum checks it.
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 static_assert(std::endian::native == std::endian::little, "the wire format is little-endian");
 
@@ -212,6 +212,6 @@ T decode(std::span<const std::byte> bytes) {
   return value;
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net
 
-CEREAL_SETUP_ARCHIVE_TRAITS(hearsay::net::Reader, hearsay::net::Writer)
+CEREAL_SETUP_ARCHIVE_TRAITS(hearsay::internal::net::Reader, hearsay::internal::net::Writer)

@@ -4,7 +4,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 template <Number T, int Order>
 using Array = Eigen::Array<T, Eigen::Dynamic, Eigen::Dynamic, Order>;
@@ -25,4 +25,4 @@ void load(Reader& reader, Array<T, Order>& array) {
   reader.read(std::span(array.data(), static_cast<std::size_t>(array.size())));
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -8,7 +8,7 @@
 
 #include "net/frame.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// Carries frames both ways, in order. Use it only on the thread that runs its io_context.
 class Connection : public std::enable_shared_from_this<Connection> {
@@ -40,4 +40,4 @@ class Connection : public std::enable_shared_from_this<Connection> {
                                             const std::function<void()>* on_bytes) = 0;
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -6,7 +6,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 /// The text may be anyone's.
@@ -40,4 +40,4 @@ std::optional<std::string> first_difference(const std::vector<Fact>& there,
   return std::nullopt;
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// Something that two parties must agree on.
 struct Fact {
@@ -20,4 +20,4 @@ struct Fact {
 std::optional<std::string> first_difference(const std::vector<Fact>& there,
                                             const std::vector<Fact>& here);
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 constexpr std::array<char, 4> magic{'H', 'S', 'A', 'Y'};
@@ -45,4 +45,4 @@ FrameSizes parse_prefix(const Prefix& prefix, FrameSizes limit) {
   return sizes;
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

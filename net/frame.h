@@ -5,7 +5,7 @@
 
 #include "net/bytes.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 inline constexpr std::uint16_t protocol_version = 1;
 
@@ -35,4 +35,4 @@ Prefix make_prefix(const Frame& frame);
 /// Throws WireError for another protocol, another version or a size past `limit`.
 FrameSizes parse_prefix(const Prefix& prefix, FrameSizes limit);
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

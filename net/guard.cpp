@@ -8,7 +8,7 @@
 #include <asio/ssl.hpp>
 #include <fmt/format.h>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 using TlsStream = asio::ssl::stream<asio::ip::tcp::socket>;
@@ -145,4 +145,4 @@ asio::awaitable<void> Guard::secure_incoming(Call& call) const {
   }
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

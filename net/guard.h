@@ -6,7 +6,7 @@
 #include "net/call.h"
 #include "net/cluster_key.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 struct Security {
   std::optional<ClusterKey> key;  ///< Without one, anyone may connect.
@@ -32,4 +32,4 @@ class Guard {
   std::shared_ptr<Tls> tls_;  ///< Null without a key.
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -2,7 +2,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 Frame to_frame(const Greeting& greeting) { return {encode(greeting), nullptr}; }
 
@@ -18,4 +18,4 @@ asio::awaitable<Greeting> hear_greeting(Connection& connection) {
   co_return from_frame(frame);
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

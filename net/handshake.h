@@ -11,7 +11,7 @@
 
 // What the two ends of a call say before it becomes a link. The caller says Hello and is answered
 // with one; then each gives its Admission. Or the caller makes an Inquiry, and gets one frame.
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 using PeerId = std::uint32_t;
 
@@ -66,4 +66,4 @@ Kind expect(Greeting greeting) {
                                                              : "it spoke out of turn");
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -4,7 +4,7 @@
 
 #include "net/pause.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 /// One direction.
@@ -73,4 +73,4 @@ std::array<std::shared_ptr<Connection>, 2> connect_in_memory(
           std::make_shared<MemoryConnection>(there, back)};
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -8,7 +8,7 @@
 #include "net/spawn.h"
 
 // How a mesh carries frames. mesh_calls.cpp has how it gets its connections.
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 Mesh::Mesh(Switchboard& switchboard, Identity own, bool admits_others, Events events)
     : switchboard_(switchboard),
@@ -147,4 +147,4 @@ void Mesh::take(PeerId peer, Link& link, Frame frame) {
   }
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -10,7 +10,7 @@
 
 #include "net/switchboard.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// Keeps one node's connection to each neighbour. While there is none both ends dial, so it is
 /// enough that one can. A new connection replaces the old, which may have been half open. Frames
@@ -101,4 +101,4 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   std::size_t delayed_frames_ = 0;
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -5,7 +5,7 @@
 #include "net/mesh.h"
 
 // How a mesh gets its connections. mesh.cpp has how it carries frames.
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 constexpr Seconds first_retry{0.01};
@@ -151,4 +151,4 @@ void Mesh::remark(Level level, std::string text) {
   }
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -9,7 +9,7 @@
 #include <asio/this_coro.hpp>
 #include <asio/use_awaitable.hpp>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 using Seconds = std::chrono::duration<double>;
 
@@ -39,4 +39,4 @@ class Bell {
   asio::steady_timer timer_;
 };
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

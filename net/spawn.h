@@ -6,7 +6,7 @@
 
 #include <asio/co_spawn.hpp>
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// Starts a coroutine, and keeps `owner` until it ends. What it throws comes out of
 /// io_context::run() instead of being lost.
@@ -20,4 +20,4 @@ inline void spawn(const asio::any_io_executor& executor, asio::awaitable<void> t
                  });
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

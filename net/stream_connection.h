@@ -11,7 +11,7 @@
 
 #include "net/connection.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// Frames over a socket, a pipe or TLS.
 template <class Stream>
@@ -104,4 +104,4 @@ std::shared_ptr<StreamConnection<Stream>> connection_over(Stream stream) {
   return std::make_shared<StreamConnection<Stream>>(std::move(stream));
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

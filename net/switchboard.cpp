@@ -7,7 +7,7 @@
 #include "net/memory_connection.h"
 #include "net/spawn.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 constexpr Seconds time_to_hear_last_word{0.1};
@@ -22,7 +22,7 @@ void Switchboard::listen(asio::ip::tcp::acceptor listener) {
 }
 
 asio::awaitable<std::shared_ptr<Call>> Switchboard::place_call(PeerId to) {
-  if (options_.hosted.contains(to)) {
+  if (options_.links_in_memory && options_.hosted.contains(to)) {
     const auto ends = connect_in_memory(executor_);
     spawn(executor_, answer(std::make_shared<Call>(executor_, ends[0], "this process"), true));
     co_return std::make_shared<Call>(executor_, ends[1], "this process");
@@ -99,7 +99,8 @@ void Switchboard::route(const std::shared_ptr<Call>& call, Greeting greeting, bo
   }
   if (inquiry != nullptr) {
     call->connection().send({{}, std::make_shared<Bytes>(options_.answer_inquiry(hello.to))});
-  } else if (!is_in_memory && options_.hosted.contains(hello.from.node)) {
+  } else if (!is_in_memory && options_.links_in_memory &&
+             options_.hosted.contains(hello.from.node)) {
     throw WireError(fmt::format("two processes claim to be node {}", hello.from.node));
   } else if (const auto line = lines_.find(hello.to); line != lines_.end()) {
     line->second(call, std::move(hello));
@@ -118,4 +119,4 @@ asio::awaitable<Bytes> inquire(const Guard& guard, Address address, PeerId about
   co_return *frame.body;
 }
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -9,11 +9,11 @@
 #include <string>
 #include <vector>
 
+#include "hearsay/basics.h"
 #include "net/guard.h"
 #include "net/handshake.h"
-#include "net/level.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 
 /// A process's way to the other nodes of a job. It takes the calls for all the nodes that the
 /// process hosts and places theirs: over TCP, or in memory between two of them.
@@ -27,6 +27,7 @@ class Switchboard {
     std::vector<Fact> facts;  ///< A peer must have the same.
     Security security;
     bool reaches_all = false;  ///< Every node can dial every other, so one end of a link will do.
+    bool links_in_memory = true;  ///< Between hosted nodes; otherwise they too use TCP.
     std::function<Bytes(PeerId)> answer_inquiry;  ///< May be empty.
     std::function<void(Level, const std::string&)> on_remark = [](Level /*level*/,
                                                                   const std::string& /*text*/) {};
@@ -75,4 +76,4 @@ class Switchboard {
 /// Asks the process at `address` about one of its nodes. Throws WireError or std::system_error.
 asio::awaitable<Bytes> inquire(const Guard& guard, Address address, PeerId about);
 
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -1,4 +1,10 @@
 hearsay_layer(
+  api/conversions.cpp
+  api/jobs.cpp
+  api/models.cpp
+  api/node.cpp
+  api/service_job.cpp
+  api/service_port.cpp
   chaos/audit.cpp
   chaos/scenario.cpp
   chaos/trial.cpp
@@ -10,6 +16,7 @@ hearsay_layer(
   hosts/key_file.cpp
   hosts/listening.cpp
   hosts/metrics_server.cpp
+  hosts/node_files.cpp
   hosts/node_group.cpp
   hosts/node_status.cpp
   hosts/resident.cpp
@@ -19,6 +26,7 @@ hearsay_layer(
   job/given_schema.cpp
   job/job.cpp
   job/job_data.cpp
+  job/job_files.cpp
   job/job_network.cpp
   job/packed_job.cpp
   job/rules.cpp
@@ -29,14 +37,18 @@ hearsay_layer(
   launch/local_cluster.cpp
   launch/machine.cpp
   launch/node_process.cpp
+  launch/threaded_cluster.cpp
   main_group.cpp
   marks.cpp
+  output/encoding_json.cpp
+  output/liblinear.cpp
   output/model_file.cpp
   output/output_directory.cpp
   output/records.cpp
   output/replace_file.cpp
   output/report_page.cpp
   output/schema_file.cpp
+  output/verdict.cpp
   regret.cpp
   remote/launched_host.cpp
   remote/remote_cluster.cpp
@@ -52,6 +64,8 @@ target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
   PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash
     PkgConfig::httplib)
+
+target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 
 # Cereal's own serialisers, which it includes, clash with those of net/codec.h.
 set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

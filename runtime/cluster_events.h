@@ -6,7 +6,7 @@
 
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Why a node that was halted and did not come back was lost.
 inline std::string why_lost(const NodeHalt& halt) {
@@ -48,4 +48,4 @@ struct ClusterEvents {
   }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

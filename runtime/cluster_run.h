@@ -5,7 +5,7 @@
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/cluster_events.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What any host of all a job's nodes is given.
 struct ClusterRun {
@@ -17,4 +17,4 @@ struct ClusterRun {
   std::stop_token interrupt;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

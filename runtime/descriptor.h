@@ -7,7 +7,7 @@
 
 #include <unistd.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Returns a system call's result, or throws std::system_error with `action` if it failed.
 template <class Result>
@@ -41,4 +41,4 @@ class Descriptor {
   int number_ = -1;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "algorithms/rounds/averaging.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 GraphFacts facts_of(const Network& network, std::size_t batch) {
   const Graph& graph = network.graph();
@@ -69,4 +69,4 @@ std::string graph_json(const GraphFacts& facts) {
   return json.dump(2) + '\n';
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 #include "algorithms/graph/network.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What the papers' theory needs to know of a network.
 struct GraphFacts {
@@ -38,4 +38,4 @@ GraphFacts facts_of(const Network& network, std::size_t batch);
 
 std::string graph_json(const GraphFacts& facts);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

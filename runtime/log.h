@@ -1,27 +1,19 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 #include <string>
 #include <utility>
 
-#include "actors/protocol/reports.h"
+#include "hearsay/basics.h"
 
-namespace hearsay {
-
-struct LogRecord {
-  Level level = Level::info;
-  std::string text;
-  std::optional<NodeId> node;  ///< That it is about.
-  std::string host;            ///< That it came from, if another.
-};
+namespace hearsay::internal {
 
 /// Where remarks go. By default, nowhere.
 struct Log {
-  std::function<void(LogRecord)> write = [](const LogRecord& /*record*/) {};
+  std::function<void(const LogRecord&)> write = [](const LogRecord& /*record*/) {};
 
-  void operator()(LogRecord record) const { write(std::move(record)); }
+  void operator()(const LogRecord& record) const { write(record); }
   void warn(std::string text) const { write({Level::warning, std::move(text)}); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <tuple>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// The nodes that `first` was in touch with, directly or not. Marks them in `seen`.
@@ -55,4 +55,4 @@ std::vector<NodeId> outside_main_group(const std::vector<NodeOutcome>& outcomes)
   return outside;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

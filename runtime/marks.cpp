@@ -4,10 +4,12 @@
 #include <cmath>
 #include <numeric>
 
+#include "actors/learner/learner.h"
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/objective.h"
+#include "hearsay/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 double loss_sum_of(const Model& model, const JobData& data) {
@@ -31,11 +33,8 @@ Dataset sample_rows(const JobData& data, const Model& model) {
       chosen.push_back(static_cast<RowIndex>(next));
     }
     next -= shard.size();
-    Dataset part = shard.select(chosen);
-    if (auto rows = refitted_to(model, part)) {
-      part.rows = std::move(*rows);
-    }
-    sample.append(part);
+    const Dataset part = shard.select(chosen);
+    sample.append(refitted_to(model, part).value_or(part));
   }
   densify_if_smaller(sample.rows);
   return sample;
@@ -50,6 +49,20 @@ double score_norm(const Matrix& parameters, const Dataset& sample) {
   return std::sqrt(scores.cast<double>().square().sum());
 }
 
+double term_sum_of(const hearsay::Objective& custom, const Model& model, const JobData& data) {
+  double sum = 0;
+  try {
+    for (const Dataset& shard : data.shards) {
+      for (const double node : shard.labels) {
+        sum += evaluate(custom, static_cast<NodeId>(node), model.parameters, nullptr);
+      }
+    }
+  } catch (...) {
+    throw ObjectiveFailed(explain_failure(std::current_exception()).cause);
+  }
+  return sum;
+}
+
 }  // namespace
 
 void Marks::add(const Marks& other) {
@@ -61,12 +74,19 @@ void Marks::add(const Marks& other) {
 
 Marks mark(const Job& job, const JobData& data, const Model& model,
            const std::vector<NodeOutcome>& outcomes) {
-  Marks marks{data.rows, loss_sum_of(model, data), loss_sum_of(untrained(job, model), data)};
+  const auto& custom = job.model.custom;
+  const auto sum_of = [&](const Model& marked) {
+    return custom ? term_sum_of(*custom, marked, data) : loss_sum_of(marked, data);
+  };
+  Marks marks{data.rows, sum_of(model), sum_of(untrained(job, model))};
   const Dataset sample = sample_rows(data, model);
-  const double model_norm = std::max(score_norm(model.parameters, sample), 1e-30);
+  const auto norm_of = [&](const Matrix& parameters) {
+    return custom ? parameters.matrix().norm() : score_norm(parameters, sample);
+  };
+  const double model_norm = std::max(norm_of(model.parameters), custom ? custom->distance : 1e-30);
   for (const NodeOutcome& outcome : outcomes) {
     if (outcome.model && !outcome.is_lost()) {
-      const double distance = score_norm(outcome.model->parameters - model.parameters, sample);
+      const double distance = norm_of(outcome.model->parameters - model.parameters);
       marks.disagreement = std::max(marks.disagreement, distance / model_norm);
     }
   }
@@ -79,4 +99,4 @@ Model untrained(const Job& job, Model like) {
   return like;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include "algorithms/rounds/local_problem.h"
 #include "runtime/job/job_network.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// The training rows; or for streams, the rows that were predicted, as many as fit in memory.
@@ -58,4 +58,4 @@ std::optional<Regret> measure_regret(const Job& job, const JobData& data,
   return interrupt.stop_requested() ? std::nullopt : std::optional(regret);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

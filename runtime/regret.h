@@ -8,7 +8,7 @@
 #include "algorithms/model/model.h"
 #include "runtime/job/job_data.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How much more an online learner lost than the best fixed model would have, on the same rows.
 struct Regret {
@@ -27,4 +27,4 @@ std::optional<Regret> measure_regret(const Job& job, const JobData& data,
                                      const std::vector<Predicted>& by_node, const Model& learned,
                                      const std::stop_token& interrupt);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

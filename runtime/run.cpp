@@ -4,13 +4,14 @@
 #include <chrono>
 
 #include "runtime/launch/local_cluster.h"
+#include "runtime/launch/threaded_cluster.h"
 #include "runtime/output/model_file.h"
 #include "runtime/output/records.h"
 #include "runtime/output/report_page.h"
 #include "runtime/run_log.h"
 #include "runtime/simulation/simulated_cluster.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// A job that has no model leaves an earlier job's models alone.
@@ -38,8 +39,12 @@ void remove_checkpoints(const OutputDirectory& out) {
 }  // namespace
 
 JobData prepare(Host host, const Job& job) {
-  if (host == Host::processes) {
+  if (host != Host::simulator) {
     check_fits_machine(job);
+  }
+  if (host == Host::processes && (job.model.custom || job.algorithm.users_own)) {
+    throw InputError(
+        "another program cannot run this one's objective or algorithm; leave `program` empty");
   }
   JobData data = load_job_data(job);
   if (host == Host::simulator) {
@@ -64,8 +69,9 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
     return mark(job, data, model, outcomes);
   };
   Summary summary;
-  if (host == Host::processes) {
-    auto outcomes = run_local_cluster(cluster);
+  if (host != Host::simulator) {
+    auto outcomes = host == Host::processes ? run_local_cluster(cluster, options.program)
+                                            : run_threaded_cluster(cluster);
     summary = summarise(job, data, std::move(outcomes), log.latest(), examiner);
   } else {
     const auto start = std::chrono::steady_clock::now();
@@ -78,7 +84,8 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
   if (summary.status == Status::diverged && options.resume_points.empty()) {
     remove_checkpoints(out);
   }
-  if (summary.model && std::ranges::any_of(summary.predicted, &Predicted::rows)) {
+  if (summary.model && !job.model.custom &&
+      std::ranges::any_of(summary.predicted, &Predicted::rows)) {
     summary.regret =
         measure_regret(job, data, summary.predicted, *summary.model, options.interrupt);
   }
@@ -88,9 +95,12 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
 
 void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
                    const OutputDirectory& out) {
+  if (!out.is_somewhere()) {
+    return;
+  }
   write_models(summary, out);
   out.write("report.html", report_page(summary, job, curves));
   out.write("summary.json", summary_json(summary, job));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,15 +12,7 @@
 #include "runtime/output/report_page.h"
 #include "runtime/summary.h"
 
-namespace hearsay {
-
-/// The whole network's progress, as far as the launcher has heard.
-struct Progress {
-  double seconds = 0;
-  double fraction_spent = 0;
-  double epochs = 0;
-  std::optional<double> loss;  ///< On recent rows, each scored before it was learned from.
-};
+namespace hearsay::internal {
 
 struct RunOptions {
   std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
@@ -29,14 +21,11 @@ struct RunOptions {
   std::stop_token interrupt;
   /// Empty for a job that does not resume, which removes any checkpoints that it finds.
   ResumePoints resume_points;
+  std::filesystem::path program;  ///< For Host::processes: see runtime/launch/node_process.h.
 };
 
-enum class Host {
-  /// One for each node, on this machine. They are copies of the calling program: see
-  /// runtime/launch/node_process.h.
-  processes,
-  simulator,
-};
+/// What runs the nodes, on this machine.
+enum class Host { processes, threads, simulator };
 
 /// Loads the job's data, and checks that the host can run it. Throws InputError.
 JobData prepare(Host host, const Job& job);
@@ -50,4 +39,4 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
 void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
                    const OutputDirectory& out);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

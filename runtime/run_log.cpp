@@ -6,7 +6,7 @@
 
 #include "runtime/output/records.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options)
     : data_(data),
@@ -81,7 +81,7 @@ void RunLog::write_latest(NodeId id) {
 
 // A simulation's nodes can say in a moment what real ones say in hours, so this is by the wall
 // clock.
-void RunLog::say(LogRecord record) {
+void RunLog::say(const LogRecord& record) {
   constexpr std::size_t most_in_a_minute = 100;
   if (const auto now = std::chrono::steady_clock::now(); now >= quota_renewed_at_) {
     quota_renewed_at_ = now + std::chrono::minutes(1);
@@ -89,7 +89,7 @@ void RunLog::say(LogRecord record) {
   }
   std::size_t& said = said_.at(static_cast<std::size_t>(record.level));
   if (++said <= most_in_a_minute) {
-    options_.log(std::move(record));
+    options_.log(record);
   } else if (said == most_in_a_minute + 1) {
     options_.log({record.level, "further remarks from the nodes are left out for a minute"});
   }
@@ -115,4 +115,4 @@ Progress RunLog::combined() const {
   return all;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "runtime/output/report_page.h"
 #include "runtime/run.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Follows a job while it runs: writes the pid files and the metrics, and passes on progress and
 /// warnings. What it keeps and says is bounded, however long the job or large the network.
@@ -35,7 +35,7 @@ class RunLog {
   void on_halt(NodeId id, const NodeHalt& halt);
   void on_end(NodeId id);
   void write_latest(NodeId id);
-  void say(LogRecord record);
+  void say(const LogRecord& record);
   [[nodiscard]] Progress combined() const;
 
   const JobData& data_;
@@ -50,4 +50,4 @@ class RunLog {
   std::chrono::steady_clock::time_point quota_renewed_at_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,7 +12,7 @@
 #include "runtime/cluster_events.h"
 #include "runtime/main_group.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 // Numbers can blow up and still be finite.
@@ -37,9 +37,12 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   double began = std::numeric_limits<double>::infinity();
   double ended = -began;
   for (NodeId id = 0; const NodeOutcome& outcome : outcomes) {
+    NodeSummary& node = summary.nodes[id];
+    std::tie(node.status, node.cause, node.has_left, node.missed) =
+        std::tuple(status_of(outcome.reason), outcome.cause, outcome.has_left, outcome.missed);
     if (outcome.is_lost()) {
       summary.lost_nodes.push_back(id);
-      summary.nodes[id].why_lost = why_lost(outcome);
+      node.why_lost = why_lost(outcome);
     } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
       note_reason(id, outcome, summary);
     }
@@ -52,7 +55,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   summary.train_seconds = std::max(0.0, ended - began);
   if (summary.lost_nodes.size() == outcomes.size()) {
     summary.status = Status::failed;
-    summary.cause = "every node was lost";
+    summary.cause = "every node was lost; node 0: " + summary.nodes.front().why_lost;
   } else if (summary.status != Status::diverged &&
              std::ranges::none_of(outcomes,
                                   [](const auto& node) { return node.model.has_value(); })) {
@@ -121,14 +124,24 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   const Examiner& examine, Summary& summary) {
   Model model = mean_model(outcomes, summary);
-  const Marks marks = examine(model, outcomes);
+  Marks marks;
+  try {
+    marks = examine(model, outcomes);
+  } catch (const ObjectiveFailed& error) {
+    summary.status = Status::failed;
+    summary.cause = error.what();
+    return;
+  }
   const auto rows = std::max(1.0, static_cast<double>(marks.rows));
   summary.marked_rows = marks.rows;
   summary.disagreement = marks.disagreement;
   summary.objective = marks.loss_sum / rows + penalty(job.model, model.parameters);
   summary.untrained_objective =
       marks.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
-  if (marks.rows > 0 && !(summary.objective <= diverged_above * summary.untrained_objective)) {
+  // A custom objective may be zero, or below it.
+  const double most = job.model.custom ? std::numeric_limits<double>::max()
+                                       : diverged_above * summary.untrained_objective;
+  if (marks.rows > 0 && !(summary.objective <= most)) {
     summary.status = Status::diverged;
     summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
                                 summary.untrained_objective, summary.objective);
@@ -204,7 +217,7 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   read_outcomes(outcomes, summary);
   list_missing_data(data, outcomes, summary);
   read_findings(outcomes, summary);
-  if (find_algorithm(job.algorithm.name).traits.passes_one_model) {
+  if (find_algorithm(job.algorithm).traits.passes_one_model) {
     for (NodeId id = 0; id < outcomes.size(); ++id) {
       if (outcomes[id].findings.rounds < summary.rounds && !is_cut_off(id, summary)) {
         outcomes[id].model.reset();
@@ -217,4 +230,4 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   return summary;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

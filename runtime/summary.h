@@ -13,9 +13,7 @@
 #include "runtime/marks.h"
 #include "runtime/regret.h"
 
-namespace hearsay {
-
-enum class Status { finished, interrupted, stalled, diverged, failed };
+namespace hearsay::internal {
 
 constexpr std::string_view name_of(Status status) {
   return std::to_array<std::string_view>(
@@ -27,7 +25,11 @@ struct NodeSummary {
   std::optional<Model> model;
   std::optional<Score> test;
   NodeProgress progress;  ///< The last that was heard.
-  std::string why_lost;   ///< Empty unless the node was lost.
+  Status status = Status::finished;
+  std::string cause;
+  bool has_left = false;
+  std::vector<Absence> missed;
+  std::string why_lost;  ///< Empty unless the node was lost.
 };
 
 /// A node's rows, which the job's model did not learn from after some time.
@@ -100,4 +102,4 @@ inline std::string_view status_name(const NodeOutcome& outcome) {
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                   const std::vector<NodeProgress>& progress, const Examiner& examine);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

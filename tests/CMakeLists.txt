@@ -42,3 +42,16 @@ foreach(scenario Partition LostConnection Mpirun)
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/hosts/run $<TARGET_FILE:hearsay> ${scenario})
   set_tests_properties(Namespaces.${scenario} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300 PROCESSORS 2)
 endforeach()
+
+add_test(NAME Examples.LocateSource COMMAND locate_source)
+set_tests_properties(Examples.LocateSource PROPERTIES PASS_REGULAR_EXPRESSION "is at +30 +-40" TIMEOUT 120)
+add_test(NAME Examples.GossipSgd COMMAND gossip_sgd)
+set_tests_properties(Examples.GossipSgd PROPERTIES
+  PASS_REGULAR_EXPRESSION "objective  0\\.13.*objective  0\\.13" TIMEOUT 120)
+
+# A sanitized library can be linked only into a sanitized program.
+if(NOT HEARSAY_SANITIZE)
+  add_test(NAME Examples.InstalledService
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/service/installed ${PROJECT_BINARY_DIR})
+  set_tests_properties(Examples.InstalledService PROPERTIES TIMEOUT 300)
+endif()

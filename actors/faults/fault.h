@@ -7,7 +7,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class FaultKind : std::uint8_t {
   // Of frames:
@@ -61,4 +61,4 @@ inline bool may_restart(const FaultPlan& plan, NodeId node) {
   });
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 bool is_cut(const Fault& partition, Edge link) {
@@ -128,4 +128,4 @@ bool Injector::hits_link(const Fault& fault, NodeId to) const {
 
 double Injector::draw() { return to_unit_interval(shared_bits(~seed_, ++draws_, id_)); }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -9,7 +9,7 @@
 #include "actors/faults/fault.h"
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What a fault plan means for one node. Every host has only to hold a frame back, stretch a turn
 /// or halt the node when it is told to, so a plan means the same in all of them.
@@ -54,4 +54,4 @@ class Injector {
   std::array<Time, 2> delays_{};
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,33 +8,34 @@
 #include "net/mesh.h"
 
 // These messages never leave the process, so CAF need not know how to serialise them.
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Begin)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Begun)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::TakeTurn)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::TurnTaken)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Deliver)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Delivered)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Finish)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Finished)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Save)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Saved)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Regroup)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Regrouped)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::PeerChanged)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::PeerNoted)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Store)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Stored)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkBusy)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LearnerFailed)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Interrupt)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::Leave)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkUp)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::LinkDown)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::FrameArrived)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::TimerFired)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::net::Mesh::Ticket)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Begin)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Begun)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TakeTurn)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TurnTaken)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Deliver)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Delivered)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finish)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finished)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Save)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Saved)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regroup)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regrouped)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::PeerChanged)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::PeerNoted)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Store)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Stored)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkBusy)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LearnerFailed)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Interrupt)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Leave)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Nudge)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkUp)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkDown)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::FrameArrived)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TimerFired)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::net::Mesh::Ticket)
 
-namespace hearsay {
+namespace hearsay::internal {
 
 using Wake = caf::atom_constant<caf::atom("wake")>;
 
@@ -47,11 +48,11 @@ using LearnerHandle = caf::typed_actor<
 using WriterHandle = caf::typed_actor<caf::replies_to<Store>::with<Stored>>;
 
 using NodeHandle =
-    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>, caf::reacts_to<LinkUp>,
-                     caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
+    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>, caf::reacts_to<Nudge>,
+                     caf::reacts_to<LinkUp>, caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
                      caf::reacts_to<FrameArrived, net::Mesh::Ticket>, caf::reacts_to<TimerFired>,
                      caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
                      caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
                      caf::reacts_to<PeerNoted>, caf::reacts_to<Finished>, caf::reacts_to<Wake>>;
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

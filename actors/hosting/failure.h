@@ -9,7 +9,7 @@
 #include "actors/learner/learner.h"
 
 // An exception ends the actor that threw it. These carry its cause to whoever monitors that actor.
-namespace hearsay {
+namespace hearsay::internal {
 
 inline caf::error to_exit_reason(const std::exception_ptr& exception) {
   return {1, caf::atom("hearsay"), caf::make_message(explain_failure(exception))};
@@ -22,4 +22,4 @@ inline LearnerFailed from_exit_reason(const caf::error& reason) {
   return {false, "an actor ended unexpectedly: " + to_string(reason)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

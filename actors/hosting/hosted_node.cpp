@@ -9,7 +9,7 @@
 
 #include "actors/hosting/node_actor.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 std::uint64_t new_incarnation() {
@@ -117,4 +117,6 @@ void HostedNode::interrupt() { actors_->tell(Interrupt{}); }
 
 void HostedNode::leave() { actors_->tell(Leave{}); }
 
-}  // namespace hearsay
+void HostedNode::nudge() { actors_->tell(Nudge{}); }
+
+}  // namespace hearsay::internal

@@ -12,7 +12,7 @@
 #include "actors/protocol/reports.h"
 #include "net/switchboard.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node that runs for real: CAF actors for its protocol and its learner, and links to its
 /// neighbours through a switchboard. Make and destroy it on the switchboard's thread.
@@ -50,9 +50,12 @@ class HostedNode {
   /// Writes a checkpoint and ends with a model. The other nodes go on.
   void leave();
 
+  /// Says that rows have come.
+  void nudge();
+
  private:
   class Actors;
   std::unique_ptr<Actors> actors_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

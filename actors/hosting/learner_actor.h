@@ -11,7 +11,7 @@
 #include "actors/hosting/failure.h"
 #include "actors/learner/learner.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Gives a Learner a mailbox. However long it computes, it holds up nothing else.
 class LearnerActor : public LearnerHandle::base {
@@ -56,4 +56,4 @@ class LearnerActor : public LearnerHandle::base {
   bool shares_core_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -15,7 +15,7 @@
 #include "algorithms/model/loss.h"
 #include "net/mesh.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Room for 16 floats a weight, which is more than any message or schema takes.
 inline std::size_t largest_body_for(const Schema& schema) {
@@ -62,6 +62,7 @@ class NodeActor : public NodeHandle::base {
     return {
         pass_on<Interrupt>(),
         pass_on<Leave>(),
+        pass_on<Nudge>(),
         pass_on<LinkUp>(),
         pass_on<LinkDown>(),
         pass_on<LinkBusy>(),
@@ -99,7 +100,8 @@ class NodeActor : public NodeHandle::base {
       return;
     }
     const bool may_change_condition = !ticket && !std::holds_alternative<TurnTaken>(event) &&
-                                      !std::holds_alternative<Delivered>(event);
+                                      !std::holds_alternative<Delivered>(event) &&
+                                      !std::holds_alternative<Nudge>(event);
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
     effects_.clear();
     parts_.logic->handle(std::move(event), now, effects_);
@@ -167,4 +169,4 @@ class NodeActor : public NodeHandle::base {
   std::vector<std::pair<Event, net::Mesh::Ticket>> held_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

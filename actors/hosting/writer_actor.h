@@ -8,7 +8,7 @@
 
 #include "actors/hosting/actor_types.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Writes checkpoints. It has a thread of its own, so a slow disk holds up nothing else.
 class WriterActor : public WriterHandle::base {
@@ -34,4 +34,4 @@ class WriterActor : public WriterHandle::base {
   Write write_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 LearnerFailed explain_failure(const std::exception_ptr& failure) {
   try {
@@ -22,4 +22,4 @@ LearnerFailed explain_failure(const std::exception_ptr& failure) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

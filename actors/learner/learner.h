@@ -4,7 +4,7 @@
 
 #include "actors/learner/messages.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The half of a node that holds its rows and computes: any algorithm, behind encoded messages.
 /// It does no I/O. Begin comes first, only Save may follow Finish, and nothing an exception.
@@ -27,4 +27,4 @@ class Learner {
 /// Explains an exception from a learner.
 LearnerFailed explain_failure(const std::exception_ptr& failure);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

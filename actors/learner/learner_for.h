@@ -7,7 +7,7 @@
 #include "actors/learner/learner.h"
 #include "net/codec_eigen.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Turns an algorithm's typed handlers into a Learner.
 template <Algorithm Method>
@@ -17,7 +17,7 @@ class LearnerFor final : public Learner {
 
   Begun handle(const Begin& begin) override {
     schema_ = schema_to_train(setup_, begin.schema);
-    recount_from(schema_->first_index.value_or(1), shard_.rows);
+    conform(schema_->first_index.value_or(1), schema_->encoding, shard_);
     method_ = std::make_unique<Method>(setup_, std::move(shard_), *schema_);
     if (begin.state) {
       StateKeeper::load(*method_, *begin.state);
@@ -29,6 +29,7 @@ class LearnerFor final : public Learner {
     }
     Plan plan = method_->plan();
     plan.regroups = regroups;
+    is_fed_ = plan.is_fed;
     return {plan, method_->standing()};
   }
 
@@ -36,10 +37,13 @@ class LearnerFor final : public Learner {
     if constexpr (requires { method_->miss_rows(request.missed_rows); }) {
       method_->miss_rows(request.missed_rows);
     }
+    if constexpr (requires { method_->set_time(request.seconds); }) {
+      method_->set_time(request.seconds);
+    }
     Turn turn;
     Reaction reaction = react(std::nullopt, [&](Outbox<Message>& outbox) {
       // A message may have ended its work since the turn was asked for.
-      if (method_->standing().activity == Activity::ready) {
+      if (is_fed_ || method_->standing().activity == Activity::ready) {
         turn = method_->take_turn(outbox);
       }
     });
@@ -74,7 +78,7 @@ class LearnerFor final : public Learner {
     if constexpr (requires { method_->on_peer(change.peer, change.news); }) {
       method_->on_peer(change.peer, change.news);
     }
-    return {change};
+    return {change, method_->standing()};
   }
 
   Finished handle(const Finish& /*finish*/) override {
@@ -130,6 +134,7 @@ class LearnerFor final : public Learner {
   Dataset shard_;
   std::shared_ptr<const Schema> schema_;
   std::unique_ptr<Method> method_;
+  bool is_fed_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 #include "net/bytes.h"
 
 // What a node's protocol asks of its learner, each with the answer below it.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// An algorithm's message, encoded.
 struct Outgoing {
@@ -43,6 +43,7 @@ struct Begun {
 struct TakeTurn {
   std::uint64_t missed_rows = 0;  ///< See Plan::misses_rows.
   double slowdown = 1;            ///< For the host: a fault makes the turn this many times longer.
+  double seconds = 0;             ///< On the job's clock.
 };
 struct TurnTaken {
   Turn turn;
@@ -85,7 +86,9 @@ struct PeerChanged {
   NodeId peer = 0;
   PeerNews news = PeerNews::away;
 };
-struct PeerNoted : PeerChanged {};
+struct PeerNoted : PeerChanged {
+  Standing standing;
+};
 
 /// Comes in place of any answer, and is the last.
 struct LearnerFailed {
@@ -93,4 +96,4 @@ struct LearnerFailed {
   std::string cause;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -14,8 +14,10 @@
 #include "algorithms/methods/samd.h"
 #include "algorithms/methods/solo.h"
 #include "algorithms/methods/tree_delayed.h"
+#include "algorithms/methods/users_own.h"
+#include "algorithms/online/online_gossip.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 template <Algorithm Method>
@@ -60,18 +62,23 @@ std::vector<std::string_view> algorithm_names() {
   return names;
 }
 
-const Registration& find_algorithm(std::string_view name) {
+const Registration& find_algorithm(const AlgorithmOptions& options) {
+  static constexpr Registration live = entry<OnlineGossip>("");
+  static constexpr Registration users_own = entry<UsersOwn>("");
+  if (options.is_live || options.users_own) {
+    return options.is_live ? live : users_own;
+  }
   for (const Registration& registration : registry) {
-    if (registration.name == name) {
+    if (registration.name == options.name) {
       return registration;
     }
   }
-  throw std::invalid_argument("no algorithm is called " + std::string(name));
+  throw std::invalid_argument("no algorithm is called " + options.name);
 }
 
 std::unique_ptr<Learner> make_learner(NodeSetup setup, Dataset shard) {
-  const Registration& registration = find_algorithm(setup.algorithm.name);
+  const Registration& registration = find_algorithm(setup.algorithm);
   return registration.make(std::move(setup), std::move(shard));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "actors/learner/learner.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// An algorithm, by the name that jobs give it.
 struct Registration {
@@ -18,10 +18,10 @@ struct Registration {
 
 std::vector<std::string_view> algorithm_names();
 
-/// Throws std::invalid_argument unless the name is one of algorithm_names().
-const Registration& find_algorithm(std::string_view name);
+/// Throws std::invalid_argument for a name that is needed, and not one of algorithm_names().
+const Registration& find_algorithm(const AlgorithmOptions& options);
 
-/// The learner for `setup.algorithm.name`.
+/// The learner for `setup.algorithm`.
 std::unique_ptr<Learner> make_learner(NodeSetup setup, Dataset shard);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 std::vector<NodeId> Bridging::pulse() {
   const bool is_anchored =
@@ -59,4 +59,4 @@ std::vector<NodeId> Bridging::candidates() const {
   return nodes;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

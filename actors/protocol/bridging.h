@@ -4,7 +4,7 @@
 
 #include "actors/protocol/links.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Links around the gaps that lost nodes leave.
 ///
@@ -34,4 +34,4 @@ class Bridging {
   std::size_t pulses_adrift_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

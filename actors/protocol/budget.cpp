@@ -5,7 +5,7 @@
 
 #include "net/bytes.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Budget::Budget(const StopOptions& options, NodeId id, NodeId nodes)
     : options_(options), id_(id), nodes_(nodes) {}
@@ -91,4 +91,4 @@ double Budget::fraction_spent(double seconds) const {
                    options_.seconds ? seconds / *options_.seconds : 0});
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "algorithms/algorithm.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 struct Work {
   std::uint64_t rows = 0;
@@ -65,4 +65,4 @@ class Budget {
   double tallied_steps_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Packet Channel::send(Letter letter) {
   unacknowledged_.push_back(letter);
@@ -83,4 +83,4 @@ Packet Channel::wrap(std::uint64_t number, Letter letter) {
           std::move(letter)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "net/bytes.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class Topic : std::uint8_t {
   // Of letters:
@@ -107,4 +107,4 @@ class Channel {
   bool owes_answer_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "algorithms/state.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// All that a node needs to go on after its process has ended. It is stored as it is serialised, so
 /// a change here or in any of its parts needs a new format: see runtime/checkpoints.
@@ -29,4 +29,4 @@ struct Origin {
   std::optional<double> restarted_at;  ///< The job's time, if the job is known to be running.
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Keeps one checkpoint at a time on its way from the learner to the disk, so a slow disk costs
 /// checkpoints and not memory. A request meanwhile is remembered, since it may be the last.
@@ -23,4 +23,4 @@ class Checkpointing {
   bool is_wanted_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class Stage : std::uint8_t { loading, waiting, training, holding, halted, ending, ended };
 
@@ -26,4 +26,4 @@ struct Condition {
   void serialize(auto& archive) { archive(stage, peers); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

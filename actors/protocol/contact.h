@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Whether a link works in both directions. It counts the node's own pulses and not seconds, so a
 /// node that was frozen does not wake to find all its neighbours dead.
@@ -54,4 +54,4 @@ class Contact {
   bool is_lost_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,7 +12,7 @@
 #include "net/frame.h"
 
 // Everything that can happen to a node, and everything that it can ask its host to do.
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class Timer : std::uint8_t {
   remind,
@@ -22,6 +22,7 @@ enum class Timer : std::uint8_t {
   report,
   rest,
   turn,
+  nudge,
   time_limit,
   checkpoint,
   halt,
@@ -35,6 +36,8 @@ struct Start {};
 struct Interrupt {};
 /// Takes this node out of a job that goes on.
 struct Leave {};
+/// Rows have come for a learner that is fed.
+struct Nudge {};
 struct LinkUp {
   NodeId peer = 0;
   std::uint64_t incarnation = 0;
@@ -59,7 +62,7 @@ struct Stored {
 
 using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired,
                            Stored, Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted,
-                           Finished, LearnerFailed, Leave>;
+                           Finished, LearnerFailed, Leave, Nudge>;
 
 struct Transmit {
   NodeId to = 0;
@@ -91,4 +94,4 @@ using LearnerRequest = std::variant<Begin, TakeTurn, Deliver, Save, Regroup, Pee
 using Effect =
     std::variant<Transmit, Connect, Disconnect, SetTimer, Store, LearnerRequest, NodeReport>;
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

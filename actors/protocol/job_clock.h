@@ -5,7 +5,7 @@
 
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The seconds since training began, on whichever node began first. A node moves its clock forward
 /// to any that it hears of, so one that starts late or restarts keeps the job's time, and the
@@ -34,4 +34,4 @@ class JobClock {
   bool exposed_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

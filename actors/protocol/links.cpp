@@ -8,7 +8,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::uint64_t pulses_between_schemas = 10;
@@ -138,7 +138,7 @@ void Links::discard_backlog_of_rounds() {
 // No turn starts while there is a backlog, so only handlers can lengthen it. The most that one
 // sends unprompted is a tree's pipeline, which holds two points for each level above.
 void Links::allow_for_depth(std::uint32_t depth) {
-  longest_backlog_ = std::max(longest_backlog_, Channel::window + std::size_t{2} * depth);
+  allow_backlog(Channel::window + std::size_t{2} * depth);
 }
 
 Topic Links::receive(Link& link, const net::Frame& frame) {
@@ -278,4 +278,4 @@ void Links::transmit(const Link& link, Packet packet) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,7 +12,7 @@
 #include "actors/protocol/events.h"
 #include "actors/protocol/job_clock.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The head of every frame between two nodes after the handshake.
 struct Envelope {
@@ -48,6 +48,7 @@ struct Link {
 
   [[nodiscard]] bool works() const { return !contact.is_lost(); }
   [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
+  [[nodiscard]] bool is_congested() const { return works() && !backlog.empty(); }
   [[nodiscard]] Reach reach() const;
   [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
 };
@@ -100,6 +101,9 @@ class Links {
 
   /// Makes room for the pipeline of a tree in which this node is so deep.
   void allow_for_depth(std::uint32_t depth);
+  void allow_backlog(std::size_t letters) {
+    longest_backlog_ = std::max(longest_backlog_, letters);
+  }
 
   /// Returns the frame's topic. Throws net::WireError.
   Topic receive(Link& link, const net::Frame& frame);
@@ -148,4 +152,4 @@ class Links {
   Traffic sent_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

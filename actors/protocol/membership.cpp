@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 NodeRemark news_of(const Link& link, double seconds) {
@@ -164,4 +164,4 @@ bool Membership::patience_is_over() const {
   return pulses_short_ >= patience * Contact::lost_after;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

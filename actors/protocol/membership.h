@@ -9,7 +9,7 @@
 #include "actors/protocol/node_policy.h"
 #include "actors/protocol/regrouping.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Keeps the learner working with the nodes that can be reached. A method that waits for nobody is
 /// merely told who comes and goes. One that works in rounds is stopped and regrouped.
@@ -74,4 +74,4 @@ class Membership {
   int pulses_regrouping_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

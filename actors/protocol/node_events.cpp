@@ -6,10 +6,11 @@
 #include "actors/protocol/node_logic.h"
 
 // What a node does about each event and letter. node_logic.cpp has the transitions that follow.
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr int most_letters_with_learner = 4;
+constexpr std::size_t longest_free_backlog = 1024;
 
 }  // namespace
 
@@ -24,7 +25,9 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 }
 
 void NodeLogic::on(const Start& /*start*/) {
-  if (policy_.schema && !origin_.checkpoint) {
+  if (setup_.live) {
+    timers_.set(Timer::remind, Time(0));  // Its method tells for itself whether it is behind.
+  } else if (policy_.schema && !origin_.checkpoint) {
     timers_.set(Timer::remind, first_look);
   } else {
     timers_.set(Timer::remind, std::min(remind_after, policy_.wait / 2) + time_for_schema());
@@ -53,6 +56,8 @@ void NodeLogic::on(const Leave& /*leave*/) {
     leave();
   }
 }
+
+void NodeLogic::on(const Nudge& /*nudge*/) { is_nudged_ = true; }
 
 void NodeLogic::on(const LinkUp& up) {
   Link& link = links_.add(up.peer);
@@ -129,6 +134,9 @@ void NodeLogic::on(const TimerFired& fired) {
         effects_.emplace_back(booked_turn_);
       }
       break;
+    case Timer::nudge:
+      is_nudged_ = true;
+      break;
     case Timer::time_limit:
       parting_.stop(StopReason::budget_spent);
       break;
@@ -174,6 +182,9 @@ void NodeLogic::on(const Begun& begun) {
   budget_.open(agreement_.agreed()->rows, plan_);
   if (checkpoint) {
     budget_.restore(checkpoint->work, checkpoint->tally);
+  }
+  if (plan_.sends_freely) {
+    links_.allow_backlog(longest_free_backlog);
   }
   pacer_.ration(budget_.turns_each(plan_.turn_rows));
   if (setup_.stop.seconds) {
@@ -238,6 +249,7 @@ void NodeLogic::on(const Regrouped& regrouped) {
 
 void NodeLogic::on(const PeerNoted& noted) {
   links_.to(noted.peer).unnoted_restarts -= noted.news == PeerNews::restarted ? 1 : 0;
+  standing_ = noted.standing;
 }
 
 void NodeLogic::on(Finished& finished) {
@@ -313,4 +325,4 @@ void NodeLogic::send(const SchemaAgreement::Letters& letters) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

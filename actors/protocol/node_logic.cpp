@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 
 // A node's transitions. node_events.cpp has what it does about each event.
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 double starting_seconds(const Origin& origin) {
@@ -17,10 +17,13 @@ double starting_seconds(const Origin& origin) {
 
 /// What no one shard can show.
 std::optional<std::string> why_unfit(const Schema& schema) {
+  if (!schema.encoding->conflict.empty()) {
+    return schema.encoding->conflict;
+  }
   if (schema.classes.size() == 1) {
     return fmt::format(
         "every row of every shard has the label {}, and two classes or more are needed",
-        schema.classes.front().label);
+        schema.encoding->label_text(schema.classes.front().label));
   }
   if (!schema.is_valid()) {
     return fmt::format(
@@ -41,7 +44,7 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin orig
       links_(setup_, {budget_, clock_, injector_, effects_}),
       membership_(setup_, policy_, clock_, links_, effects_),
       turn_clock_(setup_),
-      has_rows_(own.rows > 0 || setup_.stream),
+      has_rows_(own.rows > 0 || setup_.stream || setup_.live),
       is_late_(origin_.restarted_at.has_value()),
       agreement_(setup_.place(), policy_.schema ? std::nullopt : std::optional(std::move(own))) {}
 
@@ -112,8 +115,11 @@ void NodeLogic::advance_training() {
   } else if (is_settled && standing_.activity == Activity::done) {
     parting_.say_done();
     finish();
-  } else if (standing_.activity == Activity::ready && !in_turn_ && membership_.may_work()) {
+  } else if ((standing_.activity == Activity::ready || is_nudged_) && !in_turn_ &&
+             membership_.may_work()) {
     book_turn();
+  } else if (standing_.wake_after && !in_turn_) {
+    timers_.set(Timer::nudge, Time(*standing_.wake_after));
   }
 }
 
@@ -122,15 +128,21 @@ void NodeLogic::book_turn() {
   if (plan_.in_rounds ? links_.has_backlog() : holds_for_latecomers()) {
     return;
   }
-  // Rounds and clocks keep nodes abreast by themselves.
-  if (!plan_.in_rounds && !plan_.clock_hz && pacer_.must_rest() && !links_.all().empty()) {
+  if (plan_.sends_freely && std::ranges::any_of(links_.all(), &Link::is_congested)) {
+    return;
+  }
+  // Rounds and clocks keep nodes abreast by themselves, and a node that is fed must keep up.
+  if (!plan_.in_rounds && !plan_.clock_hz && !plan_.is_fed && pacer_.must_rest() &&
+      !links_.all().empty()) {
     timers_.set(Timer::rest, Pacer::longest_rest);
     return;
   }
   in_turn_ = true;
+  is_nudged_ = false;
   const TurnClock::Booking booking =
       turn_clock_.book(plan_, clock_.now().count() - outcome_.began_at);
-  booked_turn_ = {booking.missed_rows, injector_.slowdown(clock_.fault_seconds())};
+  booked_turn_ = {booking.missed_rows, injector_.slowdown(clock_.fault_seconds()),
+                  clock_.seconds()};
   if (booking.wait > Time(0)) {
     timers_.set(Timer::turn, booking.wait);
   } else {
@@ -273,4 +285,4 @@ Time NodeLogic::time_for_schema() const {
   return longest_round_trip * std::max(0.0, setup_.network->tree_height() - usual_height);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -17,7 +17,7 @@
 #include "actors/protocol/timers.h"
 #include "actors/protocol/turn_clock.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node's life, as events in and effects out, with no I/O and no clock of its own.
 ///
@@ -60,6 +60,7 @@ class NodeLogic {
   void on(const Start& start);
   void on(const Interrupt& interrupt);
   void on(const Leave& leave);
+  void on(const Nudge& nudge);
   void on(const LinkUp& up);
   void on(const LinkDown& down);
   void on(const LinkBusy& busy);
@@ -112,6 +113,7 @@ class NodeLogic {
   Plan plan_;
   Standing standing_;
   bool in_turn_ = false;
+  bool is_nudged_ = false;
 
   NodeSetup setup_;
   NodePolicy policy_;
@@ -138,4 +140,4 @@ class NodeLogic {
   NodeOutcome outcome_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

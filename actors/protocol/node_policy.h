@@ -6,7 +6,7 @@
 #include "actors/faults/fault.h"
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What the job says of faults, which to cause and how to outlast them, and of latecomers.
 struct NodePolicy {
@@ -18,4 +18,4 @@ struct NodePolicy {
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Bounds how far a node steps without hearing from anyone. An operating system may run one node
 /// for hundreds of turns while its neighbours wait for a core, and those turns would be wasted.
@@ -44,4 +44,4 @@ class Pacer {
   double longest_heard_lead_ = std::numeric_limits<double>::infinity();
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

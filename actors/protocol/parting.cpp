@@ -4,7 +4,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 void Parting::say_done() {
   for (Link& link : links_.all()) {
@@ -67,4 +67,4 @@ void Parting::say_stop(Link& link) {
   say(link, {Topic::stop, net::encode_shared(stop_reason_.value())});
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "actors/protocol/links.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How a node and its neighbours let go of each other.
 ///
@@ -43,4 +43,4 @@ class Parting {
   std::size_t parted_ = 0;  ///< The links before this one have.
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::uint64_t last_era = std::uint64_t{1} << 62U;
@@ -198,4 +198,4 @@ void Regrouping::send(NodeId to, const net::SharedBytes& body) {
   links_.send(links_.to(to), {Topic::regroup, body});
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 #include "actors/protocol/links.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// One attempt to form a group. A later era beats an earlier, and within one a lower root wins.
 struct Wave {
@@ -123,4 +123,4 @@ class Regrouping {
   std::shared_ptr<const State> own_state_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

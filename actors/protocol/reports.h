@@ -8,10 +8,10 @@
 
 #include "actors/protocol/budget.h"
 #include "algorithms/model/model.h"
-#include "net/level.h"
+#include "hearsay/basics.h"
 
 // What a node tells whoever runs it.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Since any fixed moment that the host chooses.
 using Time = std::chrono::duration<double>;
@@ -35,8 +35,6 @@ struct NodeProgress {
   void serialize(auto& archive) { archive(seconds, fraction_spent, work, sent, loss); }
 };
 
-using net::Level;
-
 /// It reads on from "node 3 ".
 struct NodeRemark {
   std::string text;
@@ -53,14 +51,6 @@ struct NodeHalt {
   std::optional<double> until;  ///< When to wake or restart it, if ever.
 
   void serialize(auto& archive) { archive(is_crash, at, until); }
-};
-
-/// A node whose rows were not learned from after some time.
-struct Absence {
-  NodeId node = 0;
-  double since = 0;  ///< On the job's clock.
-
-  void serialize(auto& archive) { archive(node, since); }
 };
 
 /// A node's last report.
@@ -89,4 +79,4 @@ inline bool is_vital(const NodeReport& report) {
   return std::holds_alternative<NodeHalt>(report) || std::holds_alternative<NodeOutcome>(report);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
     : place_(std::move(place)), own_(std::move(own)) {}
@@ -71,4 +71,4 @@ SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
   return letters;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 #include "algorithms/graph/paths.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Gives every node the schema of all the data. Subtotals are merged on the way up a spanning tree
 /// and the total comes back down, so each node handles a few schemas however large the network is,
@@ -47,4 +47,4 @@ class SchemaAgreement {
   std::shared_ptr<const Schema> agreed_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

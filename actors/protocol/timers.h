@@ -6,7 +6,7 @@
 
 #include "actors/protocol/events.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Asks the host for timers, so that each kind is pending at most once.
 class Timers {
@@ -32,4 +32,4 @@ class Timers {
   std::bitset<timer_kinds> pending_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

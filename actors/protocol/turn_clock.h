@@ -6,7 +6,7 @@
 
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Holds a turn back until its rows have arrived, if they come at a stated rate, and until the next
 /// tick, if the algorithm runs on a Poisson clock.
@@ -47,4 +47,4 @@ class TurnClock {
   double last_tick_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "algorithms/model/scaling.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A step size that needs no tuning: the distance travelled over the root of the gradients' square
 /// norms (Ivgi, Hinder and Carmon's DoG), so it grows for as long as the model keeps moving away
@@ -23,7 +23,7 @@ class AdaptiveStep {
     }
     const double by_distance = (first_distance_ + 2 * distance) / std::sqrt(square_sum);
     const double by_curvature = 4 * std::min(loss_, highest_loss_) / square_norm_;
-    return std::min(by_distance, by_curvature);
+    return std::isinf(highest_loss_) ? by_distance : std::min(by_distance, by_curvature);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.
@@ -40,4 +40,4 @@ class AdaptiveStep {
   double square_norm_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "algorithms/rounds/steps.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 // Gradients are taken this far from x towards the average. The average moves slowly, so this damps
@@ -15,6 +15,9 @@ constexpr float momentum = 0.5F;
 constexpr float tracking_rate = 0.1F;
 // The average weighs turn t by about t^4.
 constexpr double averaging_power = 5;
+// Steps that fall as 1 / sqrt(t) sum to twice the latest times their number.
+constexpr double heaviest_history = 4;
+constexpr float lightening_rate = 0.05F;
 // A node waits this many turns for a loan to return before it makes another.
 constexpr int patience_turns = 5;
 // A node that rejoins lends nothing until it has been lent to, or for this many turns.
@@ -41,6 +44,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       local_steps_(feed_for(setup, std::move(shard), schema, scaling_), scaling_, plan_.batch,
                    share_),
       adaptive_step_(scaling_),
+      boost_(scaling_, static_cast<double>(schema.rows) / setup.nodes() / plan_.rows),
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
       own_gradient_(shared().mean_gradient),
       random_(setup.seed, Random::Stream::gossip, setup.id),
@@ -52,21 +56,27 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   const bool adaptive = !given_step_;
   const float lag = adaptive ? momentum : 0;
   const double step_size =
-      adaptive ? adaptive_step_.size(shared().average.matrix().norm(), shared().square_sum) : 1;
+      adaptive ? adaptive_step_.size(boost_.unaided_length(shared().average), shared().square_sum)
+               : 1;
 
   const PerColumn give = compliance();
   locate(give, point_);
   change_.average = averaging_rate() * (point_ - shared().average);
   point_ += lag * (shared().average + change_.average - point_);
   aim(give);
-  const auto& sums = local_steps_.take(plan_.steps, point_, drift_,
-                                       static_cast<float>(step_size) * (1 - lag) * give);
+  PerColumn rate = static_cast<float>(step_size) * (1 - lag) * give;
+  for (const Boost::Column& column : boost_.columns()) {
+    rate[column.index] *= column.factor;
+  }
+  const auto& sums = local_steps_.take(plan_.steps, point_, drift_, rate);
   learn(sums, step_size);
   gossip(outbox);
   return {sums.rows, plan_.steps, sums.loss};
 }
 
 void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
+  boost_.hear(loan.peaks);
+  loan.peaks = boost_.peaks();
   if (is_catching_up() && loan.estimates.turns > shared().turns) {
     push_sum_.adopt(loan);  // An average with this node's old model would set the lender back.
   }
@@ -76,6 +86,7 @@ void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
 }
 
 void AsyncDualAveraging::on(NodeId from, const Repayment& repayment, Outbox<Message>& /*outbox*/) {
+  boost_.hear(repayment.peaks);
   push_sum_.settle(from, repayment);
 }
 
@@ -180,8 +191,46 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
   change_.step_sum = step_size * steps;
   change_.square_sum = square_norms;
   change_.turns = 1;
+  if (!given_step_ && is_euclidean()) {
+    boost_heavy_tails(sums, step_size);
+    lighten_history(change_.step_sum);
+  }
   own_gradient_ += change_.mean_gradient;
   push_sum_.add(change_);
+}
+
+/// What is added is of the whole objective, penalties and all, so the optimum stays where it is.
+void AsyncDualAveraging::boost_heavy_tails(const LocalSteps::Sums& sums, double step_size) {
+  if (boost_.columns().empty()) {
+    return;
+  }
+  const Matrix gradient = sums.gradient + static_cast<float>(plan_.steps) * drift_;
+  const double row_weight = local_steps_.row_weight();
+  boost_.observe(gradient, row_weight * row_weight * sums.square_slopes, point_,
+                 static_cast<float>(step_size) * compliance());
+  for (const Boost::Column& column : boost_.columns()) {
+    change_.dual.col(column.index) +=
+        static_cast<float>(step_size) * (column.factor - 1) * gradient.col(column.index);
+  }
+}
+
+/// Under l2, old steps hold x back in proportion to their sizes. A node that was cut off with one
+/// class took huge ones, so A is let down, with x kept where it is, until today's steps count
+/// again.
+void AsyncDualAveraging::lighten_history(double turn_step_sum) {
+  const double history = shared().step_sum;
+  if (turn_step_sum <= 0 || history <= heaviest_history * turn_step_sum * shared().turns) {
+    return;
+  }
+  const auto dropped = static_cast<float>(lightening_rate * history);
+  const PerColumn threshold = static_cast<float>(history) * scaling_.l1;
+  const PerColumn part = dropped * scaling_.l2 * compliance();
+  for (Eigen::Index output = 0; output < change_.dual.rows(); ++output) {
+    const auto dual = shared().dual.row(output);
+    const auto held_by_l1 = dual.min(threshold).max(-threshold);
+    change_.dual.row(output) -= part * (dual - held_by_l1) + lightening_rate * held_by_l1;
+  }
+  change_.step_sum -= dropped;
 }
 
 void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
@@ -201,8 +250,8 @@ void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
   const NodeId borrower = candidates[random_.below(candidates.size())];
   if (auto loan = push_sum_.lend(borrower)) {
     last_borrower_ = borrower;
-    outbox.send(borrower, Loan{std::move(*loan)});
+    outbox.send(borrower, Loan{{std::move(*loan), boost_.peaks()}});
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,13 +4,14 @@
 
 #include "algorithms/algorithm.h"
 #include "algorithms/async/adaptive_step.h"
+#include "algorithms/async/boost.h"
 #include "algorithms/async/local_steps.h"
 #include "algorithms/async/push_sum.h"
 #include "algorithms/async/turn_plan.h"
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/scaling.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Dual averaging (Duchi, Agarwal and Wainwright) with no rounds and no waiting.
 ///
@@ -24,8 +25,13 @@ namespace hearsay {
 /// favours late values. docs/async.md has the details.
 class AsyncDualAveraging {
  public:
-  struct Loan : Mass {};
-  struct Repayment : Mass {};
+  struct Letter : Mass {
+    std::vector<float> peaks;  ///< See Boost.
+
+    void serialize(auto& archive) { archive(estimates, weight, peaks); }
+  };
+  struct Loan : Letter {};
+  struct Repayment : Letter {};
   using Message = std::variant<Loan, Repayment>;
   static constexpr Traits traits{};
 
@@ -63,6 +69,8 @@ class AsyncDualAveraging {
   [[nodiscard]] float averaging_rate() const;
   void aim(const PerColumn& compliance);
   void learn(const LocalSteps::Sums& sums, double step_size);
+  void boost_heavy_tails(const LocalSteps::Sums& sums, double step_size);
+  void lighten_history(double turn_step_sum);
   void gossip(Outbox<Message>& outbox);
 
   const NodeSetup& setup_;
@@ -73,6 +81,7 @@ class AsyncDualAveraging {
   double share_;
   LocalSteps local_steps_;
   AdaptiveStep adaptive_step_;
+  Boost boost_;
   PushSum push_sum_;
   Matrix own_gradient_;  ///< m
 
@@ -88,4 +97,4 @@ class AsyncDualAveraging {
   Estimates change_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "algorithms/model/kernels.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
@@ -13,7 +13,7 @@ const SparseRows* if_worth_picking(const Objective& objective, std::size_t batch
   constexpr std::size_t cost_of_picking = 8;
   const auto* sparse = std::get_if<SparseRows>(&objective.rows());
   const bool worth =
-      sparse != nullptr && objective.loss() != Loss::distance &&
+      sparse != nullptr && has_scores(objective.loss()) &&
       cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
   return worth ? sparse : nullptr;
 }
@@ -101,4 +101,4 @@ void LocalSteps::update_intercept(float taken) {
                          gain * intercept_of(sums_.gradient) + centre_overlap_;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/scaling.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The steps of one turn:  x <- x - rate * (g(x) + drift),  in scaled coordinates, where g is a
 /// batch's mean gradient times `share`.
@@ -58,4 +58,4 @@ class LocalSteps {
   Sums sums_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "algorithms/errors.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Calls visit(ours, theirs) for each field.
@@ -168,4 +168,4 @@ void PushSum::call_in(NodeId borrower) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "algorithms/graph/graph.h"
 #include "algorithms/model/matrix.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node's view of the mean of what all nodes have added.
 struct Estimates {
@@ -107,4 +107,4 @@ class PushSum {
   std::map<NodeId, Account> accounts_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "algorithms/model/loss.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Short turns mix the nodes best, but each costs a message and a few passes over the model.
@@ -48,4 +48,4 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   return plan;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

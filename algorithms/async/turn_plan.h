@@ -5,7 +5,7 @@
 #include "algorithms/node_setup.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How much a node computes between two chances to gossip. The same on every node.
 struct TurnPlan {
@@ -17,4 +17,4 @@ struct TurnPlan {
 
 TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

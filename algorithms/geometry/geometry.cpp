@@ -5,9 +5,9 @@
 #include <limits>
 
 #include "algorithms/geometry/projection.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using Flat = Eigen::ArrayXd;
@@ -100,7 +100,7 @@ void Geometry::project(const PerColumn& compliance, Matrix& point) const {
   const Flat scales = flat_weights(scale_.replicate(outputs_, 1));
   Flat weights = flat_weights(point) * scales;
   const Flat ease = flat_weights(compliance.replicate(outputs_, 1)) * scales.square();
-  hearsay::project(constraint_, radius_, ease, weights);
+  hearsay::internal::project(constraint_, radius_, ease, weights);
   set_weights((scales > 0).select(weights / scales, 0), point);
 }
 
@@ -143,4 +143,4 @@ void check_geometry(const ModelOptions& options) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

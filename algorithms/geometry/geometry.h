@@ -3,7 +3,7 @@
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The constraint set and the prox function psi, with the two maps that the papers are written in.
 ///
@@ -46,4 +46,4 @@ double p_norm_exponent(const ModelOptions& options, double weights);
 /// Throws InputError, with the reason, for a constraint, radius and prox that do not go together.
 void check_geometry(const ModelOptions& options);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

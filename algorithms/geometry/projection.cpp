@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// The answer is weights / (1 + m ease) for one multiplier m. Its inverse length is concave in m,
@@ -63,4 +63,4 @@ void project(Constraint constraint, double radius, const Eigen::ArrayXd& ease,
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

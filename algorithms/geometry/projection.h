@@ -4,11 +4,11 @@
 
 #include "algorithms/model/options.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Moves `weights` to the nearest point of the set, where moving weight j by d costs d^2 / ease_j.
 /// A weight with no ease must be zero, and stays so.
 void project(Constraint constraint, double radius, const Eigen::ArrayXd& ease,
              Eigen::ArrayXd& weights);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,10 +5,10 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
 #include "data/limits.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Graph::Graph(NodeId nodes, std::vector<Edge> edges) : edges_(std::move(edges)), neighbours_(nodes) {
   for (Edge& edge : edges_) {
@@ -42,4 +42,4 @@ std::optional<std::size_t> position_of(NodeId node, std::span<const NodeId> node
   return found - nodes.begin();
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Who talks to whom. Edges have no direction.
 class Graph {
@@ -40,4 +40,4 @@ void check_edge_count(double edges);
 /// Where `node` stands among ascending `nodes`, if it does.
 std::optional<std::size_t> position_of(NodeId node, std::span<const NodeId> nodes);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

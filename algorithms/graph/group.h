@@ -5,7 +5,7 @@
 
 #include "algorithms/graph/network.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// One node's view of the nodes that take rounds together: the job's whole network at first, and
 /// after a loss those that can still reach each other.
@@ -26,4 +26,4 @@ struct Group {
   }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

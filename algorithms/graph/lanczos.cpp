@@ -7,7 +7,7 @@
 
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Of the symmetric tridiagonal matrix with these entries.
@@ -56,4 +56,4 @@ std::optional<double> largest_other_eigenvalue(const LinearMap& map, const Eigen
   return std::nullopt;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

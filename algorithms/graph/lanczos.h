@@ -5,7 +5,7 @@
 
 #include <Eigen/Core>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 using LinearMap = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
 
@@ -14,4 +14,4 @@ using LinearMap = std::function<Eigen::VectorXd(const Eigen::VectorXd&)>;
 /// two thousand products.
 std::optional<double> largest_other_eigenvalue(const LinearMap& map, const Eigen::VectorXd& known);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

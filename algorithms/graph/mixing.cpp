@@ -8,9 +8,9 @@
 #include <fmt/format.h>
 
 #include "algorithms/graph/paths.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 // Lets a third be written to five places.
@@ -183,4 +183,4 @@ Graph graph_of(const Table& weights, NodeId nodes) {
   return {nodes, std::move(edges)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "algorithms/graph/graph.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class WeightRule {
   max_degree,  ///< 1 / (1 + the largest degree)
@@ -57,4 +57,4 @@ class Mixing {
 /// The graph that links two nodes wherever either gives the other weight. Throws InputError.
 Graph graph_of(const Table& weights, NodeId nodes);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 Graph if_connected(Graph graph) {
@@ -38,7 +38,7 @@ const std::vector<double>& Network::stationary() const {
 
 double Network::delayed_second_eigenvalue() const {
   return delayed_second_eigenvalue_.get(
-      [this] { return hearsay::delayed_second_eigenvalue(graph_, mixing_); });
+      [this] { return hearsay::internal::delayed_second_eigenvalue(graph_, mixing_); });
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

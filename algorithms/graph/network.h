@@ -7,7 +7,7 @@
 #include "algorithms/graph/paths.h"
 #include "algorithms/graph/spectrum.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A connected graph with its weights and delays. It follows from the job alone, so a node that
 /// reads it learns nothing of the others' data or state. Nodes in one process share one.
@@ -53,4 +53,4 @@ class Network {
   Lazy<double> delayed_second_eigenvalue_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::uint32_t unreached = std::numeric_limits<std::uint32_t>::max();
@@ -81,4 +81,4 @@ Diameter diameter_of(const Graph& graph) {
   return {diameter.least, exact ? diameter.least : diameter.most};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "algorithms/graph/graph.h"
 
 // What a breadth-first search tells of a graph.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node's place in a spanning tree.
 struct TreePlace {
@@ -34,4 +34,4 @@ struct Diameter {
 /// Of a connected graph. Exact, unless nodes times edges is past a thousand million.
 Diameter diameter_of(const Graph& graph);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

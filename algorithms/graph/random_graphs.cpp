@@ -8,9 +8,9 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 std::uint64_t key_of(Edge edge) {
@@ -111,4 +111,4 @@ std::vector<Edge> erdos_renyi_edges(NodeId nodes, double probability, Random& ra
   return edges;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 
 #include "algorithms/graph/lanczos.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using Sparse = Eigen::SparseMatrix<double>;
@@ -136,4 +136,4 @@ double delayed_second_eigenvalue(const Graph& graph, const Mixing& mixing) {
                                  stationary.cwiseSqrt().normalized()));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

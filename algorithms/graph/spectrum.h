@@ -5,7 +5,7 @@
 #include "algorithms/graph/mixing.h"
 
 // The numbers of a mixing matrix P that the theory is stated in.
-namespace hearsay {
+namespace hearsay::internal {
 
 struct Spectrum {
   double second_eigenvalue = 0;      ///< The second largest magnitude.
@@ -25,4 +25,4 @@ std::vector<double> stationary_distribution(const Graph& graph, const Mixing& mi
 /// mixes (Tsianos and Rabbat, equation 29).
 double delayed_second_eigenvalue(const Graph& graph, const Mixing& mixing);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

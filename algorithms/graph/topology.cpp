@@ -6,7 +6,7 @@
 #include "algorithms/graph/paths.h"
 #include "algorithms/graph/random_graphs.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 std::vector<Edge> line_edges(NodeId nodes, NodeId k, bool closed) {
@@ -86,4 +86,4 @@ Graph make_graph(const Shape& shape, NodeId nodes, std::uint64_t seed) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "algorithms/graph/graph.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 enum class Topology { expander, complete, cycle, path, grid, geometric, erdos_renyi, star, tree };
 
@@ -23,4 +23,4 @@ struct Shape {
 /// can be disconnected, if many draws all were. Throws InputError for a graph that cannot be made.
 Graph make_graph(const Shape& shape, NodeId nodes, std::uint64_t seed);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,6 +1,6 @@
 #include "algorithms/methods/clocked_dual_averaging.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard,
                                            const Schema& schema)
@@ -67,4 +67,4 @@ void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

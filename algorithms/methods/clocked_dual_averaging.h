@@ -5,7 +5,7 @@
 
 #include "algorithms/methods/dual_averaging.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Dual averaging with totally asynchronous gossip (Duchi, Agarwal and Wainwright, section VII-B).
 /// At each tick t of its own Poisson clock a node does
@@ -48,4 +48,4 @@ class ClockedDualAveraging : public RoundMethod {
   std::uint64_t ticks_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "algorithms/rounds/steps.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
   Tuning tuning = choose_pace(setup, schema, {.one_node_a_round = true});
@@ -114,4 +114,4 @@ Findings CyclicDelayed::findings() const {
   return {tuning(), updates(), 0, to_delay_counts(delays_)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

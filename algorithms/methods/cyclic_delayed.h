@@ -6,7 +6,7 @@
 
 #include "algorithms/rounds/master_method.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The cyclic delayed architecture (Agarwal and Duchi). A worker sends the master a gradient and
 /// gets back the point after that update, while the others go on with older points.
@@ -52,4 +52,4 @@ class CyclicDelayed : public MasterMethod {
   std::map<std::uint64_t, std::uint64_t> delays_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "algorithms/rounds/steps.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 DgdForm form_of(const AlgorithmOptions& options) {
@@ -77,4 +77,4 @@ void Dgd::update(const Matrix& mixed, const Matrix& gradient, double step, Matri
   geometry().descend(gradient, step, point);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

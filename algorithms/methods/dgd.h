@@ -2,7 +2,7 @@
 
 #include "algorithms/rounds/exchange_method.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Distributed projected gradient descent, the baseline of Duchi, Agarwal and Wainwright.
 ///
@@ -26,4 +26,4 @@ class Dgd final : public ExchangeMethod {
   void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) override;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

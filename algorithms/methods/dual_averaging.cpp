@@ -6,9 +6,9 @@
 
 #include "algorithms/rounds/link_lottery.h"
 #include "algorithms/rounds/steps.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 bool reweights(const NodeSetup& setup) {
@@ -91,4 +91,4 @@ void DualAveraging::update(const Matrix& mixed, const Matrix& gradient, double s
   geometry().locate(dual_, step, point);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

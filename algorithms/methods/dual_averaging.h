@@ -2,7 +2,7 @@
 
 #include "algorithms/rounds/exchange_method.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Distributed dual averaging (Duchi, Agarwal and Wainwright), with the delays b and the bias
 /// correction c of Tsianos and Rabbat.
@@ -34,4 +34,4 @@ class DualAveraging final : public ExchangeMethod {
   Matrix dual_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include "algorithms/rounds/exchange.h"
 #include "algorithms/rounds/steps.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 void Incremental::check(const NodeSetup& setup, double /*shard_rows*/) {
   require_doubly_stochastic(setup);
@@ -83,4 +83,4 @@ std::optional<Matrix> Incremental::answer() const {
   return problem().to_answer(token_.mean.value());
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

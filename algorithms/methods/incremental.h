@@ -7,7 +7,7 @@
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/running_mean.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Markov incremental gradient descent, a baseline of Duchi, Agarwal and Wainwright. One token
 /// carries the point on a random walk by P from node 0, and whichever node i holds it does
@@ -60,4 +60,4 @@ class Incremental : public RoundMethod {
   Matrix gradient_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

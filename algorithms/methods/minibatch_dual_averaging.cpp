@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 
 #include "algorithms/rounds/steps.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// The rows that reach a node during one gossip round, if the job says.
@@ -184,4 +184,4 @@ Findings MinibatchDualAveraging::findings() const {
   return {tuning(), rounds_, exchanges_, {}, predicted_};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

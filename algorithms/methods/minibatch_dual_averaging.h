@@ -6,7 +6,7 @@
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/running_mean.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Dual averaging with approximate mini-batches (Tsianos and Rabbat).
 ///
@@ -60,4 +60,4 @@ class MinibatchDualAveraging : public RoundMethod {
   Predicted predicted_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

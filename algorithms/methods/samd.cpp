@@ -6,9 +6,9 @@
 #include <fmt/format.h>
 
 #include "algorithms/rounds/steps.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 // Keeps 10 rows at a ratio of 0.3 from having room for only 2 gossip rounds.
@@ -64,9 +64,10 @@ std::uint64_t samd_gossip_rounds(const NodeSetup& setup, const Schema& schema,
     const double room = room_for_gossip(batch / setup.nodes(), *options.comm_ratio);
     return static_cast<std::uint64_t>(std::clamp(room, 1.0, static_cast<double>(by_theory)));
   }
-  return options.gossip_rounds
-             ? by_theory
-             : std::min<std::uint64_t>(rounds_to_shrink(rounds, lambda, false), 100);
+  // A hundred is dear, but on a slow graph unlike shards would drive the nodes apart.
+  const auto most = std::clamp<std::uint64_t>(rounds_to_shrink(1e5, lambda, false), 100, 1000);
+  return options.gossip_rounds ? by_theory
+                               : std::min(rounds_to_shrink(rounds, lambda, false), most);
 }
 
 }  // namespace
@@ -138,4 +139,4 @@ void Samd::step_if_complete(Outbox<Message>& outbox) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/updater.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Distributed stochastic approximation mirror descent, plain and accelerated (Nokleby and Bajwa).
 /// Nodes gossip their gradients r times, h = P^r g, and each takes its own mirror step on its h.
@@ -56,4 +56,4 @@ struct Adsamd : Samd {
       : Samd(setup, shard, schema, UpdateKind::accelerated) {}
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include "algorithms/rounds/steps.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 Tuning tune_solo(const NodeSetup& setup, const Schema& schema, NodeId nodes) {
@@ -46,4 +46,4 @@ std::optional<Matrix> Solo::answer() const {
   return batch_ == 0 ? std::nullopt : std::optional(problem().to_answer(updater_.answer()));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

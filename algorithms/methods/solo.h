@@ -7,7 +7,7 @@
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/updater.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node that learns by itself, with any of the three updates: the best and the worst case that
 /// Nokleby and Bajwa compare with. The answer is the mean of x(2..T+1), or the last aggregate
@@ -50,4 +50,4 @@ struct Local : Solo {
       : Solo(setup, shard, schema, 1, setup.stream || shard.size() > 0) {}
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include "algorithms/rounds/steps.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
   Tuning tuning = choose_pace(setup, schema);
@@ -88,4 +88,4 @@ Findings TreeDelayed::findings() const {
   return {tuning(), updates(), 0, to_delay_counts(gradients_by_delay_)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "algorithms/rounds/master_method.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The locally averaged delayed architecture (Agarwal and Duchi), pipelined on the breadth-first
 /// tree from node 0. Points flow down and sums of gradients flow up, each a level a round, so
@@ -51,4 +51,4 @@ class TreeDelayed : public MasterMethod {
   std::map<std::uint64_t, std::uint64_t> gradients_by_delay_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "data/dataset.h"
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Deals a shard's rows in batches, reshuffling after each pass. Every row is then seen equally
 /// often, which cancels much of the noise that sampling with replacement leaves.
@@ -42,4 +42,4 @@ class Batches {
   Random random_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "algorithms/model/batches.h"
 #include "algorithms/model/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node's supply of rows: its shard over and over, or a stream that never repeats.
 class Feed {
@@ -54,4 +54,4 @@ class Feed {
   std::vector<RowIndex> fresh_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -11,7 +11,7 @@
 #include <hwy/highway.h>
 
 HWY_BEFORE_NAMESPACE();
-namespace hearsay::kernels::HWY_NAMESPACE {
+namespace hearsay::internal::kernels::HWY_NAMESPACE {
 namespace {
 
 namespace hn = hwy::HWY_NAMESPACE;
@@ -208,11 +208,11 @@ void add_gradient(const Rows& rows, Batch batch, View<const float> slopes, View<
 
 const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
 
-}  // namespace hearsay::kernels::HWY_NAMESPACE
+}  // namespace hearsay::internal::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
-namespace hearsay::kernels {
+namespace hearsay::internal::kernels {
 
 HWY_EXPORT(add_scores);
 HWY_EXPORT(add_gradient);
@@ -230,5 +230,5 @@ void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const 
 
 const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }
 
-}  // namespace hearsay::kernels
+}  // namespace hearsay::internal::kernels
 #endif

@@ -9,7 +9,7 @@
 // The two products that a linear model's gradient is made of. They are compiled for each SIMD
 // instruction set, and the best one that the processor has is chosen at run time. Eigen stays out
 // of this file: its code is compiled for one instruction set only.
-namespace hearsay::kernels {
+namespace hearsay::internal::kernels {
 
 /// A row-major matrix that belongs to the caller.
 template <class Number>
@@ -40,4 +40,4 @@ void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const 
 /// The name of the instruction set in use, such as "AVX2".
 const char* instruction_set();
 
-}  // namespace hearsay::kernels
+}  // namespace hearsay::internal::kernels

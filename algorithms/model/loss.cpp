@@ -4,7 +4,7 @@
 #include <limits>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using Targets = Eigen::Map<const PerColumn>;
@@ -102,6 +102,7 @@ double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Mat
     case Loss::absolute:
       return absolute(wanted, scores);
     case Loss::distance:
+    case Loss::custom:
       return mere_sum(scores);
     case Loss::squared:
       break;
@@ -109,9 +110,33 @@ double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Mat
   return squared(wanted, scores);
 }
 
+double replace_scores_with_slopes(Loss loss, float target, std::span<float> scores) {
+  if (scores.size() > 1) {
+    Matrix column = Eigen::Map<Matrix>(scores.data(), std::ssize(scores), 1);
+    const double value = replace_scores_with_slopes(loss, {&target, 1}, column);
+    std::copy_n(column.data(), scores.size(), scores.begin());
+    return value;
+  }
+  float& score = scores.front();
+  const float error = score - target;
+  const float sign = 2 * target - 1;
+  const float margin = sign * score;
+  if (loss == Loss::logistic) {
+    const float odds = std::exp(std::max(-std::abs(margin), lowest_exponent));
+    score = -sign * (margin > 0 ? odds : 1) / (1 + odds);
+    return std::log1p(odds) + std::max(-margin, 0.0F);
+  }
+  if (loss == Loss::hinge) {
+    score = margin < 1 ? -sign : 0;
+    return std::max(1 - margin, 0.0F);
+  }
+  score = loss == Loss::absolute && error != 0 ? std::copysign(1.0F, error) : error;
+  return loss == Loss::absolute ? std::abs(error) : double{error} * error / 2;
+}
+
 double penalty(const ModelOptions& options, const Matrix& parameters) {
   const auto weights = weights_of(parameters).cast<double>();
   return options.l2 / 2 * weights.square().sum() + options.l1 * weights.abs().sum();
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

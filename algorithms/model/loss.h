@@ -5,7 +5,7 @@
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Regression and two classes need one score for each example; more classes need one each.
 constexpr Eigen::Index outputs_for(std::size_t classes) {
@@ -18,7 +18,10 @@ constexpr Eigen::Index outputs_for(std::size_t classes) {
 /// loss, a row's score is its loss.
 double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores);
 
+/// The same for one example, under a loss that has scores.
+double replace_scores_with_slopes(Loss loss, float target, std::span<float> scores);
+
 /// The regularisers' value at `parameters`.
 double penalty(const ModelOptions& options, const Matrix& parameters);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

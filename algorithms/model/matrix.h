@@ -2,7 +2,7 @@
 
 #include <Eigen/Core>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Row-major, with coefficient-wise arithmetic. As a model or a gradient it has a row for each
 /// output and a column for each feature, then a last column for the intercept. As scores it has a
@@ -18,4 +18,4 @@ using PerOutput = Eigen::ArrayXf;
 inline auto intercept_of(auto& parameters) { return parameters.col(parameters.cols() - 1); }
 inline auto weights_of(auto& parameters) { return parameters.leftCols(parameters.cols() - 1); }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t rows_per_batch = 1024;
@@ -34,7 +34,8 @@ class LossSum {
     std::vector<Eigen::Index> known;
     for (Eigen::Index example = 0; const double label : labels) {
       const auto found = std::ranges::lower_bound(model_.classes, label);
-      if (model_.classes.empty() || (found != model_.classes.end() && *found == label)) {
+      if (model_.classes.empty() ? !std::isnan(label)
+                                 : (found != model_.classes.end() && *found == label)) {
         targets.push_back(model_.classes.empty()
                               ? static_cast<float>(label)
                               : static_cast<float>(found - model_.classes.begin()));
@@ -62,12 +63,16 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
               const LossSum& losses) {
   double correct = 0;
   double square_error = 0;
+  std::size_t labelled = 0;
   for (std::size_t row = 0; row < labels.size(); ++row) {
-    correct += values[row] == labels[row] ? 1 : 0;
-    square_error += (values[row] - labels[row]) * (values[row] - labels[row]);
+    if (!std::isnan(labels[row])) {
+      ++labelled;
+      correct += values[row] == labels[row] ? 1 : 0;
+      square_error += (values[row] - labels[row]) * (values[row] - labels[row]);
+    }
   }
-  const auto rows = static_cast<double>(labels.size());
-  Score score{labels.size(), labels.size() - losses.rows(), losses.mean(), {}, {}};
+  const auto rows = static_cast<double>(labelled);
+  Score score{labelled, labelled - losses.rows(), losses.mean(), {}, {}};
   if (model.loss == Loss::distance) {
     score.rmse = std::sqrt(score.mean_loss);
   } else if (model.classes.empty()) {
@@ -80,24 +85,23 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
 
 }  // namespace
 
-std::optional<Rows> refitted_to(const Model& model, const Dataset& data) {
-  const auto* sparse = std::get_if<SparseRows>(&data.rows);
-  if (data.width() <= model.width() &&
-      (sparse == nullptr || sparse->first_index <= model.first_index)) {
+std::optional<Dataset> refitted_to(const Model& model, const Dataset& data) {
+  if (data.width() <= model.width() && !differs_from(model.first_index, model.encoding, data)) {
     return std::nullopt;
   }
-  Rows rows = data.rows;
-  recount_from(model.first_index, rows);
+  Dataset refitted = data;
+  conform(model.first_index, model.encoding, refitted);
   std::vector<FeatureIndex> known(model.width());
   std::iota(known.begin(), known.end(), 0);
-  keep_features(rows, known);
-  return rows;
+  keep_features(refitted.rows, known);
+  return refitted;
 }
 
 Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
   Model model{
       loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
   model.first_index = schema.first_index.value_or(1);
+  model.encoding = schema.encoding;
   for (const ClassCount& count : schema.classes) {
     model.classes.push_back(count.label);
   }
@@ -108,10 +112,11 @@ Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
   return model;
 }
 
-Predictions predict(const Model& model, const Dataset& data) {
-  const std::optional<Rows> refitted = refitted_to(model, data);
-  const Rows& rows = refitted ? *refitted : data.rows;
-
+Predictions predict(const Model& model, const Dataset& data,
+                    const std::function<void(const Matrix&)>& on_scores) {
+  if (const std::optional<Dataset> refitted = refitted_to(model, data)) {
+    return predict(model, *refitted, on_scores);
+  }
   Predictions predictions;
   LossSum losses(model);
   std::vector<RowIndex> batch;
@@ -119,7 +124,10 @@ Predictions predict(const Model& model, const Dataset& data) {
   for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
     batch.resize(std::min(rows_per_batch, data.size() - first));
     std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
-    score_rows(model.loss, model.parameters, rows, batch, scores);
+    score_rows(model.loss, model.parameters, data.rows, batch, scores);
+    if (on_scores) {
+      on_scores(scores);
+    }
     for (Eigen::Index example = 0; example < scores.cols(); ++example) {
       predictions.values.push_back(decide(model, scores, example));
     }
@@ -133,4 +141,4 @@ Predictions predict(const Model& model, const Dataset& data) {
   return predictions;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -9,7 +10,7 @@
 #include "data/dataset.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A trained linear model over raw feature values.
 struct Model {
@@ -17,35 +18,30 @@ struct Model {
   std::vector<double> classes;   ///< Ascending; empty for regression.
   Matrix parameters;             ///< With two classes, one row that scores the later class.
   FeatureIndex first_index = 1;  ///< What LIBSVM files call feature 0.
+  SharedEncoding encoding;
 
   [[nodiscard]] std::size_t width() const {
     return static_cast<std::size_t>(parameters.cols() - 1);
   }
 
-  void serialize(auto& archive) { archive(loss, classes, parameters, first_index); }
+  void serialize(auto& archive) { archive(loss, classes, parameters, first_index, encoding); }
 };
 
 /// The model for `parameters` over the schema's features; every other feature gets weight zero.
 Model make_model(const Matrix& parameters, const Schema& schema, Loss loss);
 
-/// The rows with the model's features and no others. None if they suit it as they are.
-std::optional<Rows> refitted_to(const Model& model, const Dataset& data);
-
-/// How well predictions match labels.
-struct Score {
-  std::size_t rows = 0;
-  std::size_t rows_of_unknown_class = 0;  ///< They count as wrong, and have no loss.
-  double mean_loss = 0;
-  std::optional<double> accuracy;  ///< For classification.
-  std::optional<double> rmse;      ///< For regression.
-};
+/// The rows with the model's features and no others, and with its labels. None if they suit it as
+/// they are.
+std::optional<Dataset> refitted_to(const Model& model, const Dataset& data);
 
 struct Predictions {
   std::vector<double> values;  ///< A class's label, the regressed value or a square distance.
   std::optional<Score> score;  ///< Present if the data has labels.
 };
 
-/// Features past the model's width are ignored.
-Predictions predict(const Model& model, const Dataset& data);
+/// Features past the model's width are ignored, and rows with no label are not scored. `on_scores`,
+/// if given, sees those of each batch in turn.
+Predictions predict(const Model& model, const Dataset& data,
+                    const std::function<void(const Matrix&)>& on_scores = {});
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

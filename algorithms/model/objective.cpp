@@ -6,8 +6,9 @@
 
 #include "algorithms/model/kernels.h"
 #include "algorithms/model/loss.h"
+#include "hearsay/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 float class_position(const std::vector<ClassCount>& classes, double label) {
@@ -20,8 +21,10 @@ float class_position(const std::vector<ClassCount>& classes, double label) {
 
 }  // namespace
 
-Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts)
+Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts,
+                     const hearsay::Objective* custom)
     : loss_(loss),
+      custom_(custom),
       outputs_(outputs_for(schema.classes.size())),
       columns_(std::ssize(schema.features) + 1),
       rows_(std::move(shard.rows)) {
@@ -37,6 +40,9 @@ Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<c
 
 double Objective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
                                 Matrix& gradient) {
+  if (custom_ != nullptr) {
+    return sum_terms(parameters, batch, &gradient);
+  }
   const double loss = sum_losses(parameters, batch);
   if (loss_ == Loss::distance) {
     // Each row adds 2 (weights - row).
@@ -52,12 +58,36 @@ double Objective::add_gradients(const Matrix& parameters, std::span<const RowInd
 }
 
 double Objective::sum_losses(const Matrix& parameters, std::span<const RowIndex> batch) {
+  if (custom_ != nullptr) {
+    return sum_terms(parameters, batch, nullptr);
+  }
   batch_targets_.clear();
   for (const RowIndex index : batch) {
     batch_targets_.push_back(targets_[index]);
   }
   score_rows(loss_, parameters, rows_, batch, slopes_);
   return replace_scores_with_slopes(loss_, batch_targets_, slopes_);
+}
+
+double Objective::sum_terms(const Matrix& parameters, std::span<const RowIndex> batch,
+                            Matrix* gradient) {
+  double sum = 0;
+  for (const RowIndex index : batch) {
+    sum += evaluate(*custom_, static_cast<NodeId>(targets_[index]), parameters, gradient);
+  }
+  slopes_.setZero(1, std::ssize(batch));
+  return sum;
+}
+
+double evaluate(const hearsay::Objective& custom, NodeId node, const Matrix& parameters,
+                Matrix* gradient) {
+  const Eigen::VectorXd x = weights_of(parameters).row(0).cast<double>().transpose();
+  Eigen::VectorXd subgradient = Eigen::VectorXd::Zero(x.size());
+  const double value = custom.evaluate(node, x, subgradient);
+  if (gradient != nullptr) {
+    weights_of(*gradient).row(0) += subgradient.cast<float>().transpose().array();
+  }
+  return value;
 }
 
 void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
@@ -84,4 +114,4 @@ void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,14 +8,15 @@
 #include "data/dataset.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The loss over one node's rows. Its columns are the schema's features, then the intercept.
 class Objective {
  public:
   /// `shifts`, if given, are subtracted from the features. Throws std::invalid_argument if the
   /// shard has a class that the schema lacks.
-  Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {});
+  Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {},
+            const hearsay::Objective* custom = nullptr);
 
   [[nodiscard]] Loss loss() const { return loss_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }
@@ -25,7 +26,7 @@ class Objective {
   [[nodiscard]] Matrix zeros() const { return Matrix::Zero(outputs_, columns_); }
 
   /// Adds the gradient of each row in the batch to `gradient`, and returns the sum of their losses.
-  /// Except under the distance loss, only the intercept and the features that those rows store are
+  /// If the loss has scores, only the intercept and the features that those rows store are
   /// read or written.
   double add_gradients(const Matrix& parameters, std::span<const RowIndex> batch, Matrix& gradient);
 
@@ -35,7 +36,10 @@ class Objective {
   [[nodiscard]] const Matrix& slopes() const { return slopes_; }
 
  private:
+  double sum_terms(const Matrix& parameters, std::span<const RowIndex> batch, Matrix* gradient);
+
   Loss loss_;
+  const hearsay::Objective* custom_;
   Eigen::Index outputs_;
   Eigen::Index columns_;
   Rows rows_;
@@ -43,6 +47,10 @@ class Objective {
   std::vector<float> batch_targets_;
   Matrix slopes_;
 };
+
+/// A node's term of a custom objective. Adds its subgradient to `gradient`, unless that is null.
+double evaluate(const hearsay::Objective& custom, NodeId node, const Matrix& parameters,
+                Matrix* gradient);
 
 /// Sets `scores` to each output's score for each row in the batch.
 void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
@@ -52,4 +60,4 @@ void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowI
 void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,
                 std::span<const RowIndex> batch, Matrix& scores);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,12 +1,17 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 
 #include "data/schema.h"
+#include "hearsay/basics.h"
 
 namespace hearsay {
+struct Objective;
+}
 
-enum class Loss { logistic, squared, absolute, hinge, distance };
+namespace hearsay::internal {
+
 enum class Constraint { none, l2_ball, l1_ball, box, simplex };
 enum class Prox { euclidean, entropy, p_norm };
 
@@ -14,7 +19,12 @@ constexpr Task task_of(Loss loss) {
   return loss == Loss::logistic || loss == Loss::hinge ? Task::classification : Task::regression;
 }
 
-constexpr bool has_corners(Loss loss) { return loss == Loss::hinge || loss == Loss::absolute; }
+constexpr bool has_corners(Loss loss) {
+  return loss == Loss::hinge || loss == Loss::absolute || loss == Loss::custom;
+}
+
+/// Whether it is a loss of each row's scores. The others are of the weights themselves.
+constexpr bool has_scores(Loss loss) { return loss != Loss::distance && loss != Loss::custom; }
 
 /// The objective: mean loss + (l2 / 2) |w|^2 + l1 |w|_1, over the weights within the constraint.
 /// The intercept is never penalised or constrained.
@@ -28,8 +38,10 @@ struct ModelOptions {
   Prox prox = Prox::euclidean;
   std::optional<double> p;  ///< Of the p-norm prox.
 
-  /// The distance loss has no scores for an intercept to shift.
-  [[nodiscard]] bool has_intercept() const { return intercept && loss != Loss::distance; }
+  /// Not a key: the custom loss. Each node has one row for it, whose label is the node's number.
+  std::shared_ptr<const hearsay::Objective> custom;
+
+  [[nodiscard]] bool has_intercept() const { return intercept && has_scores(loss); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "algorithms/errors.h"
 #include "algorithms/model/loss.h"
+#include "hearsay/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr double far_in_deviations = 100;
@@ -22,7 +24,7 @@ double mean_square_about(const ColumnStatistics& column, double centre) {
 /// model. Where the l2 penalty outweighs a feature, it sets the scale instead.
 double scale_for(const ColumnStatistics& column, double centre, const ModelOptions& options) {
   // Another prox is a geometry that the user chose, and a distance is as steep in every feature.
-  if (options.prox != Prox::euclidean || options.loss == Loss::distance) {
+  if (options.prox != Prox::euclidean || !has_scores(options.loss)) {
     return 1;
   }
   const double deviation = std::sqrt(mean_square_about(column, centre));
@@ -32,6 +34,20 @@ double scale_for(const ColumnStatistics& column, double centre, const ModelOptio
     return options.constraint == Constraint::simplex ? 1 / std::sqrt(1 + 10 * options.l2) : 0;
   }
   return 1 / std::sqrt(deviation * reach + 10 * options.l2 + least_curvature);
+}
+
+/// How far the square scale is below what the feature's ordinary values would take, if that is far.
+/// Under the squared loss an outlier is as steep at the optimum as anywhere, so its scale is right.
+std::optional<double> tail_weight(const ColumnStatistics& column, const ModelOptions& options) {
+  constexpr double of_a_gaussian = 15;
+  constexpr double heavy = 20;
+  const double reach = std::max(column.max - column.mean, column.mean - column.min);
+  const double ordinary =
+      of_a_gaussian * column.typical * column.typical + 10 * options.l2 + least_curvature;
+  const double ratio = std::sqrt(column.variance) * reach / ordinary;
+  const bool applies =
+      has_scores(options.loss) && options.loss != Loss::squared && options.prox == Prox::euclidean;
+  return applies && ratio > heavy ? std::optional(std::min(ratio, 1e20)) : std::nullopt;
 }
 
 PerOutput best_constant_scores(const Schema& schema, Loss loss) {
@@ -77,7 +93,11 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
   Eigen::Index at = 0;
   for (const ColumnStatistics& column : schema.statistics) {
     // Centring shifts the scores, which only an intercept can undo.
-    const double centre = options.has_intercept() ? column.mean : 0;
+    double centre = options.has_intercept() ? column.mean : 0;
+    if (const auto weight = tail_weight(column, options)) {
+      scaling.heavy_tails.push_back({at, static_cast<float>(*weight)});
+      centre = std::clamp<double>(centre, -column.typical, column.typical);
+    }
     const double scale = scale_for(column, centre, options);
     const bool far = scale > 0 && std::abs(centre) > far_in_deviations * std::sqrt(column.variance);
     const float shift = far ? static_cast<float>(centre) : 0;
@@ -95,7 +115,10 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
   }
   scale_penalties(scaling, options);
 
-  if (options.loss == Loss::distance) {
+  if (options.custom) {
+    scaling.starting_loss = std::numeric_limits<double>::infinity();
+    scaling.score_unit = options.custom->distance;
+  } else if (options.loss == Loss::distance) {
     scaling.starting_loss = scaling.row_square_norm;
     scaling.score_unit = std::sqrt(scaling.row_square_norm);
   } else if (task_of(options.loss) == Task::regression) {
@@ -145,4 +168,4 @@ void Scaling::from_model_gradient(Matrix& gradient) const {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,13 @@
 #include "algorithms/model/options.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
+
+/// A feature whose scale is set by a few values far larger than the rest.
+struct HeavyTail {
+  Eigen::Index column = 0;
+  float most_boost = 1;  ///< How many times longer its steps could be, without those.
+};
 
 /// A change of coordinates in which one step size suits every feature. A point x stands for the
 /// model that scores a row a as  origin + sum_j x_j scale_j (a_j - centre_j),  where the intercept
@@ -25,9 +31,11 @@ struct Scaling {
   PerColumn l2;
   PerColumn l1;
 
+  std::vector<HeavyTail> heavy_tails;
+
   double row_square_norm = 0;  ///< The mean over the rows, in these coordinates.
   double score_unit = 1;       ///< The size of a score that matters: 1, or the labels' spread.
-  double starting_loss = 1;    ///< Roughly the mean loss at x = 0.
+  double starting_loss = 1;  ///< Roughly the mean loss at x = 0; infinite if it has no known floor.
 
   /// Centres and scales each feature, and starts from the best guess that ignores them.
   static Scaling standardising(const Schema& schema, const ModelOptions& options);
@@ -51,4 +59,4 @@ struct Scaling {
   void from_model_gradient(Matrix& gradient) const;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

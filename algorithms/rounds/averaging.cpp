@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 std::uint32_t diameter_bound(const NodeSetup& setup, const Group& group) {
@@ -172,4 +172,4 @@ std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, dou
   return whole_gossip_rounds(rounds / (1 - lost_part));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

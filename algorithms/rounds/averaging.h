@@ -5,7 +5,7 @@
 
 #include "algorithms/rounds/exchange.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Averages one value from each node, exactly or roughly, again and again.
 class Averaging {
@@ -50,4 +50,4 @@ std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool acc
 std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, double batch,
                                    double lost_part, bool accelerated);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

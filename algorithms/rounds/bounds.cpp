@@ -6,8 +6,9 @@
 
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
+#include "hearsay/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 // Keeps data that is all zeros from dividing by zero.
@@ -66,6 +67,9 @@ double longest_solution(const ModelOptions& options, const Schema& schema, doubl
 }  // namespace
 
 Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
+  if (const auto& custom = options.custom) {
+    return {custom->distance, custom->slope, custom->slope / custom->distance, true};
+  }
   const double row = longest_row(options, schema);
   const double length = longest_solution(options, schema, row);
   const double label = task_of(options.loss) == Task::regression ? reach_of(schema.label) : 1;
@@ -101,4 +105,4 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   return bounds;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

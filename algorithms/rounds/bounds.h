@@ -3,7 +3,7 @@
 #include "algorithms/model/options.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The constants that the papers assume known, bounded from the schema, on the raw features and in
 /// the norm that goes with the prox.
@@ -16,4 +16,4 @@ struct Bounds {
 
 Bounds bounds_of(const ModelOptions& options, const Schema& schema);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include "algorithms/rounds/local_problem.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
                        const std::stop_token& interrupt) {
@@ -45,4 +45,4 @@ Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
   return problem.to_answer(best);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

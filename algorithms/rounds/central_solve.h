@@ -7,11 +7,11 @@
 #include "data/dataset.h"
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The model over the schema's features that minimises the objective on these rows, by accelerated
 /// full-batch descent with restarts. Close for a smooth objective, and rough for one with corners.
 Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
                        const std::stop_token& interrupt = {});
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,9 +3,9 @@
 #include <algorithm>
 
 #include "algorithms/rounds/link_lottery.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// A neighbour waits for this node too, so it is ahead by at most the delays there and back.
@@ -77,4 +77,4 @@ void require_doubly_stochastic(const NodeSetup& setup) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 #include "algorithms/algorithm.h"
 #include "algorithms/rounds/inbox.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 using ShareMessage = std::variant<Share>;
 
@@ -56,4 +56,4 @@ class Exchange {
 /// For methods with no correction for bias. Throws InputError unless P is doubly stochastic.
 void require_doubly_stochastic(const NodeSetup& setup);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

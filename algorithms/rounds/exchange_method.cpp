@@ -1,6 +1,6 @@
 #include "algorithms/rounds/exchange_method.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 ExchangeMethod::ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema,
                                const Tuning& tuning, LinkChoice links)
@@ -43,4 +43,4 @@ void ExchangeMethod::step_if_complete(Outbox<Message>& outbox) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/running_mean.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A method whose round is one gradient at x(t) and one exchange with the neighbours. A node sends
 /// its value before it takes the gradient, so the two overlap. The answer is the mean of x(1..T).
@@ -45,4 +45,4 @@ class ExchangeMethod : public RoundMethod {
   std::uint64_t rounds_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

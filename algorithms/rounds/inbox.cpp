@@ -6,7 +6,7 @@
 
 #include "algorithms/errors.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr const char* wrong_shape = "its model has other dimensions";
@@ -51,4 +51,4 @@ void check_shape(const Matrix& theirs, const Matrix& ours) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include "algorithms/graph/graph.h"
 #include "algorithms/model/matrix.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A point, a gradient or a dual vector, tagged with its round.
 struct Share {
@@ -44,4 +44,4 @@ class Inbox {
 /// Throws BadMessage unless the two have the same dimensions.
 void check_shape(const Matrix& theirs, const Matrix& ours);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Each neighbour is picked with probability 1 / (1 + the largest degree), and otherwise none is.
@@ -54,4 +54,4 @@ double expected_gap(const NodeSetup& setup) {
   return gap;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 LocalProblem::LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema,
                            double share)
@@ -53,4 +53,4 @@ void LocalProblem::aim_at(const Matrix& point) {
   scaling_.to_model(model_);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

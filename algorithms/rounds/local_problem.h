@@ -3,7 +3,7 @@
 #include "algorithms/algorithm.h"
 #include "algorithms/geometry/geometry.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A node's own part of the objective, as a function of the point x that a method moves.
 class LocalProblem {
@@ -44,4 +44,4 @@ class LocalProblem {
   Matrix model_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

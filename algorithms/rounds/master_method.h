@@ -6,9 +6,9 @@
 #include "algorithms/rounds/inbox.h"
 #include "algorithms/rounds/round_method.h"
 #include "algorithms/rounds/updater.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What the two methods of Agarwal and Duchi have in common. Every node is a worker, and node 0 is
 /// also the master, which applies gradients that were taken at earlier points. The answer is the
@@ -72,4 +72,4 @@ class MasterMethod : public RoundMethod {
   Matrix last_point_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

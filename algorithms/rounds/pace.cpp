@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr double usual_epochs = 20;
@@ -72,4 +72,4 @@ std::uint64_t last_round(const StopOptions& stop, const Tuning& tuning) {
   return stop.seconds && !stop.epochs && !stop.rounds ? endless : tuning.rounds;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

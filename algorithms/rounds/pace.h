@@ -5,7 +5,7 @@
 #include "algorithms/findings.h"
 #include "algorithms/node_setup.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How a method uses rows.
 struct Workload {
@@ -38,4 +38,4 @@ inline double shard_rows(const NodeSetup& setup, const Schema& schema) {
 /// The rows in the batches of all the nodes.
 double network_batch(const NodeSetup& setup, const Schema& schema, const Tuning& tuning);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

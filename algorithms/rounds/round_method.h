@@ -7,7 +7,7 @@
 #include "algorithms/rounds/local_problem.h"
 #include "algorithms/rounds/pace.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What the papers' methods have in common: a turn is one batch's gradient, and the batch, the
 /// steps and the last round are settled before the first.
@@ -25,7 +25,7 @@ class RoundMethod {
       : setup_(setup),
         group_(Group::whole(*setup.network, setup.id)),
         tuning_(tuning),
-        last_round_(hearsay::last_round(setup.stop, tuning)),
+        last_round_(hearsay::internal::last_round(setup.stop, tuning)),
         turn_rows_(rows_in_batch(setup, shard_rows(setup, schema), tuning.batch)),
         share_(share.value_or(share_of(setup, shard, schema))),
         problem_(setup, std::move(shard), schema, share_) {}
@@ -65,4 +65,4 @@ class RoundMethod {
   LocalProblem problem_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

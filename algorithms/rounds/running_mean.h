@@ -4,7 +4,7 @@
 
 #include "algorithms/model/matrix.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The mean of the points added so far. It is kept in doubles: in floats, a millionth point would
 /// barely move it.
@@ -29,4 +29,4 @@ class RunningMean {
   std::uint64_t count_ = 0;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

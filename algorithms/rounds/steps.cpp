@@ -4,8 +4,9 @@
 #include <cmath>
 
 #include "algorithms/rounds/pace.h"
+#include "hearsay/objective.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Typical values of what the theory has worst cases for.
@@ -31,6 +32,8 @@ Terrain euclidean_terrain(const ModelOptions& model, const Scaling& scaling) {
       return {0.7 * square_row / unit, row, 10 * unit};
     case Loss::squared:
       return {square_row, row * unit, 10 * unit};
+    case Loss::custom:
+      return {model.custom->slope / unit, model.custom->slope, unit};
     case Loss::distance:
       break;
   }
@@ -103,4 +106,4 @@ StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool ac
   return {.step = std::min(1 / (2 * bounds.smoothness), best), .power = 0};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

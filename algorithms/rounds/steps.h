@@ -7,7 +7,7 @@
 #include "algorithms/step_rule.h"
 
 // Where a method's step size comes from: the job, its paper's theory, or the data.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What makes a method's updates less than exact gradient steps.
 struct Conditions {
@@ -36,4 +36,4 @@ StepRule delayed_theory(const Bounds& bounds, double rows, double delay);
 /// The constant that minimises the bound after these rounds: Nokleby and Bajwa, appendix.
 StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,6 +1,6 @@
 #include "algorithms/rounds/updater.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Updater::Updater(UpdateKind kind, const Geometry& geometry, StepRule step, Mean mean)
     : kind_(kind),
@@ -43,4 +43,4 @@ void Updater::accelerate(const Matrix& gradient, double round) {
   between_ = aggregate_ + static_cast<float>(1 / (beta + 0.5)) * (point_ - aggregate_);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

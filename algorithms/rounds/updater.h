@@ -7,7 +7,7 @@
 #include "algorithms/rounds/running_mean.h"
 #include "algorithms/step_rule.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Turns a sequence of gradients G(t) into points, wherever the gradients come from.
 ///
@@ -52,4 +52,4 @@ class Updater {
   Matrix between_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "actors/learner/learner_for.h"
 #include "algorithms/async/async_dual_averaging.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// One number that any change to a gradient would show in.
@@ -30,6 +30,7 @@ class Audit::Watched final : public Learner {
     audit_.turns_expected_ -= turns_held();
     audit_.methods_[id_] = nullptr;
     audit_.excuse_messages(id_, std::nullopt);
+    std::erase_if(audit_.is_away_, [this](const auto& entry) { return entry.first.first == id_; });
   }
 
   Begun handle(const Begin& begin) override {
@@ -72,6 +73,8 @@ class Audit::Watched final : public Learner {
   PeerNoted handle(const PeerChanged& change) override {
     if (change.news == PeerNews::restarted) {
       audit_.excuse_messages(id_, change.peer);
+    } else {
+      audit_.is_away_[{id_, change.peer}] = change.news == PeerNews::away;
     }
     return learner_->handle(change);
   }
@@ -166,9 +169,10 @@ void Audit::check_gradient_balance(const std::vector<NodeId>& present) {
     }
   }
   for (const auto& [ends, queue] : in_flight_) {
+    // A sender leaves out all that it has booked with a peer that is away, sent or not.
+    const bool counts = is_present(ends.first) && is_present(ends.second) && !is_away_[ends];
     for (const Message& message : queue) {
-      const bool counts = !message.may_be_lost && is_present(ends.first) && is_present(ends.second);
-      surplus += counts ? message.gradient : 0;
+      surplus += counts && !message.may_be_lost ? message.gradient : 0;
     }
   }
   if (!is_closed_ && !(std::abs(surplus) < 1e-4 * size)) {
@@ -182,4 +186,4 @@ void Audit::note_violation(std::string text) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

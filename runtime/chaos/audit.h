@@ -10,7 +10,7 @@
 
 #include "actors/learner/learner.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 class AsyncDualAveraging;
 
@@ -53,10 +53,11 @@ class Audit {
 
   std::vector<const AsyncDualAveraging*> methods_;  ///< Null unless it runs the default method.
   std::map<std::pair<NodeId, NodeId>, std::deque<Message>> in_flight_;
+  std::map<std::pair<NodeId, NodeId>, bool> is_away_;  ///< The second, as the first was last told.
   bool has_regrouped_ = false;
   bool is_closed_ = false;
   double turns_expected_ = 0;
   std::optional<std::string> violation_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

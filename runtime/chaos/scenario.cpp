@@ -11,7 +11,7 @@
 
 #include "data/random.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr double storm_seconds = 2;
@@ -151,8 +151,14 @@ void add_lasting_faults(Dice& dice, const Contender& contender, Job& job) {
 
 /// One node must live to the end, and never crash before it has stored the schema.
 void spare(NodeId keeper, Job& job) {
+  constexpr double time_to_store = 0.2;
+  const auto holds_it_up = [keeper](const Fault& fault) {
+    return fault.kind == FaultKind::pause && fault.hits(keeper) && fault.from <= time_to_store;
+  };
+  const bool stores =
+      job.checkpoint.every_seconds > 0 && std::ranges::none_of(job.faults, holds_it_up);
   for (Fault& fault : job.faults) {
-    const bool has_checkpoint = job.checkpoint.every_seconds > 0 && fault.from > 0.2;
+    const bool has_checkpoint = stores && fault.from > time_to_store;
     if ((fault.kind == FaultKind::crash && !has_checkpoint) ||
         (fault.kind >= FaultKind::pause && !fault.until)) {
       std::erase(fault.nodes, keeper);
@@ -178,4 +184,4 @@ Job draw_scenario(std::uint64_t seed) {
   return from_toml(to_toml(job));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

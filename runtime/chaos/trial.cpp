@@ -8,13 +8,13 @@
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
 #include "algorithms/rounds/central_solve.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "runtime/chaos/audit.h"
 #include "runtime/main_group.h"
 #include "runtime/run.h"
 #include "runtime/simulation/simulator.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr Time audit_interval{0.05};
@@ -195,4 +195,4 @@ Trial run_trial(const Job& job, const Tamper& tamper) {
   return trial;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -9,7 +9,7 @@
 #include "actors/learner/learner.h"
 #include "runtime/job/job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 struct Trial {
   std::optional<std::string> failure;
@@ -27,4 +27,4 @@ using Tamper = std::function<std::unique_ptr<Learner>(std::unique_ptr<Learner>)>
 /// Throws InputError for a job that cannot be run, or that has no limit on its seconds.
 Trial run_trial(const Job& job, const Tamper& tamper = {});
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,10 +6,10 @@
 #include <fmt/format.h>
 #include <xxhash.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "net/codec.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "HSAYCKPT";
@@ -65,4 +65,4 @@ CheckpointFile decode_checkpoint(std::string_view bytes) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

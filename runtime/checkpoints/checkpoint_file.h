@@ -9,7 +9,7 @@
 #include "actors/protocol/checkpoint.h"
 #include "runtime/job/job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 inline constexpr std::uint32_t checkpoint_format = 1;
 
@@ -31,4 +31,4 @@ std::string encode_checkpoint(const std::vector<Fact>& owner, const Checkpoint& 
 /// Throws DamagedCheckpoint, or InputError for a sound file in a later format.
 CheckpointFile decode_checkpoint(std::string_view bytes);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

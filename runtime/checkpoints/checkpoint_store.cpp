@@ -5,12 +5,12 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "runtime/job/digest.h"
 #include "runtime/output/output_directory.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr const char* latest_name = "checkpoint";
@@ -34,12 +34,16 @@ std::string read_checkpoint_bytes(const std::filesystem::path& path) {
 
 CheckpointStore::CheckpointStore(const std::filesystem::path& out, NodeId id,
                                  std::vector<Fact> job_facts, const Dataset& shard)
-    : directory_(out / OutputDirectory::node_file(id, "")), owner_(std::move(job_facts)) {
+    : directory_(out.empty() ? out : out / OutputDirectory::node_file(id, "")),
+      owner_(std::move(job_facts)) {
   owner_.push_back({"node", std::to_string(id)});
   owner_.push_back({"the shard", digest_of(shard)});
 }
 
 void CheckpointStore::write(const Checkpoint& checkpoint, Durability durability) const {
+  if (!is_somewhere()) {
+    return;
+  }
   const std::filesystem::path directory(directory_);
   replace_file(directory / latest_name, encode_checkpoint(owner_, checkpoint),
                {durability, directory / previous_name});
@@ -49,7 +53,7 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
   for (const char* name : {latest_name, previous_name}) {
     const auto path = std::filesystem::path(directory_) / name;
     try {
-      if (std::error_code ignored; exists(path, ignored)) {
+      if (std::error_code ignored; is_somewhere() && exists(path, ignored)) {
         return read(path);
       }
     } catch (const DamagedCheckpoint& error) {
@@ -77,4 +81,4 @@ std::vector<std::string> CheckpointStore::file_names() {
   return {latest_name, previous_name, draft_of(latest_name)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 #include "runtime/job/job.h"
 #include "runtime/output/replace_file.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// One node's latest checkpoint and the one before it, as files.
 class CheckpointStore {
@@ -19,7 +19,7 @@ class CheckpointStore {
 
   CheckpointStore() = default;
 
-  /// In `out`/nodes/`id`. `job_facts` is facts_of() the job.
+  /// In `out`/nodes/`id`, or nowhere if `out` is empty. `job_facts` is facts_of() the job.
   CheckpointStore(const std::filesystem::path& out, NodeId id, std::vector<Fact> job_facts,
                   const Dataset& shard);
 
@@ -29,6 +29,8 @@ class CheckpointStore {
   /// The latest that is sound, or null. Warns of each damaged one.
   /// Throws InputError for one of another job, which it names the difference from.
   [[nodiscard]] std::shared_ptr<const Checkpoint> read(const Warn& warn) const;
+
+  [[nodiscard]] bool is_somewhere() const { return !directory_.empty(); }
 
   /// The names of all the files that it may leave in a node's directory.
   static std::vector<std::string> file_names();
@@ -42,4 +44,4 @@ class CheckpointStore {
   std::vector<Fact> owner_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

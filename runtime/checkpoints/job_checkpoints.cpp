@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 ResumePoints JobCheckpoints::read_all(const CheckpointStore::Warn& warn) const {
   ResumePoints points;
@@ -26,4 +26,4 @@ ResumePoints JobCheckpoints::read_all(const CheckpointStore::Warn& warn) const {
   return points;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/job/job_data.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What each node of a job resumes from. An entry is null, or missing, for one that starts afresh.
 using ResumePoints = std::vector<std::shared_ptr<const Checkpoint>>;
@@ -30,4 +30,4 @@ class JobCheckpoints {
   std::filesystem::path out_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,10 +2,10 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 std::vector<net::Address> addresses_of(const Job& job) {
   if (job.network.hosts.empty()) {
@@ -63,4 +63,4 @@ std::string name_of(NodeRange nodes) {
                            : fmt::format("nodes {}-{}", nodes.first, nodes.end - 1);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "runtime/job/job.h"
 #include "runtime/job/node_range.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 inline constexpr NodeId most_nodes_in_a_process = 128;
 
@@ -23,4 +23,4 @@ std::vector<NodeRange> processes_for(const std::vector<net::Address>& addresses)
 /// Such as "node 3" or "nodes 0-3".
 std::string name_of(NodeRange nodes);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

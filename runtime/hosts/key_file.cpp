@@ -9,11 +9,11 @@
 #include <pwd.h>
 #include <sys/stat.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/output/replace_file.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t largest_key_file_bytes = 1024;
@@ -101,4 +101,4 @@ Credentials credentials_of(const Job& job) {
   return {read_key(job.network.key_file)};
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

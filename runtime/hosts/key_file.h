@@ -7,7 +7,7 @@
 #include "runtime/job/job.h"
 
 // No message from here shows any of a key file's content.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Writes a random key that only its owner can read. Throws InputError if the file exists, or
 /// cannot be written.
@@ -28,4 +28,4 @@ struct Credentials {
 /// user on this machine. Throws InputError.
 Credentials credentials_of(const Job& job);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,12 +6,12 @@
 #include <asio/ip/v6_only.hpp>
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/hosts/addresses.h"
 #include "runtime/hosts/survey.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using asio::ip::tcp;
@@ -115,4 +115,4 @@ std::vector<tcp::acceptor> listen_for(asio::io_context& io, const Job& job, Node
   return listeners;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

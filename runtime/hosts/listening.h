@@ -9,11 +9,11 @@
 #include "runtime/hosts/key_file.h"
 #include "runtime/job/node_range.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Opens the ports of the hosted nodes. Throws InputError, which for a busy port says who has it if
 /// that can be found out.
 std::vector<asio::ip::tcp::acceptor> listen_for(asio::io_context& io, const Job& job,
                                                 NodeRange hosted, const Credentials& credentials);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 #include <httplib.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// In Prometheus's text format.
@@ -128,4 +128,4 @@ MetricsServer::~MetricsServer() {
   thread_.join();
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,7 +12,7 @@ namespace httplib {
 class Server;
 }
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Reads "PORT", which is on loopback, or "HOST:PORT". Throws InputError.
 net::Address parse_metrics_address(std::string_view text);
@@ -34,4 +34,4 @@ class MetricsServer {
   std::thread thread_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

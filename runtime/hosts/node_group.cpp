@@ -11,26 +11,28 @@
 #include "runtime/hosts/addresses.h"
 #include "runtime/hosts/listening.h"
 #include "runtime/hosts/metrics_server.h"
+#include "runtime/hosts/node_files.h"
 #include "runtime/hosts/resident.h"
 #include "runtime/launch/machine.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 class NodeGroup::House {
  public:
   House(const Job& job, Options options)
       : options_(std::move(options)),
-        listeners_(listen_for(io_, job, options_.nodes, options_.credentials)),
+        listeners_(is_alone(job) ? decltype(listeners_)()
+                                 : listen_for(io_, job, options_.nodes, options_.credentials)),
         board_(options_.nodes),
         switchboard_(io_.get_executor(), switchboard_options(job)),
         home_{job,
               data_,
               switchboard_,
               board_,
-              options_.out,
-              options_.resumes,
+              JobCheckpoints(job, data_, options_.out),
               shares_cores(),
-              options_.on_report} {
+              [this](NodeId id, const NodeReport& report) { hear(id, report); },
+              options_.live} {
     for (asio::ip::tcp::acceptor& listener : listeners_) {
       const auto port = listener.local_endpoint();
       options_.log({Level::info,
@@ -38,7 +40,7 @@ class NodeGroup::House {
                                 to_string(net::Address{port.address().to_string(), port.port()}))});
       switchboard_.listen(std::move(listener));
     }
-    if (!options_.credentials.key) {
+    if (job.network.insecure) {
       options_.log.warn(
           "network.insecure is set: anyone who can reach a node can read and change its model");
     }
@@ -49,20 +51,44 @@ class NodeGroup::House {
     }
     load(job);
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
-      residents_.emplace_back(home_, id);
+      const Resident& resident = residents_.emplace_back(home_, id);
+      resume_points_.push_back(options_.resumes ? resident.read_checkpoint() : nullptr);
     }
   }
 
   [[nodiscard]] const JobData& data() const { return data_; }
 
+  [[nodiscard]] NodeStatus status_of(NodeId id) const { return board_.of(id); }
+
+  void open_outputs() {
+    while (files_.size() < residents_.size()) {
+      files_.emplace_back(options_.out, options_.nodes.first + static_cast<NodeId>(files_.size()),
+                          options_.resumes);
+    }
+  }
+
+  void tell_all(void (Resident::*order)()) {
+    asio::post(io_, [this, order] { std::ranges::for_each(residents_, order); });
+  }
+
   std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave) {
-    keep_freed_memory();
-    std::ranges::for_each(residents_, &Resident::start);
-    const auto tell_all = [this](void (Resident::*order)()) {
-      asio::post(io_, [this, order] { std::ranges::for_each(residents_, order); });
-    };
-    const std::stop_callback on_interrupt(interrupt, [&] { tell_all(&Resident::interrupt); });
-    const std::stop_callback on_leave(leave, [&] { tell_all(&Resident::leave); });
+    open_outputs();
+    for (NodeId at = 0; at < residents_.size(); ++at) {
+      if (const auto& point = resume_points_[at]) {
+        hear(options_.nodes.first + at,
+             NodeRemark{fmt::format("resumes from {:.2f} s", point->seconds), Level::info});
+      }
+      residents_[at].start(std::move(resume_points_[at]));
+    }
+    // Nodes that are still waiting for the others have no job to stop.
+    const std::stop_callback on_interrupt(interrupt, [this] {
+      const auto has_begun = [](const NodeStatus& status) {
+        return status.condition.stage > Stage::waiting;
+      };
+      tell_all(std::ranges::any_of(board_.all(), has_begun) ? &Resident::stop_job
+                                                            : &Resident::leave);
+    });
+    const std::stop_callback on_leave(leave, [this] { tell_all(&Resident::leave); });
     while (!std::ranges::all_of(residents_, &Resident::has_ended)) {
       io_.run_one();
     }
@@ -74,9 +100,31 @@ class NodeGroup::House {
   }
 
  private:
+  [[nodiscard]] bool is_alone(const Job& job) const {
+    return options_.live && job.network.hosts.empty();
+  }
+
+  void hear(NodeId id, const NodeReport& report) {
+    if (const auto* progress = std::get_if<NodeProgress>(&report)) {
+      try {
+        files_.at(id - options_.nodes.first).write(*progress);
+      } catch (const std::system_error& error) {
+        hear(id, NodeRemark{fmt::format("goes on without its metrics: {}", error.what())});
+      }
+    } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
+      const auto score =
+          outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
+      files_.at(id - options_.nodes.first).write(*outcome, score);
+      if (score) {
+        hear(id, NodeRemark{"scores on the test rows: " + describe(*score), Level::info});
+      }
+    }
+    options_.on_report(id, report);
+  }
+
   net::Switchboard::Options switchboard_options(const Job& job) {
     net::Switchboard::Options links{
-        .addresses = addresses_of(job),
+        .addresses = is_alone(job) ? std::vector<net::Address>(1) : addresses_of(job),
         .facts = facts_of_run(job),
         .security = {options_.credentials.key},
         .answer_inquiry = [this](NodeId id) { return net::encode(board_.of(id)); },
@@ -102,7 +150,7 @@ class NodeGroup::House {
     auto loading =
         std::async(std::launch::async, [&] { return load_job_data(job, options_.nodes); });
     while (loading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
-      io_.run_for(std::chrono::milliseconds(5));
+      io_.run_for(std::chrono::milliseconds(1));
     }
     data_ = loading.get();
     if (data_.shared_file) {
@@ -112,12 +160,15 @@ class NodeGroup::House {
 
   Options options_;
   asio::io_context io_;
+  asio::executor_work_guard<asio::io_context::executor_type> has_work_{io_.get_executor()};
   std::vector<asio::ip::tcp::acceptor> listeners_;
   StatusBoard board_;
   net::Switchboard switchboard_;
   std::optional<MetricsServer> metrics_;
   JobData data_;
   Resident::Home home_;
+  ResumePoints resume_points_;
+  std::deque<NodeFiles> files_;
   std::deque<Resident> residents_;
 };
 
@@ -128,9 +179,15 @@ NodeGroup::~NodeGroup() = default;
 
 const JobData& NodeGroup::data() const { return house_->data(); }
 
+void NodeGroup::open_outputs() { house_->open_outputs(); }
+
+NodeStatus NodeGroup::status_of(NodeId id) const { return house_->status_of(id); }
+
+void NodeGroup::nudge() { house_->tell_all(&Resident::nudge); }
+
 std::vector<NodeOutcome> NodeGroup::run(const std::stop_token& interrupt,
                                         const std::stop_token& leave) {
   return house_->run(interrupt, leave);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

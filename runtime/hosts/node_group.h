@@ -7,12 +7,14 @@
 #include <stop_token>
 #include <vector>
 
+#include "algorithms/online/live_port.h"
 #include "net/address.h"
 #include "runtime/hosts/key_file.h"
+#include "runtime/hosts/node_status.h"
 #include "runtime/job/job_data.h"
 #include "runtime/log.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Some of a job's nodes, in this process. They reach each other in memory, and the rest over TCP.
 class NodeGroup {
@@ -21,11 +23,12 @@ class NodeGroup {
   struct Options {
     NodeRange nodes;
     Credentials credentials;
-    std::filesystem::path out;  ///< Each node writes under nodes/K there, and nowhere else.
+    std::filesystem::path out;  ///< Each node writes under nodes/K there, if it is not empty.
     bool resumes = false;
     std::optional<net::Address> metrics;
     std::function<void(NodeId, const NodeReport&)> on_report;
-    Log log;  ///< For what is about no one node.
+    Log log;                         ///< For what is about no one node.
+    std::shared_ptr<LivePort> live;  ///< For a node that serves. Without network.hosts it is alone.
   };
 
   /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
@@ -37,6 +40,13 @@ class NodeGroup {
 
   [[nodiscard]] const JobData& data() const;
 
+  /// Takes over the nodes' directories, which run() otherwise does. Throws InputError.
+  void open_outputs();
+
+  // From any thread.
+  [[nodiscard]] NodeStatus status_of(NodeId id) const;
+  void nudge();
+
   /// Runs the nodes to their end. `interrupt` stops the whole job, and `leave` only these nodes.
   /// Throws InputError or std::system_error if an output cannot be written.
   std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave);
@@ -46,4 +56,4 @@ class NodeGroup {
   std::unique_ptr<House> house_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include <array>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 std::string_view name_among(const auto& names, auto value) {
@@ -52,4 +52,4 @@ std::vector<NodeStatus> StatusBoard::all() const {
   return statuses_;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -9,7 +9,7 @@
 #include "actors/protocol/reports.h"
 #include "runtime/job/node_range.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What a node shows to whoever watches it.
 struct NodeStatus {
@@ -50,4 +50,4 @@ class StatusBoard {
   std::vector<NodeStatus> statuses_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

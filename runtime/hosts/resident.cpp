@@ -2,57 +2,44 @@
 
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "actors/learner/registry.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/cluster_events.h"
 #include "runtime/job/job_network.h"
-#include "runtime/output/model_file.h"
-#include "runtime/output/records.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 Resident::Resident(const Home& home, NodeId id)
-    : home_(home),
-      id_(id),
-      store_(JobCheckpoints(home.job, home.data, home.out).of(id)),
-      resume_point_(home.resumes ? read_checkpoint() : nullptr),
-      timer_(home.switchboard.executor()) {}
+    : home_(home), id_(id), store_(home.checkpoints.of(id)), timer_(home.switchboard.executor()) {}
 
-Resident::~Resident() {
-  node_.reset();
-  if (out_) {
-    out_->remove("pid");
-  }
+void Resident::start(std::shared_ptr<const Checkpoint> resume_point) {
+  come_to_life({std::move(resume_point)});
 }
 
-void Resident::start() {
-  out_.emplace(home_.out / OutputDirectory::node_file(id_, ""), home_.resumes);
-  if (!home_.resumes) {
-    for (const std::string& name : CheckpointStore::file_names()) {
-      out_->remove(name);
-    }
-  }
-  out_->write("pid", fmt::format("{}\n", getpid()));
-  if (resume_point_) {
-    hear(NodeRemark{fmt::format("resumes from {:.2f} s", resume_point_->seconds), Level::info});
-  }
-  come_to_life({std::move(resume_point_)});
-}
-
-void Resident::interrupt() {
-  if (node_ && home_.board.of(id_).condition.stage > Stage::waiting) {
+void Resident::stop_job() {
+  if (node_) {
     node_->interrupt();
   } else {
-    leave();
+    give_up_if_halted();
   }
 }
 
 void Resident::leave() {
   if (node_) {
     node_->leave();
-  } else if (halt_ && !outcome_) {
+  } else {
+    give_up_if_halted();
+  }
+}
+
+void Resident::nudge() {
+  if (node_) {
+    node_->nudge();
+  }
+}
+
+void Resident::give_up_if_halted() {
+  if (is_halted()) {
     hear(NodeOutcome{StopReason::failed, why_lost(*halt_)});
   }
 }
@@ -66,7 +53,12 @@ void Resident::come_to_life(Origin origin) {
       .shares_core = home_.shares_core,
       .pauses_itself = true,
       .write_checkpoint =
-          [this](const Checkpoint& checkpoint) { store_.write(checkpoint, Durability::machine); },
+          [this](const Checkpoint& checkpoint) {
+            store_.write(checkpoint, Durability::machine);
+            if (!store_.is_somewhere()) {
+              kept_ = std::make_shared<const Checkpoint>(checkpoint);
+            }
+          },
       .on_report =
           [this](NodeReport report) {
             std::visit([this](auto& news) { hear(std::move(news)); }, report);
@@ -76,6 +68,7 @@ void Resident::come_to_life(Origin origin) {
             home_.board.update(id_, [&](NodeStatus& status) { status.condition = std::move(now); });
           }};
   home_.board.update(id_, [&](NodeStatus& status) { status.rows = shard.size(); });
+  options.setup.live = home_.live;
   auto learner = make_learner(options.setup, shard);
   node_ = std::make_unique<HostedNode>(std::move(options), home_.switchboard,
                                        describe(shard, task_of(home_.job.model.loss)),
@@ -83,7 +76,9 @@ void Resident::come_to_life(Origin origin) {
 }
 
 std::shared_ptr<const Checkpoint> Resident::read_checkpoint() const {
-  return store_.read([this](const std::string& text) { hear(NodeRemark{"finds " + text}); });
+  return kept_
+             ? kept_
+             : store_.read([this](const std::string& text) { hear(NodeRemark{"finds " + text}); });
 }
 
 void Resident::after(Time delay, std::function<void()> action) {
@@ -100,33 +95,25 @@ void Resident::show(Stage stage) {
 }
 
 void Resident::hear(const NodeProgress& progress) {
-  latest_ = progress;
+  halt_.reset();  // It has woken, if it was paused.
   home_.board.update(id_, [&](NodeStatus& status) {
     const auto earlier_loss = std::exchange(status.progress, progress).loss;
     status.progress.loss = progress.loss ? progress.loss : earlier_loss;
   });
   home_.on_report(id_, progress);
-  try {
-    if (progress.seconds >= next_line_at_) {
-      next_line_at_ = next_metrics_after(progress.seconds);
-      out_->append_metrics(metrics_line(id_, progress));
-    }
-  } catch (const std::system_error& error) {
-    hear(NodeRemark{fmt::format("goes on without its metrics: {}", error.what())});
-  }
 }
 
 void Resident::hear(const NodeRemark& remark) const { home_.on_report(id_, remark); }
 
 void Resident::hear(const NodeHalt& halt) {
   home_.on_report(id_, halt);
+  halt_ = halt;
   if (halt.is_crash || !halt.until) {
-    halt_ = halt;
     node_.reset();
   }
   show(Stage::halted);
   if (!halt.until) {
-    leave();
+    give_up_if_halted();
   } else if (halt.is_crash) {
     after(Time(*halt.until - halt.at), [this] {
       if (!outcome_) {
@@ -138,22 +125,12 @@ void Resident::hear(const NodeHalt& halt) {
 
 void Resident::hear(NodeOutcome outcome) {
   constexpr Time time_for_last_frames{0.02};
-  after(time_for_last_frames, [this] {
+  after(home_.job.network.nodes > 1 ? time_for_last_frames : Time(0), [this] {
     node_.reset();
     show(Stage::ended);
   });
-  const std::optional<Dataset>& test = home_.data.test;
-  if (outcome.model) {
-    out_->write("model.json", to_json(*outcome.model));
-  }
-  const auto score = outcome.model && test ? predict(*outcome.model, *test).score : std::nullopt;
-  out_->write("summary.json", node_summary_json(id_, outcome, latest_, score));
-  if (score) {
-    hear(NodeRemark{"scores on the test rows: " + describe(*score), Level::info});
-  }
-  out_->remove("pid");
   outcome_ = outcome;
   home_.on_report(id_, std::move(outcome));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,19 +1,17 @@
 #pragma once
 
-#include <filesystem>
 #include <functional>
 #include <memory>
 #include <optional>
 
 #include "actors/hosting/hosted_node.h"
-#include "runtime/checkpoints/checkpoint_store.h"
+#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/hosts/node_status.h"
 #include "runtime/job/job_data.h"
-#include "runtime/output/output_directory.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
-/// One node of a NodeGroup, through all its incarnations, and the files that it writes. If the
+/// A node in this process, through all its incarnations. If the
 /// fault plan crashes it, it loses its connections and all but its checkpoint.
 /// Use it on the switchboard's thread.
 class Resident {
@@ -24,31 +22,33 @@ class Resident {
     const JobData& data;
     net::Switchboard& switchboard;
     StatusBoard& board;
-    std::filesystem::path out;
-    bool resumes = false;
+    JobCheckpoints checkpoints;
     bool shares_core = false;
     std::function<void(NodeId, const NodeReport&)> on_report;
+    std::shared_ptr<LivePort> live;
   };
 
-  /// Reads its checkpoint, if it resumes, and writes nothing. Throws InputError.
   Resident(const Home& home, NodeId id);
-  Resident(const Resident&) = delete;
-  Resident& operator=(const Resident&) = delete;
-  ~Resident();
 
-  /// Throws InputError if its directory cannot be used.
-  void start();
+  /// Throws InputError for one of another job.
+  [[nodiscard]] std::shared_ptr<const Checkpoint> read_checkpoint() const;
 
-  /// Stops the job. A node that is still waiting for the others just leaves.
-  void interrupt();
+  /// `resume_point` may be null.
+  void start(std::shared_ptr<const Checkpoint> resume_point);
+
+  void stop_job();
   void leave();
+  void nudge();
 
+  /// It ends as lost, if a fault has it halted.
+  void give_up_if_halted();
+
+  [[nodiscard]] bool is_halted() const { return halt_ && !outcome_; }
   [[nodiscard]] bool has_ended() const { return outcome_ && !node_; }
   NodeOutcome take_outcome() { return std::move(outcome_.value()); }
 
  private:
   void come_to_life(Origin origin);
-  std::shared_ptr<const Checkpoint> read_checkpoint() const;
   void after(Time delay, std::function<void()> action);
   void show(Stage stage);
 
@@ -60,14 +60,11 @@ class Resident {
   const Home& home_;
   NodeId id_;
   CheckpointStore store_;
-  std::shared_ptr<const Checkpoint> resume_point_;
-  std::optional<OutputDirectory> out_;
+  std::shared_ptr<const Checkpoint> kept_;  ///< In place of a file, if the store is nowhere.
   asio::steady_timer timer_;
-  NodeProgress latest_;
-  double next_line_at_ = 0;
   std::optional<NodeHalt> halt_;
   std::optional<NodeOutcome> outcome_;
   std::unique_ptr<HostedNode> node_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 #include "net/switchboard.h"
 #include "runtime/hosts/addresses.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 asio::awaitable<void> ask(const net::Guard& guard, NodeId id, Answer& answer) {
@@ -83,4 +83,4 @@ std::vector<std::vector<NodeId>> linked_groups(const std::vector<Answer>& answer
   return groups;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

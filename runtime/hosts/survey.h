@@ -9,7 +9,7 @@
 #include "runtime/hosts/node_status.h"
 
 // Asking running nodes how they are. Each is given three seconds to answer.
-namespace hearsay {
+namespace hearsay::internal {
 
 struct Answer {
   net::Address address;
@@ -25,4 +25,4 @@ std::vector<Answer> survey(const Job& job);
 /// The nodes that answered, in groups that are linked within and not to each other, largest first.
 std::vector<std::vector<NodeId>> linked_groups(const std::vector<Answer>& answers);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

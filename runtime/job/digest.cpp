@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 #include <xxhash.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 std::string digest_of(const Dataset& data) {
   constexpr std::size_t rows_sampled = 64;
@@ -20,4 +20,4 @@ std::string digest_of(const Dataset& data) {
                      XXH3_64bits(numbers.data(), numbers.size() * sizeof(double)));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,11 +5,11 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/job/fields.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t most_faults = 1000;
@@ -230,4 +230,4 @@ void check_faults(const FaultPlan& plan, NodeId nodes) {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

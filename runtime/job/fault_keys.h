@@ -6,7 +6,7 @@
 #include "runtime/job/value.h"
 
 // A job's [[fault]] tables.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Throws InputError for a key that is unknown, missing or not of its fault's kind.
 FaultPlan read_faults(const Value& list);
@@ -17,4 +17,4 @@ std::string write_faults(const FaultPlan& plan);
 /// Throws InputError if a fault names a node that the job does not have.
 void check_faults(const FaultPlan& plan, NodeId nodes);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

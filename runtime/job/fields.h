@@ -15,7 +15,7 @@
 #include "runtime/job/toml_values.h"
 
 // How each type of field in a Job is read from a value, and written back as one.
-namespace hearsay::fields {
+namespace hearsay::internal::fields {
 
 template <class T>
 concept Enumeration = std::is_enum_v<T>;
@@ -48,6 +48,20 @@ inline void read(const Value& value, std::string& field, AlgorithmName /*rule*/)
 
 inline void read(const Value& value, std::size_t& field, BatchSize /*rule*/) {
   field = value.text == "full" ? full_batch : value.as_count({1, limits::rows}, ", or \"full\"");
+}
+
+inline void read(const Value& value, std::string& field, ColumnName /*rule*/) {
+  field = value.as_column();
+}
+
+inline void read(const Value& value, std::vector<std::string>& field, ColumnName /*rule*/) {
+  field = value.as_columns();
+}
+
+inline void read(const Value& value, std::vector<double>& field) {
+  if ((field = value.numbers).empty()) {
+    value.refuse("a list of numbers");
+  }
 }
 
 inline void read(const Value& value, Weights& field) {
@@ -100,6 +114,8 @@ std::string write(const T& field, Rule... rule) {
     return write_table(field);
   } else if constexpr (std::same_as<T, std::vector<std::string>>) {
     return write_texts(field);
+  } else if constexpr (std::same_as<T, std::vector<double>>) {
+    return field.empty() ? "" : fmt::format("[{}]", fmt::join(field, ", "));
   } else if constexpr (std::same_as<T, FaultPlan>) {
     return write_faults(field);
   } else if constexpr (std::is_convertible_v<T, std::string>) {
@@ -111,4 +127,4 @@ std::string write(const T& field, Rule... rule) {
   }
 }
 
-}  // namespace hearsay::fields
+}  // namespace hearsay::internal::fields

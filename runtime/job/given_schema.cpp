@@ -5,16 +5,19 @@
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
-#include "data/input_error.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/job/names.h"
 #include "runtime/output/schema_file.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
+
+constexpr std::string_view remedy = "write it again with hearsay inspect";
 
 std::vector<ShardCount> shard_sizes_under(const Job& job, const Schema& schema) {
   const std::uint64_t nodes = job.network.nodes;
-  if (find_algorithm(job.algorithm.name).traits.gathers_rows) {
+  if (find_algorithm(job.algorithm).traits.gathers_rows) {
     return {{schema.rows, 1}, {0, nodes - 1}};
   }
   std::uint64_t described = 0;
@@ -33,6 +36,10 @@ std::vector<ShardCount> shard_sizes_under(const Job& job, const Schema& schema) 
 Schema read_schema_for(const Job& job) {
   Schema schema = read_schema_file(job.data.schema);
   if (task_of(job.model.loss) == Task::regression) {
+    if (!schema.encoding->class_names.empty()) {
+      throw InputError(fmt::format("{}: the labels are text, and the {} loss needs numbers",
+                                   job.data.schema.string(), name_of(job.model.loss)));
+    }
     schema.classes.clear();
   } else if (schema.classes.size() < 2) {
     throw InputError(
@@ -49,9 +56,25 @@ Schema read_schema_for(const Job& job) {
   return schema;
 }
 
+void check_names_against_schema(const Schema& schema, const std::filesystem::path& path,
+                                const Encoding& own, std::vector<std::string>& warnings) {
+  const Recoding recoding(own, *schema.encoding);
+  if (const auto unknown = std::ranges::find(recoding.labels, Recoding::unknown_class);
+      unknown != recoding.labels.end()) {
+    throw InputError(fmt::format(
+        "{} has rows of the class {}, which data.schema lacks; {}", path.string(),
+        quote(own.class_names[static_cast<std::size_t>(unknown - recoding.labels.begin())]),
+        remedy));
+  }
+  if (const auto dropped = std::ranges::count(recoding.features, Recoding::dropped); dropped > 0) {
+    warnings.push_back(
+        fmt::format("{}: {} of its categories are ignored, since data.schema lacks them; {}",
+                    path.string(), dropped, remedy));
+  }
+}
+
 void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
                           std::vector<std::string>& warnings) {
-  constexpr std::string_view remedy = "write it again with hearsay inspect";
   const Schema& schema = *job.data.given_schema;
   const Schema own = describe(shard, task_of(job.model.loss));
   for (const ClassCount& count : own.classes) {
@@ -73,4 +96,4 @@ void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include "runtime/job/job.h"
 
 // The schema that a job names in data.schema, in place of one that its nodes agree on.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Reads it, and suits it to the job's loss and number of nodes. Throws InputError.
 Schema read_schema_for(const Job& job);
@@ -16,4 +16,8 @@ Schema read_schema_for(const Job& job);
 void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
                           std::vector<std::string>& warnings);
 
-}  // namespace hearsay
+/// The same for a file's categories and classes, before it is made to conform.
+void check_names_against_schema(const Schema& schema, const std::filesystem::path& path,
+                                const Encoding& own, std::vector<std::string>& warnings);
+
+}  // namespace hearsay::internal

@@ -6,14 +6,15 @@
 #include <fmt/format.h>
 #include <xxhash.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
+#include "hearsay/objective.h"
 #include "net/codec.h"
 #include "runtime/job/fields.h"
 #include "runtime/job/given_schema.h"
 #include "runtime/job/rules.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t largest_job_file_bytes = std::size_t{1} << 20U;
@@ -59,8 +60,7 @@ struct Draft {
   }
 };
 
-Draft read_job_file(const std::filesystem::path& file) {
-  Draft draft;
+void read_job_file(const std::filesystem::path& file, Draft& draft) {
   try {
     for (const Value& value : parse_values(read_text(file, largest_job_file_bytes), file)) {
       draft.set(value);
@@ -76,7 +76,6 @@ Draft read_job_file(const std::filesystem::path& file) {
           fmt::format("{}: {} takes the place of {}; give one of them", file.string(), other, one));
     }
   }
-  return draft;
 }
 
 /// Fills in the defaults that depend on other keys.
@@ -97,7 +96,7 @@ Job complete(Draft draft) {
     }
   }
   if (draft.job.data.problem.source == Source::robust_regression &&
-      !draft.given.contains("model.loss")) {
+      !draft.given.contains("model.loss") && !draft.job.model.custom) {
     draft.job.model.loss = Loss::absolute;
   }
   return std::move(draft.job);
@@ -121,9 +120,12 @@ std::vector<Fact> keys_that_are_set(const Job& job) {
 
 }  // namespace
 
-Job load_job(const std::optional<std::filesystem::path>& file,
-             const std::vector<Setting>& settings) {
-  Draft draft = file ? read_job_file(*file) : Draft{};
+Job load_job(const std::optional<std::filesystem::path>& file, const std::vector<Setting>& settings,
+             Job defaults) {
+  Draft draft{std::move(defaults)};
+  if (file) {
+    read_job_file(*file, draft);
+  }
   for (const Setting& setting : settings) {
     draft.override_with(parse_value(setting.key, setting.value, setting.source));
   }
@@ -167,7 +169,8 @@ std::string to_toml(const Job& job) {
 
 std::vector<Fact> facts_of(const Job& job) {
   constexpr std::string_view incidental =
-      "data.train data.test data.first_index data.schema data.rate network.edges network.pinned "
+      "data.train data.test data.format data.header data.first_index data.schema data.rate "
+      "network.edges network.pinned "
       "network.timeout_seconds network.hosts network.key_file network.insecure network.listen "
       "network.ssh network.wait_seconds fault";
   std::vector<Fact> facts = keys_that_are_set(job);
@@ -176,6 +179,9 @@ std::vector<Fact> facts_of(const Job& job) {
     return is_among(table, "stop checkpoint simulate") || is_among(fact.name, incidental) ||
            why_idle(job, fact.name);
   });
+  if (const auto& custom = job.model.custom) {
+    facts.push_back({"the objective's dimension", std::to_string(custom->dimension)});
+  }
   if (const auto& list = job.network.edge_list) {
     facts.push_back({"network.edges", fmt::format("{} edges ({:016x})", list->edges.size(),
                                                   XXH3_64bits(list->edges.data(),
@@ -203,7 +209,7 @@ std::vector<Fact> facts_of_run(const Job& job) {
   for (Fact& fact : facts) {
     if (fact.value.size() > longest_value) {
       fact.value =
-          fmt::format("a matrix ({:016x})", XXH3_64bits(fact.value.data(), fact.value.size()));
+          fmt::format("a long list ({:016x})", XXH3_64bits(fact.value.data(), fact.value.size()));
     }
   }
   return facts;
@@ -211,6 +217,11 @@ std::vector<Fact> facts_of_run(const Job& job) {
 
 std::vector<std::string> idle_key_warnings(const Job& job) {
   std::vector<std::string> warnings;
+  if (const auto& list = job.network.edge_list) {
+    for (const std::string& warning : list->warnings) {
+      warnings.push_back(fmt::format("{}: {}", job.network.edges.string(), warning));
+    }
+  }
   for (const Fact& key : keys_that_are_set(job)) {
     if (const auto why = why_idle(job, key.name)) {
       warnings.push_back(fmt::format("{} has no effect {}", key.name, *why));
@@ -219,4 +230,4 @@ std::vector<std::string> idle_key_warnings(const Job& job) {
   return warnings;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -12,17 +12,20 @@
 #include "algorithms/graph/topology.h"
 #include "algorithms/model/options.h"
 #include "algorithms/options.h"
+#include "data/data_file.h"
 #include "data/generator.h"
 #include "data/schema.h"
 #include "data/split.h"
 #include "net/facts.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 struct DataOptions {
   std::filesystem::path train;  ///< With `{id}` in it, each node has a file of its own.
   std::filesystem::path test;   ///< May be empty.
   Split split = Split::shuffled;
+  TableOptions table;
+  std::vector<double> classes;              ///< Of a node that learns from a stream.
   std::optional<FeatureIndex> first_index;  ///< Of LIBSVM files; by default, found from them.
   std::filesystem::path schema;             ///< May be empty.
 
@@ -31,8 +34,9 @@ struct DataOptions {
   bool stream = false;  ///< Those rows are only a sample, and every batch is new from the source.
   std::optional<double> rate;  ///< The rows that reach each node in a second.
 
-  /// Not a key: what is in the schema file.
+  // Not keys: what is in the schema file, and rows that take the place of `train`.
   std::shared_ptr<const Schema> given_schema;
+  std::shared_ptr<const Dataset> examples;
 
   [[nodiscard]] bool has_file_per_node() const {
     return train.native().find("{id}") != std::string::npos;
@@ -81,17 +85,10 @@ struct Job {
   FaultPlan faults;
 };
 
-/// One key set from outside the job file.
-struct Setting {
-  std::string key;
-  std::string value;   ///< A TOML value, or a bare string.
-  std::string source;  ///< Named in errors, such as "--nodes".
-};
-
 /// Reads the file, if there is one, applies the settings in order, then reads the edge list and the
 /// schema, if there are any. Throws InputError.
-Job load_job(const std::optional<std::filesystem::path>& file,
-             const std::vector<Setting>& settings);
+Job load_job(const std::optional<std::filesystem::path>& file, const std::vector<Setting>& settings,
+             Job defaults = {});
 
 /// A job file that says the same, with every default written out and no key that has no effect.
 std::string to_toml(const Job& job);
@@ -108,7 +105,7 @@ std::vector<Fact> facts_of(const Job& job);
 /// Those, and what else must be the same on the nodes of one run.
 std::vector<Fact> facts_of_run(const Job& job);
 
-/// A warning for each key that the job sets to no effect.
+/// A warning for each key that the job sets to no effect, and those about its edge list.
 std::vector<std::string> idle_key_warnings(const Job& job);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,69 +10,18 @@
 
 #include "actors/learner/registry.h"
 #include "data/data_file.h"
-#include "data/input_error.h"
 #include "data/limits.h"
+#include "hearsay/error.h"
+#include "hearsay/objective.h"
 #include "runtime/job/digest.h"
 #include "runtime/job/given_schema.h"
+#include "runtime/job/job_files.h"
 #include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
 #include "runtime/job/rules.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
-
-constexpr std::string_view id_mark = "{id}";
-
-std::filesystem::path with_id(std::string path, NodeId id) {
-  for (std::size_t at = 0; (at = path.find(id_mark, at)) != std::string::npos;) {
-    path.replace(at, id_mark.size(), std::to_string(id));
-  }
-  return path;
-}
-
-/// The distance loss reads no labels, so it needs none.
-DataFile read_for(const Job& job, const std::filesystem::path& path) {
-  const bool needs_labels = job.model.loss != Loss::distance;
-  DataFile file = read_data_file(path, needs_labels ? Labels::required : Labels::optional);
-  file.as_written.labels.resize(file.as_written.size());
-  return file;
-}
-
-std::vector<DataFile> read_training_files(const Job& job, NodeRange nodes) {
-  std::vector<DataFile> files;
-  if (job.data.has_file_per_node()) {
-    for (NodeId id = nodes.first; id < nodes.end; ++id) {
-      files.push_back(read_for(job, with_id(job.data.train, id)));
-    }
-  } else if (!job.data.problem.source) {
-    files.push_back(read_for(job, job.data.train));
-  }
-  return files;
-}
-
-/// Not every host need have it.
-std::optional<DataFile> read_test_file(const Job& job, bool is_needed, JobData& data) {
-  if (job.data.test.empty()) {
-    return std::nullopt;
-  }
-  if (std::error_code ignored; !is_needed && !exists(job.data.test, ignored)) {
-    data.warnings.push_back(job.data.test.string() + " is not here, so the model is not tested");
-    return std::nullopt;
-  }
-  return read_for(job, job.data.test);
-}
-
-FeatureIndex first_index_of(const Job& job, const std::vector<DataFile>& files,
-                            const std::optional<DataFile>& test) {
-  const auto has_zero = [](const DataFile& file) {
-    return file.first_line_with_index_zero.has_value();
-  };
-  const auto& schema = job.data.given_schema;
-  const FeatureIndex found =
-      std::ranges::any_of(files, has_zero) || (test && has_zero(*test)) ? 0 : 1;
-  return schema && schema->first_index ? *schema->first_index
-                                       : job.data.first_index.value_or(found);
-}
 
 std::vector<Dataset> split(const Dataset& all, const Job& job) {
   std::vector<Dataset> shards;
@@ -97,19 +46,29 @@ std::vector<Dataset> generate_shards(const Job& job) {
   return shards;
 }
 
-/// `files` are those of `nodes`. The other nodes' shards are left empty.
-void share_out(std::vector<DataFile> files, const Job& job, NodeRange nodes, JobData& data) {
-  if (job.data.problem.source) {
+/// A custom objective's terms: a row with no features for each node, labelled with its number.
+std::vector<Dataset> term_shards(const Job& job) {
+  std::vector<Dataset> shards;
+  for (NodeId id = 0; id < job.network.nodes; ++id) {
+    shards.push_back({SparseRows{static_cast<std::size_t>(job.model.custom->dimension), {0, 0}},
+                      {static_cast<double>(id)}});
+  }
+  return shards;
+}
+
+/// `files` are those of `nodes`, or one for all. The other nodes' shards are left empty.
+void share_out(std::vector<Dataset> files, const Job& job, NodeRange nodes, JobData& data) {
+  if (job.model.custom) {
+    data.shards = term_shards(job);
+  } else if (job.data.problem.source) {
     data.shards = generate_shards(job);
-  } else if (!job.data.has_file_per_node()) {
-    const Dataset all = to_dataset(std::move(files.front()), data.first_index);
+  } else if (job.data.has_file_per_node() || job.algorithm.is_live) {
+    data.shards.resize(job.network.nodes);
+    std::ranges::move(files, data.shards.begin() + nodes.first);
+  } else {
+    const Dataset& all = job.data.examples ? *job.data.examples : files.front();
     data.shared_file = {"the training file", digest_of(all)};
     data.shards = split(all, job);
-  } else {
-    data.shards.resize(job.network.nodes);
-    for (NodeId id = nodes.first; DataFile & file : files) {
-      data.shards[id++] = to_dataset(std::move(file), data.first_index);
-    }
   }
   for (NodeId id = 0; Dataset & shard : data.shards) {
     if (!nodes.contains(id++)) {
@@ -126,31 +85,32 @@ void gather_on_first(std::vector<Dataset>& shards) {
   }
 }
 
-std::size_t count_classes(const JobData& data, const Job& job, bool has_every_shard) {
+std::size_t count_classes(JobData& data, const Job& job, bool has_every_shard) {
   const auto refuse = [&](std::string_view cause) {
-    const auto source = job.data.problem.source;
-    throw InputError(
-        fmt::format("{}: {}", source ? name_of(*source) : job.data.train.native(), cause));
+    const std::string_view rows = job.data.train.empty() ? "the rows" : job.data.train.c_str();
+    throw InputError(fmt::format("{}: {}", rows, cause));
   };
-  constexpr std::size_t most_fractional_classes = 10;
-  std::set<double> labels;
-  bool fractional = false;
-  for (const Dataset& shard : data.shards) {
-    for (const double label : shard.labels) {
-      labels.insert(label);
-      fractional = fractional || label != std::round(label);
-      if (const std::size_t most = fractional ? most_fractional_classes : limits::classes;
-          labels.size() > most) {
-        refuse(
-            fmt::format("more than {} different {}labels, too many to be classes for the {} "
-                        "loss; to predict a number, use --loss squared",
-                        most, fractional ? "fractional " : "", name_of(job.model.loss)));
-      }
-    }
+  const bool is_table = !data.encoding->columns.empty();
+  const std::string_view or_label = is_table ? ", or name another column with --label" : "";
+  if (const auto why = why_not_classes(data.shards)) {
+    refuse(fmt::format(
+        "{}, too many to be classes for the {} loss; to predict a number, use --loss squared{}",
+        *why, name_of(job.model.loss), or_label));
   }
-  if (labels.size() < 2 && has_every_shard) {
+  std::set<double> labels;
+  for (const Dataset& shard : data.shards) {
+    labels.insert(shard.labels.begin(), shard.labels.end());
+  }
+  if (labels.size() == 1 && has_every_shard) {
     refuse(fmt::format("every row has the label {}; the {} loss needs two classes or more",
-                       *labels.begin(), name_of(job.model.loss)));
+                       data.encoding->label_text(*labels.begin()), name_of(job.model.loss)));
+  }
+  constexpr std::size_t many_classes = 20;
+  if (labels.size() > many_classes && data.encoding->class_names.empty() &&
+      (is_table || 10 * labels.size() > data.rows)) {
+    data.warnings.push_back(fmt::format(
+        "{} different numbers are taken for classes; to predict a number, use --loss squared{}",
+        labels.size(), or_label));
   }
   if (labels.size() > 2 && labels.size() * data.width > limits::weights) {
     refuse(fmt::format("{} classes of {} features are past the limit of {} weights", labels.size(),
@@ -159,21 +119,10 @@ std::size_t count_classes(const JobData& data, const Job& job, bool has_every_sh
   return labels.size();
 }
 
-/// A LIBSVM file is as wide as its last feature happens to be, but images of another size are
-/// wrong.
-Dataset to_scored_dataset(DataFile file, std::size_t width, FeatureIndex first_index) {
-  const Dataset& data = file.as_written;
-  if (std::holds_alternative<ByteRows>(data.rows) && data.width() != width && width > 0) {
-    throw InputError(
-        fmt::format("{}: the images have {} values each, but the model has {} features",
-                    file.path.string(), data.width(), width));
-  }
-  return to_dataset(std::move(file), first_index);
-}
-
 /// What can be checked before any row is read.
 std::shared_ptr<const Network> checked_network(const Job& job) {
-  if (job.data.train.empty() && !job.data.problem.source) {
+  if (job.data.train.empty() && !job.data.problem.source && !job.data.examples &&
+      !job.model.custom && !job.algorithm.is_live) {
     throw InputError(
         "no training data: give --data FILE, or set data.train or data.source in a job file");
   }
@@ -198,7 +147,7 @@ void check_stream_batch(const Job& job, bool gathered) {
 }
 
 void suit_to_algorithm(const Job& job, NodeRange nodes, JobData& data) {
-  const Registration& algorithm = find_algorithm(job.algorithm.name);
+  const Registration& algorithm = find_algorithm(job.algorithm);
   if (job.data.stream) {
     check_stream_batch(job, algorithm.traits.gathers_rows);
   }
@@ -211,7 +160,7 @@ void suit_to_algorithm(const Job& job, NodeRange nodes, JobData& data) {
 
 /// The nodes whose rows the hosted ones need.
 NodeRange nodes_to_read(const Job& job, NodeRange hosted) {
-  if (find_algorithm(job.algorithm.name).traits.gathers_rows) {
+  if (find_algorithm(job.algorithm).traits.gathers_rows) {
     return {0, hosted.contains(0) ? job.network.nodes : 0};
   }
   return hosted;
@@ -226,23 +175,20 @@ JobData load_job_data(const Job& job, NodeRange hosted) {
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
   const NodeRange nodes = nodes_to_read(job, hosted);
   const bool has_every_shard = nodes.size() == job.network.nodes;
-  std::vector<DataFile> files = read_training_files(job, nodes);
-  std::optional<DataFile> test = read_test_file(job, hosted.size() == job.network.nodes, data);
-  data.first_index = first_index_of(job, files, test);
-  share_out(std::move(files), job, nodes, data);
+  if (job.data.problem.source || job.data.examples) {
+    data.width = job.data.examples ? job.data.examples->width() : job.data.problem.width();
+  }
+  share_out(read_job_files(job, nodes, hosted.size() == job.network.nodes, data), job, nodes, data);
   if (task_of(job.model.loss) == Task::classification) {
     data.classes = count_classes(data, job, has_every_shard && !job.data.given_schema);
   }
   suit_to_algorithm(job, nodes, data);
   for (NodeId id = 0; const Dataset& shard : data.shards) {
     data.shard_rows.push_back(shard.size());
-    if (job.data.given_schema && hosted.contains(id)) {
+    if (job.data.given_schema && hosted.contains(id) && !job.algorithm.is_live) {
       check_against_schema(job, id, shard, data.warnings);
     }
     ++id;
-  }
-  if (test) {
-    data.test = to_scored_dataset(std::move(*test), data.width, data.first_index);
   }
   std::error_code ignored;
   if (const auto next = with_id(job.data.train, job.network.nodes);
@@ -258,17 +204,25 @@ JobData load_job_data(const Job& job, NodeRange hosted) {
 JobData load_without_shards(const Job& job) {
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
   data.shard_rows.resize(job.network.nodes);
-  std::optional<DataFile> test = read_test_file(job, true, data);
-  data.first_index = first_index_of(job, {}, test);
-  if (test) {
-    data.test = to_dataset(std::move(*test), data.first_index);
-  }
   return data;
 }
 
-Dataset load_rows_to_score(const std::filesystem::path& path, std::size_t width,
-                           FeatureIndex first_index) {
-  return to_scored_dataset(read_data_file(path, Labels::optional), width, first_index);
+std::optional<std::string> why_not_classes(std::span<const Dataset> shards) {
+  constexpr std::size_t most_fractional_classes = 10;
+  std::set<double> labels;
+  bool fractional = false;
+  for (const Dataset& shard : shards) {
+    for (const double label : shard.labels) {
+      labels.insert(label);
+      fractional = fractional || label != std::round(label);
+      if (const std::size_t most = fractional ? most_fractional_classes : limits::classes;
+          labels.size() > most) {
+        return fmt::format("more than {} different {}labels", most,
+                           fractional ? "fractional " : "");
+      }
+    }
+  }
+  return std::nullopt;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

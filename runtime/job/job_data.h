@@ -11,7 +11,7 @@
 #include "runtime/job/job.h"
 #include "runtime/job/node_range.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A job's network and rows, made or read, checked and shared out.
 struct JobData {
@@ -22,6 +22,8 @@ struct JobData {
   std::optional<Fact> shared_file;  ///< If all are cut from one file, what is in it.
   std::optional<Dataset> test;
   FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.
+  SharedEncoding encoding;
+  std::string reading;  ///< How the first file was read; may be empty.
   std::size_t rows = 0;
   std::size_t width = 0;
   std::size_t classes = 0;  ///< Zero for regression.
@@ -35,11 +37,10 @@ JobData load_job_data(const Job& job);
 /// The same, but only with the shards of some nodes. The totals are theirs.
 JobData load_job_data(const Job& job, NodeRange hosted);
 
-/// The network and the test rows, for whoever follows a job whose shards are elsewhere.
+/// Only the network, for whoever follows a job whose shards are elsewhere.
 JobData load_without_shards(const Job& job);
 
-/// Reads rows for a model of `width` features to score. Labels are optional. Throws InputError.
-Dataset load_rows_to_score(const std::filesystem::path& path, std::size_t width,
-                           FeatureIndex first_index);
+/// Such as "more than 1000 different labels", if there are too many to be classes.
+std::optional<std::string> why_not_classes(std::span<const Dataset> shards);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

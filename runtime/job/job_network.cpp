@@ -5,11 +5,12 @@
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
-#include "data/input_error.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/job/names.h"
 #include "runtime/job/rules.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 /// Names nodes as the file does, so that they can be found in it.
@@ -21,6 +22,11 @@ Graph listed_graph(const NetworkOptions& options, const EdgeList& list) {
   }
   Graph graph(options.nodes, list.edges);
   std::vector<NodeId> cut_off = cut_off_nodes(graph);
+  if (!cut_off.empty() && cut_off.front() < list.names.size()) {
+    throw InputError(fmt::format("{}: the graph is not connected: no path leads from {} to {}",
+                                 source, quote(list.names.front()),
+                                 quote(list.names[cut_off.front()])));
+  }
   for (NodeId& node : cut_off) {
     node += list.first_number;
   }
@@ -58,7 +64,7 @@ std::shared_ptr<const Network> described_network(const Job& job) {
 
 std::shared_ptr<const Network> network_to_run(const Job& job) {
   auto network = described_network(job);
-  if (find_algorithm(job.algorithm.name).traits.talks_to_master) {
+  if (find_algorithm(job.algorithm).traits.talks_to_master) {
     network = std::make_shared<const Network>(make_graph({Topology::star}, job.network.nodes, 0));
   } else if (job.network.weights != Weights() && why_idle(job, "network.weights")) {
     network = std::make_shared<const Network>(network->graph());
@@ -70,14 +76,14 @@ NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeI
   const auto stream = job.data.stream ? std::optional(job.data.problem) : std::nullopt;
   return {id,        std::move(network), job.seed,
           job.model, job.algorithm,      job.stop,
-          stream,    job.data.rate,      find_algorithm(job.algorithm.name).traits.gathers_rows};
+          stream,    job.data.rate,      find_algorithm(job.algorithm).traits.gathers_rows};
 }
 
 NodePolicy policy_of(const Job& job) {
   const NetworkOptions& network = job.network;
   const bool pinned = network.pinned.value_or(network.edge_list.has_value());
   NodePolicy policy{Time(network.timeout_seconds),
-                    !pinned && !find_algorithm(job.algorithm.name).traits.talks_to_master};
+                    !pinned && !find_algorithm(job.algorithm).traits.talks_to_master};
   policy.wait = Time(network.wait_seconds.value_or(policy.wait.count()));
   policy.schema = job.data.given_schema;
   if (job.checkpoint.every_seconds > 0) {
@@ -90,4 +96,4 @@ NodePolicy policy_of(const Job& job) {
   return policy;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 #include "algorithms/node_setup.h"
 #include "runtime/job/job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The graph, weights and delays that the job describes. Throws InputError.
 std::shared_ptr<const Network> described_network(const Job& job);
@@ -20,4 +20,4 @@ NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeI
 
 NodePolicy policy_of(const Job& job);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

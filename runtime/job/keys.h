@@ -7,11 +7,12 @@
 #include "runtime/job/job.h"
 #include "runtime/job/value.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Kinds of key that need more than their C++ type to be read.
 struct AlgorithmName {};
 struct BatchSize {};
+struct ColumnName {};
 
 /// The one list of job keys. Calls visit(name, field), with a rule after them where one is needed.
 template <class JobType, class Visit>
@@ -24,6 +25,13 @@ void for_each_key(JobType& job, Visit visit) {
   visit("data.train", job.data.train);
   visit("data.test", job.data.test);
   visit("data.split", job.data.split);
+  visit("data.format", job.data.table.format);
+  visit("data.header", job.data.table.header);
+  visit("data.label", job.data.table.label, ColumnName{});
+  visit("data.ignore", job.data.table.ignore, ColumnName{});
+  visit("data.categories", job.data.table.categories, ColumnName{});
+  visit("data.numbers", job.data.table.numbers, ColumnName{});
+  visit("data.classes", job.data.classes);
   visit("data.first_index", job.data.first_index, Range{0, 1});
   visit("data.schema", job.data.schema);
   visit("data.source", job.data.problem.source);
@@ -58,6 +66,7 @@ void for_each_key(JobType& job, Visit visit) {
   visit("algorithm.update", job.algorithm.update);
   visit("algorithm.order", job.algorithm.order);
   visit("algorithm.form", job.algorithm.form);
+  visit("algorithm.memory_rows", job.algorithm.memory_rows, Range{0, 1e18});
   visit("network.nodes", job.network.nodes, Range{1, limits::nodes});
   visit("network.topology", job.network.shape.topology);
   visit("network.degree", job.network.shape.degree, Range{2, limits::nodes});
@@ -86,4 +95,4 @@ void for_each_key(JobType& job, Visit visit) {
   visit("fault", job.faults);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 #include "runtime/job/job.h"
 
 // How enumerations are spelled in files. Each list is in the order of its enumerators.
-namespace hearsay {
+namespace hearsay::internal {
 
 template <class... Text>
 constexpr auto spelled(Text... names) {
@@ -15,8 +15,9 @@ constexpr auto spelled(Text... names) {
 }
 
 constexpr auto names_of(Loss /*type*/) {
-  return spelled("logistic", "squared", "absolute", "hinge", "distance");
+  return spelled("logistic", "squared", "absolute", "hinge", "distance", "custom");
 }
+constexpr auto names_of(Format /*type*/) { return spelled("libsvm", "csv"); }
 constexpr auto names_of(Constraint /*type*/) {
   return spelled("none", "l2-ball", "l1-ball", "box", "simplex");
 }
@@ -64,4 +65,4 @@ constexpr std::optional<Enum> from_name(std::string_view name) {
   return std::nullopt;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -2,7 +2,7 @@
 
 #include "data/edge_list.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Nodes with consecutive numbers.
 struct NodeRange {
@@ -15,4 +15,4 @@ struct NodeRange {
   void serialize(auto& archive) { archive(first, end); }
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -1,6 +1,6 @@
 #include "runtime/job/packed_job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 PackedJob::PackedJob(Job job) : train_(job.data.train), edge_list_(job.network.edge_list) {
   if (job.data.given_schema) {
@@ -20,4 +20,4 @@ Job PackedJob::unpack() const {
   return job;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "runtime/job/job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A job on its way to another process, which needs none of its files but the training data.
 class PackedJob {
@@ -25,4 +25,4 @@ class PackedJob {
   std::optional<Schema> schema_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,11 +4,11 @@
 
 #include "actors/learner/registry.h"
 #include "algorithms/geometry/geometry.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "runtime/job/fault_keys.h"
 #include "runtime/job/names.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using Reason = std::optional<std::string>;
@@ -17,8 +17,10 @@ Reason why_idle_for_algorithm(const AlgorithmOptions& options, std::string_view 
   constexpr std::string_view common =
       "algorithm.name algorithm.batch algorithm.step algorithm.smoothness algorithm.step_offset "
       "algorithm.schedule";
-  const std::string_view own = find_algorithm(options.name).traits.keys;
-  if (!is_among(key, common) && !is_among(key, own)) {
+  const std::string_view own = find_algorithm(options).traits.keys;
+  const bool takes_common = key == "algorithm.name" ||
+                            !(options.is_live || (options.users_own && key != "algorithm.step"));
+  if (!(takes_common && is_among(key, common)) && !is_among(key, own)) {
     return "on " + options.name;
   }
   if (key == "algorithm.failure_probability" && options.links != LinkChoice::failing) {
@@ -63,7 +65,7 @@ std::string_view parameter_of(Topology topology) {
 
 Reason why_idle_for_graph(const Job& job, std::string_view key) {
   const Topology topology = job.network.shape.topology;
-  if (find_algorithm(job.algorithm.name).traits.talks_to_master) {
+  if (find_algorithm(job.algorithm).traits.talks_to_master) {
     return fmt::format("on {}, whose workers talk to node 0 directly", job.algorithm.name);
   }
   if (key == "network.pinned") {
@@ -99,6 +101,10 @@ bool is_among(std::string_view key, std::string_view keys) {
 
 void check_pairings(const Job& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
+  if ((job.model.loss == Loss::custom) != (job.model.custom != nullptr)) {
+    throw InputError(
+        "model.loss is \"custom\" exactly when a program gives the job an objective of its own");
+  }
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);
   check_hosts(job.network);
@@ -126,10 +132,13 @@ std::optional<std::string> why_idle(const Job& job, std::string_view key) {
                "network.probability network.edges network.pinned")) {
     return why_idle_for_graph(job, key);
   }
+  if (key == "data.classes" || (key == "data.features" && job.algorithm.is_live)) {
+    return job.algorithm.is_live ? Reason() : "unless a node learns from a stream";
+  }
   if (is_among(key, "data.rows data.features data.noise data.stream") && !job.data.problem.source) {
     return "without data.source";
   }
   return std::nullopt;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

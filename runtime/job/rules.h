@@ -7,7 +7,7 @@
 #include "runtime/job/job.h"
 
 // How a job's keys bear on each other.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// Whether `key` is one of `keys`, which are between spaces.
 bool is_among(std::string_view key, std::string_view keys);
@@ -19,4 +19,4 @@ void check_pairings(const Job& job);
 /// key can be changed to compare methods or graphs.
 std::optional<std::string> why_idle(const Job& job, std::string_view key);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,10 +8,10 @@
 #include <fmt/format.h>
 #include <toml++/toml.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 void fill(Value& value, const toml::node& node);
@@ -144,4 +144,4 @@ std::string toml_string(std::string_view text) {
   return quoted + '"';
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -8,7 +8,7 @@
 #include "runtime/job/value.h"
 
 // The only code that knows the TOML library.
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The values in a TOML text, under dotted keys. `file` is where it came from. Throws InputError.
 std::vector<Value> parse_values(std::string_view text, const std::filesystem::path& file);
@@ -18,4 +18,4 @@ Value parse_value(std::string key, std::string_view text, std::string where);
 
 std::string toml_string(std::string_view text);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

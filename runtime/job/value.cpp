@@ -7,9 +7,10 @@
 
 #include <fmt/format.h>
 
-#include "data/input_error.h"
+#include "data/limits.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 bool contains(Range range, double number) {
@@ -69,11 +70,29 @@ std::string Value::as_text() const {
   return *text;
 }
 
+std::string Value::as_column() const {
+  return text ? *text : std::to_string(as_count({1, limits::columns}, ", or a column's name"));
+}
+
+std::vector<std::string> Value::as_columns() const {
+  if (!is_list) {
+    return {as_column()};
+  }
+  if (!rows.empty()) {
+    refuse("a list of columns");
+  }
+  std::vector<std::string> columns;
+  std::ranges::transform(numbers, std::back_inserter(columns),
+                         [](double number) { return fmt::to_string(number); });
+  std::ranges::transform(items, std::back_inserter(columns), &Value::as_column);
+  return columns;
+}
+
 std::filesystem::path Value::as_path() const {
   if (!text || text->empty()) {
     refuse("a file name");
   }
-  return directory / *text;
+  return *text == "-" ? std::filesystem::path("-") : directory / *text;
 }
 
 std::vector<std::vector<double>> Value::as_table(std::string_view or_else) const {
@@ -117,4 +136,4 @@ std::string_view nearest(std::string_view word, std::span<const std::string_view
   });
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

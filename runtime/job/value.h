@@ -9,7 +9,7 @@
 #include <variant>
 #include <vector>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The numbers that a key accepts. The upper bound is included.
 struct Range {
@@ -40,6 +40,9 @@ struct Value {
   [[nodiscard]] std::filesystem::path as_path() const;
   [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
   [[nodiscard]] std::vector<std::string> as_texts() const;
+  /// A name, or a number as text. One will do for a list.
+  [[nodiscard]] std::string as_column() const;
+  [[nodiscard]] std::vector<std::string> as_columns() const;
   /// The position of the choice.
   [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
 
@@ -49,4 +52,4 @@ struct Value {
 /// The candidate that takes the fewest edits to reach, as a whole or in its part after the dot.
 std::string_view nearest(std::string_view word, std::span<const std::string_view> candidates);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -13,7 +13,7 @@
 
 // Both ends are this program, so Cereal's own archive will do. It streams, which spares the node a
 // second copy of its shard.
-namespace hearsay {
+namespace hearsay::internal {
 
 Descriptor pack(const Assignment& assignment, const Dataset& shard) {
   const std::string action = "cannot hand a node its shard";
@@ -38,4 +38,4 @@ void unpack(Descriptor file, Assignment& assignment, Dataset& shard) {
   archive(assignment, shard);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

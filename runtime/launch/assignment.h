@@ -12,7 +12,7 @@
 #include "runtime/descriptor.h"
 #include "runtime/job/packed_job.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The descriptors that a node process inherits from its launcher.
 enum InheritedDescriptor : int {
@@ -42,4 +42,4 @@ Descriptor pack(const Assignment& assignment, const Dataset& shard);
 
 void unpack(Descriptor file, Assignment& assignment, Dataset& shard);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

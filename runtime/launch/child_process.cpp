@@ -11,7 +11,7 @@
 
 #include "runtime/descriptor.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 ChildProcess::ChildProcess(Command command) {
   const std::string action = "cannot start " + command.program;
@@ -87,4 +87,4 @@ std::string ChildProcess::reap() {
                              : fmt::format("exited with code {}", WEXITSTATUS(status));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,7 +6,7 @@
 
 #include <sys/types.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A process that is killed, if need be, and reaped when this object goes.
 class ChildProcess {
@@ -42,4 +42,4 @@ class ChildProcess {
   bool reaped_ = false;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

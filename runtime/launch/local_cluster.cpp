@@ -15,8 +15,8 @@
 #include <asio/use_awaitable.hpp>
 #include <fmt/format.h>
 
-#include "data/input_error.h"
 #include "data/limits.h"
+#include "hearsay/error.h"
 #include "net/codec_eigen.h"
 #include "net/spawn.h"
 #include "net/stream_connection.h"
@@ -24,7 +24,7 @@
 #include "runtime/launch/child_process.h"
 #include "runtime/launch/node_process.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using asio::ip::tcp;
@@ -39,7 +39,8 @@ constexpr double longest_start_seconds = 120;
 class LocalCluster {
  public:
   // Every port is bound before any node starts, so no other program can take one in between.
-  explicit LocalCluster(const ClusterRun& run) : run_(run) {
+  LocalCluster(const ClusterRun& run, std::filesystem::path program)
+      : run_(run), program_(std::move(program)) {
     Job job = run.job;
     job.network.wait_seconds = job.network.wait_seconds.value_or(longest_start_seconds);
     common_ = {PackedJob(job), net::ClusterKey::random(), 0, {}, getpid()};
@@ -96,8 +97,9 @@ class LocalCluster {
     const Descriptor packed = pack(assignment, run_.data.shards[id]);
     Node& node = nodes_[id];
     node.process = std::make_unique<ChildProcess>(ChildProcess::Command{
-        .program = "/proc/self/exe",
-        .arguments = {program_invocation_name, std::string(node_process_argument)},
+        .program = program_,
+        .arguments = {program_ == "/proc/self/exe" ? program_invocation_name : program_.c_str(),
+                      std::string(node_process_argument)},
         .descriptors = {{assignment_descriptor, packed.get()},
                         {listener_descriptor, node.listener.native_handle()},
                         {reports_descriptor, theirs.native_handle()}},
@@ -247,6 +249,7 @@ class LocalCluster {
   }
 
   const ClusterRun& run_;
+  std::filesystem::path program_;
   Assignment common_;
   asio::io_context io_;
   std::deque<Node> nodes_;
@@ -266,8 +269,9 @@ void check_fits_machine(const Job& job) {
   }
 }
 
-std::vector<NodeOutcome> run_local_cluster(const ClusterRun& cluster) {
-  return LocalCluster(cluster).watch();
+std::vector<NodeOutcome> run_local_cluster(const ClusterRun& cluster,
+                                           const std::filesystem::path& program) {
+  return LocalCluster(cluster, program).watch();
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include <malloc.h>
 #include <sched.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 NodeId usable_cores() {
   cpu_set_t cores;
@@ -17,4 +17,4 @@ void keep_freed_memory() {
   mallopt(M_TOP_PAD, 1 << 20);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -3,7 +3,7 @@
 #include "data/edge_list.h"
 
 // What a real node asks of the machine that it runs on.
-namespace hearsay {
+namespace hearsay::internal {
 
 NodeId usable_cores();
 
@@ -11,4 +11,4 @@ NodeId usable_cores();
 /// pages back to the kernel each time, and the page faults cost as much as the training.
 void keep_freed_memory();
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -16,7 +16,7 @@
 #include "runtime/launch/assignment.h"
 #include "runtime/launch/machine.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 using asio::ip::tcp;
@@ -96,4 +96,4 @@ void run_node_process() {
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -6,11 +6,11 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 
 // What the readers of JSON files share. `kind` is such as "model".
-namespace hearsay {
+namespace hearsay::internal {
 
 using Json = nlohmann::ordered_json;
 
@@ -34,6 +34,33 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
   }
 }
 
+/// Throws InputError.
+template <class Count>
+Count to_count(const Json& number) {
+  if (!number.is_number_unsigned() || number > std::numeric_limits<Count>::max()) {
+    throw InputError(fmt::format("{} is not a count", number.dump().substr(0, 40)));
+  }
+  return number.get<Count>();
+}
+
+/// A line for each field, or for each of its "columns", with a comma after every one.
+inline std::string fields_text(const Json& fields) {
+  std::string text;
+  for (const auto& field : fields.items()) {
+    std::string value = field.value().dump(-1, ' ', false, Json::error_handler_t::replace);
+    if (field.key() == "columns") {
+      value = "[";
+      for (const Json& column : field.value()) {
+        value += (value.size() > 1 ? ",\n    " : "\n    ") +
+                 column.dump(-1, ' ', false, Json::error_handler_t::replace);
+      }
+      value += "\n  ]";
+    }
+    text += fmt::format("  \"{}\": {},\n", field.key(), value);
+  }
+  return text;
+}
+
 /// Throws InputError unless the document has that format.
 inline void check_format(const Json& document, std::string_view kind, int format) {
   if (!document.contains("format")) {
@@ -45,4 +72,4 @@ inline void check_format(const Json& document, std::string_view kind, int format
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -10,12 +10,12 @@
 #include <nlohmann/json.hpp>
 
 #include "algorithms/model/loss.h"
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "runtime/job/names.h"
-#include "runtime/output/json_file.h"
+#include "runtime/output/encoding_json.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t largest_model_file_bytes = std::size_t{1} << 30U;
@@ -66,20 +66,30 @@ Model read_model(const Json& document) {
   if (!loss) {
     throw InputError(fmt::format("\"loss\" must be one of {}", fmt::join(names_of(Loss{}), ", ")));
   }
-  const auto classes = numbers(field(document, "classes"), "classes");
+  std::vector<double> classes;
+  std::vector<std::string> class_names;
+  for (const Json& value : field(document, "classes").get<std::vector<Json>>()) {
+    classes.push_back(read_class(value, class_names));
+  }
   if (task_of(*loss) == Task::regression ? !classes.empty() : classes.size() < 2) {
     throw InputError(
         fmt::format("the {} loss cannot have {} classes", name_of(*loss), classes.size()));
   }
-  if (std::ranges::adjacent_find(classes, std::greater_equal{}) != classes.end()) {
+  if (std::ranges::adjacent_find(classes, std::greater_equal{}) != classes.end() ||
+      (!class_names.empty() && class_names.size() != classes.size())) {
     throw InputError("\"classes\" must be in ascending order");
   }
   const Json first_index = document.contains("first_index") ? document["first_index"] : Json(1);
   if (first_index != 0 && first_index != 1) {
     throw InputError("\"first_index\" must be 0 or 1");
   }
-  return {*loss, classes, read_parameters(document, outputs_for(classes.size())),
-          first_index.get<FeatureIndex>()};
+  Model model{*loss, classes, read_parameters(document, outputs_for(classes.size())),
+              first_index.get<FeatureIndex>(), read_encoding(document, std::move(class_names))};
+  if (!model.encoding->columns.empty() && model.encoding->features() != model.width()) {
+    throw InputError(fmt::format(R"(its "columns" have {} features, and its "weights" {})",
+                                 model.encoding->features(), model.width()));
+  }
+  return model;
 }
 
 }  // namespace
@@ -89,11 +99,17 @@ std::string to_json(const Model& model) {
   if (!model.parameters.allFinite()) {
     throw std::invalid_argument("a model with a number that is not finite cannot be saved");
   }
+  std::vector<std::string> classes;
+  classes.reserve(model.classes.size());
+  for (const double label : model.classes) {
+    classes.push_back(
+        class_json(*model.encoding, label).dump(-1, ' ', false, Json::error_handler_t::replace));
+  }
   std::string text = fmt::format(
       "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
-      "  \"intercept\": [{}],\n  \"weights\": [",
-      model_format, name_of(model.loss), fmt::join(model.classes, ", "), model.first_index,
-      fmt::join(intercept_of(model.parameters), ", "));
+      "{}  \"intercept\": [{}],\n  \"weights\": [",
+      model_format, name_of(model.loss), fmt::join(classes, ", "), model.first_index,
+      fields_text(encoding_json(*model.encoding)), fmt::join(intercept_of(model.parameters), ", "));
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
     text += output == 0 ? "\n    [" : ",\n    [";
     std::string_view separator;
@@ -115,4 +131,4 @@ Model read_model_file(const std::filesystem::path& path) {
   return read_json_file(path, "model", largest_model_file_bytes, read_model);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

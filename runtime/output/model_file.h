@@ -5,7 +5,7 @@
 
 #include "algorithms/model/model.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 inline constexpr int model_format = 1;
 
@@ -15,4 +15,4 @@ std::string to_json(const Model& model);
 /// Throws InputError.
 Model read_model_file(const std::filesystem::path& path);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

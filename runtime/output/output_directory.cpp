@@ -7,9 +7,9 @@
 #include <fmt/format.h>
 #include <sys/file.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 namespace fs = std::filesystem;
@@ -22,17 +22,19 @@ std::optional<NodeId> as_node(std::string_view name) {
 
 }  // namespace
 
-OutputDirectory::OutputDirectory(const std::optional<fs::path>& path, bool resumes)
-    : path_(path.value_or(default_path)) {
+OutputDirectory::OutputDirectory(const Place& place) : path_(place.path) {
+  if (!is_somewhere()) {
+    return;
+  }
   constexpr int most_default_directories = 100;
   try {
     for (int number = 2; !try_lock(); ++number) {
-      if (path || resumes || number > most_default_directories) {
+      if (!place.may_vary || place.resumes || number > most_default_directories) {
         throw InputError(path_.string() + ": another job is writing here; choose another --out");
       }
-      path_ = fmt::format("hearsay-out-{}", number);
+      path_ = fmt::format("{}-{}", place.path.string(), number);
     }
-    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (resumes ? O_APPEND : O_TRUNC);
+    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (place.resumes ? O_APPEND : O_TRUNC);
     metrics_ = Descriptor(checked(open((path_ / "metrics.jsonl").c_str(), flags, 0666), "open"));
   } catch (const std::system_error& error) {
     throw InputError(fmt::format("{}: cannot write the outputs here: {}", path_.string(),
@@ -59,6 +61,9 @@ void OutputDirectory::append_metrics(std::string_view line) {
 
 void OutputDirectory::remove_node_files(std::string_view name,
                                         const std::vector<NodeId>& except) const {
+  if (!is_somewhere()) {
+    return;
+  }
   std::error_code ignored;
   for (fs::directory_iterator entry(path_ / "nodes", ignored); entry != fs::directory_iterator();
        entry.increment(ignored)) {
@@ -78,4 +83,4 @@ bool OutputDirectory::try_lock() {
   return flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 #include "runtime/output/json_file.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr int summary_format = 1;
@@ -135,4 +135,4 @@ std::string metrics_line(NodeId node, const NodeProgress& progress) {
   return json.dump() + '\n';
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

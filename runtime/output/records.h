@@ -4,7 +4,7 @@
 
 #include "runtime/summary.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// The text of summary.json.
 std::string summary_json(const Summary& summary, const Job& job);
@@ -19,4 +19,4 @@ constexpr double next_metrics_after(double seconds) { return 1.001 * seconds; }
 /// One line of metrics.jsonl.
 std::string metrics_line(NodeId node, const NodeProgress& progress);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

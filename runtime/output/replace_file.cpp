@@ -2,7 +2,7 @@
 
 #include <fcntl.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 void write_all(const Descriptor& file, std::string_view text, const std::filesystem::path& path) {
   while (!text.empty()) {
@@ -36,4 +36,4 @@ void replace_file(const std::filesystem::path& target, std::string_view text,
   }
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

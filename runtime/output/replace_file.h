@@ -5,7 +5,7 @@
 
 #include "runtime/descriptor.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What a file must outlast.
 enum class Durability { process, machine };
@@ -26,4 +26,4 @@ inline std::filesystem::path draft_of(std::filesystem::path target) { return tar
 /// `path` is for the message. Throws std::system_error.
 void write_all(const Descriptor& file, std::string_view text, const std::filesystem::path& path);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

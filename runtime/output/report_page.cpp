@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::string_view page = R"(<!DOCTYPE html>
@@ -123,4 +123,4 @@ std::string report_page(const Summary& summary, const Job& job,
                      fmt::arg("nodes", node_rows(summary)), fmt::arg("job", escape(to_toml(job))));
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 #include "runtime/summary.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A larger network's report shows its first nodes.
 inline constexpr NodeId most_nodes_in_report = 256;
@@ -31,4 +31,4 @@ class LossCurve {
 std::string report_page(const Summary& summary, const Job& job,
                         const std::vector<LossCurve>& curves);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -5,34 +5,28 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
-#include "runtime/output/json_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
+#include "runtime/output/encoding_json.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t largest_schema_file_bytes = std::size_t{1} << 31U;
 
 Json statistics_json(const ColumnStatistics& column) {
-  return {column.mean, column.variance, column.min, column.max};
+  return {column.mean, column.variance, column.min, column.max, column.share, column.typical};
 }
 
 ColumnStatistics to_statistics(const Json& list) {
-  const ColumnStatistics column{list.at(0), list.at(1), list.at(2), list.at(3)};
-  if (column.variance < 0 || column.min > column.max ||
+  const ColumnStatistics column{list.at(0), list.at(1), list.at(2),
+                                list.at(3), list.at(4), list.at(5)};
+  if (std::min<double>({column.variance, column.share, column.typical}) < 0 ||
+      !std::isfinite(column.share + column.typical) || column.min > column.max ||
       !std::isfinite(column.max - column.min / 2)) {
     throw InputError(fmt::format("no column has the statistics {}", list.dump().substr(0, 80)));
   }
   return column;
-}
-
-template <class Count>
-Count to_count(const Json& number) {
-  if (!number.is_number_unsigned() || number > std::numeric_limits<Count>::max()) {
-    throw InputError(fmt::format("{} is not a count", number.dump().substr(0, 40)));
-  }
-  return number.get<Count>();
 }
 
 Schema to_schema(const Json& json) {
@@ -45,8 +39,10 @@ Schema to_schema(const Json& json) {
   if (!json.at("first_index").is_null()) {
     schema.first_index = to_count<FeatureIndex>(json["first_index"]);
   }
+  std::vector<std::string> class_names;
   for (const Json& entry : json.at("classes")) {
-    schema.classes.push_back({entry.at("label"), to_count<std::uint64_t>(entry.at("rows"))});
+    schema.classes.push_back(
+        {read_class(entry.at("label"), class_names), to_count<std::uint64_t>(entry.at("rows"))});
   }
   for (const Json& entry : json.at("shards")) {
     schema.shard_sizes.push_back(
@@ -56,6 +52,7 @@ Schema to_schema(const Json& json) {
     schema.features.push_back(to_count<FeatureIndex>(entry.at(0)));
     schema.statistics.push_back(to_statistics(entry.at(1)));
   }
+  schema.encoding = read_encoding(json, std::move(class_names));
   if (!schema.is_valid() || schema.rows == 0) {
     throw InputError("the schema's fields do not fit each other, or are past the limits");
   }
@@ -75,17 +72,15 @@ std::string to_json(const Schema& schema) {
             {"classes", Json::array()},
             {"shards", Json::array()}};
   for (const ClassCount& count : schema.classes) {
-    head["classes"].push_back({{"label", count.label}, {"rows", count.rows}});
+    head["classes"].push_back(
+        {{"label", class_json(*schema.encoding, count.label)}, {"rows", count.rows}});
   }
   for (const ShardCount& count : schema.shard_sizes) {
     head["shards"].push_back({{"rows", count.rows}, {"count", count.shards}});
   }
-  // A line for each field and for each feature, of which there may be millions.
-  std::string text = "{\n";
-  for (const auto& field : head.items()) {
-    text += fmt::format("  \"{}\": {},\n", field.key(), field.value().dump());
-  }
-  text += "  \"features\": [";
+  head.update(encoding_json(*schema.encoding));
+  // Not as a tree: there may be millions of features.
+  std::string text = "{\n" + fields_text(head) + "  \"features\": [";
   for (std::size_t at = 0; at < schema.features.size(); ++at) {
     text += fmt::format("{}\n    [{},{}]", at == 0 ? "" : ",", schema.features[at],
                         statistics_json(schema.statistics[at]).dump());
@@ -108,4 +103,4 @@ Schema read_schema_file(const std::filesystem::path& path) {
   return read_json_file(path, "schema", largest_schema_file_bytes, to_schema);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

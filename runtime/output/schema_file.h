@@ -5,7 +5,7 @@
 
 #include "data/schema.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 inline constexpr int schema_format = 1;
 
@@ -17,4 +17,4 @@ bool is_schema_file(const std::filesystem::path& path);
 /// Throws InputError.
 Schema read_schema_file(const std::filesystem::path& path);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

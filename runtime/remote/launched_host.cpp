@@ -2,12 +2,12 @@
 
 #include <cmath>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "runtime/hosts/metrics_server.h"
 #include "runtime/hosts/node_group.h"
 #include "runtime/remote/tether.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 namespace {
 
 /// Stops when either of two tokens does.
@@ -57,6 +57,9 @@ void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::sto
   tether.allow_silence(longest_silence(job));
   NodeGroup group(job, options_from(briefing, tether));
   const JobData& data = group.data();
+  if (!data.reading.empty()) {
+    tether.send(Aside{Level::info, "Read " + data.reading}, false);
+  }
   for (const std::string& warning : data.warnings) {
     if (std::ranges::count(idle_key_warnings(job), warning) == 0) {
       tether.send(Aside{Level::warning, warning}, false);
@@ -65,6 +68,8 @@ void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::sto
   tether.send(Ready{{data.shard_rows.begin() + briefing.nodes.first,
                      data.shard_rows.begin() + briefing.nodes.end},
                     data.width,
+                    data.first_index,
+                    data.encoding,
                     data.load_seconds});
 
   tether.await_go();
@@ -92,4 +97,4 @@ void serve_launcher(const std::stop_token& interrupt, const std::stop_token& lea
   tether.await_end();
 }
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

@@ -16,7 +16,7 @@
 //     Briefing -> Ready;  Go -> Reports, up to each node's outcome;  Examine -> Marks;  hang up
 //
 // No host starts until all are ready, so a missing file costs none its checkpoint.
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 
 /// The only argument of the program on a host. All else comes over its standard input.
 inline constexpr std::string_view host_argument = "--launched";
@@ -60,9 +60,11 @@ using Order = std::variant<Pulse, Briefing, Go, StopJob, Examine>;
 struct Ready {
   std::vector<std::uint64_t> shard_rows;  ///< Of its own nodes.
   std::uint64_t width = 0;
+  FeatureIndex first_index = 1;
+  SharedEncoding encoding;
   double load_seconds = 0;
 
-  void serialize(auto& archive) { archive(shard_rows, width, load_seconds); }
+  void serialize(auto& archive) { archive(shard_rows, width, first_index, encoding, load_seconds); }
 };
 
 /// The host's last word.
@@ -90,4 +92,4 @@ struct Aside {
 
 using Dispatch = std::variant<Pulse, Ready, Trouble, Report, Aside, Marks>;
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

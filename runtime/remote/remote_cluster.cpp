@@ -2,18 +2,20 @@
 
 #include <algorithm>
 #include <deque>
+#include <future>
 
 #include <asio/io_context.hpp>
 #include <asio/post.hpp>
 #include <fmt/format.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "net/pause.h"
 #include "net/spawn.h"
 #include "runtime/hosts/addresses.h"
+#include "runtime/job/job_files.h"
 #include "runtime/run_log.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 namespace {
 
 constexpr std::ptrdiff_t most_logins_at_once = 8;  // sshd turns some away at ten.
@@ -28,11 +30,8 @@ Credentials credentials_to_send(const Job& job) {
              : credentials_of(job);
 }
 
-PackedJob job_to_send(Job job, const JobData& data) {
+PackedJob job_to_send(Job job) {
   job.network.wait_seconds = job.network.wait_seconds.value_or(usual_wait_seconds);
-  if (data.first_index == 0) {
-    job.data.first_index = 0;  // The test file may be the only one to show it.
-  }
   return PackedJob(std::move(job));
 }
 
@@ -53,9 +52,8 @@ class RemoteCluster::Launcher {
                                    hosts_.size(), most_sessions));
     }
     data_ = load_without_shards(job);
-    briefing_ = {job_to_send(job, data_),  {},
-                 credentials_to_send(job), options.out,
-                 options.resumes,          options.metrics};
+    briefing_ = {job_to_send(job), {}, credentials_to_send(job), options.out, options.resumes,
+                 options.metrics};
     run_options_.log.write = [this](LogRecord record) {
       record.host = record.node ? host_of(*record.node).name : "";
       options_.run.log(std::move(record));
@@ -77,6 +75,12 @@ class RemoteCluster::Launcher {
       }
       throw std::runtime_error(trouble.cause);
     }
+    // The hosts must go on hearing from the launcher meanwhile.
+    auto reading = std::async(std::launch::async, [this] { read_test_file(job_, data_); });
+    while (reading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
+      io_.run_for(std::chrono::milliseconds(5));
+    }
+    reading.get();
   }
 
   [[nodiscard]] const JobData& data() const { return data_; }
@@ -165,6 +169,14 @@ class RemoteCluster::Launcher {
       throw net::WireError("it spoke out of turn");
     }
     host.step = Step::running;
+    if (ready.width > 0) {
+      data_.encoding = data_.width == 0 ? ready.encoding : merge(data_.encoding, ready.encoding);
+      data_.first_index = std::min(data_.first_index, ready.first_index);
+    }
+    if (!data_.encoding->conflict.empty()) {
+      host.trouble = {data_.encoding->conflict, true};
+      lose(host, *host.trouble);
+    }
     for (NodeId id = host.nodes.first; const std::uint64_t rows : ready.shard_rows) {
       data_.shard_rows[id++] = rows;
       data_.rows += rows;
@@ -301,4 +313,4 @@ const JobData& RemoteCluster::data() const { return launcher_->data(); }
 
 Summary RemoteCluster::run(OutputDirectory& out) { return launcher_->run(out); }
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

@@ -8,7 +8,7 @@
 #include "runtime/remote/ssh_session.h"
 #include "runtime/run.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 
 struct LaunchOptions {
   SshOptions ssh;
@@ -40,4 +40,4 @@ class RemoteCluster {
   std::unique_ptr<Launcher> launcher_;
 };
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

@@ -5,13 +5,13 @@
 #include <asio/local/connect_pair.hpp>
 #include <fmt/format.h>
 
-#include "data/input_error.h"
-#include "data/input_file.h"
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
 #include "net/codec_eigen.h"
 #include "net/pause.h"
 #include "net/spawn.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 namespace {
 
 /// The same to sh, csh and fish: only a quote, a backslash and "!" differ in their single quotes.
@@ -142,4 +142,4 @@ asio::awaitable<void> SshSession::log_errors() {
   }
 }
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

@@ -12,7 +12,7 @@
 #include "runtime/launch/child_process.h"
 #include "runtime/remote/messages.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 
 struct SshOptions {
   std::string program = "hearsay";  ///< On the hosts: a path, or a name on their PATH.
@@ -56,4 +56,4 @@ class SshSession {
   std::unique_ptr<ChildProcess> ssh_;
 };
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

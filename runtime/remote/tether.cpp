@@ -13,7 +13,7 @@
 #include "net/stream_connection.h"
 #include "runtime/output/replace_file.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 
 Tether::Tether() {
   const std::string action = "cannot talk to the launcher";
@@ -91,4 +91,4 @@ void Tether::cut() {
   }
 }
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

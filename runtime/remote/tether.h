@@ -12,7 +12,7 @@
 #include "net/connection.h"
 #include "runtime/remote/messages.h"
 
-namespace hearsay::remote {
+namespace hearsay::internal::remote {
 
 /// A host's end of its connection to the launcher: this process's standard input and output, served
 /// by a thread of its own. Once it is cut, the process ends: at once, or when its nodes have had
@@ -59,4 +59,4 @@ class Tether {
   std::thread thread_;
 };
 
-}  // namespace hearsay::remote
+}  // namespace hearsay::internal::remote

@@ -11,7 +11,7 @@
 
 #include "actors/protocol/reports.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// What is yet to happen to each node: by time, and among equal times in the order of adding.
 ///
@@ -133,4 +133,4 @@ class Agenda {
   std::vector<std::uint32_t> free_slots_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

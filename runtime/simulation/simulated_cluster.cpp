@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "algorithms/model/loss.h"
-#include "data/input_error.h"
+#include "hearsay/error.h"
 #include "runtime/simulation/simulator.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 void check_fits_simulator(const JobData& data) {
   constexpr std::size_t most_copied_weights = std::size_t{1} << 28U;
@@ -62,4 +62,4 @@ SimulatedRun run_simulated_cluster(const ClusterRun& cluster) {
   return run;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

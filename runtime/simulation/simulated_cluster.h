@@ -5,7 +5,7 @@
 
 #include "runtime/cluster_run.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 struct SimulatedRun {
   std::vector<NodeOutcome> outcomes;
@@ -18,4 +18,4 @@ void check_fits_simulator(const JobData& data);
 /// Simulates the job until every node is gone.
 SimulatedRun run_simulated_cluster(const ClusterRun& cluster);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -9,7 +9,7 @@
 
 #include "runtime/job/job_network.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr Time microsecond{1e-6};
@@ -298,4 +298,4 @@ void Simulator::trace(std::span<const std::byte> bytes) {
   trace_hash_ = XXH3_64bits_withSeed(bytes.data(), bytes.size(), trace_hash_);
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

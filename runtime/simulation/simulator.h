@@ -11,13 +11,14 @@
 #include "runtime/job/job.h"
 #include "runtime/simulation/agenda.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How whoever runs a simulation takes part in it.
 struct SimulatorHooks {
   /// Sees each effect of each node, before it is carried out.
   std::function<void(NodeId, const Effect&)> observe = [](NodeId, const Effect&) {};
-  std::function<std::unique_ptr<Learner>(NodeSetup, Dataset)> make_learner = hearsay::make_learner;
+  std::function<std::unique_ptr<Learner>(NodeSetup, Dataset)> make_learner =
+      hearsay::internal::make_learner;
   /// What it throws becomes a warning. A restart does not depend on it.
   std::function<void(NodeId, const Checkpoint&)> write_checkpoint = [](NodeId, const Checkpoint&) {
   };
@@ -135,4 +136,4 @@ class Simulator {
   std::vector<Effect> effects_;
 };
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

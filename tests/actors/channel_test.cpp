@@ -6,7 +6,7 @@
 
 #include "data/random.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 /// A letter's size stands for its content.
@@ -93,4 +93,4 @@ TEST(Channel, HoldsNoMoreThanItsWindow) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

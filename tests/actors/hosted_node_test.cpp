@@ -12,7 +12,7 @@
 #include "tests/support/synthetic.h"
 
 // Two nodes as CAF actors over real TCP, in this process.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 /// A real learner that runs `before_turn` first.
@@ -134,4 +134,4 @@ TEST_F(HostedNodes, CanBeDestroyedWhileTheyTrain) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

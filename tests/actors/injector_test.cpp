@@ -4,7 +4,7 @@
 
 #include "tests/support/virtual_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using Cargo = Injector::Cargo;
@@ -91,4 +91,4 @@ TEST(Injector, HaltsANodeOnceForEachFaultThatItHasNotOutlived) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

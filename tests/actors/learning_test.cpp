@@ -5,7 +5,7 @@
 #include "tests/support/virtual_network.h"
 
 // Whole networks in virtual time, with no step size or budget given, against a central solve.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 class Learning : public testing::Test {
@@ -129,4 +129,4 @@ TEST_F(Learning, ThroughLostRepeatedAndReorderedFrames) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

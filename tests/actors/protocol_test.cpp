@@ -5,7 +5,7 @@
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::Contains;
@@ -241,4 +241,4 @@ TEST(Pacer, RestsAfterAFewUnheardTurnsUntilAnyoneSpeaks) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -5,7 +5,7 @@
 #include "tests/support/virtual_network.h"
 
 // How methods that count rounds are scheduled, and how they end.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -163,4 +163,4 @@ TEST(Inbox, RefusesStrangersWrongShapesAndASenderTooFarAhead) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -7,7 +7,7 @@
 #include "tests/support/virtual_network.h"
 
 // Nodes that die, freeze, restart, misbehave and lose touch, in virtual time.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::Contains;
@@ -260,4 +260,4 @@ TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -3,7 +3,7 @@
 #include "algorithms/async/async_dual_averaging.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 /// Checks the closed form against the recurrence run on every coordinate at every step.
@@ -202,4 +202,4 @@ TEST(AsyncDualAveraging, AGivenStepRunsPlainDualAveragingOnRawFeatures) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

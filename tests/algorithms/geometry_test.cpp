@@ -5,7 +5,7 @@
 #include "data/random.h"
 #include "tests/support/files.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -138,4 +138,4 @@ TEST(Geometry, PairingsThatMakeNoSenseAreRefusedWithTheReason) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -7,7 +7,7 @@
 #include "algorithms/graph/topology.h"
 #include "tests/support/files.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::DoubleNear;
@@ -170,4 +170,4 @@ TEST(Spectrum, TheStationaryDistributionCountsDelays) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

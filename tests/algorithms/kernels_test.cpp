@@ -7,7 +7,7 @@
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 constexpr std::size_t row_count = 50;
@@ -73,4 +73,4 @@ TEST(Kernels, MatchPlainEigenOnEveryInstructionSet) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -10,7 +10,7 @@
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 struct Problem {
@@ -104,4 +104,4 @@ TEST(Predict, IgnoresNewFeaturesAndCountsNewClassesAsWrong) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

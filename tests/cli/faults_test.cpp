@@ -8,7 +8,7 @@
 #include "tests/support/loopback.h"
 
 // Fault plans as users run them, under each host.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -185,4 +185,4 @@ TEST_F(Processes, TheStormOnFashionMnistEndsNearTheOptimum) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

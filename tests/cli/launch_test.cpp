@@ -3,7 +3,7 @@
 #include "tests/support/cluster.h"
 
 // `hearsay launch`, with a stand-in for ssh that runs the command here. tests/hosts has real ones.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -125,4 +125,4 @@ TEST_F(Launch, AHostThatDiesIsLostAndTheRestGoOn) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

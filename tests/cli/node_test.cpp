@@ -6,7 +6,7 @@
 #include "tests/support/cluster.h"
 
 // `hearsay node`, and the commands that go with it.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -212,4 +212,4 @@ TEST_F(Nodes, KeysArePrivateAndNeededOffLoopback) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

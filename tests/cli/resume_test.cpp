@@ -8,7 +8,7 @@
 #include "tests/support/command.h"
 
 // Checkpoints and --resume, as users meet them.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -161,4 +161,4 @@ TEST_F(Resume, TheKeptSamplesOfFormatOneStillOpenWhole) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -8,7 +8,7 @@
 #include "tests/support/command.h"
 
 // `simulate`, `graph` and `generate` as users run them, and the jobs that both hosts must agree on.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -208,4 +208,4 @@ TEST_F(Command, ADisconnectedGraphIsRefusedByItsNodes) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -11,7 +11,7 @@
 #include "tests/support/synthetic.h"
 
 // The program as users run it: one process for each node, over loopback TCP.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using Json = nlohmann::json;
@@ -254,4 +254,4 @@ TEST(FashionMnist, EveryNodeLearnsFromShardsByLabelInTwentyEpochs) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -4,7 +4,7 @@
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using namespace std::string_literals;
@@ -14,7 +14,7 @@ using testing::HasSubstr;
 class Readers : public testing::Test {
  protected:
   Dataset read(std::string_view text, Labels labels = Labels::required) {
-    return to_dataset(read_data_file(scratch.write("rows", text), labels), 1);
+    return to_dataset(read_data_file(scratch.write("rows", text), {labels}), 1);
   }
 
   std::string refusal_of(std::string_view text, Labels labels = Labels::required) {
@@ -24,7 +24,7 @@ class Readers : public testing::Test {
   std::string idx_refusal(const std::string& images, const std::string& labels) {
     scratch.write("t-labels-idx1-ubyte", labels);
     const auto path = scratch.write("t-images-idx3-ubyte", images);
-    return refusal([&] { read_data_file(path, Labels::required); });
+    return refusal([&] { read_data_file(path, {Labels::required}); });
   }
 
   Scratch scratch;
@@ -49,6 +49,16 @@ TEST_F(Readers, LibsvmTakesTheFormsThatToolsWrite) {
   EXPECT_THAT(dense_row(data.rows, 2, 2), ElementsAre(0, 1));
 }
 
+TEST_F(Readers, LibsvmMayHaveBareCrsOrBeUtf16) {
+  EXPECT_THAT(read("1 1:1 # a\r0 1:2\r").labels, ElementsAre(1, 0));
+  EXPECT_THAT(read("\xFF\xFE"
+                   "7\0 \0"
+                   "1\0:\0"
+                   "2\0"s)
+                  .labels,
+              ElementsAre(7));
+}
+
 TEST_F(Readers, LibsvmErrorsNameLineColumnAndCause) {
   EXPECT_THAT(refusal_of("1 1:1\n1 1:x\n"), HasSubstr("rows:2:5: the value 'x' is not a number"));
   EXPECT_THAT(refusal_of("cat 1:1"), HasSubstr("rows:1:1: the label 'cat' is not a number"));
@@ -58,10 +68,9 @@ TEST_F(Readers, LibsvmErrorsNameLineColumnAndCause) {
   EXPECT_THAT(refusal_of("1 1:1 7"), HasSubstr("rows:1:7: expected index:value, found '7'"));
   EXPECT_THAT(refusal_of("1 -1:1"), HasSubstr("expected index:value"));
   EXPECT_THAT(refusal_of("1 1:"), HasSubstr("the value '' is not a number"));
-  EXPECT_THAT(refusal_of("1 2:1 1:1 2:3"), HasSubstr("feature index 2 appears twice"));
+  EXPECT_THAT(refusal_of("1 2:1 1:1 2:3"), HasSubstr("rows:1:11: feature index 2 appears twice"));
   EXPECT_THAT(refusal_of("1,2 1:1"), HasSubstr("multi-label"));
   EXPECT_THAT(refusal_of("1 1:1\n2:1"), HasSubstr("rows:2:1: the row has no label"));
-  EXPECT_THAT(refusal_of("1 1:1 # a\r0 1:2\r"), HasSubstr("rows:1: a line ends in a bare CR"));
   EXPECT_THAT(refusal_of("# only this\n"), HasSubstr("the file has no rows"));
   EXPECT_THAT(refusal_of("\x1b[2J 1:1"), HasSubstr("'\\x1b[2J'"));
 }
@@ -81,7 +90,7 @@ TEST_F(Readers, RowsToScoreHaveLabelsOnAllOrNone) {
 
 TEST_F(Readers, IndexZeroIsKeptOrRefusedAsTheCallerSays) {
   const auto path = scratch.write("rows", "1 1:5\n1 0:2\n");
-  const Dataset data = to_dataset(read_data_file(path, Labels::required), 0);
+  const Dataset data = to_dataset(read_data_file(path, {Labels::required}), 0);
   EXPECT_THAT(dense_row(data.rows, 0, 2), ElementsAre(0, 5));
   EXPECT_THAT(refusal_of("1 1:5\n1 0:2\n"), HasSubstr("rows:2: feature index 0"));
 }
@@ -89,7 +98,7 @@ TEST_F(Readers, IndexZeroIsKeptOrRefusedAsTheCallerSays) {
 TEST_F(Readers, GzipIsKnownByContentAndLinesMaySpanBuffers) {
   const Dataset written = make_data({.rows = 20000});
   const auto path = scratch.write_gzip("rows.txt", to_libsvm(written));
-  const Dataset data = to_dataset(read_data_file(path, Labels::required), 1);
+  const Dataset data = to_dataset(read_data_file(path, {Labels::required}), 1);
   EXPECT_EQ(data.labels, written.labels);
   EXPECT_EQ(std::get<SparseRows>(data.rows).values, std::get<SparseRows>(written.rows).values);
 }
@@ -104,16 +113,16 @@ TEST_F(Readers, DamagedGzipIsRefused) {
 }
 
 TEST_F(Readers, WhatCannotBeReadIsNamed) {
-  EXPECT_THAT(refusal([&] { read_data_file(scratch / "absent", Labels::required); }),
+  EXPECT_THAT(refusal([&] { read_data_file(scratch / "absent", {Labels::required}); }),
               HasSubstr("absent: cannot open: No such file"));
-  EXPECT_THAT(refusal([&] { read_data_file(scratch / ".", Labels::required); }),
+  EXPECT_THAT(refusal([&] { read_data_file(scratch / ".", {Labels::required}); }),
               HasSubstr("Is a directory"));
 }
 
 TEST_F(Readers, IdxFindsItsLabelsZippedOrNotAndScalesBytes) {
   scratch.write_gzip("t-labels-idx1-ubyte.gz", two_labels);
   const auto path = scratch.write("t-images-idx3-ubyte", two_images);
-  const Dataset data = to_dataset(read_data_file(path, Labels::required), 1);
+  const Dataset data = to_dataset(read_data_file(path, {Labels::required}), 1);
   EXPECT_THAT(data.labels, ElementsAre(7, 3));
   EXPECT_THAT(dense_row(data.rows, 0, 2), ElementsAre(0, testing::FloatEq(1)));
   EXPECT_THAT(dense_row(data.rows, 1, 2), ElementsAre(testing::FloatEq(0.2F), 0));
@@ -121,8 +130,8 @@ TEST_F(Readers, IdxFindsItsLabelsZippedOrNotAndScalesBytes) {
 
 TEST_F(Readers, IdxWithoutLabelsCanOnlyBeScored) {
   const auto path = scratch.write("t-images-idx3-ubyte", two_images);
-  EXPECT_EQ(read_data_file(path, Labels::optional).as_written.size(), 2);
-  EXPECT_THAT(refusal([&] { read_data_file(path, Labels::required); }),
+  EXPECT_EQ(read_data_file(path, {Labels::optional}).as_written.size(), 2);
+  EXPECT_THAT(refusal([&] { read_data_file(path, {Labels::required}); }),
               HasSubstr("t-labels-idx1-ubyte"));
 }
 
@@ -139,4 +148,4 @@ TEST_F(Readers, IdxErrorsNameTheCause) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

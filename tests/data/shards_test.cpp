@@ -6,7 +6,7 @@
 #include "data/split.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::ElementsAre;
@@ -40,7 +40,7 @@ TEST(Schema, CountsLeftOutValuesAsZeroAndSkipsUnusedFeatures) {
   EXPECT_EQ(schema.width, 4);
   EXPECT_EQ(schema.non_zeros, 2);
   EXPECT_THAT(schema.features, ElementsAre(1));
-  EXPECT_THAT(schema.statistics, ElementsAre(ColumnStatistics{2, 6, 0, 6}));
+  EXPECT_THAT(schema.statistics, ElementsAre(ColumnStatistics{2, 6, 0, 6, 0.5, 3.5}));
   EXPECT_THAT(schema.classes, ElementsAre(ClassCount{-1, 1}, ClassCount{5, 3}));
   EXPECT_TRUE(schema.is_valid());
 }
@@ -104,4 +104,4 @@ TEST(Rows, KeepingFeaturesRenumbersEitherStorage) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

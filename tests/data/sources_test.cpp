@@ -7,7 +7,7 @@
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::ElementsAre;
@@ -28,9 +28,19 @@ TEST(EdgeLists, AcceptTheFormsThatToolsWrite) {
   EXPECT_EQ(edges_in("1 2\n").first_number, 1);
 }
 
+TEST(EdgeLists, NamesAreNumberedAsTheyFirstOccur) {
+  for (const char* text :
+       {"New York,Oslo\nLima,Oslo\n", "from\tto\tkm\nNew York\tOslo\t5\nLima\tOslo\t9\n"}) {
+    const EdgeList list = edges_in(text);
+    EXPECT_THAT(list.edges, ElementsAre(Edge{0, 1}, Edge{2, 1})) << text;
+    EXPECT_THAT(list.names, ElementsAre("New York", "Oslo", "Lima"));
+  }
+  EXPECT_THAT(edges_in("0 1 0.5\n").warnings, ElementsAre(HasSubstr("only the first two columns")));
+}
+
 TEST(EdgeLists, AnythingElseIsRefusedByItsLine) {
   const auto refusal_of = [](const char* text) { return refusal([&] { edges_in(text); }); };
-  EXPECT_THAT(refusal_of("0 1\n1 2 0.5\n"), HasSubstr("edges:2: an edge is two node numbers"));
+  EXPECT_THAT(refusal_of("0 1\n1 2 0.5\n"), HasSubstr("edges:2: an edge is two nodes"));
   EXPECT_THAT(refusal_of("0 1\n2\n"), HasSubstr("edges:2:"));
   EXPECT_THAT(refusal_of("0 1\na b\n"), HasSubstr("edges:2: a node must be a whole number"));
   EXPECT_THAT(refusal_of("0 1.5\n"), HasSubstr("not '1.5'"));
@@ -96,4 +106,4 @@ TEST(Generator, TextIsSparseWithAFewCommonWords) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -6,7 +6,7 @@
 #include "runtime/output/replace_file.h"
 #include "tests/fuzz/targets.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 const FuzzTarget* chosen_target = nullptr;
@@ -34,4 +34,4 @@ extern "C" int LLVMFuzzerTestOneInput(const char* bytes, std::size_t size) {
   return 0;
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

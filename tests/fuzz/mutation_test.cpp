@@ -3,7 +3,7 @@
 #include "data/random.h"
 #include "tests/fuzz/targets.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 void mutate(std::string& input, Random& random) {
@@ -49,4 +49,4 @@ INSTANTIATE_TEST_SUITE_P(Of, Mutations,
                          [](const auto& target) { return std::string(target.param.name); });
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -17,7 +17,7 @@
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using namespace std::string_literals;
@@ -152,9 +152,11 @@ bool fuzz_data(std::string_view input) {
   const auto path =
       fuzz_directory().write("images-idx3", input.substr(std::min(labels_size, input.size())));
   return accepts([&] {
-    DataFile file = read_data_file(path, Labels::optional);
+    DataFile file = read_data_file(path, {Labels::optional});
     const FeatureIndex first = file.first_line_with_index_zero ? 0 : 1;
-    const Dataset data = to_dataset(std::move(file), first);
+    Dataset data = to_dataset(std::move(file), first);
+    require(data.encoding->is_valid(), "an encoding that cannot be");
+    conform(first, data.encoding, data);
     require(data.labels.empty() || data.labels.size() == data.size(), "rows without labels");
     for (std::size_t row = 0; row < data.size(); ++row) {
       const auto check = [&](FeatureIndex feature, float value) {
@@ -169,7 +171,15 @@ std::vector<std::string> data_seeds() {
   const std::string labels = "\0\0\x08\x01\0\0\0\x02\x07\x03"s;
   const std::string images = "\0\0\x08\x03\0\0\0\x02\0\0\0\x02\0\0\0\x01wxyz"s;
   const std::string text = "\xEF\xBB\xBF+1 3:0.5 10:1\r\n-1 qid:4 1:2 0:1e-3 # note\n\n2.5\n";
-  return {labels + images, labels + zipped(images), labels + text, labels + zipped(text)};
+  return {labels + images,
+          labels + zipped(images),
+          labels + text,
+          labels + zipped(text),
+          labels + "Title\nid;\"a \"\"b\"\"\";c;y\n1;1,5;u;p\n2;NA;\"v\nw\";q\n3;2;\xE9;\n",
+          labels +
+              "\xFF\xFE"
+              "1\0,\0"
+              "2\0\r\0"s};
 }
 
 bool fuzz_edges(std::string_view input) {
@@ -182,7 +192,8 @@ bool fuzz_edges(std::string_view input) {
 }
 
 std::vector<std::string> edge_seeds() {
-  return {"# ring\n0 1\n1\t2\n2 0\n", "source,target\r\n1,2\r\n2,3\r\n", zipped("0 1\n")};
+  return {"# ring\n0 1\n1\t2\n2 0\n", "source,target\r\n1,2\r\n2,3\r\n", zipped("0 1\n"),
+          "a\tb\nb\tc\n"};
 }
 
 // Not load_job(), which would open whatever file the input names.
@@ -263,4 +274,4 @@ std::span<const FuzzTarget> fuzz_targets() {
   return targets;
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

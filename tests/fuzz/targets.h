@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// Something that reads bytes from outside. libFuzzer drives each under scripts/fuzz, and seeded
 /// mutations do in the test suite.
@@ -18,4 +18,4 @@ struct FuzzTarget {
 
 std::span<const FuzzTarget> fuzz_targets();
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -6,7 +6,7 @@
 #include "tests/support/virtual_network.h"
 
 // Every method, with no step given, on features of unlike means and scales.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 class EveryMethod : public testing::TestWithParam<std::string> {
@@ -152,4 +152,4 @@ TEST(Reweighting, RemovesTheBiasOfARowStochasticMatrixUnlessItIsSwitchedOff) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

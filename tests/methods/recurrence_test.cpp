@@ -2,7 +2,7 @@
 #include "tests/support/recurrences.h"
 
 // The options that the conformance jobs leave out, each against its rule.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 class Gossiping : public Recurrence {
@@ -198,4 +198,4 @@ TEST_F(Recurrence, TheTreeLeavesOutNodesWhoseGradientsCannotArriveInTime) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -7,7 +7,7 @@
 #include "tests/support/virtual_network.h"
 
 // The batches, rounds, gossip counts and steps that methods work out, against the papers' formulas.
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -185,4 +185,4 @@ TEST(Bounds, FollowTheLossTheSetAndTheProx) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

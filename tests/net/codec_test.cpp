@@ -4,7 +4,7 @@
 #include "net/codec_eigen.h"
 #include "net/frame.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 using testing::HasSubstr;
@@ -88,4 +88,4 @@ TEST(Frame, PrefixIsCheckedForProtocolVersionAndSize) {
 }
 
 }  // namespace
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -6,7 +6,7 @@
 
 // Who gets a link: in each direction, a peer with the key, with another, with none, and with a
 // certificate.
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 using test::Peer;
@@ -122,4 +122,4 @@ TEST(Addresses, AreNamesOrNumbersWithAPort) {
 }
 
 }  // namespace
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

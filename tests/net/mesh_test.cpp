@@ -6,7 +6,7 @@
 
 #include "tests/support/mesh_peer.h"
 
-namespace hearsay::net {
+namespace hearsay::internal::net {
 namespace {
 
 using asio::ip::tcp;
@@ -228,4 +228,4 @@ TEST_F(Meshes, ClosesAConnectionWhoseQueueOverflows) {
 }
 
 }  // namespace
-}  // namespace hearsay::net
+}  // namespace hearsay::internal::net

@@ -9,7 +9,7 @@
 #include "tests/support/program.h"
 #include "tests/support/virtual_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -107,4 +107,4 @@ TEST(Chaos, AJobsFileReplaysItExactlyUnderChaosAndUnderSimulate) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

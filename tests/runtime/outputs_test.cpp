@@ -6,7 +6,7 @@
 #include "runtime/output/schema_file.h"
 #include "tests/support/files.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
@@ -46,6 +46,15 @@ TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
   EXPECT_THAT(refusal_with("[0, 2]", "[0, 2"), HasSubstr("line 12"));
 }
 
+TEST(ModelFile, TheKeptSampleOfATableOpensWhole) {
+  constexpr const char* of_table =
+      HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1-table.json";
+  const Model model = read_model_file(of_table);
+  EXPECT_EQ(model.encoding->label_text(1), "yes");
+  EXPECT_EQ(model.encoding->columns[1].categories, (std::vector<std::string>{"blue", "red"}));
+  EXPECT_EQ(to_json(model), read_file(of_table));
+}
+
 constexpr const char* schema_sample =
     HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json";
 
@@ -73,9 +82,9 @@ TEST(SchemaFile, ADamagedOneIsRefusedWithTheCause) {
 
 TEST(OutputDirectory, IsHeldByOneJobAtATime) {
   const Scratch scratch;
-  const auto open = [&] { const OutputDirectory again(scratch / "out"); };
+  const auto open = [&] { const OutputDirectory again({scratch / "out"}); };
   {
-    const OutputDirectory held(scratch / "out");
+    const OutputDirectory held({scratch / "out"});
     EXPECT_THAT(refusal(open), HasSubstr("another job is writing here"));
   }
   EXPECT_NO_THROW(open());
@@ -83,7 +92,7 @@ TEST(OutputDirectory, IsHeldByOneJobAtATime) {
 
 TEST(OutputDirectory, AFailedWriteKeepsTheOldFile) {
   const Scratch scratch;
-  const OutputDirectory out(scratch / "out");
+  const OutputDirectory out({scratch / "out"});
   out.write("model.json", "old");
   std::filesystem::create_symlink("/dev/full", scratch / "out/model.json.partial");
   EXPECT_THROW(out.write("model.json", "new"), std::system_error);
@@ -109,4 +118,4 @@ TEST(LossCurve, StaysSmallAndSpansTheRun) {
 }
 
 }  // namespace
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

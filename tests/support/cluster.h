@@ -8,7 +8,7 @@
 #include "tests/support/command.h"
 #include "tests/support/loopback.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// A job.toml for three nodes on loopback. Node K alone has rows of class K, and feature K + 1.
 class Cluster : public Command {
@@ -58,4 +58,4 @@ class Cluster : public Command {
   std::deque<Program> programs;
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

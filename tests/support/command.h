@@ -9,7 +9,7 @@
 
 #include "tests/support/program.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// Runs the program from a line of words, in a directory of its own.
 class Command : public testing::Test {
@@ -41,4 +41,4 @@ class Command : public testing::Test {
   Scratch scratch;
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -6,7 +6,7 @@
 
 #include <zlib.h>
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 Scratch::Scratch() {
   std::string name = std::filesystem::temp_directory_path() / "hearsay test XXXXXX";
@@ -41,4 +41,4 @@ std::string read_file(const std::filesystem::path& path) {
   return text.str();
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

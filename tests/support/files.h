@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// A directory that is removed with this object.
 class Scratch {
@@ -39,4 +39,4 @@ std::string refusal(Action action) {
   return "nothing was refused";
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

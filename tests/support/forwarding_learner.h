@@ -5,7 +5,7 @@
 
 #include "actors/learner/learner.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// A real learner, for a test to change one handler of.
 class ForwardingLearner : public Learner {
@@ -24,4 +24,4 @@ class ForwardingLearner : public Learner {
   std::unique_ptr<Learner> real_;
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

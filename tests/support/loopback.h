@@ -9,7 +9,7 @@
 
 #include "net/address.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// Listens on a free loopback port.
 inline asio::ip::tcp::acceptor listen(asio::io_context& io) {
@@ -42,4 +42,4 @@ bool run_until(asio::io_context& io, Condition condition) {
   return condition();
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -7,7 +7,7 @@
 #include "net/mesh.h"
 #include "tests/support/loopback.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// One node of three, with a switchboard of its own, that records what happens to it.
 struct Peer {
@@ -41,8 +41,8 @@ struct Peer {
   std::shared_ptr<net::Mesh> mesh;
 
  private:
-  void note(net::Level level, const std::string& text) {
-    if (level >= net::Level::warning) {
+  void note(Level level, const std::string& text) {
+    if (level >= Level::warning) {
       warnings.push_back(text);
     }
   }
@@ -56,7 +56,7 @@ struct Peer {
             .hosted = {own},
             .facts = options.facts,
             .security = options.security,
-            .on_remark = [this](net::Level level, const std::string& text) { note(level, text); }};
+            .on_remark = [this](Level level, const std::string& text) { note(level, text); }};
   }
 
   net::Mesh::Events events() {
@@ -67,9 +67,9 @@ struct Peer {
               frames.push_back(std::move(frame));
               tickets.push_back(std::move(ticket));
             },
-            [this](net::Level level, const std::string& text) { note(level, text); },
+            [this](Level level, const std::string& text) { note(level, text); },
             [this](const std::string& cause) { duplicate = cause; }};
   }
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -11,7 +11,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 namespace {
 
@@ -90,4 +90,4 @@ bool is_alive(pid_t pid) {
   return !status.empty() && status.find("State:\tZ") == std::string::npos;
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

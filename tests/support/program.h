@@ -9,7 +9,7 @@
 
 #include "tests/support/files.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 struct Result {
   int code = -1;  ///< The exit code, or 128 + the signal.
@@ -28,6 +28,7 @@ class Program {
   ~Program();
 
   [[nodiscard]] pid_t pid() const { return pid_; }
+  [[nodiscard]] std::string out_so_far() const { return read_file(streams_ / "out"); }
   [[nodiscard]] std::string err_so_far() const { return read_file(streams_ / "err"); }
   /// Waits for that on its stderr.
   [[nodiscard]] bool says(const std::string& text) const;
@@ -49,4 +50,4 @@ bool eventually(const std::function<bool()>& condition);
 /// False for a process that has ended, reaped or not.
 bool is_alive(pid_t pid);
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

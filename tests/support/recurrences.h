@@ -10,7 +10,7 @@
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// For writing a method out as dense algebra in doubles, a row for each node, to compare with the
 /// message handlers. The problem is least squares with both penalties, on full batches of unequal
@@ -83,4 +83,4 @@ class Recurrence : public testing::Test {
   std::vector<Dataset> shards;
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -5,7 +5,7 @@
 
 #include "tests/support/synthetic.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 namespace {
 
 using Eigen::MatrixXd;
@@ -145,4 +145,4 @@ double Reference::minimum(bool with_weights) const {
   return objective(x.reshaped(outputs_, rows_.cols()));
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -10,7 +10,7 @@
 #include "algorithms/model/options.h"
 #include "data/dataset.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// The rows as a plain matrix of doubles.
 Eigen::MatrixXd to_matrix(const Rows& rows, std::size_t count, std::size_t width);
@@ -38,4 +38,4 @@ class Reference {
   mutable std::optional<std::pair<double, double>> minima_;
 };
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <random>
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 Dataset make_data(const Recipe& recipe) {
   std::mt19937_64 engine(recipe.seed);
@@ -42,4 +42,4 @@ std::vector<float> dense_row(const Rows& rows, std::size_t index, std::size_t wi
   return row;
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

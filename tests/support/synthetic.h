@@ -6,7 +6,7 @@
 #include "data/dataset.h"
 #include "data/libsvm.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 struct Recipe {
   std::size_t rows = 400;
@@ -22,4 +22,4 @@ Dataset make_data(const Recipe& recipe);
 /// A row's values with its zeros filled in.
 std::vector<float> dense_row(const Rows& rows, std::size_t index, std::size_t width);
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

@@ -6,7 +6,7 @@
 #include "actors/learner/registry.h"
 #include "runtime/job/job_network.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 namespace {
 
@@ -78,7 +78,7 @@ FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms) {
 
 std::vector<Dataset> shards_of(const Job& job, const Dataset& data) {
   std::vector<Dataset> shards;
-  if (find_algorithm(job.algorithm.name).traits.gathers_rows) {
+  if (find_algorithm(job.algorithm).traits.gathers_rows) {
     shards.resize(job.network.nodes);
     shards[0] = data;
     return shards;
@@ -99,4 +99,4 @@ Job job_with(const std::string& settings) {
   return load_job(std::nullopt, list);
 }
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

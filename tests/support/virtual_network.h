@@ -7,7 +7,7 @@
 
 #include "runtime/simulation/simulator.h"
 
-namespace hearsay::test {
+namespace hearsay::internal::test {
 
 /// The simulator, with a record of what each node has done.
 class VirtualNetwork {
@@ -77,4 +77,4 @@ std::vector<Dataset> shards_of(const Job& job, const Dataset& data);
 /// A job from settings such as "algorithm.name=dgd", between spaces.
 Job job_with(const std::string& settings);
 
-}  // namespace hearsay::test
+}  // namespace hearsay::internal::test

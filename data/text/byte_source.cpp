@@ -1,17 +1,19 @@
-#include "data/byte_source.h"
+#include "data/text/byte_source.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <cstdio>
 #include <string>
 #include <system_error>
 #include <utility>
 
+#include <unistd.h>
 #define ZLIB_CONST
 #include <zlib.h>
 
-#include "data/input_error.h"
+#include "hearsay/error.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t source_chunk_bytes = std::size_t{1} << 18U;
@@ -19,7 +21,9 @@ constexpr std::size_t source_chunk_bytes = std::size_t{1} << 18U;
 class PlainBytes final : public ByteSource {
  public:
   explicit PlainBytes(std::filesystem::path path)
-      : path_(std::move(path)), file_(std::fopen(path_.c_str(), "rbe"), std::fclose) {
+      : path_(std::move(path)),
+        file_(path_ == "-" ? fdopen(dup(STDIN_FILENO), "rb") : std::fopen(path_.c_str(), "rbe"),
+              std::fclose) {
     if (!file_) {
       fail("cannot open: " + std::generic_category().message(errno));
     }
@@ -29,10 +33,17 @@ class PlainBytes final : public ByteSource {
   void consume(std::size_t count) { unread_.remove_prefix(count); }
 
   std::string_view peek() {
-    if (unread_.empty()) {
-      unread_ = {chunk_.data(), std::fread(chunk_.data(), 1, chunk_.size(), file_.get())};
-      if (std::ferror(file_.get()) != 0) {
+    // Not fread(), which would keep a stream's rows waiting until a whole chunk had come.
+    for (std::size_t filled = 0; unread_.empty();) {
+      const ssize_t count = read(fileno(file_.get()), &chunk_[filled], chunk_.size() - filled);
+      if (count < 0 && errno != EINTR) {
         fail("cannot read: " + std::generic_category().message(errno));
+      }
+      filled += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
+      if (count == 0 || filled > 1 ||
+          (filled == 1 && chunk_[0] == '\n')) {  // Gzip is told by two bytes.
+        unread_ = {chunk_.data(), filled};
+        break;
       }
     }
     return unread_;
@@ -116,4 +127,4 @@ std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path) {
   return file;
 }
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 #include <memory>
 #include <string_view>
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// A file's content in chunks. Every failure is an InputError that names the file.
 class ByteSource {
@@ -18,7 +18,7 @@ class ByteSource {
   virtual std::string_view next() = 0;
 };
 
-/// Unzips the file if its content is gzip. It may be a pipe.
+/// Unzips the file if its content is gzip. It may be a pipe, and "-" is standard input.
 std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path);
 
-}  // namespace hearsay
+}  // namespace hearsay::internal

@@ -7,9 +7,9 @@
 #include <string>
 #include <string_view>
 
-#include "data/byte_source.h"
+#include "data/text/byte_source.h"
 
-namespace hearsay {
+namespace hearsay::internal {
 
 /// How a key file begins. No other reader may open one, since its errors quote what they find.
 inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
@@ -28,11 +28,17 @@ class InputFile {
   /// Consumes what peek() shows. The view lasts until the next call.
   std::string_view read(std::size_t count);
 
-  /// Call before reading text: skips a UTF-8 byte-order mark and refuses UTF-16.
+  /// Call before reading text. From then on UTF-16 comes as UTF-8, and every line ends in LF.
   void begin_text();
 
-  /// The next line without its LF or CRLF. The view lasts until the next call.
+  /// The next line, without its end. The view lasts until the next call.
   std::optional<std::string_view> read_line();
+
+  /// The same, but a line that is not UTF-8 is taken for Windows-1252.
+  std::optional<std::string_view> read_text_line();
+
+  /// The first few whole lines, without consuming them.
+  std::string_view peek_lines();
 
   /// The 1-based number of the line last read.
   [[nodiscard]] std::size_t line_number() const { return line_number_; }
@@ -42,18 +48,31 @@ class InputFile {
  private:
   [[nodiscard]] std::string_view unread() const { return std::string_view(buffer_).substr(start_); }
   bool fill();
+  void append_text(std::string_view chunk);
 
   std::filesystem::path path_;
   std::unique_ptr<ByteSource> source_;
   std::string buffer_;
   std::size_t start_ = 0;
   std::size_t line_number_ = 0;
+  bool is_text_ = false;
+  bool follows_cr_ = false;
+  std::string converted_line_;
 };
 
-/// A whole text file. One longer than `max_bytes` is refused.
+/// A whole text file, as UTF-8. One longer than `max_bytes` is refused.
 std::string read_text(const std::filesystem::path& path, std::size_t max_bytes);
 
 /// `text` in quotes for a message: shortened, with control bytes escaped.
 std::string quote(std::string_view text);
 
-}  // namespace hearsay
+/// Such as "1 row" or "2 rows".
+std::string counted(std::size_t count, std::string_view noun);
+
+/// Without the spaces, tabs and line ends around it.
+std::string_view trim(std::string_view text);
+
+/// Removes and returns the first line.
+std::string_view take_line(std::string_view& text);
+
+}  // namespace hearsay::internal

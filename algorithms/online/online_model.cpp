@@ -1,0 +1,193 @@
+#include "algorithms/online/online_model.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "algorithms/errors.h"
+#include "algorithms/model/loss.h"
+
+namespace hearsay::internal {
+namespace {
+
+// After this many sightings of a feature, a far larger value is taken for an outlier.
+constexpr std::uint8_t sightings_to_settle = 100;
+constexpr float least_size = 1e-15F;
+constexpr double longest_mean = 1e5;
+
+}  // namespace
+
+OnlineModel::OnlineModel(const ModelOptions& options, Eigen::Index outputs, Eigen::Index features,
+                         double memory_rows)
+    : options_(options),
+      memory_rows_(memory_rows),
+      own_{Matrix::Zero(outputs, features + 1), Matrix::Zero(outputs, features + 1),
+           Matrix::Zero(1, features + 1)},
+      sightings_(static_cast<std::size_t>(features) + 1),
+      slopes_(static_cast<std::size_t>(outputs)) {}
+
+void OnlineModel::learn(const SparseRows& rows, std::size_t row, double label, Lesson& lesson) {
+  ++own_.rows;
+  ++unsettled_rows_;
+  read_row(rows, row);
+  const float error = find_slopes(static_cast<float>(label), lesson);
+  if (task_of(options_.loss) == Task::regression) {
+    note_label(label);
+    if (own_.rows == 1 && options_.has_intercept()) {
+      intercept_of(own_.weights) = static_cast<float>(label);
+      return;
+    }
+  }
+  for (Eigen::Index output = 0; const float slope : slopes_) {
+    if (std::abs(slope) > least_size) {
+      step(output, slope, error);
+    }
+    ++output;
+  }
+}
+
+void OnlineModel::read_row(const SparseRows& rows, std::size_t row) {
+  entries_.clear();
+  float square_norm = 0;
+  const auto add = [&](Eigen::Index column, float value) {
+    if (const float size = std::abs(value); size > least_size) {
+      stretch(column, size);
+      entries_.push_back({column, value, 1 / own_.reach(column)});
+      square_norm += std::min(1.0F, std::pow(value * entries_.back().inverse_reach, 2.0F));
+    }
+  };
+  rows.for_each(row, add);
+  add(own_.weights.cols() - 1, options_.has_intercept() ? 1 : 0);
+  own_.square_norm += (square_norm - own_.square_norm) / std::min(own_.rows, longest_mean);
+}
+
+/// Early on, a larger value shrinks its weight in proportion, so that it scores as the largest did.
+void OnlineModel::stretch(Eigen::Index column, float size) {
+  float& reach = own_.reach(column);
+  std::uint8_t& sightings = sightings_[static_cast<std::size_t>(column)];
+  if (sightings < sightings_to_settle) {
+    ++sightings;
+  }
+  if (size <= reach) {
+    return;
+  }
+  const bool is_settled = reach > 0 && (sightings == sightings_to_settle ||
+                                        own_.squares.col(column).maxCoeff() > sightings_to_settle);
+  if (!is_settled) {
+    own_.weights.col(column) *= reach / size;
+  }
+  reach = is_settled ? std::min(size, 2 * reach) : size;
+}
+
+void OnlineModel::note_label(double label) {
+  const double part = 1 / std::min(own_.rows, longest_mean);
+  const double gap = label - own_.label_mean;
+  own_.label_mean += part * gap;
+  own_.label_variance = (1 - part) * (own_.label_variance + part * gap * gap);
+}
+
+/// Returns how far a regressed score is from its label.
+float OnlineModel::find_slopes(float label, Lesson& lesson) {
+  for (Eigen::Index output = 0; float& score : slopes_) {
+    const float* weights = &own_.weights(output++, 0);
+    score = 0;
+    for (const Entry& entry : entries_) {
+      score += weights[entry.column] * entry.value;
+    }
+  }
+  const float error = std::abs(slopes_.front() - label);
+  const auto best = slopes_.size() > 1 ? std::ranges::max_element(slopes_) - slopes_.begin()
+                                       : (slopes_.front() > 0 ? 1 : 0);
+  const double loss = replace_scores_with_slopes(options_.loss, label, slopes_);
+  if (!std::isfinite(loss)) {
+    throw Divergence("the loss is no longer finite");
+  }
+  ++lesson.rows;
+  lesson.loss_sum += loss;
+  lesson.correct +=
+      task_of(options_.loss) == Task::classification && static_cast<float>(best) == label ? 1U : 0U;
+  return error;
+}
+
+void OnlineModel::step(Eigen::Index output, float slope, float error) {
+  float* weights = &own_.weights(output, 0);
+  float* squares = &own_.squares(output, 0);
+  const float base = base_step();
+  // A wild label counts as one ten deviations off, so that it does not stall every later step.
+  const float most =
+      options_.loss == Loss::squared ? 10 * std::sqrt(static_cast<float>(own_.label_variance)) : 1;
+  const float unit_slope = std::clamp(slope, -most, most);
+  float score_change = 0;
+  moves_.clear();
+  for (const Entry& entry : entries_) {
+    const float gradient = unit_slope * std::clamp(entry.value * entry.inverse_reach, -1.0F, 1.0F);
+    const float square = gradient * gradient;
+    squares[entry.column] += square;
+    // A weight's first step needs no lengthening: no peer knows better, so it is not diluted.
+    const float root =
+        std::sqrt(squares[entry.column] + (replicas_ - 1) * square + least_size * least_size);
+    moves_.push_back(base * gradient * entry.inverse_reach / root);
+    score_change += moves_.back() * entry.value;
+  }
+  // No step takes a regressed score past its label.
+  const bool overshoots =
+      task_of(options_.loss) == Task::regression && std::abs(score_change) > error;
+  const float part = overshoots ? error / std::abs(score_change) : 1;
+  for (std::size_t at = 0; at < entries_.size(); ++at) {
+    weights[entries_[at].column] -= part * moves_[at];
+  }
+}
+
+float OnlineModel::base_step() const {
+  const double unit = task_of(options_.loss) == Task::regression ? own_.label_variance : 1;
+  return static_cast<float>(std::sqrt(unit * replicas_ / std::max(own_.square_norm, 1.0)));
+}
+
+void OnlineModel::settle() {
+  const double rows = std::exchange(unsettled_rows_, 0);
+  if (rows == 0) {
+    return;
+  }
+  const auto l2 = static_cast<float>(options_.l2 * rows) * base_step();
+  const auto l1 = static_cast<float>(options_.l1 * rows) * base_step();
+  const auto kept =
+      memory_rows_ > 0 ? static_cast<float>(std::exp(-rows * replicas_ / memory_rows_)) : 1;
+  for (Eigen::Index output = 0; output < own_.weights.rows(); ++output) {
+    const Eigen::Index features = own_.weights.cols() - 1;
+    auto weights = own_.weights.row(output).head(features);
+    const auto stiffness =
+        (own_.reach.row(0).square() * own_.squares.row(output).sqrt()).head(features).min(1e30F) +
+        least_size * least_size;
+    if (l1 > 0) {
+      weights -= weights.min(l1 / stiffness).max(-l1 / stiffness);
+    }
+    weights /= 1 + l2 / stiffness;
+    // Numbers that fade for ever would become subnormal, and slow.
+    weights = (weights.abs() < 1e-30F).select(0.0F, weights);
+  }
+  if (kept < 1) {
+    own_.squares = (own_.squares < 1e-20F).select(0.0F, kept * own_.squares);
+  }
+}
+
+void OnlineModel::blend(const Knowledge& theirs) {
+  for (Eigen::Index output = 0; output < own_.weights.rows(); ++output) {
+    const auto our_say =
+        own_.squares.row(output).sqrt() * own_.reach.row(0) + least_size * least_size;
+    const auto their_say =
+        theirs.squares.row(output).sqrt() * theirs.reach.row(0) + least_size * least_size;
+    own_.weights.row(output) +=
+        (theirs.weights.row(output) - own_.weights.row(output)) / (1 + our_say / their_say);
+  }
+  own_.squares = (own_.squares + theirs.squares) / 2;
+  own_.reach = own_.reach.max(theirs.reach);
+  const double part = theirs.rows / std::max(own_.rows + theirs.rows, 1e-9);
+  const double gap = theirs.label_mean - own_.label_mean;
+  own_.square_norm += part * (theirs.square_norm - own_.square_norm);
+  own_.label_variance +=
+      part * (theirs.label_variance - own_.label_variance + (1 - part) * gap * gap);
+  own_.label_mean += part * gap;
+  own_.rows = (own_.rows + theirs.rows) / 2;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,205 @@
+#include <algorithm>
+#include <cstdlib>
+#include <future>
+#include <mutex>
+
+#include <fmt/format.h>
+
+#include "cli/commands.h"
+#include "cli/conclusion.h"
+#include "cli/node_ids.h"
+#include "cli/signals.h"
+#include "data/libsvm.h"
+#include "hearsay/node.h"
+#include "runtime/job/job_files.h"
+#include "runtime/output/model_file.h"
+
+// `hearsay node` on standard input or a FIFO: it predicts each row, then learns from it.
+namespace hearsay::internal::cli {
+namespace {
+
+NodeId id_of_stream(const Job& job, const std::optional<std::string>& ids) {
+  const NodeRange nodes =
+      job.network.hosts.empty() && !ids ? NodeRange{0, 1} : nodes_to_host(ids, job);
+  return nodes.size() == 1 ? nodes.first : throw InputError("a stream feeds one node, not a range");
+}
+
+NodeOptions stream_options(const JobArguments& arguments, const Job& job) {
+  constexpr std::size_t usual_features = 1U << 16U;
+  const auto& schema = job.data.given_schema;
+  NodeOptions options{
+      .features = job.data.problem.features.value_or(schema ? schema->width : usual_features),
+      .loss = job.model.loss,
+      .l2 = job.model.l2,
+      .l1 = job.model.l1,
+      .memory_rows = job.algorithm.memory_rows,
+      .queue_rows = 64,  // So that predictions are never far behind the input.
+      .out = arguments.out_or_default(),
+      .resume = arguments.resume,
+      .metrics = arguments.metrics.value_or(""),
+      .job_file = arguments.file.value_or(""),
+      .settings = arguments.settings};
+  if (!job.data.classes.empty()) {
+    options.classes = job.data.classes;
+  } else if (schema) {
+    options.classes.clear();
+    std::ranges::transform(schema->classes, std::back_inserter(options.classes),
+                           &ClassCount::label);
+  }
+  if (schema && schema->first_index) {
+    options.settings.push_back({"data.first_index", std::to_string(*schema->first_index)});
+  }
+  return options;
+}
+
+class StreamNode {
+ public:
+  StreamNode(NodeOptions options, const Job& job, Console& console)
+      : console_(console),
+        out_(options.out),
+        width_(options.features),
+        first_index_(job.data.given_schema ? job.data.given_schema->first_index.value_or(1)
+                                           : job.data.first_index.value_or(1)),
+        takes_minus_one_(task_of(job.model.loss) == Task::classification &&
+                         job.data.classes.empty() && !job.data.given_schema),
+        node_(with_log(std::move(options))),
+        labels_(node_.model().classes()) {}
+
+  void read(const std::filesystem::path& path) {
+    InputFile input(path);
+    input.begin_text();
+    while (const auto line = node_.is_running() ? input.read_line() : std::nullopt) {
+      try {
+        handle(parse_libsvm_line(input, *line));
+      } catch (const InputError& error) {
+        refuse(input, error.what());
+      }
+    }
+    node_.flush();
+  }
+
+  /// Only the first call does anything; a later one waits for it.
+  ExitCode end() {
+    std::call_once(ended_, [this] {
+      const hearsay::NodeSummary summary = node_.stop();
+      const Statistics totals = node_.statistics();
+      if (summary.model && has_seen_minus_one_) {
+        const auto path = out_ / OutputDirectory::node_file(summary.id, "model.json");
+        Model model = read_model_file(path);
+        model.classes.front() = -1;
+        replace_file(path, to_json(model));
+      }
+      const std::lock_guard lock(console_mutex_);
+      console_.say({Level::info,
+                    fmt::format("learned from {}: progressive loss {:.5g}{}",
+                                counted(totals.learned_rows, "row"), totals.progressive_loss,
+                                labels_.empty() ? ""
+                                                : fmt::format(", accuracy {:.2f}%",
+                                                              100 * totals.progressive_accuracy))});
+      code_ = console_.writes_json && summary.model ? ExitCode::finished
+                                                    : conclude(summary, out_, stderr);
+      code_ = code_ == ExitCode::finished && refused_rows_ > 0 ? ExitCode::bad_input : code_;
+    });
+    return code_;
+  }
+
+ private:
+  NodeOptions with_log(NodeOptions options) {
+    options.on_log = [this](const LogRecord& record) {
+      const std::lock_guard lock(console_mutex_);
+      console_.say(record);
+    };
+    return options;
+  }
+
+  void handle(const DataFile& line) {
+    const Dataset& row = line.as_written;
+    if (row.size() == 0) {
+      return;
+    }
+    has_answered_ = false;
+    features_.clear();
+    std::get<SparseRows>(row.rows).for_each(0, [this](FeatureIndex index, float value) {
+      if (index < first_index_ || index - first_index_ >= width_) {
+        throw InputError(fmt::format(
+            "feature index {} is not from {} to {}; data.first_index and data.features set those",
+            index, first_index_, width_ - 1 + first_index_));
+      }
+      features_.push_back({index - first_index_, value});
+    });
+    const Prediction prediction = node_.predict(features_);
+    answer(labels_.empty() ? fmt::to_string(static_cast<float>(prediction.value))
+                           : labels_[prediction.position]);
+    if (!row.labels.empty()) {
+      const bool is_minus_one = takes_minus_one_ && row.labels.front() == -1;
+      if (is_minus_one && !has_seen_minus_one_.exchange(true)) {
+        labels_.front() = "-1";
+      }
+      node_.observe(features_, is_minus_one ? 0 : row.labels.front());
+    }
+    has_answered_ = false;
+  }
+
+  void answer(std::string_view text) {
+    fmt::print("{}\n", text);
+    checked(std::fflush(stdout), "cannot write the predictions");
+    has_answered_ = true;
+  }
+
+  /// One bad row does not end a service, but it still gets its line of output.
+  void refuse(const InputFile& input, std::string cause) {
+    constexpr std::uint64_t most_told = 100;
+    if (!has_answered_) {
+      answer("?");
+    }
+    has_answered_ = false;
+    if (!cause.starts_with(input.path().string() + ":")) {
+      cause = fmt::format("{}:{}: {}", input.path().string(), input.line_number(), cause);
+    }
+    if (const std::uint64_t count = ++refused_rows_;
+        count <= most_told || std::has_single_bit(count)) {
+      const std::lock_guard lock(console_mutex_);
+      console_.say(
+          {Level::warning, fmt::format("{}; the row is skipped ({} so far)", cause, count)});
+    }
+  }
+
+  Console& console_;
+  std::mutex console_mutex_;
+  std::filesystem::path out_;
+  std::size_t width_;
+  FeatureIndex first_index_;
+  bool takes_minus_one_;  ///< For 0, when the classes are the default.
+  Node node_;
+  std::vector<std::string> labels_;
+  std::vector<Feature> features_;
+  bool has_answered_ = false;
+  std::atomic<bool> has_seen_minus_one_ = false;
+  std::atomic<std::uint64_t> refused_rows_ = 0;
+  std::once_flag ended_;
+  ExitCode code_ = ExitCode::finished;
+};
+
+}  // namespace
+
+bool is_stream(const Job& job, const std::optional<std::string>& ids) {
+  std::error_code ignored;
+  const NodeId id = job.data.has_file_per_node() ? nodes_to_host(ids, job).first : 0;
+  return job.data.train == "-" || is_fifo(with_id(job.data.train, id), ignored);
+}
+
+ExitCode stream_command(const JobArguments& arguments, const Job& job,
+                        const std::optional<std::string>& ids, Console& console) {
+  NodeOptions options = stream_options(arguments, job);
+  options.id = id_of_stream(job, ids);
+  const std::filesystem::path path = with_id(job.data.train, options.id);
+  const Signals signals = watch_for_signals();
+  StreamNode node(std::move(options), job, console);
+  // This thread may be waiting for a row that never comes.
+  const std::stop_callback on_signal(signals.either,
+                                     [&] { std::_Exit(static_cast<int>(node.end())); });
+  node.read(path);
+  return node.end();
+}
+
+}  // namespace hearsay::internal::cli

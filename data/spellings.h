@@ -1,0 +1,36 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "data/encoding.h"
+#include "data/limits.h"
+
+namespace hearsay::internal {
+
+/// Remembers how each numeric label was first written, while there are few enough to be classes.
+class Spellings {
+ public:
+  void note(double label, std::string_view text) {
+    if (first_.size() <= limits::classes) {
+      first_.try_emplace(label, text);
+    }
+  }
+
+  [[nodiscard]] std::vector<Spelling> unusual() const {
+    std::vector<Spelling> spellings;
+    for (const auto& [label, text] : first_) {
+      if (first_.size() <= limits::classes && text != Encoding().label_text(label)) {
+        spellings.push_back({label, text});
+      }
+    }
+    return spellings;
+  }
+
+ private:
+  std::map<double, std::string> first_;
+};
+
+}  // namespace hearsay::internal

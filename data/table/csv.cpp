@@ -1,0 +1,158 @@
+#include "data/table/csv.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "data/limits.h"
+#include "data/spellings.h"
+#include "data/table/cells.h"
+#include "data/table/column_plan.h"
+#include "data/table/column_survey.h"
+
+namespace hearsay::internal {
+namespace {
+
+class CsvReader {
+ public:
+  CsvReader(InputFile& input, const ReadOptions& options)
+      : options_(options),
+        file_{input.path()},
+        table_(input, options, file_.reading),
+        plans_(plan_columns(table_, options, file_.reading)) {}
+
+  DataFile read() && {
+    encoding_.has_header = table_.has_header();
+    encoding_.has_decimal_commas = table_.has_decimal_commas();
+    const auto label = std::ranges::find(plans_, Column::Kind::label, &ColumnPlan::kind);
+    if (label != plans_.end() && label->source) {
+      read_labels(*label->source, label->is_text);
+    }
+    describe_columns();
+    if (encoding_.features() > limits::features) {
+      table_.fail(
+          fmt::format("its categories are past the limit of {} features", limits::features));
+    }
+    if (encoding_.features() == 0 && table_.size() > 0) {
+      table_.fail(fmt::format("no column is left to learn from, of the {} found ({})",
+                              table_.names().size(), file_.reading.format));
+    }
+    encode_rows();
+    file_.as_written.encoding = SharedEncoding(std::move(encoding_));
+    return std::move(file_);
+  }
+
+ private:
+  void warn(std::string text) { file_.reading.warnings.push_back(std::move(text)); }
+
+  void read_labels(std::size_t column, bool is_text) {
+    const auto is_unlabelled = [&](std::size_t row) {
+      return is_missing(table_.cell(row, column));
+    };
+    if (const std::size_t rows =
+            options_.labels == Labels::required ? table_.remove_rows(is_unlabelled) : 0;
+        rows > 0) {
+      warn(fmt::format("{} left out for want of a label", counted(rows, "row")));
+    }
+    const ColumnSurvey survey(table_, column);
+    if (survey.gaps() == table_.size()) {
+      return;
+    }
+    const bool was_number = options_.like && (*options_.like)->class_names.empty();
+    if (survey.words() > 0 &&
+        (options_.label_is_number || was_number || (!is_text && survey.has_stray_words()))) {
+      table_.fail(
+          survey.first_word_row(), column,
+          fmt::format(
+              "the label {} is not a number{}", quote(table_.cell(survey.first_word_row(), column)),
+              options_.label_is_number
+                  ? ", as this loss needs"
+                  : ", as the others are; if it is a class, list the column in data.categories"));
+    }
+    if ((is_text && !options_.label_is_number) || survey.words() > 0) {
+      encoding_.class_names = survey.distinct_cells();
+    } else {
+      survey.check_range();
+    }
+    Spellings spellings;
+    for (std::size_t row = 0; row < table_.size(); ++row) {
+      const std::string_view cell = table_.cell(row, column);
+      double label = std::nan("");
+      if (!is_missing(cell) && encoding_.class_names.empty()) {
+        spellings.note(label = table_.number(row, column).value(), cell);
+      } else if (!is_missing(cell)) {
+        label = position_of(cell, encoding_.class_names);
+      }
+      file_.as_written.labels.push_back(label);
+    }
+    encoding_.spellings = spellings.unusual();
+  }
+
+  void describe_columns() {
+    std::vector<std::string> gaps;
+    std::size_t gap_count = 0;
+    for (const ColumnPlan& plan : plans_) {
+      Column& column = encoding_.columns.emplace_back(
+          Column{plan.name, plan.kind.value_or(Column::Kind::number)});
+      if (column.kind == Column::Kind::label || column.kind == Column::Kind::ignored) {
+        continue;
+      }
+      const ColumnSurvey survey(table_, plan.source.value());
+      column.kind = plan.kind ? *plan.kind : survey.guess_kind(plan.is_kept, file_.reading);
+      survey.describe(column, file_.reading);
+      if (survey.gaps() > 0 && column.kind != Column::Kind::ignored) {
+        gap_count += survey.gaps();
+        gaps.push_back(fmt::format("{} in {}", survey.gaps(), quote(plan.name)));
+      }
+    }
+    if (constexpr std::size_t most_listed = 6; gaps.size() > most_listed) {
+      gaps.resize(most_listed);
+      gaps.back() = "and more";
+    }
+    if (gap_count > 0) {
+      warn(fmt::format(
+          "{} missing ({}): a number becomes its column's mean in training, and a category none",
+          counted(gap_count, "cell"), fmt::join(gaps, ", ")));
+    }
+  }
+
+  void encode_rows() {
+    SparseRows rows{.width = encoding_.features()};
+    for (std::size_t row = 0; row < table_.size(); ++row) {
+      FeatureIndex first = 0;
+      for (std::size_t at = 0; const Column& column : encoding_.columns) {
+        const std::size_t source = plans_[at++].source.value_or(0);
+        if (column.kind == Column::Kind::number) {
+          if (const double value = table_.number(row, source).value_or(std::nan("")); value != 0) {
+            rows.add(first, static_cast<float>(value));
+          }
+        } else if (column.kind == Column::Kind::category && !is_missing(table_.cell(row, source))) {
+          rows.add(first + position_of(table_.cell(row, source), column.categories), 1);
+        }
+        first += static_cast<FeatureIndex>(column.features());
+      }
+      rows.end_row();
+    }
+    file_.as_written.rows = std::move(rows);
+  }
+
+  static FeatureIndex position_of(std::string_view cell, const std::vector<std::string>& sorted) {
+    return static_cast<FeatureIndex>(std::lower_bound(sorted.begin(), sorted.end(), cell) -
+                                     sorted.begin());
+  }
+
+  const ReadOptions& options_;
+  DataFile file_;
+  Sheet table_;
+  std::vector<ColumnPlan> plans_;
+  Encoding encoding_;
+};
+
+}  // namespace
+
+DataFile read_csv(InputFile& input, const ReadOptions& options) {
+  return CsvReader(input, options).read();
+}
+
+}  // namespace hearsay::internal

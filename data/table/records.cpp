@@ -1,0 +1,129 @@
+#include "data/table/records.h"
+
+#include <algorithm>
+#include <map>
+
+#include <fmt/format.h>
+
+#include "hearsay/error.h"
+
+namespace hearsay::internal {
+namespace {
+
+Records split_sample(std::string_view sample, char delimiter) {
+  Records records(delimiter);
+  for (std::size_t number = 1; !sample.empty(); ++number) {
+    records.add_line(take_line(sample), number);
+  }
+  return records;
+}
+
+/// The one that gives the most records the same width. Commas come late, since they may be decimal.
+char find_delimiter(std::string_view sample) {
+  char best = ',';
+  double best_share = 0;
+  for (const char delimiter : {'\t', ';', '|', ','}) {
+    const auto [width, share] = split_sample(sample, delimiter).usual_width();
+    // Title lines may have commas too, so a near tie counts as one.
+    if (width > 1 && share > best_share * (delimiter == ',' ? 1.1 : 1)) {
+      best = delimiter;
+      best_share = share;
+    }
+  }
+  const auto by_blanks = split_sample(sample, ' ').usual_width();
+  return best_share < 0.7 && by_blanks.width > 1 && by_blanks.share > 0.9 ? ' ' : best;
+}
+
+}  // namespace
+
+Records Records::read(InputFile& input) {
+  Records records(find_delimiter(input.peek_lines()));
+  while (const auto line = input.read_text_line()) {
+    records.add_line(*line, input.line_number());
+  }
+  if (records.is_in_quotes_ || records.stray_quote_line_ > 0) {
+    throw InputError(fmt::format(
+        "{}:{}: a quote is opened and not closed", input.path().string(),
+        records.stray_quote_line_ > 0 ? records.stray_quote_line_ : records.first_line_));
+  }
+  return records;
+}
+
+void Records::add_line(std::string_view line, std::size_t number) {
+  const std::string_view blanks = delimiter_ == '\t' ? " " : " \t";
+  const std::string_view delimiters = delimiter_ == ' ' ? blanks : std::string_view(&delimiter_, 1);
+  first_line_ = is_in_quotes_ ? first_line_ : number;
+  for (bool is_last = false; !is_last; end_cell()) {
+    if (!is_in_quotes_) {
+      line.remove_prefix(std::min(line.size(), line.find_first_not_of(blanks)));
+      is_in_quotes_ = line.starts_with('"');
+      line.remove_prefix(is_in_quotes_ ? 1 : 0);
+    }
+    const bool spans_lines = first_line_ != number && text_.size() > starts_.back();
+    if (is_in_quotes_ && !take_quoted(line)) {
+      text_ += '\n';
+      return;
+    }
+    const std::string_view bare =
+        line.substr(0, delimiter_ == ' ' ? line.find_first_of(delimiters) : line.find(delimiter_));
+    // Text after the closing quote of a long cell shows that a stray quote has swallowed rows.
+    if (spans_lines && !trim(bare).empty() && stray_quote_line_ == 0) {
+      stray_quote_line_ = first_line_;
+    }
+    text_ += bare;
+    is_last =
+        bare.size() == line.size() || (delimiter_ == ' ' && trim(line.substr(bare.size())).empty());
+    line.remove_prefix(is_last ? line.size() : bare.size() + 1);
+  }
+  end_record();
+}
+
+/// Returns false if the line ends first.
+bool Records::take_quoted(std::string_view& rest) {
+  while (is_in_quotes_) {
+    const std::size_t mark = rest.find('"');
+    text_ += rest.substr(0, mark);
+    if (mark == std::string_view::npos) {
+      return false;
+    }
+    is_in_quotes_ = rest.substr(mark + 1).starts_with('"');
+    text_.append(is_in_quotes_ ? 1 : 0, '"');
+    rest.remove_prefix(mark + (is_in_quotes_ ? 2 : 1));
+  }
+  return true;
+}
+
+void Records::end_cell() {
+  const std::string_view whole = std::string_view(text_).substr(starts_.back());
+  if (const std::string_view trimmed = trim(whole); trimmed.size() < whole.size()) {
+    text_.replace(starts_.back(), whole.size(), std::string(trimmed));
+  }
+  starts_.push_back(text_.size());
+}
+
+void Records::end_record() {
+  if (starts_[firsts_.back()] == text_.size()) {
+    starts_.resize(firsts_.back() + 1);
+  } else {
+    firsts_.push_back(starts_.size() - 1);
+    lines_.push_back(first_line_);
+  }
+}
+
+Records::UsualWidth Records::usual_width() const {
+  // Later records weigh more, since titles come first.
+  const std::size_t sampled = std::min<std::size_t>(size(), 1000);
+  std::map<std::size_t, double> weights;
+  double total = 0;
+  for (std::size_t record = 0; record < sampled; ++record) {
+    weights[width_of(record)] += static_cast<double>(record + 1);
+    total += static_cast<double>(record + 1);
+  }
+  UsualWidth usual;
+  for (const auto& [width, weight] : weights) {
+    usual = weight / total >= usual.share ? UsualWidth{width, weight / total} : usual;
+  }
+  return usual;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <cstddef>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "data/text/input_file.h"
+
+namespace hearsay::internal {
+
+/// Delimited text cut into cells, by RFC 4180. Cells are trimmed, and records with nothing in them
+/// are left out. Under the delimiter ' ', any run of spaces and tabs is one.
+class Records {
+ public:
+  explicit Records(char delimiter) : delimiter_(delimiter) {}
+
+  /// Reads the rest of a text file, with the delimiter that suits its start. Throws InputError.
+  static Records read(InputFile& input);
+
+  void add_line(std::string_view line, std::size_t number);
+
+  [[nodiscard]] char delimiter() const { return delimiter_; }
+  [[nodiscard]] std::size_t size() const { return lines_.size(); }
+  [[nodiscard]] std::size_t line_of(std::size_t record) const { return lines_[record]; }
+  [[nodiscard]] std::size_t width_of(std::size_t record) const {
+    return firsts_[record + 1] - firsts_[record];
+  }
+
+  /// Empty past the record's end.
+  [[nodiscard]] std::string_view cell(std::size_t record, std::size_t column) const {
+    const std::size_t at = firsts_[record] + column;
+    return column < width_of(record)
+               ? std::string_view(text_).substr(starts_[at], starts_[at + 1] - starts_[at])
+               : "";
+  }
+
+  /// The commonest width among the first records, and the share of them that have it.
+  struct UsualWidth {
+    std::size_t width = 0;
+    double share = 0;
+  };
+  [[nodiscard]] UsualWidth usual_width() const;
+
+ private:
+  bool take_quoted(std::string_view& rest);
+  void end_cell();
+  void end_record();
+
+  char delimiter_;
+  std::string text_;
+  std::vector<std::size_t> starts_{0};  ///< Of each cell, in the text.
+  std::vector<std::size_t> firsts_{0};  ///< Each record's first cell.
+  std::vector<std::size_t> lines_;
+  std::size_t first_line_ = 0;  ///< Of the record being read.
+  bool is_in_quotes_ = false;
+  std::size_t stray_quote_line_ = 0;
+};
+
+}  // namespace hearsay::internal

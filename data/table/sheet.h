@@ -1,0 +1,69 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "data/data_file.h"
+#include "data/table/records.h"
+
+namespace hearsay::internal {
+
+/// The rows and columns among a file's records, apart from its titles and its header.
+class Sheet {
+ public:
+  /// Says in `reading` what it took the file for. Throws InputError.
+  Sheet(InputFile& input, const ReadOptions& options, Reading& reading);
+
+  [[nodiscard]] std::size_t size() const { return rows_.size(); }
+  [[nodiscard]] bool has_header() const { return has_header_; }
+  [[nodiscard]] bool has_decimal_commas() const { return has_decimal_commas_; }
+
+  /// No two are the same but for case. Without a header they are "1", "2" and so on.
+  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+
+  [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const {
+    return records_.cell(rows_[row], column);
+  }
+  [[nodiscard]] std::size_t line_of(std::size_t row) const { return records_.line_of(rows_[row]); }
+  [[nodiscard]] std::optional<double> number(std::size_t row, std::size_t column) const;
+
+  /// Removes the rows for which is_unwanted(row) is true, and returns how many.
+  std::size_t remove_rows(auto is_unwanted) {
+    std::vector<std::size_t> kept;
+    for (std::size_t row = 0; row < size(); ++row) {
+      if (!is_unwanted(row)) {
+        kept.push_back(rows_[row]);
+      }
+    }
+    rows_.swap(kept);
+    return kept.size() - size();
+  }
+
+  [[noreturn]] void fail(std::string_view cause) const;
+  [[noreturn]] void fail(std::size_t row, std::size_t column, std::string_view cause) const;
+
+ private:
+  void find_width();
+  [[nodiscard]] bool fits(std::size_t record) const;
+  [[nodiscard]] bool is_title(std::size_t record) const;
+  [[nodiscard]] bool looks_like_header(std::size_t record, const ReadOptions& options) const;
+  [[nodiscard]] bool is_named_by(std::size_t record, const ReadOptions& options) const;
+  std::size_t read_top(const ReadOptions& options, Reading& reading);
+  void take_names(std::optional<std::size_t> header, std::size_t unnamed_columns);
+  void take_rows(std::size_t first, Reading& reading);
+  void find_number_style(const ReadOptions& options, Reading& reading);
+  [[noreturn]] void refuse_width(std::size_t record) const;
+
+  std::filesystem::path path_;
+  Records records_;
+  std::size_t width_ = 0;
+  bool has_header_ = false;
+  bool has_decimal_commas_ = false;
+  std::vector<bool> points_group_;  ///< In each column.
+  std::vector<std::string> names_;
+  std::vector<std::size_t> rows_;  ///< The record of each.
+};
+
+}  // namespace hearsay::internal

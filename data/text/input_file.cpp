@@ -1,0 +1,182 @@
+#include "data/text/input_file.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "data/limits.h"
+#include "data/text/unicode.h"
+#include "hearsay/error.h"
+
+namespace hearsay::internal {
+
+InputFile::InputFile(std::filesystem::path path)
+    : path_(std::move(path)), source_(open_bytes(path_)) {}
+
+std::string_view InputFile::peek(std::size_t count) {
+  while (unread().size() < count && fill()) {
+  }
+  return unread().substr(0, count);
+}
+
+std::string_view InputFile::read(std::size_t count) {
+  const std::string_view bytes = peek(count);
+  start_ += bytes.size();
+  return bytes;
+}
+
+// A stream's first row may be short, so this waits for no more bytes than it must.
+void InputFile::begin_text() {
+  const auto starts_with = [this](std::string_view mark) {
+    return peek(1) == mark.substr(0, 1) && peek(mark.size()) == mark;
+  };
+  if (starts_with(key_heading)) {
+    fail("this is a cluster key, which belongs in network.key_file");
+  }
+  for (const std::string_view mark :
+       {"PK\x03\x04", "PAR1", "BZh9",
+        "\xFD"
+        "7zXZ",
+        "\x28\xB5\x2F\xFD", "\xD0\xCF\x11\xE0", "\x93NUMPY", "\x89HDF", "%PDF"}) {
+    if (starts_with(mark)) {
+      fail(
+          "this is an archive, a spreadsheet or another binary file; unpack it, or save it as CSV");
+    }
+  }
+  const auto utf16 = find_utf16(peek(2));
+  const std::string start(unread());
+  buffer_.clear();
+  start_ = 0;
+  is_text_ = true;
+  if (utf16) {
+    source_ = from_utf16(start, std::move(source_), *utf16);
+  } else {
+    append_text(start);
+  }
+  while (starts_with("\xEF\xBB\xBF")) {
+    read(3);
+  }
+}
+
+std::optional<std::string_view> InputFile::read_line() {
+  std::size_t searched = 0;
+  std::size_t end = 0;
+  while ((end = unread().find('\n', searched)) == std::string_view::npos) {
+    searched = unread().size();
+    if (searched > limits::line_bytes) {
+      throw InputError(fmt::format("{}:{}: the line is longer than the limit of {} MiB",
+                                   path_.string(), line_number_ + 1, limits::line_bytes >> 20U));
+    }
+    if (!fill()) {
+      break;
+    }
+  }
+  if (unread().empty()) {
+    return std::nullopt;
+  }
+  ++line_number_;
+  std::string_view line = unread().substr(0, end);
+  start_ += line.size() + (end == std::string_view::npos ? 0 : 1);
+  return line;
+}
+
+std::optional<std::string_view> InputFile::read_text_line() {
+  auto line = read_line();
+  if (line && line->find('\0') != std::string_view::npos) {
+    fail(fmt::format("line {} has a zero byte, so this is not text", line_number_));
+  }
+  if (line && line->starts_with("\xEF\xBB\xBF")) {
+    line->remove_prefix(3);  // Where files were joined.
+  }
+  if (line && !is_utf8(*line)) {
+    line = converted_line_ = from_windows_1252(*line);
+  }
+  return line;
+}
+
+std::string_view InputFile::peek_lines() {
+  constexpr std::ptrdiff_t least_lines = 4;
+  std::size_t size = std::size_t{1} << 16U;
+  while (peek(size).size() == size && size < limits::line_bytes &&
+         std::ranges::count(peek(size), '\n') < least_lines) {
+    size *= 4;
+  }
+  const std::string_view start = peek(size);
+  return start.size() < size ? start : start.substr(0, start.rfind('\n'));
+}
+
+void InputFile::fail(std::string_view cause) const {
+  throw InputError(fmt::format("{}: {}", path_.string(), cause));
+}
+
+bool InputFile::fill() {
+  buffer_.erase(0, std::exchange(start_, 0));
+  const std::string_view chunk = source_->next();
+  if (is_text_) {
+    append_text(chunk);
+  } else {
+    buffer_ += chunk;
+  }
+  return !chunk.empty();
+}
+
+void InputFile::append_text(std::string_view chunk) {
+  while (!chunk.empty()) {
+    chunk.remove_prefix(follows_cr_ && chunk.front() == '\n' ? 1 : 0);
+    const std::string_view plain = chunk.substr(0, chunk.find('\r'));
+    follows_cr_ = plain.size() < chunk.size();
+    buffer_.append(plain).append(follows_cr_ ? 1 : 0, '\n');
+    chunk.remove_prefix(plain.size() + (follows_cr_ ? 1 : 0));
+  }
+}
+
+std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) {
+  InputFile file(path);
+  file.begin_text();
+  const std::string_view text = file.read(max_bytes + 1);
+  if (text.size() > max_bytes) {
+    file.fail(fmt::format("the file is larger than the limit of {} MiB", max_bytes >> 20U));
+  }
+  return is_utf8(text) ? std::string(text) : from_windows_1252(text);
+}
+
+std::string quote(std::string_view text) {
+  std::size_t shown = std::min<std::size_t>(text.size(), 40);
+  while (shown < text.size() && shown > 37 && !is_utf8(text.substr(0, shown))) {
+    --shown;
+  }
+  const bool is_text = is_utf8(text.substr(0, shown));
+  std::string quoted = "'";
+  for (const char letter : text.substr(0, shown)) {
+    const auto byte = static_cast<unsigned char>(letter);
+    const bool is_plain = byte >= 0x20 && byte != 0x7F && (byte < 0x80 || is_text);
+    quoted += is_plain ? std::string(1, letter) : fmt::format("\\x{:02x}", byte);
+  }
+  return quoted + (text.size() > shown ? "...'" : "'");
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
+}
+
+std::string_view trim(std::string_view text) {
+  const auto is_space = [](char letter) {
+    return letter == ' ' || letter == '\t' || letter == '\n';
+  };
+  while (!text.empty() && is_space(text.front())) {
+    text.remove_prefix(1);
+  }
+  while (!text.empty() && is_space(text.back())) {
+    text.remove_suffix(1);
+  }
+  return text;
+}
+
+std::string_view take_line(std::string_view& text) {
+  const std::string_view line = text.substr(0, text.find('\n'));
+  text.remove_prefix(std::min(text.size(), line.size() + 1));
+  return line;
+}
+
+}  // namespace hearsay::internal

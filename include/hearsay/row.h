@@ -1,0 +1,49 @@
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include <Eigen/Core>
+
+namespace hearsay {
+
+/// One value of a sparse row. Features are numbered from 0.
+struct Feature {
+  std::uint32_t index = 0;
+  float value = 0;
+};
+
+/// A view of one row, dense or sparse: any contiguous range of floats or of Features, or an Eigen
+/// vector.
+class Row {
+ public:
+  template <class Range>
+  requires std::convertible_to<const Range&, std::span<const float>> Row(const Range& values)
+      : dense_(values) {}
+
+  template <class Range>
+  requires std::convertible_to<const Range&, std::span<const Feature>> Row(const Range& features)
+      : sparse_(features) {}
+
+  template <int Size>
+  Row(const Eigen::Matrix<float, Size, 1>& values)
+      : dense_(values.data(), static_cast<std::size_t>(values.size())) {}
+
+  /// One of the two is empty.
+  [[nodiscard]] std::span<const float> dense() const { return dense_; }
+  [[nodiscard]] std::span<const Feature> sparse() const { return sparse_; }
+
+ private:
+  std::span<const float> dense_;
+  std::span<const Feature> sparse_;
+};
+
+/// A labelled row that is held in memory.
+struct Example {
+  double label = 0;
+  std::vector<Feature> features;
+};
+
+}  // namespace hearsay

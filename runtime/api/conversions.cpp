@@ -1,0 +1,152 @@
+#include "runtime/api/conversions.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "data/limits.h"
+#include "runtime/output/records.h"
+#include "runtime/output/verdict.h"
+
+namespace hearsay::internal {
+namespace {
+
+Dataset to_rows(const std::vector<Example>& examples) {
+  SparseRows rows;
+  std::vector<double> labels;
+  std::vector<Feature> sorted;
+  for (const Example& example : examples) {
+    sorted = example.features;
+    std::ranges::sort(sorted, {}, &Feature::index);
+    const auto is_unfit = [](Feature feature) {
+      return feature.index >= limits::features || !std::isfinite(feature.value);
+    };
+    if (!std::isfinite(static_cast<float>(example.label)) ||
+        std::ranges::any_of(sorted, is_unfit) ||
+        std::ranges::adjacent_find(sorted, {}, &Feature::index) != sorted.end()) {
+      throw InputError(
+          fmt::format("example {} has a number that is not finite, or a feature that is repeated "
+                      "or past the limit of {}",
+                      labels.size(), limits::features));
+    }
+    for (const Feature feature : sorted) {
+      rows.add(feature.index, feature.value);
+    }
+    rows.end_row();
+    labels.push_back(example.label + 0.0);  // -0 and 0 are one class.
+  }
+  return {std::move(rows), std::move(labels)};
+}
+
+void check_objective(const hearsay::Objective& objective) {
+  const auto is_size = [](double size) { return size >= 1e-15 && size <= 1e15; };
+  if (!objective.evaluate || objective.dimension < 1 ||
+      static_cast<std::size_t>(objective.dimension) > limits::features ||
+      !is_size(objective.distance) || !is_size(objective.slope)) {
+    throw InputError(
+        fmt::format("an objective needs a function to evaluate, a dimension from 1 to {}, and a "
+                    "distance and a slope above zero",
+                    limits::features));
+  }
+}
+
+}  // namespace
+
+Job to_internal(const hearsay::Job& job) {
+  Job start;
+  if (job.objective) {
+    check_objective(*job.objective);
+    start.model = {.loss = Loss::custom,
+                   .l2 = 0,
+                   .custom = std::make_shared<hearsay::Objective>(*job.objective)};
+  }
+  if (!job.examples.empty()) {
+    start.data.examples = std::make_shared<Dataset>(to_rows(job.examples));
+  }
+  if (job.algorithm && !job.algorithm->make) {
+    throw InputError("an algorithm must come from make_algorithm()");
+  }
+  if (job.algorithm) {
+    start.algorithm.users_own = std::make_shared<hearsay::Algorithm>(*job.algorithm);
+  }
+  Job loaded = load_job(job.file.empty() ? std::nullopt : std::optional(job.file), job.settings,
+                        std::move(start));
+  if (job.algorithm) {
+    loaded.algorithm.name = job.algorithm->name;
+  }
+  if (job.objective || !job.examples.empty()) {
+    loaded.data.train.clear();
+    loaded.data.problem.source.reset();
+    loaded.data.stream = false;
+  }
+  if (job.objective) {
+    loaded.data = {};
+  }
+  return loaded;
+}
+
+hearsay::Model to_public(Model model) {
+  return hearsay::Model(std::make_shared<const Model>(std::move(model)));
+}
+
+hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen) {
+  hearsay::NodeSummary node{id,
+                            status_of(outcome.reason),
+                            outcome.cause,
+                            outcome.has_left,
+                            {},
+                            rows_seen,
+                            outcome.missed};
+  if (outcome.model) {
+    node.model = to_public(std::move(*outcome.model));
+  }
+  return node;
+}
+
+hearsay::Summary to_public(Summary summary, const Job& job, const std::filesystem::path& out) {
+  hearsay::Summary result{.status = summary.status,
+                          .cause = summary.cause,
+                          .objective = summary.objective,
+                          .test = summary.test,
+                          .disagreement = summary.disagreement,
+                          .rows_seen = summary.rows_seen,
+                          .train_seconds = summary.train_seconds,
+                          .lost_nodes = summary.lost_nodes,
+                          .report = verdict(summary, job, out),
+                          .doubts = doubts(summary, job),
+                          .json = summary_json(summary, job)};
+  if (summary.model) {
+    result.model = to_public(std::move(*summary.model));
+  }
+  for (NodeId id = 0; NodeSummary & node : summary.nodes) {
+    result.nodes.push_back(
+        {id++, node.status, node.cause, node.has_left, {}, node.progress.work.rows, node.missed});
+    if (node.model) {
+      result.nodes.back().model = to_public(std::move(*node.model));
+    }
+  }
+  return result;
+}
+
+Log log_to(const std::function<void(const LogRecord&)>& on_log) {
+  return on_log ? Log{on_log} : Log{};
+}
+
+std::optional<LogRecord> to_record(NodeId id, const NodeReport& report) {
+  if (const auto* remark = std::get_if<NodeRemark>(&report)) {
+    return LogRecord{remark->level, fmt::format("node {} {}", id, remark->text), id};
+  }
+  if (const auto* halt = std::get_if<NodeHalt>(&report)) {
+    return LogRecord{Level::warning, describe(id, *halt), id};
+  }
+  return std::nullopt;
+}
+
+void skip_needless_checkpoints(Job& job, const std::filesystem::path& out) {
+  if (out.empty() && std::ranges::count(job.faults, FaultKind::crash, &Fault::kind) == 0) {
+    job.checkpoint.every_seconds = 0;
+  }
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,135 @@
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numeric>
+
+#include "runtime/api/conversions.h"
+#include "runtime/api/scoring.h"
+#include "runtime/job/job_files.h"
+#include "runtime/output/model_file.h"
+
+namespace hearsay::internal {
+namespace {
+
+// Several sums, so that each addition need not wait for the one before.
+float sparse_dot(std::span<const float> weights, std::span<const Feature> features) {
+  const auto term = [weights](Feature feature) {
+    return feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
+  };
+  std::array<float, 4> sums{};
+  std::size_t at = 0;
+  for (; at + sums.size() <= features.size(); at += sums.size()) {
+    for (std::size_t lane = 0; lane < sums.size(); ++lane) {
+      sums[lane] += term(features[at + lane]);
+    }
+  }
+  for (; at < features.size(); ++at) {
+    sums[0] += term(features[at]);
+  }
+  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+}
+
+float square_norm_of(std::span<const float> weights, Row row) {
+  float sum = 0;
+  for (const float value : row.dense().first(std::min(weights.size(), row.dense().size()))) {
+    sum += value * value;
+  }
+  for (const Feature feature : row.sparse()) {
+    sum += feature.index < weights.size() ? feature.value * feature.value : 0;
+  }
+  return std::inner_product(weights.begin(), weights.end(), weights.begin(), sum);
+}
+
+void find_probabilities(const Model& model, auto score_of, std::vector<double>& chances) {
+  chances.assign(model.classes.size() == 2 ? 1 : 0, 0.0);
+  for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
+    chances.push_back(score_of(output));
+  }
+  Eigen::Map<Eigen::ArrayXd> all(chances.data(), std::ssize(chances));
+  all = (all - all.maxCoeff()).exp();
+  all /= all.sum();
+}
+
+}  // namespace
+
+float score_row(const Model& model, Eigen::Index output, Row row) {
+  const std::span weights(&model.parameters(output, 0), model.width());
+  float dot = sparse_dot(weights, row.sparse());
+  if (const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));
+      size > 0) {
+    dot = Eigen::VectorXf::Map(weights.data(), size)
+              .dot(Eigen::VectorXf::Map(row.dense().data(), size));
+  }
+  return model.loss == Loss::distance ? std::max(0.0F, square_norm_of(weights, row) - 2 * dot)
+                                      : dot + intercept_of(model.parameters)[output];
+}
+
+}  // namespace hearsay::internal
+
+namespace hearsay {
+
+Model Model::load(const std::filesystem::path& path) {
+  return internal::to_public(internal::read_model_file(path));
+}
+
+void Model::save(const std::filesystem::path& path) const {
+  internal::replace_file(absolute(path), to_json(*model_));
+}
+
+Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
+
+std::vector<double> Model::probabilities(Row row) const {
+  if (loss() != Loss::logistic) {
+    throw InputError("only a model with the logistic loss gives probabilities");
+  }
+  std::vector<double> chances;
+  internal::find_probabilities(
+      *model_, [&](Eigen::Index output) { return score_row(*model_, output, row); }, chances);
+  return chances;
+}
+
+std::optional<Score> Model::predict_file(const std::filesystem::path& path,
+                                         const PredictFileOptions& options) const {
+  if (loss() == Loss::custom) {
+    throw InputError("this model is the solution of a custom objective, and predicts nothing");
+  }
+  std::vector<std::string> warnings;
+  const internal::Dataset rows = load_rows_to_score(path, *model_, warnings);
+  for (const std::string& warning : warnings) {
+    internal::log_to(options.on_log).warn(warning);
+  }
+  std::vector<double> chances;
+  const auto pass_on = [&](const internal::Matrix& scores) {
+    for (Eigen::Index row = 0; row < scores.cols() && options.on_row; ++row) {
+      const auto score_of = [&](Eigen::Index output) { return scores(output, row); };
+      if (loss() == Loss::logistic) {
+        internal::find_probabilities(*model_, score_of, chances);
+      }
+      options.on_row(to_prediction(*model_, score_of), chances);
+    }
+  };
+  return internal::predict(*model_, rows, pass_on).score;
+}
+
+Loss Model::loss() const { return model_->loss; }
+
+std::vector<std::string> Model::classes() const {
+  std::vector<std::string> texts;
+  texts.reserve(model_->classes.size());
+  for (const double label : model_->classes) {
+    texts.push_back(model_->encoding->label_text(label));
+  }
+  return texts;
+}
+
+Model::Weights Model::weights() const {
+  const internal::Matrix& all = model_->parameters;
+  return {all.data(), all.rows(), all.cols() - 1, Eigen::OuterStride<>(all.cols())};
+}
+
+Model::Weights Model::intercepts() const {
+  const internal::Matrix& all = model_->parameters;
+  return {&all(0, all.cols() - 1), all.rows(), 1, Eigen::OuterStride<>(all.cols())};
+}
+
+}  // namespace hearsay

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "algorithms/model/model.h"
+#include "hearsay/model.h"
+
+// A model applied to one row at a time.
+namespace hearsay::internal {
+
+float score_row(const Model& model, Eigen::Index output, Row row);
+
+/// Given score_of(output).
+Prediction to_prediction(const Model& model, auto score_of) {
+  std::size_t best = 0;
+  float highest = score_of(0);
+  for (Eigen::Index output = 1; output < model.parameters.rows(); ++output) {
+    if (const float score = score_of(output); score > highest) {
+      best = static_cast<std::size_t>(output);
+      highest = score;
+    }
+  }
+  if (model.classes.size() == 2) {
+    best = highest > 0 ? 1 : 0;
+  }
+  return {model.classes.empty() ? highest : model.classes[best], best, highest};
+}
+
+inline Prediction predict_row(const Model& model, Row row) {
+  return to_prediction(model, [&](Eigen::Index output) { return score_row(model, output, row); });
+}
+
+}  // namespace hearsay::internal

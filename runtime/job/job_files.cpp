@@ -1,0 +1,191 @@
+#include "runtime/job/job_files.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
+#include "runtime/job/given_schema.h"
+
+namespace hearsay::internal {
+namespace {
+
+void add_warnings(const DataFile& file, std::vector<std::string>& warnings) {
+  constexpr std::size_t most_warnings = 30;
+  for (const std::string& warning : file.reading.warnings) {
+    if (warnings.size() < most_warnings) {
+      warnings.push_back(fmt::format("{}: {}", file.path.string(), warning));
+    } else if (warnings.size() == most_warnings) {
+      warnings.emplace_back(
+          "further warnings about the data are left out; hearsay inspect has them all");
+    }
+  }
+}
+
+/// A loss that reads no labels needs none.
+DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& options,
+                          JobData& data) {
+  DataFile file = read_data_file(path, options);
+  file.as_written.labels.resize(file.as_written.size());
+  add_warnings(file, data.warnings);
+  return file;
+}
+
+/// Each later one is read like those before it.
+std::vector<DataFile> read_training_files(const Job& job, NodeRange nodes, JobData& data) {
+  ReadOptions options = read_options_of(job);
+  std::vector<DataFile> files;
+  const NodeRange ids =
+      job.data.has_file_per_node() ? nodes : NodeRange{0, job.data.train.empty() ? 0U : 1U};
+  for (NodeId id = ids.first; id < ids.end; ++id) {
+    const DataFile& file =
+        files.emplace_back(read_with_labels(with_id(job.data.train, id), options, data));
+    const SharedEncoding& own = file.as_written.encoding;
+    data.encoding = files.size() == 1 ? own : merge(data.encoding, own);
+    if (!data.encoding->conflict.empty()) {
+      throw InputError(fmt::format("{}: {}", file.path.string(), data.encoding->conflict));
+    }
+    if (!job.data.given_schema && !own->columns.empty()) {
+      options.like = data.encoding;
+    }
+  }
+  return files;
+}
+
+DataFile read_test_rows(const Job& job, JobData& data) {
+  ReadOptions options = read_options_of(job);
+  options.like = data.encoding;
+  options.like_width = data.width;
+  options.is_shard = false;
+  return read_with_labels(job.data.test, options, data);
+}
+
+bool has_index_zero(const DataFile& file) { return file.first_line_with_index_zero.has_value(); }
+
+/// A LIBSVM file is as wide as its last feature happens to be, but images of another size are
+/// wrong.
+Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& encoding,
+                          FeatureIndex first_index) {
+  const Dataset& data = file.as_written;
+  if (std::holds_alternative<ByteRows>(data.rows) && data.width() != width && width > 0) {
+    throw InputError(
+        fmt::format("{}: the images have {} values each, but the model has {} features",
+                    file.path.string(), data.width(), width));
+  }
+  if (data.encoding->columns.empty() && encoding.features() > 0 &&
+      (!encoding.class_names.empty() ||
+       std::ranges::count(encoding.columns, Column::Kind::category, &Column::kind) > 0)) {
+    throw InputError(
+        fmt::format("{}: this is {}, but the training data was a table with text in it",
+                    file.path.string(), file.reading.format));
+  }
+  return to_dataset(std::move(file), first_index);
+}
+
+}  // namespace
+
+std::filesystem::path with_id(std::string path, NodeId id) {
+  constexpr std::string_view id_mark = "{id}";
+  for (std::size_t at = 0; (at = path.find(id_mark, at)) != std::string::npos;) {
+    path.replace(at, id_mark.size(), std::to_string(id));
+  }
+  return path;
+}
+
+ReadOptions read_options_of(const Job& job) {
+  ReadOptions options{has_scores(job.model.loss) ? Labels::required : Labels::unused,
+                      job.data.table, task_of(job.model.loss) == Task::regression};
+  if (const auto& schema = job.data.given_schema) {
+    options.like = schema->encoding;
+    options.like_width = schema->width;
+  }
+  options.is_shard = true;
+  return options;
+}
+
+std::vector<Dataset> read_job_files(const Job& job, NodeRange nodes, bool needs_test,
+                                    JobData& data) {
+  const auto& schema = job.data.given_schema;
+  std::vector<DataFile> files = read_training_files(job, nodes, data);
+  data.encoding = schema ? schema->encoding : data.encoding;
+  const bool has_zero = std::ranges::any_of(files, has_index_zero);
+  for (const DataFile& file : files) {
+    const bool counts_from_one =
+        file.reading.format == "LIBSVM" && !has_zero && file.as_written.width() > 0;
+    data.width = std::max(data.width, file.as_written.width() - (counts_from_one ? 1 : 0));
+  }
+
+  std::optional<DataFile> test;
+  if (std::error_code ignored;
+      !job.data.test.empty() && (needs_test || exists(job.data.test, ignored))) {
+    test = data.width > 0 || needs_test ? std::optional(read_test_rows(job, data)) : std::nullopt;
+  } else if (!job.data.test.empty()) {
+    data.warnings.push_back(job.data.test.string() + " is not here, so the model is not tested");
+  }
+  const FeatureIndex found = has_zero || (test && has_index_zero(*test)) ? 0 : 1;
+  data.first_index =
+      schema && schema->first_index ? *schema->first_index : job.data.first_index.value_or(found);
+  if (test) {
+    data.test = to_scored_dataset(std::move(*test), data.width, *data.encoding, data.first_index);
+  }
+  if (!files.empty()) {
+    data.reading = describe_reading(files.front().reading, *data.encoding, data.first_index);
+  }
+
+  // Until a node has heard from the others, it does not know how to fill its gaps.
+  const bool is_final =
+      schema || files.size() == job.network.nodes || !job.data.has_file_per_node();
+  std::vector<Dataset> sets;
+  for (DataFile& file : files) {
+    const std::filesystem::path path = file.path;
+    Dataset& rows = sets.emplace_back(to_dataset(std::move(file), data.first_index));
+    if (schema) {
+      check_names_against_schema(*schema, path, *rows.encoding, data.warnings);
+    }
+    if (is_final || files.size() > 1) {
+      conform(data.first_index, data.encoding, rows, is_final ? Gaps::filled : Gaps::kept);
+    }
+  }
+  return sets;
+}
+
+void read_test_file(const Job& job, JobData& data) {
+  if (!job.data.test.empty()) {
+    data.test =
+        to_scored_dataset(read_test_rows(job, data), data.width, *data.encoding, data.first_index);
+  }
+}
+
+Dataset load_rows_to_score(const std::filesystem::path& path, const Model& model,
+                           std::vector<std::string>& warnings) {
+  DataFile file = read_data_file(
+      path, {.labels = Labels::optional, .like = model.encoding, .like_width = model.width()});
+  add_warnings(file, warnings);
+  return to_scored_dataset(std::move(file), model.width(), *model.encoding, model.first_index);
+}
+
+std::string describe_reading(const Reading& reading, const Encoding& encoding,
+                             FeatureIndex first_index) {
+  std::string text = reading.format;
+  if (reading.format == "LIBSVM") {
+    text += fmt::format(" with indices from {}", first_index);
+  }
+  if (const Column* label = encoding.label_column()) {
+    text += fmt::format("; the label is {}",
+                        encoding.has_header ? quote(label->name) : "column " + label->name);
+  }
+  const auto columns_of = [&](Column::Kind kind) {
+    return static_cast<std::size_t>(std::ranges::count(encoding.columns, kind, &Column::kind));
+  };
+  if (!encoding.columns.empty()) {
+    text += fmt::format("; {} of numbers and {} of categories",
+                        counted(columns_of(Column::Kind::number), "column"),
+                        columns_of(Column::Kind::category));
+  }
+  return reading.guesses.empty()
+             ? text
+             : fmt::format("{} (guessed: {})", text, fmt::join(reading.guesses, "; "));
+}
+
+}  // namespace hearsay::internal

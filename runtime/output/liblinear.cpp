@@ -1,0 +1,57 @@
+#include "runtime/output/liblinear.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+#include "data/libsvm.h"
+#include "hearsay/error.h"
+#include "runtime/job/names.h"
+
+namespace hearsay::internal {
+
+bool keeps_labels_in_liblinear(const Model& model) {
+  const auto is_int = [](double label) {
+    return label == std::round(label) && std::abs(label) <= std::numeric_limits<int>::max();
+  };
+  return model.encoding->class_names.empty() && std::ranges::all_of(model.classes, is_int);
+}
+
+std::string to_liblinear(const Model& model) {
+  if (!has_scores(model.loss)) {
+    throw InputError(fmt::format("LIBLINEAR has nothing like the {} loss", name_of(model.loss)));
+  }
+  std::vector<int> labels;
+  const bool keeps_labels = keeps_labels_in_liblinear(model);
+  for (const double label : model.classes) {
+    labels.push_back(keeps_labels ? static_cast<int>(label) : static_cast<int>(labels.size()));
+  }
+  if (labels.size() == 2) {
+    std::ranges::reverse(labels);  // There a score above zero means the first.
+  }
+  const char* classifier = model.loss == Loss::logistic ? "L2R_LR" : "L2R_L1LOSS_SVC_DUAL";
+  std::string text = labels.empty()
+                         ? "solver_type L2R_L2LOSS_SVR\nnr_class 2\n"
+                         : fmt::format("solver_type {}\nnr_class {}\nlabel {}\n", classifier,
+                                       labels.size(), fmt::join(labels, " "));
+  text += fmt::format("nr_feature {}\nbias 1\nw\n", model.width());
+  for (const auto& column : model.parameters.colwise()) {
+    text += fmt::format("{}\n", fmt::join(column, " "));
+  }
+  return text;
+}
+
+std::string to_liblinear_rows(const Model& model, const Dataset& rows) {
+  Dataset refitted = refitted_to(model, rows).value_or(rows);
+  const bool keeps_labels = keeps_labels_in_liblinear(model);
+  for (double& label : refitted.labels) {
+    if (!keeps_labels) {
+      label = static_cast<double>(std::ranges::find(model.classes, label) - model.classes.begin());
+    }
+    label = std::isnan(label) ? 0 : label;
+  }
+  return to_libsvm(refitted);
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,62 @@
+#include <csignal>
+#include <fstream>
+
+#include <gmock/gmock.h>
+#include <sys/stat.h>
+
+#include "tests/support/command.h"
+
+// `hearsay node` on a FIFO.
+namespace hearsay::internal::test {
+namespace {
+
+using testing::HasSubstr;
+
+class StreamingNode : public Command {
+ protected:
+  Program& start(const std::string& flags) {
+    EXPECT_EQ(mkfifo((scratch / "rows").c_str(), 0600), 0);
+    program.emplace(scratch, arguments_of("node --data rows --out out " + flags));
+    rows.open(scratch / "rows", std::ios::in | std::ios::out);
+    return *program;
+  }
+
+  std::optional<Program> program;
+  std::fstream rows;
+};
+
+TEST_F(StreamingNode, PrintsEachPredictionBeforeItLearnsAndSavesOnSigterm) {
+  Program& node = start("--loss squared data.features=3");
+  rows << "5 1:1" << std::endl;
+  ASSERT_TRUE(eventually([&] { return node.out_so_far() == "0\n"; }));
+  EXPECT_TRUE(eventually([&] {
+    rows << "1:1" << std::endl;
+    return node.out_so_far().ends_with("5\n");
+  }));
+  kill(node.pid(), SIGTERM);
+  const Result result = node.wait();
+  EXPECT_EQ(result.code, 0);
+  EXPECT_THAT(result.err, HasSubstr("learned from 1 row: progressive loss 12.5"));
+  EXPECT_EQ(json_in("out/nodes/0/model.json")["intercept"][0], 5);
+}
+
+TEST_F(StreamingNode, GivesEveryRowALineAndGoesOnPastBadOnes) {
+  Program& node = start("data.features=3");
+  rows << "-1 1:1\n1 2:x\n1 4:1\n7 1:1\n";
+  for (int row = 0; row < 500; ++row) {
+    rows << "-1 1:1\n1 2:1\n";
+  }
+  rows.flush();
+  ASSERT_TRUE(eventually([&] { return std::ranges::count(node.out_so_far(), '\n') == 1004; }));
+  rows.close();
+  const Result result = node.wait();
+  EXPECT_EQ(result.code, 2);
+  EXPECT_THAT(result.out, testing::StartsWith("0\n?\n?\n"));
+  EXPECT_THAT(result.out, testing::EndsWith("-1\n1\n"));
+  EXPECT_THAT(result.err, HasSubstr("rows:3: feature index 4 is not from 1 to 3"));
+  EXPECT_THAT(result.err, HasSubstr("rows:4: the label 7 is not one of the classes"));
+  EXPECT_EQ(json_in("out/nodes/0/model.json")["classes"], nlohmann::json({-1, 1}));
+}
+
+}  // namespace
+}  // namespace hearsay::internal::test
