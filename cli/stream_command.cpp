@@ -127,14 +127,14 @@ class StreamNode {
       }
       features_.push_back({index - first_index_, value});
     });
+    const bool is_minus_one = takes_minus_one_ && row.labels == std::vector{-1.0};
+    if (is_minus_one && !has_seen_minus_one_.exchange(true)) {
+      labels_.front() = "-1";
+    }
     const Prediction prediction = node_.predict(features_);
     answer(labels_.empty() ? fmt::to_string(static_cast<float>(prediction.value))
                            : labels_[prediction.position]);
     if (!row.labels.empty()) {
-      const bool is_minus_one = takes_minus_one_ && row.labels.front() == -1;
-      if (is_minus_one && !has_seen_minus_one_.exchange(true)) {
-        labels_.front() = "-1";
-      }
       node_.observe(features_, is_minus_one ? 0 : row.labels.front());
     }
     has_answered_ = false;

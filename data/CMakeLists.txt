@@ -12,6 +12,7 @@ hearsay_layer(
   table/column_plan.cpp
   table/column_survey.cpp
   table/csv.cpp
+  table/header.cpp
   table/records.cpp
   table/sheet.cpp
   text/byte_source.cpp

@@ -1,5 +1,7 @@
 #include "data/data_file.h"
 
+#include <algorithm>
+#include <array>
 #include <utility>
 
 #include <fmt/format.h>
@@ -14,12 +16,19 @@ namespace hearsay::internal {
 
 namespace {
 
+bool is_structured(std::string_view start) {
+  const auto opens = [start](std::string_view mark) { return start.starts_with(mark); };
+  const auto has_line = [start](std::string_view mark) {
+    return start.find(mark) != std::string_view::npos;
+  };
+  return std::ranges::any_of(std::array{"{\"", "{\n", "[{", "[\n", "<?", "<!", "<html"}, opens) ||
+         std::ranges::any_of(std::array{"\n@attribute", "\n@ATTRIBUTE"}, has_line);
+}
+
 DataFile read_text_file(InputFile& input, const ReadOptions& options) {
   input.begin_text();
   const std::string_view start = input.peek_lines();
-  if (start.starts_with("{") || start.starts_with("[{") || start.starts_with("<") ||
-      start.find("@attribute") != std::string_view::npos ||
-      start.find("@ATTRIBUTE") != std::string_view::npos) {
+  if (!options.table.format && is_structured(start)) {
     input.fail(
         "this looks like JSON, XML or ARFF; the formats that are read are CSV, LIBSVM and IDX");
   }

@@ -179,7 +179,11 @@ std::optional<bool> looks_like_libsvm(std::string_view start) {
     const std::string_view second = take_word(rest);
     const bool may_be_label = first.find_first_of(",;|") == std::string_view::npos ||
                               first.find_first_not_of(",0123456789") == std::string_view::npos;
-    if (looks_like_feature(first) || (may_be_label && looks_like_feature(second))) {
+    // A TSV may have a time, such as 1:30, among its cells.
+    const std::string_view third = take_word(rest);
+    const bool is_tsv = line.find('\t') != std::string_view::npos &&
+                        !looks_like_feature(third.empty() ? second : third);
+    if (!is_tsv && (looks_like_feature(first) || (may_be_label && looks_like_feature(second)))) {
       votes += 4;
       is_telling = true;
     } else if (!second.empty() ||

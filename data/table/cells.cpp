@@ -57,6 +57,10 @@ bool is_missing(std::string_view cell) {
   return cell.empty() || (may_be_mark && std::ranges::count(marks, fold_case(cell)) > 0);
 }
 
+bool is_word(std::string_view cell) {
+  return !is_missing(cell) && !to_number(cell) && !to_number(cell, true);
+}
+
 CommaUse comma_use(std::string_view cell) {
   if (cell.find(',') == std::string_view::npos) {
     return CommaUse::none;

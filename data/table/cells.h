@@ -9,6 +9,9 @@ namespace hearsay::internal {
 /// Empty, "?", or "NA", "N/A", "#N/A", "NaN" or "NULL" in any case.
 bool is_missing(std::string_view cell);
 
+/// Neither missing, nor a number in any style.
+bool is_word(std::string_view cell);
+
 /// What a cell shows of the use of commas in its file's numbers.
 enum class CommaUse { none, unclear, decimal, grouping };
 

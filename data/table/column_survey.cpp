@@ -16,6 +16,15 @@ namespace {
 constexpr std::size_t enough_rows = 30;
 constexpr std::size_t many_values = 20;
 
+/// Such as "5%" or "$12.00".
+bool is_amount(std::string_view value) {
+  const auto has = [value](std::string_view mark) {
+    return value.find(mark) != std::string_view::npos;
+  };
+  return value.find_first_of("0123456789") != std::string_view::npos &&
+         std::ranges::any_of(std::array{"%", "$", "€", "£", "¥"}, has);
+}
+
 bool is_name_of_id(const std::string& name) {
   constexpr std::array<std::string_view, 9> whole{"",   "id",  "idx",      "index",     "key",
                                                   "no", "row", "rownames", "unnamed: 0"};
@@ -95,7 +104,8 @@ Column::Kind ColumnSurvey::guess_kind(bool is_kept, Reading& reading) const {
         fmt::format("has both numbers and words, such as {}, and is read as {} categories; list it "
                     "in data.numbers to take the words for gaps",
                     first_word(), values.size()));
-  } else if (values.size() > many_values && std::ranges::all_of(values, has_digit)) {
+  } else if (std::ranges::all_of(values, is_amount) ||
+             (values.size() > many_values && std::ranges::all_of(values, has_digit))) {
     warn(fmt::format("is read as {} categories, though values such as {} may be dates or amounts",
                      values.size(), first_word()));
   }

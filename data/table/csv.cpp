@@ -100,6 +100,12 @@ class CsvReader {
       }
       const ColumnSurvey survey(table_, plan.source.value());
       column.kind = plan.kind ? *plan.kind : survey.guess_kind(plan.is_kept, file_.reading);
+      if (options_.like && column.kind == Column::Kind::number &&
+          survey.words() > survey.numbers() + 1) {
+        table_.fail(survey.first_word_row(), *plan.source,
+                    "it has mostly text here, and numbers in the training data or another shard; "
+                    "list it in data.categories");
+      }
       survey.describe(column, file_.reading);
       if (survey.gaps() > 0 && column.kind != Column::Kind::ignored) {
         gap_count += survey.gaps();

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "data/table/cells.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
@@ -16,6 +17,34 @@ Records split_sample(std::string_view sample, char delimiter) {
     records.add_line(take_line(sample), number);
   }
   return records;
+}
+
+bool is_one_column_of_decimals(const Records& by_commas) {
+  return by_commas.size() > 1 && by_commas.width_of(0) == 1 &&
+         !by_commas.cell(0, 0).starts_with('#') && by_commas.width_of(1) <= 2 &&
+         by_commas.usual_width().width <= 2 &&
+         to_number(fmt::format("{},{}", by_commas.cell(1, 0), by_commas.cell(1, 1)), true);
+}
+
+/// Whether blanks give a steadier width than the best delimiter, or numbers where that gives none.
+bool suits_blanks(const Records& by_blanks, const Records& chosen, double chosen_share) {
+  const auto [width, share] = by_blanks.usual_width();
+  if (width < 2 || share < 0.9) {
+    return false;
+  }
+  const auto numbers_in_last = [](const Records& records) {
+    const std::size_t last = records.size() - 1;
+    std::size_t numbers = 0;
+    for (std::size_t column = 0; column < records.width_of(last); ++column) {
+      numbers += to_number(records.cell(last, column), true) ? 1U : 0U;
+    }
+    return numbers;
+  };
+  const std::size_t numbers = numbers_in_last(by_blanks);
+  return chosen_share < 0.7 ||
+         (numbers + 1 >= width && numbers > 1 &&
+          (share > chosen_share || numbers_in_last(chosen) + 1 < chosen.usual_width().width ||
+           numbers > numbers_in_last(chosen) + 1));
 }
 
 /// The one that gives the most records the same width. Commas come late, since they may be decimal.
@@ -30,8 +59,11 @@ char find_delimiter(std::string_view sample) {
       best_share = share;
     }
   }
-  const auto by_blanks = split_sample(sample, ' ').usual_width();
-  return best_share < 0.7 && by_blanks.width > 1 && by_blanks.share > 0.9 ? ' ' : best;
+  const Records chosen = split_sample(sample, best);
+  if (best == ',' && is_one_column_of_decimals(chosen)) {
+    return ';';
+  }
+  return suits_blanks(split_sample(sample, ' '), chosen, best_share) ? ' ' : best;
 }
 
 }  // namespace
@@ -52,7 +84,11 @@ Records Records::read(InputFile& input) {
 void Records::add_line(std::string_view line, std::size_t number) {
   const std::string_view blanks = delimiter_ == '\t' ? " " : " \t";
   const std::string_view delimiters = delimiter_ == ' ' ? blanks : std::string_view(&delimiter_, 1);
+  if (!is_in_quotes_ && line.find_first_not_of(blanks) == std::string_view::npos) {
+    return;
+  }
   first_line_ = is_in_quotes_ ? first_line_ : number;
+  note_quoted_line(line);
   for (bool is_last = false; !is_last; end_cell()) {
     if (!is_in_quotes_) {
       line.remove_prefix(std::min(line.size(), line.find_first_not_of(blanks)));
@@ -102,11 +138,19 @@ void Records::end_cell() {
 }
 
 void Records::end_record() {
-  if (starts_[firsts_.back()] == text_.size()) {
-    starts_.resize(firsts_.back() + 1);
-  } else {
-    firsts_.push_back(starts_.size() - 1);
-    lines_.push_back(first_line_);
+  firsts_.push_back(starts_.size() - 1);
+  lines_.push_back(first_line_);
+}
+
+// Two stray quotes would swallow the rows between them.
+void Records::note_quoted_line(std::string_view line) {
+  constexpr int most_by_chance = 2;
+  const auto width = static_cast<std::size_t>(std::ranges::count(line, delimiter_)) + 1;
+  const bool is_like_row =
+      is_in_quotes_ && size() > 0 && width > 1 && width == width_of(size() - 1);
+  quoted_rows_ = is_like_row ? quoted_rows_ + 1 : 0;
+  if (quoted_rows_ > most_by_chance && stray_quote_line_ == 0) {
+    stray_quote_line_ = first_line_;
   }
 }
 

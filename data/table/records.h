@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-/// Delimited text cut into cells, by RFC 4180. Cells are trimmed, and records with nothing in them
+/// Delimited text cut into cells, by RFC 4180. Cells are trimmed, and blank lines
 /// are left out. Under the delimiter ' ', any run of spaces and tabs is one.
 class Records {
  public:
@@ -35,6 +35,10 @@ class Records {
                : "";
   }
 
+  [[nodiscard]] bool is_empty(std::size_t record) const {
+    return starts_[firsts_[record]] == starts_[firsts_[record + 1]];
+  }
+
   /// The commonest width among the first records, and the share of them that have it.
   struct UsualWidth {
     std::size_t width = 0;
@@ -46,6 +50,7 @@ class Records {
   bool take_quoted(std::string_view& rest);
   void end_cell();
   void end_record();
+  void note_quoted_line(std::string_view line);
 
   char delimiter_;
   std::string text_;
@@ -54,6 +59,7 @@ class Records {
   std::vector<std::size_t> lines_;
   std::size_t first_line_ = 0;  ///< Of the record being read.
   bool is_in_quotes_ = false;
+  int quoted_rows_ = 0;  ///< Lines of the open cell that are as wide as the record before.
   std::size_t stray_quote_line_ = 0;
 };
 

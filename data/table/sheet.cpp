@@ -1,6 +1,7 @@
 #include "data/table/sheet.h"
 
 #include <algorithm>
+#include <array>
 #include <map>
 #include <set>
 
@@ -8,6 +9,7 @@
 
 #include "data/limits.h"
 #include "data/table/cells.h"
+#include "data/table/header.h"
 #include "data/text/unicode.h"
 #include "hearsay/error.h"
 
@@ -15,43 +17,6 @@ namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t most_title_lines = 100;
-
-bool is_number_in_any_style(std::string_view cell) {
-  return to_number(cell) || to_number(cell, true);
-}
-
-bool is_word(std::string_view cell) { return !is_missing(cell) && !is_number_in_any_style(cell); }
-
-/// How the top cell of a column compares with those below it.
-struct TopCell {
-  TopCell(const Records& records, std::size_t top, std::size_t column)
-      : text(records.cell(top, column)) {
-    constexpr std::size_t most_sampled = 5000;
-    const std::size_t stride = 1 + records.size() / most_sampled;
-    std::set<std::string_view> words;
-    std::size_t word_cells = 0;
-    std::size_t numbers = 0;
-    for (std::size_t record = top + 1; record < records.size();
-         record += record < top + 100 ? 1 : stride) {
-      const std::string_view cell = records.cell(record, column);
-      if (is_word(cell)) {
-        words.insert(cell);
-        ++word_cells;
-      } else if (!is_missing(cell)) {
-        ++numbers;
-      }
-    }
-    is_over_numbers = numbers > 0 && numbers >= word_cells;
-    recurs = !is_over_numbers && words.contains(text);
-    is_unlike_classes =
-        !is_over_numbers && !recurs && word_cells >= 20 && word_cells > 5 * words.size();
-  }
-
-  std::string_view text;
-  bool is_over_numbers = false;
-  bool recurs = false;
-  bool is_unlike_classes = false;  ///< A few words fill the column, and this is none of them.
-};
 
 std::string_view name_of_delimiter(char delimiter) {
   const std::map<char, std::string_view> names{
@@ -67,7 +32,8 @@ Sheet::Sheet(InputFile& input, const ReadOptions& options, Reading& reading)
     fail("the file has no rows");
   }
   find_width();
-  take_rows(read_top(options, reading), reading);
+  // To be scored, a row of gaps is still a row.
+  take_rows(read_top(options, reading), options.labels == Labels::optional, reading);
   find_number_style(options, reading);
   reading.format =
       fmt::format("CSV with {}{} and {} header", name_of_delimiter(records_.delimiter()),
@@ -121,54 +87,9 @@ bool Sheet::is_title(std::size_t record) const {
   }
   const bool is_padded =
       width_ > 1 && filled <= (width_ > 4 ? 2 : 1) && is_word(records_.cell(record, 0));
-  return !fits(record) || is_padded;
-}
-
-bool Sheet::is_named_by(std::size_t record, const ReadOptions& options) const {
-  std::set<std::string> known{fold_case(options.table.label)};
-  if (options.like && (*options.like)->has_header) {
-    for (const Column& column : (*options.like)->columns) {
-      known.insert(fold_case(column.name));
-    }
-  }
-  std::size_t matches = 0;
-  for (std::size_t column = 0; column < width_; ++column) {
-    const std::string_view text = records_.cell(record, column);
-    matches += !text.empty() && known.contains(fold_case(text)) && (options.like || is_word(text))
-                   ? 1U
-                   : 0U;
-  }
-  return options.like ? matches > 0 && 2 * matches >= std::min(width_, known.size() - 1) &&
-                            (*options.like)->has_header
-                      : matches > 0;
-}
-
-bool Sheet::looks_like_header(std::size_t record, const ReadOptions& options) const {
-  if (is_named_by(record, options)) {
-    return true;
-  }
-  std::size_t words_over_numbers = 0;
-  std::size_t numbers = 0;
-  std::size_t positions = 0;
-  std::size_t recurring = 0;
-  std::size_t unlike_classes = 0;
-  for (std::size_t column = 0; column < width_; ++column) {
-    const TopCell top(records_, record, column);
-    words_over_numbers += top.is_over_numbers && is_word(top.text) ? 1U : 0U;
-    numbers += is_number_in_any_style(top.text) ? 1U : 0U;
-    positions += top.text == std::to_string(column) ? 1U : 0U;
-    recurring += top.recurs ? 1U : 0U;
-    unlike_classes += top.is_unlike_classes ? 1U : 0U;
-  }
-  if (words_over_numbers > 0) {
-    return true;
-  }
-  if (positions == width_) {
-    return width_ > 3;  // As pandas names columns that have no names.
-  }
-  // With nothing to compare it with, a table to score is as the training data was.
-  const bool is_expected = !options.like || (*options.like)->columns.empty();
-  return is_expected && recurring == 0 && (numbers == 0 || unlike_classes > 0);
+  const bool is_comment = records_.cell(record, 0).starts_with('#') &&
+                          has_words_for_numbers(records_, record + 1, width_);
+  return !fits(record) || is_padded || filled == 0 || is_comment;
 }
 
 /// Returns the first record that is a row.
@@ -177,7 +98,7 @@ std::size_t Sheet::read_top(const ReadOptions& options, Reading& reading) {
   while (top + 1 < records_.size() && top < most_title_lines && is_title(top)) {
     ++top;
   }
-  has_header_ = options.table.header.value_or(looks_like_header(top, options));
+  has_header_ = options.table.header.value_or(looks_like_header(records_, top, width_, options));
   // Without a header below them, those that fit were rows with gaps.
   while (!has_header_ && top > 0 && fits(top - 1)) {
     --top;
@@ -185,13 +106,17 @@ std::size_t Sheet::read_top(const ReadOptions& options, Reading& reading) {
   // R leaves the column of row names out of its header.
   const bool has_short_header = !has_header_ && options.table.header != false && top > 0 &&
                                 width_ > 2 && records_.width_of(top - 1) + 1 == width_ &&
-                                is_word(records_.cell(top - 1, width_ - 2));
+                                is_word(records_.cell(top - 1, width_ - 2)) && has_row_names(top);
+  if (has_short_header) {
+    reading.warnings.emplace_back(
+        "the header is one name short, so the first column is taken for row names");
+  }
   has_header_ = has_header_ || has_short_header;
   top -= has_short_header ? 1 : 0;
   for (std::size_t title = 0; title < top; ++title) {
     const std::size_t width = records_.width_of(title);
     const bool is_comment = records_.cell(title, 0).starts_with('#');
-    if (!has_header_ && !is_comment &&
+    if (!has_header_ && !is_comment && !records_.is_empty(title) &&
         (2 * width > width_ + 1 || !is_word(records_.cell(title, 0)))) {
       refuse_width(title);
     }
@@ -218,25 +143,68 @@ void Sheet::take_names(std::optional<std::size_t> header, std::size_t unnamed_co
   }
 }
 
-void Sheet::take_rows(std::size_t first, Reading& reading) {
-  const auto repeats_header = [&](std::size_t record) {
-    std::size_t column = 0;
-    while (has_header_ && column < width_ &&
-           records_.cell(record, column) == records_.cell(first - 1, column)) {
-      ++column;
+bool Sheet::has_row_names(std::size_t first) const {
+  std::set<std::string_view> names;
+  for (std::size_t record = first; record < std::min(records_.size(), first + 100); ++record) {
+    if (!names.insert(records_.cell(record, 0)).second) {
+      return false;
     }
-    return column == width_;
-  };
-  for (std::size_t record = first; record < records_.size(); ++record) {
-    if (fits(record) && !repeats_header(record)) {
+  }
+  return true;
+}
+
+/// A comment, a rule, the header again, its units, a total or a footer.
+bool Sheet::is_aside(std::size_t record, std::size_t first) const {
+  constexpr std::size_t most_footer_lines = 10;
+  const std::string_view start = records_.cell(record, 0);
+  const bool is_near_end = record + most_footer_lines >= records_.size();
+  if (!fits(record)) {
+    const bool is_footer = is_near_end && is_word(start) &&
+                           2 * records_.width_of(record) <= width_ &&
+                           (record + 1 == records_.size() || !fits(record + 1));
+    return start.starts_with('#') || start.starts_with("--") || is_footer;
+  }
+  if (start.starts_with('#') && is_word(start) && !rows_.empty() &&
+      to_number(records_.cell(rows_.back(), 0), true)) {
+    return true;
+  }
+  if (is_near_end &&
+      std::ranges::count(std::array{"total", "totals", "grand total"}, fold_case(start)) > 0 &&
+      std::ranges::none_of(rows_,
+                           [&](std::size_t row) { return records_.cell(row, 0) == start; })) {
+    return true;
+  }
+  std::size_t same = 0;
+  while (has_header_ && same < width_ &&
+         records_.cell(record, same) == records_.cell(first - 1, same)) {
+    ++same;
+  }
+  return same == width_ || (has_header_ && record == first && records_.size() > first + 3 &&
+                            has_words_for_numbers(records_, record, width_));
+}
+
+void Sheet::take_rows(std::size_t first, bool keeps_empty, Reading& reading) {
+  std::size_t end = records_.size();
+  while (end > first && records_.is_empty(end - 1)) {
+    --end;
+  }
+  std::vector<std::size_t> asides;
+  for (std::size_t record = first; record < end; ++record) {
+    if (records_.is_empty(record) && !(keeps_empty && fits(record))) {
+      continue;
+    }
+    if (is_aside(record, first)) {
+      asides.push_back(records_.line_of(record));
+    } else if (fits(record)) {
       rows_.push_back(record);
-    } else if (!fits(record) && !records_.cell(record, 0).starts_with('#')) {
+    } else {
       refuse_width(record);
     }
   }
-  if (const std::size_t skipped = records_.size() - first - rows_.size(); skipped > 0) {
-    reading.guesses.push_back(
-        fmt::format("{} of its lines are comments, or repeat the header", skipped));
+  if (!asides.empty()) {
+    reading.warnings.push_back(
+        fmt::format("{} skipped as comments, headers, units, totals or footers, from line {}",
+                    counted(asides.size(), "line"), asides.front()));
   }
   if (rows_.size() > limits::rows) {
     fail(fmt::format("more rows than the limit of {}", limits::rows));
@@ -251,9 +219,6 @@ void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
     for (std::size_t column = 0; column < width_; ++column) {
       if (const CommaUse use = comma_use(cell(row, column)); use != CommaUse::none) {
         ++uses[use];
-        points_group_[column] =
-            points_group_[column] ||
-            (use == CommaUse::decimal && cell(row, column).find('.') != std::string_view::npos);
       }
     }
   }
@@ -264,8 +229,29 @@ void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
     reading.guesses.emplace_back(has_decimal_commas_ ? "1,234 is a little over one"
                                                      : "1,234 is over a thousand");
   }
-  if (!has_decimal_commas_) {
-    points_group_.assign(width_, false);
+  if (has_decimal_commas_ ||
+      (options.like && (*options.like)->has_decimal_commas && records_.delimiter() == ';')) {
+    find_grouping_points(reading);
+  }
+}
+
+// Beside decimal commas, a column's points group its digits unless one of them cannot.
+void Sheet::find_grouping_points(Reading& reading) {
+  for (std::size_t column = 0; column < width_; ++column) {
+    for (std::size_t row = 0; row < size(); ++row) {
+      if (const std::string_view text = cell(row, column);
+          text.find('.') != std::string_view::npos && !is_word(text)) {
+        points_group_[column] =
+            to_number(text, true, true) != to_number(text) || comma_use(text) == CommaUse::decimal;
+        if (!points_group_[column]) {
+          break;
+        }
+      }
+    }
+    if (points_group_[column]) {
+      reading.guesses.push_back(
+          fmt::format("in {}, 1.234 is over a thousand", quote(names_[column])));
+    }
   }
 }
 

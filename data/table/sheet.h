@@ -48,12 +48,13 @@ class Sheet {
   void find_width();
   [[nodiscard]] bool fits(std::size_t record) const;
   [[nodiscard]] bool is_title(std::size_t record) const;
-  [[nodiscard]] bool looks_like_header(std::size_t record, const ReadOptions& options) const;
-  [[nodiscard]] bool is_named_by(std::size_t record, const ReadOptions& options) const;
+  [[nodiscard]] bool has_row_names(std::size_t first) const;
+  [[nodiscard]] bool is_aside(std::size_t record, std::size_t first) const;
   std::size_t read_top(const ReadOptions& options, Reading& reading);
   void take_names(std::optional<std::size_t> header, std::size_t unnamed_columns);
-  void take_rows(std::size_t first, Reading& reading);
+  void take_rows(std::size_t first, bool keeps_empty, Reading& reading);
   void find_number_style(const ReadOptions& options, Reading& reading);
+  void find_grouping_points(Reading& reading);
   [[noreturn]] void refuse_width(std::size_t record) const;
 
   std::filesystem::path path_;

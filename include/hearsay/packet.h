@@ -71,11 +71,10 @@ class Unpacker {
     return static_cast<std::int64_t>(packet_.whole.size() - wholes_ + packet_.real.size() - reals_);
   }
 
-  std::int64_t get_size(std::int64_t fixed = Eigen::Dynamic) {
+  std::int64_t get_size(std::int64_t most, std::int64_t fixed = Eigen::Dynamic) {
     std::int64_t size = 0;
     get(size);
-    require(size >= 0 && size <= std::max<std::int64_t>(left(), 1) &&
-            (fixed == Eigen::Dynamic || size == fixed));
+    require(size >= 0 && size <= most && (fixed == Eigen::Dynamic || size == fixed));
     return size;
   }
 
@@ -89,15 +88,15 @@ class Unpacker {
       require(reals_ < packet_.real.size());
       field = static_cast<T>(packet_.real[reals_++]);
     } else if constexpr (EigenDense<T>) {
-      const std::int64_t rows = get_size(T::RowsAtCompileTime);
-      const std::int64_t columns = get_size(T::ColsAtCompileTime);
+      const std::int64_t rows = get_size(INT32_MAX, T::RowsAtCompileTime);
+      const std::int64_t columns = get_size(INT32_MAX, T::ColsAtCompileTime);
       require(rows * columns <= left());
       field.resize(rows, columns);
       std::for_each_n(field.data(), field.size(), get_item);
     } else if constexpr (requires { field.serialize(*this); }) {
       field.serialize(*this);
     } else {
-      field.resize(static_cast<std::size_t>(get_size()));
+      field.resize(static_cast<std::size_t>(get_size(left() - 1)));
       std::for_each(field.begin(), field.end(), get_item);
     }
   }

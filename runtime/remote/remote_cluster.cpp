@@ -65,22 +65,17 @@ class RemoteCluster::Launcher {
       net::spawn(io_.get_executor(), follow(host));
     }
     net::spawn(io_.get_executor(), pulse());
-    const auto is_interrupted = [this] { return options_.run.interrupt.stop_requested(); };
-    run_until([&] { return all_past(Step::loading) || first_trouble_ || is_interrupted(); });
-    if (first_trouble_ || is_interrupted()) {
-      const Trouble trouble = first_trouble_.value_or(Trouble{"interrupted before training began"});
-      dismiss();
-      if (trouble.is_bad_input) {
-        throw InputError(trouble.cause);
-      }
-      throw std::runtime_error(trouble.cause);
-    }
+    run_until([this] {
+      return all_past(Step::loading) || first_trouble_ || options_.run.interrupt.stop_requested();
+    });
+    give_up_if_troubled();
     // The hosts must go on hearing from the launcher meanwhile.
     auto reading = std::async(std::launch::async, [this] { read_test_file(job_, data_); });
     while (reading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
       io_.run_for(std::chrono::milliseconds(5));
     }
     reading.get();
+    give_up_if_troubled();
   }
 
   [[nodiscard]] const JobData& data() const { return data_; }
@@ -117,6 +112,17 @@ class RemoteCluster::Launcher {
     Time silence{};
     std::optional<Trouble> trouble;
   };
+
+  void give_up_if_troubled() {
+    if (first_trouble_ || options_.run.interrupt.stop_requested()) {
+      const Trouble trouble = first_trouble_.value_or(Trouble{"interrupted before training began"});
+      dismiss();
+      if (trouble.is_bad_input) {
+        throw InputError(trouble.cause);
+      }
+      throw std::runtime_error(trouble.cause);
+    }
+  }
 
   asio::awaitable<void> follow(Host& host) {
     while (!is_dismissed_ &&

@@ -51,7 +51,7 @@ TEST_F(StreamingNode, GivesEveryRowALineAndGoesOnPastBadOnes) {
   rows.close();
   const Result result = node.wait();
   EXPECT_EQ(result.code, 2);
-  EXPECT_THAT(result.out, testing::StartsWith("0\n?\n?\n"));
+  EXPECT_THAT(result.out, testing::StartsWith("-1\n?\n?\n"));
   EXPECT_THAT(result.out, testing::EndsWith("-1\n1\n"));
   EXPECT_THAT(result.err, HasSubstr("rows:3: feature index 4 is not from 1 to 3"));
   EXPECT_THAT(result.err, HasSubstr("rows:4: the label 7 is not one of the classes"));

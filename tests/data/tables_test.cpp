@@ -60,14 +60,27 @@ TEST_F(Tables, OneTableInEveryDialect) {
         "\xEF\xBB\xBF\"a\", \"b\" ,y \n\n \"1.5\" , +2, 0 \n,,\n3,-4e0,1\n\n"s,
         "a,b,y\n\"1,5\",2,0\n3,-4,1\n"s, "  1.5   2  0\n  3\t-4  1 \n"s,
         "a,b,y,\n1.5,2,0,\n3,-4,1,\n"s, "a,b,y\n1.5,2,0,\n3,-4,1,\n"s,
-        "# a,b,y\n1.5,2,0\n# note\n3,-4,1\n"s,
+        "# a,b,y\n1.5,2,0\n3,-4,1\n"s,
         "Sales, by week\nPrinted in May\n\na;b;y\n1.5;2;0\n3;-4;1\n"s,
         "Sales,,\na,b,y\n1.5,2,0\n3,-4,1\n"s, "sep=;\na;b;y\n1.5;2;0\n3;-4;1\n"s,
-        "a,b,y\n1.5,2,0\na,b,y\n3,-4,1\n"s}) {
+        "# by, a, tool\na,b,y\n1.5,2,0\n3,-4,1\n"s, "1,5 2,0 0\n3,0 -4,0 1\n"s,
+        "1.5  2\t0\n3  -4\t1\n"s}) {
     EXPECT_EQ(values_of(text), (Values{{1.5, 2}, {3, -4}})) << text;
     EXPECT_THAT(data.labels, ElementsAre(0, 1)) << text;
     EXPECT_THAT(reading.warnings, IsEmpty()) << text;
   }
+}
+
+TEST_F(Tables, LinesThatAreNoRowsAreSkippedAndReported) {
+  EXPECT_EQ(values_of("a,b,y\nkg,m,\n1,2,0\n#3,4,1\na,b,y\n# note\n5,6,1\nTotal,8,1\nSource: us\n"),
+            (Values{{1, 2}, {5, 6}}));
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("6 lines skipped")));
+}
+
+TEST_F(Tables, ARowOfGapsIsStillScored) {
+  const ReadOptions like{.labels = Labels::optional,
+                         .like = read_raw("a;y\n1,5;0\n2,5;1\n").encoding};
+  EXPECT_EQ(values_of("a\n0,5\n\"\"\n1,5\n", like), (Values{{0.5}, {2}, {1.5}}));
 }
 
 TEST_F(Tables, EveryEncodingGivesTheSameText) {
@@ -89,11 +102,14 @@ TEST_F(Tables, QuotesHoldDelimitersQuotesAndLineEnds) {
   EXPECT_THAT(refusal_of("t,y\na,1\n\"b,2\nc,3\n"),
               HasSubstr("rows:3: a quote is opened and not closed"));
   EXPECT_THAT(refusal_of("t,y\n\"a,1\n\"b,2\nc,3\n"), HasSubstr("rows:2: a quote is opened"));
+  EXPECT_THAT(refusal_of("t,y\n\"a,1\nb,2\nc,3\nd,4\n5\",5\n"),
+              HasSubstr("rows:2: a quote is opened"));
 }
 
 TEST_F(Tables, CommasInNumbersAreReadAsTheFileUsesThem) {
   EXPECT_EQ(values_of("a;y\n1.234,5;0\n2.000;1\n"), (Values{{1234.5}, {2000}}));
   EXPECT_EQ(values_of("a,y\n\"1,234\",0\n\"1,000,000.5\",1\n"), (Values{{1234}, {1000000.5}}));
+  EXPECT_EQ(values_of("a;b;y\n1.250;0,5;0\n950;1.5;1\n"), (Values{{1250, 0.5}, {950, 1.5}}));
   EXPECT_EQ(values_of("a;y\n1,250;0\n"), (Values{{1.25}}));
   EXPECT_THAT(reading.guesses, Contains(HasSubstr("a little over one")));
 }
@@ -108,6 +124,9 @@ TEST_F(Tables, AHeaderIsToldFromARow) {
   EXPECT_FALSE(has_header("?,2,1\n3,4,0\n"));
   EXPECT_TRUE(has_header(
       many_rows("2019,2020,sold\n", [](int row) { return "5," + std::to_string(row % 7); })));
+  EXPECT_FALSE(has_header("0.5,-,yes\n0.7,1,no\n0.1,2,yes\n"));
+  EXPECT_TRUE(has_header("place,2019,2020,2021\na,1,2,3\nb,1,2,3\nc,1,2,4\nd,1,2,3\ne,1,2,3\n"));
+  EXPECT_TRUE(has_header("t\tx\ty\n1:30\t5\t0\n2:30\t6\t1\n"));
   EXPECT_TRUE(has_header("0,1,2,3\n0.5,2,1,0\n"));
   EXPECT_EQ(
       values_of("\"a\" \"y\"\n\"1\" 5 0\n\"2\" 6 1\n\"3\" 7 1\n\"4\" 8 1\n\"5\" 9 0\n").front(),
