@@ -13,7 +13,7 @@ namespace {
 std::string shown(std::string text) {
   constexpr std::size_t longest = 80;
   if (text.size() > longest) {
-    text.replace(longest, std::string::npos, "...");
+    text = text.substr(0, longest) + "...";
   }
   std::ranges::replace_if(
       text, [](unsigned char letter) { return letter < ' ' || letter > '~'; }, ' ');

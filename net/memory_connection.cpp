@@ -22,6 +22,7 @@ class MemoryConnection final : public Connection {
       : in_(std::move(in)), out_(std::move(out)) {}
   MemoryConnection(const MemoryConnection&) = delete;
   MemoryConnection& operator=(const MemoryConnection&) = delete;
+  // NOLINTNEXTLINE(bugprone-exception-escape): cancelling a timer cannot fail.
   ~MemoryConnection() override { close(); }
 
   void send(Frame frame) override {

@@ -137,7 +137,7 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
 }
 
 // An empty frame is a ping, and one with only a body is the answer.
-void Mesh::take(PeerId peer, Link& link, Frame frame) {
+void Mesh::take(PeerId peer, Link& link, Frame frame) const {
   if (!frame.head.empty()) {
     events_.frame(peer, std::move(frame), link.tickets);
   } else if (frame.body->empty()) {

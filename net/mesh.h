@@ -76,13 +76,13 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   asio::awaitable<void> answer(std::shared_ptr<Call> call, Hello hello);
   asio::awaitable<void> link_up(std::shared_ptr<Call> call, Hello hello, PeerId caller);
   asio::awaitable<Admission> judge(Hello hello);
-  asio::awaitable<bool> is_alive(Link& link);
+  static asio::awaitable<bool> is_alive(Link& link);
   void say_hello(Call& call, PeerId to) const;
   void remark(Level level, std::string text);
 
   // Using them.
   asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Connection> connection);
-  void take(PeerId peer, Link& link, Frame frame);
+  void take(PeerId peer, Link& link, Frame frame) const;
   void write(PeerId to, std::uint64_t incarnation, Frame frame);
   Link& link_to(PeerId peer);
 

@@ -50,7 +50,7 @@ void Regrouping::join(Wave wave, std::optional<NodeId> parent, std::uint32_t dep
 }
 
 void Regrouping::hear(NodeId from, const Letter& letter) {
-  std::visit([&](auto message) { hear(from, std::move(message)); },
+  std::visit([&](auto message) { this->hear(from, std::move(message)); },
              net::decode<RegroupMessage>(*letter.body));
 }
 

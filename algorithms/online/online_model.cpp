@@ -17,9 +17,9 @@ constexpr double longest_mean = 1e5;
 
 }  // namespace
 
-OnlineModel::OnlineModel(const ModelOptions& options, Eigen::Index outputs, Eigen::Index features,
+OnlineModel::OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Index features,
                          double memory_rows)
-    : options_(options),
+    : options_(std::move(options)),
       memory_rows_(memory_rows),
       own_{Matrix::Zero(outputs, features + 1), Matrix::Zero(outputs, features + 1),
            Matrix::Zero(1, features + 1)},

@@ -33,7 +33,7 @@ struct Knowledge {
 class OnlineModel {
  public:
   /// With `memory_rows` of 0, the squares never fade.
-  OnlineModel(const ModelOptions& options, Eigen::Index outputs, Eigen::Index features,
+  OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Index features,
               double memory_rows);
 
   /// Averaging over this many replicas dilutes a step, so it is made longer.

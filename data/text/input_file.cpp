@@ -34,11 +34,8 @@ void InputFile::begin_text() {
   if (starts_with(key_heading)) {
     fail("this is a cluster key, which belongs in network.key_file");
   }
-  for (const std::string_view mark :
-       {"PK\x03\x04", "PAR1", "BZh9",
-        "\xFD"
-        "7zXZ",
-        "\x28\xB5\x2F\xFD", "\xD0\xCF\x11\xE0", "\x93NUMPY", "\x89HDF", "%PDF"}) {
+  for (const std::string_view mark : {"PK\x03\x04", "PAR1", "BZh9", "\3757zXZ", "\x28\xB5\x2F\xFD",
+                                      "\xD0\xCF\x11\xE0", "\x93NUMPY", "\x89HDF", "%PDF"}) {
     if (starts_with(mark)) {
       fail(
           "this is an archive, a spreadsheet or another binary file; unpack it, or save it as CSV");

@@ -100,8 +100,8 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
   }
   std::vector<double> chances;
   const auto pass_on = [&](const internal::Matrix& scores) {
-    for (Eigen::Index row = 0; row < scores.cols() && options.on_row; ++row) {
-      const auto score_of = [&](Eigen::Index output) { return scores(output, row); };
+    for (Eigen::Index example = 0; example < scores.cols() && options.on_row; ++example) {
+      const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
       if (loss() == Loss::logistic) {
         internal::find_probabilities(*model_, score_of, chances);
       }

@@ -134,7 +134,8 @@ void ServicePort::take(Dataset& rows) {
   rows.labels.clear();
   const std::lock_guard lock(mutex_);
   counted_rows_ = taken_rows_;  // It is more only if a fault crashed the learner.
-  std::swap(rows, queue_);
+  std::swap(used, std::get<SparseRows>(queue_.rows));
+  rows.labels.swap(queue_.labels);
   taken_rows_ += rows.size();
   is_awaited_ = rows.size() == 0;
   changed_.notify_all();

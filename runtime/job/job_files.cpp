@@ -83,6 +83,26 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
   return to_dataset(std::move(file), first_index);
 }
 
+std::vector<Dataset> to_conforming_sets(std::vector<DataFile> files, const Job& job,
+                                        JobData& data) {
+  const auto& schema = job.data.given_schema;
+  // Until a node has heard from the others, it does not know how to fill its gaps.
+  const bool is_final =
+      schema || files.size() == job.network.nodes || !job.data.has_file_per_node();
+  std::vector<Dataset> sets;
+  for (DataFile& file : files) {
+    const std::filesystem::path path = file.path;
+    Dataset& rows = sets.emplace_back(to_dataset(std::move(file), data.first_index));
+    if (schema) {
+      check_names_against_schema(*schema, path, *rows.encoding, data.warnings);
+    }
+    if (is_final || files.size() > 1) {
+      conform(data.first_index, data.encoding, rows, is_final ? Gaps::filled : Gaps::kept);
+    }
+  }
+  return sets;
+}
+
 }  // namespace
 
 std::filesystem::path with_id(std::string path, NodeId id) {
@@ -133,21 +153,7 @@ std::vector<Dataset> read_job_files(const Job& job, NodeRange nodes, bool needs_
     data.reading = describe_reading(files.front().reading, *data.encoding, data.first_index);
   }
 
-  // Until a node has heard from the others, it does not know how to fill its gaps.
-  const bool is_final =
-      schema || files.size() == job.network.nodes || !job.data.has_file_per_node();
-  std::vector<Dataset> sets;
-  for (DataFile& file : files) {
-    const std::filesystem::path path = file.path;
-    Dataset& rows = sets.emplace_back(to_dataset(std::move(file), data.first_index));
-    if (schema) {
-      check_names_against_schema(*schema, path, *rows.encoding, data.warnings);
-    }
-    if (is_final || files.size() > 1) {
-      conform(data.first_index, data.encoding, rows, is_final ? Gaps::filled : Gaps::kept);
-    }
-  }
-  return sets;
+  return to_conforming_sets(std::move(files), job, data);
 }
 
 void read_test_file(const Job& job, JobData& data) {

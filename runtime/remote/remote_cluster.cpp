@@ -56,7 +56,7 @@ class RemoteCluster::Launcher {
                  options.metrics};
     run_options_.log.write = [this](LogRecord record) {
       record.host = record.node ? host_of(*record.node).name : "";
-      options_.run.log(std::move(record));
+      options_.run.log(record);
     };
   }
 
@@ -156,7 +156,7 @@ class RemoteCluster::Launcher {
       host.session->send(briefing_);
       while (!host.trouble) {
         Dispatch dispatch = co_await host.session->receive(on_bytes);
-        std::visit([this, &host](auto& news) { hear(host, std::move(news)); }, dispatch);
+        std::visit([this, &host](auto& news) { this->hear(host, std::move(news)); }, dispatch);
       }
     } catch (const net::WireError& error) {
       host.trouble = {

@@ -31,7 +31,7 @@ TEST_P(Faults, ALostNodeMeansExitThreeAndSaysWhoseDataAndFromWhen) {
         broken(fmt::format("stop.seconds=1.5 fault=[{{kind='{}',nodes=[0],from=0.3}}]", kind));
     EXPECT_EQ(result.code, 3) << result.err;
     EXPECT_THAT(result.out, HasSubstr("node 0: its 100 rows went missing at"));
-    EXPECT_EQ(summary()["lost_nodes"], nlohmann::json({0}));
+    EXPECT_EQ(summary()["lost_nodes"], nlohmann::json::parse("[0]"));
     EXPECT_GE(summary()["missing_data"][0]["from_seconds"], 0.2999);
     EXPECT_LT(summary()["objective"], 0.2);
     EXPECT_FALSE(exists(scratch / "out/nodes/0/model.json"));
