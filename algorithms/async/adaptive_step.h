@@ -21,9 +21,14 @@ class AdaptiveStep {
     if (square_sum <= 0 || square_norm_ <= 0) {
       return 0;
     }
-    const double by_distance = (first_distance_ + 2 * distance) / std::sqrt(square_sum);
+    const double by_distance = uncapped_size(distance, square_sum);
     const double by_curvature = 4 * std::min(loss_, highest_loss_) / square_norm_;
     return std::isinf(highest_loss_) ? by_distance : std::min(by_distance, by_curvature);
+  }
+
+  /// The same on every node. `square_sum` must be above zero.
+  [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
+    return (first_distance_ + 2 * distance) / std::sqrt(square_sum);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.

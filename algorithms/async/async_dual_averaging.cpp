@@ -17,7 +17,7 @@ constexpr float tracking_rate = 0.1F;
 constexpr double averaging_power = 5;
 // Steps that fall as 1 / sqrt(t) sum to twice the latest times their number.
 constexpr double heaviest_history = 4;
-constexpr float lightening_rate = 0.05F;
+constexpr float lightening_rate = 0.01F;
 // A node waits this many turns for a loan to return before it makes another.
 constexpr int patience_turns = 5;
 // A node that rejoins lends nothing until it has been lent to, or for this many turns.
@@ -120,7 +120,8 @@ double AsyncDualAveraging::stiffness() const {
 
 /// How far x moves for a unit of z, in each column.
 PerColumn AsyncDualAveraging::compliance() const {
-  return (static_cast<float>(stiffness()) + static_cast<float>(shared().step_sum) * scaling_.l2)
+  return (static_cast<float>(stiffness()) +
+          static_cast<float>(std::max(shared().step_sum, 0.0)) * scaling_.l2)
       .inverse();
 }
 
@@ -193,7 +194,7 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
   change_.turns = 1;
   if (!given_step_ && is_euclidean()) {
     boost_heavy_tails(sums, step_size);
-    lighten_history(change_.step_sum);
+    lighten_history();
   }
   own_gradient_ += change_.mean_gradient;
   push_sum_.add(change_);
@@ -217,9 +218,13 @@ void AsyncDualAveraging::boost_heavy_tails(const LocalSteps::Sums& sums, double 
 /// Under l2, old steps hold x back in proportion to their sizes. A node that was cut off with one
 /// class took huge ones, so A is let down, with x kept where it is, until today's steps count
 /// again.
-void AsyncDualAveraging::lighten_history(double turn_step_sum) {
+void AsyncDualAveraging::lighten_history() {
   const double history = shared().step_sum;
-  if (turn_step_sum <= 0 || history <= heaviest_history * turn_step_sum * shared().turns) {
+  // Not this node's own step: one that is capped would unsettle those that are not.
+  if (shared().square_sum <= 0 ||
+      history <= heaviest_history * static_cast<double>(plan_.steps) * shared().turns *
+                     adaptive_step_.uncapped_size(boost_.unaided_length(shared().average),
+                                                  shared().square_sum)) {
     return;
   }
   const auto dropped = static_cast<float>(lightening_rate * history);

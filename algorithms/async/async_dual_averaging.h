@@ -70,7 +70,7 @@ class AsyncDualAveraging {
   void aim(const PerColumn& compliance);
   void learn(const LocalSteps::Sums& sums, double step_size);
   void boost_heavy_tails(const LocalSteps::Sums& sums, double step_size);
-  void lighten_history(double turn_step_sum);
+  void lighten_history();
   void gossip(Outbox<Message>& outbox);
 
   const NodeSetup& setup_;

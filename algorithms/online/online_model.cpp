@@ -161,7 +161,7 @@ void OnlineModel::settle() {
     if (l1 > 0) {
       weights -= weights.min(l1 / stiffness).max(-l1 / stiffness);
     }
-    weights /= 1 + l2 / stiffness;
+    weights *= kept / (1 + l2 / stiffness);
     // Numbers that fade for ever would become subnormal, and slow.
     weights = (weights.abs() < 1e-30F).select(0.0F, weights);
   }

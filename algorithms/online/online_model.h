@@ -32,7 +32,7 @@ struct Knowledge {
 /// A row costs its non-zeros. What touches every weight waits for settle().
 class OnlineModel {
  public:
-  /// With `memory_rows` of 0, the squares never fade.
+  /// With `memory_rows` of 0, nothing fades.
   OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Index features,
               double memory_rows);
 

@@ -8,7 +8,7 @@
 #include "gossip_sgd.h"
 
 int main() try {
-  hearsay::Job job{.settings = {{"data.source", "gaussian-classes"}, {"stop.epochs", "30"}},
+  hearsay::Job job{.settings = {{"data.source", "gaussian-classes"}, {"stop.epochs", "100"}},
                    .algorithm = hearsay::make_algorithm<GossipSgd>("gossip-sgd", 5.0)};
   const hearsay::Summary over_tcp = hearsay::train(job);
 

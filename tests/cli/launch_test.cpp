@@ -118,7 +118,7 @@ TEST_F(Launch, AHostThatDiesIsLostAndTheRestGoOn) {
   kill(launch_long_job()[1], SIGKILL);
   ASSERT_TRUE(programs[0].says("node 1 was lost"));
   kill(programs[0].pid(), SIGINT);
-  EXPECT_EQ(programs[0].wait().code, 3);
+  EXPECT_EQ(programs[0].wait().code, 3) << programs[0].err_so_far();
   auto summary = json_in("out/summary.json");
   EXPECT_EQ(summary["missing_data"][0]["rows"], 60);
   EXPECT_EQ(summary["objective_rows"], 120);
