@@ -158,6 +158,9 @@ bool NodeLogic::holds_for_latecomers() {
     late = budget_.nodes_yet_to_work();
   }
   if (!std::exchange(is_holding_, !late.empty()) && is_holding_) {
+    // Alone it has learned not to rest, and would spend the rest before the latecomers were heard.
+    pacer_ = {};
+    pacer_.ration(budget_.turns_each(plan_.turn_rows));
     effects_.emplace_back(
         NodeRemark{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
                                name_nodes(late), policy_.wait.count() - clock_.seconds()),
