@@ -33,8 +33,8 @@ struct NodeOptions {
   double l2 = 0;                      ///< On raw weights, as in a job. A stream seldom needs any.
   double l1 = 0;
 
-  /// For a stream that drifts: steps stay as large as they are after this many rows in all, so what
-  /// is older fades. 0 forgets nothing.
+  /// For a stream that drifts: what was learned fades by a factor of e over this many rows in all.
+  /// 0 forgets nothing.
   double memory_rows = 0;
 
   std::vector<std::string> hosts{};  ///< "host:port" for each replica. With none, it learns alone.
