@@ -1,6 +1,7 @@
 hearsay_layer(
   faults/injector.cpp
   hosting/hosted_node.cpp
+  hosting/scheduler.cpp
   learner/learner.cpp
   learner/registry.cpp
   protocol/bridging.cpp

@@ -9,6 +9,7 @@ hearsay_layer(
   launch_command.cpp
   node_ids.cpp
   predict_command.cpp
+  report_command.cpp
   run_command.cpp
   signals.cpp
   status_command.cpp

@@ -241,6 +241,14 @@ class Commands {
     graph->add_flag("--json", as_json_, "Print JSON, with every node's figures");
     actions_[graph] = [this] { return graph_command(job_, as_json_); };
 
+    CLI::App* report = app_.add_subcommand("report", "Overlay several runs in one page");
+    report->add_option("DIR", data_, "The runs' output directories")->required()->type_name("");
+    add_option(*report, "--out", "FILE", "Where to write the page (default hearsay-report.html)",
+               [this](const std::string& path) { job_.out = path; });
+    actions_[report] = [this] {
+      return report_command(data_, job_.out.value_or("hearsay-report.html"));
+    };
+
     actions_[add_chaos_command(app_, trials_)] = [this] { return chaos_command(trials_); };
   }
 

@@ -66,6 +66,9 @@ ExitCode chaos_command(const ChaosArguments& arguments);
 
 ExitCode graph_command(const JobArguments& arguments, bool as_json);
 
+ExitCode report_command(const std::vector<std::string>& directories,
+                        const std::filesystem::path& out);
+
 ExitCode generate_command(const GenerateArguments& arguments);
 
 ExitCode predict_command(const std::filesystem::path& model_path,

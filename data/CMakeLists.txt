@@ -6,6 +6,7 @@ hearsay_layer(
   generator.cpp
   idx.cpp
   libsvm.cpp
+  libsvm_parser.cpp
   schema.cpp
   split.cpp
   table/cells.cpp

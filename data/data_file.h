@@ -55,6 +55,7 @@ struct DataFile {
   Dataset as_written;
   std::optional<std::size_t> first_line_with_index_zero;
   Reading reading;
+  bool has_indices = false;  ///< It is LIBSVM.
 };
 
 /// Reads LIBSVM, a table or IDX, gzipped or not, telling them apart by content. Throws InputError.

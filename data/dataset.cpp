@@ -10,7 +10,7 @@ namespace {
 template <class Value>
 Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen) {
   DenseRows<Value> selected{chosen.size(), rows.width, rows.unit, {}};
-  selected.values.reserve(chosen.size() * rows.width);
+  selected.reserve(chosen.size() * rows.width);
   for (const RowIndex index : chosen) {
     const auto row = rows.row(index);
     selected.values.insert(selected.values.end(), row.begin(), row.end());
@@ -20,9 +20,18 @@ Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen)
 
 Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
   SparseRows selected{.first_index = rows.first_index};
+  std::size_t total = 0;
   for (const RowIndex index : chosen) {
-    rows.for_each(index, [&](FeatureIndex feature, float value) { selected.add(feature, value); });
-    selected.end_row();
+    total += rows.starts[index + 1] - rows.starts[index];
+  }
+  selected.reserve(total);
+  constexpr std::size_t rows_ahead = 4;
+  for (std::size_t at = 0; at < chosen.size(); ++at) {
+    rows.prefetch(chosen[std::min(at + rows_ahead, chosen.size() - 1)]);
+    selected.append(rows, chosen[at], chosen[at] + 1);
+  }
+  for (const FeatureIndex feature : selected.features) {
+    selected.width = std::max(selected.width, std::size_t{feature} + 1);
   }
   return selected;
 }
@@ -105,10 +114,20 @@ void count_from_zero(SparseRows& rows) {
 
 }  // namespace
 
-void SparseRows::add(FeatureIndex feature, float value) {
-  features.push_back(feature);
-  values.push_back(value);
-  width = std::max(width, std::size_t{feature} + 1);
+void SparseRows::reserve(std::size_t total) {
+  reserve_in_large_pages(features, total);
+  reserve_in_large_pages(values, total);
+}
+
+void SparseRows::append(const SparseRows& other, std::size_t first, std::size_t end) {
+  const std::size_t from = other.starts[first];
+  const std::size_t to = other.starts[end];
+  reserve(values.size() + to - from);
+  for (std::size_t index = first; index < end; ++index) {
+    starts.push_back(values.size() + other.starts[index + 1] - from);
+  }
+  features.insert(features.end(), other.features.data() + from, other.features.data() + to);
+  values.insert(values.end(), other.values.data() + from, other.values.data() + to);
 }
 
 std::size_t Dataset::size() const {
@@ -223,6 +242,7 @@ void densify_if_smaller(Rows& rows) {
     return;
   }
   FloatRows dense{sparse->size(), sparse->width, 1, {}};
+  dense.reserve(dense.count * dense.width);
   dense.values.resize(dense.count * dense.width);
   for (std::size_t index = 0; index < dense.count; ++index) {
     sparse->for_each(index, [&](FeatureIndex feature, float value) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstddef>
 #include <cstdint>
 #include <span>
@@ -7,6 +8,7 @@
 #include <vector>
 
 #include "data/encoding.h"
+#include "data/large_pages.h"
 
 namespace hearsay::internal {
 
@@ -34,6 +36,8 @@ struct DenseRows {
     }
   }
 
+  void reserve(std::size_t total) { reserve_in_large_pages(values, total); }
+
   void serialize(auto& archive) { archive(count, width, unit, values); }
 };
 
@@ -60,8 +64,27 @@ struct SparseRows {
   }
 
   /// Adds a value to the row being built, and widens the rows to hold it.
-  void add(FeatureIndex feature, float value);
+  void add(FeatureIndex feature, float value) {
+    features.push_back(feature);
+    values.push_back(value);
+    width = std::max(width, std::size_t{feature} + 1);
+  }
   void end_row() { starts.push_back(values.size()); }
+
+  /// Starts to fetch a row that will soon be read.
+  [[gnu::always_inline]] void prefetch(std::size_t index) const {
+    constexpr std::size_t values_in_line = 16;
+    for (std::size_t at = starts[index]; at < starts[index + 1]; at += values_in_line) {
+      __builtin_prefetch(&features[at]);
+      __builtin_prefetch(&values[at]);
+    }
+  }
+
+  /// Makes room for this many values in all.
+  void reserve(std::size_t total);
+
+  /// Adds the rows of `other` from `first` up to `end`. The width is left to the caller.
+  void append(const SparseRows& other, std::size_t first, std::size_t end);
 
   void serialize(auto& archive) { archive(width, starts, features, values, first_index); }
 };

@@ -1,161 +1,51 @@
 #include "data/libsvm.h"
 
 #include <algorithm>
-#include <charconv>
-#include <cmath>
-#include <functional>
-#include <limits>
+#include <deque>
+#include <future>
 #include <utility>
 
-#include <fast_float/fast_float.h>
 #include <fmt/format.h>
 
-#include "data/limits.h"
-#include "data/spellings.h"
-#include "hearsay/error.h"
+#include "data/libsvm_parser.h"
+#include "data/parallel.h"
 
 namespace hearsay::internal {
 namespace {
 
-bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
+constexpr std::size_t block_bytes = std::size_t{1} << 20U;
 
-/// Removes and returns the next word; an empty one at the end of the line.
-std::string_view take_word(std::string_view& rest) {
-  const auto* start = std::find_if_not(rest.begin(), rest.end(), is_blank);
-  const auto* end = std::find_if(start, rest.end(), is_blank);
-  rest = {end, rest.end()};
-  return {start, end};
-}
-
-class LibsvmParser {
+/// Some whole lines, which another thread parses.
+class Block {
  public:
-  LibsvmParser(const InputFile& input, Labels labels) : input_(input), labels_wanted_(labels) {}
+  Block(const InputFile& input, Labels labels, std::string_view lines, std::size_t first_line)
+      : lines_(lines),
+        first_line_(first_line),
+        parser_(input.path(), labels),
+        parsing_(
+            std::async(std::launch::async, [this] { parser_.parse_lines(lines_, first_line_); })) {}
 
-  DataFile finish() && {
-    Dataset data{std::move(rows_), std::move(labels_),
-                 SharedEncoding({.spellings = spellings_.unusual()})};
-    return {input_.path(), std::move(data), first_line_with_index_zero_, {"LIBSVM"}};
-  }
-
-  void parse_line(std::string_view line) {
-    line_ = line;
-    std::string_view rest = line_.substr(0, line_.find('#'));
-    std::string_view word = take_word(rest);
-    if (word.empty()) {
-      return;
+  /// What is wrong with a line can depend on those before it, so `whole` has the last word.
+  void add_to(LibsvmParser& whole) {
+    if (!is_sound() || !whole.absorb(parser_)) {
+      whole.parse_lines(lines_, first_line_);
     }
-    if (rows_.size() == limits::rows) {
-      fail(word, fmt::format("more rows than the limit of {}", limits::rows));
-    }
-    if (parse_label(word)) {
-      word = take_word(rest);
-    }
-    for (; !word.empty(); word = take_word(rest)) {
-      parse_feature(word);
-    }
-    refuse_repeated_index();
-    rows_.end_row();
   }
 
  private:
-  /// Returns whether the row's first word is a label. Either every row has one or none has.
-  bool parse_label(std::string_view word) {
-    if (word.find(':') != std::string_view::npos) {
-      if (labels_wanted_ == Labels::required && labels_.empty()) {
-        fail<MissingLabels>(word, "the row has no label");
-      }
-      if (!labels_.empty()) {
-        fail(word, "the row has no label");
-      }
+  bool is_sound() {
+    try {
+      parsing_.get();
+      return true;
+    } catch (const InputError&) {
       return false;
     }
-    if (word.find_first_of(",;") != std::string_view::npos) {
-      fail(word,
-           fmt::format("expected one label, found {}; multi-label rows are not read", quote(word)));
-    }
-    if (labels_.size() != rows_.size()) {
-      fail(word, "the row has a label, but the rows before it have none");
-    }
-    labels_.push_back(parse_number(word, "label") + 0.0);  // -0 and 0 are one class.
-    spellings_.note(labels_.back(), word);
-    return true;
   }
 
-  void parse_feature(std::string_view word) {
-    if (word.starts_with("qid:")) {
-      return;
-    }
-    std::uint64_t index = 0;
-    const auto [colon, error] = std::from_chars(word.begin(), word.end(), index);
-    if (error == std::errc::invalid_argument || colon == word.end() || *colon != ':') {
-      fail(word, fmt::format("expected index:value, found {}", quote(word)));
-    }
-    if (error == std::errc::result_out_of_range || index > limits::features) {
-      fail(word, fmt::format("feature index {} is past the limit of {}",
-                             quote({word.begin(), colon}), limits::features));
-    }
-    if (index == 0 && !first_line_with_index_zero_) {
-      first_line_with_index_zero_ = input_.line_number();
-    }
-    rows_.add(static_cast<FeatureIndex>(index),
-              static_cast<float>(parse_number({colon + 1, word.end()}, "value")));
-  }
-
-  [[nodiscard]] double parse_number(std::string_view word, std::string_view role) const {
-    const bool has_plus = word.starts_with('+') && !word.starts_with("+-");
-    double number = 0;
-    const auto result =
-        fast_float::from_chars(word.begin() + (has_plus ? 1 : 0), word.end(), number);
-    if (result.ec != std::errc{} || result.ptr != word.end()) {
-      fail(word, fmt::format("the {} {} is not a number", role, quote(word)));
-    }
-    if (!(std::abs(number) <= std::numeric_limits<float>::max())) {
-      fail(word, fmt::format("the {} {} is not a finite 32-bit number", role, quote(word)));
-    }
-    return number;
-  }
-
-  void refuse_repeated_index() {
-    const auto row = std::span(rows_.features).subspan(rows_.starts.back());
-    if (std::adjacent_find(row.begin(), row.end(), std::greater_equal{}) == row.end()) {
-      return;
-    }
-    sorted_.assign(row.begin(), row.end());
-    std::sort(sorted_.begin(), sorted_.end());
-    if (const auto twice = std::adjacent_find(sorted_.begin(), sorted_.end());
-        twice != sorted_.end()) {
-      fail(second_mention_of(*twice),
-           fmt::format("feature index {} appears twice in the row", *twice));
-    }
-  }
-
-  [[nodiscard]] std::string_view second_mention_of(FeatureIndex feature) const {
-    std::string_view rest = line_;
-    std::string_view word;
-    for (int mentions = 0; mentions < 2 && !rest.empty();) {
-      word = take_word(rest);
-      FeatureIndex index = 0;
-      const char* end = std::from_chars(word.begin(), word.end(), index).ptr;
-      mentions +=
-          end != word.begin() && end != word.end() && *end == ':' && index == feature ? 1 : 0;
-    }
-    return word;
-  }
-
-  template <class Error = InputError>
-  [[noreturn]] void fail(std::string_view where, std::string_view cause) const {
-    throw Error(fmt::format("{}:{}:{}: {}", input_.path().string(), input_.line_number(),
-                            where.data() - line_.data() + 1, cause));
-  }
-
-  const InputFile& input_;
-  Labels labels_wanted_;
-  std::string_view line_;
-  SparseRows rows_;
-  std::vector<double> labels_;
-  Spellings spellings_;
-  std::optional<std::size_t> first_line_with_index_zero_;
-  std::vector<FeatureIndex> sorted_;
+  std::string lines_;
+  std::size_t first_line_;
+  LibsvmParser parser_;
+  std::future<void> parsing_;
 };
 
 /// Loosely, so that a damaged one is refused as LIBSVM and not read as a table. 12:30:00 is not.
@@ -196,17 +86,37 @@ std::optional<bool> looks_like_libsvm(std::string_view start) {
 }
 
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
-  LibsvmParser parser(input, Labels::optional);
-  parser.parse_line(line);
+  LibsvmParser parser(input.path(), Labels::optional);
+  parser.parse_lines(line, input.line_number());
   return std::move(parser).finish();
 }
 
 DataFile read_libsvm(InputFile& input, Labels labels) {
-  LibsvmParser parser(input, labels);
-  while (const auto line = input.read_line()) {
-    parser.parse_line(*line);
+  LibsvmParser whole(input.path(), labels);
+  std::size_t first_line = input.line_number() + 1;
+  whole.parse_lines(input.read_lines(block_bytes), first_line);
+  std::error_code not_a_file;
+  if (const auto bytes = file_size(input.path(), not_a_file); !not_a_file) {
+    whole.expect_growth(1.1 * static_cast<double>(bytes) / block_bytes);
   }
-  return std::move(parser).finish();
+
+  std::deque<Block> blocks;
+  for (;;) {
+    first_line = input.line_number() + 1;
+    const std::string_view lines = input.read_lines(block_bytes);
+    if (lines.empty()) {
+      break;
+    }
+    blocks.emplace_back(input, labels, lines, first_line);
+    if (blocks.size() > 2 * parallel_workers()) {
+      blocks.front().add_to(whole);
+      blocks.pop_front();
+    }
+  }
+  for (Block& block : blocks) {
+    block.add_to(whole);
+  }
+  return std::move(whole).finish();
 }
 
 std::string to_libsvm(const Dataset& data) {

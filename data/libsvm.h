@@ -12,6 +12,7 @@ std::optional<bool> looks_like_libsvm(std::string_view start);
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line);
 
 /// Reads lines of `label index:value index:value ...`. Errors give the line and column.
+/// A long file is parsed on several threads.
 DataFile read_libsvm(InputFile& input, Labels labels);
 
 /// Rows as LIBSVM text, with features numbered from 1, in order. With no labels, all get 0.

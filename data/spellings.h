@@ -19,6 +19,12 @@ class Spellings {
     }
   }
 
+  void note_all(const Spellings& later) {
+    for (const auto& [label, text] : later.first_) {
+      note(label, text);
+    }
+  }
+
   [[nodiscard]] std::vector<Spelling> unusual() const {
     std::vector<Spelling> spellings;
     for (const auto& [label, text] : first_) {

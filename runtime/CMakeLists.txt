@@ -46,7 +46,6 @@ hearsay_layer(
   output/output_directory.cpp
   output/records.cpp
   output/replace_file.cpp
-  output/report_page.cpp
   output/schema_file.cpp
   output/verdict.cpp
   regret.cpp
@@ -54,6 +53,11 @@ hearsay_layer(
   remote/remote_cluster.cpp
   remote/ssh_session.cpp
   remote/tether.cpp
+  report/course.cpp
+  report/history.cpp
+  report/network_json.cpp
+  report/report_file.cpp
+  report/report_page.cpp
   run.cpp
   run_log.cpp
   simulation/simulated_cluster.cpp
@@ -69,3 +73,5 @@ target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VE
 
 # Cereal's own serialisers, which it includes, clash with those of net/codec.h.
 set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+
+include(report/template.cmake)

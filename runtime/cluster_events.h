@@ -24,6 +24,7 @@ struct ClusterEvents {
   std::function<void(NodeId, const NodeProgress&)> progress;
   std::function<void(NodeId, const NodeRemark&)> remark;
   std::function<void(NodeId, const NodeHalt&)> halted;
+  std::function<void(NodeId, NodeSnapshot)> snapshot;
   std::function<void(NodeId)> ended;
 
   /// Returns the report instead if it is the node's outcome.
@@ -34,6 +35,8 @@ struct ClusterEvents {
       remark(id, *said);
     } else if (const auto* halt = std::get_if<NodeHalt>(&report)) {
       halted(id, *halt);
+    } else if (auto* shown = std::get_if<NodeSnapshot>(&report)) {
+      snapshot(id, std::move(*shown));
     } else {
       return std::get<NodeOutcome>(std::move(report));
     }

@@ -7,7 +7,8 @@
 #include "runtime/launch/threaded_cluster.h"
 #include "runtime/output/model_file.h"
 #include "runtime/output/records.h"
-#include "runtime/output/report_page.h"
+#include "runtime/report/report_file.h"
+#include "runtime/report/report_page.h"
 #include "runtime/run_log.h"
 #include "runtime/simulation/simulated_cluster.h"
 
@@ -55,7 +56,7 @@ JobData prepare(Host host, const Job& job) {
 
 Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
                 const RunOptions& options) {
-  RunLog log(data, out, options);
+  RunLog log(data, out, options, History(job.report.points));
   const ClusterRun cluster{job,
                            data,
                            JobCheckpoints(job, data, out.path()),
@@ -65,19 +66,21 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
   if (options.resume_points.empty()) {
     remove_checkpoints(out);
   }
-  const Examiner examiner = [&](const Model& model, const std::vector<NodeOutcome>& outcomes) {
-    return mark(job, data, model, outcomes);
+  const Examiner examiner = [&](const Model& model, const std::vector<NodeOutcome>& outcomes,
+                                const std::vector<Moment>& moments) {
+    return mark(job, data, model, outcomes, moments);
   };
   Summary summary;
   if (host != Host::simulator) {
     auto outcomes = host == Host::processes ? run_local_cluster(cluster, options.program)
                                             : run_threaded_cluster(cluster);
-    summary = summarise(job, data, std::move(outcomes), log.latest(), examiner);
+    summary = summarise(job, data, std::move(outcomes), log.latest(), log.take_history(), examiner);
   } else {
     const auto start = std::chrono::steady_clock::now();
     SimulatedRun run = run_simulated_cluster(cluster);
     const Time wall_time = std::chrono::steady_clock::now() - start;
-    summary = summarise(job, data, std::move(run.outcomes), log.latest(), examiner);
+    summary =
+        summarise(job, data, std::move(run.outcomes), log.latest(), log.take_history(), examiner);
     summary.simulation = {run.trace_hash, wall_time.count()};
   }
   // Going on from them would only diverge again.
@@ -89,17 +92,19 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
     summary.regret =
         measure_regret(job, data, summary.predicted, *summary.model, options.interrupt);
   }
-  write_results(summary, job, log.curves(), out);
+  write_results(summary, job, data, out);
   return summary;
 }
 
-void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
+void write_results(const Summary& summary, const Job& job, const JobData& data,
                    const OutputDirectory& out) {
   if (!out.is_somewhere()) {
     return;
   }
   write_models(summary, out);
-  out.write("report.html", report_page(summary, job, curves));
+  const std::string report = report_json(summary, job, data);
+  out.write("report.json", report);
+  out.write("report.html", report_page({{"", report}}));
   out.write("summary.json", summary_json(summary, job));
 }
 

@@ -9,7 +9,6 @@
 #include "runtime/job/job_data.h"
 #include "runtime/log.h"
 #include "runtime/output/output_directory.h"
-#include "runtime/output/report_page.h"
 #include "runtime/summary.h"
 
 namespace hearsay::internal {
@@ -36,7 +35,7 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
                 const RunOptions& options);
 
 /// Writes the models, the report and, last, the summary. Throws std::system_error.
-void write_results(const Summary& summary, const Job& job, const std::vector<LossCurve>& curves,
+void write_results(const Summary& summary, const Job& job, const JobData& data,
                    const OutputDirectory& out);
 
 }  // namespace hearsay::internal

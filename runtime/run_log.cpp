@@ -8,13 +8,14 @@
 
 namespace hearsay::internal {
 
-RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options)
+RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options,
+               History history)
     : data_(data),
       out_(out),
       options_(options),
       nodes_(data.shard_rows.size()),
       latest_(nodes_.size()),
-      curves_(std::min<std::size_t>(nodes_.size(), most_nodes_in_report)),
+      history_(std::move(history)),
       running_(nodes_.size()),
       reports_due_(running_) {}
 
@@ -29,6 +30,7 @@ ClusterEvents RunLog::events() {
     say({remark.level, fmt::format("node {} {}", id, remark.text), id});
   };
   events.halted = [this](NodeId id, const NodeHalt& halt) { on_halt(id, halt); };
+  events.snapshot = [this](NodeId id, NodeSnapshot shown) { history_.add(id, std::move(shown)); };
   events.ended = [this](NodeId id) { on_end(id); };
   return events;
 }
@@ -38,9 +40,6 @@ void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
   latest_[id].sent.messages += nodes_[id].sent_before_crash.messages;
   latest_[id].sent.bytes += nodes_[id].sent_before_crash.bytes;
   nodes_[id].latest_is_written = false;
-  if (id < curves_.size()) {
-    curves_[id].add(progress);
-  }
   if (progress.seconds >= nodes_[id].next_line_at) {
     write_latest(id);
   }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "runtime/cluster_events.h"
-#include "runtime/output/report_page.h"
+#include "runtime/report/history.h"
 #include "runtime/run.h"
 
 namespace hearsay::internal {
@@ -14,14 +14,14 @@ namespace hearsay::internal {
 /// warnings. What it keeps and says is bounded, however long the job or large the network.
 class RunLog {
  public:
-  /// All three must outlive this object.
-  RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options);
+  /// The first three must outlive this object.
+  RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options, History history);
 
   /// They refer to this object.
   ClusterEvents events();
 
   [[nodiscard]] const std::vector<NodeProgress>& latest() const { return latest_; }
-  [[nodiscard]] const std::vector<LossCurve>& curves() const { return curves_; }
+  History take_history() { return std::move(history_); }
 
  private:
   struct Node {
@@ -43,7 +43,7 @@ class RunLog {
   const RunOptions& options_;
   std::vector<Node> nodes_;
   std::vector<NodeProgress> latest_;
-  std::vector<LossCurve> curves_;
+  History history_;
   std::size_t running_;
   std::size_t reports_due_;
   std::array<std::size_t, 4> said_{};  ///< At each level.

@@ -40,6 +40,8 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
     NodeSummary& node = summary.nodes[id];
     std::tie(node.status, node.cause, node.has_left, node.missed) =
         std::tuple(status_of(outcome.reason), outcome.cause, outcome.has_left, outcome.missed);
+    node.links = outcome.links;
+    summary.round_trips.add(outcome.round_trips);
     if (outcome.is_lost()) {
       summary.lost_nodes.push_back(id);
       node.why_lost = why_lost(outcome);
@@ -122,11 +124,12 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
 }
 
 void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const Examiner& examine, Summary& summary) {
+                  History history, const Examiner& examine, Summary& summary) {
   Model model = mean_model(outcomes, summary);
+  const std::vector<Moment> moments = close_history(std::move(history), job, outcomes, summary);
   Marks marks;
   try {
-    marks = examine(model, outcomes);
+    marks = examine(model, outcomes, moments);
   } catch (const ObjectiveFailed& error) {
     summary.status = Status::failed;
     summary.cause = error.what();
@@ -160,6 +163,7 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   }
   summary.test = test(model);
   summary.model = std::move(model);
+  summary.course = course_of(moments, marks, job, data, summary);
 }
 
 }  // namespace
@@ -198,7 +202,8 @@ Status status_of(StopReason reason) {
 }
 
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress, const Examiner& examine) {
+                  const std::vector<NodeProgress>& progress, History history,
+                  const Examiner& examine) {
   for (NodeOutcome& outcome : outcomes) {
     if (outcome.has_left) {
       outcome.model.reset();
@@ -225,7 +230,7 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
     }
   }
   if (summary.status < Status::diverged) {
-    score_models(job, data, std::move(outcomes), examine, summary);
+    score_models(job, data, std::move(outcomes), std::move(history), examine, summary);
   }
   return summary;
 }

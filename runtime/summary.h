@@ -12,6 +12,7 @@
 #include "runtime/job/job_data.h"
 #include "runtime/marks.h"
 #include "runtime/regret.h"
+#include "runtime/report/course.h"
 
 namespace hearsay::internal {
 
@@ -30,6 +31,7 @@ struct NodeSummary {
   bool has_left = false;
   std::vector<Absence> missed;
   std::string why_lost;  ///< Empty unless the node was lost.
+  std::vector<LinkTraffic> links;
 };
 
 /// A node's rows, which the job's model did not learn from after some time.
@@ -72,6 +74,8 @@ struct Summary {
   std::uint64_t rows_seen = 0;
   double epochs = 0;
   Traffic sent;
+  RoundTrips round_trips;
+  std::vector<Milestone> course;
   double load_seconds = 0;
   double train_seconds = 0;  ///< Virtual, in a simulation.
   std::optional<SimulationRecord> simulation;
@@ -100,6 +104,7 @@ inline std::string_view status_name(const NodeOutcome& outcome) {
 
 /// Combines and scores what the nodes ended with. `progress` is the last report of each.
 Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress, const Examiner& examine);
+                  const std::vector<NodeProgress>& progress, History history,
+                  const Examiner& examine);
 
 }  // namespace hearsay::internal

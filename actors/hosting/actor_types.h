@@ -16,6 +16,8 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Deliver)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Delivered)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finish)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finished)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Peek)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Peeked)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Save)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Saved)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regroup)
@@ -43,7 +45,7 @@ using LearnerHandle = caf::typed_actor<
     caf::replies_to<Begin>::with<Begun>, caf::replies_to<TakeTurn>::with<TurnTaken>,
     caf::replies_to<Deliver>::with<Delivered>, caf::replies_to<Save>::with<Saved>,
     caf::replies_to<Regroup>::with<Regrouped>, caf::replies_to<Finish>::with<Finished>,
-    caf::replies_to<PeerChanged>::with<PeerNoted>>;
+    caf::replies_to<PeerChanged>::with<PeerNoted>, caf::replies_to<Peek>::with<Peeked>>;
 
 using WriterHandle = caf::typed_actor<caf::replies_to<Store>::with<Stored>>;
 
@@ -53,6 +55,7 @@ using NodeHandle =
                      caf::reacts_to<FrameArrived, net::Mesh::Ticket>, caf::reacts_to<TimerFired>,
                      caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
                      caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
-                     caf::reacts_to<PeerNoted>, caf::reacts_to<Finished>, caf::reacts_to<Wake>>;
+                     caf::reacts_to<PeerNoted>, caf::reacts_to<Peeked>, caf::reacts_to<Finished>,
+                     caf::reacts_to<Wake>>;
 
 }  // namespace hearsay::internal

@@ -28,6 +28,8 @@ class HostedNode::Actors {
         mesh_(std::make_shared<net::Mesh>(switchboard,
                                           net::Identity{options.setup.id, new_incarnation()},
                                           options.policy.links_around_gaps, mesh_events())),
+        may_poll_(options.owns_thread && !options.shares_core),
+        config_(options.owns_thread, executor_),
         system_(config_),
         node_(system_.spawn<NodeActor>(
             NodeActor::Parts{std::make_shared<NodeLogic>(options.setup, options.policy,
@@ -43,21 +45,34 @@ class HostedNode::Actors {
   Actors& operator=(const Actors&) = delete;
   ~Actors() {
     listener_->has_heard_all = true;
+    scheduler().leave_home();
     mesh_->close();
     caf::anon_send_exit(node_, caf::exit_reason::user_shutdown);
   }
 
   void tell(auto event) { caf::anon_send(node_, event); }
 
+  /// Returns whether the thread should stay awake. An answer often comes sooner than a thread can
+  /// be woken, so a node with a core to itself polls for a while.
+  bool work(bool has_news) {
+    constexpr std::chrono::microseconds longest_poll{200};
+    const bool is_busy = scheduler().run_next() || has_news;
+    const auto now = std::chrono::steady_clock::now();
+    last_busy_at_ = is_busy ? now : last_busy_at_;
+    return is_busy || (may_poll_ && now - last_busy_at_ < longest_poll);
+  }
+
  private:
   struct Config : caf::actor_system_config {
-    Config() {
-      // The default scheduler polls while idle; this one sleeps.
-      set("scheduler.policy", caf::atom("sharing"));
-      // One thread is left for the protocol while the learner computes.
-      set("scheduler.max-threads", 2);
+    Config(bool owns_thread, const asio::any_io_executor& executor) {
+      const std::function<void()> wake = [executor] { asio::post(executor, [] {}); };
+      module_factories.emplace_back([owns_thread, wake](caf::actor_system& system) {
+        return new Scheduler(system, owns_thread ? wake : nullptr);
+      });
     }
   };
+
+  Scheduler& scheduler() { return static_cast<Scheduler&>(system_.scheduler()); }
 
   /// Reports that are on their way share it.
   struct Listener {
@@ -101,6 +116,8 @@ class HostedNode::Actors {
   asio::any_io_executor executor_;
   std::shared_ptr<Listener> listener_;
   std::shared_ptr<net::Mesh> mesh_;
+  bool may_poll_;
+  std::chrono::steady_clock::time_point last_busy_at_;
   Config config_;
   caf::actor_system system_;
   NodeHandle node_;
@@ -112,6 +129,18 @@ HostedNode::HostedNode(Options options, net::Switchboard& switchboard, Schema ow
                                        std::move(learner))) {}
 
 HostedNode::~HostedNode() = default;
+
+// The sockets come first, so that a letter waits behind as few turns as can be.
+void HostedNode::serve(asio::io_context& io, const std::unique_ptr<HostedNode>& node) {
+  constexpr int most_handlers_at_once = 64;
+  int handlers = 0;
+  while (handlers < most_handlers_at_once && io.poll_one() > 0) {
+    ++handlers;
+  }
+  if (node ? !node->actors_->work(handlers > 0) : handlers == 0) {
+    io.run_one();
+  }
+}
 
 void HostedNode::interrupt() { actors_->tell(Interrupt{}); }
 

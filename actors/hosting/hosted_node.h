@@ -5,6 +5,8 @@
 #include <utility>
 #include <vector>
 
+#include <asio/io_context.hpp>
+
 #include "actors/learner/learner.h"
 #include "actors/protocol/checkpoint.h"
 #include "actors/protocol/condition.h"
@@ -25,6 +27,9 @@ class HostedNode {
     /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
     /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
+    /// Set when this is the only node on the switchboard, and computes with none of the user's
+    /// code. Its thread must then be driven by serve().
+    bool owns_thread = false;
     /// Otherwise whoever hears a NodeHalt must freeze the process.
     bool pauses_itself = false;
     /// Called on a thread of its own. What it throws becomes a warning.
@@ -43,6 +48,9 @@ class HostedNode {
 
   /// Waits for the turn that the learner is in.
   ~HostedNode();
+
+  /// Takes the place of io.run_one(). The node may be destroyed meanwhile.
+  static void serve(asio::io_context& io, const std::unique_ptr<HostedNode>& node);
 
   /// Stops the whole job early, with a model.
   void interrupt();

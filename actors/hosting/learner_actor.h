@@ -9,15 +9,19 @@
 
 #include "actors/hosting/actor_types.h"
 #include "actors/hosting/failure.h"
+#include "actors/hosting/scheduler.h"
 #include "actors/learner/learner.h"
 
 namespace hearsay::internal {
 
-/// Gives a Learner a mailbox. However long it computes, it holds up nothing else.
-class LearnerActor : public LearnerHandle::base {
+/// Gives a Learner a mailbox. However long it computes, it holds up nothing else: it counts as
+/// brief only while its turns are, and each turn is about as long as the last.
+class LearnerActor : public LearnerHandle::base, public Labourer {
  public:
   LearnerActor(caf::actor_config& config, std::shared_ptr<Learner> learner, bool shares_core)
       : LearnerHandle::base(config), learner_(std::move(learner)), shares_core_(shares_core) {}
+
+  [[nodiscard]] bool may_run_long() const override { return !is_brief_; }
 
  protected:
   behavior_type make_behavior() override {
@@ -33,27 +37,40 @@ class LearnerActor : public LearnerHandle::base {
         [this](const Deliver& deliver) { return learner_->handle(deliver); },
         [this](const Save& save) { return learner_->handle(save); },
         [this](const Regroup& regroup) { return learner_->handle(regroup); },
+        [this](const Peek& peek) { return learner_->handle(peek); },
         [this](const Finish& finish) { return learner_->handle(finish); },
         [this](const PeerChanged& change) { return learner_->handle(change); },
     };
   }
 
  private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr Time longest_brief_turn{0.005};
+
   TurnTaken take(const TakeTurn& turn) {
-    const auto start = std::chrono::steady_clock::now();
+    const auto start = Clock::now();
     if (shares_core_) {
       // Not yield(), with which Linux can starve the rest of the machine for seconds.
       std::this_thread::sleep_for(std::chrono::microseconds(1));
     }
     TurnTaken taken = learner_->handle(turn);
-    if (turn.slowdown > 1) {
-      std::this_thread::sleep_for((turn.slowdown - 1) * (std::chrono::steady_clock::now() - start));
+    const auto end = Clock::now();
+    sleep_owed_ =
+        turn.slowdown > 1 ? sleep_owed_ + (turn.slowdown - 1) * Time(end - start) : Time(0);
+    const bool was_brief =
+        std::exchange(is_brief_, turn.slowdown <= 1 && end - start < longest_brief_turn);
+    // A sleep may be neither on the sockets' thread nor exact, so what is left over is carried.
+    if (!was_brief && sleep_owed_ > Time(0)) {
+      std::this_thread::sleep_for(sleep_owed_);
+      sleep_owed_ -= Clock::now() - end;
     }
     return taken;
   }
 
   std::shared_ptr<Learner> learner_;
   bool shares_core_;
+  bool is_brief_ = false;
+  Time sleep_owed_{};
 };
 
 }  // namespace hearsay::internal

@@ -77,6 +77,7 @@ class NodeActor : public NodeHandle::base {
         pass_on<Saved>(),
         pass_on<Regrouped>(),
         pass_on<PeerNoted>(),
+        pass_on<Peeked>(),
         pass_on<Finished>(),
         [this](Wake /*wake*/) { wake(); },
     };

@@ -81,12 +81,12 @@ class LearnerFor final : public Learner {
     return {change, method_->standing()};
   }
 
+  Peeked handle(const Peek& peek) override {
+    return {peek.moment, model_so_far(), method_->findings().rounds};
+  }
+
   Finished handle(const Finish& /*finish*/) override {
-    Finished finished{std::nullopt, method_->findings()};
-    if (const std::optional<Matrix> answer = method_->answer()) {
-      finished.model = make_model(*answer, *schema_, setup_.model.loss);
-    }
-    return finished;
+    return {model_so_far(), method_->findings()};
   }
 
   /// Null before Begin.
@@ -95,6 +95,11 @@ class LearnerFor final : public Learner {
  private:
   using Message = typename Method::Message;
   static constexpr bool regroups = requires(Method method, Group group) { method.regroup(group); };
+
+  [[nodiscard]] std::optional<Model> model_so_far() const {
+    const std::optional<Matrix> answer = method_->answer();
+    return answer ? std::optional(make_model(*answer, *schema_, setup_.model.loss)) : std::nullopt;
+  }
 
   Reaction react(std::optional<NodeId> sender, auto handler) {
     Outbox<Message> outbox;

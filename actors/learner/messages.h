@@ -76,6 +76,15 @@ struct Regrouped {
   Standing standing;
 };
 
+struct Peek {
+  std::uint64_t moment = 0;  ///< See Watch.
+};
+struct Peeked {
+  std::uint64_t moment = 0;
+  std::optional<Model> model;  ///< The answer so far.
+  std::uint64_t rounds = 0;
+};
+
 struct Finish {};
 struct Finished {
   std::optional<Model> model;

@@ -45,6 +45,11 @@ class Budget {
   /// Roughly how many turns of this size each node gets; without end if only time is limited.
   [[nodiscard]] double turns_each(double turn_rows) const;
 
+  /// The most that has been heard of. None if the tally does not hold every node.
+  [[nodiscard]] std::optional<std::uint64_t> steps_of(NodeId node) const {
+    return tally_.size() == nodes_ ? std::optional(tally_[node].steps) : std::nullopt;
+  }
+
   /// The others in the tally that have taken no step.
   [[nodiscard]] std::vector<NodeId> nodes_yet_to_work() const;
 

@@ -20,6 +20,7 @@ enum class Timer : std::uint8_t {
   receipts,
   pulse,
   report,
+  snapshot,
   rest,
   turn,
   nudge,
@@ -62,7 +63,7 @@ struct Stored {
 
 using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired,
                            Stored, Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted,
-                           Finished, LearnerFailed, Leave, Nudge>;
+                           Finished, LearnerFailed, Leave, Nudge, Peeked>;
 
 struct Transmit {
   NodeId to = 0;
@@ -88,7 +89,8 @@ struct Store {
 };
 
 /// The learner must handle these in order.
-using LearnerRequest = std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, Finish>;
+using LearnerRequest =
+    std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, Peek, Finish>;
 
 /// A NodeOutcome among the reports is the node's last effect, and so is a NodeHalt that is a crash.
 using Effect =

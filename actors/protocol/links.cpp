@@ -152,9 +152,11 @@ Topic Links::receive(Link& link, const net::Frame& frame) {
   if (envelope.seconds && (*envelope.seconds < 0 || *envelope.seconds > longest_job_seconds)) {
     throw net::WireError("its clock shows an impossible time");
   }
+  link.bytes += frame.size_on_wire();
   parts_.budget.hear(envelope.tally);
   if (envelope.seconds) {
     parts_.clock.advance_to(*envelope.seconds);
+    note_lag(link, envelope);
   }
   if (envelope.topic == Topic::farewell) {
     link.is_barred = link.has_left = true;
@@ -172,6 +174,15 @@ Topic Links::receive(Link& link, const net::Frame& frame) {
   }
   may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
   return envelope.topic;
+}
+
+void Links::note_lag(Link& link, const Envelope& envelope) {
+  if (envelope.topic == Topic::algorithm && envelope.receipt.number > 0) {
+    link.lag = static_cast<float>(parts_.clock.seconds() - *envelope.seconds);
+    if (envelope.lag) {
+      round_trips_.count(double{*link.lag} + *envelope.lag);
+    }
+  }
 }
 
 void Links::receive_packet(Link& link, const Packet& packet) {
@@ -247,13 +258,13 @@ bool Links::ignores(const Link& link) const {
 }
 
 // Not as a letter: it would wait behind letters that cannot be read without it.
-void Links::send_schema(const Link& link) {
+void Links::send_schema(Link& link) {
   if (schema_) {
     transmit(link, {{}, {Topic::late_schema, net::encode_shared(*schema_)}});
   }
 }
 
-void Links::transmit(const Link& link, Packet packet) {
+void Links::transmit(Link& link, Packet packet) {
   if (!link.up || ignores(link)) {
     return;  // The channel keeps a letter for the next connection.
   }
@@ -263,10 +274,11 @@ void Links::transmit(const Link& link, Packet packet) {
       net::encode(Envelope{packet.receipt, packet.letter.topic, link.contact.silence(),
                            schema_ != nullptr,
                            clock.is_running() ? std::optional(clock.seconds()) : std::nullopt,
-                           parts_.budget.tally()}),
+                           parts_.budget.tally(), link.lag}),
       std::move(packet.letter.body)};
   ++sent_.messages;
   sent_.bytes += frame.size_on_wire();
+  link.bytes += frame.size_on_wire();
   const auto delays =
       parts_.injector.fate_of(link.peer, cargo, frame.size_on_wire(), clock.fault_seconds());
   if (delays.size() == 2) {

@@ -22,8 +22,11 @@ struct Envelope {
   bool has_schema = true;
   std::optional<double> seconds;  ///< On the job's clock, if the sender's is running.
   std::vector<Work> tally;
+  std::optional<float> lag;  ///< The sender's Link::lag.
 
-  void serialize(auto& archive) { archive(receipt, topic, silence, has_schema, seconds, tally); }
+  void serialize(auto& archive) {
+    archive(receipt, topic, silence, has_schema, seconds, tally, lag);
+  }
 };
 
 /// All that a node keeps about one neighbour.
@@ -43,6 +46,8 @@ struct Link {
   int with_learner = 0;      ///< Its letters that the learner has yet to handle.
   int unnoted_restarts = 0;  ///< Until the learner knows of them, it writes to an earlier peer.
   std::optional<std::uint64_t> incarnation;
+  std::optional<float> lag;  ///< The seconds that its last letter took, going by the two clocks.
+  std::uint64_t bytes = 0;   ///< Both ways.
   Channel channel;
   std::vector<Letter> backlog;  ///< Letters that wait for room in the channel's window.
 
@@ -132,13 +137,15 @@ class Links {
   void close_to_returns() { accepts_returns_ = false; }
 
   [[nodiscard]] const Traffic& sent() const { return sent_; }
+  [[nodiscard]] const RoundTrips& round_trips() const { return round_trips_; }
 
  private:
   [[nodiscard]] bool ignores(const Link& link) const;
   void receive_packet(Link& link, const Packet& packet);
+  void note_lag(Link& link, const Envelope& envelope);
   void pulse(Link& link);
-  void send_schema(const Link& link);
-  void transmit(const Link& link, Packet packet);
+  void send_schema(Link& link);
+  void transmit(Link& link, Packet packet);
 
   std::vector<Link> links_;
   Parts parts_;
@@ -150,6 +157,7 @@ class Links {
   std::uint64_t pulses_ = 0;
   std::uint64_t lossy_until_ = 0;
   Traffic sent_;
+  RoundTrips round_trips_;
 };
 
 }  // namespace hearsay::internal

@@ -125,6 +125,9 @@ void NodeLogic::on(const TimerFired& fired) {
       report_progress();
       timers_.set(Timer::report, report_interval);
       break;
+    case Timer::snapshot:
+      request_snapshot();
+      break;
     case Timer::rest:
       pacer_.give_up_resting();
       break;
@@ -187,6 +190,7 @@ void NodeLogic::on(const Begun& begun) {
     links_.allow_backlog(longest_free_backlog);
   }
   pacer_.ration(budget_.turns_each(plan_.turn_rows));
+  vigil_.ration(budget_.turns_each(plan_.turn_rows));
   if (setup_.stop.seconds) {
     timers_.set(Timer::time_limit, Time(*setup_.stop.seconds - clock_.seconds()));
   }
@@ -195,12 +199,14 @@ void NodeLogic::on(const Begun& begun) {
     timers_.set(Timer::checkpoint, checkpoint ? *policy_.checkpoint_interval : Time(0));
   }
   membership_.begin(setup_, plan_, checkpoint.get());
+  begin_watch();
   read_all_letters();
 }
 
 void NodeLogic::on(const TurnTaken& taken) {
   in_turn_ = false;
   pacer_.count_turn();
+  vigil_.count_turn();
   budget_.count(taken.turn);
   since_report_.rows += taken.turn.rows;
   since_report_.steps += taken.turn.steps;
@@ -250,6 +256,14 @@ void NodeLogic::on(const Regrouped& regrouped) {
 void NodeLogic::on(const PeerNoted& noted) {
   links_.to(noted.peer).unnoted_restarts -= noted.news == PeerNews::restarted ? 1 : 0;
   standing_ = noted.standing;
+}
+
+void NodeLogic::on(Peeked& peeked) {
+  is_peeking_ = false;
+  const Work& work = budget_.own();
+  effects_.emplace_back(NodeSnapshot{watch_.seconds_at(peeked.moment), work.rows,
+                                     plan_.in_rounds ? peeked.rounds : work.steps,
+                                     std::move(peeked.model)});
 }
 
 void NodeLogic::on(Finished& finished) {

@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/model/loss.h"
+
 // A node's transitions. node_events.cpp has what it does about each event.
 namespace hearsay::internal {
 namespace {
@@ -132,8 +134,13 @@ void NodeLogic::book_turn() {
     return;
   }
   // Rounds and clocks keep nodes abreast by themselves, and a node that is fed must keep up.
-  if (!plan_.in_rounds && !plan_.clock_hz && !plan_.is_fed && pacer_.must_rest() &&
-      !links_.all().empty()) {
+  const bool is_paced =
+      !plan_.in_rounds && !plan_.clock_hz && !plan_.is_fed && !links_.all().empty();
+  if (is_paced && Time(clock_.seconds()) < policy_.timeout &&
+      vigil_.must_wait(links_.all(), budget_)) {
+    return;
+  }
+  if (is_paced && pacer_.must_rest()) {
     timers_.set(Timer::rest, Pacer::longest_rest);
     return;
   }
@@ -199,6 +206,10 @@ void NodeLogic::leave() {
   if (outcome_.reason == StopReason::budget_spent) {
     outcome_.reason = parting_.stop_reason().value_or(StopReason::budget_spent);
   }
+  for (const Link& link : links_.all()) {
+    outcome_.links.push_back({link.peer, link.bytes});
+  }
+  outcome_.round_trips = links_.round_trips();
   effects_.emplace_back(std::move(outcome_));
 }
 
@@ -279,6 +290,26 @@ void NodeLogic::report_progress() {
     progress.loss = recent.loss_sum / static_cast<double>(recent.rows);
   }
   effects_.emplace_back(progress);
+}
+
+void NodeLogic::begin_watch() {
+  const Schema& schema = *agreement_.agreed();
+  const std::size_t weights =
+      static_cast<std::size_t>(outputs_for(schema.classes.size())) * (schema.width + 1);
+  if (policy_.watch.watches(setup_.id, setup_.nodes(), weights)) {
+    watch_ = Watch(policy_.watch, weights);
+    request_snapshot();
+  }
+}
+
+void NodeLogic::request_snapshot() {
+  if (phase_ == Phase::training) {
+    const std::uint64_t moment = watch_.reach(clock_.seconds());
+    if (!std::exchange(is_peeking_, true)) {
+      effects_.emplace_back(Peek{moment});
+    }
+    timers_.set(Timer::snapshot, watch_.time_to_next(clock_.seconds()));
+  }
 }
 
 /// The schema goes up the tree and back, so a deep one is given longer.

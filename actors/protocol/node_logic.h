@@ -16,6 +16,7 @@
 #include "actors/protocol/schema_agreement.h"
 #include "actors/protocol/timers.h"
 #include "actors/protocol/turn_clock.h"
+#include "actors/protocol/vigil.h"
 
 namespace hearsay::internal {
 
@@ -75,6 +76,7 @@ class NodeLogic {
   void on(const Saved& saved);
   void on(const Regrouped& regrouped);
   void on(const PeerNoted& noted);
+  void on(Peeked& peeked);
   void on(Finished& finished);
   void on(const LearnerFailed& failure);
   void follow(const Reaction& reaction);
@@ -103,6 +105,8 @@ class NodeLogic {
   void request_checkpoint();
   [[nodiscard]] std::string awaited() const;
   void report_progress();
+  void begin_watch();
+  void request_snapshot();
   [[nodiscard]] Time time_for_schema() const;
   [[nodiscard]] Time time_to_give_up() const { return policy_.wait + time_for_schema(); }
 
@@ -125,6 +129,9 @@ class NodeLogic {
   Parting parting_{links_};
   Checkpointing checkpointing_;
   Pacer pacer_;
+  Vigil vigil_;
+  Watch watch_;
+  bool is_peeking_ = false;
   TurnClock turn_clock_;
   TakeTurn booked_turn_;
   Turn since_report_;

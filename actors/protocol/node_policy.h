@@ -5,10 +5,12 @@
 
 #include "actors/faults/fault.h"
 #include "actors/protocol/reports.h"
+#include "actors/protocol/watch.h"
 
 namespace hearsay::internal {
 
-/// What the job says of faults, which to cause and how to outlast them, and of latecomers.
+/// What the job says of faults, which to cause and how to outlast them, of latecomers, and of its
+/// report.
 struct NodePolicy {
   Time timeout{3};  ///< After which a silent neighbour is lost.
   bool links_around_gaps = true;
@@ -16,6 +18,7 @@ struct NodePolicy {
   std::shared_ptr<const Schema> schema;  ///< If it is known beforehand, nobody is needed to begin.
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
+  WatchPolicy watch;
 };
 
 }  // namespace hearsay::internal

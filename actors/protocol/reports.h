@@ -2,11 +2,13 @@
 
 #include <chrono>
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <variant>
 
 #include "actors/protocol/budget.h"
+#include "actors/protocol/round_trips.h"
 #include "algorithms/model/model.h"
 #include "hearsay/basics.h"
 
@@ -33,6 +35,24 @@ struct NodeProgress {
   std::optional<double> loss;  ///< The mean over the rows since the last report, if any.
 
   void serialize(auto& archive) { archive(seconds, fraction_spent, work, sent, loss); }
+};
+
+/// A watched node's answer so far. Nodes take theirs at the same moments of the job's clock.
+struct NodeSnapshot {
+  double seconds = 0;
+  std::uint64_t rows = 0;
+  std::uint64_t rounds = 0;  ///< Or steps, if it has none.
+  std::optional<Model> model;
+
+  void serialize(auto& archive) { archive(seconds, rows, rounds, model); }
+};
+
+/// What has passed between a node and one peer, both ways.
+struct LinkTraffic {
+  NodeId peer = 0;
+  std::uint64_t bytes = 0;
+
+  void serialize(auto& archive) { archive(peer, bytes); }
 };
 
 /// It reads on from "node 3 ".
@@ -64,19 +84,25 @@ struct NodeOutcome {
   std::vector<NodeId> in_contact;  ///< The peers that it could reach when it finished, ascending.
   std::vector<Absence> missed;     ///< The neighbours that it could not.
   bool has_left = false;           ///< It was told to leave, and the job went on.
+  std::vector<LinkTraffic> links;
+  RoundTrips round_trips;
 
   [[nodiscard]] bool is_lost() const { return reason == StopReason::failed || has_left; }
 
   void serialize(auto& archive) {
-    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed, has_left);
+    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed, has_left, links,
+            round_trips);
   }
 };
 
-using NodeReport = std::variant<NodeProgress, NodeRemark, NodeHalt, NodeOutcome>;
+using NodeReport = std::variant<NodeProgress, NodeRemark, NodeHalt, NodeOutcome, NodeSnapshot>;
 
-/// The others may be dropped if whoever reads them falls behind.
-inline bool is_vital(const NodeReport& report) {
-  return std::holds_alternative<NodeHalt>(report) || std::holds_alternative<NodeOutcome>(report);
+/// A report is dropped if this many are still waiting for whoever reads them.
+inline std::size_t longest_queue_for(const NodeReport& report) {
+  if (std::holds_alternative<NodeHalt>(report) || std::holds_alternative<NodeOutcome>(report)) {
+    return std::numeric_limits<std::size_t>::max();
+  }
+  return std::holds_alternative<NodeSnapshot>(report) ? 16 : 64;
 }
 
 }  // namespace hearsay::internal

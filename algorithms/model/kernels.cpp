@@ -26,6 +26,7 @@ constexpr size_t outputs_per_tile = 5;
 constexpr size_t tile_depth = HWY_MAX_BYTES >= 64 ? 4 : 2;
 // Rows whose gradients are summed in registers before memory is touched.
 constexpr size_t rows_per_sweep = 32;
+constexpr size_t sparse_rows_ahead = 4;
 
 template <class Tag, size_t Outputs, size_t Depth>
 using Tile = std::array<std::array<hn::Vec<Tag>, Depth>, Outputs>;
@@ -145,6 +146,7 @@ void accumulate(const DenseRows<Value>& rows, Batch batch, View<const float> slo
 template <size_t Outputs>
 void score(const SparseRows& rows, Batch batch, View<const float> weights, View<float> scores) {
   for (size_t i = 0; i < batch.size(); ++i) {
+    rows.prefetch(batch[std::min(i + sparse_rows_ahead, batch.size() - 1)]);
     std::array<float, Outputs> sums{};
     for (size_t at = rows.starts[batch[i]]; at < rows.starts[batch[i] + 1]; ++at) {
       for (size_t k = 0; k < Outputs; ++k) {

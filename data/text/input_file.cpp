@@ -78,6 +78,18 @@ std::optional<std::string_view> InputFile::read_line() {
   return line;
 }
 
+std::string_view InputFile::read_lines(std::size_t bytes) {
+  const std::size_t last_end = peek(bytes).rfind('\n');
+  if (last_end == std::string_view::npos) {
+    return read_line().value_or("");
+  }
+  const std::string_view lines = read(last_end + 1);
+  for (std::string_view rest = lines; !rest.empty(); take_line(rest)) {
+    ++line_number_;
+  }
+  return lines;
+}
+
 std::optional<std::string_view> InputFile::read_text_line() {
   auto line = read_line();
   if (line && line->find('\0') != std::string_view::npos) {

@@ -34,7 +34,10 @@ class InputFile {
   /// The next line, without its end. The view lasts until the next call.
   std::optional<std::string_view> read_line();
 
-  /// The same, but a line that is not UTF-8 is taken for Windows-1252.
+  /// About `bytes` of whole lines, or one longer line. Empty only at the end.
+  std::string_view read_lines(std::size_t bytes);
+
+  /// As read_line(), but a line that is not UTF-8 is taken for Windows-1252.
   std::optional<std::string_view> read_text_line();
 
   /// The first few whole lines, without consuming them.

@@ -18,6 +18,9 @@ Job job_to_run(const hearsay::Job& given, const hearsay::RunOptions& options) {
   }
   Job job = to_internal(given);
   skip_needless_checkpoints(job, options.out);
+  if (options.out.empty()) {
+    job.report.points = 0;
+  }
   return job;
 }
 

@@ -79,6 +79,8 @@ class Audit::Watched final : public Learner {
     return learner_->handle(change);
   }
 
+  Peeked handle(const Peek& peek) override { return learner_->handle(peek); }
+
   Finished handle(const Finish& finish) override {
     audit_.is_closed_ = true;
     return learner_->handle(finish);

@@ -32,7 +32,11 @@ class NodeGroup::House {
               JobCheckpoints(job, data_, options_.out),
               shares_cores(),
               [this](NodeId id, const NodeReport& report) { hear(id, report); },
-              options_.live} {
+              options_.live,
+              options_.is_launched,
+              options_.nodes.size() == 1 && !options_.live && !job.model.custom &&
+                  !job.algorithm.users_own,
+              [this](NodeId id) { return give_shard(id); }} {
     for (asio::ip::tcp::acceptor& listener : listeners_) {
       const auto port = listener.local_endpoint();
       options_.log({Level::info,
@@ -90,7 +94,7 @@ class NodeGroup::House {
     });
     const std::stop_callback on_leave(leave, [this] { tell_all(&Resident::leave); });
     while (!std::ranges::all_of(residents_, &Resident::has_ended)) {
-      io_.run_one();
+      residents_.front().serve(io_);
     }
     std::vector<NodeOutcome> outcomes;
     for (Resident& resident : residents_) {
@@ -102,6 +106,13 @@ class NodeGroup::House {
  private:
   [[nodiscard]] bool is_alone(const Job& job) const {
     return options_.live && job.network.hosts.empty();
+  }
+
+  /// A copy only if the rows are needed again: after a crash, or to score the launcher's models.
+  Dataset give_shard(NodeId id) {
+    return options_.is_launched || may_restart(home_.job.faults, id)
+               ? data_.shards[id]
+               : std::exchange(data_.shards[id], {});
   }
 
   void hear(NodeId id, const NodeReport& report) {

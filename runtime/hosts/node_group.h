@@ -29,6 +29,7 @@ class NodeGroup {
     std::function<void(NodeId, const NodeReport&)> on_report;
     Log log;                         ///< For what is about no one node.
     std::shared_ptr<LivePort> live;  ///< For a node that serves. Without network.hosts it is alone.
+    bool is_launched = false;        ///< Its nodes are watched, and data() keeps their rows.
   };
 
   /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive

@@ -45,12 +45,13 @@ void Resident::give_up_if_halted() {
 }
 
 void Resident::come_to_life(Origin origin) {
-  const Dataset& shard = home_.data.shards[id_];
+  Dataset shard = home_.give_shard ? home_.give_shard(id_) : home_.data.shards[id_];
   HostedNode::Options options{
       .setup = setup_of(home_.job, home_.data.network, id_),
       .policy = policy_of(home_.job),
       .origin = std::move(origin),
       .shares_core = home_.shares_core,
+      .owns_thread = home_.owns_thread,
       .pauses_itself = true,
       .write_checkpoint =
           [this](const Checkpoint& checkpoint) {
@@ -69,9 +70,10 @@ void Resident::come_to_life(Origin origin) {
           }};
   home_.board.update(id_, [&](NodeStatus& status) { status.rows = shard.size(); });
   options.setup.live = home_.live;
-  auto learner = make_learner(options.setup, shard);
-  node_ = std::make_unique<HostedNode>(std::move(options), home_.switchboard,
-                                       describe(shard, task_of(home_.job.model.loss)),
+  options.policy.watch = home_.is_watched ? watch_of(home_.job) : WatchPolicy{};
+  Schema own = describe(shard, task_of(home_.job.model.loss));
+  auto learner = make_learner(options.setup, std::move(shard));
+  node_ = std::make_unique<HostedNode>(std::move(options), home_.switchboard, std::move(own),
                                        std::move(learner));
 }
 

@@ -26,6 +26,10 @@ class Resident {
     bool shares_core = false;
     std::function<void(NodeId, const NodeReport&)> on_report;
     std::shared_ptr<LivePort> live;
+    bool is_watched = false;   ///< Someone gathers the nodes' snapshots.
+    bool owns_thread = false;  ///< See HostedNode::Options.
+    /// If it is set, it gives a node its rows in place of a copy of those in `data`.
+    std::function<Dataset(NodeId)> give_shard;
   };
 
   Resident(const Home& home, NodeId id);
@@ -35,6 +39,9 @@ class Resident {
 
   /// `resume_point` may be null.
   void start(std::shared_ptr<const Checkpoint> resume_point);
+
+  /// Takes the place of io.run_one().
+  void serve(asio::io_context& io) const { HostedNode::serve(io, node_); }
 
   void stop_job();
   void leave();
@@ -54,6 +61,7 @@ class Resident {
 
   void hear(const NodeProgress& progress);
   void hear(const NodeRemark& remark) const;
+  void hear(NodeSnapshot snapshot) const { home_.on_report(id_, std::move(snapshot)); }
   void hear(const NodeHalt& halt);
   void hear(NodeOutcome outcome);
 

@@ -176,7 +176,7 @@ std::vector<Fact> facts_of(const Job& job) {
   std::vector<Fact> facts = keys_that_are_set(job);
   std::erase_if(facts, [&](const Fact& fact) {
     const std::string_view table = std::string_view(fact.name).substr(0, fact.name.find('.'));
-    return is_among(table, "stop checkpoint simulate") || is_among(fact.name, incidental) ||
+    return is_among(table, "stop checkpoint simulate report") || is_among(fact.name, incidental) ||
            why_idle(job, fact.name);
   });
   if (const auto& custom = job.model.custom) {

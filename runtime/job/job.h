@@ -72,6 +72,13 @@ struct SimulateOptions {
   double jitter = 0.02;  ///< Each turn's time is off by up to this fraction, at random.
 };
 
+/// What the report's history of the objective is made from.
+struct ReportOptions {
+  std::size_t points = 48;
+  NodeId nodes = 16;
+  std::size_t rows = 1000;
+};
+
 /// Everything that a job file can say, in the same shape.
 struct Job {
   std::uint64_t seed = 1;
@@ -82,6 +89,7 @@ struct Job {
   StopOptions stop;
   CheckpointOptions checkpoint;
   SimulateOptions simulate;
+  ReportOptions report;
   FaultPlan faults;
 };
 

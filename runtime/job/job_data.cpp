@@ -11,6 +11,7 @@
 #include "actors/learner/registry.h"
 #include "data/data_file.h"
 #include "data/limits.h"
+#include "data/parallel.h"
 #include "hearsay/error.h"
 #include "hearsay/objective.h"
 #include "runtime/job/digest.h"
@@ -24,10 +25,9 @@ namespace hearsay::internal {
 namespace {
 
 std::vector<Dataset> split(const Dataset& all, const Job& job) {
-  std::vector<Dataset> shards;
-  for (const auto& rows : split_rows(all.labels, job.data.split, job.network.nodes, job.seed)) {
-    shards.push_back(all.select(rows));
-  }
+  const auto rows = split_rows(all.labels, job.data.split, job.network.nodes, job.seed);
+  std::vector<Dataset> shards(rows.size());
+  for_each_in_parallel(rows.size(), [&](std::size_t id) { shards[id] = all.select(rows[id]); });
   return shards;
 }
 

@@ -131,8 +131,7 @@ std::vector<Dataset> read_job_files(const Job& job, NodeRange nodes, bool needs_
   data.encoding = schema ? schema->encoding : data.encoding;
   const bool has_zero = std::ranges::any_of(files, has_index_zero);
   for (const DataFile& file : files) {
-    const bool counts_from_one =
-        file.reading.format == "LIBSVM" && !has_zero && file.as_written.width() > 0;
+    const bool counts_from_one = file.has_indices && !has_zero && file.as_written.width() > 0;
     data.width = std::max(data.width, file.as_written.width() - (counts_from_one ? 1 : 0));
   }
 

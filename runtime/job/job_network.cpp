@@ -96,4 +96,8 @@ NodePolicy policy_of(const Job& job) {
   return policy;
 }
 
+WatchPolicy watch_of(const Job& job) {
+  return {job.report.points > 0 ? job.report.nodes : 0, Time(2e-3), Time(1e-6)};
+}
+
 }  // namespace hearsay::internal

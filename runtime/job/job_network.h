@@ -20,4 +20,7 @@ NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeI
 
 NodePolicy policy_of(const Job& job);
 
+/// For real nodes, whose snapshots must cost them next to nothing.
+WatchPolicy watch_of(const Job& job);
+
 }  // namespace hearsay::internal

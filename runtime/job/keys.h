@@ -92,6 +92,9 @@ void for_each_key(JobType& job, Visit visit) {
   visit("simulate.row_us", job.simulate.row_us, Range{1e-3, 1e6});
   visit("simulate.link_us", job.simulate.link_us, Range{0, 1e6});
   visit("simulate.jitter", job.simulate.jitter, Range{0, 0.99});
+  visit("report.points", job.report.points, Range{0, 1000});
+  visit("report.nodes", job.report.nodes, Range{1, 1024});
+  visit("report.rows", job.report.rows, Range{1, limits::rows});
   visit("fault", job.faults);
 }
 

@@ -1,5 +1,6 @@
 #include "runtime/launch/assignment.h"
 
+#include <array>
 #include <istream>
 #include <ostream>
 
@@ -14,6 +15,19 @@
 // Both ends are this program, so Cereal's own archive will do. It streams, which spares the node a
 // second copy of its shard.
 namespace hearsay::internal {
+namespace {
+
+/// Not as a variant, so that the node can make room for the values first.
+template <class Stored>
+void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
+  std::size_t values = 0;
+  archive(values);
+  Stored& stored = rows.emplace<Stored>();
+  stored.reserve(values);
+  archive(stored);
+}
+
+}  // namespace
 
 Descriptor pack(const Assignment& assignment, const Dataset& shard) {
   const std::string action = "cannot hand a node its shard";
@@ -22,7 +36,8 @@ Descriptor pack(const Assignment& assignment, const Dataset& shard) {
   std::ostream stream(&buffer);
   cereal::BinaryOutputArchive archive(stream);
   try {
-    archive(assignment, shard);
+    archive(assignment, shard.labels, shard.encoding, shard.rows.index());
+    std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, shard.rows);
   } catch (const cereal::Exception&) {
     checked(-1, action);
   }
@@ -35,7 +50,11 @@ void unpack(Descriptor file, Assignment& assignment, Dataset& shard) {
   __gnu_cxx::stdio_filebuf<char> buffer(file.release(), std::ios::in);
   std::istream stream(&buffer);
   cereal::BinaryInputArchive archive(stream);
-  archive(assignment, shard);
+  std::size_t kind = 0;
+  archive(assignment, shard.labels, shard.encoding, kind);
+  static_assert(std::is_same_v<Rows, std::variant<SparseRows, ByteRows, FloatRows>>);
+  constexpr std::array loaders{load_rows<SparseRows>, load_rows<ByteRows>, load_rows<FloatRows>};
+  loaders.at(kind)(archive, shard.rows);
 }
 
 }  // namespace hearsay::internal

@@ -38,6 +38,8 @@ HostedNode::Options options_for(Assignment assignment) {
   if (assignment.checkpoint) {
     options.origin.checkpoint = std::make_shared<Checkpoint>(std::move(*assignment.checkpoint));
   }
+  options.policy.watch = watch_of(job);
+  options.owns_thread = true;
   options.shares_core = job.network.nodes > usable_cores();
   options.write_checkpoint = [store = assignment.checkpoints](const Checkpoint& checkpoint) {
     store.write(checkpoint, Durability::machine);
@@ -71,7 +73,7 @@ void run_node_process() {
   const auto report = [&](const NodeReport& news) {
     reported_outcome = reported_outcome || std::holds_alternative<NodeOutcome>(news);
     // A launcher that has stopped reading misses some progress, but never a halt or the outcome.
-    if (is_vital(news) || launcher->queued_frames() < net::Connection::most_queued_frames / 2) {
+    if (launcher->queued_frames() < longest_queue_for(news)) {
       launcher->send({{}, net::encode_shared(news)});
     }
   };
@@ -85,14 +87,15 @@ void run_node_process() {
   options.on_report = report;
   Schema own = describe(shard, task_of(options.setup.model.loss));
   auto learner = make_learner(options.setup, std::move(shard));
-  HostedNode node(std::move(options), switchboard, std::move(own), std::move(learner));
+  const auto node = std::make_unique<HostedNode>(std::move(options), switchboard, std::move(own),
+                                                 std::move(learner));
 
   asio::signal_set signals(io, SIGINT, SIGTERM);
-  signals.async_wait([&](std::error_code /*error*/, int /*number*/) { node.interrupt(); });
+  signals.async_wait([&](std::error_code /*error*/, int /*number*/) { node->interrupt(); });
   unblock_signals();
 
   while (!reported_outcome || launcher->queued_frames() > 0) {
-    io.run_one();
+    HostedNode::serve(io, node);
   }
 }
 

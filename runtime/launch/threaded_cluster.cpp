@@ -34,8 +34,9 @@ std::vector<NodeOutcome> run_threaded_cluster(const ClusterRun& cluster) {
     }
   };
   StatusBoard board({0, nodes});
-  const Resident::Home home{cluster.job,         cluster.data,           switchboard, board,
-                            cluster.checkpoints, nodes > usable_cores(), on_report};
+  const Resident::Home home{
+      cluster.job, cluster.data, switchboard, board, cluster.checkpoints, nodes > usable_cores(),
+      on_report,   nullptr,      true};
   std::deque<Resident> residents;
   for (NodeId id = 0; id < nodes; ++id) {
     residents.emplace_back(home, id).start(

@@ -43,6 +43,7 @@ OutputDirectory::OutputDirectory(const Place& place) : path_(place.path) {
   // These are written last, so their presence says that the other files belong with them.
   remove("summary.json");
   remove("report.html");
+  remove("report.json");
   remove_node_files("pid");  // Left by a launcher that was killed.
 }
 

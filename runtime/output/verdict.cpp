@@ -94,7 +94,8 @@ std::string verdict(const Summary& summary, const Job& job, const std::filesyste
   add_findings_text(summary, text);
   add_missing_data(summary, text);
   return out.empty() ? text
-                     : text + fmt::format("  model      {}\n", (out / "model.json").string());
+                     : text + fmt::format("  model      {}\n", (out / "model.json").string()) +
+                           fmt::format("  report     {}\n", (out / "report.html").string());
 }
 
 std::vector<std::string> doubts(const Summary& summary, const Job& job) {

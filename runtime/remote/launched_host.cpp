@@ -1,5 +1,6 @@
 #include "runtime/remote/launched_host.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include "hearsay/error.h"
@@ -31,22 +32,28 @@ class Either {
 
 NodeGroup::Options options_from(const Briefing& briefing, Tether& tether) {
   NodeGroup::Options options{briefing.nodes, briefing.credentials, briefing.out, briefing.resumes};
+  options.is_launched = true;
   if (briefing.metrics) {
     options.metrics = parse_metrics_address(*briefing.metrics);
   }
   options.on_report = [&tether](NodeId id, const NodeReport& report) {
-    tether.send(Report{id, report}, is_vital(report));
+    tether.send(Report{id, report}, longest_queue_for(report));
   };
   options.log.write = [&tether](const LogRecord& record) {
-    tether.send(Aside{record.level, record.text}, false);
+    tether.send_if_room(Aside{record.level, record.text});
   };
   return options;
 }
 
 /// The wire takes no infinity, and a model that has blown up must still be reported.
 Marks made_finite(Marks marks) {
+  const auto make_finite = [](double& number) { number = std::isfinite(number) ? number : 1e300; };
   for (double* number : {&marks.loss_sum, &marks.untrained_loss_sum, &marks.disagreement}) {
-    *number = std::isfinite(*number) ? *number : 1e300;
+    make_finite(*number);
+  }
+  for (MomentMarks& moment : marks.moments) {
+    make_finite(moment.disagreement);
+    std::ranges::for_each(moment.loss_sums, make_finite);
   }
   return marks;
 }
@@ -58,11 +65,11 @@ void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::sto
   NodeGroup group(job, options_from(briefing, tether));
   const JobData& data = group.data();
   if (!data.reading.empty()) {
-    tether.send(Aside{Level::info, "Read " + data.reading}, false);
+    tether.send_if_room(Aside{Level::info, "Read " + data.reading});
   }
   for (const std::string& warning : data.warnings) {
     if (std::ranges::count(idle_key_warnings(job), warning) == 0) {
-      tether.send(Aside{Level::warning, warning}, false);
+      tether.send_if_room(Aside{Level::warning, warning});
     }
   }
   tether.send(Ready{{data.shard_rows.begin() + briefing.nodes.first,
@@ -78,7 +85,8 @@ void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::sto
       Either(interrupt, tether.job_stopped()).token(), Either(leave, tether.is_cut()).token());
   tether.set_has_nodes(false);
   if (!leave.stop_requested()) {
-    tether.send(made_finite(mark(job, data, tether.await_model(), outcomes)));
+    const Examine examine = tether.await_examine();
+    tether.send(made_finite(mark(job, data, examine.model, outcomes, examine.moments)));
   } else {
     tether.send(Trouble{"it was told to leave"});
   }

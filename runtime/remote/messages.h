@@ -51,8 +51,9 @@ struct Briefing {
 
 struct Examine {
   Model model;
+  std::vector<Moment> moments;
 
-  void serialize(auto& archive) { archive(model); }
+  void serialize(auto& archive) { archive(model, moments); }
 };
 
 using Order = std::variant<Pulse, Briefing, Go, StopJob, Examine>;

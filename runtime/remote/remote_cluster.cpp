@@ -81,7 +81,10 @@ class RemoteCluster::Launcher {
   [[nodiscard]] const JobData& data() const { return data_; }
 
   Summary run(OutputDirectory& out) {
-    RunLog log(data_, out, run_options_);
+    // Every host is sent the models of the history, to score them on its own rows.
+    constexpr std::size_t most_weights_sent = std::size_t{1} << 23U;
+    RunLog log(data_, out, run_options_,
+               History(job_.report.points, most_weights_sent / hosts_.size()));
     events_ = log.events();
     for (const Report& report : std::exchange(early_reports_, {})) {
       hear(host_of(report.node), report);
@@ -93,10 +96,12 @@ class RemoteCluster::Launcher {
       return std::ranges::all_of(outcomes_,
                                  [](const auto& outcome) { return outcome.has_value(); });
     });
-    Summary summary =
-        summarise(job_, data_, take_outcomes(), log.latest(),
-                  [this](const Model& model, const auto& /*outcomes*/) { return examine(model); });
-    write_results(summary, job_, log.curves(), out);
+    Summary summary = summarise(
+        job_, data_, take_outcomes(), log.latest(), log.take_history(),
+        [this](const Model& model, const auto& /*outcomes*/, const std::vector<Moment>& moments) {
+          return examine({model, moments});
+        });
+    write_results(summary, job_, data_, out);
     dismiss();
     return summary;
   }
@@ -245,8 +250,8 @@ class RemoteCluster::Launcher {
     }
   }
 
-  Marks examine(const Model& model) {
-    tell_all(Examine{model});
+  Marks examine(Examine order) {
+    tell_all(std::move(order));
     run_until([this] { return all_past(Step::running); });
     return marks_;
   }

@@ -35,10 +35,10 @@ Tether::~Tether() {
   }
 }
 
-void Tether::send(const Dispatch& dispatch, bool is_vital) {
-  asio::post(io_, [this, is_vital, body = net::encode_shared(dispatch)] {
+void Tether::send(const Dispatch& dispatch, std::size_t longest_queue) {
+  asio::post(io_, [this, longest_queue, body = net::encode_shared(dispatch)] {
     // There is always room for the outcomes of all the nodes that a process may have.
-    if (is_vital || output_->queued_frames() < net::Connection::most_queued_frames / 4) {
+    if (output_->queued_frames() < longest_queue) {
       output_->send({{}, body});
     }
   });
@@ -65,7 +65,7 @@ asio::awaitable<void> Tether::listen() {
       } else if (std::holds_alternative<StopJob>(order)) {
         stop_job_.request_stop();
       } else if (auto* examine = std::get_if<Examine>(&order)) {
-        model_.set_value(std::move(examine->model));
+        examine_.set_value(std::move(*examine));
       }
     }
   } catch (const std::exception&) {
@@ -75,7 +75,7 @@ asio::awaitable<void> Tether::listen() {
 
 asio::awaitable<void> Tether::pulse() {
   for (; silence_.count() < longest_silence_; silence_ += pulse_interval) {
-    send(Pulse{}, false);
+    send_if_room(Pulse{});
     co_await net::pause(pulse_interval);
   }
   cut();

@@ -27,12 +27,15 @@ class Tether {
   /// Each of these waits for that order, and may be called once.
   Briefing await_briefing() { return briefing_.get_future().get(); }
   void await_go() { go_.get_future().get(); }
-  Model await_model() { return model_.get_future().get(); }
+  Examine await_examine() { return examine_.get_future().get(); }
 
   /// Waits for the launcher to hang up, and so for the end of the process.
   void await_end() { thread_.join(); }
 
-  void send(const Dispatch& dispatch, bool is_vital = true);
+  /// It is dropped if `longest_queue` others are waiting.
+  void send(const Dispatch& dispatch,
+            std::size_t longest_queue = std::numeric_limits<std::size_t>::max());
+  void send_if_room(const Dispatch& dispatch) { send(dispatch, longest_queue_for(NodeRemark{})); }
 
   void allow_silence(Time time) { longest_silence_ = time.count(); }
   void set_has_nodes(bool has_nodes);
@@ -50,7 +53,7 @@ class Tether {
   std::shared_ptr<net::Connection> output_;
   std::promise<Briefing> briefing_;
   std::promise<void> go_;
-  std::promise<Model> model_;
+  std::promise<Examine> examine_;
   std::stop_source stop_job_;
   std::stop_source cut_;
   std::atomic<double> longest_silence_ = 60;

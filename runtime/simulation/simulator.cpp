@@ -30,6 +30,9 @@ Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
       nodes_(shards.size()),
       agenda_(hop_) {
   policy_.timeout += 4 * hop_;
+  if (hooks_.watches) {
+    policy_.watch = {watch_of(job).nodes, hop_ + job.simulate.row_us * microsecond};
+  }
   hooks_.resume_points.resize(nodes_.size());
   for (NodeId id = 0; id < nodes_.size(); ++id) {
     start(id, {std::move(hooks_.resume_points[id])});

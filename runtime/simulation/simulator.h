@@ -23,6 +23,7 @@ struct SimulatorHooks {
   std::function<void(NodeId, const Checkpoint&)> write_checkpoint = [](NodeId, const Checkpoint&) {
   };
   std::vector<std::shared_ptr<const Checkpoint>> resume_points;  ///< By node; may be empty.
+  bool watches = false;  ///< Nodes take the snapshots that the job's report asks for.
 };
 
 /// Hosts the same NodeLogic and Learner as a real node does, for every node, on one thread and in

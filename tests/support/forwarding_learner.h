@@ -18,6 +18,7 @@ class ForwardingLearner : public Learner {
   Saved handle(const Save& save) override { return real_->handle(save); }
   Regrouped handle(const Regroup& regroup) override { return real_->handle(regroup); }
   PeerNoted handle(const PeerChanged& change) override { return real_->handle(change); }
+  Peeked handle(const Peek& peek) override { return real_->handle(peek); }
   Finished handle(const Finish& finish) override { return real_->handle(finish); }
 
  private:

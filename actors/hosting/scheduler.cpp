@@ -1,0 +1,107 @@
+#include "actors/hosting/scheduler.h"
+
+#include <utility>
+
+namespace hearsay::internal {
+namespace {
+
+// One is left for the protocol while the learner computes.
+constexpr std::size_t pool_threads = 2;
+
+caf::resumable* take_first(std::deque<caf::resumable*>& jobs) {
+  caf::resumable* job = jobs.front();
+  jobs.pop_front();
+  return job;
+}
+
+}  // namespace
+
+Scheduler::Scheduler(caf::actor_system& system, std::function<void()> wake_home)
+    : abstract_coordinator(system), unit_(&system), wake_home_(std::move(wake_home)) {}
+
+bool Scheduler::run_next() {
+  std::unique_lock lock(mutex_);
+  if (for_home_.empty()) {
+    return false;
+  }
+  caf::resumable* job = take_first(for_home_);
+  if (const auto* labourer = dynamic_cast<const Labourer*>(job);
+      labourer != nullptr && labourer->may_run_long()) {
+    for_pool_.push_back(job);
+    lock.unlock();
+    pool_has_news_.notify_one();
+  } else {
+    lock.unlock();
+    run(job);
+  }
+  return true;
+}
+
+void Scheduler::leave_home() {
+  const std::lock_guard lock(mutex_);
+  wake_home_ = nullptr;
+  while (!for_home_.empty()) {
+    for_pool_.push_back(take_first(for_home_));
+  }
+  pool_has_news_.notify_all();
+}
+
+void Scheduler::enqueue(caf::resumable* job) {
+  const std::lock_guard lock(mutex_);
+  if (!wake_home_) {
+    for_pool_.push_back(job);
+    pool_has_news_.notify_one();
+    return;
+  }
+  for_home_.push_back(job);
+  if (std::this_thread::get_id() != home_) {
+    wake_home_();
+  }
+}
+
+void Scheduler::start() {
+  while (pool_.size() < pool_threads) {
+    pool_.emplace_back([this] { serve_pool(); });
+  }
+  clock_thread_ = std::thread([this] { clock_.run_dispatch_loop(); });
+  abstract_coordinator::start();
+}
+
+void Scheduler::stop() {
+  leave_home();
+  stop_actors();
+  clock_.cancel_dispatch_loop();
+  clock_thread_.join();
+  {
+    const std::lock_guard lock(mutex_);
+    is_stopping_ = true;
+  }
+  pool_has_news_.notify_all();
+  for (std::thread& thread : pool_) {
+    thread.join();
+  }
+}
+
+void Scheduler::run(caf::resumable* job) {
+  if (job->resume(&unit_, max_throughput()) == caf::resumable::resume_later) {
+    enqueue(job);
+  } else {
+    intrusive_ptr_release(job);
+  }
+}
+
+void Scheduler::serve_pool() {
+  std::unique_lock lock(mutex_);
+  for (;;) {
+    pool_has_news_.wait(lock, [this] { return !for_pool_.empty() || is_stopping_; });
+    if (for_pool_.empty()) {
+      return;
+    }
+    caf::resumable* job = take_first(for_pool_);
+    lock.unlock();
+    run(job);
+    lock.lock();
+  }
+}
+
+}  // namespace hearsay::internal

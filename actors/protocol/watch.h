@@ -1,0 +1,62 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstdint>
+
+#include "actors/protocol/reports.h"
+
+namespace hearsay::internal {
+
+/// Whose models are shown while they train, and how soon.
+struct WatchPolicy {
+  /// What whoever keeps the snapshots may spend on them. A large model is watched on fewer nodes.
+  static constexpr std::size_t most_weights_kept = std::size_t{1} << 25U;
+  static constexpr std::size_t fewest_moments_kept = 8;
+
+  NodeId nodes = 0;  ///< Evenly spaced, from node 0.
+  Time shortest_interval{};
+  Time interval_per_weight{};
+
+  [[nodiscard]] bool watches(NodeId id, NodeId all, std::size_t weights) const {
+    const auto watched =
+        std::min<std::size_t>(nodes, most_weights_kept / fewest_moments_kept / weights);
+    return id * watched % all < watched;
+  }
+};
+
+/// The moments at which a node takes a snapshot: whole numbers of an interval that have at most
+/// five significant bits. They are the same on every node, and grow sparser as the job goes on.
+class Watch {
+ public:
+  Watch() = default;
+  Watch(const WatchPolicy& policy, std::size_t weights)
+      : interval_(std::max(policy.shortest_interval,
+                           static_cast<double>(weights) * policy.interval_per_weight)) {}
+
+  /// Call when the time that time_to_next() gave has passed. Moments may have been missed.
+  std::uint64_t reach(double seconds) {
+    const auto passed = static_cast<std::uint64_t>(std::min(Time(seconds) / interval_, 1e18));
+    const std::uint64_t moment = std::max(next_, passed - passed % spacing_at(passed));
+    next_ = moment + spacing_at(moment);
+    return moment;
+  }
+
+  [[nodiscard]] double seconds_at(std::uint64_t moment) const {
+    return static_cast<double>(moment) * interval_.count();
+  }
+
+  [[nodiscard]] Time time_to_next(double seconds) const {
+    return Time(seconds_at(next_) - seconds);
+  }
+
+ private:
+  static std::uint64_t spacing_at(std::uint64_t moment) {
+    return std::bit_floor(std::max<std::uint64_t>(moment / 16, 1));
+  }
+
+  Time interval_{1};
+  std::uint64_t next_ = 0;
+};
+
+}  // namespace hearsay::internal

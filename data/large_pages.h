@@ -1,0 +1,31 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <memory>
+#include <vector>
+
+#include <sys/mman.h>
+
+namespace hearsay::internal {
+
+/// Makes room for `count` items, in large pages where the system grants them. Filling a shard then
+/// takes few page faults, and reading its rows at random few address translations.
+template <class Item>
+void reserve_in_large_pages(std::vector<Item>& items, std::size_t count) {
+  constexpr std::size_t page_bytes = std::size_t{2} << 20U;
+  if (count <= items.capacity()) {
+    return;
+  }
+  std::vector<Item> roomy;
+  roomy.reserve(std::max(count, 2 * items.capacity()));
+  void* start = roomy.data();
+  std::size_t bytes = roomy.capacity() * sizeof(Item);
+  if (std::align(page_bytes, page_bytes, start, bytes) != nullptr) {
+    madvise(start, bytes - bytes % page_bytes, MADV_HUGEPAGE);
+  }
+  roomy.insert(roomy.end(), items.begin(), items.end());
+  items.swap(roomy);
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "data/data_file.h"
+#include "data/spellings.h"
+
+namespace hearsay::internal {
+
+/// Removes and returns the next word; an empty one at the end of the line.
+std::string_view take_word(std::string_view& rest);
+
+/// Gathers rows from lines of LIBSVM. Every failure is an InputError with the line and column.
+class LibsvmParser {
+ public:
+  LibsvmParser(std::filesystem::path path, Labels labels)
+      : path_(std::move(path)), labels_wanted_(labels) {}
+
+  void parse_lines(std::string_view lines, std::size_t first_line_number);
+
+  /// Adds what another parser made of the next lines. False if those rows cannot follow these;
+  /// parsing their lines here then says why.
+  bool absorb(const LibsvmParser& next);
+
+  /// Makes room for so many times the values that it has.
+  void expect_growth(double factor);
+
+  DataFile finish() &&;
+
+ private:
+  void parse_line();
+  bool parse_label(std::string_view word);
+  void take_plain_features(std::string_view& rest);
+  void parse_feature(std::string_view word);
+  [[nodiscard]] double parse_number(std::string_view word, std::string_view role) const;
+  void refuse_repeated_index();
+  [[nodiscard]] std::string_view second_mention_of(FeatureIndex feature) const;
+
+  template <class Error = InputError>
+  [[noreturn]] void fail(std::string_view where, std::string_view cause) const;
+
+  std::filesystem::path path_;
+  Labels labels_wanted_;
+  std::string_view line_;
+  std::size_t line_number_ = 0;
+  SparseRows rows_;
+  std::vector<double> labels_;
+  Spellings spellings_;
+  std::optional<std::size_t> first_line_with_index_zero_;
+  std::vector<FeatureIndex> sorted_;
+};
+
+}  // namespace hearsay::internal

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <algorithm>
+#include <atomic>
+#include <cstddef>
+#include <future>
+#include <thread>
+#include <vector>
+
+namespace hearsay::internal {
+
+inline std::size_t parallel_workers() {
+  static const std::size_t workers = std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
+  return workers;
+}
+
+/// Calls work(index) for each index below `count`, on this thread and others. Passes on one of the
+/// exceptions, if there are any.
+void for_each_in_parallel(std::size_t count, auto work) {
+  std::atomic<std::size_t> next = 0;
+  const auto take_part = [&] {
+    for (std::size_t index = next++; index < count; index = next++) {
+      work(index);
+    }
+  };
+  std::vector<std::future<void>> helpers;
+  while (helpers.size() + 1 < std::min(count, parallel_workers())) {
+    helpers.push_back(std::async(std::launch::async, take_part));
+  }
+  take_part();
+  for (std::future<void>& helper : helpers) {
+    helper.get();
+  }
+}
+
+}  // namespace hearsay::internal

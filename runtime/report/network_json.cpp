@@ -1,0 +1,100 @@
+#include "runtime/report/network_json.h"
+
+#include <algorithm>
+#include <map>
+#include <utility>
+
+namespace hearsay::internal {
+namespace {
+
+constexpr std::size_t most_drawn_singly = 256;
+constexpr std::size_t most_groups_drawn = 50;
+constexpr std::size_t most_links_drawn = 1500;
+
+using Ends = std::pair<NodeId, NodeId>;
+
+std::string_view state_of(NodeId id, const Summary& summary) {
+  const NodeSummary& node = summary.nodes[id];
+  if (!node.why_lost.empty()) {
+    return "lost";
+  }
+  return std::ranges::binary_search(summary.cut_off_nodes, id) ? "cut off" : name_of(node.status);
+}
+
+std::string note_on(const NodeSummary& node) {
+  if (!node.why_lost.empty()) {
+    return fmt::format("at {:.2f} s: {}", node.progress.seconds, node.why_lost);
+  }
+  return node.cause.empty() && node.test ? "test " + describe(*node.test) : node.cause;
+}
+
+/// It has the state of its first node that did not end as the job did.
+Json group_json(NodeId first, NodeId end, const Summary& summary) {
+  std::uint64_t rows = 0;
+  std::uint64_t bytes = 0;
+  std::vector<NodeId> unusual;
+  for (NodeId id = first; id < end; ++id) {
+    rows += summary.nodes[id].progress.work.rows;
+    bytes += summary.nodes[id].progress.sent.bytes;
+    if (state_of(id, summary) != name_of(summary.status)) {
+      unusual.push_back(id);
+    }
+  }
+  const std::string note = end - first == 1  ? note_on(summary.nodes[first])
+                           : unusual.empty() ? ""
+                                             : name_nodes(unusual);
+  return {{"first", first},
+          {"nodes", end - first},
+          {"state", state_of(unusual.empty() ? first : unusual.front(), summary)},
+          {"rows", rows},
+          {"bytes_sent", bytes},
+          {"note", note}};
+}
+
+/// Both ends count a link's bytes, but one that was lost or restarted has missed some.
+std::map<Ends, std::uint64_t> bytes_by_link(const Summary& summary, const Graph& graph) {
+  std::map<Ends, std::uint64_t> bytes;
+  for (const Edge edge : graph.edges()) {
+    bytes[{edge.from, edge.to}] = 0;
+  }
+  for (NodeId id = 0; id < summary.nodes.size(); ++id) {
+    for (const LinkTraffic& link : summary.nodes[id].links) {
+      if (link.peer < summary.nodes.size()) {
+        std::uint64_t& known = bytes[std::minmax(id, link.peer)];
+        known = std::max(known, link.bytes);
+      }
+    }
+  }
+  return bytes;
+}
+
+}  // namespace
+
+Json network_json(const Summary& summary, const Graph& graph) {
+  const auto nodes = static_cast<NodeId>(summary.nodes.size());
+  const auto size =
+      static_cast<NodeId>(nodes <= most_drawn_singly ? 1 : 1 + (nodes - 1) / most_groups_drawn);
+  Json groups = Json::array();
+  for (NodeId first = 0; first < nodes; first += size) {
+    groups.push_back(group_json(first, std::min(first + size, nodes), summary));
+  }
+
+  std::map<Ends, std::uint64_t> between_groups;
+  for (const auto& [ends, bytes] : bytes_by_link(summary, graph)) {
+    if (ends.first / size != ends.second / size) {
+      between_groups[{ends.first / size, ends.second / size}] += bytes;
+    }
+  }
+  std::vector<std::array<std::uint64_t, 3>> links;
+  links.reserve(between_groups.size());
+  for (const auto& [ends, bytes] : between_groups) {
+    links.push_back({ends.first, ends.second, bytes});
+  }
+  std::ranges::stable_sort(links, std::greater{}, [](const auto& link) { return link[2]; });
+  links.resize(std::min(links.size(), most_links_drawn));
+  return {{"groups", groups},
+          {"links", links},
+          {"links_left_out", between_groups.size() - links.size()}};
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "runtime/output/json_file.h"
+#include "runtime/summary.h"
+
+namespace hearsay::internal {
+
+/// The "groups" and "links" of report.json. A group is one node, or a run of them in a network that
+/// is too large to draw.
+Json network_json(const Summary& summary, const Graph& graph);
+
+}  // namespace hearsay::internal

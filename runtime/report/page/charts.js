@@ -1,0 +1,181 @@
+// The plots, drawn by Chart.js.
+/* global Chart, element, figure, formats */
+/* exported colourOf, historyFigures, delayFigures */
+"use strict";
+
+Chart.defaults.animation = false;
+Chart.defaults.maintainAspectRatio = false;
+Chart.defaults.plugins.legend.labels.boxWidth = 14;
+Chart.defaults.plugins.legend.labels.boxHeight = 1;
+
+// The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
+const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
+  "#7a4fbf", "#8c6d31", "#7f7f7f", "#a3b300", "#b2002d"];
+const colourOf = (index) => palette[index % palette.length];
+
+const horizontals = {
+  seconds: { name: "time", format: formats.seconds },
+  rows: { name: "rows processed", format: formats.count },
+  rounds: { name: "rounds", format: formats.count },
+};
+
+/** Shades each fault's span. One that lasts the whole run would only tint the whole plot. */
+function faultShading(faults) {
+  return {
+    id: "faults",
+    beforeDatasetsDraw({ ctx, chartArea: area, scales }) {
+      const place = (seconds) => seconds <= scales.x.min
+        ? area.left : Math.min(scales.x.getPixelForValue(seconds), area.right);
+      let labels = 0;
+      ctx.save();
+      ctx.font = "11px system-ui, sans-serif";
+      for (const fault of faults) {
+        const left = place(fault.from);
+        const right = fault.until === null ? area.right : place(fault.until);
+        if (left < area.right && (left > area.left || right < area.right)) {
+          ctx.fillStyle = "rgba(213, 94, 0, 0.12)";
+          ctx.fillRect(left, area.top, Math.max(right - left, 2), area.height);
+          if (labels < 5) {
+            const start = Math.min(left + 3, area.right - ctx.measureText(fault.text).width);
+            ctx.fillStyle = "#8a3d00";
+            ctx.fillText(fault.text, start, area.top + area.height / 3 + 14 * labels++);
+          }
+        }
+      }
+      ctx.restore();
+    },
+  };
+}
+
+function axis(format, isLogarithmic, title) {
+  const scale = {
+    type: isLogarithmic ? "logarithmic" : "linear",
+    title: { display: Boolean(title), text: title },
+    ticks: { callback: (value) => format(value), maxRotation: 0, maxTicksLimit: 8 },
+    grid: { color: "#eceff3" },
+  };
+  if (isLogarithmic) {
+    scale.afterBuildTicks = (built) => {
+      const leadsWith = (digits) =>
+        built.ticks.filter((tick) => digits.includes(tick.value.toExponential(2).slice(0, 4)));
+      const choices = [leadsWith(["1.00"]), leadsWith(["1.00", "2.00", "5.00"])];
+      built.ticks = choices.find((ticks) => ticks.length >= 3) || built.ticks;
+    };
+  }
+  return scale;
+}
+
+/** The canvas must be in the page before it is drawn, to have a size. */
+function plot(caption, config) {
+  const canvas = element("canvas", { role: "img", "aria-label": caption });
+  queueMicrotask(() => new Chart(canvas, config));
+  return figure(caption, element("div", { class: "plot" }, canvas));
+}
+
+function tooltip(formatX, formatY) {
+  const label = ({ dataset, raw }) => `${dataset.label}: ${formatY(raw.y)} at ${formatX(raw.x)}`;
+  return { callbacks: { label, title: () => "" } };
+}
+
+/** `measure` has a name, a format, and for each of its lines a label and a way to read a moment. */
+function historyPlot(runs, measure, along, view) {
+  const lines = runs.length === 1 ? measure.lines : measure.lines.slice(0, 1);
+  const isShown = ({ x, y }) =>
+    Number.isFinite(y) && (!view.logarithmicX || x > 0) && (!measure.isLogarithmic || y > 0);
+  const datasets = runs.flatMap((run, index) => lines.map((line, order) => ({
+    label: runs.length === 1 ? line.label : run.label,
+    data: run.report.history.map((at) => ({ x: at[along], y: line.read(at) })).filter(isShown),
+    borderColor: colourOf(index),
+    backgroundColor: colourOf(index),
+    borderWidth: order === 0 ? 2 : 1,
+    borderDash: order === 0 ? [] : [4, 3],
+    pointRadius: run.report.history.length < 8 ? 3 : 0,
+    showLine: true,
+  }))).filter((dataset) => dataset.data.length > 0);
+  if (datasets.length === 0) {
+    return null;
+  }
+  const { name, format } = horizontals[along];
+  const isVirtual = along === "seconds" && runs.every((run) => run.report.simulated);
+  const faults = new Map(runs.flatMap((run) => run.report.faults)
+    .map((fault) => [JSON.stringify(fault), fault]));
+  return plot(`${measure.name} against ${name}`, {
+    type: "scatter",
+    data: { datasets },
+    plugins: along === "seconds" ? [faultShading([...faults.values()])] : [],
+    options: {
+      interaction: { mode: "nearest", intersect: false },
+      scales: {
+        x: { ...axis(format, view.logarithmicX, isVirtual ? "virtual time" : name), bounds: "data" },
+        y: axis(measure.format, measure.isLogarithmic),
+      },
+      plugins: {
+        legend: { display: runs.length === 1 && lines.length > 1 },
+        tooltip: tooltip(format, measure.format),
+      },
+    },
+  });
+}
+
+/** `view` says what the second column is drawn against, and which axes are logarithmic. */
+function historyFigures(runs, view) {
+  const moments = runs.flatMap((run) => run.report.history);
+  const best = view.aboveBest ? Math.min(...moments.map((at) => at.objective)) : 0;
+  const precise = (value) => formats.digits(value, 5);
+  const objective = {
+    name: view.aboveBest ? "Objective above the lowest seen" : "Objective",
+    format: precise,
+    isLogarithmic: view.aboveBest,
+    lines: [{ label: "mean model", read: (at) => at.objective - best },
+      { label: "worst node", read: (at) => at.worst_objective - best }],
+  };
+  const score = (key, name, format) =>
+    ({ name, format, lines: [{ label: name, read: (at) => at.test ? at.test[key] : null }] });
+  const disagreement = {
+    name: "Disagreement between nodes",
+    format: formats.percent,
+    isLogarithmic: true,
+    lines: [{ label: "furthest node from the mean", read: (at) => at.disagreement }],
+  };
+  const measures = [objective, score("accuracy", "Test accuracy", formats.percent),
+    score("rmse", "Test RMSE", precise), disagreement];
+  return measures.flatMap((measure) =>
+    ["seconds", view.work].map((along) => historyPlot(runs, measure, along, view)));
+}
+
+/** `bins` gives a run's pairs of a value and a count. */
+function distribution(runs, caption, bins, horizontal) {
+  const datasets = runs.map((run, index) => {
+    const total = bins(run).reduce((sum, [, count]) => sum + count, 0);
+    return {
+      label: run.label,
+      data: bins(run).map(([x, count]) => ({ x, y: count / total })),
+      backgroundColor: colourOf(index),
+      maxBarThickness: 18,
+    };
+  }).filter((dataset) => dataset.data.length > 0);
+  return datasets.length === 0 ? null : plot(caption, {
+    type: "bar",
+    data: { datasets },
+    options: {
+      scales: { x: { ...horizontal, grid: { offset: false } }, y: axis(formats.percent, false) },
+      plugins: { legend: { display: false }, tooltip: tooltip(horizontal.ticks.callback, formats.percent) },
+    },
+  });
+}
+
+function delayFigures(runs) {
+  // Time is drawn as its logarithm on a linear axis, where the bins are of one width.
+  const trips = (run) => run.report.round_trips.map(([from, count]) => [Math.log10(from) + 0.125, count]);
+  const decades = runs.flatMap(trips).map(([decade]) => decade);
+  const time = axis((decade) => formats.seconds(Number((10 ** decade).toPrecision(2))), false, "there and back");
+  Object.assign(time, { offset: false, min: Math.floor(Math.min(...decades)), max: Math.ceil(Math.max(...decades)) });
+  time.ticks.stepSize = 1;
+  const age = axis(formats.count, false, "updates since the gradient's point");
+  age.ticks.precision = 0;
+  age.beginAtZero = true;
+  return [
+    distribution(runs, "Share of messages by round-trip time", trips, time),
+    distribution(runs, "Share of gradients by delay", (run) => run.report.gradient_delays, age),
+  ];
+}

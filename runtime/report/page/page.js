@@ -1,0 +1,112 @@
+// Lays the page out: the result first, then how it came about.
+/* global colourOf, delayFigures, element, formats, historyFigures, networkFigures, swatch, table */
+"use strict";
+
+/** Pairs of a name and a value. */
+function resultsOf(report) {
+  const test = report.test || {};
+  const scores = [
+    ["Objective", report.objective, (value) => formats.digits(value, 6)],
+    ["Test accuracy", test.accuracy, formats.percent],
+    ["Test RMSE", test.rmse, (value) => formats.digits(value, 5)],
+  ];
+  return new Map([
+    ...scores.filter(([, value]) => Number.isFinite(value)).map(([name, value, format]) => [name, format(value)]),
+    [report.simulated ? "Virtual time" : "Training time", formats.seconds(report.seconds)],
+    ["Epochs", formats.digits(report.epochs)],
+    ["Sent", formats.bytes(report.bytes_sent)],
+  ]);
+}
+
+const endOf = (report) =>
+  report.status + (report.lost_nodes > 0 ? `, with ${formats.plural(report.lost_nodes, "node")} lost` : "");
+
+function doubtsOf({ report }, prefix) {
+  const failure = report.objective === null ? [`no model was written: ${report.cause}`] : [];
+  return [...failure, ...report.doubts].map((doubt) => element("p", { class: "doubt" }, prefix + doubt));
+}
+
+function resultOfOne(run) {
+  const { report } = run;
+  return [
+    element("h1", {}, `${report.algorithm} on ${formats.plural(report.nodes, "node")}: ${endOf(report)}`),
+    element("dl", { class: "results" }, [...resultsOf(report)].map(([name, value]) =>
+      element("div", {}, element("dt", {}, name), element("dd", {}, value)))),
+    ...doubtsOf(run, "Warning: "),
+  ];
+}
+
+function resultOfMany(runs) {
+  const results = runs.map((run) => resultsOf(run.report));
+  const names = [...new Set(results.flatMap((result) => [...result.keys()]))];
+  return [
+    element("h1", {}, `${runs.length} runs compared`),
+    table(["Run", "Algorithm", "Nodes", ...names, "End"], runs.map(({ name, report }, index) => [
+      swatch(colourOf(index), name), report.algorithm, String(report.nodes),
+      ...names.map((column) => results[index].get(column) || ""), endOf(report)])),
+    ...runs.flatMap((run) => doubtsOf(run, `${run.name}: `)),
+  ];
+}
+
+function legendOf(runs) {
+  return runs.length === 1 ? null : element("p", { class: "legend aside" },
+    runs.map((run, index) => swatch(colourOf(index), run.label)));
+}
+
+function faultsOf(runs) {
+  const span = ({ from, until }) => until === null
+    ? (from > 0 ? `from ${formats.seconds(from)}` : "throughout")
+    : `from ${formats.seconds(from)} to ${formats.seconds(until)}`;
+  return runs.filter((run) => run.report.faults.length > 0).map(({ name, report }) =>
+    element("p", { class: "aside" }, runs.length === 1 ? "Faults: " : `Faults of ${name}: `,
+      report.faults.map((fault) => `${fault.text} ${span(fault)}`).join("; "), "."));
+}
+
+function learningOf(runs) {
+  if (runs.every((run) => run.report.history.length === 0)) {
+    return element("p", { class: "aside" },
+      "There is no history: the job has no model, its model is too large to watch, or report.points is 0.");
+  }
+  const figures = element("div", { class: "figures" });
+  const boxes = ["Objective above the lowest seen", "Logarithmic time and rows", "Rounds in place of rows"]
+    .map((text) => element("label", {}, element("input", { type: "checkbox" }), ` ${text}`));
+  const draw = () => {
+    const [aboveBest, logarithmicX, inRounds] = boxes.map((box) => box.control.checked);
+    const view = { aboveBest, logarithmicX, work: inRounds ? "rounds" : "rows" };
+    figures.querySelectorAll("canvas").forEach((canvas) => window.Chart.getChart(canvas).destroy());
+    figures.replaceChildren(...historyFigures(runs, view).filter(Boolean));
+  };
+  const controls = element("p", { class: "controls aside" }, boxes);
+  controls.addEventListener("change", draw);
+  draw();
+  return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs));
+}
+
+function delaysOf(runs) {
+  const figures = delayFigures(runs).filter(Boolean);
+  return figures.length === 0
+    ? element("p", { class: "aside" }, "No messages went both ways.")
+    : element("div", {}, legendOf(runs), element("div", { class: "figures" }, figures));
+}
+
+/** For several runs, each one's part is folded away under its name. */
+function forEachRun(runs, show) {
+  return runs.length === 1 ? [show(runs[0].report)] : runs.map((run) =>
+    element("details", {}, element("summary", {}, run.label), show(run.report)));
+}
+
+function showRuns(runs) {
+  for (const run of runs) {
+    run.label = runs.length === 1 ? run.report.algorithm : `${run.name} (${run.report.algorithm})`;
+  }
+  const section = (heading, ...content) => element("section", {}, element("h2", {}, heading), ...content);
+  document.querySelector("main").append(
+    ...(runs.length === 1 ? resultOfOne(runs[0]) : resultOfMany(runs)),
+    section("Learning", learningOf(runs)),
+    section("Network", forEachRun(runs, (report) => element("div", { class: "figures" }, networkFigures(report)))),
+    section("Delays", delaysOf(runs)),
+    section("Job as resolved", forEachRun(runs, (report) => element("pre", {}, report.job))));
+  document.title = `Hearsay: ${document.querySelector("h1").textContent}`;
+}
+
+showRuns(JSON.parse(document.getElementById("runs").textContent));

@@ -1,0 +1,189 @@
+#include "runtime/report/report_file.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/job/names.h"
+#include "runtime/output/json_file.h"
+#include "runtime/output/verdict.h"
+#include "runtime/report/network_json.h"
+
+namespace hearsay::internal {
+namespace {
+
+constexpr int report_format = 1;
+constexpr std::size_t largest_report = std::size_t{16} << 20U;
+
+/// What each field must be. A list's first item stands for all, and a null for anything.
+constexpr std::string_view report_shape = R"({
+  "status": "", "cause": "", "algorithm": "", "nodes": 0, "lost_nodes": 0, "simulated": false,
+  "seconds": 0, "epochs": 0, "bytes_sent": 0, "objective": null, "test": null, "doubts": [""],
+  "history": [{"seconds": 0, "rows": 0, "rounds": 0, "objective": 0, "worst_objective": 0,
+               "test": null, "disagreement": 0}],
+  "faults": [{"text": "", "from": 0, "until": null}],
+  "groups": [{"first": 0, "nodes": 0, "state": "", "rows": 0, "bytes_sent": 0, "note": ""}],
+  "links": [[0]], "links_left_out": 0, "round_trips": [[0]], "gradient_delays": [[0]], "job": ""
+})";
+
+void check_shape(const Json& value, const Json& shape, const std::string& where) {
+  const bool fits = shape.is_number() ? value.is_number() : value.type() == shape.type();
+  if (!fits && !shape.is_null()) {
+    throw InputError(
+        fmt::format("not a report file: \"{}\" is missing or no {}", where, shape.type_name()));
+  }
+  if (shape.is_array()) {
+    for (const Json& item : value) {
+      check_shape(item, shape.front(), where);
+    }
+  } else if (shape.is_object()) {
+    for (const auto& field : shape.items()) {
+      check_shape(value.value(field.key(), Json()), field.value(),
+                  where + (where.empty() ? "" : ".") + field.key());
+    }
+  }
+}
+
+Json test_json(const std::optional<Score>& score) {
+  if (!score) {
+    return nullptr;
+  }
+  return {
+      {"loss", score->mean_loss},
+      {score->accuracy ? "accuracy" : "rmse", score->accuracy.value_or(score->rmse.value_or(0))}};
+}
+
+Json history_json(const std::vector<Milestone>& course) {
+  Json list = Json::array();
+  for (const Milestone& at : course) {
+    if (std::isfinite(at.objective + at.worst_objective + at.disagreement)) {
+      list.push_back({{"seconds", at.seconds},
+                      {"rows", std::round(at.rows)},
+                      {"rounds", at.rounds},
+                      {"objective", at.objective},
+                      {"worst_objective", at.worst_objective},
+                      {"test", test_json(at.test)},
+                      {"disagreement", at.disagreement}});
+    }
+  }
+  return list;
+}
+
+std::string strength_of(const Fault& fault) {
+  switch (fault.kind) {
+    case FaultKind::drop:
+    case FaultKind::duplicate:
+      return fmt::format(" {:g}%", 100 * fault.probability);
+    case FaultKind::delay:
+      return fmt::format(" {:g} ± {:g} ms", fault.ms, fault.jitter_ms);
+    case FaultKind::bandwidth:
+      return fmt::format(" {:g} Mbit/s", fault.mbit);
+    case FaultKind::slow:
+      return fmt::format(" {:g}×", fault.factor);
+    default:
+      return "";
+  }
+}
+
+/// Those of the plan, then the losses that it does not explain.
+Json faults_json(const Summary& summary, const Job& job) {
+  constexpr std::size_t most_listed = 40;
+  Json list = Json::array();
+  const auto add = [&](const std::string& text, double from, std::optional<double> until) {
+    if (list.size() < most_listed) {
+      list.push_back({{"text", text}, {"from", from}, {"until", until ? Json(*until) : Json()}});
+    }
+  };
+  for (const Fault& fault : job.faults) {
+    const std::string links = fault.links.empty() ? "" : ", " + counted(fault.links.size(), "link");
+    add(fmt::format("{}{}{}{}", name_of(fault.kind), strength_of(fault),
+                    fault.nodes.empty() ? "" : ", " + name_nodes(fault.nodes), links),
+        fault.from, fault.until);
+  }
+  for (const MissingData& data : summary.missing_data) {
+    const auto explains = [&](const Fault& fault) {
+      return fault.kind >= FaultKind::pause && fault.hits(data.absence.node);
+    };
+    if (std::ranges::none_of(job.faults, explains)) {
+      add(fmt::format("node {} missing", data.absence.node), data.absence.since, std::nullopt);
+    }
+  }
+  return list;
+}
+
+Json round_trips_json(const RoundTrips& trips) {
+  Json list = Json::array();
+  for (std::size_t bin = 0; bin < trips.letters.size(); ++bin) {
+    if (trips.letters[bin] > 0) {
+      list.push_back({RoundTrips::seconds_at(bin), trips.letters[bin]});
+    }
+  }
+  return list;
+}
+
+/// In bins of one width, which is 1 if that makes few enough.
+Json gradient_delays_json(const Delays& delays) {
+  constexpr std::uint64_t most_bins = 200;
+  const std::uint64_t width = 1 + delays.longest() / most_bins;
+  std::map<std::uint64_t, std::uint64_t> bins;
+  for (const auto& [delay, gradients] : delays.gradients) {
+    bins[delay - delay % width] += gradients;
+  }
+  return bins;
+}
+
+/// A job with a matrix in it can be long.
+std::string job_text(const Job& job) {
+  constexpr std::size_t longest_line = 2000;
+  constexpr std::size_t longest_text = 50'000;
+  const std::string whole = to_toml(job);
+  std::string text;
+  std::string_view rest = whole;
+  while (!rest.empty() && text.size() < longest_text) {
+    const std::string_view line = take_line(rest);
+    text += fmt::format("{}{}\n", line.substr(0, longest_line),
+                        line.size() > longest_line ? " ... (cut short)" : "");
+  }
+  return rest.empty() ? text : text + "... (cut short)\n";
+}
+
+}  // namespace
+
+std::string report_json(const Summary& summary, const Job& job, const JobData& data) {
+  Json json{{"format", report_format},
+            {"status", name_of(summary.status)},
+            {"cause", summary.cause},
+            {"algorithm", job.algorithm.name},
+            {"nodes", summary.nodes.size()},
+            {"lost_nodes", summary.lost_nodes.size()},
+            {"simulated", summary.simulation.has_value()},
+            {"seconds", summary.train_seconds},
+            {"epochs", summary.epochs},
+            {"bytes_sent", summary.sent.bytes},
+            {"objective", summary.model ? Json(summary.objective) : Json()},
+            {"test", test_json(summary.test)},
+            {"doubts", doubts(summary, job)},
+            {"history", history_json(summary.course)},
+            {"faults", faults_json(summary, job)}};
+  json.update(network_json(summary, data.network->graph()));
+  json["round_trips"] = round_trips_json(summary.round_trips);
+  json["gradient_delays"] = gradient_delays_json(summary.delays);
+  json["job"] = job_text(job);
+  return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+std::string read_report_file(const std::filesystem::path& path) {
+  return read_json_file(path, "report", largest_report, [](const Json& document) {
+    check_format(document, "report", report_format);
+    check_shape(document, Json::parse(report_shape), "");
+    for (const Json& link : document["links"]) {
+      if (link.size() != 3 ||
+          std::max(to_count<std::size_t>(link[0]), to_count<std::size_t>(link[1])) >=
+              document["groups"].size()) {
+        throw InputError("not a report file: a link is not between two of its groups");
+      }
+    }
+    return document.dump();
+  });
+}
+
+}  // namespace hearsay::internal

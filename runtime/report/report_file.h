@@ -1,0 +1,16 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+
+#include "runtime/summary.h"
+
+namespace hearsay::internal {
+
+/// The text of report.json: all that the page shows. Its size does not grow with the network.
+std::string report_json(const Summary& summary, const Job& job, const JobData& data);
+
+/// The text of such a file, once it is known to have every field. Throws InputError.
+std::string read_report_file(const std::filesystem::path& path);
+
+}  // namespace hearsay::internal
