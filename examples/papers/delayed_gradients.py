@@ -1,0 +1,102 @@
+"""Agarwal and Duchi: the speed-up from workers whose gradients reach a master late."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import optima
+from findings import Curve, Findings
+from lab import ASYNC, Array, Job, Lab
+from plots import figure
+
+EPSILON = 0.05
+RADIUS = 5
+THEORY: Job = {"algorithm.step": "theory"}
+CYCLIC: Job = {"algorithm.name": "cyclic-delayed", "algorithm.order": "strict"}
+TREE: Job = {"algorithm.name": "tree-delayed", "network.topology": "tree"}
+CENTRAL: Job = {"algorithm.name": "central", "algorithm.batch": 1}
+
+
+@dataclass(frozen=True)
+class Method:
+    job: Callable[[int], Job]
+    rows_in_round: Callable[[int], int]
+
+
+def methods(longest_row: float) -> dict[str, Method]:
+    """The paper's m is the batch. A method with no delay shows what the batch alone costs."""
+    def without_k(workers: int) -> Job:
+        return {"algorithm.step": RADIUS * workers ** 0.5 / longest_row}
+
+    return {
+        "cyclic, m = n": Method(lambda n: CYCLIC | THEORY | {"algorithm.batch": n}, lambda n: n),
+        "tree, m = n": Method(lambda n: TREE | THEORY | {"algorithm.batch": n}, lambda n: n * n),
+        "tree, m = 1": Method(lambda n: TREE | THEORY | {"algorithm.batch": 1}, lambda n: n),
+        "no delay": Method(lambda n: CENTRAL | THEORY, lambda n: n),
+        "cyclic, m = n, step without K":
+            Method(lambda n: CYCLIC | without_k(n) | {"algorithm.batch": n}, lambda n: n),
+        "no delay, step without K": Method(lambda n: CENTRAL | without_k(n), lambda n: n),
+        ASYNC: Method(lambda n: {"algorithm.name": ASYNC, "algorithm.batch": 8}, lambda n: 8 * n),
+    }
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Sparse logistic regression in a ball."""
+
+    lab: Lab
+    path: Path
+    rows: int
+    longest_row: float
+    best_loss: float
+
+    @classmethod
+    def load(cls, lab: Lab) -> "Problem":
+        count, features = lab.size((20_000, 1000), (500, 50))
+        lines = (lab.rcv1.read_text().splitlines() if lab.rcv1
+                 else lab.generate("sparse-text", 1, count, "--features", features))
+        path = lab.input_file(lines)
+        rows, labels = optima.read_libsvm(lines)
+        best = lab.remember(f"optimum {path}",
+                            lambda: optima.least_logistic_loss(rows, labels, RADIUS))
+        return cls(lab, path, len(lines), float(rows.power(2).sum(axis=1).max() ** 0.5), best)
+
+    def rows_needed(self, method: Method, workers: int, guess: float, seed: int) -> float:
+        job = {"seed": seed, "data.train": self.path, "network.nodes": workers, "model.l2": 0,
+               "model.intercept": False, "model.constraint": "l2-ball", "model.radius": RADIUS,
+               "simulate.row_us": 1, "simulate.link_us": 0.5,
+               "report.nodes": 1, "report.rows": self.rows, **method.job(workers)}
+        return self.lab.time_to(self.best_loss + EPSILON, "objective", "rows", job,
+                                guess / method.rows_in_round(workers))
+
+    def times(self, method: Method, sizes: list[int]) -> Curve:
+        """As the paper counts: a row takes one unit of time, and no worker ever waits."""
+        times: list[Array] = []
+        guess = 14_000.0
+        for workers in sizes:
+            rows = self.lab.over_seeds(self.lab.size(4, 1),
+                                       partial(self.rows_needed, method, workers, guess))
+            times.append(rows / workers)
+            guess = 1.6 * rows.max()
+        return Curve(sizes, times)
+
+
+def study(lab: Lab, findings: Findings) -> None:
+    problem = Problem.load(lab)
+    findings.note("least loss", f"{problem.best_loss:.4f}")
+    sizes = lab.size([1, 2, 4, 8, 15, 32, 64], [1, 4])
+    times = {name: problem.times(method, sizes)
+             for name, method in methods(problem.longest_row).items()}
+    speed_ups = {name: Curve(sizes, [time.means[0] / samples for samples in time.samples])
+                 for name, time in times.items()}
+    for name in times:
+        findings.note(f"{name}: time by workers", times[name])
+        findings.note("    speed-up", speed_ups[name])
+    for name in ("cyclic, m = n", "tree, m = 1"):
+        findings.check(f"{name}: four workers are over twice as fast as one",
+                       speed_ups[name].means[sizes.index(4)] > 2)
+    with figure(lab.out / "workers.png", 2) as (time, speed_up):
+        time.draw(f"Time to ε = {EPSILON}", "workers, n", "time, in rows", times)
+        speed_up.draw("Speed-up over one worker", "workers, n", "times as fast", speed_ups)
+        speed_up.guide("linear", sizes, sizes)

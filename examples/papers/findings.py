@@ -1,0 +1,85 @@
+"""Means with their standard errors, and the record of what a study finds."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from lab import Array
+
+
+@dataclass(frozen=True)
+class Estimate:
+    mean: float
+    error: float
+
+    @classmethod
+    def of(cls, samples: Array) -> "Estimate":
+        """One sample has an error of NaN."""
+        deviation = samples.std(ddof=1) if samples.size > 1 else np.nan
+        return cls(float(samples.mean()), float(deviation / np.sqrt(samples.size)))
+
+    def __str__(self) -> str:
+        """To the second digit of the error, and at most five digits of the mean."""
+        if np.isnan(self.error):
+            return f"{self.mean:,.5g}"
+        finest = max(self.error / 10, abs(self.mean) / 1e4, 1e-9)
+        places = max(0, -int(np.floor(np.log10(finest))))
+        return f"{self.mean:,.{places}f} ± {self.error:,.{places}f}"
+
+
+@dataclass(frozen=True)
+class Curve:
+    """A quantity measured with several seeds at each x."""
+
+    xs: Sequence[float]
+    samples: Sequence[Array]
+
+    @property
+    def estimates(self) -> list[Estimate]:
+        return [Estimate.of(samples) for samples in self.samples]
+
+    @property
+    def means(self) -> Array:
+        return np.array([estimate.mean for estimate in self.estimates])
+
+    @property
+    def errors(self) -> Array:
+        return np.array([estimate.error for estimate in self.estimates])
+
+    @property
+    def exponent(self) -> Estimate:
+        """The slope on logarithmic axes. Its error treats the points as independent."""
+        centred = np.log(self.xs) - np.log(self.xs).mean()
+        weights = centred / (centred @ centred)
+        return Estimate(float(weights @ np.log(self.means)),
+                        float(np.linalg.norm(weights * self.errors / self.means)))
+
+    def __str__(self) -> str:
+        return "; ".join(f"{x:g}: {estimate}" for x, estimate in zip(self.xs, self.estimates))
+
+
+def curves_of(results: Mapping[int, list[dict[str, float]]]) -> dict[str, Curve]:
+    """A curve for each name, from each x's results: one for each seed, with a value by name."""
+    names = next(iter(results.values()))[0]
+    return {name: Curve(list(results), [np.array([result[name] for result in seeds])
+                                        for seeds in results.values()]) for name in names}
+
+
+@dataclass
+class Findings:
+    lines: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)
+
+    def note(self, label: str, value: object) -> None:
+        self.lines.append(f"{label:<58} {value}")
+        print(self.lines[-1], flush=True)
+
+    def check(self, claim: str, holds: object) -> None:
+        self.note(claim, "holds" if holds else "DOES NOT HOLD")
+        if not holds:
+            self.failures.append(claim)
+
+    def save(self, path: Path) -> None:
+        path.write_text("".join(f"{line}\n" for line in self.lines), encoding="utf-8")

@@ -1,0 +1,60 @@
+"""Graphs made here, for the studies that need their edges. Each is an adjacency matrix."""
+
+import numpy as np
+from numpy.random import Generator
+from scipy.sparse.csgraph import connected_components  # type: ignore[import]
+
+from lab import Array
+
+
+def is_connected(adjacency: Array) -> bool:
+    return bool(connected_components(adjacency)[0] == 1)
+
+
+def cycle(nodes: int) -> Array:
+    following = np.roll(np.eye(nodes), 1, axis=1)
+    return following + following.T
+
+
+def grid(nodes: int) -> Array:
+    side = round(nodes ** 0.5)
+    path = np.eye(side, k=1) + np.eye(side, k=-1)
+    return np.asarray(np.kron(path, np.eye(side)) + np.kron(np.eye(side), path))
+
+
+def expander(nodes: int, random: Generator, degree: int = 4) -> Array:
+    """Uniform over connected regular graphs: pairs the edges' ends until there is no clash."""
+    while True:
+        pairs = np.sort(random.permutation(nodes * degree).reshape(-1, 2) // degree)
+        if (pairs[:, 0] < pairs[:, 1]).all() and len(np.unique(pairs, axis=0)) == len(pairs):
+            upper = np.zeros((nodes, nodes))
+            upper[pairs[:, 0], pairs[:, 1]] = 1
+            if is_connected(upper):
+                return upper + upper.T
+
+
+def erdos_renyi(nodes: int, random: Generator, probability: float) -> Array:
+    while True:
+        upper: Array = np.triu(random.random((nodes, nodes)) < probability, 1).astype(float)
+        if is_connected(upper):
+            return upper + upper.T
+
+
+def edge_list(adjacency: Array) -> list[str]:
+    return [f"{one} {other}" for one, other in np.argwhere(np.triu(adjacency))]
+
+
+def mixing(adjacency: Array, stationary: Array | None = None) -> Array:
+    """Max-degree weights. Metropolis's rule thins them to get another stationary distribution."""
+    weights: Array = adjacency / (adjacency.sum(axis=1).max() + 1)
+    if stationary is not None:
+        weights *= np.minimum(1, stationary[None, :] / stationary[:, None])
+    np.fill_diagonal(weights, 1 - weights.sum(axis=1))
+    return weights
+
+
+def return_time(adjacency: Array) -> float:
+    """n max Γᵢᵢ with Γ = (I − P + 11ᵀ/n)⁻¹, which is to a token what 1 / gap is to gossip."""
+    nodes = len(adjacency)
+    fundamental = np.linalg.inv(np.eye(nodes) - mixing(adjacency) + 1 / nodes)
+    return float(nodes * fundamental.diagonal().max())

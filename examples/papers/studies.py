@@ -1,0 +1,76 @@
+"""Reruns the experiments of the five papers under `hearsay simulate`, and draws their figures."""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+import delayed_gradients
+import link_delays
+import mini_batches
+import network_scaling
+import slow_links
+from findings import Findings
+from lab import Lab, LabError
+
+STUDIES = {
+    "scaling": network_scaling.study,
+    "delays": link_delays.study,
+    "workers": delayed_gradients.study,
+    "minibatch": mini_batches.study,
+    "streams": slow_links.study,
+}
+CHECKOUT = Path(__file__).resolve().parents[2]
+FASHION_MNIST = Path("/usr/share/datasets/fashion-mnist/train-images-idx3-ubyte.gz")
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="examples/papers/run", description=__doc__)
+    parser.add_argument("studies", nargs="*", metavar="STUDY",
+                        help=f"any of {', '.join(STUDIES)}; all by default")
+    parser.add_argument("--quick", action="store_true", help="small networks and few seeds")
+    parser.add_argument("--out", type=Path, default=Path("hearsay-out-papers"), metavar="DIR",
+                        help="for the figures, and the runs, which are not done twice")
+    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), metavar="N",
+                        help="simulations at once; one for each core by default")
+    parser.add_argument("--program", type=Path, default=CHECKOUT / "build/hearsay", metavar="PATH")
+    parser.add_argument("--rcv1", type=Path, metavar="PATH",
+                        help="a LIBSVM file of two classes, in place of generated text")
+    parser.add_argument("--mnist", type=Path, default=FASHION_MNIST, metavar="PATH",
+                        help="train-images-idx3-ubyte, in place of Fashion-MNIST's")
+    arguments = parser.parse_args()
+    for name in arguments.studies:
+        if name not in STUDIES:
+            parser.error(f"there is no study {name}; choose from {', '.join(STUDIES)}")
+    if arguments.jobs < 1:
+        parser.error("--jobs must be at least 1")
+    for path in (arguments.program, arguments.rcv1, arguments.mnist):
+        if path and not path.is_file():
+            parser.error(f"there is no file {path}")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    lab = Lab(arguments.program.resolve(), arguments.out.resolve(), arguments.jobs,
+              arguments.quick, arguments.rcv1, arguments.mnist)
+    failures = []
+    for name in arguments.studies or STUDIES:
+        print(f"== {name}", flush=True)
+        findings = Findings()
+        STUDIES[name](lab, findings)
+        findings.save(lab.out / f"{name}.txt")
+        failures += [f"{name}: {claim}" for claim in findings.failures]
+    print(f"The figures are in {arguments.out}")
+    for failure in failures:
+        print(f"Does not hold, in {failure}", file=sys.stderr)
+    return 1 if failures else 0
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main())
+    except (LabError, OSError) as error:
+        sys.exit(f"error: {error}")
+    except KeyboardInterrupt:
+        sys.exit(130)
