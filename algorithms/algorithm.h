@@ -82,6 +82,7 @@ struct Plan {
   bool regroups = false;           ///< It has regroup(). Its learner sets this.
   bool is_fed = false;             ///< It gets a turn whenever rows come, even if it is waiting.
   bool sends_freely = false;  ///< It does not bound its own messages, so turns wait for slow links.
+  int turns_between_letters = 1;  ///< How long a neighbour that is well may say nothing.
 };
 
 /// What must be known of an algorithm before any node starts.

@@ -1,36 +1,24 @@
-// Measures what a gradient step costs, as ratios within one run. See docs/performance.md.
+// Measures what a gradient step costs: on dense rows for bench/peers.py, or on sparse ones by their
+// width. See docs/performance.md.
 
 #include <algorithm>
-#include <chrono>
 #include <cstdlib>
 #include <exception>
 #include <iostream>
+#include <stdexcept>
+#include <string_view>
 #include <vector>
 
 #include <fmt/format.h>
 
 #include "algorithms/async/local_steps.h"
 #include "algorithms/model/kernels.h"
-#include "algorithms/model/loss.h"
+#include "rate.h"
 
 namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t batch_size = 64;
-
-/// The median over several repeats. `work` handles `rows` rows.
-template <class Work>
-double rows_per_second(std::size_t rows, Work work) {
-  std::vector<double> rates;
-  for (int repeat = 0; repeat < 9; ++repeat) {
-    const auto start = std::chrono::steady_clock::now();
-    work();
-    const std::chrono::duration<double> time = std::chrono::steady_clock::now() - start;
-    rates.push_back(static_cast<double>(rows) / time.count());
-  }
-  std::ranges::sort(rates);
-  return rates[rates.size() / 2];
-}
 
 std::vector<double> cycling_labels(std::size_t rows, std::size_t classes) {
   std::vector<double> labels(rows);
@@ -40,7 +28,7 @@ std::vector<double> cycling_labels(std::size_t rows, std::size_t classes) {
   return labels;
 }
 
-void compare_dense_gradients() {
+void measure_dense_gradient(bool in_bytes) {
   constexpr std::size_t rows = 30000;
   constexpr std::size_t width = 784;
   constexpr std::size_t batches_per_repeat = 2000;
@@ -59,26 +47,12 @@ void compare_dense_gradients() {
 
   const Matrix weights = Matrix::Zero(10, width + 1);
   Matrix gradient = weights;
-  const Eigen::Map<const Matrix> all(floats.values.data(), rows, width);
-  const std::vector<float> targets(batch_size);
-  const double plain = rate_of([&](std::span<const RowIndex> batch) {
-    const Matrix chosen = all(batch, Eigen::all);
-    Matrix scores = weights_of(weights).matrix() * chosen.matrix().transpose();
-    replace_scores_with_slopes(Loss::logistic, targets, scores);
-    weights_of(gradient).matrix().noalias() += scores.matrix() * chosen.matrix();
-  });
-
-  fmt::print("Dense gradient, 784 x 10, on {}\n", kernels::instruction_set());
-  fmt::print("  Eigen, default flags  {:5.2f} M rows/s\n", plain / 1e6);
-  for (const Rows& stored : {Rows(floats), Rows(bytes)}) {
-    const Dataset data{stored, cycling_labels(rows, 10)};
-    Objective objective(data, describe(data, Task::classification), Loss::logistic);
-    const double rate =
-        rate_of([&](auto batch) { objective.add_gradients(weights, batch, gradient); });
-    fmt::print("  {} rows           {:5.2f} M rows/s  {:.1f} times Eigen\n",
-               std::holds_alternative<ByteRows>(stored) ? "byte " : "float", rate / 1e6,
-               rate / plain);
-  }
+  const Dataset data{in_bytes ? Rows(bytes) : Rows(floats), cycling_labels(rows, 10)};
+  Objective objective(data, describe(data, Task::classification), Loss::logistic);
+  const double rate =
+      rate_of([&](auto batch) { objective.add_gradients(weights, batch, gradient); });
+  fmt::print("Dense gradient, 784 x 10, {} rows, on {}: {:.3f} M rows/s\n",
+             in_bytes ? "byte" : "float", kernels::instruction_set(), rate / 1e6);
 }
 
 double sparse_step_rate(std::size_t width) {
@@ -116,9 +90,15 @@ void compare_sparse_steps() {
 }  // namespace
 }  // namespace hearsay::internal
 
-int main() try {
-  hearsay::internal::compare_dense_gradients();
-  hearsay::internal::compare_sparse_steps();
+int main(int argc, char** argv) try {
+  const std::string_view kind = argc > 1 ? argv[1] : "sparse";
+  if (kind == "bytes" || kind == "floats") {
+    hearsay::internal::measure_dense_gradient(kind == "bytes");
+  } else if (kind == "sparse") {
+    hearsay::internal::compare_sparse_steps();
+  } else {
+    throw std::invalid_argument("usage: hearsay_bench [bytes|floats|sparse]");
+  }
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
   std::cerr << error.what() << '\n';

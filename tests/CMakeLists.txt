@@ -49,9 +49,13 @@ add_test(NAME Examples.GossipSgd COMMAND gossip_sgd)
 set_tests_properties(Examples.GossipSgd PROPERTIES
   PASS_REGULAR_EXPRESSION "objective  0\\.13.*objective  0\\.13" TIMEOUT 120)
 
-# A sanitized library can be linked only into a sanitized program.
+# A sanitized library can be linked only into a sanitized program, and the others would be slow.
 if(NOT HEARSAY_SANITIZE)
   add_test(NAME Examples.InstalledService
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/service/installed ${PROJECT_BINARY_DIR})
-  set_tests_properties(Examples.InstalledService PROPERTIES TIMEOUT 300)
+  add_test(NAME Report.InABrowser
+    COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/report/browser.py $<TARGET_FILE:hearsay>)
+  add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick
+    --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
+  set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)
 endif()

@@ -53,13 +53,14 @@ class HostedNode::Actors {
   void tell(auto event) { caf::anon_send(node_, event); }
 
   /// Returns whether the thread should stay awake. An answer often comes sooner than a thread can
-  /// be woken, so a node with a core to itself polls for a while.
+  /// be woken, so a node with a core to itself polls for a while, unless the pool needs that core.
   bool work(bool has_news) {
     constexpr std::chrono::microseconds longest_poll{200};
     const bool is_busy = scheduler().run_next() || has_news;
     const auto now = std::chrono::steady_clock::now();
     last_busy_at_ = is_busy ? now : last_busy_at_;
-    return is_busy || (may_poll_ && now - last_busy_at_ < longest_poll);
+    return is_busy ||
+           (may_poll_ && !scheduler().is_pool_busy() && now - last_busy_at_ < longest_poll);
   }
 
  private:

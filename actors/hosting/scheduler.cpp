@@ -27,9 +27,7 @@ bool Scheduler::run_next() {
   caf::resumable* job = take_first(for_home_);
   if (const auto* labourer = dynamic_cast<const Labourer*>(job);
       labourer != nullptr && labourer->may_run_long()) {
-    for_pool_.push_back(job);
-    lock.unlock();
-    pool_has_news_.notify_one();
+    give_to_pool(job);
   } else {
     lock.unlock();
     run(job);
@@ -41,16 +39,14 @@ void Scheduler::leave_home() {
   const std::lock_guard lock(mutex_);
   wake_home_ = nullptr;
   while (!for_home_.empty()) {
-    for_pool_.push_back(take_first(for_home_));
+    give_to_pool(take_first(for_home_));
   }
-  pool_has_news_.notify_all();
 }
 
 void Scheduler::enqueue(caf::resumable* job) {
   const std::lock_guard lock(mutex_);
   if (!wake_home_) {
-    for_pool_.push_back(job);
-    pool_has_news_.notify_one();
+    give_to_pool(job);
     return;
   }
   for_home_.push_back(job);
@@ -90,6 +86,13 @@ void Scheduler::run(caf::resumable* job) {
   }
 }
 
+/// Call with the mutex held.
+void Scheduler::give_to_pool(caf::resumable* job) {
+  ++jobs_away_;
+  for_pool_.push_back(job);
+  pool_has_news_.notify_one();
+}
+
 void Scheduler::serve_pool() {
   std::unique_lock lock(mutex_);
   for (;;) {
@@ -100,6 +103,7 @@ void Scheduler::serve_pool() {
     caf::resumable* job = take_first(for_pool_);
     lock.unlock();
     run(job);
+    --jobs_away_;
     lock.lock();
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <condition_variable>
 #include <deque>
 #include <functional>
@@ -33,6 +34,8 @@ class Scheduler final : public caf::scheduler::abstract_coordinator {
   /// Call at home. Returns whether there was an actor to run.
   bool run_next();
 
+  [[nodiscard]] bool is_pool_busy() const { return jobs_away_ > 0; }
+
   /// Call before the actor system is destroyed, since that blocks the home.
   void leave_home();
 
@@ -48,6 +51,7 @@ class Scheduler final : public caf::scheduler::abstract_coordinator {
   };
 
   void run(caf::resumable* job);
+  void give_to_pool(caf::resumable* job);
   void serve_pool();
 
   Unit unit_;
@@ -55,6 +59,7 @@ class Scheduler final : public caf::scheduler::abstract_coordinator {
   caf::detail::thread_safe_actor_clock clock_;
   std::thread clock_thread_;
   std::vector<std::thread> pool_;
+  std::atomic<int> jobs_away_ = 0;
 
   std::mutex mutex_;
   std::condition_variable pool_has_news_;

@@ -189,8 +189,8 @@ void NodeLogic::on(const Begun& begun) {
   if (plan_.sends_freely) {
     links_.allow_backlog(longest_free_backlog);
   }
-  pacer_.ration(budget_.turns_each(plan_.turn_rows));
-  vigil_.ration(budget_.turns_each(plan_.turn_rows));
+  pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
+  vigil_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
   if (setup_.stop.seconds) {
     timers_.set(Timer::time_limit, Time(*setup_.stop.seconds - clock_.seconds()));
   }

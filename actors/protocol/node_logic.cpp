@@ -167,7 +167,7 @@ bool NodeLogic::holds_for_latecomers() {
   if (!std::exchange(is_holding_, !late.empty()) && is_holding_) {
     // Alone it has learned not to rest, and would spend the rest before the latecomers were heard.
     pacer_ = {};
-    pacer_.ration(budget_.turns_each(plan_.turn_rows));
+    pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
     effects_.emplace_back(
         NodeRemark{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
                                name_nodes(late), policy_.wait.count() - clock_.seconds()),

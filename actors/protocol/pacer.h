@@ -21,10 +21,14 @@ class Pacer {
 
   [[nodiscard]] bool must_rest() const { return unheard_turns_ >= lead_; }
 
-  /// Takes the turns that the budget holds for each node.
-  void ration(double turns) { longest_heard_lead_ = turns / least_hearings; }
+  /// Takes the turns that the budget holds for each node. Those between two of a method's letters
+  /// count as one.
+  void ration(double turns, int turns_between_letters) {
+    turn_weight_ = 1.0 / turns_between_letters;
+    longest_heard_lead_ = turns * turn_weight_ / least_hearings;
+  }
 
-  void count_turn() { ++unheard_turns_; }
+  void count_turn() { unheard_turns_ += turn_weight_; }
 
   void hear() {
     lead_ = must_rest() ? std::max(lead_, std::min(1.2 * lead_, longest_heard_lead_))
@@ -39,6 +43,7 @@ class Pacer {
   static constexpr double shortest_lead = 4;
   static constexpr double least_hearings = 200;
 
+  double turn_weight_ = 1;
   double unheard_turns_ = 0;
   double lead_ = shortest_lead;
   double longest_heard_lead_ = std::numeric_limits<double>::infinity();

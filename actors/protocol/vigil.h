@@ -18,7 +18,9 @@ namespace hearsay::internal {
 class Vigil {
  public:
   /// Takes the turns that the budget holds for each node.
-  void ration(double turns) { longest_lead_ = std::max(turns / 8, shortest_lead); }
+  void ration(double turns, int turns_between_letters) {
+    longest_lead_ = std::max(turns / 8, shortest_lead * turns_between_letters);
+  }
 
   void count_turn() { ++turns_; }
 

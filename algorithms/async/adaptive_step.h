@@ -28,7 +28,7 @@ class AdaptiveStep {
 
   /// The same on every node. `square_sum` must be above zero.
   [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
-    return (first_distance_ + 2 * distance) / std::sqrt(square_sum);
+    return (2 * first_distance_ + 4 * distance) / std::sqrt(square_sum);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.

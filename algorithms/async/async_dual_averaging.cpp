@@ -11,7 +11,8 @@ namespace {
 
 // Gradients are taken this far from x towards the average. The average moves slowly, so this damps
 // steep directions and allows longer steps (Defazio et al.'s schedule-free momentum).
-constexpr float momentum = 0.5F;
+constexpr float momentum = 0.75F;
+// For each loan: if m moved faster than y can follow it, the nodes would chase each other.
 constexpr float tracking_rate = 0.1F;
 // The average weighs turn t by about t^4.
 constexpr double averaging_power = 5;
@@ -55,9 +56,8 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   // A step that the user set acts through compliance(), and has no momentum.
   const bool adaptive = !given_step_;
   const float lag = adaptive ? momentum : 0;
-  const double step_size =
-      adaptive ? adaptive_step_.size(boost_.unaided_length(shared().average), shared().square_sum)
-               : 1;
+  distance_ = adaptive ? boost_.unaided_length(shared().average) : 0;
+  const double step_size = adaptive ? adaptive_step_.size(distance_, shared().square_sum) : 1;
 
   const PerColumn give = compliance();
   locate(give, point_);
@@ -188,7 +188,8 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
     scaling_.add_penalty_gradient(point_, change_.dual);
   }
   change_.dual *= static_cast<float>(step_size);
-  change_.mean_gradient = tracking_rate * (sums.gradient * (1 / steps) - own_gradient_);
+  change_.mean_gradient = tracking_rate / static_cast<float>(plan_.turns_between_loans) *
+                          (sums.gradient * (1 / steps) - own_gradient_);
   change_.step_sum = step_size * steps;
   change_.square_sum = square_norms;
   change_.turns = 1;
@@ -223,8 +224,7 @@ void AsyncDualAveraging::lighten_history() {
   // Not this node's own step: one that is capped would unsettle those that are not.
   if (shared().square_sum <= 0 ||
       history <= heaviest_history * static_cast<double>(plan_.steps) * shared().turns *
-                     adaptive_step_.uncapped_size(boost_.unaided_length(shared().average),
-                                                  shared().square_sum)) {
+                     adaptive_step_.uncapped_size(distance_, shared().square_sum)) {
     return;
   }
   const auto dropped = static_cast<float>(lightening_rate * history);
@@ -243,7 +243,8 @@ void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
     --turns_to_listen_;
     return;
   }
-  if (push_sum_.has_lent_to(last_borrower_) && ++turns_since_loan_ < patience_turns) {
+  const int patience = push_sum_.has_lent_to(last_borrower_) ? patience_turns : 1;
+  if (++turns_since_loan_ < std::max(patience, plan_.turns_between_loans)) {
     return;
   }
   turns_since_loan_ = 0;

@@ -48,7 +48,9 @@ class AsyncDualAveraging {
   void persist(StateKeeper& keep) { keep(push_sum_); }
 
   [[nodiscard]] Plan plan() const {
-    return {.default_epochs = plan_.default_epochs, .turn_rows = plan_.rows};
+    return {.default_epochs = plan_.default_epochs,
+            .turn_rows = plan_.rows,
+            .turns_between_letters = plan_.turns_between_loans};
   }
   [[nodiscard]] static Standing standing() { return {}; }
   [[nodiscard]] Matrix answer() const;
@@ -84,6 +86,7 @@ class AsyncDualAveraging {
   Boost boost_;
   PushSum push_sum_;
   Matrix own_gradient_;  ///< m
+  double distance_ = 0;  ///< Of the answer from the start, as this turn began.
 
   Random random_;
   std::vector<NodeId> partners_;

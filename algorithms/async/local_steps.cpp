@@ -82,10 +82,12 @@ void LocalSteps::update_all_weights(float taken) {
 
 void LocalSteps::update_weights_read_by(const SparseRows& rows, std::span<const RowIndex> batch,
                                         float taken) {
+  constexpr std::size_t rows_ahead = 4;
   for (Eigen::Index output = 0; output < model_.rows(); ++output) {
     const float slope_sum = intercept_of(sums_.gradient)[output];
-    for (const RowIndex row : batch) {
-      rows.for_each(row, [&](FeatureIndex feature, float /*value*/) {
+    for (std::size_t at = 0; at < batch.size(); ++at) {
+      rows.prefetch(batch[std::min(at + rows_ahead, batch.size() - 1)]);
+      rows.for_each(batch[at], [&](FeatureIndex feature, float /*value*/) {
         model_(output, feature) = start_(output, feature) + taken * velocity_(output, feature) -
                                   gain_[feature] * sums_.gradient(output, feature) +
                                   slope_sum * centre_gain_[feature];

@@ -40,6 +40,13 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
 
   plan.rows = static_cast<double>(plan.steps) * batch;
 
+  // A loan costs about as much as a turn. A long shard can spread that over several turns, and
+  // still be mixed many times in an epoch.
+  constexpr double loans_in_epoch = 14;
+  const double turns_in_epoch = shard_rows / plan.rows;
+  plan.turns_between_loans =
+      static_cast<int>(std::clamp(turns_in_epoch / loans_in_epoch, 1.0, 8.0));
+
   // Small data needs many passes and can afford them; a huge model cannot afford many turns.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
                             static_cast<double>(schema.features.size() + 1);

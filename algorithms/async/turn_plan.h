@@ -12,6 +12,7 @@ struct TurnPlan {
   std::size_t batch = 1;
   std::size_t steps = 1;
   double rows = 1;
+  int turns_between_loans = 1;
   double default_epochs = 1;
 };
 

@@ -156,8 +156,13 @@ Matrix Scaling::to_answer(Matrix point) const {
 }
 
 void Scaling::add_penalty_gradient(const Matrix& point, Matrix& gradient) const {
+  const bool has_l1 = l1.maxCoeff() > 0;  // Its sign() is not vectorised.
   for (Eigen::Index output = 0; output < point.rows(); ++output) {
-    gradient.row(output) += l2 * point.row(output) + l1 * point.row(output).sign();
+    if (has_l1) {
+      gradient.row(output) += l2 * point.row(output) + l1 * point.row(output).sign();
+    } else {
+      gradient.row(output) += l2 * point.row(output);
+    }
   }
 }
 

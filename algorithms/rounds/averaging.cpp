@@ -82,64 +82,80 @@ class GossipAveraging final : public Averaging {
   Matrix next_;
 };
 
+/// A node sums its followers and sends that to its partner, which is its parent. The root's partner
+/// is its last child: the two swap their sums, and both work out the mean, which saves a hop.
 class TreeAveraging final : public Averaging {
  public:
   TreeAveraging(const Group& group, const Matrix& shape)
       : group_(group),
         place_(group.place),
-        subtotals_(place_.children, shape, 1),
-        mean_({place_.parent.value_or(group.root)}, shape, 1) {}
+        partner_(place_.parent || place_.children.empty() ? place_.parent : place_.children.back()),
+        followers_(place_.children.begin(),
+                   std::find(place_.children.begin(), place_.children.end(), partner_)),
+        subtotals_(followers_, shape, 1),
+        rest_({partner_.value_or(group.root)}, shape, 1) {}
 
   void begin(const Matrix& value, Outbox<ShareMessage>& /*outbox*/) override {
     ++round_;
     value_ = value;
-    children_heard_ = 0;
+    followers_heard_ = 0;
     phase_ = Phase::summing;
   }
 
   void hear(NodeId from, Share share) override {
-    (from == place_.parent ? mean_ : subtotals_).put(from, std::move(share));
+    (from == partner_ ? rest_ : subtotals_).put(from, std::move(share));
   }
 
   const Matrix* advance(Outbox<ShareMessage>& outbox) override {
     if (phase_ == Phase::summing && has_subtotal()) {
-      phase_ = Phase::awaiting_mean;
-      if (place_.parent) {
-        outbox.send(*place_.parent, Share{round_, value_});
+      phase_ = Phase::awaiting_rest;
+      if (partner_) {
+        outbox.send(*partner_,
+                    Share{.round = round_, .value = value_, .lacks_yours = !place_.parent});
       }
     }
-    if (phase_ != Phase::awaiting_mean || (place_.parent && !mean_.has(0))) {
+    if (phase_ != Phase::awaiting_rest || (partner_ && !rest_.has(0))) {
       return nullptr;
     }
     phase_ = Phase::idle;
-    if (place_.parent) {
-      value_ = mean_.take(0, round_).value;
-    } else {
-      value_ /= static_cast<float>(group_.members);
+    if (partner_) {
+      combine(rest_.take(0, round_));
     }
-    outbox.send_to_all(place_.children, Share{round_, value_});
+    if (!followers_.empty()) {
+      outbox.send_to_all(followers_, Share{round_, value_});
+    }
     return &value_;
   }
 
   [[nodiscard]] std::uint64_t exchanges() const override { return round_ * 2 * group_.height; }
 
  private:
-  enum class Phase { idle, summing, awaiting_mean };
+  enum class Phase { idle, summing, awaiting_rest };
 
   bool has_subtotal() {
-    while (children_heard_ < place_.children.size() && subtotals_.has(children_heard_)) {
-      value_ += subtotals_.take(children_heard_++, round_).value;
+    while (followers_heard_ < followers_.size() && subtotals_.has(followers_heard_)) {
+      value_ += subtotals_.take(followers_heard_++, round_).value;
     }
-    return children_heard_ == place_.children.size();
+    return followers_heard_ == followers_.size();
+  }
+
+  void combine(Share rest) {
+    if (place_.parent && !rest.lacks_yours) {
+      value_ = std::move(rest.value);
+    } else {
+      value_ = (value_ + rest.value) / static_cast<float>(group_.members);
+    }
   }
 
   const Group& group_;
   const TreePlace& place_;
+  std::optional<NodeId> partner_;
+  std::vector<NodeId> followers_;
   Inbox subtotals_;
-  Inbox mean_;
+  Inbox rest_;
   Phase phase_ = Phase::idle;
   std::uint64_t round_ = 0;
-  std::size_t children_heard_ = 0;
+  std::size_t followers_heard_ = 0;
   Matrix value_;
 };
 

@@ -12,9 +12,10 @@ namespace hearsay::internal {
 struct Share {
   std::uint64_t round = 0;
   Matrix value;
-  bool unsettled = false;  ///< Adaptive gossip's news that some two neighbours still disagree.
+  bool unsettled = false;    ///< Adaptive gossip's news that some two neighbours still disagree.
+  bool lacks_yours = false;  ///< From an all-reduce's root: this is the sum over all other nodes.
 
-  void serialize(auto& archive) { archive(round, value, unsettled); }
+  void serialize(auto& archive) { archive(round, value, unsettled, lacks_yours); }
 };
 
 /// Keeps what neighbours send until this node reaches the round that it is for. This is all the

@@ -1,6 +1,7 @@
 #include "runtime/launch/assignment.h"
 
 #include <array>
+#include <csignal>
 #include <istream>
 #include <ostream>
 
@@ -10,7 +11,7 @@
 #include <cereal/types/variant.hpp>
 #include <cereal/types/vector.hpp>
 #include <ext/stdio_filebuf.h>
-#include <sys/mman.h>
+#include <sys/socket.h>
 
 // Both ends are this program, so Cereal's own archive will do. It streams, which spares the node a
 // second copy of its shard.
@@ -27,23 +28,28 @@ void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
   archive(stored);
 }
 
-}  // namespace
-
-Descriptor pack(const Assignment& assignment, const Dataset& shard) {
-  const std::string action = "cannot hand a node its shard";
-  Descriptor file(checked(memfd_create("hearsay-shard", MFD_CLOEXEC), action));
-  __gnu_cxx::stdio_filebuf<char> buffer(checked(dup(file.get()), action), std::ios::out);
+/// If the node dies first, its launcher hears of that by other means.
+void pack(Descriptor socket, const Assignment& assignment, const Dataset& shard) {
+  sigset_t all;
+  sigfillset(&all);
+  pthread_sigmask(SIG_BLOCK, &all, nullptr);
+  __gnu_cxx::stdio_filebuf<char> buffer(socket.release(), std::ios::out);
   std::ostream stream(&buffer);
   cereal::BinaryOutputArchive archive(stream);
-  try {
-    archive(assignment, shard.labels, shard.encoding, shard.rows.index());
-    std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, shard.rows);
-  } catch (const cereal::Exception&) {
-    checked(-1, action);
-  }
-  checked(buffer.pubsync(), action);
-  checked(lseek(file.get(), 0, SEEK_SET), action);
-  return file;
+  archive(assignment, shard.labels, shard.encoding, shard.rows.index());
+  std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, shard.rows);
+}
+
+}  // namespace
+
+Handover hand_over(Assignment assignment, const Dataset& shard) {
+  std::array<int, 2> ends{};
+  checked(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()),
+          "cannot hand a node its shard");
+  Descriptor reading_end(ends[0]);
+  return {std::async(std::launch::async, pack, Descriptor(ends[1]), std::move(assignment),
+                     std::cref(shard)),
+          std::move(reading_end)};
 }
 
 void unpack(Descriptor file, Assignment& assignment, Dataset& shard) {

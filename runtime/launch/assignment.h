@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <future>
 #include <optional>
 #include <string>
 #include <vector>
@@ -37,8 +38,15 @@ struct Assignment {
   }
 };
 
-/// A file in memory that holds both, ready to be read. Throws std::system_error.
-Descriptor pack(const Assignment& assignment, const Dataset& shard);
+/// A socket that carries both. A file in memory would be one more copy of the shard.
+struct Handover {
+  /// It ends when all has been read, or when every copy of the reading end is closed.
+  std::future<void> writing;
+  Descriptor reading_end;
+};
+
+/// `shard` must outlive the writing. Throws std::system_error.
+Handover hand_over(Assignment assignment, const Dataset& shard);
 
 void unpack(Descriptor file, Assignment& assignment, Dataset& shard);
 

@@ -74,6 +74,7 @@ class LocalCluster {
   struct Node {
     tcp::acceptor listener;  ///< Kept open only if the node may restart, to keep its port.
     asio::steady_timer end_of_halt;
+    std::future<void> handing_over;  ///< It is waited for, so it must outlast the process.
     std::unique_ptr<ChildProcess> process;
     std::shared_ptr<net::Connection> reports;
     std::optional<NodeHalt> halt;
@@ -94,16 +95,17 @@ class LocalCluster {
     asio::local::stream_protocol::socket ours(io_);
     asio::local::stream_protocol::socket theirs(io_);
     asio::local::connect_pair(ours, theirs);
-    const Descriptor packed = pack(assignment, run_.data.shards[id]);
+    Handover handover = hand_over(std::move(assignment), run_.data.shards[id]);
     Node& node = nodes_[id];
     node.process = std::make_unique<ChildProcess>(ChildProcess::Command{
         .program = program_,
         .arguments = {program_ == "/proc/self/exe" ? program_invocation_name : program_.c_str(),
                       std::string(node_process_argument)},
-        .descriptors = {{assignment_descriptor, packed.get()},
+        .descriptors = {{assignment_descriptor, handover.reading_end.get()},
                         {listener_descriptor, node.listener.native_handle()},
                         {reports_descriptor, theirs.native_handle()}},
         .blocks_interrupts = true});
+    node.handing_over = std::move(handover.writing);
     node.reports = net::connection_over(std::move(ours));
     node.halt.reset();
     node.silent_seconds = 0;

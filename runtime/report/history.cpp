@@ -40,7 +40,7 @@ Model Moment::mean() const {
 }
 
 void History::add(NodeId node, NodeSnapshot snapshot) {
-  watched_.insert(node);
+  last_shown_at_[node] = snapshot.seconds;
   const std::size_t weights = weights_in(snapshot);
   if (moments_[snapshot.seconds].try_emplace(node, std::move(snapshot)).second) {
     weights_ += weights;
@@ -78,6 +78,13 @@ void History::drop_one_moment() {
 std::vector<Moment> History::close(std::map<NodeId, NodeSnapshot> ends, double seconds, double rows,
                                    bool passes_one_model) && {
   moments_.erase(moments_.lower_bound(seconds), moments_.end());
+  // The last nodes to end must not stand for all, so one that has ended shows its final model.
+  for (const auto& [node, end] : ends) {
+    for (auto at = moments_.rbegin();
+         end.model && at != moments_.rend() && at->first > last_shown_at_[node]; ++at) {
+      at->second[node] = end;
+    }
+  }
   moments_[seconds] = std::move(ends);
 
   std::vector<Moment> moments;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <set>
 #include <vector>
 
 #include "actors/protocol/reports.h"
@@ -32,7 +31,7 @@ class History {
   void add(NodeId node, NodeSnapshot snapshot);
 
   /// Whether it has heard from that node.
-  [[nodiscard]] bool watches(NodeId node) const { return watched_.contains(node); }
+  [[nodiscard]] bool watches(NodeId node) const { return last_shown_at_.contains(node); }
 
   /// The moments that have a model, in order. The last is made of `ends`, the watched nodes' final
   /// states, by which time the network had processed `rows`.
@@ -49,7 +48,7 @@ class History {
   std::size_t most_weights_;
   std::size_t weights_ = 0;
   std::map<double, Snapshots> moments_;
-  std::set<NodeId> watched_;
+  std::map<NodeId, double> last_shown_at_;
 };
 
 }  // namespace hearsay::internal

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <future>
+#include <thread>
 
 #include <gmock/gmock.h>
 
@@ -66,14 +67,25 @@ class HostedNodes : public testing::Test {
       watched.node = std::make_unique<HostedNode>(
           HostedNode::Options{.setup = setup,
                               .policy = policy,
+                              .owns_thread = id == 1 && second_owns_thread,
                               .write_checkpoint = write_checkpoint,
                               .on_report = record},
           switchboard, describe(shard, Task::classification), std::move(learner));
     }
   }
 
+  /// Drives the second node as its own process would.
+  bool serve_until(const std::function<bool()>& condition) {
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
+    while (!condition() && std::chrono::steady_clock::now() < deadline) {
+      HostedNode::serve(io, nodes[1].node);
+    }
+    return condition();
+  }
+
   Job job;
   NodePolicy policy;
+  bool second_owns_thread = false;
   std::function<void(const Checkpoint&)> write_checkpoint;
   asio::io_context io;
   std::deque<net::Switchboard> switchboards;
@@ -98,6 +110,30 @@ TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
   ASSERT_TRUE(run_until(io, [&] { return nodes[1].outcome.has_value(); }));
   EXPECT_EQ(nodes[1].outcome->reason, StopReason::interrupted);
   EXPECT_TRUE(nodes[1].outcome->model);
+}
+
+TEST_F(HostedNodes, BriefTurnsRunOnTheSocketsThreadAndLeaveItAfterALongOne) {
+  job.stop.epochs = 1e9;
+  second_owns_thread = true;
+  std::atomic<int> turns_at_home = 0;
+  std::atomic<bool> is_stuck = false;
+  std::promise<void> release;
+  start([&, home = std::this_thread::get_id(), released = release.get_future().share()] {
+    if (std::this_thread::get_id() == home) {
+      if (++turns_at_home >= 10) {
+        std::this_thread::sleep_for(std::chrono::milliseconds(20));  // It is the long turn.
+      }
+    } else if (turns_at_home >= 10) {
+      is_stuck = true;
+      released.wait();
+    }
+  });
+  EXPECT_TRUE(serve_until([&] { return is_stuck.load(); }));
+  const int reports = nodes[1].progress_reports;
+  EXPECT_TRUE(serve_until([&] { return nodes[1].progress_reports >= reports + 2; }));
+  EXPECT_EQ(turns_at_home, 10);
+  release.set_value();
+  nodes = {};
 }
 
 TEST_F(HostedNodes, ADiskThatHangsHoldsUpNoTurnAndQueuesNoCheckpoints) {

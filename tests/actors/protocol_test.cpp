@@ -218,7 +218,7 @@ TEST_F(Protocol, AMalformedFrameCostsAWarningAndNothingElse) {
 
 TEST(Pacer, SlowRepliesLengthenTheLeadOnlyAsFarAsTheBudgetAllows) {
   Pacer pacer;
-  pacer.ration(2000);
+  pacer.ration(2000, 1);
   int lead = 0;
   for (int rest = 0; rest < 50; ++rest) {
     for (lead = 0; !pacer.must_rest(); ++lead) {

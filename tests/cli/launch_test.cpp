@@ -57,6 +57,8 @@ TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
   EXPECT_EQ(summary["test"]["accuracy"], 1);
   EXPECT_THAT(read_file(scratch / "out/metrics.jsonl"), HasSubstr("\"node\":2"));
   EXPECT_TRUE(exists(scratch / "out/report.html"));
+  EXPECT_NEAR(json_in("out/report.json")["history"].back()["worst_objective"],
+              json_in("here/report.json")["history"].back()["worst_objective"], 1e-6);
 }
 
 TEST_F(Launch, PathsAndHostsStayText) {

@@ -67,7 +67,10 @@ TEST_F(Train, EightNodesLearnAndWriteEveryOutput) {
     EXPECT_THAT(read_file(scratch / "out/metrics.jsonl"),
                 HasSubstr(fmt::format("{{\"node\":{},", node)));
   }
-  EXPECT_THAT(read_file(scratch / "out/report.html"), HasSubstr("<svg"));
+  EXPECT_THAT(read_file(scratch / "out/report.html"), HasSubstr(R"("status":"finished")"));
+  EXPECT_EQ(
+      nlohmann::json::parse(read_file(scratch / "out/report.json"))["history"].back()["objective"],
+      nlohmann::json::parse(read_file(scratch / "out/summary.json"))["objective"]);
 
   const Json json = summary();
   EXPECT_EQ(json["status"], "finished");

@@ -13,6 +13,8 @@
 #include "runtime/job/rules.h"
 #include "runtime/output/model_file.h"
 #include "runtime/output/schema_file.h"
+#include "runtime/report/report_file.h"
+#include "runtime/report/report_page.h"
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
@@ -238,6 +240,19 @@ std::vector<std::string> model_seeds() {
           R"({"format": 1, "loss": "squared", "classes": [], "weights": [[2]], "intercept": [1]})"};
 }
 
+bool fuzz_report(std::string_view input) {
+  return accepts([&] {
+    const std::string report = read_report_file(fuzz_directory().write("report.json", input));
+    const auto tags_in = [](const std::string& page) { return std::ranges::count(page, '<'); };
+    static const auto tags_of_page = tags_in(report_page({}));
+    require(tags_in(report_page({{"", report}})) == tags_of_page, "text that became markup");
+  });
+}
+
+std::vector<std::string> report_seeds() {
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/report-format-1/report.json")};
+}
+
 // With its checksum mended, since no mutation would get past that.
 bool fuzz_checkpoint(std::string_view input) {
   std::string bytes(input);
@@ -269,6 +284,7 @@ std::span<const FuzzTarget> fuzz_targets() {
       FuzzTarget{"job", fuzz_job, job_seeds},
       FuzzTarget{"model", fuzz_model, model_seeds},
       FuzzTarget{"schema", fuzz_schema, schema_seeds},
+      FuzzTarget{"report", fuzz_report, report_seeds},
       FuzzTarget{"checkpoint", fuzz_checkpoint, checkpoint_seeds},
   };
   return targets;

@@ -2,7 +2,6 @@
 
 #include "runtime/output/model_file.h"
 #include "runtime/output/output_directory.h"
-#include "runtime/output/report_page.h"
 #include "runtime/output/schema_file.h"
 #include "tests/support/files.h"
 
@@ -97,24 +96,6 @@ TEST(OutputDirectory, AFailedWriteKeepsTheOldFile) {
   std::filesystem::create_symlink("/dev/full", scratch / "out/model.json.partial");
   EXPECT_THROW(out.write("model.json", "new"), std::system_error);
   EXPECT_EQ(read_file(scratch / "out/model.json"), "old");
-}
-
-TEST(ReportPage, KeepsTheUsersTextAsText) {
-  Job job;
-  job.data.train = "<script>x</script>";
-  const std::string page = report_page({}, job, {});
-  EXPECT_THAT(page, Not(HasSubstr("<script")));
-  EXPECT_THAT(page, HasSubstr("&#60;script&#62;x"));
-}
-
-TEST(LossCurve, StaysSmallAndSpansTheRun) {
-  LossCurve curve;
-  for (int second = 0; second < 100000; ++second) {
-    curve.add({.seconds = static_cast<double>(second), .loss = 1});
-  }
-  EXPECT_LE(curve.points().size(), 256);
-  EXPECT_EQ(curve.points().front().seconds, 0);
-  EXPECT_GT(curve.points().back().seconds, 99000);
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ function axis(format, isLogarithmic, title) {
   const scale = {
     type: isLogarithmic ? "logarithmic" : "linear",
     title: { display: Boolean(title), text: title },
-    ticks: { callback: (value) => format(value), maxRotation: 0, maxTicksLimit: 8 },
+    ticks: { callback: (value) => format(value), maxRotation: 0, maxTicksLimit: 8, includeBounds: false },
     grid: { color: "#eceff3" },
   };
   if (isLogarithmic) {
@@ -97,16 +97,17 @@ function historyPlot(runs, measure, along, view) {
   }
   const { name, format } = horizontals[along];
   const isVirtual = along === "seconds" && runs.every((run) => run.report.simulated);
-  const faults = new Map(runs.flatMap((run) => run.report.faults)
-    .map((fault) => [JSON.stringify(fault), fault]));
+  const isOfAll = (fault) => runs.every((run) =>
+    run.report.faults.some((other) => JSON.stringify(other) === JSON.stringify(fault)));
   return plot(`${measure.name} against ${name}`, {
     type: "scatter",
     data: { datasets },
-    plugins: along === "seconds" ? [faultShading([...faults.values()])] : [],
+    plugins: along === "seconds" ? [faultShading(runs[0].report.faults.filter(isOfAll))] : [],
     options: {
       interaction: { mode: "nearest", intersect: false },
       scales: {
-        x: { ...axis(format, view.logarithmicX, isVirtual ? "virtual time" : name), bounds: "data" },
+        x: { ...axis(format, view.logarithmicX, isVirtual ? "virtual time" : name), bounds: "data",
+          min: view.logarithmicX ? undefined : 0 },
         y: axis(measure.format, measure.isLogarithmic),
       },
       plugins: {

@@ -48,7 +48,7 @@ function layOut(count, links) {
     const angle = 2 * Math.PI * node / count;
     return { x: count * Math.sin(angle), y: -count * Math.cos(angle) };
   });
-  if (count > 2 && links.length < 2.5 * count && links.length >= count - 1) {
+  if (count > 2 && links.length < 2 * count && links.length >= count - 1) {
     relax(points, hopsBetween(count, links));
   }
   const range = (key) => [Math.min, Math.max].map((pick) => pick(...points.map((point) => point[key])));
@@ -84,7 +84,9 @@ function drawing({ groups, links }) {
 
 function remarksOn({ groups, links, links_left_out: leftOut }) {
   return [
-    groups.length > 0 && groups[0].nodes > 1 ? `Each dot is up to ${groups[0].nodes} nodes, and shows the state of any that did not end as the job did.` : "",
+    groups.length > 0 && groups[0].nodes > 1
+      ? `Each dot is up to ${groups[0].nodes} nodes, and shows the state of any that did not end as the job did.`
+      : "",
     links.length > 0 ? `The thickest link carried ${formats.bytes(links[0][2])}.` : "",
     leftOut > 0 ? `The ${formats.plural(leftOut, "quieter link")} are left out.` : "",
   ].join(" ");

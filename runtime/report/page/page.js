@@ -79,7 +79,9 @@ function learningOf(runs) {
   const controls = element("p", { class: "controls aside" }, boxes);
   controls.addEventListener("change", draw);
   draw();
-  return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs));
+  const method = element("p", { class: "aside" }, "The curves are of the nodes that report.nodes watches, ",
+    "estimated on report.rows rows. They end at the job's own model.");
+  return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs), method);
 }
 
 function delaysOf(runs) {
