@@ -22,6 +22,7 @@ CENTRAL: Job = {"algorithm.name": "central", "algorithm.batch": 1}
 class Method:
     job: Callable[[int], Job]
     rows_in_round: Callable[[int], int]
+    most_workers: int = 64
 
 
 def methods(longest_row: float) -> dict[str, Method]:
@@ -31,7 +32,8 @@ def methods(longest_row: float) -> dict[str, Method]:
 
     return {
         "cyclic, m = n": Method(lambda n: CYCLIC | THEORY | {"algorithm.batch": n}, lambda n: n),
-        "tree, m = n": Method(lambda n: TREE | THEORY | {"algorithm.batch": n}, lambda n: n * n),
+        "tree, m = n":
+            Method(lambda n: TREE | THEORY | {"algorithm.batch": n}, lambda n: n * n, 15),
         "tree, m = 1": Method(lambda n: TREE | THEORY | {"algorithm.batch": 1}, lambda n: n),
         "no delay": Method(lambda n: CENTRAL | THEORY, lambda n: n),
         "cyclic, m = n, step without K":
@@ -54,7 +56,7 @@ class Problem:
     @classmethod
     def load(cls, lab: Lab) -> "Problem":
         count, features = lab.size((20_000, 1000), (500, 50))
-        lines = (lab.rcv1.read_text().splitlines() if lab.rcv1
+        lines = (lab.rcv1.read_text().strip().splitlines() if lab.rcv1
                  else lab.generate("sparse-text", 1, count, "--features", features))
         path = lab.input_file(lines)
         rows, labels = optima.read_libsvm(lines)
@@ -72,6 +74,7 @@ class Problem:
 
     def times(self, method: Method, sizes: list[int]) -> Curve:
         """As the paper counts: a row takes one unit of time, and no worker ever waits."""
+        sizes = [workers for workers in sizes if workers <= method.most_workers]
         times: list[Array] = []
         guess = 14_000.0
         for workers in sizes:
@@ -88,7 +91,7 @@ def study(lab: Lab, findings: Findings) -> None:
     sizes = lab.size([1, 2, 4, 8, 15, 32, 64], [1, 4])
     times = {name: problem.times(method, sizes)
              for name, method in methods(problem.longest_row).items()}
-    speed_ups = {name: Curve(sizes, [time.means[0] / samples for samples in time.samples])
+    speed_ups = {name: Curve(time.xs, [time.means[0] / samples for samples in time.samples])
                  for name, time in times.items()}
     for name in times:
         findings.note(f"{name}: time by workers", times[name])
@@ -96,7 +99,7 @@ def study(lab: Lab, findings: Findings) -> None:
     for name in ("cyclic, m = n", "tree, m = 1"):
         findings.check(f"{name}: four workers are over twice as fast as one",
                        speed_ups[name].means[sizes.index(4)] > 2)
-    with figure(lab.out / "workers.png", 2) as (time, speed_up):
+    with figure(lab.out / "workers.png", 2, one_legend=True) as (time, speed_up):
         time.draw(f"Time to ε = {EPSILON}", "workers, n", "time, in rows", times)
         speed_up.draw("Speed-up over one worker", "workers, n", "times as fast", speed_ups)
         speed_up.guide("linear", sizes, sizes)

@@ -50,11 +50,12 @@ class Curve:
 
     @property
     def exponent(self) -> Estimate:
-        """The slope on logarithmic axes. Its error treats the points as independent."""
+        """The slope on logarithmic axes. Its error is from the points with one, as independent."""
         centred = np.log(self.xs) - np.log(self.xs).mean()
         weights = centred / (centred @ centred)
+        shares = (weights * self.errors / self.means)[~np.isnan(self.errors)]
         return Estimate(float(weights @ np.log(self.means)),
-                        float(np.linalg.norm(weights * self.errors / self.means)))
+                        float(np.linalg.norm(shares)) if shares.size else np.nan)
 
     def __str__(self) -> str:
         return "; ".join(f"{x:g}: {estimate}" for x, estimate in zip(self.xs, self.estimates))

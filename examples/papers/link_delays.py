@@ -135,4 +135,5 @@ def study(lab: Lab, findings: Findings) -> None:
         second.guide("the paper's curve", slowdown.xs,
                      [10 * (NODES + total) ** 1.25 / NODES + 102 for total in slowdown.xs])
         third.draw("Not doubly stochastic", "rounds", error, lopsided)
+        third.axes.set_ylim(1, 2000)  # Reweighted and late gradients overshoot at first.
         third.level(f"x = {biased:.2f}", NODES * FEATURES * (biased - OPTIMUM) ** 2)

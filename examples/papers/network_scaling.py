@@ -15,9 +15,9 @@ EPSILON = 0.1
 RADIUS = 5
 EXPONENTS = {"cycle": 2, "grid": 1, "expander": 0}
 # Each size, with its seeds. The work on a cycle grows as n³, and on a grid as n².
-FULL = {"cycle": {12: 20, 18: 20, 27: 20, 40: 12, 60: 8, 90: 4},
-        "grid": {25: 20, 49: 20, 100: 10, 225: 5, 400: 3, 900: 2},
-        "expander": {25: 20, 49: 20, 100: 20, 225: 10, 400: 5, 900: 5}}
+FULL = {"cycle": {12: 10, 18: 10, 27: 10, 40: 10, 60: 5, 90: 3},
+        "grid": {25: 10, 49: 10, 100: 10, 225: 4, 400: 2, 900: 1},
+        "expander": {25: 10, 49: 10, 100: 10, 225: 5, 400: 3, 900: 3}}
 QUICK = {"cycle": {12: 1, 36: 1}, "grid": {25: 1, 81: 1}, "expander": {40: 1, 160: 1}}
 
 GOSSIP = "dual-averaging"
@@ -25,6 +25,8 @@ TOKEN = "incremental, its own step"
 TOKEN_AT_GOSSIP_STEP = "incremental, dual-averaging's step"
 NO_NETWORK = "central, dual-averaging's step"
 THEORY: Job = {"algorithm.name": GOSSIP, "algorithm.step": "theory"}
+# A step takes as long as a hop, which makes it comparable with a round.
+ASYNC_IN_HOPS: Job = {"algorithm.name": ASYNC, "simulate.row_us": 100, "simulate.link_us": 100}
 LINKS: dict[str, Job] = {
     "all": {},
     "failing, 50%": {"algorithm.links": "failing", "algorithm.failure_probability": 0.5},
@@ -57,9 +59,9 @@ class Problem:
         best = optima.least_absolute_loss(*optima.read_libsvm(lines), RADIUS)
         return cls(lab, adjacency, job, best + EPSILON)
 
-    def rounds(self, method: Job, guess: float) -> float:
-        """Until the worst node's answer is within ε."""
-        return self.lab.time_to(self.target, "worst_objective", "rounds", self.job | method, guess)
+    def rounds(self, method: Job, guess: float, field: str = "worst_objective") -> float:
+        """Until the worst node's answer is within ε, or with "objective" the nodes' mean answer."""
+        return self.lab.time_to(self.target, field, "rounds", self.job | method, guess)
 
     def theory_step(self, links: Job) -> float:
         probe = self.lab.simulate(self.job | THEORY | links | {"stop.rounds": 1})
@@ -71,9 +73,9 @@ class Problem:
         method = {"algorithm.name": "central", "algorithm.batch": "full", "algorithm.step": step}
         return self.rounds(method, 100 / step ** 2)
 
-    def gossip_rounds(self, links: Job) -> float:
+    def gossip_rounds(self, links: Job, field: str = "worst_objective") -> float:
         # The cheap run sizes the dear one.
-        return self.rounds(THEORY | links, 1.15 * self.central_rounds(links))
+        return self.rounds(THEORY | links, 1.15 * self.central_rounds(links), field)
 
 
 def compare_methods(lab: Lab, family: str, nodes: int, seed: int) -> dict[str, float]:
@@ -86,7 +88,7 @@ def compare_methods(lab: Lab, family: str, nodes: int, seed: int) -> dict[str, f
     return {GOSSIP: gossip,
             TOKEN: problem.rounds(token | {"algorithm.step": token_step}, 15 * round(return_time)),
             TOKEN_AT_GOSSIP_STEP: problem.rounds(token | {"algorithm.step": "theory"}, gossip),
-            ASYNC: problem.rounds({"algorithm.name": ASYNC}, 300),
+            ASYNC: problem.rounds(ASYNC_IN_HOPS, 300),
             NO_NETWORK: problem.central_rounds({})}
 
 
@@ -114,30 +116,32 @@ def study_sizes(lab: Lab, findings: Findings) -> None:
 
 
 def measure_links(lab: Lab, nodes: int, seed: int) -> Array:
-    """For each kind of link: its rounds over those with all links, and the theory's ratio."""
+    """For each kind of link: the worst node's rounds, the mean's and 1 / gap, over all links'."""
     problem = Problem.draw(lab, "expander", nodes, seed)
     # The step goes as the root of the expected gap.
-    rounds = np.array([(problem.gossip_rounds(links), problem.theory_step(links) ** -2)
-                       for links in LINKS.values()])
+    rounds = np.array([(problem.gossip_rounds(links), problem.gossip_rounds(links, "objective"),
+                        problem.theory_step(links) ** -2) for links in LINKS.values()])
     return np.asarray(rounds / rounds[0])
 
 
 def study_links(lab: Lab, findings: Findings) -> None:
     nodes = lab.size(32, 12)
     ratios = lab.over_seeds(lab.size(10, 1), partial(measure_links, lab, nodes))
-    measured, predicted = ratios[..., 0], ratios[..., 1]
+    measured, of_mean, predicted = ratios.transpose(2, 0, 1)
     curves = {}
     for column, name in enumerate(LINKS):
         findings.note(f"links {name}: times the rounds of all links",
                       f"{Estimate.of(measured[:, column])}, "
-                      f"predicted {Estimate.of(predicted[:, column])}")
+                      f"for the mean answer {Estimate.of(of_mean[:, column])}, "
+                      f"predicted {predicted[:, column].mean():.3g}")
         curves[name] = Curve([predicted[:, column].mean()], [measured[:, column]])
     findings.check("random links cost what their gap predicts, within a factor of 2",
                    (abs(np.log(measured.mean(axis=0) / predicted.mean(axis=0))) < np.log(2)).all())
-    with figure(lab.out / "scaling-links.png", 1) as (panel,):
+    with figure(lab.out / "scaling-links.png", 1, one_legend=True) as (panel,):
         panel.draw(f"Random links on an expander of {nodes}", "gap of all links / expected gap",
                    "rounds / rounds with all links", curves)
-        panel.guide("theory", [1, predicted.mean(axis=0).max()], [1, predicted.mean(axis=0).max()])
+        span = [predicted.min(), predicted.max()]
+        panel.guide("theory", span, span)
 
 
 def study(lab: Lab, findings: Findings) -> None:

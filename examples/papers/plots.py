@@ -33,20 +33,21 @@ class Panel:
         """A few points get bars of one standard error, and many get a band."""
         axes = self.axes
         for index, (label, curve) in enumerate(curves.items()):
+            errors = np.nan_to_num(curve.errors)
             style = {"label": label, "linewidth": 1.3,
                      "color": "black" if ASYNC in label else COLOURS[index % len(COLOURS)]}
             if len(curve.xs) <= MOST_MARKERS:
-                axes.errorbar(curve.xs, curve.means, curve.errors, capsize=2, markersize=3.5,
+                axes.errorbar(curve.xs, curve.means, errors, capsize=2, markersize=3.5,
                               marker=MARKERS[index % len(MARKERS)], **style)
             else:
                 axes.plot(curve.xs, curve.means, **style)
-                axes.fill_between(curve.xs, curve.means - curve.errors, curve.means + curve.errors,
+                axes.fill_between(curve.xs, curve.means - errors, curve.means + errors,
                                   color=style["color"], alpha=0.2, linewidth=0)
         axes.set(title=title, xlabel=x, ylabel=y, xscale="log" if log_x else "linear",
                  yscale="log" if log_y else "linear")
         xs = sorted({x for curve in curves.values() for x in curve.xs})
         if len(xs) <= MOST_MARKERS:
-            axes.set_xticks(xs, [f"{x:,.4g}" for x in xs])
+            axes.set_xticks(xs, [f"{round(x, 1):,g}" for x in xs])
             axes.set_xticks([], minor=True)
         if log_y and np.ptp(np.log10(axes.get_ylim())) < 2:
             axes.yaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))
@@ -78,13 +79,15 @@ def figure(path: Path, columns: int, rows: int = 1, one_legend: bool = False
         canvas = FigureCanvasAgg(sheet)
         grid = sheet.subplots(rows, columns, squeeze=False)
         yield [Panel(axes) for axes in grid.flat]
-        for axes in [grid[-1, columns // 2]] if one_legend else grid.flat:
-            legend = axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2),
-                                 ncols=5 if one_legend else 1)
-            if one_legend:
-                legend.set_in_layout(False)
-                margin = 0.55 / inches[1]
-                sheet.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
+        if one_legend:
+            handles, labels = grid[-1, -1].get_legend_handles_labels()
+            abreast = 2 * columns - 1 if columns > 1 else 2
+            sheet.legend(handles, labels, loc="lower center", ncols=abreast)
+            margin = (0.15 + 0.18 * np.ceil(len(labels) / abreast)) / inches[1]
+            sheet.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
+        else:
+            for axes in grid.flat:
+                axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.2))
         canvas.draw()
     picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
     picture.quantize(128, Image.Quantize.FASTOCTREE).save(path, optimize=True)

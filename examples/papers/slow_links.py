@@ -86,7 +86,7 @@ def measure(lab: Lab, findings: Findings, regime: str, graph: str, paper_steps: 
             ) -> dict[str, Curve]:
     sizes = lab.size(FULL, QUICK)[regime, graph]
     curves = curves_of({
-        nodes: lab.for_seeds(lab.size(12, 2), partial(gaps, lab, regime, graph, paper_steps, nodes))
+        nodes: lab.for_seeds(lab.size(8, 2), partial(gaps, lab, regime, graph, paper_steps, nodes))
         for nodes in sizes})
     setting = f"{regime}, {graph}" + (", the paper's steps" if paper_steps else "")
     for name, curve in curves.items():
