@@ -13,8 +13,10 @@ namespace hearsay::internal {
 /// to square gradient norm, which falls to the inverse curvature as soon as oscillation begins.
 class AdaptiveStep {
  public:
-  explicit AdaptiveStep(const Scaling& scaling)
-      : first_distance_(scaling.score_unit), highest_loss_(scaling.starting_loss) {}
+  AdaptiveStep(const Scaling& scaling, double stride)
+      : stride_(stride),
+        first_distance_(scaling.score_unit),
+        highest_loss_(scaling.starting_loss) {}
 
   /// Zero until a gradient has been seen.
   [[nodiscard]] double size(double distance, double square_sum) const {
@@ -28,7 +30,7 @@ class AdaptiveStep {
 
   /// The same on every node. `square_sum` must be above zero.
   [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
-    return (2 * first_distance_ + 4 * distance) / std::sqrt(square_sum);
+    return stride_ * (first_distance_ + 2 * distance) / std::sqrt(square_sum);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.
@@ -39,6 +41,7 @@ class AdaptiveStep {
   }
 
  private:
+  double stride_;
   double first_distance_;
   double highest_loss_;
   double loss_ = 0;

@@ -9,9 +9,10 @@
 namespace hearsay::internal {
 namespace {
 
-// Gradients are taken this far from x towards the average. The average moves slowly, so this damps
-// steep directions and allows longer steps (Defazio et al.'s schedule-free momentum).
-constexpr float momentum = 0.75F;
+// Gradients are taken this far from the average towards x, over the stride. The average moves
+// slowly, so this damps steep directions and allows longer steps (Defazio et al.'s schedule-free
+// momentum).
+constexpr double lead_over_average = 0.5;
 // For each loan: if m moved faster than y can follow it, the nodes would chase each other.
 constexpr float tracking_rate = 0.1F;
 // The average weighs turn t by about t^4.
@@ -44,7 +45,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       share_(share_of(setup, shard, schema)),
       local_steps_(feed_for(setup, std::move(shard), schema, scaling_), scaling_, plan_.batch,
                    share_),
-      adaptive_step_(scaling_),
+      adaptive_step_(scaling_, plan_.stride),
       boost_(scaling_, static_cast<double>(schema.rows) / setup.nodes() / plan_.rows),
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
       own_gradient_(shared().mean_gradient),
@@ -55,7 +56,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   // A step that the user set acts through compliance(), and has no momentum.
   const bool adaptive = !given_step_;
-  const float lag = adaptive ? momentum : 0;
+  const float lag = adaptive ? static_cast<float>(1 - lead_over_average / plan_.stride) : 0;
   distance_ = adaptive ? boost_.unaided_length(shared().average) : 0;
   const double step_size = adaptive ? adaptive_step_.size(distance_, shared().square_sum) : 1;
 

@@ -8,6 +8,8 @@
 namespace hearsay::internal {
 namespace {
 
+constexpr double usual_batch = 64;
+
 /// Short turns mix the nodes best, but each costs a message and a few passes over the model.
 double rows_per_turn(const Schema& schema, double shard_rows) {
   const double to_repay_a_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
@@ -27,7 +29,7 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   const double turn_rows = rows_per_turn(schema, shard_rows);
 
   TurnPlan plan;
-  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, 64.0));
+  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, usual_batch));
   const double batch = rows_in_batch(setup, shard_rows, plan.batch);
   // Steps within a turn are Euclidean, so another prox has one step a turn.
   const bool many_steps = batch < shard_rows && setup.model.prox == Prox::euclidean;
@@ -39,6 +41,7 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   }
 
   plan.rows = static_cast<double>(plan.steps) * batch;
+  plan.stride = 1 + std::min(1.0, (batch - 1) / (usual_batch - 1));
 
   // A loan costs about as much as a turn. A long shard can spread that over several turns, and
   // still be mixed many times in an epoch.

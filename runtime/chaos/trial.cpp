@@ -112,7 +112,7 @@ class Judge {
 
  private:
   SimulatorHooks hooks(const Tamper& tamper) {
-    SimulatorHooks hooks;
+    SimulatorHooks hooks{.watches = true};  // As `simulate` does, so that the traces agree.
     hooks.make_learner = [this, tamper](NodeSetup setup, Dataset shard) {
       const NodeId id = setup.id;
       auto learner = audit_.watch(id, make_learner(std::move(setup), std::move(shard)));

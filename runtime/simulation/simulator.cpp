@@ -26,7 +26,6 @@ Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
       hooks_(std::move(hooks)),
       hop_(job.simulate.link_us * microsecond),
       policy_(policy_of(job)),
-      random_(job.seed, Random::Stream::simulator),
       nodes_(shards.size()),
       agenda_(hop_) {
   policy_.timeout += 4 * hop_;
@@ -285,8 +284,10 @@ void Simulator::reply(NodeId id, Event answer) {
     // A node with no rows keeps the others' pace: it must not take turns in no time.
     const double rows =
         taken->turn.rows > 0 ? static_cast<double>(taken->turn.rows) : node.usual_turn_rows;
+    // Not from one stream, or what else is on the agenda would change who draws what.
+    const double luck = to_unit_interval(shared_bits(~job_.seed, ++node.turns, id));
     node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
-                       (1 + job_.simulate.jitter * (2 * random_.uniform() - 1));
+                       (1 + job_.simulate.jitter * (2 * luck - 1));
   }
   if (node.busy_until == now_ && node.replies_due == 0) {
     at_once_.push_back(std::move(answer));

@@ -69,6 +69,7 @@ class Simulator {
     Time busy_until{};
     double usual_turn_rows = 1;
     double slowdown = 1;
+    std::uint64_t turns = 0;
     std::optional<double> restarts_at;
     std::shared_ptr<const Checkpoint> checkpoint;
     std::vector<Event> held;  ///< While it is paused.
@@ -120,7 +121,6 @@ class Simulator {
   SimulatorHooks hooks_;
   Time hop_;
   NodePolicy policy_;
-  Random random_;
 
   std::vector<Node> nodes_;
   std::vector<Edge> bridges_;  ///< From the end that dials.

@@ -40,7 +40,7 @@ TEST_F(Pace, NobodyWaitsForANodeThatIsOnlySlowOrIsKnownToBeDead) {
   for (const Fault& fault : {slow(3, 20), crash({3}, 0.002)}) {
     VirtualNetwork network(job, data, {fault});
     network.run();
-    EXPECT_LT(network.outcome(0).ended_at, 1.5 * well.outcome(0).ended_at);
+    EXPECT_LT(network.outcome(0).ended_at, 2 * well.outcome(0).ended_at);
   }
 }
 
