@@ -13,15 +13,11 @@ namespace {
 // slowly, so this damps steep directions and allows longer steps (Defazio et al.'s schedule-free
 // momentum).
 constexpr double lead_over_average = 0.5;
-// For each loan: if m moved faster than y can follow it, the nodes would chase each other.
-constexpr float tracking_rate = 0.1F;
 // The average weighs turn t by about t^4.
 constexpr double averaging_power = 5;
 // Steps that fall as 1 / sqrt(t) sum to twice the latest times their number.
 constexpr double heaviest_history = 4;
 constexpr float lightening_rate = 0.01F;
-// A node waits this many turns for a loan to return before it makes another.
-constexpr int patience_turns = 5;
 // A node that rejoins lends nothing until it has been lent to, or for this many turns.
 constexpr int longest_listening_turns = 200;
 
@@ -51,7 +47,8 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       own_gradient_(shared().mean_gradient),
       random_(setup.seed, Random::Stream::gossip, setup.id),
       partners_(setup.neighbours()),
-      last_borrower_(setup.id) {}
+      last_borrower_(setup.id),
+      loan_pace_(plan_.turns_between_loans) {}
 
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   // A step that the user set acts through compliance(), and has no momentum.
@@ -89,6 +86,7 @@ void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
 void AsyncDualAveraging::on(NodeId from, const Repayment& repayment, Outbox<Message>& /*outbox*/) {
   boost_.hear(repayment.peaks);
   push_sum_.settle(from, repayment);
+  loan_pace_.note_repayment(from);
 }
 
 void AsyncDualAveraging::on_peer(NodeId peer, PeerNews news) {
@@ -189,8 +187,8 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
     scaling_.add_penalty_gradient(point_, change_.dual);
   }
   change_.dual *= static_cast<float>(step_size);
-  change_.mean_gradient = tracking_rate / static_cast<float>(plan_.turns_between_loans) *
-                          (sums.gradient * (1 / steps) - own_gradient_);
+  change_.mean_gradient =
+      loan_pace_.tracking_rate() * (sums.gradient * (1 / steps) - own_gradient_);
   change_.step_sum = step_size * steps;
   change_.square_sum = square_norms;
   change_.turns = 1;
@@ -244,11 +242,10 @@ void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
     --turns_to_listen_;
     return;
   }
-  const int patience = push_sum_.has_lent_to(last_borrower_) ? patience_turns : 1;
-  if (++turns_since_loan_ < std::max(patience, plan_.turns_between_loans)) {
+  loan_pace_.count_turn();
+  if (!loan_pace_.is_loan_due(push_sum_.has_lent_to(last_borrower_))) {
     return;
   }
-  turns_since_loan_ = 0;
   std::vector<NodeId> candidates = partners_;
   std::erase_if(candidates, [this](NodeId peer) { return push_sum_.has_lent_to(peer); });
   if (candidates.empty()) {
@@ -257,6 +254,7 @@ void AsyncDualAveraging::gossip(Outbox<Message>& outbox) {
   const NodeId borrower = candidates[random_.below(candidates.size())];
   if (auto loan = push_sum_.lend(borrower)) {
     last_borrower_ = borrower;
+    loan_pace_.note_loan(borrower);
     outbox.send(borrower, Loan{{std::move(*loan), boost_.peaks()}});
   }
 }

@@ -5,6 +5,7 @@
 #include "algorithms/algorithm.h"
 #include "algorithms/async/adaptive_step.h"
 #include "algorithms/async/boost.h"
+#include "algorithms/async/loan_pace.h"
 #include "algorithms/async/local_steps.h"
 #include "algorithms/async/push_sum.h"
 #include "algorithms/async/turn_plan.h"
@@ -92,7 +93,7 @@ class AsyncDualAveraging {
   std::vector<NodeId> partners_;
   int turns_to_listen_ = 0;
   NodeId last_borrower_;
-  int turns_since_loan_ = 0;
+  LoanPace loan_pace_;
 
   // Kept between turns to spare their allocation.
   Matrix point_;

@@ -44,11 +44,10 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   plan.stride = 1 + std::min(1.0, (batch - 1) / (usual_batch - 1));
 
   // A loan costs about as much as a turn. A long shard can spread that over several turns, and
-  // still be mixed many times in an epoch.
-  constexpr double loans_in_epoch = 14;
-  const double turns_in_epoch = shard_rows / plan.rows;
-  plan.turns_between_loans =
-      static_cast<int>(std::clamp(turns_in_epoch / loans_in_epoch, 1.0, 8.0));
+  // still be mixed eight times in an epoch. A short one needs every loan that it can get.
+  constexpr double turns_in_short_epoch = 20;
+  const double spare_turns = shard_rows / plan.rows - turns_in_short_epoch;
+  plan.turns_between_loans = static_cast<int>(std::clamp(spare_turns / 8, 1.0, 12.0));
 
   // Small data needs many passes and can afford them; a huge model cannot afford many turns.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *

@@ -55,6 +55,15 @@ TEST_F(Pace, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
   EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.005);
 }
 
+TEST_F(Pace, StaysStableWhenAHopTakesAHundredStepsAndEachNodeHasOneRow) {
+  job = job_with(
+      "network.nodes=27 network.topology=cycle model.loss=absolute model.l2=0 stop.rounds=9600");
+  data = Generator({Source::robust_regression}, 15, 0).draw(27);
+  VirtualNetwork network(job, data);
+  network.run();
+  EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.1);
+}
+
 TEST(Pacer, CountsTheTurnsBetweenTwoLettersAsOne) {
   Pacer pacer;
   pacer.ration(2000, 8);
