@@ -53,7 +53,7 @@ def train(rank: int, images: Path, out: Path, seed: int, epochs: int, slowdown: 
     optimiser = torch.optim.SGD([{"params": linear.weight, "weight_decay": L2},
                                  {"params": linear.bias}], lr=rate, momentum=momentum)
     weights, intercept = torch.zeros(10, 784), torch.zeros(10)
-    snapshots = []
+    snapshots: list[tuple[float, float, torch.Tensor, torch.Tensor]] = []
     step = 0
     torch.distributed.barrier()
     start = time.perf_counter()

@@ -47,7 +47,8 @@ def look_at(work, page, name):
     if SHOTS:
         chromium(work, work / page, f"--screenshot={SHOTS}/{name}.png")
     probed = work / "probed.html"
-    probed.write_text((work / page).read_text().replace("<body>", f"<body><script>{PROBE}</script>"))
+    text = (work / page).read_text()
+    probed.write_text(text.replace("<body>", f"<body><script>{PROBE}</script>"))
     dom = chromium(work, probed, "--dump-dom", "--virtual-time-budget=5000")
     found = json.loads(html.unescape(re.search('<output>([^<]*)</output>', dom)[1]))
     assert found["errors"] == [], found["errors"]
