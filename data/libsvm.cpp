@@ -94,10 +94,11 @@ DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
 DataFile read_libsvm(InputFile& input, Labels labels) {
   LibsvmParser whole(input.path(), labels);
   std::size_t first_line = input.line_number() + 1;
-  whole.parse_lines(input.read_lines(block_bytes), first_line);
+  const std::string_view start = input.read_lines(block_bytes);
+  whole.parse_lines(start, first_line);
   std::error_code not_a_file;
   if (const auto bytes = file_size(input.path(), not_a_file); !not_a_file) {
-    whole.expect_growth(1.1 * static_cast<double>(bytes) / block_bytes);
+    whole.expect_growth(1.1 * static_cast<double>(bytes) / static_cast<double>(start.size() + 1));
   }
 
   std::deque<Block> blocks;

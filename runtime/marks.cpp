@@ -2,13 +2,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 #include <numeric>
-#include <utility>
 
 #include "actors/learner/learner.h"
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/objective.h"
 #include "data/parallel.h"
+#include "data/random.h"
 #include "hearsay/objective.h"
 
 namespace hearsay::internal {
@@ -90,7 +91,11 @@ class Marker {
 
  private:
   [[nodiscard]] double estimate(const Model& model) const {
-    return loss_sum_ + rows_per_sampled_ * (sum_on({&sample_, 1}, model) - sample_sum_);
+    try {
+      return loss_sum_ + rows_per_sampled_ * (sum_on({&sample_, 1}, model) - sample_sum_);
+    } catch (const ObjectiveFailed&) {
+      return std::numeric_limits<double>::infinity();  // It costs the report only that moment.
+    }
   }
 
   [[nodiscard]] double norm_of(const Matrix& parameters) const {
@@ -142,14 +147,20 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Mod
   for (const Dataset& set : sets) {
     rows += set.size();
   }
-  const double stride = std::max(1.0, static_cast<double>(rows) / static_cast<double>(wanted));
+  // One at random from each of so many equal stretches, since rows often come in a cycle.
+  const std::size_t stretches = std::min(wanted, rows);
+  const auto pick_in = [&](std::size_t stretch) {
+    const std::size_t first = stretch * rows / stretches;
+    return first + shared_bits(0, 0, stretch) % ((stretch + 1) * rows / stretches - first);
+  };
   Dataset sample;
-  for (double next = 0; const Dataset& set : sets) {
+  std::size_t stretch = 0;
+  for (std::size_t before = 0; const Dataset& set : sets) {
     std::vector<RowIndex> chosen;
-    while (next < static_cast<double>(set.size())) {
-      chosen.push_back(static_cast<RowIndex>(std::exchange(next, next + stride)));
+    for (; stretch < stretches && pick_in(stretch) < before + set.size(); ++stretch) {
+      chosen.push_back(static_cast<RowIndex>(pick_in(stretch) - before));
     }
-    next -= static_cast<double>(set.size());
+    before += set.size();
     if (!chosen.empty()) {
       const Dataset part = set.select(chosen);
       sample.append(refitted_to(model, part).value_or(part));

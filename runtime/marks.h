@@ -49,7 +49,7 @@ using Examiner =
 Marks mark(const Job& job, const JobData& data, const Model& model,
            const std::vector<NodeOutcome>& outcomes, const std::vector<Moment>& moments = {});
 
-/// About `wanted` rows, from all over the sets, as `model` reads them.
+/// Up to `wanted` rows, from all over the sets, as `model` reads them.
 Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Model& model);
 
 /// The model that training starts from: zeros, or the centre of a simplex.

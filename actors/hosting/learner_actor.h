@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <memory>
 #include <thread>
@@ -62,7 +63,7 @@ class LearnerActor : public LearnerHandle::base, public Labourer {
     // A sleep may be neither on the sockets' thread nor exact, so what is left over is carried.
     if (!was_brief && sleep_owed_ > Time(0)) {
       std::this_thread::sleep_for(sleep_owed_);
-      sleep_owed_ -= Clock::now() - end;
+      sleep_owed_ = std::max<Time>(sleep_owed_ - (Clock::now() - end), -longest_brief_turn);
     }
     return taken;
   }

@@ -82,7 +82,13 @@ class LearnerFor final : public Learner {
   }
 
   Peeked handle(const Peek& peek) override {
-    return {peek.moment, model_so_far(), method_->findings().rounds};
+    Peeked peeked{peek.moment, std::nullopt, method_->findings().rounds};
+    try {
+      peeked.model = model_so_far();
+    } catch (const std::exception&) {
+      // A user's algorithm may have no answer yet, and being watched must not end it.
+    }
+    return peeked;
   }
 
   Finished handle(const Finish& /*finish*/) override {

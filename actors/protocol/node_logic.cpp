@@ -136,7 +136,7 @@ void NodeLogic::book_turn() {
   // Rounds and clocks keep nodes abreast by themselves, and a node that is fed must keep up.
   const bool is_paced =
       !plan_.in_rounds && !plan_.clock_hz && !plan_.is_fed && !links_.all().empty();
-  if (is_paced && Time(clock_.seconds()) < policy_.timeout &&
+  if (is_paced && Time(clock_.seconds()) < Vigil::kept_until &&
       vigil_.must_wait(links_.all(), budget_)) {
     return;
   }

@@ -17,6 +17,9 @@ namespace hearsay::internal {
 /// of its own share. One that is merely slow steps far more often than that.
 class Vigil {
  public:
+  /// On the job's clock, so that a node that never wakes costs no more than this.
+  static constexpr Time kept_until{1};
+
   /// Takes the turns that the budget holds for each node.
   void ration(double turns, int turns_between_letters) {
     longest_lead_ = std::max(turns / 8, shortest_lead * turns_between_letters);

@@ -6,28 +6,40 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from contest import problems, rivals
 from contest.ours import Hearsay
 from contest.problems import Problem
 
 SLOWDOWN = 5
+# What the default method, its messages and the schema may take beside the rows.
+MODEL_COPIES = 80
 Line = Sequence[str]
+Cost = tuple[float, float]  # Seconds and epochs.
+Figure = TypeVar("Figure")
 
 
 def spread(values: Sequence[float], unit: str) -> str:
-    if not values:
-        return "not reached"
     middle = f"{statistics.median(values):.3g} {unit}"
     return middle if len(values) == 1 else f"{middle} ({min(values):.3g} to {max(values):.3g})"
 
 
+def seconds_of(costs: Sequence[Cost]) -> list[float]:
+    return [seconds for seconds, _ in costs]
+
+
+def spread_of_costs(costs: Sequence[Cost]) -> str:
+    middle_epochs = statistics.median(epochs for _, epochs in costs)
+    return f"{spread(seconds_of(costs), 's')}, {middle_epochs:.1f} epochs"
+
+
 def ratio(above: Sequence[float], below: Sequence[float]) -> str:
-    return f"{statistics.median(above) / statistics.median(below):.2f}×" if above and below else ""
+    return f"{statistics.median(above) / statistics.median(below):.2f}×"
 
 
-def epochs(first: float, growth: float = 1.06, count: int = 40) -> list[str]:
-    return [f"stop.epochs={first * growth ** step:.3g}" for step in range(count)]
+def ladder(key: str, first: float, growth: float) -> list[str]:
+    return [f"stop.{key}={first * growth ** step:.3g}" for step in range(30)]
 
 
 def fault(fields: str) -> str:
@@ -57,25 +69,28 @@ class Contest:
             found["MPI"].tune(self.fashion, (125, 250, 500))
         return found
 
-    def in_turn(self, *contestants: Callable[[int], float]) -> list[list[float]]:
+    def in_turn(self, *contestants: Callable[[int], Figure]) -> list[list[Figure]]:
         """Each contestant's figure for each seed. They alternate, to meet the same machine."""
         rounds = [[measure(seed) for measure in contestants] for seed in range(1, self.runs + 1)]
         return [list(figures) for figures in zip(*rounds)]
 
+    def our_time_to_gap(self, seed: int, budgets: Sequence[str], *settings: str) -> Cost:
+        run = self.hearsay.run_to_gap(self.fashion, seed, budgets, *settings)
+        return run.train_seconds, run.summary["epochs"]
+
     def race(self, title: str, slowdown: float, targets: dict[str, str]) -> Iterator[Line]:
         slow = [fault(f"kind='slow', nodes=[1], factor={slowdown}")] if slowdown > 1 else []
-        budget = self.hearsay.budget_for_gap(self.fashion, epochs(4), self.runs, *slow)
         ddp, mpi = self.sgd_peers.values()
         ours, *theirs = self.in_turn(
-            lambda seed: self.hearsay.train(self.fashion, seed, budget, *slow).train_seconds,
-            lambda seed: ddp.time_to_gap(self.fashion, seed, slowdown)[0],
-            lambda seed: mpi.time_to_gap(self.fashion, seed, slowdown)[0])
-        for (name, target), times in zip(targets.items(), theirs):
-            yield (f"{title} (`{budget}`)", spread(ours, "s"), f"{name}: {spread(times, 's')}",
-                   ratio(times, ours), target)
+            lambda seed: self.our_time_to_gap(seed, ladder("epochs", 4, 1.06), *slow),
+            lambda seed: ddp.time_to_gap(self.fashion, seed, slowdown),
+            lambda seed: mpi.time_to_gap(self.fashion, seed, slowdown))
+        for (name, target), costs in zip(targets.items(), theirs):
+            yield (title, spread_of_costs(ours), f"{name}: {spread_of_costs(costs)}",
+                   ratio(seconds_of(costs), seconds_of(ours)), target)
         if slowdown == 1:
             saga = [rivals.saga_time_to_gap(self.fashion)]
-            yield title, "", f"SAGA: {spread(saga, 's')}", ratio(saga, ours), ""
+            yield title, "", f"SAGA: {spread(saga, 's')}", ratio(saga, seconds_of(ours)), ""
 
     def dense(self) -> Iterator[Line]:
         return self.race("Fashion-MNIST, time to the gap", 1, {"DDP": "3×", "MPI": ""})
@@ -88,12 +103,16 @@ class Contest:
         liblinear = rivals.Liblinear()
         if self.tunes:
             liblinear.tune(texts)
-        budget = self.hearsay.budget_for_gap(texts, epochs(1, 1.25), 1)
+
+        def by_default(seed: int) -> float:
+            run = self.hearsay.train(texts, seed)
+            return texts.time_if_within(run.model, run.whole_seconds)
+
+        budgets = ladder("epochs", 1, 1.5)
         ours, untold, theirs = self.in_turn(
-            lambda seed: self.hearsay.train(texts, seed, budget).whole_seconds,
-            lambda seed: self.hearsay.train(texts, seed).whole_seconds,
+            lambda seed: self.hearsay.run_to_gap(texts, seed, budgets).whole_seconds, by_default,
             lambda _: liblinear.whole_time_to_gap(texts))
-        yield (f"Sparse file to model (`{budget}`)", spread(ours, "s"),
+        yield ("Sparse file to model, whole process", spread(ours, "s"),
                f"LIBLINEAR: {spread(theirs, 's')}", ratio(theirs, ours), "3×")
         yield "The same with our default budget", spread(untold, "s"), "", ratio(theirs, untold), ""
 
@@ -132,10 +151,9 @@ class Contest:
         def line(name: str, problem: Problem, shard_bytes: float, weights: int) -> Line:
             peak = self.hearsay.peak_bytes_of_a_node(problem) / 1e6
             shard = shard_bytes / 1e6
-            copies = max(0.0, peak - 1.5 * shard - 40) / (4 * weights / 1e6)
+            allowed = 1.5 * shard + 40 + MODEL_COPIES * 4 * weights / 1e6
             return (f"Peak memory of a node, {name}", f"{peak:.0f} MB", f"Shard: {shard:.0f} MB",
-                    f"{peak / shard:.2f}×",
-                    f"{1.5 * shard + 40:.0f} MB" + (f" + {copies:.0f} models" if copies else ""))
+                    f"{peak / shard:.2f}×", f"{allowed:.0f} MB")
 
         yield line("Fashion-MNIST", self.fashion, self.fashion.rows.size / 2, 7850)
         for features in (47_000, 1_000_000):
@@ -144,9 +162,7 @@ class Contest:
 
     def links(self) -> Iterator[Line]:
         for name, fields in (("a 10 Mbit/s link", "kind='bandwidth', mbit=10"),
-                             ("50 ms each way", "kind='delay', ms=50")):
-            limits = [f"stop.seconds={0.1 * 1.25 ** step:.3g}" for step in range(25)]
-            budget = self.hearsay.budget_for_gap(self.fashion, limits, self.runs, fault(fields))
-            ours, = self.in_turn(lambda seed: self.hearsay.train(
-                self.fashion, seed, budget, fault(fields)).train_seconds)
-            yield f"Fashion-MNIST over {name} (`{budget}`)", spread(ours, "s"), "", "", ""
+                             ("a link of 50 ms each way", "kind='delay', ms=50")):
+            ours, = self.in_turn(lambda seed: self.our_time_to_gap(
+                seed, ladder("seconds", 0.07, 1.15), fault(fields)))
+            yield f"Fashion-MNIST, time to the gap over {name}", spread_of_costs(ours), "", "", ""

@@ -1,9 +1,7 @@
 """Hearsay as a contestant, run through its command."""
 
 import json
-import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import Iterable, Sequence
@@ -52,18 +50,13 @@ class Hearsay:
     def train(self, problem: Problem, seed: int, *settings: str) -> Run:
         return self.run(f"data.train={problem.path}", "network.nodes=2", f"seed={seed}", *settings)
 
-    def budget_for_gap(self, problem: Problem, budgets: Sequence[str], runs: int,
-                       *settings: str) -> str:
-        """The first at which the median gap over the seeds is within the target."""
+    def run_to_gap(self, problem: Problem, seed: int, budgets: Sequence[str],
+                   *settings: str) -> Run:
+        """The run with the first budget that gives a model within the target."""
         for budget in budgets:
-            gaps = []
-            for seed in range(1, runs + 1):
-                gaps.append(problem.gap(self.train(problem, seed, budget, *settings).model))
-                if gaps[0] > 1.2 * TARGET_GAP:
-                    break
-            print(budget, *settings, *(f"{gap:.2%}" for gap in gaps), file=sys.stderr)
-            if statistics.median(gaps) <= TARGET_GAP:
-                return budget
+            run = self.train(problem, seed, budget, *settings)
+            if problem.gap(run.model) <= TARGET_GAP:
+                return run
         raise SystemExit(f"the gap was not reached with {budgets[-1]}")
 
     def peak_bytes_of_a_node(self, problem: Problem) -> int:

@@ -16,6 +16,7 @@ Array = NDArray[Any]
 
 L2 = 1e-4
 TARGET_GAP = 0.005
+NEVER = float("inf")  # The time of a run that missed the gap.
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
 
@@ -46,6 +47,9 @@ class Problem:
 
     def gap(self, model: Array) -> float:
         return self.gap_of(self.objective(model))
+
+    def time_if_within(self, model: Array, seconds: float) -> float:
+        return seconds if self.gap(model) <= TARGET_GAP else NEVER
 
 
 def fashion_mnist(folder: Path) -> Problem:

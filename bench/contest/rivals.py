@@ -14,9 +14,8 @@ from pathlib import Path
 import numpy as np
 import sklearn.linear_model
 
-from contest.problems import L2, TARGET_GAP, Problem
+from contest.problems import L2, NEVER, TARGET_GAP, Problem
 
-NEVER = float("inf")
 Command = Sequence[str | Path]
 
 
@@ -58,12 +57,15 @@ class Sgd:
             numbers = (seed, most_epochs, slowdown, *astuple(self.recipe))
             output_of([*self.command, problem.path, out, *map(str, numbers)])
             snapshots = np.fromfile(out, np.float32).reshape(-1, 2 + 10 * 785)
-        at = 0
-        while at < len(snapshots):
-            gap = problem.gap(snapshots[at, 2:].reshape(10, 785))
-            if gap <= TARGET_GAP:
-                return float(snapshots[at, 0]), float(snapshots[at, 1])
-            at += 1 if gap < 1.5 * TARGET_GAP else 4
+
+        def is_within(at: int) -> bool:
+            return problem.gap(snapshots[at, 2:].reshape(10, 785)) <= TARGET_GAP
+
+        # By whole epochs, and then back through the last.
+        for end in range(4, len(snapshots) + 1, 4):
+            if is_within(end - 1):
+                first = next(filter(is_within, range(end - 4, end)))
+                return float(snapshots[first, 0]), float(snapshots[first, 1])
         return NEVER, NEVER
 
     def tune(self, problem: Problem, batches: Sequence[int]) -> None:
@@ -118,7 +120,7 @@ class Liblinear:
             head, weights = model.read().split("\nw\n")
         sign = 1 if "label 1 -1" in head else -1
         found = sign * np.array([weights.split()], float)
-        return seconds if problem.gap(found) <= TARGET_GAP else NEVER
+        return problem.time_if_within(found, seconds)
 
     def tune(self, problem: Problem) -> None:
         times = {}

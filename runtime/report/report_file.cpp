@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 
 #include "runtime/job/names.h"
 #include "runtime/output/json_file.h"
@@ -14,7 +15,8 @@ namespace {
 constexpr int report_format = 1;
 constexpr std::size_t largest_report = std::size_t{16} << 20U;
 
-/// What each field must be. A list's first item stands for all, and a null for anything.
+/// What each field must be. A list's first item stands for all, and a null for numbers that may
+/// be missing.
 constexpr std::string_view report_shape = R"({
   "status": "", "cause": "", "algorithm": "", "nodes": 0, "lost_nodes": 0, "simulated": false,
   "seconds": 0, "epochs": 0, "bytes_sent": 0, "objective": null, "test": null, "doubts": [""],
@@ -25,11 +27,19 @@ constexpr std::string_view report_shape = R"({
   "links": [[0]], "links_left_out": 0, "round_trips": [[0]], "gradient_delays": [[0]], "job": ""
 })";
 
+bool is_like(const Json& value, const Json& shape, std::string_view where) {
+  if (shape.is_null()) {
+    const bool is_score = where.ends_with("test") && value.is_object() &&
+                          std::all_of(value.begin(), value.end(), std::mem_fn(&Json::is_number));
+    return value.is_null() || value.is_number() || is_score;
+  }
+  return shape.is_number() ? value.is_number() : value.type() == shape.type();
+}
+
 void check_shape(const Json& value, const Json& shape, const std::string& where) {
-  const bool fits = shape.is_number() ? value.is_number() : value.type() == shape.type();
-  if (!fits && !shape.is_null()) {
-    throw InputError(
-        fmt::format("not a report file: \"{}\" is missing or no {}", where, shape.type_name()));
+  if (!is_like(value, shape, where)) {
+    throw InputError(fmt::format("not a report file: \"{}\" is missing or no {}", where,
+                                 shape.is_null() ? "number" : shape.type_name()));
   }
   if (shape.is_array()) {
     for (const Json& item : value) {

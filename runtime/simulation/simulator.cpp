@@ -30,7 +30,9 @@ Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
       agenda_(hop_) {
   policy_.timeout += 4 * hop_;
   if (hooks_.watches) {
-    policy_.watch = {watch_of(job).nodes, hop_ + job.simulate.row_us * microsecond};
+    const Time row = job.simulate.row_us * microsecond;
+    constexpr double weights_as_costly_as_a_row = 100;
+    policy_.watch = {watch_of(job).nodes, hop_ + row, row / weights_as_costly_as_a_row};
   }
   hooks_.resume_points.resize(nodes_.size());
   for (NodeId id = 0; id < nodes_.size(); ++id) {

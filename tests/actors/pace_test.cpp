@@ -27,11 +27,11 @@ TEST_F(Pace, AShortJobKeepsItsBudgetForNodesThatStall) {
   }
 }
 
-TEST_F(Pace, ANodeThatNeverWakesIsWaitedForOnlyUntilItIsLost) {
+TEST_F(Pace, ANodeThatNeverWakesIsWaitedForOnlyBriefly) {
   VirtualNetwork network(job, data, {{.kind = FaultKind::pause, .from = 0.002, .nodes = {3}}});
   network.run();
   EXPECT_EQ(network.outcome(0).reason, StopReason::budget_spent);
-  EXPECT_LT(network.outcome(0).ended_at, job.network.timeout_seconds + 0.5);
+  EXPECT_LT(network.outcome(0).ended_at, 1.5);
 }
 
 TEST_F(Pace, NobodyWaitsForANodeThatIsOnlySlowOrIsKnownToBeDead) {

@@ -43,6 +43,16 @@ TEST_F(Report, ASampleOfTheRowsGivesNearlyTheSameHistory) {
   EXPECT_EQ(sampled.back()["objective"], exact.back()["objective"]);
 }
 
+TEST_F(Report, TheSampleIsNotFooledByRowsThatAlternate) {
+  std::string rows;
+  for (int row = 0; row < 1000; ++row) {
+    rows += "0 1:-1\n1 1:1\n";
+  }
+  scratch.write("rows", rows);
+  summary_of("simulate --data rows --test rows --epochs 1");
+  EXPECT_NEAR(json_in("out/report.json")["history"][0]["test"]["accuracy"], 0.5, 0.06);
+}
+
 TEST_F(Report, WatchingChangesNoModel) {
   report_of("");
   const std::string watched = read_file(scratch / "out/model.json");
@@ -84,6 +94,10 @@ TEST_F(Report, RefusesWhatIsNoReportAndWritesNothing) {
   EXPECT_THAT(refusal_of([](auto& json) { json["history"][1].erase("rows"); }),
               HasSubstr("\"history.rows\" is missing or no number"));
   EXPECT_THAT(refusal_of([](auto& json) { json["links"][0][1] = 99; }), HasSubstr("a link is not"));
+  EXPECT_THAT(refusal_of([](auto& json) {
+                json["faults"][0]["until"] = {{"valueOf", 1}};
+              }),
+              HasSubstr("faults.until"));
   EXPECT_THAT(hearsay("report nowhere").err, HasSubstr("nowhere has no report.json"));
   EXPECT_THAT(hearsay("report . . . . . . . . . . . . .").err, HasSubstr("limit of 12"));
   EXPECT_FALSE(exists(scratch / "hearsay-report.html"));
