@@ -2,7 +2,7 @@
 
 import numpy as np
 from numpy.random import Generator
-from scipy.sparse.csgraph import connected_components  # type: ignore[import]
+from scipy.sparse.csgraph import connected_components
 
 from lab import Array
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, sparse, special  # type: ignore[import]
+from scipy import optimize, sparse, special
 
 from lab import Array, LabError
 
