@@ -90,7 +90,7 @@ def converge(lab: Lab, findings: Findings, name: str, setting: Setting, optimum:
 
 
 def converge_async(lab: Lab, findings: Findings, longest: int) -> Curve:
-    name, rounds = f"{ASYNC}, delays up to {longest}", lab.size(2000, 500)
+    name, rounds = f"{ASYNC}, delays up to {longest}", 2000
     runs = run_all(lab, partial(asynchronous, lab, longest), rounds)
     note_end(findings, name, runs)
     findings.check(f"{name}: x is near 5.5", abs(points(runs).mean() - OPTIMUM) < 0.05)
