@@ -151,7 +151,8 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Mod
   const std::size_t stretches = std::min(wanted, rows);
   const auto pick_in = [&](std::size_t stretch) {
     const std::size_t first = stretch * rows / stretches;
-    return first + shared_bits(0, 0, stretch) % ((stretch + 1) * rows / stretches - first);
+    const std::size_t length = (stretch + 1) * rows / stretches - first;
+    return length > 1 ? first + shared_bits(0, 0, stretch) % length : first;
   };
   Dataset sample;
   std::size_t stretch = 0;

@@ -8,7 +8,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr double usual_batch = 64;
+constexpr double preferred_batch = 64;
 
 /// Short turns mix the nodes best, but each costs a message and a few passes over the model.
 double rows_per_turn(const Schema& schema, double shard_rows) {
@@ -29,7 +29,7 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   const double turn_rows = rows_per_turn(schema, shard_rows);
 
   TurnPlan plan;
-  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, usual_batch));
+  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, preferred_batch));
   const double batch = rows_in_batch(setup, shard_rows, plan.batch);
   // Steps within a turn are Euclidean, so another prox has one step a turn.
   const bool many_steps = batch < shard_rows && setup.model.prox == Prox::euclidean;
@@ -41,7 +41,7 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   }
 
   plan.rows = static_cast<double>(plan.steps) * batch;
-  plan.stride = 1 + std::min(1.0, (batch - 1) / (usual_batch - 1));
+  plan.stride = 1 + std::min(1.0, (batch - 1) / (preferred_batch - 1));
 
   // A loan costs about as much as a turn. A long shard can spread that over several turns, and
   // still be mixed eight times in an epoch. A short one needs every loan that it can get.

@@ -42,7 +42,8 @@ Model Moment::mean() const {
 void History::add(NodeId node, NodeSnapshot snapshot) {
   last_shown_at_[node] = snapshot.seconds;
   const std::size_t weights = weights_in(snapshot);
-  if (moments_[snapshot.seconds].try_emplace(node, std::move(snapshot)).second) {
+  if (auto& moment = moments_[snapshot.seconds]; !moment.contains(node)) {
+    moment[node] = std::move(snapshot);
     weights_ += weights;
   }
   while (moments_.size() > most_moments_ || weights_ > most_weights_) {
