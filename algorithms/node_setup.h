@@ -25,6 +25,7 @@ struct NodeSetup {
   std::optional<Problem> stream;   ///< Where its rows come from, if its shard is only a sample.
   std::optional<double> rate;      ///< The rows that arrive each second, if they are not all there.
   bool gathered = false;           ///< Node 0 holds every shard.
+  bool shuffled = false;           ///< The shards are known to be random parts of one set.
   std::shared_ptr<LivePort> live;  ///< Where its rows come from, if it serves.
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }

@@ -22,6 +22,15 @@ double rows_per_turn(const Schema& schema, double shard_rows) {
   return std::max(to_repay_a_message, to_repay_the_passes);
 }
 
+/// Noise falls with the rows stepped on, however many epochs they make. Shards that differ need
+/// the passes as well, to come to agree.
+double fewest_epochs(const NodeSetup& setup, const Schema& schema, double parameters) {
+  constexpr double usual_epochs = 20;
+  const double rows_wanted = std::max(2e6, 40 * parameters);
+  const double enough = std::ceil(rows_wanted / static_cast<double>(schema.rows));
+  return setup.shuffled ? std::clamp(enough, 3.0, usual_epochs) : usual_epochs;
+}
+
 }  // namespace
 
 TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
@@ -53,7 +62,8 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
                             static_cast<double>(schema.features.size() + 1);
   const double turns = std::clamp(1e8 / parameters, 100.0, 1000.0);
-  plan.default_epochs = std::max(20.0, std::ceil(turns * steps * batch / shard_rows));
+  plan.default_epochs = std::max(fewest_epochs(setup, schema, parameters),
+                                 std::ceil(turns * steps * batch / shard_rows));
   return plan;
 }
 

@@ -61,14 +61,6 @@ class Contest:
     def fashion(self) -> Problem:
         return problems.fashion_mnist(self.folder)
 
-    @cached_property
-    def sgd_peers(self) -> dict[str, rivals.Sgd]:
-        found = {"DDP": rivals.ddp(), "MPI": rivals.mpi_sgd(self.build / "bench/mpi_sgd")}
-        if self.tunes:
-            found["DDP"].tune(self.fashion, (500, 1000))
-            found["MPI"].tune(self.fashion, (125, 250, 500))
-        return found
-
     def in_turn(self, *contestants: Callable[[int], Figure]) -> list[list[Figure]]:
         """Each contestant's figure for each seed. They alternate, to meet the same machine."""
         rounds = [[measure(seed) for measure in contestants] for seed in range(1, self.runs + 1)]
@@ -80,11 +72,14 @@ class Contest:
 
     def race(self, title: str, slowdown: float, targets: dict[str, str]) -> Iterator[Line]:
         slow = [fault(f"kind='slow', nodes=[1], factor={slowdown}")] if slowdown > 1 else []
-        ddp, mpi = self.sgd_peers.values()
+        ddp, mpi = rivals.ddp(slowdown), rivals.mpi_sgd(self.build / "bench/mpi_sgd", slowdown)
+        if self.tunes:
+            ddp.tune(self.fashion, (500, 1000))
+            mpi.tune(self.fashion, (125, 250, 500))
         ours, *theirs = self.in_turn(
             lambda seed: self.our_time_to_gap(seed, ladder("epochs", 4, 1.06), *slow),
-            lambda seed: ddp.time_to_gap(self.fashion, seed, slowdown),
-            lambda seed: mpi.time_to_gap(self.fashion, seed, slowdown))
+            lambda seed: ddp.time_to_gap(self.fashion, seed),
+            lambda seed: mpi.time_to_gap(self.fashion, seed))
         for (name, target), costs in zip(targets.items(), theirs):
             yield (title, spread_of_costs(ours), f"{name}: {spread_of_costs(costs)}",
                    ratio(seconds_of(costs), seconds_of(ours)), target)
@@ -139,11 +134,12 @@ class Contest:
 
     def allreduce(self) -> Iterator[Line]:
         rounds = 10_000
+        mpi = rivals.over_mpi(self.build / "bench/mpi_sgd")
         ours, theirs = self.in_turn(
             lambda seed: rounds / 1e3 / self.hearsay.train(
                 self.fashion, seed, "algorithm.name=minibatch-dual-averaging", "algorithm.batch=1",
                 "algorithm.averaging=allreduce", f"stop.rounds={rounds}").train_seconds,
-            lambda _: float(rivals.output_of([*self.sgd_peers["MPI"].command, str(rounds)])) / 1e3)
+            lambda _: float(rivals.output_of([*mpi, str(rounds)])) / 1e3)
         yield ("`allreduce` of 31 KB, with a step on one row", spread(ours, "k rounds/s"),
                f"MPI, with no step: {spread(theirs, 'k rounds/s')}", ratio(ours, theirs), "0.5×")
 

@@ -47,14 +47,15 @@ class Sgd:
     """A synchronous SGD program: ddp.py or mpi_sgd."""
 
     command: Command
+    slowdown: float
     recipe: Recipe
 
-    def time_to_gap(self, problem: Problem, seed: int, slowdown: float = 1) -> tuple[float, float]:
+    def time_to_gap(self, problem: Problem, seed: int) -> tuple[float, float]:
         """The seconds and the epochs of its first snapshot within the target."""
         most_epochs = 10
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder, "snapshots")
-            numbers = (seed, most_epochs, slowdown, *astuple(self.recipe))
+            numbers = (seed, most_epochs, self.slowdown, *astuple(self.recipe))
             output_of([*self.command, problem.path, out, *map(str, numbers)])
             snapshots = np.fromfile(out, np.float32).reshape(-1, 2 + 10 * 785)
 
@@ -70,20 +71,21 @@ class Sgd:
 
     def tune(self, problem: Problem, batches: Sequence[int]) -> None:
         times = {}
-        for batch, rate, momentum in itertools.product(batches, (0.7, 1, 1.4), (0.9, 0.95)):
+        for batch, rate, momentum in itertools.product(batches, (1, 1.4, 2, 2.8), (0.9, 0.95)):
             # The rate that suits grows with the batch, and falls with the momentum.
             self.recipe = Recipe(batch, round(rate * batch / 50 * (1 - momentum), 3), momentum)
-            times[self.recipe] = self.time_to_gap(problem, seed=0)
+            times[self.recipe] = max(self.time_to_gap(problem, seed) for seed in (101, 102))
             print(self.recipe, times[self.recipe], file=sys.stderr)
         self.recipe = min(times, key=lambda recipe: times[recipe])
 
 
-def ddp() -> Sgd:
-    return Sgd([sys.executable, Path(__file__).with_name("ddp.py")], Recipe(500, 0.9))
+def ddp(slowdown: float) -> Sgd:
+    return Sgd([sys.executable, Path(__file__).with_name("ddp.py")], slowdown,
+               Recipe(500, 0.9) if slowdown > 1 else Recipe(1000, 1, 0.95))
 
 
-def mpi_sgd(program: Path) -> Sgd:
-    return Sgd(over_mpi(program), Recipe(500, 0.9))
+def mpi_sgd(program: Path, slowdown: float) -> Sgd:
+    return Sgd(over_mpi(program), slowdown, Recipe(250, 0.7) if slowdown > 1 else Recipe(250, 0.7))
 
 
 def saga_time_to_gap(problem: Problem) -> float:
@@ -106,8 +108,8 @@ def saga_time_to_gap(problem: Problem) -> float:
 
 @dataclass
 class Liblinear:
-    solver: int = 0
-    tolerance: float = 0.1
+    solver: int = 7
+    tolerance: float = 10
 
     def whole_time_to_gap(self, problem: Problem) -> float:
         """It penalises the intercept, by an amount that is far below the target here."""
@@ -124,7 +126,7 @@ class Liblinear:
 
     def tune(self, problem: Problem) -> None:
         times = {}
-        for self.solver, tolerances in ((0, (0.3, 0.1, 0.03, 0.01)), (7, (100, 10, 1, 0.1))):
+        for self.solver, tolerances in ((0, (0.3, 0.1, 0.03, 0.01)), (7, (100, 30, 10, 1))):
             for self.tolerance in tolerances:
                 times[self.solver, self.tolerance] = seconds = self.whole_time_to_gap(problem)
                 print(self, seconds, file=sys.stderr)

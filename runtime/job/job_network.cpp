@@ -74,9 +74,16 @@ std::shared_ptr<const Network> network_to_run(const Job& job) {
 
 NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id) {
   const auto stream = job.data.stream ? std::optional(job.data.problem) : std::nullopt;
-  return {id,        std::move(network), job.seed,
-          job.model, job.algorithm,      job.stop,
-          stream,    job.data.rate,      find_algorithm(job.algorithm).traits.gathers_rows};
+  return {.id = id,
+          .network = std::move(network),
+          .seed = job.seed,
+          .model = job.model,
+          .algorithm = job.algorithm,
+          .stop = job.stop,
+          .stream = stream,
+          .rate = job.data.rate,
+          .gathered = find_algorithm(job.algorithm).traits.gathers_rows,
+          .shuffled = job.data.split == Split::shuffled && !job.data.has_file_per_node()};
 }
 
 NodePolicy policy_of(const Job& job) {

@@ -1,6 +1,8 @@
 #include <gtest/gtest.h>
 
 #include "actors/protocol/pacer.h"
+#include "algorithms/async/turn_plan.h"
+#include "runtime/job/job_network.h"
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
@@ -25,6 +27,20 @@ TEST_F(Pace, AShortJobKeepsItsBudgetForNodesThatStall) {
     EXPECT_GT(network.nodes()[id].progress.work.rows, network.rows_seen() / 6);
     EXPECT_LT(reference.relative_gap(network.model(id)), 0.005);
   }
+}
+
+TEST_F(Pace, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
+  const auto epochs_for = [this](std::uint64_t rows, const std::string& settings) {
+    Schema schema = describe(data, Task::classification);
+    schema.rows = rows;
+    const Job planned = job_with(settings);
+    return plan_turns(setup_of(planned, network_to_run(planned), 0), schema).default_epochs;
+  };
+  EXPECT_EQ(epochs_for(100'000, "data.split=shuffled"), 20);
+  EXPECT_EQ(epochs_for(400'000, "data.split=shuffled"), 5);
+  EXPECT_EQ(epochs_for(10'000'000, "data.split=shuffled"), 3);
+  EXPECT_EQ(epochs_for(10'000'000, "data.split=contiguous"), 20);
+  EXPECT_EQ(epochs_for(10'000'000, "data.train=shard-{id}"), 20);
 }
 
 TEST_F(Pace, ANodeThatNeverWakesIsWaitedForOnlyBriefly) {
