@@ -80,12 +80,12 @@ class Sgd:
 
 
 def ddp(slowdown: float) -> Sgd:
-    return Sgd([sys.executable, Path(__file__).with_name("ddp.py")], slowdown,
-               Recipe(500, 0.9) if slowdown > 1 else Recipe(1000, 1, 0.95))
+    return Sgd([sys.executable, Path(__file__).with_name("ddp.py")], slowdown, Recipe(500, 1.4))
 
 
 def mpi_sgd(program: Path, slowdown: float) -> Sgd:
-    return Sgd(over_mpi(program), slowdown, Recipe(250, 0.7) if slowdown > 1 else Recipe(250, 0.7))
+    recipe = Recipe(125, 0.175, 0.95) if slowdown > 1 else Recipe(500, 0.7, 0.95)
+    return Sgd(over_mpi(program), slowdown, recipe)
 
 
 def saga_time_to_gap(problem: Problem) -> float:
