@@ -61,6 +61,12 @@ function axis(format, isLogarithmic, title) {
       const choices = [leadsWith(["1.00"]), leadsWith(["1.00", "2.00", "5.00"])];
       built.ticks = choices.find((ticks) => ticks.length >= 3) || built.ticks;
     };
+  } else {
+    // An axis that ends with its data has a tick there, which may overprint the one before.
+    scale.afterBuildTicks = ({ ticks }) => {
+      const [first, second, last] = ticks.slice(-3).map((tick) => tick.value);
+      if (last - second < (second - first) / 2) ticks.pop();
+    };
   }
   return scale;
 }
