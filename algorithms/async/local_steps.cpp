@@ -73,10 +73,10 @@ void LocalSteps::step(float taken) {
 
 void LocalSteps::update_all_weights(float taken) {
   for (Eigen::Index output = 0; output < model_.rows(); ++output) {
-    const auto gradient = sums_.gradient.row(output);
-    model_.row(output) = start_.row(output) + taken * velocity_.row(output) - gain_ * gradient +
-                         intercept_of(gradient).value() * centre_gain_;
-    centre_overlap_[output] = (centre_gain_ * gradient).sum();
+    centre_overlap_[output] = kernels::descend(
+        {&start_(output, 0), &velocity_(output, 0), &sums_.gradient(output, 0), gain_.data(),
+         centre_gain_.data(), taken, intercept_of(sums_.gradient)[output]},
+        {&model_(output, 0), static_cast<std::size_t>(model_.cols())});
   }
 }
 

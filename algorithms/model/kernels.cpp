@@ -195,7 +195,29 @@ void multiply(const StoredRows& rows, Batch batch, View<const float> in, View<fl
   }
 }
 
+template <class Tag>
+float descend_from(size_t at, Descent descent, std::span<float> weights) {
+  const Tag tag;
+  auto overlap = hn::Zero(tag);
+  for (; at + hn::Lanes(tag) <= weights.size(); at += hn::Lanes(tag)) {
+    const auto gradient = load(tag, descent.gradient + at);
+    const auto centre_gain = load(tag, descent.centre_gain + at);
+    auto weight = hn::MulAdd(hn::Set(tag, descent.steps), load(tag, descent.velocity + at),
+                             load(tag, descent.start + at));
+    weight = hn::NegMulAdd(load(tag, descent.gain + at), gradient, weight);
+    weight = hn::MulAdd(hn::Set(tag, descent.slope_sum), centre_gain, weight);
+    hn::StoreU(weight, tag, &weights[at]);
+    overlap = hn::MulAdd(centre_gain, gradient, overlap);
+  }
+  return hn::GetLane(hn::SumOfLanes(tag, overlap));
+}
+
 }  // namespace
+
+float descend(const Descent& descent, std::span<float> weights) {
+  const size_t whole = weights.size() - weights.size() % hn::Lanes(Wide());
+  return descend_from<Wide>(0, descent, weights) + descend_from<Single>(whole, descent, weights);
+}
 
 void add_scores(const Rows& rows, Batch batch, View<const float> weights, View<float> scores) {
   std::visit([&](const auto& stored) { multiply<Product::scores>(stored, batch, weights, scores); },
@@ -218,6 +240,7 @@ namespace hearsay::internal::kernels {
 
 HWY_EXPORT(add_scores);
 HWY_EXPORT(add_gradient);
+HWY_EXPORT(descend);
 HWY_EXPORT(instruction_set);
 
 void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const float> weights,
@@ -228,6 +251,10 @@ void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const fl
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
                   View<float> gradient) {
   HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, slopes, gradient);
+}
+
+float descend(const Descent& descent, std::span<float> weights) {
+  return HWY_DYNAMIC_DISPATCH(descend)(descent, weights);
 }
 
 const char* instruction_set() { return HWY_DYNAMIC_DISPATCH(instruction_set)(); }

@@ -6,7 +6,7 @@
 
 #include "data/dataset.h"
 
-// The two products that a linear model's gradient is made of. They are compiled for each SIMD
+// The loops that a step of a linear model spends its time in. They are compiled for each SIMD
 // instruction set, and the best one that the processor has is chosen at run time. Eigen stays out
 // of this file: its code is compiled for one instruction set only.
 namespace hearsay::internal::kernels {
@@ -36,6 +36,21 @@ void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const fl
 /// gradient.row(k) += sum over i of slopes(k, i) * rows[batch[i]].
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
                   View<float> gradient);
+
+/// One output's weights after some steps, as LocalSteps has them. Each row is as long as those.
+struct Descent {
+  const float* start;
+  const float* velocity;
+  const float* gradient;
+  const float* gain;
+  const float* centre_gain;
+  float steps;
+  float slope_sum;
+};
+
+/// weights = start + steps * velocity - gain * gradient + slope_sum * centre_gain.
+/// Returns centre_gain . gradient, which costs nothing in the same pass.
+float descend(const Descent& descent, std::span<float> weights);
 
 /// The name of the instruction set in use, such as "AVX2".
 const char* instruction_set();

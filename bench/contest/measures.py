@@ -3,6 +3,7 @@
 import re
 import statistics
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -128,9 +129,16 @@ class Contest:
             run = self.hearsay.train(self.fashion, seed, f"network.nodes={nodes}", "stop.epochs=40")
             return float(run.summary["rows_seen"]) / run.train_seconds / 1e6
 
-        two, one = self.in_turn(lambda seed: rate(seed, 2), lambda seed: rate(seed, 1))
+        def rate_of_two_jobs(seed: int) -> float:
+            with ThreadPoolExecutor() as pool:
+                return sum(pool.map(rate, (seed, seed), (1, 1)))
+
+        two, one, apart = self.in_turn(lambda seed: rate(seed, 2), lambda seed: rate(seed, 1),
+                                       rate_of_two_jobs)
         yield ("Two nodes against one", spread(two, "M rows/s"),
                f"One node: {spread(one, 'M rows/s')}", ratio(two, one), "1.8×")
+        yield ("Two lone jobs at once, which never talk", spread(apart, "M rows/s"), "",
+               ratio(apart, one), "")
 
     def allreduce(self) -> Iterator[Line]:
         rounds = 10_000

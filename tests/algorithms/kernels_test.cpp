@@ -51,12 +51,24 @@ void expect_plain_products(const Rows& rows, Eigen::Index width, Eigen::Index ou
       gradient.cast<double>().matrix().isApprox(plain_weights + plain_slopes * plain, 1e-5));
 }
 
+void expect_plain_descent(Eigen::Index width) {
+  const Matrix in = filled(5, width);
+  PerColumn weights(width);
+  const float overlap =
+      kernels::descend({&in(0, 0), &in(1, 0), &in(2, 0), &in(3, 0), &in(4, 0), 3, -2},
+                       {weights.data(), static_cast<std::size_t>(width)});
+  EXPECT_TRUE(
+      weights.isApprox(in.row(0) + 3 * in.row(1) - in.row(3) * in.row(2) - 2 * in.row(4), 1e-5F));
+  EXPECT_NEAR(overlap, (in.row(4) * in.row(2)).sum(), 1e-4);
+}
+
 // The sizes fall on both sides of every tile and vector boundary.
 TEST(Kernels, MatchPlainEigenOnEveryInstructionSet) {
   for (const std::int64_t target : hwy::SupportedAndGeneratedTargets()) {
     hwy::SetSupportedTargetsForTest(target);
     EXPECT_STREQ(kernels::instruction_set(), hwy::TargetName(target));
     for (const int width : {1, 15, 16, 64, 83, 147}) {
+      expect_plain_descent(width);
       for (const Rows& rows : each_storage(static_cast<std::size_t>(width))) {
         for (const int outputs : {1, 4, 5, 13}) {
           for (const int batch : {1, 4, 39}) {
