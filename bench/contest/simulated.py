@@ -15,8 +15,9 @@ ROWS, FEATURES = 262_144, 300
 SOURCE = ("data.source=sparse-text", f"data.rows={ROWS}", f"data.features={FEATURES}",
           "checkpoint.every_seconds=0")
 ALLREDUCE = ("algorithm.name=minibatch-dual-averaging", "algorithm.averaging=allreduce")
+UNWATCHED = "report.points=0"
 NODES = (2, 8, 32, 128, 512, 1024)
-NETWORK_BATCHES = (1024, 4096)
+NETWORK_BATCHES = (1024, 2048, 4096, 8192)
 
 
 def generated(hearsay: Hearsay, folder: Path) -> Problem:
@@ -52,6 +53,21 @@ class Simulation:
                 return seconds, part * run.summary["bytes_sent"] / nodes
         return float("inf"), float("inf")
 
+    def rounds_to_gap(self, batch: int) -> int:
+        """Of the accelerated update on exact means, which is the best rule here for all-reduce."""
+        for rounds in (round(30 * 1.15 ** step) for step in range(40)):
+            run = self.run("network.nodes=1", "algorithm.name=central", f"stop.rounds={rounds}",
+                           "algorithm.update=accelerated", f"algorithm.batch={batch}", UNWATCHED)
+            if self.problem.gap(run.model) <= TARGET_GAP:
+                return rounds
+        raise SystemExit(f"batches of {batch} did not reach the gap")
+
+    def cost_of_allreduce(self, nodes: int, batch: int, rounds: int,
+                          *settings: str) -> tuple[float, float]:
+        run = self.run(f"network.nodes={nodes}", *ALLREDUCE, f"algorithm.batch={batch // nodes}",
+                       f"stop.rounds={rounds}", UNWATCHED, *settings)
+        return run.train_seconds, run.summary["bytes_sent"] / nodes
+
 
 def calibrate(hearsay: Hearsay) -> tuple[float, float]:
     """The microseconds of a row on a lone node, and of a hop between two."""
@@ -73,6 +89,8 @@ def print_simulated(hearsay: Hearsay, folder: Path) -> None:
         real = statistics.median(hearsay.run(*SOURCE, *job).train_seconds for _ in range(3))
         print(f"Two real nodes of {name} take {real / simulation.run(*job).train_seconds:.2f} "
               "times their simulated time.")
+    rounds = {batch: simulation.rounds_to_gap(batch) for batch in NETWORK_BATCHES}
+    print(f"All-reduce needs these rounds, by the rows in each: {rounds}.")
     print("\n| Nodes | Default | All-reduce | Default, stragglers | All-reduce, stragglers |")
     print("| --- | --- | --- | --- | --- |")
     for nodes in NODES:
@@ -80,8 +98,7 @@ def print_simulated(hearsay: Hearsay, folder: Path) -> None:
         costs = []
         for faults in ((), (slow,)):
             costs.append(simulation.cost_of_gap(nodes, *faults))
-            costs.append(min(
-                simulation.cost_of_gap(nodes, *ALLREDUCE, f"algorithm.batch={batch // nodes}",
-                                       *faults) for batch in NETWORK_BATCHES))
+            costs.append(min(simulation.cost_of_allreduce(nodes, batch, rounds[batch], *faults)
+                             for batch in NETWORK_BATCHES))
         cells = (f"{1e3 * seconds:.3g} ms, {sent / 1e3:.0f} kB" for seconds, sent in costs)
         print(f"| {nodes:,} | {' | '.join(cells)} |", flush=True)
