@@ -15,7 +15,7 @@ from contest.problems import Problem
 
 SLOWDOWN = 5
 # What the default method, its messages and the schema may take beside the rows.
-MODEL_COPIES = 80
+MODEL_COPIES = 90
 Line = Sequence[str]
 Cost = tuple[float, float]  # Seconds and epochs.
 Figure = TypeVar("Figure")
