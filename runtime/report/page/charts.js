@@ -65,7 +65,9 @@ function axis(format, isLogarithmic, title) {
     // An axis that ends with its data has a tick there, which may overprint the one before.
     scale.afterBuildTicks = ({ ticks }) => {
       const [first, second, last] = ticks.slice(-3).map((tick) => tick.value);
-      if (last - second < (second - first) / 2) ticks.pop();
+      if (last - second < (second - first) / 2) {
+        ticks.pop();
+      }
     };
   }
   return scale;
