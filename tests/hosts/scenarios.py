@@ -39,10 +39,10 @@ def status():
         subprocess.run([PROGRAM, "status", JOB, "--json"], capture_output=True).stdout)
 
 
-def await_training_in(groups):
-    """Until the nodes are linked like that, and each has since taken another 200 epochs."""
+def await_training_in(groups, growth=1):
+    """Until the nodes are linked like that, and each has `growth` times its rows and 200 epochs."""
     eventually(lambda: sorted(status()["groups"]) == groups, f"the groups {groups}")
-    goals = [node["rows_seen"] + 200 * 300 for node in status()["nodes"]]
+    goals = [growth * node["rows_seen"] + 200 * 300 for node in status()["nodes"]]
     eventually(lambda: all(node.get("rows_seen", 0) > goal
                            for node, goal in zip(status()["nodes"], goals)), "progress")
 
@@ -82,8 +82,8 @@ def partition(bed):
     await_training_in([[0, 1], [2, 3]])
     for host in HOSTS:
         bed.heal(host)
-    await_training_in([[0, 1, 2, 3]])
-    await_training_in([[0, 1, 2, 3]])
+    # The answer is a mean over the whole run, so the partition fades in proportion to the work.
+    await_training_in([[0, 1, 2, 3]], growth=2)
     launcher.send_signal(signal.SIGINT)
     assert launcher.wait(90) == 0
     assert not running_programs()
