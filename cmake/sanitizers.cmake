@@ -4,5 +4,6 @@ if(HEARSAY_SANITIZE OR HEARSAY_FUZZ)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
 endif()
 if(HEARSAY_FUZZ)
-  add_compile_options(-fsanitize=fuzzer-no-link)
+  # Clang 14 cannot compile coroutines with the check of function types.
+  add_compile_options(-fsanitize=fuzzer-no-link -fno-sanitize=function)
 endif()
