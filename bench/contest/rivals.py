@@ -1,4 +1,4 @@
-"""The other contestants. Each has the best recipe of a grid, which `--tune` searches again."""
+"""The other contestants. Each has one of the best recipes of a grid, which `--tune` searches."""
 
 import itertools
 import os

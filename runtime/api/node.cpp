@@ -51,8 +51,8 @@ class Node::Service {
   }
 
   NodeSummary stop() {
-    port_
-        ->close();  // First, or a paused node could wake and make room for a row that is then shed.
+    // First, or a paused node could wake and make room for a row that is then shed.
+    port_->close();
     leave_.request_stop();
     if (std::this_thread::get_id() == own_thread_) {
       return {options_.id, Status::interrupted, {}, true};
