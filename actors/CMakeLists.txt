@@ -4,15 +4,15 @@ hearsay_layer(
   hosting/scheduler.cpp
   learner/learner.cpp
   learner/registry.cpp
-  protocol/bridging.cpp
+  links/links.cpp
+  links/reliable_channel.cpp
+  membership/membership.cpp
+  membership/overlay_repair.cpp
+  membership/schema_agreement.cpp
+  membership/view_change.cpp
+  node/node_events.cpp
+  node/node_logic.cpp
+  node/termination.cpp
   protocol/budget.cpp
-  protocol/channel.cpp
-  protocol/links.cpp
-  protocol/membership.cpp
-  protocol/node_events.cpp
-  protocol/node_logic.cpp
-  protocol/parting.cpp
-  protocol/regrouping.cpp
-  protocol/schema_agreement.cpp
 )
 target_link_libraries(hearsay_actors PUBLIC hearsay_algorithms hearsay_net PRIVATE caf::core fmt::fmt)

@@ -1,9 +1,10 @@
 hearsay_layer(
   async/async_dual_averaging.cpp
-  async/boost.cpp
+  async/heavy_tail_scaling.cpp
   async/local_steps.cpp
   async/push_sum.cpp
   async/turn_plan.cpp
+  custom/custom_algorithm.cpp
   geometry/geometry.cpp
   geometry/projection.cpp
   graph/graph.cpp
@@ -14,35 +15,34 @@ hearsay_layer(
   graph/random_graphs.cpp
   graph/spectrum.cpp
   graph/topology.cpp
-  methods/clocked_dual_averaging.cpp
-  methods/cyclic_delayed.cpp
-  methods/dgd.cpp
-  methods/dual_averaging.cpp
-  methods/incremental.cpp
-  methods/minibatch_dual_averaging.cpp
-  methods/samd.cpp
-  methods/solo.cpp
-  methods/tree_delayed.cpp
   model/kernels.cpp
   model/loss.cpp
   model/model.cpp
   model/objective.cpp
   model/scaling.cpp
-  methods/users_own.cpp
   node_setup.cpp
   online/online_gossip.cpp
   online/online_model.cpp
+  papers/clocked_dual_averaging.cpp
+  papers/cyclic_delayed.cpp
+  papers/dgd.cpp
+  papers/dual_averaging.cpp
+  papers/incremental.cpp
+  papers/minibatch_dual_averaging.cpp
+  papers/samd.cpp
+  papers/single_node.cpp
+  papers/tree_delayed.cpp
   rounds/averaging.cpp
-  rounds/bounds.cpp
-  rounds/central_solve.cpp
   rounds/exchange.cpp
   rounds/exchange_method.cpp
   rounds/inbox.cpp
   rounds/link_lottery.cpp
-  rounds/local_problem.cpp
-  rounds/pace.cpp
-  rounds/steps.cpp
   rounds/updater.cpp
+  solve/bounds.cpp
+  solve/local_problem.cpp
+  solve/reference_solver.cpp
+  solve/round_budget.cpp
+  solve/step_size.cpp
 )
 target_link_libraries(hearsay_algorithms
   PUBLIC hearsay_data Eigen3::Eigen

@@ -7,9 +7,9 @@
 #include <utility>
 #include <vector>
 
-#include "algorithms/errors.h"
-#include "algorithms/findings.h"
+#include "algorithms/algorithm_stats.h"
 #include "algorithms/graph/group.h"
+#include "algorithms/model/errors.h"
 #include "algorithms/model/matrix.h"
 #include "algorithms/node_setup.h"
 #include "algorithms/partners.h"

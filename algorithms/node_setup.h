@@ -8,8 +8,8 @@
 #include "algorithms/graph/network.h"
 #include "algorithms/model/feed.h"
 #include "algorithms/model/scaling.h"
-#include "algorithms/online/live_port.h"
 #include "algorithms/options.h"
+#include "algorithms/row_source.h"
 #include "data/generator.h"
 
 namespace hearsay::internal {

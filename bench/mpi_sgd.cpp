@@ -17,6 +17,7 @@
 #include "algorithms/model/batches.h"
 #include "algorithms/model/objective.h"
 #include "data/data_file.h"
+#include "data/readers/data_file_reader.h"
 #include "data/split.h"
 
 namespace hearsay::internal {

@@ -10,7 +10,7 @@
 #include "cli/signals.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/chaos/trial.h"
-#include "runtime/launch/machine.h"
+#include "runtime/system/machine.h"
 
 namespace hearsay::internal::cli {
 namespace {

@@ -10,7 +10,7 @@
 #include "cli/manual.h"
 #include "data/text/input_file.h"
 #include "hearsay/hearsay.h"
-#include "runtime/hosts/key_file.h"
+#include "runtime/node/key_file.h"
 
 namespace hearsay::internal::cli {
 namespace {

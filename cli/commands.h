@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "cli/console.h"
-#include "runtime/run.h"
+#include "runtime/cluster/run.h"
 
 namespace hearsay::internal::cli {
 

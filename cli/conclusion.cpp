@@ -2,8 +2,8 @@
 
 #include <fmt/format.h>
 
-#include "runtime/output/output_directory.h"
-#include "runtime/summary.h"
+#include "runtime/results/summary.h"
+#include "runtime/system/output_directory.h"
 
 namespace hearsay::internal::cli {
 

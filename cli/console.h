@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "data/text/input_file.h"
-#include "runtime/run.h"
+#include "runtime/cluster/run.h"
 
 namespace hearsay::internal::cli {
 

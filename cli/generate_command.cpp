@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
-#include "data/libsvm.h"
-#include "runtime/descriptor.h"
+#include "data/readers/libsvm.h"
+#include "runtime/system/descriptor.h"
 
 namespace hearsay::internal::cli {
 

@@ -4,11 +4,11 @@
 #include <fmt/format.h>
 
 #include "cli/commands.h"
-#include "runtime/descriptor.h"
-#include "runtime/graph_facts.h"
 #include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
-#include "runtime/output/output_directory.h"
+#include "runtime/report/graph_properties.h"
+#include "runtime/system/descriptor.h"
+#include "runtime/system/output_directory.h"
 
 namespace hearsay::internal::cli {
 namespace {

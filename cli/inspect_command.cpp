@@ -6,8 +6,9 @@
 
 #include "cli/commands.h"
 #include "data/limits.h"
+#include "data/readers/data_file_reader.h"
+#include "runtime/formats/schema_file.h"
 #include "runtime/job/job_files.h"
-#include "runtime/output/schema_file.h"
 
 namespace hearsay::internal::cli {
 namespace {

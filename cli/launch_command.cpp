@@ -2,9 +2,9 @@
 #include "cli/conclusion.h"
 #include "cli/signals.h"
 #include "runtime/api/conversions.h"
-#include "runtime/hosts/metrics_server.h"
-#include "runtime/output/verdict.h"
-#include "runtime/remote/remote_cluster.h"
+#include "runtime/cluster/ssh_backend.h"
+#include "runtime/node/metrics_server.h"
+#include "runtime/output/summary_text.h"
 
 namespace hearsay::internal::cli {
 namespace {

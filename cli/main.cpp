@@ -7,10 +7,10 @@
 #include "cli/command_line.h"
 #include "cli/signals.h"
 #include "hearsay/error.h"
-#include "runtime/launch/machine.h"
-#include "runtime/launch/node_process.h"
-#include "runtime/remote/launched_host.h"
-#include "runtime/remote/messages.h"
+#include "runtime/cluster/node_process.h"
+#include "runtime/cluster/worker.h"
+#include "runtime/cluster/worker_protocol.h"
+#include "runtime/system/machine.h"
 
 namespace hearsay::internal::cli {
 namespace {

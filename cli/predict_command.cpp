@@ -4,8 +4,8 @@
 
 #include "cli/commands.h"
 #include "hearsay/model.h"
-#include "runtime/descriptor.h"
-#include "runtime/summary.h"
+#include "runtime/results/summary.h"
+#include "runtime/system/descriptor.h"
 
 namespace hearsay::internal::cli {
 namespace {

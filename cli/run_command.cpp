@@ -7,7 +7,7 @@
 #include "cli/node_ids.h"
 #include "cli/signals.h"
 #include "hearsay/job.h"
-#include "runtime/launch/machine.h"
+#include "runtime/system/machine.h"
 
 // train, simulate and node, as a user of the library would write them.
 namespace hearsay::internal::cli {

@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
-#include "runtime/hosts/survey.h"
+#include "runtime/node/status_client.h"
 
 namespace hearsay::internal::cli {
 namespace {

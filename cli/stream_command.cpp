@@ -9,7 +9,7 @@
 #include "cli/conclusion.h"
 #include "cli/node_ids.h"
 #include "cli/signals.h"
-#include "data/libsvm.h"
+#include "data/readers/libsvm.h"
 #include "hearsay/node.h"
 #include "runtime/job/job_files.h"
 #include "runtime/output/model_file.h"

@@ -1,12 +1,12 @@
 hearsay_layer(
-  data_file.cpp
   dataset.cpp
-  edge_list.cpp
   encoding.cpp
   generator.cpp
-  idx.cpp
-  libsvm.cpp
-  libsvm_parser.cpp
+  readers/data_file_reader.cpp
+  readers/edge_list_reader.cpp
+  readers/idx.cpp
+  readers/libsvm.cpp
+  readers/libsvm_parser.cpp
   schema.cpp
   split.cpp
   table/cells.cpp

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <cstdint>
-#include <filesystem>
 #include <string>
 #include <vector>
 
@@ -28,8 +27,5 @@ struct EdgeList {
 
   void serialize(auto& archive) { archive(edges, nodes, first_number); }
 };
-
-/// Reads two nodes a line, gzipped or not. Throws InputError.
-EdgeList read_edge_list(const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

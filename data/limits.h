@@ -13,6 +13,5 @@ inline constexpr std::size_t weights = std::size_t{1} << 25;
 inline constexpr std::size_t generated_values = std::size_t{1} << 28;
 inline constexpr std::size_t nodes = 100'000;
 inline constexpr std::size_t edges = std::size_t{1} << 21;
-inline constexpr std::size_t line_bytes = std::size_t{1} << 26;
 
 }  // namespace hearsay::internal::limits

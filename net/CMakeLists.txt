@@ -1,15 +1,15 @@
 hearsay_layer(
   address.cpp
-  call.cpp
   cluster_key.cpp
-  facts.cpp
   frame.cpp
-  guard.cpp
   handshake.cpp
+  job_fingerprint.cpp
   memory_connection.cpp
   mesh.cpp
   mesh_calls.cpp
-  switchboard.cpp
+  pending_connection.cpp
+  tls.cpp
+  transport.cpp
 )
 target_link_libraries(hearsay_net
   PUBLIC asio::asio cereal::cereal Eigen3::Eigen PRIVATE fmt::fmt OpenSSL::SSL)

@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "net/connection.h"
-#include "net/facts.h"
+#include "net/job_fingerprint.h"
 
 // What the two ends of a call say before it becomes a link. The caller says Hello and is answered
 // with one; then each gives its Admission. Or the caller makes an Inquiry, and gets one frame.

@@ -8,7 +8,7 @@
 #include <string>
 #include <vector>
 
-#include "net/switchboard.h"
+#include "net/transport.h"
 
 namespace hearsay::internal::net {
 

@@ -11,16 +11,19 @@ hearsay_layer(
   checkpoints/checkpoint_file.cpp
   checkpoints/checkpoint_store.cpp
   checkpoints/job_checkpoints.cpp
-  graph_facts.cpp
-  hosts/addresses.cpp
-  hosts/key_file.cpp
-  hosts/listening.cpp
-  hosts/metrics_server.cpp
-  hosts/node_files.cpp
-  hosts/node_group.cpp
-  hosts/node_status.cpp
-  hosts/resident.cpp
-  hosts/survey.cpp
+  cluster/assignment.cpp
+  cluster/control_channel.cpp
+  cluster/node_process.cpp
+  cluster/process_backend.cpp
+  cluster/run.cpp
+  cluster/run_monitor.cpp
+  cluster/simulator_backend.cpp
+  cluster/ssh_backend.cpp
+  cluster/ssh_session.cpp
+  cluster/thread_backend.cpp
+  cluster/worker.cpp
+  formats/encoding_json.cpp
+  formats/schema_file.cpp
   job/digest.cpp
   job/fault_keys.cpp
   job/given_schema.cpp
@@ -32,37 +35,34 @@ hearsay_layer(
   job/rules.cpp
   job/toml_values.cpp
   job/value.cpp
-  launch/assignment.cpp
-  launch/child_process.cpp
-  launch/local_cluster.cpp
-  launch/machine.cpp
-  launch/node_process.cpp
-  launch/threaded_cluster.cpp
-  main_group.cpp
-  marks.cpp
-  output/encoding_json.cpp
+  node/addresses.cpp
+  node/key_file.cpp
+  node/listening.cpp
+  node/metrics_server.cpp
+  node/node_files.cpp
+  node/node_group.cpp
+  node/node_status.cpp
+  node/node_supervisor.cpp
+  node/status_client.cpp
   output/liblinear.cpp
   output/model_file.cpp
-  output/output_directory.cpp
-  output/records.cpp
-  output/replace_file.cpp
-  output/schema_file.cpp
-  output/verdict.cpp
-  regret.cpp
-  remote/launched_host.cpp
-  remote/remote_cluster.cpp
-  remote/ssh_session.cpp
-  remote/tether.cpp
-  report/course.cpp
-  report/history.cpp
+  output/summary_json.cpp
+  output/summary_text.cpp
+  report/graph_properties.cpp
   report/network_json.cpp
   report/report_file.cpp
   report/report_page.cpp
-  run.cpp
-  run_log.cpp
-  simulation/simulated_cluster.cpp
+  results/evaluation.cpp
+  results/history.cpp
+  results/learning_curve.cpp
+  results/main_partition.cpp
+  results/regret.cpp
+  results/summary.cpp
   simulation/simulator.cpp
-  summary.cpp
+  system/child_process.cpp
+  system/machine.cpp
+  system/output_directory.cpp
+  system/replace_file.cpp
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
@@ -72,6 +72,6 @@ target_link_libraries(hearsay_runtime
 target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 
 # Cereal's own serialisers, which it includes, clash with those of net/codec.h.
-set_source_files_properties(launch/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cluster/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 include(report/template.cmake)

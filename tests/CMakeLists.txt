@@ -39,7 +39,7 @@ set_tests_properties(Examples.OwnShards PROPERTIES
 
 foreach(scenario Partition LostConnection Mpirun)
   add_test(NAME Namespaces.${scenario}
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/hosts/run $<TARGET_FILE:hearsay> ${scenario})
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/namespaces/run $<TARGET_FILE:hearsay> ${scenario})
   set_tests_properties(Namespaces.${scenario} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300 PROCESSORS 2)
 endforeach()
 
@@ -52,9 +52,9 @@ set_tests_properties(Examples.GossipSgd PROPERTIES
 # A sanitized library can be linked only into a sanitized program, and the others would be slow.
 if(NOT HEARSAY_SANITIZE)
   add_test(NAME Examples.InstalledService
-    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/service/installed ${PROJECT_BINARY_DIR})
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/service/installed ${PROJECT_BINARY_DIR})
   add_test(NAME Report.InABrowser
-    COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/report/browser.py $<TARGET_FILE:hearsay>)
+    COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/system/browser/browser.py $<TARGET_FILE:hearsay>)
   add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick
     --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
   set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)

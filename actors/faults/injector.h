@@ -6,7 +6,7 @@
 #include <optional>
 #include <span>
 
-#include "actors/faults/fault.h"
+#include "actors/protocol/fault.h"
 #include "actors/protocol/reports.h"
 
 namespace hearsay::internal {

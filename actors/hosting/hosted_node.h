@@ -9,10 +9,10 @@
 
 #include "actors/learner/learner.h"
 #include "actors/protocol/checkpoint.h"
-#include "actors/protocol/condition.h"
 #include "actors/protocol/node_policy.h"
+#include "actors/protocol/node_state.h"
 #include "actors/protocol/reports.h"
-#include "net/switchboard.h"
+#include "net/transport.h"
 
 namespace hearsay::internal {
 

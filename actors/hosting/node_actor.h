@@ -11,7 +11,7 @@
 #include "actors/hosting/failure.h"
 #include "actors/hosting/learner_actor.h"
 #include "actors/hosting/writer_actor.h"
-#include "actors/protocol/node_logic.h"
+#include "actors/node/node_logic.h"
 #include "algorithms/model/loss.h"
 #include "net/mesh.h"
 

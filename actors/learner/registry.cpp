@@ -5,17 +5,17 @@
 
 #include "actors/learner/learner_for.h"
 #include "algorithms/async/async_dual_averaging.h"
-#include "algorithms/methods/clocked_dual_averaging.h"
-#include "algorithms/methods/cyclic_delayed.h"
-#include "algorithms/methods/dgd.h"
-#include "algorithms/methods/dual_averaging.h"
-#include "algorithms/methods/incremental.h"
-#include "algorithms/methods/minibatch_dual_averaging.h"
-#include "algorithms/methods/samd.h"
-#include "algorithms/methods/solo.h"
-#include "algorithms/methods/tree_delayed.h"
-#include "algorithms/methods/users_own.h"
+#include "algorithms/custom/custom_algorithm.h"
 #include "algorithms/online/online_gossip.h"
+#include "algorithms/papers/clocked_dual_averaging.h"
+#include "algorithms/papers/cyclic_delayed.h"
+#include "algorithms/papers/dgd.h"
+#include "algorithms/papers/dual_averaging.h"
+#include "algorithms/papers/incremental.h"
+#include "algorithms/papers/minibatch_dual_averaging.h"
+#include "algorithms/papers/samd.h"
+#include "algorithms/papers/single_node.h"
+#include "algorithms/papers/tree_delayed.h"
 
 namespace hearsay::internal {
 namespace {

@@ -3,9 +3,9 @@
 #include <memory>
 #include <optional>
 
-#include "actors/faults/fault.h"
+#include "actors/protocol/fault.h"
 #include "actors/protocol/reports.h"
-#include "actors/protocol/watch.h"
+#include "actors/protocol/snapshot_schedule.h"
 
 namespace hearsay::internal {
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "algorithms/rounds/steps.h"
+#include "algorithms/solve/step_size.h"
 
 namespace hearsay::internal {
 namespace {

@@ -4,8 +4,8 @@
 
 #include "algorithms/algorithm.h"
 #include "algorithms/async/adaptive_step.h"
-#include "algorithms/async/boost.h"
-#include "algorithms/async/loan_pace.h"
+#include "algorithms/async/exchange_rate.h"
+#include "algorithms/async/heavy_tail_scaling.h"
 #include "algorithms/async/local_steps.h"
 #include "algorithms/async/push_sum.h"
 #include "algorithms/async/turn_plan.h"

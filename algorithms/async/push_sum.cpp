@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "algorithms/errors.h"
+#include "algorithms/model/errors.h"
 
 namespace hearsay::internal {
 namespace {

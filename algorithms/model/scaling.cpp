@@ -4,7 +4,7 @@
 #include <cmath>
 #include <limits>
 
-#include "algorithms/errors.h"
+#include "algorithms/model/errors.h"
 #include "algorithms/model/loss.h"
 #include "hearsay/objective.h"
 

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <utility>
 
-#include "algorithms/errors.h"
+#include "algorithms/model/errors.h"
 #include "algorithms/model/loss.h"
 
 namespace hearsay::internal {

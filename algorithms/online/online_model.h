@@ -4,7 +4,7 @@
 
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
-#include "algorithms/online/live_port.h"
+#include "algorithms/row_source.h"
 
 namespace hearsay::internal {
 

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "algorithms/errors.h"
+#include "algorithms/model/errors.h"
 
 namespace hearsay::internal {
 namespace {

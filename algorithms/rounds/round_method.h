@@ -4,8 +4,8 @@
 #include <utility>
 
 #include "algorithms/algorithm.h"
-#include "algorithms/rounds/local_problem.h"
-#include "algorithms/rounds/pace.h"
+#include "algorithms/solve/local_problem.h"
+#include "algorithms/solve/round_budget.h"
 
 namespace hearsay::internal {
 

@@ -5,7 +5,6 @@
 
 #include <fmt/format.h>
 
-#include "data/limits.h"
 #include "data/text/unicode.h"
 #include "hearsay/error.h"
 
@@ -61,9 +60,9 @@ std::optional<std::string_view> InputFile::read_line() {
   std::size_t end = 0;
   while ((end = unread().find('\n', searched)) == std::string_view::npos) {
     searched = unread().size();
-    if (searched > limits::line_bytes) {
+    if (searched > max_line_bytes) {
       throw InputError(fmt::format("{}:{}: the line is longer than the limit of {} MiB",
-                                   path_.string(), line_number_ + 1, limits::line_bytes >> 20U));
+                                   path_.string(), line_number_ + 1, max_line_bytes >> 20U));
     }
     if (!fill()) {
       break;
@@ -107,7 +106,7 @@ std::optional<std::string_view> InputFile::read_text_line() {
 std::string_view InputFile::peek_lines() {
   constexpr std::ptrdiff_t least_lines = 4;
   std::size_t size = std::size_t{1} << 16U;
-  while (peek(size).size() == size && size < limits::line_bytes &&
+  while (peek(size).size() == size && size < max_line_bytes &&
          std::ranges::count(peek(size), '\n') < least_lines) {
     size *= 4;
   }

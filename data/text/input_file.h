@@ -11,6 +11,9 @@
 
 namespace hearsay::internal {
 
+/// A longer line is refused.
+inline constexpr std::size_t max_line_bytes = std::size_t{1} << 26;
+
 /// How a key file begins. No other reader may open one, since its errors quote what they find.
 inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
 

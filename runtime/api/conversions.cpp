@@ -6,8 +6,8 @@
 #include <fmt/format.h>
 
 #include "data/limits.h"
-#include "runtime/output/records.h"
-#include "runtime/output/verdict.h"
+#include "runtime/output/summary_json.h"
+#include "runtime/output/summary_text.h"
 
 namespace hearsay::internal {
 namespace {

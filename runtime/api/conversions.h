@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "hearsay/job.h"
-#include "runtime/run.h"
+#include "runtime/cluster/run.h"
 
 // Between the public types and those of the runtime.
 namespace hearsay::internal {

@@ -4,10 +4,10 @@
 
 #include "hearsay/hearsay.h"
 #include "runtime/api/conversions.h"
-#include "runtime/hosts/addresses.h"
-#include "runtime/hosts/metrics_server.h"
-#include "runtime/hosts/node_group.h"
-#include "runtime/output/verdict.h"
+#include "runtime/node/addresses.h"
+#include "runtime/node/metrics_server.h"
+#include "runtime/node/node_group.h"
+#include "runtime/output/summary_text.h"
 
 namespace hearsay::internal {
 namespace {

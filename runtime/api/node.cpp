@@ -9,8 +9,8 @@
 #include "runtime/api/scoring.h"
 #include "runtime/api/service_job.h"
 #include "runtime/api/service_port.h"
-#include "runtime/hosts/metrics_server.h"
-#include "runtime/hosts/node_group.h"
+#include "runtime/node/metrics_server.h"
+#include "runtime/node/node_group.h"
 
 namespace hearsay {
 

@@ -5,7 +5,7 @@
 #include <mutex>
 
 #include "algorithms/model/model.h"
-#include "algorithms/online/live_port.h"
+#include "algorithms/row_source.h"
 #include "hearsay/node.h"
 #include "runtime/api/snapshots.h"
 

@@ -7,11 +7,11 @@
 
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
-#include "algorithms/rounds/central_solve.h"
+#include "algorithms/solve/reference_solver.h"
 #include "hearsay/error.h"
 #include "runtime/chaos/audit.h"
-#include "runtime/main_group.h"
-#include "runtime/run.h"
+#include "runtime/cluster/run.h"
+#include "runtime/results/main_partition.h"
 #include "runtime/simulation/simulator.h"
 
 namespace hearsay::internal {

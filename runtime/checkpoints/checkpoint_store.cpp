@@ -8,7 +8,7 @@
 #include "hearsay/error.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "runtime/job/digest.h"
-#include "runtime/output/output_directory.h"
+#include "runtime/system/output_directory.h"
 
 namespace hearsay::internal {
 namespace {

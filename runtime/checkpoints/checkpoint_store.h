@@ -8,7 +8,7 @@
 
 #include "actors/protocol/checkpoint.h"
 #include "runtime/job/job.h"
-#include "runtime/output/replace_file.h"
+#include "runtime/system/replace_file.h"
 
 namespace hearsay::internal {
 

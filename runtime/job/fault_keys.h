@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "actors/faults/fault.h"
+#include "actors/protocol/fault.h"
 #include "runtime/job/value.h"
 
 // A job's [[fault]] tables.

@@ -7,8 +7,8 @@
 #include "actors/learner/registry.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/formats/schema_file.h"
 #include "runtime/job/names.h"
-#include "runtime/output/schema_file.h"
 
 namespace hearsay::internal {
 namespace {

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <xxhash.h>
 
+#include "data/readers/edge_list_reader.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
 #include "hearsay/objective.h"

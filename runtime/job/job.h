@@ -7,7 +7,7 @@
 #include <string>
 #include <vector>
 
-#include "actors/faults/fault.h"
+#include "actors/protocol/fault.h"
 #include "algorithms/graph/mixing.h"
 #include "algorithms/graph/topology.h"
 #include "algorithms/model/options.h"
@@ -16,7 +16,7 @@
 #include "data/generator.h"
 #include "data/schema.h"
 #include "data/split.h"
-#include "net/facts.h"
+#include "net/job_fingerprint.h"
 
 namespace hearsay::internal {
 

@@ -4,6 +4,7 @@
 
 #include <fmt/format.h>
 
+#include "data/readers/data_file_reader.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
 #include "runtime/job/given_schema.h"

@@ -5,7 +5,7 @@
 
 #include <fmt/format.h>
 
-#include "data/libsvm.h"
+#include "data/readers/libsvm.h"
 #include "hearsay/error.h"
 #include "runtime/job/names.h"
 

@@ -12,8 +12,8 @@
 #include "algorithms/model/loss.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/formats/encoding_json.h"
 #include "runtime/job/names.h"
-#include "runtime/output/encoding_json.h"
 
 namespace hearsay::internal {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "runtime/output/json_file.h"
-#include "runtime/summary.h"
+#include "runtime/formats/json_file.h"
+#include "runtime/results/summary.h"
 
 namespace hearsay::internal {
 

@@ -4,9 +4,9 @@
 #include <cmath>
 #include <functional>
 
+#include "runtime/formats/json_file.h"
 #include "runtime/job/names.h"
-#include "runtime/output/json_file.h"
-#include "runtime/output/verdict.h"
+#include "runtime/output/summary_text.h"
 #include "runtime/report/network_json.h"
 
 namespace hearsay::internal {

@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <string>
 
-#include "runtime/summary.h"
+#include "runtime/results/summary.h"
 
 namespace hearsay::internal {
 

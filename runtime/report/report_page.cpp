@@ -4,7 +4,7 @@
 
 #include <hearsay_report_template.h>
 
-#include "runtime/output/json_file.h"
+#include "runtime/formats/json_file.h"
 
 namespace hearsay::internal {
 namespace {

@@ -7,9 +7,9 @@
 #include <vector>
 
 #include "actors/learner/registry.h"
-#include "actors/protocol/node_logic.h"
+#include "actors/node/node_logic.h"
 #include "runtime/job/job.h"
-#include "runtime/simulation/agenda.h"
+#include "runtime/simulation/event_queue.h"
 
 namespace hearsay::internal {
 

@@ -1,9 +1,8 @@
-#include "actors/protocol/channel.h"
-
 #include <array>
 
 #include <gtest/gtest.h>
 
+#include "actors/links/reliable_channel.h"
 #include "data/random.h"
 
 namespace hearsay::internal::test {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "data/data_file.h"
+#include "data/readers/data_file_reader.h"
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 

@@ -2,6 +2,7 @@
 
 #include "data/edge_list.h"
 #include "data/generator.h"
+#include "data/readers/edge_list_reader.h"
 #include "data/schema.h"
 #include "tests/support/files.h"
 #include "tests/support/reference.h"

@@ -3,7 +3,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "runtime/output/replace_file.h"
+#include "runtime/system/replace_file.h"
 #include "tests/fuzz/targets.h"
 
 namespace hearsay::internal::test {

@@ -7,12 +7,14 @@
 #include <xxhash.h>
 
 #include "data/data_file.h"
+#include "data/readers/data_file_reader.h"
+#include "data/readers/edge_list_reader.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/checkpoints/checkpoint_file.h"
+#include "runtime/formats/schema_file.h"
 #include "runtime/job/job_network.h"
 #include "runtime/job/rules.h"
 #include "runtime/output/model_file.h"
-#include "runtime/output/schema_file.h"
 #include "runtime/report/report_file.h"
 #include "runtime/report/report_page.h"
 #include "tests/support/files.h"

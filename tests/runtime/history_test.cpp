@@ -1,4 +1,4 @@
-#include "runtime/report/history.h"
+#include "runtime/results/history.h"
 
 #include <set>
 

@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
+#include "runtime/formats/schema_file.h"
 #include "runtime/output/model_file.h"
-#include "runtime/output/output_directory.h"
-#include "runtime/output/schema_file.h"
+#include "runtime/system/output_directory.h"
 #include "tests/support/files.h"
 
 namespace hearsay::internal::test {

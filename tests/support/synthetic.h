@@ -4,7 +4,7 @@
 #include <string>
 
 #include "data/dataset.h"
-#include "data/libsvm.h"
+#include "data/readers/libsvm.h"
 
 namespace hearsay::internal::test {
 

@@ -1,0 +1,77 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "actors/membership/overlay_repair.h"
+#include "actors/membership/view_change.h"
+#include "actors/protocol/node_policy.h"
+
+namespace hearsay::internal {
+
+/// Keeps the learner working with the nodes that can be reached. A method that waits for nobody is
+/// merely told who comes and goes. One that works in rounds is stopped and regrouped.
+///
+/// A minority cannot tell whether the others are dead or will soon be back with a better model, so
+/// it waits a while before it goes on by itself.
+class Membership {
+ public:
+  /// In timeouts.
+  static constexpr int patience = 5;
+  static constexpr int longest_regrouping = 20;
+
+  /// All but the first two must outlive this object.
+  Membership(const NodeSetup& setup, const NodePolicy& policy, const JobClock& clock, Links& links,
+             std::vector<Effect>& effects);
+
+  /// `restored` is what the learner began from, if anything.
+  void begin(const NodeSetup& setup, const Plan& plan, const Checkpoint* restored);
+  void end();
+
+  /// Call when a link may have changed.
+  void review(Link& link);
+  void note_restart(Link& link);
+  void pulse();
+
+  /// Throws net::WireError.
+  void hear(Link& link, const Letter& letter);
+  void on(const Saved& saved) { regrouping_->on(saved); }
+  void on(const Regrouped& regrouped);
+
+  /// Whether what the learner says and hears is of the latest group.
+  [[nodiscard]] bool is_settled() const { return !regrouping_ || regrouping_->is_settled(); }
+  [[nodiscard]] bool is_abreast(const Link& link) const {
+    return !regrouping_ || regrouping_->is_abreast(link.peer);
+  }
+
+  [[nodiscard]] bool may_work() const;
+
+  /// The cause, once the rounds cannot go on.
+  [[nodiscard]] std::optional<std::string> why_stalled() const;
+
+  [[nodiscard]] std::uint64_t state_era() const {
+    return regrouping_ ? regrouping_->state_era() : 0;
+  }
+
+  /// Says which peers can be reached, and which neighbours cannot.
+  void take_attendance(NodeOutcome& outcome) const;
+
+ private:
+  void report(Link& link);
+  [[nodiscard]] bool is_short_of_nodes() const;
+  [[nodiscard]] bool patience_is_over() const;
+
+  const JobClock& clock_;
+  Links& links_;
+  std::vector<Effect>& effects_;
+  Time timeout_;
+  bool is_working_ = false;
+  std::optional<Bridging> bridging_;
+  std::unique_ptr<Regrouping> regrouping_;  ///< Null for a method that needs none.
+  int pulses_short_ = 0;
+  int pulses_regrouping_ = 0;
+};
+
+}  // namespace hearsay::internal

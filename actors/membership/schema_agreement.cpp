@@ -1,0 +1,74 @@
+#include "actors/membership/schema_agreement.h"
+
+#include <algorithm>
+
+#include "net/codec.h"
+
+namespace hearsay::internal {
+
+SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
+    : place_(std::move(place)), own_(std::move(own)) {}
+
+SchemaAgreement::Letters SchemaAgreement::start() { return report_if_complete(); }
+
+SchemaAgreement::Letters SchemaAgreement::hear(NodeId from, const Letter& letter) {
+  if (agreed_) {
+    return {};
+  }
+  auto schema = net::decode<Schema>(*letter.body);
+  if (!schema.is_valid() || (letter.topic == Topic::schema && schema.rows == 0)) {
+    throw net::WireError("its schema is invalid");
+  }
+  if (letter.topic == Topic::schema) {
+    return adopt(std::move(schema));
+  }
+  if (!std::ranges::binary_search(place_.children, from)) {
+    throw net::WireError("it sent a subtotal, but is not below this node in the tree");
+  }
+  const bool is_news = subtotals_.try_emplace(from, std::move(schema)).second;
+  return is_news ? report_if_complete() : Letters{};
+}
+
+SchemaAgreement::Letters SchemaAgreement::on_restart(NodeId peer) {
+  return !agreed_ && peer == place_.parent ? report_if_complete() : Letters{};
+}
+
+std::vector<NodeId> SchemaAgreement::awaited() const {
+  std::vector<NodeId> nodes = place_.children;
+  std::erase_if(nodes, [&](NodeId child) { return subtotals_.contains(child); });
+  if (nodes.empty() && place_.parent) {
+    nodes.push_back(*place_.parent);
+  }
+  return nodes;
+}
+
+SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
+  if (!own_ || subtotals_.size() < place_.children.size()) {
+    return {};
+  }
+  Schema total = *own_;
+  for (const auto& [child, subtotal] : subtotals_) {
+    total = merge(total, subtotal);
+  }
+  if (place_.parent) {
+    return {{*place_.parent, {Topic::subtotal, net::encode_shared(total)}}};
+  }
+  return adopt(std::move(total));
+}
+
+SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
+  agreed_ = std::make_shared<const Schema>(std::move(schema));
+  own_.reset();
+  subtotals_.clear();
+  if (place_.children.empty()) {
+    return {};
+  }
+  Letters letters;
+  const net::SharedBytes body = net::encode_shared(*agreed_);
+  for (const NodeId child : place_.children) {
+    letters.emplace_back(child, Letter{Topic::schema, body});
+  }
+  return letters;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,51 @@
+#pragma once
+
+#include <set>
+#include <variant>
+
+#include "algorithms/papers/dual_averaging.h"
+
+namespace hearsay::internal {
+
+/// Dual averaging with totally asynchronous gossip (Duchi, Agarwal and Wainwright, section VII-B).
+/// At each tick t of its own Poisson clock a node does
+///
+///     z += g(x),    x = Pi(z, alpha(t))
+///
+/// and averages z with a random neighbour, without waiting. The neighbour moves halfway and says by
+/// how much, and this node moves back by as much, so the sum of the z holds whatever else went on.
+class ClockedDualAveraging : public RoundMethod {
+ public:
+  struct Offer : Share {};
+  struct Moved : Share {};
+  using Message = std::variant<Offer, Moved>;
+  static constexpr Traits traits = DualAveraging::traits;
+
+  ClockedDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+
+  Turn take_turn(Outbox<Message>& outbox);
+  void on(NodeId from, Offer offer, Outbox<Message>& outbox);
+  void on(NodeId from, const Moved& moved, Outbox<Message>& outbox);
+  void on_peer(NodeId peer, PeerNews news);
+  void rejoin() { is_catching_up_ = true; }
+  void persist(StateKeeper& keep) { keep(ticks_, dual_, mean_); }
+
+  [[nodiscard]] Plan plan() const;
+  [[nodiscard]] static Standing standing() { return {}; }
+  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
+  [[nodiscard]] Findings findings() const { return {tuning(), ticks_}; }
+
+ private:
+  double default_epochs_;
+  Matrix dual_;
+  Matrix point_;
+  Matrix gradient_;
+  RunningMean mean_;
+  Random random_;
+  std::vector<NodeId> partners_;
+  std::set<NodeId> offered_to_;
+  bool is_catching_up_ = false;
+  std::uint64_t ticks_ = 0;
+};
+
+}  // namespace hearsay::internal

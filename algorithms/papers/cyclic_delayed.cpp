@@ -1,0 +1,117 @@
+#include "algorithms/papers/cyclic_delayed.h"
+
+#include <algorithm>
+
+#include "algorithms/solve/step_size.h"
+
+namespace hearsay::internal {
+
+Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
+  Tuning tuning = choose_pace(setup, schema, {.one_node_a_round = true});
+  const double nodes = setup.nodes();
+  const double batch = network_batch(setup, schema, tuning) / nodes;
+  tuning.step =
+      choose_step(setup, schema, {.rows = batch, .lag = nodes},
+                  [&](const Bounds& bounds) { return delayed_theory(bounds, batch, nodes - 1); });
+  return tuning;
+}
+
+CyclicDelayed::CyclicDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
+    : MasterMethod(setup, shard, schema, tune(setup, schema)) {
+  start_cycle();
+}
+
+void CyclicDelayed::regroup(Group group) {
+  join(std::move(group));
+  start_cycle();
+}
+
+void CyclicDelayed::start_cycle() {
+  point_ = latest_point();
+  has_new_point_ = true;
+  most_remote_updates_ = 0;
+  if (is_master()) {
+    workers_ = {{0, point_.round}};
+    for (const NodeId id : group().neighbours) {
+      workers_.push_back({id, point_.round});
+    }
+  }
+}
+
+Turn CyclicDelayed::take_turn(Outbox<Message>& outbox) {
+  Gradient gradient{{point_.round, {}}};
+  const Turn turn = work_at(point_.value, gradient.value);
+  has_new_point_ = false;
+  if (is_master()) {
+    receive(workers_.front(), std::move(gradient.value), outbox);
+  } else {
+    outbox.send(0, std::move(gradient));
+  }
+  return turn;
+}
+
+void CyclicDelayed::on(NodeId from, Point point, Outbox<Message>& /*outbox*/) {
+  check_shape(point.value, point_.value);
+  if (from != 0 || has_new_point_) {
+    throw BadMessage("it sent a point that was not asked for");
+  }
+  point_ = std::move(point);
+  has_new_point_ = true;
+}
+
+void CyclicDelayed::on(NodeId from, Gradient gradient, Outbox<Message>& outbox) {
+  check_shape(gradient.value, point_.value);
+  const auto worker = std::ranges::lower_bound(workers_, from, {}, &Worker::id);
+  if (worker == workers_.end() || worker->id != from || worker->gradient ||
+      worker->round != gradient.round) {
+    throw BadMessage("it sent a gradient for a point that it was not given");
+  }
+  receive(*worker, std::move(gradient.value), outbox);
+}
+
+void CyclicDelayed::receive(Worker& sender, Matrix gradient, Outbox<Message>& outbox) {
+  sender.gradient = std::move(gradient);
+  const bool strict = setup().algorithm.order == Order::strict;
+  const auto next = [&]() -> Worker& {
+    return strict ? workers_[updates() % workers_.size()] : sender;
+  };
+  while (updates() < last_round() && next().gradient) {
+    update_with(next(), outbox);
+  }
+}
+
+void CyclicDelayed::update_with(Worker& worker, Outbox<Message>& outbox) {
+  Point point = apply(std::exchange(worker.gradient, std::nullopt).value());
+  // Longer delays share one count, which bounds the table.
+  const std::uint64_t longest_counted = 1000 + 10 * workers_.size();
+  ++delays_[std::min(updates() - worker.round, longest_counted)];
+  worker.round = point.round;
+  ++worker.updates;
+  if (worker.id == 0) {
+    point_ = std::move(point);
+    has_new_point_ = true;
+  } else {
+    most_remote_updates_ = std::max(most_remote_updates_, worker.updates);
+    outbox.send(worker.id, std::move(point));
+  }
+}
+
+/// Node 0's worker has no link to cross. Left alone, it would make its rows count the most.
+bool CyclicDelayed::own_worker_leads() const {
+  return workers_.size() > 1 && workers_[0].updates > most_remote_updates_;
+}
+
+Standing CyclicDelayed::standing() const {
+  const bool must_yield = setup().algorithm.order == Order::arrival && own_worker_leads();
+  Standing standing = standing_after(updates(), has_new_point_ && !must_yield);
+  if (standing.activity == Activity::done) {
+    standing.activity = Activity::job_done;
+  }
+  return standing;
+}
+
+Findings CyclicDelayed::findings() const {
+  return {tuning(), updates(), 0, to_delay_counts(delays_)};
+}
+
+}  // namespace hearsay::internal

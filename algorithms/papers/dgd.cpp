@@ -1,0 +1,80 @@
+#include "algorithms/papers/dgd.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "algorithms/solve/step_size.h"
+#include "hearsay/error.h"
+
+namespace hearsay::internal {
+namespace {
+
+DgdForm form_of(const AlgorithmOptions& options) {
+  return options.form.value_or(options.comm_ratio ? DgdForm::mini_batched : DgdForm::plain);
+}
+
+Workload dgd_workload(const AlgorithmOptions& options) {
+  const std::size_t batch = options.batch.value_or(1);
+  const double batches = std::max(1.0, 1 / options.comm_ratio.value_or(1));
+  switch (form_of(options)) {
+    case DgdForm::naive:
+      return {.batch = batch, .arrivals_per_row = batches};
+    case DgdForm::mini_batched:
+      return {.batch = batch == full_batch ? batch
+                                           : static_cast<std::size_t>(
+                                                 std::round(static_cast<double>(batch) * batches))};
+    case DgdForm::plain:
+      break;
+  }
+  return {};
+}
+
+}  // namespace
+
+void Dgd::check(const NodeSetup& setup, double /*shard_rows*/) {
+  const AlgorithmOptions& options = setup.algorithm;
+  require_doubly_stochastic(setup);
+  if (setup.model.prox != Prox::euclidean) {
+    throw InputError(
+        "dgd averages points and projects them, which is Euclidean; for another "
+        "model.prox, choose dual-averaging or dsamd");
+  }
+  if (form_of(options) != DgdForm::plain && !options.comm_ratio) {
+    throw InputError(
+        "the naive and mini-batched forms of dgd need algorithm.comm_ratio, to say "
+        "how many rows arrive during an exchange");
+  }
+  if (form_of(options) == DgdForm::plain && options.comm_ratio.value_or(1) < 1) {
+    throw InputError(
+        "plain dgd makes an exchange for every batch, which an algorithm.comm_ratio "
+        "below 1 leaves no time for; choose the naive or the mini-batched form");
+  }
+}
+
+Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
+  const double gap = is_tuned_by_hand(setup) ? 1 : setup.network->spectrum().gap();
+  Workload workload = dgd_workload(setup.algorithm);
+  workload.usual_rounds = usual_rounds_with(gap, setup.nodes());
+  workload.comm_ratio = setup.algorithm.comm_ratio;
+  Tuning tuning = choose_pace(setup, schema, workload);
+  tuning.step = choose_step(
+      setup, schema, {.rows = network_batch(setup, schema, tuning), .lag = 2, .imbalance = 1 / gap},
+      [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
+  return tuning;
+}
+
+Dgd::Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema)
+    : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
+
+Plan Dgd::plan() const {
+  Plan plan = RoundMethod::plan();
+  plan.turn_rows *= dgd_workload(setup().algorithm).arrivals_per_row;
+  return plan;
+}
+
+void Dgd::update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) {
+  point = mixed;
+  geometry().descend(gradient, step, point);
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,91 @@
+#include "algorithms/papers/tree_delayed.h"
+
+#include "algorithms/solve/step_size.h"
+
+namespace hearsay::internal {
+
+Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
+  Tuning tuning = choose_pace(setup, schema);
+  const double batch = network_batch(setup, schema, tuning);
+  const double delay = 2.0 * setup.network->tree_height();
+  tuning.step =
+      choose_step(setup, schema, {.rows = batch, .lag = delay + 1},
+                  [&](const Bounds& bounds) { return delayed_theory(bounds, batch, delay); });
+  return tuning;
+}
+
+// The master can be ahead of a node by its delay, and so can a child that has less to do.
+TreeDelayed::Pipeline::Pipeline(const Group& group, Point first)
+    : delay(std::uint64_t{2} * group.place.depth),
+      first_round(first.round),
+      round(first.round),
+      points({group.place.parent.value_or(group.root)}, first.value, delay + 2),
+      subtotals(group.place.children, first.value, delay + 4) {
+  points.put(group.place.parent.value_or(group.root), std::move(first));
+}
+
+TreeDelayed::TreeDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
+    : MasterMethod(setup, shard, schema, tune(setup, schema)), pipeline_(group(), latest_point()) {}
+
+void TreeDelayed::regroup(Group group) {
+  pipeline_ = {group, latest_point()};
+  join(std::move(group));
+}
+
+Turn TreeDelayed::take_turn(Outbox<Message>& outbox) {
+  const Turn turn = work_at(pipeline_.points.take(0, pipeline_.round).value, sum_);
+  pipeline_.has_gradient = true;
+  const bool is_filling = pipeline_.round < pipeline_.first_round + 2;
+  pipeline_.children_heard = is_filling ? group().place.children.size() : 0;
+  pass_up_if_complete(outbox);
+  return turn;
+}
+
+void TreeDelayed::on(NodeId from, Point point, Outbox<Message>& outbox) {
+  pass_down(from, std::move(point), outbox);
+}
+
+void TreeDelayed::on(NodeId from, Gradient gradient, Outbox<Message>& outbox) {
+  pipeline_.subtotals.put(from, std::move(gradient));
+  pass_up_if_complete(outbox);
+}
+
+void TreeDelayed::pass_down(NodeId from, Point point, Outbox<Message>& outbox) {
+  pipeline_.points.put(from, point);
+  const bool children_need_it = point.round + pipeline_.delay + 2 <= last_round();
+  if (children_need_it) {
+    outbox.send_to_all(group().place.children, std::move(point));
+  }
+}
+
+void TreeDelayed::pass_up_if_complete(Outbox<Message>& outbox) {
+  if (!pipeline_.has_gradient) {
+    return;
+  }
+  const TreePlace& place = group().place;
+  for (std::size_t& child = pipeline_.children_heard; child < place.children.size(); ++child) {
+    if (!pipeline_.subtotals.has(child)) {
+      return;
+    }
+    sum_ += pipeline_.subtotals.take(child, pipeline_.round - 2).value;
+  }
+  pipeline_.has_gradient = false;
+  ++gradients_by_delay_[pipeline_.delay];
+  const std::uint64_t round = pipeline_.round++;
+  if (place.parent) {
+    outbox.send(*place.parent, Gradient{{round, sum_}});
+  } else {
+    pass_down(0, apply(sum_ / static_cast<float>(group().members)), outbox);
+  }
+}
+
+Standing TreeDelayed::standing() const {
+  return standing_after(pipeline_.round - 1 + pipeline_.delay,
+                        !pipeline_.has_gradient && pipeline_.points.has(0));
+}
+
+Findings TreeDelayed::findings() const {
+  return {tuning(), updates(), 0, to_delay_counts(gradients_by_delay_)};
+}
+
+}  // namespace hearsay::internal

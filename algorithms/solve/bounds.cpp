@@ -1,0 +1,108 @@
+#include "algorithms/solve/bounds.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include "algorithms/geometry/geometry.h"
+#include "algorithms/model/loss.h"
+#include "hearsay/objective.h"
+
+namespace hearsay::internal {
+namespace {
+
+// Keeps data that is all zeros from dividing by zero.
+constexpr double least_bound = 1e-15;
+
+double reach_of(const ColumnStatistics& column) {
+  return std::max(std::abs(column.min), std::abs(column.max));
+}
+
+double weight_count(const Schema& schema) {
+  return static_cast<double>(outputs_for(schema.classes.size())) *
+         std::max(1.0, static_cast<double>(schema.features.size()));
+}
+
+/// The longest row, in the norm that is dual to the prox's, with the intercept's 1.
+double longest_row(const ModelOptions& options, const Schema& schema) {
+  double length = std::sqrt(schema.largest_square_norm);
+  if (options.prox != Prox::euclidean) {
+    double largest_value = 0;
+    for (const ColumnStatistics& column : schema.statistics) {
+      largest_value = std::max(largest_value, reach_of(column));
+    }
+    const double weights = weight_count(schema);
+    const double inverse_q =
+        options.prox == Prox::entropy ? 0 : 1 - 1 / p_norm_exponent(options, weights);
+    length = std::min(length, std::pow(weights, inverse_q) * largest_value);
+  }
+  return std::max(std::hypot(length, options.has_intercept() ? 1 : 0), least_bound);
+}
+
+/// The length of the best weights. No constraint may bound it, but the penalties do: at the optimum
+/// they cost no more than the loss with no weights. Failing both, it is a guess.
+double longest_solution(const ModelOptions& options, const Schema& schema, double row) {
+  const double radius = options.radius.value_or(1);
+  if (options.constraint != Constraint::none) {
+    return options.constraint == Constraint::box ? radius * std::sqrt(weight_count(schema))
+                                                 : radius;
+  }
+  if (options.loss == Loss::distance) {
+    return std::sqrt(schema.largest_square_norm);
+  }
+  const double offset = options.has_intercept() ? 0 : schema.label.mean;
+  const double label = task_of(options.loss) == Task::regression
+                           ? std::sqrt(schema.label.variance + offset * offset)
+                           : 1;
+  const double classes = std::max(2.0, static_cast<double>(schema.classes.size()));
+  const double loss = options.loss == Loss::logistic  ? std::log(classes)
+                      : options.loss == Loss::squared ? label * label / 2
+                                                      : label;
+  if (options.l2 > 0) {
+    return std::sqrt(2 * loss / options.l2);
+  }
+  return options.l1 > 0 ? loss / options.l1 : 10 * label / row;
+}
+
+}  // namespace
+
+Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
+  if (const auto& custom = options.custom) {
+    return {custom->distance, custom->slope, custom->slope / custom->distance, true};
+  }
+  const double row = longest_row(options, schema);
+  const double length = longest_solution(options, schema, row);
+  const double label = task_of(options.loss) == Task::regression ? reach_of(schema.label) : 1;
+  const double weights = weight_count(schema);
+
+  Bounds bounds{length, row, 0, has_corners(options.loss)};
+  if (options.prox == Prox::entropy) {
+    bounds.radius = std::sqrt(2 * length * std::log(std::max(weights, 2.0)));
+  } else if (options.prox == Prox::p_norm) {
+    bounds.radius = length / std::sqrt(p_norm_exponent(options, weights) - 1);
+  }
+  bounds.radius =
+      std::max(std::hypot(bounds.radius, options.has_intercept() ? label : 0), least_bound);
+
+  const bool multiclass = schema.classes.size() > 2;
+  bounds.lipschitz *= multiclass ? std::sqrt(2.0) : 1;
+  if (options.loss == Loss::logistic) {
+    bounds.smoothness = row * row / (multiclass ? 2 : 4);
+  } else if (options.loss == Loss::squared) {
+    bounds = {bounds.radius, std::max(row * (row * length + label), least_bound), row * row};
+  } else if (options.loss == Loss::distance) {
+    bounds = {bounds.radius, 2 * (length + row), 2};
+  } else {
+    bounds.smoothness = bounds.lipschitz / bounds.radius;
+  }
+  bounds.lipschitz += options.l2 * length + options.l1 * std::sqrt(weights);
+  bounds.smoothness += options.l2;
+  if (options.prox == Prox::entropy) {
+    // The larger the simplex, the less strongly convex entropy is on it.
+    bounds.lipschitz *= std::sqrt(std::max(length, 1.0));
+    bounds.smoothness *= std::max(length, 1.0);
+  }
+  return bounds;
+}
+
+}  // namespace hearsay::internal

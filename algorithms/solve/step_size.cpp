@@ -1,0 +1,109 @@
+#include "algorithms/solve/step_size.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "algorithms/solve/round_budget.h"
+#include "hearsay/objective.h"
+
+namespace hearsay::internal {
+namespace {
+
+/// Typical values of what the theory has worst cases for.
+struct Terrain {
+  double curvature;
+  double slope;     ///< The length of a row's gradient.
+  double distance;  ///< From the start to the optimum.
+};
+
+// A quadratic blows up if a step outruns its curvature. The other losses have bounded slopes, and
+// classifiers are far flatter near their optimum than at worst. docs/algorithms.md says where the
+// factors come from.
+Terrain euclidean_terrain(const ModelOptions& model, const Scaling& scaling) {
+  const double unit = std::max(scaling.score_unit, 1e-15);
+  const double square_row = std::max(scaling.row_square_norm, 1e-15);
+  const double row = std::sqrt(square_row);
+  switch (model.loss) {
+    case Loss::logistic:
+      return {0.01 * square_row, row, 30};
+    case Loss::hinge:
+      return {0.02 * square_row, row, 10};
+    case Loss::absolute:
+      return {0.7 * square_row / unit, row, 10 * unit};
+    case Loss::squared:
+      return {square_row, row * unit, 10 * unit};
+    case Loss::custom:
+      return {model.custom->slope / unit, model.custom->slope, unit};
+    case Loss::distance:
+      break;
+  }
+  return {2, 2 * unit, unit};
+}
+
+/// Another prox measures gradients in a norm that is never larger, and often far smaller.
+Terrain terrain_of(const ModelOptions& model, const Schema& schema, const Scaling& scaling) {
+  const Terrain terrain = euclidean_terrain(model, scaling);
+  if (model.prox == Prox::euclidean) {
+    return terrain;
+  }
+  const Bounds bounds = bounds_of(model, schema);
+  const double mass = model.prox == Prox::entropy ? std::max(1.0, model.radius.value_or(1)) : 1;
+  return {std::min(mass * terrain.curvature, bounds.smoothness),
+          std::min(terrain.slope, bounds.lipschitz),
+          std::min(terrain.distance, 10 * bounds.radius)};
+}
+
+/// 1 / (curvature + noise sqrt(t) / distance). Accelerated steps are scaled up by t / 2, and their
+/// noise adds up, so they fall by another power of t.
+StepRule working_step(const NodeSetup& setup, const Schema& schema, const Conditions& conditions) {
+  const ModelOptions& model = setup.model;
+  const Scaling scaling = Scaling::standardising(schema, model);
+  const Terrain terrain = terrain_of(model, schema, scaling);
+  // A corner makes even an exact gradient jump, and so does a shard that is unlike the others.
+  const double by_chance = setup.stream ? 0 : 1 / std::max(1.0, shard_rows(setup, schema));
+  const double unlikeness = (model.loss == Loss::distance ? 0.5 : 0.05) + by_chance;
+  const double noise =
+      terrain.slope * std::sqrt(1 / conditions.rows + (has_corners(model.loss) ? 0.01 : 0) +
+                                unlikeness * conditions.imbalance);
+  return {
+      .step = terrain.distance / noise * (conditions.accelerated ? 0.4 : 1) / conditions.dilution,
+      .smoothness =
+          (terrain.curvature + scaling.l2.maxCoeff()) * conditions.lag * conditions.dilution,
+      .power = conditions.accelerated ? 1.5 : 0.5};
+}
+
+}  // namespace
+
+StepRule choose_step(const NodeSetup& setup, const Schema& schema, const Conditions& conditions,
+                     const Theory& theory, Schedule schedule) {
+  const AlgorithmOptions& options = setup.algorithm;
+  if (const auto step = held<double>(options.step)) {
+    const bool constant = options.schedule.value_or(schedule) == Schedule::constant;
+    return {*step, options.smoothness, options.step_offset, constant ? 0 : 0.5};
+  }
+  return options.step ? theory(bounds_of(setup.model, schema))
+                      : working_step(setup, schema, conditions);
+}
+
+StepRule gossip_theory(const Bounds& bounds, double gap) {
+  return {.step = bounds.radius * std::sqrt(gap) / (4 * bounds.lipschitz)};
+}
+
+StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
+  if (bounds.has_corners) {
+    return {.step = bounds.radius / (bounds.lipschitz * std::sqrt(delay + 1))};
+  }
+  return {bounds.radius * std::sqrt(rows) / bounds.lipschitz, bounds.smoothness, delay};
+}
+
+// In the paper's terms D^2 = R^2 / 2 and Delta^2 = 4 L^2 / rows, as it is under exact averaging.
+// Corners add 4 M^2, with M = L, which no batch makes smaller.
+StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated) {
+  const double variance = 1 / rows + (bounds.has_corners ? 0.5 : 0);
+  const double reach = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));
+  const double best = accelerated ? reach / std::sqrt(rounds * (rounds * rounds + 1))
+                                  : reach / (2 * std::sqrt(rounds));
+  return {.step = std::min(1 / (2 * bounds.smoothness), best), .power = 0};
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,142 @@
+#include "data/readers/libsvm.h"
+
+#include <algorithm>
+#include <deque>
+#include <future>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "data/parallel.h"
+#include "data/readers/libsvm_parser.h"
+
+namespace hearsay::internal {
+namespace {
+
+constexpr std::size_t block_bytes = std::size_t{1} << 20U;
+
+/// Some whole lines, which another thread parses.
+class Block {
+ public:
+  Block(const InputFile& input, Labels labels, std::string_view lines, std::size_t first_line)
+      : lines_(lines),
+        first_line_(first_line),
+        parser_(input.path(), labels),
+        parsing_(
+            std::async(std::launch::async, [this] { parser_.parse_lines(lines_, first_line_); })) {}
+
+  /// What is wrong with a line can depend on those before it, so `whole` has the last word.
+  void add_to(LibsvmParser& whole) {
+    if (!is_sound() || !whole.absorb(parser_)) {
+      whole.parse_lines(lines_, first_line_);
+    }
+  }
+
+ private:
+  bool is_sound() {
+    try {
+      parsing_.get();
+      return true;
+    } catch (const InputError&) {
+      return false;
+    }
+  }
+
+  std::string lines_;
+  std::size_t first_line_;
+  LibsvmParser parser_;
+  std::future<void> parsing_;
+};
+
+/// Loosely, so that a damaged one is refused as LIBSVM and not read as a table. 12:30:00 is not.
+bool looks_like_feature(std::string_view word) {
+  const std::size_t colon = word.find(':');
+  return word.starts_with("qid:") ||
+         (colon > 0 && word.find_first_not_of("-0123456789") == colon &&
+          colon != std::string_view::npos &&
+          word.find_first_of(":,;|", colon + 1) == std::string_view::npos);
+}
+
+}  // namespace
+
+std::optional<bool> looks_like_libsvm(std::string_view start) {
+  int votes = 0;
+  bool is_telling = false;
+  while (!start.empty()) {
+    const std::string_view line = take_line(start);
+    std::string_view rest = line.substr(0, line.find('#'));
+    const std::string_view first = take_word(rest);
+    const std::string_view second = take_word(rest);
+    const bool may_be_label = first.find_first_of(",;|") == std::string_view::npos ||
+                              first.find_first_not_of(",0123456789") == std::string_view::npos;
+    // A TSV may have a time, such as 1:30, among its cells.
+    const std::string_view third = take_word(rest);
+    const bool is_tsv = line.find('\t') != std::string_view::npos &&
+                        !looks_like_feature(third.empty() ? second : third);
+    if (!is_tsv && (looks_like_feature(first) || (may_be_label && looks_like_feature(second)))) {
+      votes += 4;
+      is_telling = true;
+    } else if (!second.empty() ||
+               first.find_first_not_of("+-.eE0123456789") != std::string_view::npos) {
+      votes -= 1;
+      is_telling = true;
+    }
+  }
+  return is_telling ? std::optional(votes > 0) : std::nullopt;
+}
+
+DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
+  LibsvmParser parser(input.path(), Labels::optional);
+  parser.parse_lines(line, input.line_number());
+  return std::move(parser).finish();
+}
+
+DataFile read_libsvm(InputFile& input, Labels labels) {
+  LibsvmParser whole(input.path(), labels);
+  std::size_t first_line = input.line_number() + 1;
+  const std::string_view start = input.read_lines(block_bytes);
+  whole.parse_lines(start, first_line);
+  std::error_code not_a_file;
+  if (const auto bytes = file_size(input.path(), not_a_file); !not_a_file) {
+    whole.expect_growth(1.1 * static_cast<double>(bytes) / static_cast<double>(start.size() + 1));
+  }
+
+  std::deque<Block> blocks;
+  for (;;) {
+    first_line = input.line_number() + 1;
+    const std::string_view lines = input.read_lines(block_bytes);
+    if (lines.empty()) {
+      break;
+    }
+    blocks.emplace_back(input, labels, lines, first_line);
+    if (blocks.size() > 2 * parallel_workers()) {
+      blocks.front().add_to(whole);
+      blocks.pop_front();
+    }
+  }
+  for (Block& block : blocks) {
+    block.add_to(whole);
+  }
+  return std::move(whole).finish();
+}
+
+std::string to_libsvm(const Dataset& data) {
+  std::string text;
+  std::vector<std::pair<FeatureIndex, float>> row;
+  for (std::size_t index = 0; index < data.size(); ++index) {
+    row.clear();
+    const auto add = [&](FeatureIndex feature, float value) {
+      row.emplace_back(feature + 1, value);
+    };
+    std::visit([&](const auto& rows) { rows.for_each(index, add); }, data.rows);
+    std::ranges::sort(row);
+    text += fmt::to_string(data.labels.empty() ? 0 : data.labels[index]);
+    for (const auto& [feature, value] : row) {
+      fmt::format_to(std::back_inserter(text), " {}:{}", feature, value);
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+}  // namespace hearsay::internal

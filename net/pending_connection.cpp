@@ -1,0 +1,101 @@
+#include "net/pending_connection.h"
+
+#include <vector>
+
+#include <netinet/tcp.h>
+
+namespace hearsay::internal::net {
+namespace {
+
+using asio::ip::tcp;
+
+// A socket that is already dead fails its first read, so errors here do not matter.
+void tune(tcp::socket& socket) {
+  const auto set = [&](int level, int name, int value) {
+    setsockopt(socket.native_handle(), level, name, &value, sizeof value);
+  };
+  set(IPPROTO_TCP, TCP_NODELAY, 1);
+  // Nodes that wait for the others send no heartbeats, and a firewall forgets a quiet connection.
+  set(SOL_SOCKET, SO_KEEPALIVE, 1);
+  set(IPPROTO_TCP, TCP_KEEPIDLE, 10);
+  set(IPPROTO_TCP, TCP_KEEPINTVL, 3);
+}
+
+asio::awaitable<std::vector<tcp::endpoint>> resolve(Address address) {
+  std::vector<tcp::endpoint> endpoints;
+  std::error_code is_a_name;
+  if (const auto number = asio::ip::make_address(address.host, is_a_name); !is_a_name) {
+    endpoints.emplace_back(number, address.port);
+    co_return endpoints;
+  }
+  tcp::resolver resolver(co_await asio::this_coro::executor);
+  const std::string port = std::to_string(address.port);
+  const auto entries = co_await resolver.async_resolve(
+      address.host, port, tcp::resolver::numeric_service, asio::use_awaitable);
+  endpoints.assign(entries.begin(), entries.end());
+  co_return endpoints;
+}
+
+}  // namespace
+
+Call::Call(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
+           std::string far_end)
+    : connection_(std::make_shared<std::shared_ptr<Connection>>(std::move(connection))),
+      far_end_(std::move(far_end)),
+      deadline_(executor) {
+  allow(setup_time);
+}
+
+Call::~Call() {
+  if (const auto connection = complete()) {
+    connection->close();
+  }
+}
+
+asio::awaitable<std::shared_ptr<Call>> Call::place(Address address) {
+  const auto executor = co_await asio::this_coro::executor;
+  const std::vector<tcp::endpoint> endpoints = co_await resolve(address);
+  std::error_code error = asio::error::host_not_found;
+  for (const tcp::endpoint& endpoint : endpoints) {
+    auto call = std::make_shared<Call>(executor, connection_over(tcp::socket(executor)),
+                                       to_string(address));
+    call->allow(connect_time);  // Where packets vanish, the kernel would try for minutes.
+    co_await call->socket().async_connect(endpoint,
+                                          asio::redirect_error(asio::use_awaitable, error));
+    // A dial to a free port of this machine can be given that very port, and reach itself.
+    if (!error && call->socket().local_endpoint(error) == endpoint) {
+      call->socket().set_option(tcp::socket::linger(true, 0), error);
+      error = asio::error::connection_refused;
+    }
+    if (!error) {
+      tune(call->socket());
+      call->allow(setup_time);
+      co_return call;
+    }
+  }
+  throw std::system_error(error == asio::error::operation_aborted ? asio::error::timed_out : error);
+}
+
+std::shared_ptr<Call> Call::take(tcp::socket socket) {
+  std::error_code ignored;
+  asio::ip::address caller = socket.remote_endpoint(ignored).address();
+  if (caller.is_v6() && caller.to_v6().is_v4_mapped()) {
+    caller = make_address_v4(asio::ip::v4_mapped, caller.to_v6());
+  }
+  tune(socket);
+  const auto executor = socket.get_executor();
+  return std::make_shared<Call>(executor, connection_over(std::move(socket)), caller.to_string());
+}
+
+tcp::socket& Call::socket() const { return dynamic_cast<TcpConnection&>(connection()).stream(); }
+
+void Call::allow(Seconds time) {
+  deadline_.expires_after(to_ticks(time));
+  deadline_.async_wait([connection = connection_](std::error_code cancelled) {
+    if (!cancelled && *connection) {
+      (*connection)->close();
+    }
+  });
+}
+
+}  // namespace hearsay::internal::net

@@ -1,0 +1,148 @@
+#include "net/tls.h"
+
+#include <algorithm>
+#include <array>
+#include <span>
+#include <string_view>
+
+#include <asio/ssl.hpp>
+#include <fmt/format.h>
+
+namespace hearsay::internal::net {
+namespace {
+
+using TlsStream = asio::ssl::stream<asio::ip::tcp::socket>;
+
+constexpr std::array<unsigned char, 7> key_name{'h', 'e', 'a', 'r', 's', 'a', 'y'};
+constexpr const char* suite_name = "TLS_AES_128_GCM_SHA256";
+constexpr std::array<unsigned char, 2> suite_number{0x13, 0x01};
+constexpr char first_byte_of_tls = 0x16;
+constexpr const char* has_no_key =
+    "it does not speak TLS: it has no cluster key, or is no Hearsay node";
+
+std::string explain_tls_failure(const std::error_code& error) {
+  switch (ERR_GET_REASON(static_cast<unsigned long>(error.value()))) {
+    case SSL_R_BINDER_DOES_NOT_VERIFY:
+    case SSL_R_SSLV3_ALERT_ILLEGAL_PARAMETER:
+    case SSL_R_TLSV1_ALERT_DECRYPT_ERROR:
+      return "it has a different cluster key";
+    case SSL_R_CERTIFICATE_VERIFY_FAILED:
+      return "it offered a certificate in place of the cluster key";
+    case SSL_R_WRONG_VERSION_NUMBER:
+      return has_no_key;
+    default:
+      return fmt::format("it did not prove that it has the cluster key ({})", error.message());
+  }
+}
+
+/// A frame in the clear, from which the other end can tell what this one speaks.
+void show_plain_frame(Call& call) { call.connection().send({}); }
+
+}  // namespace
+
+class Guard::Tls {
+ public:
+  Tls(const ClusterKey& key, bool encrypts) : key_(key), encrypts_(encrypts) {
+    SSL_CTX* native = context_.native_handle();
+    if (SSL_CTX_set_ciphersuites(native, suite_name) != 1 ||
+        SSL_CTX_set_ex_data(native, slot(), this) != 1) {
+      throw std::runtime_error("OpenSSL cannot set up TLS 1.3");
+    }
+    SSL_CTX_set_num_tickets(native, 0);
+    SSL_CTX_set_psk_use_session_callback(native, offer_key);
+    SSL_CTX_set_psk_find_session_callback(native, find_key);
+  }
+
+  asio::awaitable<void> secure(Call& call, TlsStream::handshake_type role) {
+    const auto secured = connection_over(TlsStream(std::move(call.socket()), context_));
+    call.replace_connection(secured);
+    if (role == TlsStream::client) {
+      // With no authority to trust, this refuses every certificate. A server asks for none.
+      secured->stream().set_verify_mode(asio::ssl::verify_peer);
+    }
+    std::error_code error;
+    co_await secured->stream().async_handshake(role,
+                                               asio::redirect_error(asio::use_awaitable, error));
+    if (error.category() == asio::error::get_ssl_category()) {
+      throw WireError(explain_tls_failure(error));
+    }
+    if (error) {
+      throw std::system_error(error);
+    }
+    if (SSL_session_reused(secured->stream().native_handle()) != 1) {
+      throw WireError("it did not prove that it has the cluster key");
+    }
+    if (!encrypts_) {
+      call.replace_connection(connection_over(std::move(secured->stream().next_layer())));
+      // TLS reads ahead, so the client keeps quiet until the server has left it.
+      if (role == TlsStream::server) {
+        show_plain_frame(call);
+      } else {
+        co_await call.connection().receive({});
+      }
+    }
+  }
+
+ private:
+  /// Asio keeps the first for itself.
+  static int slot() {
+    static const int index = SSL_CTX_get_ex_new_index(0, nullptr, nullptr, nullptr, nullptr);
+    return index;
+  }
+
+  /// The key, in the form that OpenSSL takes it. Null on failure.
+  static SSL_SESSION* new_session(SSL* ssl) {
+    const auto& key = static_cast<Tls*>(SSL_CTX_get_ex_data(SSL_get_SSL_CTX(ssl), slot()))->key_;
+    std::unique_ptr<SSL_SESSION, decltype(&SSL_SESSION_free)> session(SSL_SESSION_new(),
+                                                                      SSL_SESSION_free);
+    const bool is_ready =
+        session &&
+        SSL_SESSION_set1_master_key(session.get(), key.bytes.data(), key.bytes.size()) == 1 &&
+        SSL_SESSION_set_cipher(session.get(), SSL_CIPHER_find(ssl, suite_number.data())) == 1 &&
+        SSL_SESSION_set_protocol_version(session.get(), TLS1_3_VERSION) == 1;
+    return is_ready ? session.release() : nullptr;
+  }
+
+  static int offer_key(SSL* ssl, const EVP_MD* /*digest*/, const unsigned char** name,
+                       std::size_t* name_size, SSL_SESSION** session) {
+    *name = key_name.data();
+    *name_size = key_name.size();
+    *session = new_session(ssl);
+    return *session != nullptr ? 1 : 0;
+  }
+
+  static int find_key(SSL* ssl, const unsigned char* name, std::size_t name_size,
+                      SSL_SESSION** session) {
+    const bool is_known = std::ranges::equal(std::span(name, name_size), key_name);
+    *session = is_known ? new_session(ssl) : nullptr;
+    return 1;
+  }
+
+  ClusterKey key_;
+  bool encrypts_;
+  asio::ssl::context context_{asio::ssl::context::tlsv13};
+};
+
+Guard::Guard(const Security& security)
+    : tls_(security.key ? std::make_shared<Tls>(*security.key, security.encrypts) : nullptr) {}
+
+asio::awaitable<void> Guard::secure_outgoing(Call& call) const {
+  if (tls_) {
+    co_await tls_->secure(call, TlsStream::client);
+  }
+}
+
+asio::awaitable<void> Guard::secure_incoming(Call& call) const {
+  char first = 0;
+  co_await call.socket().async_receive(asio::buffer(&first, 1), asio::socket_base::message_peek,
+                                       asio::use_awaitable);
+  if ((first == first_byte_of_tls) != (tls_ != nullptr)) {
+    show_plain_frame(call);
+    throw WireError(tls_ ? has_no_key : "it has a cluster key, and this node has none");
+  }
+  if (tls_) {
+    co_await tls_->secure(call, TlsStream::server);
+  }
+}
+
+}  // namespace hearsay::internal::net

@@ -1,0 +1,118 @@
+#include "runtime/node/listening.h"
+
+#include <algorithm>
+#include <set>
+
+#include <asio/ip/v6_only.hpp>
+#include <fmt/format.h>
+
+#include "data/text/input_file.h"
+#include "hearsay/error.h"
+#include "runtime/node/addresses.h"
+#include "runtime/node/status_client.h"
+
+namespace hearsay::internal {
+namespace {
+
+using asio::ip::tcp;
+
+net::Address listen_address(const Job& job, const net::Address& advertised) {
+  const std::string& text = job.network.listen;
+  const auto address = text.empty() ? advertised : net::parse_address(text, advertised.port);
+  if (!address || address->port == 0) {
+    throw InputError(fmt::format("network.listen: {} is not a host, or host:port", quote(text)));
+  }
+  return *address;
+}
+
+std::set<tcp::endpoint> endpoints_of(asio::io_context& io, const net::Address& address,
+                                     const Credentials& credentials) {
+  std::error_code error;
+  const auto entries = tcp::resolver(io).resolve(address.host, std::to_string(address.port),
+                                                 tcp::resolver::numeric_service, error);
+  if (error) {
+    throw InputError(fmt::format("cannot listen on {}: {}; network.listen can name another address",
+                                 to_string(address), error.message()));
+  }
+  std::set<tcp::endpoint> endpoints;
+  for (const auto& entry : entries) {
+    tcp::endpoint endpoint = entry.endpoint();
+    // Debian's name for a machine in its own eyes. The others know it by some real address.
+    if (endpoint.address() == asio::ip::make_address("127.0.1.1") && address.host != "127.0.1.1" &&
+        !credentials.is_for_loopback_only) {
+      endpoint.address(asio::ip::address_v4::any());
+    }
+    if (credentials.is_for_loopback_only && !endpoint.address().is_loopback()) {
+      throw InputError(fmt::format(
+          "{} is not a loopback address, so the job needs network.key_file; hearsay keygen writes "
+          "one. To do without, set network.insecure = true",
+          to_string(address)));
+    }
+    endpoints.insert(endpoint);
+  }
+  return endpoints;
+}
+
+tcp::acceptor open_port(asio::io_context& io, const tcp::endpoint& endpoint) {
+  tcp::acceptor listener(io, endpoint.protocol());
+  listener.set_option(tcp::acceptor::reuse_address(true));
+  if (endpoint.address().is_v6()) {
+    listener.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
+  }
+  listener.bind(endpoint);
+  listener.listen();
+  return listener;
+}
+
+std::string who_has(const tcp::endpoint& endpoint, NodeId id, const Credentials& credentials) {
+  const std::string host =
+      endpoint.address().is_unspecified() ? "localhost" : endpoint.address().to_string();
+  return ask_node({host, endpoint.port()}, id, credentials).status
+             ? fmt::format("another process is already running there as node {}", id)
+             : "another program is using that port";
+}
+
+/// A name may also have addresses that this machine cannot use, such as IPv6 ones.
+void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
+                const Credentials& credentials, std::vector<tcp::acceptor>& listeners) {
+  const std::size_t before = listeners.size();
+  std::string cause;
+  for (const tcp::endpoint& endpoint : endpoints_of(io, address, credentials)) {
+    try {
+      listeners.push_back(open_port(io, endpoint));
+    } catch (const std::system_error& error) {
+      if (error.code() == asio::error::address_in_use) {
+        throw InputError(fmt::format("cannot listen on {}: {}", to_string(address),
+                                     who_has(endpoint, id, credentials)));
+      }
+      cause = error.code().value() == EADDRNOTAVAIL
+                  ? fmt::format(
+                        "this machine has no such address. Is it node {}'s? If it is reached "
+                        "through another, set network.listen",
+                        id)
+                  : error.code().message();
+    }
+  }
+  if (listeners.size() == before) {
+    throw InputError(fmt::format("cannot listen on {}: {}", to_string(address), cause));
+  }
+}
+
+}  // namespace
+
+std::vector<tcp::acceptor> listen_for(asio::io_context& io, const Job& job, NodeRange hosted,
+                                      const Credentials& credentials) {
+  const std::vector<net::Address> advertised = addresses_of(job);
+  check_hosted(advertised, hosted);
+  std::vector<net::Address> opened;
+  std::vector<tcp::acceptor> listeners;
+  for (NodeId id = hosted.first; id < hosted.end; ++id) {
+    if (const auto address = listen_address(job, advertised[id]);
+        std::ranges::count(opened, address) == 0) {
+      open_ports(io, opened.emplace_back(address), id, credentials, listeners);
+    }
+  }
+  return listeners;
+}
+
+}  // namespace hearsay::internal

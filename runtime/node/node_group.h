@@ -1,0 +1,60 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <stop_token>
+#include <vector>
+
+#include "algorithms/row_source.h"
+#include "net/address.h"
+#include "runtime/job/job_data.h"
+#include "runtime/node/key_file.h"
+#include "runtime/node/node_status.h"
+#include "runtime/system/log.h"
+
+namespace hearsay::internal {
+
+/// Some of a job's nodes, in this process. They reach each other in memory, and the rest over TCP.
+class NodeGroup {
+ public:
+  /// The callbacks run on the thread that makes and runs the group.
+  struct Options {
+    NodeRange nodes;
+    Credentials credentials;
+    std::filesystem::path out;  ///< Each node writes under nodes/K there, if it is not empty.
+    bool resumes = false;
+    std::optional<net::Address> metrics;
+    std::function<void(NodeId, const NodeReport&)> on_report;
+    Log log;                         ///< For what is about no one node.
+    std::shared_ptr<LivePort> live;  ///< For a node that serves. Without network.hosts it is alone.
+    bool is_launched = false;        ///< Its nodes are watched, and data() keeps their rows.
+  };
+
+  /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
+  /// this object. Throws InputError.
+  NodeGroup(const Job& job, Options options);
+  NodeGroup(const NodeGroup&) = delete;
+  NodeGroup& operator=(const NodeGroup&) = delete;
+  ~NodeGroup();
+
+  [[nodiscard]] const JobData& data() const;
+
+  /// Takes over the nodes' directories, which run() otherwise does. Throws InputError.
+  void open_outputs();
+
+  // From any thread.
+  [[nodiscard]] NodeStatus status_of(NodeId id) const;
+  void nudge();
+
+  /// Runs the nodes to their end. `interrupt` stops the whole job, and `leave` only these nodes.
+  /// Throws InputError or std::system_error if an output cannot be written.
+  std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave);
+
+ private:
+  class House;
+  std::unique_ptr<House> house_;
+};
+
+}  // namespace hearsay::internal

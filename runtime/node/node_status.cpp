@@ -1,0 +1,55 @@
+#include "runtime/node/node_status.h"
+
+#include <array>
+
+namespace hearsay::internal {
+namespace {
+
+std::string_view name_among(const auto& names, auto value) {
+  const auto index = static_cast<std::size_t>(value);
+  return index < names.size() ? names.at(index) : "unknown";
+}
+
+}  // namespace
+
+std::vector<NodeId> NodeStatus::peers(Reach reach) const {
+  std::vector<NodeId> found;
+  for (const PeerReach& peer : condition.peers) {
+    if (peer.reach == reach) {
+      found.push_back(peer.node);
+    }
+  }
+  return found;
+}
+
+bool NodeStatus::is_isolated() const {
+  return (condition.stage == Stage::training || condition.stage == Stage::holding) &&
+         peers(Reach::linked).empty() && peers(Reach::ended).size() < condition.peers.size();
+}
+
+std::string_view name_of(Stage stage) {
+  return name_among(
+      std::array{"loading", "waiting", "training", "holding", "halted", "ending", "ended"}, stage);
+}
+
+std::string_view name_of(Reach reach) {
+  return name_among(std::array{"linked", "unseen", "lost", "left", "ended"}, reach);
+}
+
+StatusBoard::StatusBoard(NodeRange nodes) : first_(nodes.first) {
+  for (NodeId id = nodes.first; id < nodes.end; ++id) {
+    statuses_.push_back({id});
+  }
+}
+
+NodeStatus StatusBoard::of(NodeId node) const {
+  const std::lock_guard lock(mutex_);
+  return statuses_.at(node - first_);
+}
+
+std::vector<NodeStatus> StatusBoard::all() const {
+  const std::lock_guard lock(mutex_);
+  return statuses_;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,150 @@
+#include "runtime/output/summary_text.h"
+
+#include <algorithm>
+#include <span>
+
+#include <fmt/format.h>
+
+#include "data/text/input_file.h"
+#include "runtime/job/names.h"
+
+namespace hearsay::internal {
+namespace {
+
+/// Such as "; the nodes' own models 84.10% to 84.32%".
+std::string accuracy_range(const Summary& summary) {
+  std::vector<double> percents;
+  for (const NodeSummary& node : summary.nodes) {
+    if (node.test && node.test->accuracy) {
+      percents.push_back(100 * *node.test->accuracy);
+    }
+  }
+  if (percents.size() < 2) {
+    return "";
+  }
+  const auto range = std::ranges::minmax(percents);
+  return fmt::format("; the nodes' own models {:.2f}% to {:.2f}%", range.min, range.max);
+}
+
+void add_findings_text(const Summary& summary, std::string& text) {
+  if (const auto& tuning = summary.tuning) {
+    text += fmt::format("  rounds     {}, with {}{}\n", summary.rounds,
+                        tuning->batch == full_batch ? "full batches"
+                                                    : "batches of " + counted(tuning->batch, "row"),
+                        summary.gossip_rounds > 0
+                            ? fmt::format(" and {:.4g} exchanges each", summary.gossip_rounds)
+                            : "");
+  }
+  if (!summary.delays.gradients.empty()) {
+    text += fmt::format("  delays     mean {:.4g}, max {}\n", summary.delays.mean(),
+                        summary.delays.longest());
+  }
+  if (const auto& regret = summary.regret) {
+    text += fmt::format(
+        "  regret     {:.6g}, or {:.4g} a row, over {} of which {} came during averaging\n",
+        regret->total(), regret->per_row(), counted(regret->predicted.rows, "row"),
+        regret->predicted.missed_rows);
+  }
+  if (summary.simulation) {
+    text += fmt::format("  trace      {:016x}\n", summary.simulation->trace_hash);
+  }
+}
+
+void add_missing_data(const Summary& summary, std::string& text) {
+  constexpr std::size_t most_listed = 12;
+  const auto all = std::span(summary.missing_data);
+  for (const MissingData& data : all.first(std::min(all.size(), most_listed))) {
+    const NodeId id = data.absence.node;
+    text += fmt::format("  {:<10} node {}: its {} went missing at {:.2f} s\n",
+                        summary.nodes[id].why_lost.empty() ? "cut off" : "lost", id,
+                        counted(data.rows, "row"), data.absence.since);
+  }
+  if (all.size() > most_listed) {
+    text += fmt::format("             and {} more, in summary.json\n", all.size() - most_listed);
+  }
+}
+
+std::string duration_of(const Summary& summary) {
+  return summary.simulation ? fmt::format("{:.4g} virtual s and {:.2f} real s",
+                                          summary.train_seconds, summary.simulation->wall_seconds)
+                            : fmt::format("{:.2f} s", summary.train_seconds);
+}
+
+std::string advice(const Job& job) {
+  return job.algorithm.step ? "; lower algorithm.step, or leave it out to have it chosen" : "";
+}
+
+}  // namespace
+
+std::string verdict(const Summary& summary, const Job& job, const std::filesystem::path& out) {
+  if (!summary.model) {
+    return fmt::format("training {}: {}{}. No model was written.", name_of(summary.status),
+                       summary.cause, summary.status == Status::diverged ? advice(job) : "");
+  }
+  std::string text;
+  std::string status(name_of(summary.status));
+  status.front() = static_cast<char>(std::toupper(status.front()));
+  text += fmt::format("{} after {:.1f} epochs in {} ({}, {:.1f} MB)\n", status, summary.epochs,
+                      duration_of(summary), counted(summary.sent.messages, "message"),
+                      static_cast<double>(summary.sent.bytes) / 1e6);
+  text += fmt::format("  objective  {:.6g}\n", summary.objective);
+  if (summary.test) {
+    text += fmt::format("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
+  }
+  add_findings_text(summary, text);
+  add_missing_data(summary, text);
+  return out.empty() ? text
+                     : text + fmt::format("  model      {}\n", (out / "model.json").string()) +
+                           fmt::format("  report     {}\n", (out / "report.html").string());
+}
+
+std::vector<std::string> doubts(const Summary& summary, const Job& job) {
+  std::vector<std::string> found;
+  if (!summary.model) {
+    return found;
+  }
+  if (summary.objective >
+      summary.untrained_objective + 0.01 * std::abs(summary.untrained_objective)) {
+    found.push_back(
+        fmt::format("this model is worse than an untrained one, whose objective is {:.6g}{}",
+                    summary.untrained_objective, advice(job)));
+  }
+  if (summary.rows_seen == 0) {
+    found.emplace_back("the job ended before any row was learned from, so the model is untrained");
+  }
+  if (summary.regret && summary.regret->predicted.shed_rows > 0) {
+    found.push_back(fmt::format("the regret leaves out {} rows that came too fast to be predicted",
+                                summary.regret->predicted.shed_rows));
+  }
+  if (summary.status == Status::stalled) {
+    found.push_back("the rounds could not go on: " + summary.cause);
+  }
+  if (!summary.cut_off_nodes.empty()) {
+    found.push_back(fmt::format("{} ended out of reach of the rest, and had no part in model.json",
+                                name_nodes(summary.cut_off_nodes)));
+  } else if (summary.disagreement > 0.1 && job.algorithm.name != "local") {
+    found.push_back(
+        fmt::format("the nodes' models still differ by {:.0f}%; train for longer, or on a "
+                    "better connected network.topology",
+                    100 * summary.disagreement));
+  }
+  return found;
+}
+
+void introduce(std::string_view verb, const Job& job, const JobData& data, const Log& log) {
+  if (!data.reading.empty()) {
+    log({Level::info, "Read " + data.reading});
+  }
+  log({Level::info,
+       fmt::format(
+           "{} on {} of {}{}: {} loss, {}, {}", verb,
+           job.data.stream ? "streams" : counted(data.rows, job.model.custom ? "term" : "row"),
+           counted(data.width, "feature"),
+           data.classes > 1 ? fmt::format(" in {} classes", data.classes) : "",
+           name_of(job.model.loss), job.algorithm.name, counted(job.network.nodes, "node"))});
+  for (const std::string& warning : data.warnings) {
+    log.warn(warning);
+  }
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,182 @@
+#include "runtime/results/evaluation.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <numeric>
+
+#include "actors/learner/learner.h"
+#include "algorithms/geometry/geometry.h"
+#include "algorithms/model/objective.h"
+#include "data/parallel.h"
+#include "data/random.h"
+#include "hearsay/objective.h"
+
+namespace hearsay::internal {
+namespace {
+
+double loss_sum_of(const Model& model, std::span<const Dataset> sets) {
+  std::vector<double> sums(sets.size());
+  for_each_in_parallel(sets.size(), [&](std::size_t at) {
+    if (const auto score = sets[at].size() > 0 ? predict(model, sets[at]).score : std::nullopt) {
+      sums[at] = score->mean_loss * static_cast<double>(score->rows);
+    }
+  });
+  return std::accumulate(sums.begin(), sums.end(), 0.0);
+}
+
+/// The size of a model's scores. Unlike that of its weights, it ignores the features' units.
+double score_norm(const Matrix& parameters, const Dataset& sample) {
+  std::vector<RowIndex> all(sample.size());
+  std::iota(all.begin(), all.end(), 0);
+  Matrix scores;
+  score_rows(parameters, sample.rows, all, scores);
+  return std::sqrt(scores.cast<double>().square().sum());
+}
+
+double term_sum_of(const hearsay::Objective& custom, const Model& model,
+                   std::span<const Dataset> sets) {
+  double sum = 0;
+  try {
+    for (const Dataset& shard : sets) {
+      for (const double node : shard.labels) {
+        sum += evaluate(custom, static_cast<NodeId>(node), model.parameters, nullptr);
+      }
+    }
+  } catch (...) {
+    throw ObjectiveFailed(explain_failure(std::current_exception()).cause);
+  }
+  return sum;
+}
+
+/// Scores models on a sample of the rows, by how they differ from the job's model.
+class Marker {
+ public:
+  Marker(const Job& job, const JobData& data, const Model& model)
+      : custom_(job.model.custom.get()),
+        sample_(sample_rows(data.shards, job.report.rows, model)),
+        rows_per_sampled_(static_cast<double>(data.rows) /
+                          std::max(1.0, static_cast<double>(sample_.size()))),
+        loss_sum_(sum_on(data.shards, model)),
+        sample_sum_(sum_on({&sample_, 1}, model)) {}
+
+  [[nodiscard]] double loss_sum() const { return loss_sum_; }
+
+  [[nodiscard]] double sum_on(std::span<const Dataset> sets, const Model& model) const {
+    return custom_ != nullptr ? term_sum_of(*custom_, model, sets) : loss_sum_of(model, sets);
+  }
+
+  [[nodiscard]] double disagreement(const Model& mean,
+                                    const std::vector<const Model*>& models) const {
+    double furthest = 0;
+    for (const Model* model : models) {
+      furthest = std::max(furthest, norm_of(model->parameters - mean.parameters));
+    }
+    return furthest /
+           std::max(norm_of(mean.parameters), custom_ != nullptr ? custom_->distance : 1e-30);
+  }
+
+  [[nodiscard]] MomentMarks mark(const Moment& moment) const {
+    const Model mean = moment.mean();
+    MomentMarks marks;
+    std::vector<const Model*> models;
+    for (const Model& model : moment.models) {
+      models.push_back(&model);
+      marks.loss_sums.push_back(estimate(model));
+    }
+    marks.loss_sums.push_back(estimate(mean));
+    marks.disagreement = disagreement(mean, models);
+    return marks;
+  }
+
+ private:
+  [[nodiscard]] double estimate(const Model& model) const {
+    try {
+      return loss_sum_ + rows_per_sampled_ * (sum_on({&sample_, 1}, model) - sample_sum_);
+    } catch (const ObjectiveFailed&) {
+      return std::numeric_limits<double>::infinity();  // It costs the report only that moment.
+    }
+  }
+
+  [[nodiscard]] double norm_of(const Matrix& parameters) const {
+    return custom_ != nullptr ? parameters.matrix().norm() : score_norm(parameters, sample_);
+  }
+
+  const hearsay::Objective* custom_;
+  Dataset sample_;
+  double rows_per_sampled_;
+  double loss_sum_;
+  double sample_sum_;
+};
+
+}  // namespace
+
+void Marks::add(const Marks& other) {
+  rows += other.rows;
+  loss_sum += other.loss_sum;
+  untrained_loss_sum += other.untrained_loss_sum;
+  disagreement = std::max(disagreement, other.disagreement);
+  moments.resize(std::max(moments.size(), other.moments.size()));
+  for (std::size_t at = 0; const MomentMarks& theirs : other.moments) {
+    MomentMarks& ours = moments[at++];
+    ours.disagreement = std::max(ours.disagreement, theirs.disagreement);
+    ours.loss_sums.resize(std::max(ours.loss_sums.size(), theirs.loss_sums.size()));
+    std::ranges::transform(theirs.loss_sums, ours.loss_sums, ours.loss_sums.begin(), std::plus{});
+  }
+}
+
+Marks mark(const Job& job, const JobData& data, const Model& model,
+           const std::vector<NodeOutcome>& outcomes, const std::vector<Moment>& moments) {
+  const Marker marker(job, data, model);
+  std::vector<const Model*> models;
+  for (const NodeOutcome& outcome : outcomes) {
+    if (outcome.model && !outcome.is_lost()) {
+      models.push_back(&*outcome.model);
+    }
+  }
+  Marks marks{data.rows, marker.loss_sum(), marker.sum_on(data.shards, untrained(job, model)),
+              marker.disagreement(model, models)};
+  for (const Moment& moment : moments) {
+    marks.moments.push_back(marker.mark(moment));
+  }
+  return marks;
+}
+
+Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Model& model) {
+  std::size_t rows = 0;
+  for (const Dataset& set : sets) {
+    rows += set.size();
+  }
+  // One at random from each of so many equal stretches, since rows often come in a cycle.
+  const std::size_t stretches = std::min(wanted, rows);
+  const auto pick_in = [&](std::size_t stretch) {
+    const std::size_t first = stretch * rows / stretches;
+    const std::size_t length = (stretch + 1) * rows / stretches - first;
+    return length > 1 ? first + shared_bits(0, 0, stretch) % length : first;
+  };
+  Dataset sample;
+  std::size_t stretch = 0;
+  for (std::size_t before = 0; const Dataset& set : sets) {
+    std::vector<RowIndex> chosen;
+    for (; stretch < stretches && pick_in(stretch) < before + set.size(); ++stretch) {
+      chosen.push_back(static_cast<RowIndex>(pick_in(stretch) - before));
+    }
+    before += set.size();
+    if (!chosen.empty()) {
+      const Dataset part = set.select(chosen);
+      sample.append(refitted_to(model, part).value_or(part));
+    }
+  }
+  if (sample.encoding->columns.empty()) {
+    densify_if_smaller(sample.rows);
+  }
+  return sample;
+}
+
+Model untrained(const Job& job, Model like) {
+  const Matrix& shape = like.parameters;
+  like.parameters = Geometry(job.model, shape.rows(), PerColumn::Ones(shape.cols())).start();
+  return like;
+}
+
+}  // namespace hearsay::internal

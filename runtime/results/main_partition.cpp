@@ -1,0 +1,58 @@
+#include "runtime/results/main_partition.h"
+
+#include <algorithm>
+#include <tuple>
+
+namespace hearsay::internal {
+namespace {
+
+/// The nodes that `first` was in touch with, directly or not. Marks them in `seen`.
+std::vector<NodeId> group_around(NodeId first, const std::vector<NodeOutcome>& outcomes,
+                                 std::vector<bool>& seen) {
+  std::vector<NodeId> members{first};
+  seen[first] = true;
+  for (std::size_t next = 0; next < members.size(); ++next) {
+    const NodeId member = members[next];
+    for (const NodeId peer : outcomes[member].in_contact) {
+      if (!seen[peer] && std::ranges::binary_search(outcomes[peer].in_contact, member)) {
+        seen[peer] = true;
+        members.push_back(peer);
+      }
+    }
+  }
+  return members;
+}
+
+}  // namespace
+
+std::vector<NodeId> outside_main_group(const std::vector<NodeOutcome>& outcomes) {
+  std::vector<bool> seen;
+  seen.reserve(outcomes.size());
+  for (const NodeOutcome& outcome : outcomes) {
+    seen.push_back(outcome.reason == StopReason::diverged || outcome.is_lost());
+  }
+  std::vector<std::vector<NodeId>> groups;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    if (!seen[id]) {
+      groups.push_back(group_around(id, outcomes, seen));
+    }
+  }
+  const auto rank = [&](const std::vector<NodeId>& group) {
+    const auto has_model = [&](NodeId id) { return outcomes[id].model.has_value(); };
+    const auto stalled = [&](NodeId id) { return outcomes[id].reason == StopReason::stalled; };
+    return std::tuple(std::ranges::any_of(group, has_model), std::ranges::none_of(group, stalled),
+                      group.size());
+  };
+  std::vector<NodeId> outside;
+  const auto main = std::ranges::max_element(groups, {}, rank);
+  for (const auto best = main == groups.end() ? rank({}) : rank(*main);
+       const auto& group : groups) {
+    if (rank(group) < best) {
+      outside.insert(outside.end(), group.begin(), group.end());
+    }
+  }
+  std::ranges::sort(outside);
+  return outside;
+}
+
+}  // namespace hearsay::internal

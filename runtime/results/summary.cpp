@@ -1,0 +1,238 @@
+#include "runtime/results/summary.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "actors/learner/registry.h"
+#include "algorithms/model/loss.h"
+#include "runtime/results/main_partition.h"
+#include "runtime/results/node_observer.h"
+
+namespace hearsay::internal {
+namespace {
+
+// Numbers can blow up and still be finite.
+constexpr double diverged_above = 100;
+constexpr std::size_t most_nodes_tested = 256;
+
+/// The gravest reason that any node stopped for is the job's status.
+void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
+  const Status status = status_of(outcome.reason);
+  if (status > summary.status || (status == summary.status && summary.cause.empty())) {
+    summary.status = status;
+    summary.cause = outcome.cause.empty() ? "" : fmt::format("on node {}, {}", id, outcome.cause);
+  }
+}
+
+bool is_cut_off(NodeId id, const Summary& summary) {
+  return std::ranges::binary_search(summary.cut_off_nodes, id);
+}
+
+/// Sets the status, the lost nodes and the time from what the nodes said.
+void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
+  double began = std::numeric_limits<double>::infinity();
+  double ended = -began;
+  for (NodeId id = 0; const NodeOutcome& outcome : outcomes) {
+    NodeSummary& node = summary.nodes[id];
+    std::tie(node.status, node.cause, node.has_left, node.missed) =
+        std::tuple(status_of(outcome.reason), outcome.cause, outcome.has_left, outcome.missed);
+    node.links = outcome.links;
+    summary.round_trips.add(outcome.round_trips);
+    if (outcome.is_lost()) {
+      summary.lost_nodes.push_back(id);
+      node.why_lost = why_lost(outcome);
+    } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
+      note_reason(id, outcome, summary);
+    }
+    if (outcome.model || outcome.findings.tuning) {
+      began = std::min(began, outcome.began_at);
+      ended = std::max(ended, outcome.ended_at);
+    }
+    ++id;
+  }
+  summary.train_seconds = std::max(0.0, ended - began);
+  if (summary.lost_nodes.size() == outcomes.size()) {
+    summary.status = Status::failed;
+    summary.cause = "every node was lost; node 0: " + summary.nodes.front().why_lost;
+  } else if (summary.status != Status::diverged &&
+             std::ranges::none_of(outcomes,
+                                  [](const auto& node) { return node.model.has_value(); })) {
+    summary.status = Status::failed;
+    summary.cause = "the node that held the model was lost";
+  }
+}
+
+void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    const Findings& findings = outcomes[id].findings;
+    summary.predicted.push_back(findings.predicted);
+    if (findings.tuning && findings.rounds >= summary.rounds && !is_cut_off(id, summary)) {
+      summary.tuning = findings.tuning;
+      summary.rounds = findings.rounds;
+      summary.gossip_rounds = static_cast<double>(findings.gossip_rounds) /
+                              std::max(1.0, static_cast<double>(findings.rounds));
+    }
+    for (const DelayCount& count : findings.delays) {
+      if (count.gradients > 0) {
+        summary.delays.gradients[count.delay] += count.gradients;
+      }
+    }
+  }
+}
+
+Model mean_model(const std::vector<NodeOutcome>& outcomes, const Summary& summary) {
+  Model mean;
+  float count = 0;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    const std::optional<Model>& model = outcomes[id].model;
+    if (!model || is_cut_off(id, summary)) {
+      continue;
+    }
+    if (++count == 1) {
+      mean = *model;
+    } else {
+      mean.parameters += (model->parameters - mean.parameters) / count;
+    }
+  }
+  return mean;
+}
+
+/// A lost node's rows are missing from its last report, and a cut-off node's from when it was
+/// missed.
+void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outcomes,
+                       Summary& summary) {
+  std::map<NodeId, double> since;
+  double split_at = 0;
+  for (NodeId id = 0; id < outcomes.size(); ++id) {
+    for (const Absence& absence : outcomes[id].missed) {
+      split_at = is_cut_off(id, summary) ? std::max(split_at, absence.since) : split_at;
+    }
+  }
+  for (const NodeId id : summary.cut_off_nodes) {
+    since[id] = split_at;
+  }
+  for (const NodeId id : summary.lost_nodes) {
+    since[id] = summary.nodes[id].progress.seconds;
+  }
+  for (const auto& [id, seconds] : since) {
+    summary.missing_data.push_back({{id, seconds}, data.shard_rows[id]});
+  }
+}
+
+void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                  History history, const Examiner& examine, Summary& summary) {
+  Model model = mean_model(outcomes, summary);
+  const std::vector<Moment> moments = close_history(std::move(history), job, outcomes, summary);
+  Marks marks;
+  try {
+    marks = examine(model, outcomes, moments);
+  } catch (const ObjectiveFailed& error) {
+    summary.status = Status::failed;
+    summary.cause = error.what();
+    return;
+  }
+  const auto rows = std::max(1.0, static_cast<double>(marks.rows));
+  summary.marked_rows = marks.rows;
+  summary.disagreement = marks.disagreement;
+  summary.objective = marks.loss_sum / rows + penalty(job.model, model.parameters);
+  summary.untrained_objective =
+      marks.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
+  // A custom objective may be zero, or below it.
+  const double most = job.model.custom ? std::numeric_limits<double>::max()
+                                       : diverged_above * summary.untrained_objective;
+  if (marks.rows > 0 && !(summary.objective <= most)) {
+    summary.status = Status::diverged;
+    summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
+                                summary.untrained_objective, summary.objective);
+    return;
+  }
+
+  const auto test = [&](const Model& tested) {
+    return data.test ? predict(tested, *data.test).score : std::nullopt;
+  };
+  const std::size_t tested_every = 1 + (outcomes.size() - 1) / most_nodes_tested;
+  for (std::size_t id = 0; id < outcomes.size(); ++id) {
+    if (auto& own = outcomes[id].model) {
+      summary.nodes[id].test = id % tested_every == 0 ? test(*own) : std::nullopt;
+      summary.nodes[id].model = std::move(own);
+    }
+  }
+  summary.test = test(model);
+  summary.model = std::move(model);
+  summary.course = course_of(moments, marks, job, data, summary);
+}
+
+}  // namespace
+
+double Delays::mean() const {
+  double sum = 0;
+  double total = 0;
+  for (const auto& [delay, count] : gradients) {
+    sum += static_cast<double>(delay) * static_cast<double>(count);
+    total += static_cast<double>(count);
+  }
+  return sum / std::max(total, 1.0);
+}
+
+std::string describe(const Score& score) {
+  const std::string unknown =
+      score.rows_of_unknown_class == 0
+          ? ""
+          : fmt::format(" ({} of {} rows are of classes that the model has not seen)",
+                        score.rows_of_unknown_class, score.rows);
+  return fmt::format("{}, loss {:.5g}{}",
+                     score.accuracy ? fmt::format("accuracy {:.2f}%", 100 * *score.accuracy)
+                                    : fmt::format("RMSE {:.5g}", score.rmse.value_or(0)),
+                     score.mean_loss, unknown);
+}
+
+std::string describe(NodeId id, const NodeHalt& halt) {
+  return fmt::format("node {} {} at {:.2f} s, {}", id, halt.is_crash ? "crashes" : "pauses",
+                     halt.at, halt.until ? fmt::format("until {:g} s", *halt.until) : "for good");
+}
+
+Status status_of(StopReason reason) {
+  return std::array{Status::finished, Status::interrupted, Status::stalled, Status::diverged,
+                    Status::failed}
+      .at(static_cast<std::size_t>(reason));
+}
+
+Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                  const std::vector<NodeProgress>& progress, History history,
+                  const Examiner& examine) {
+  for (NodeOutcome& outcome : outcomes) {
+    if (outcome.has_left) {
+      outcome.model.reset();
+    }
+  }
+  Summary summary;
+  summary.load_seconds = data.load_seconds;
+  for (const NodeProgress& last : progress) {
+    summary.nodes.emplace_back().progress = last;
+    summary.rows_seen += last.work.rows;
+    summary.sent.messages += last.sent.messages;
+    summary.sent.bytes += last.sent.bytes;
+  }
+  summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
+  summary.cut_off_nodes = outside_main_group(outcomes);
+  read_outcomes(outcomes, summary);
+  list_missing_data(data, outcomes, summary);
+  read_findings(outcomes, summary);
+  if (find_algorithm(job.algorithm).traits.passes_one_model) {
+    for (NodeId id = 0; id < outcomes.size(); ++id) {
+      if (outcomes[id].findings.rounds < summary.rounds && !is_cut_off(id, summary)) {
+        outcomes[id].model.reset();
+      }
+    }
+  }
+  if (summary.status < Status::diverged) {
+    score_models(job, data, std::move(outcomes), std::move(history), examine, summary);
+  }
+  return summary;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,90 @@
+#include "runtime/system/child_process.h"
+
+#include <algorithm>
+#include <csignal>
+#include <cstring>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/wait.h>
+
+#include "runtime/system/descriptor.h"
+
+namespace hearsay::internal {
+
+ChildProcess::ChildProcess(Command command) {
+  const std::string action = "cannot start " + command.program;
+  const int first_free = std::max(command.descriptors.rbegin()->first, STDERR_FILENO) + 1;
+  // Copied out of the way first: a descriptor might already sit where another is to go.
+  std::map<int, Descriptor> copies;
+  for (const auto& [place, ours] : command.descriptors) {
+    copies[place] = Descriptor(checked(fcntl(ours, F_DUPFD_CLOEXEC, first_free), action));
+  }
+  std::vector<char*> argv;
+  argv.reserve(command.arguments.size() + 1);
+  for (std::string& argument : command.arguments) {
+    argv.push_back(argument.data());
+  }
+  argv.push_back(nullptr);
+
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  for (const auto& [place, copy] : copies) {
+    posix_spawn_file_actions_adddup2(&actions, copy.get(), place);
+  }
+  posix_spawn_file_actions_addclosefrom_np(&actions, first_free);
+
+  sigset_t blocked;
+  sigemptyset(&blocked);
+  if (command.blocks_interrupts) {
+    sigaddset(&blocked, SIGINT);
+    sigaddset(&blocked, SIGTERM);
+  }
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &blocked);
+  posix_spawnattr_setflags(&attributes,
+                           static_cast<short>(POSIX_SPAWN_SETSIGMASK |
+                                              (command.leaves_terminal ? POSIX_SPAWN_SETSID : 0)));
+
+  const int error =
+      posix_spawnp(&pid_, command.program.c_str(), &actions, &attributes, argv.data(), environ);
+  posix_spawnattr_destroy(&attributes);
+  posix_spawn_file_actions_destroy(&actions);
+  if (error != 0) {
+    throw std::system_error(error, std::generic_category(), action);
+  }
+}
+
+ChildProcess::~ChildProcess() {
+  if (!reaped_) {
+    reap();
+  }
+}
+
+bool ChildProcess::has_exited() const {
+  siginfo_t exit{};
+  return reaped_ ||
+         waitid(P_PID, static_cast<id_t>(pid_), &exit, WEXITED | WNOHANG | WNOWAIT) != 0 ||
+         exit.si_pid != 0;
+}
+
+void ChildProcess::signal(int number) const {
+  if (!reaped_) {  // Once reaped, the id may be another process's.
+    kill(pid_, number);
+  }
+}
+
+std::string ChildProcess::reap() {
+  signal(SIGKILL);
+  int status = 0;
+  while (waitpid(pid_, &status, 0) < 0 && errno == EINTR) {
+  }
+  reaped_ = true;
+  return WIFSIGNALED(status) ? fmt::format("was killed by signal {} ({})", WTERMSIG(status),
+                                           sigdescr_np(WTERMSIG(status)))
+                             : fmt::format("exited with code {}", WEXITSTATUS(status));
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,87 @@
+#include "runtime/system/output_directory.h"
+
+#include <algorithm>
+#include <charconv>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <sys/file.h>
+
+#include "hearsay/error.h"
+
+namespace hearsay::internal {
+namespace {
+
+namespace fs = std::filesystem;
+
+std::optional<NodeId> as_node(std::string_view name) {
+  NodeId node = 0;
+  const auto result = std::from_chars(name.begin(), name.end(), node);
+  return result.ec == std::errc{} && result.ptr == name.end() ? std::optional(node) : std::nullopt;
+}
+
+}  // namespace
+
+OutputDirectory::OutputDirectory(const Place& place) : path_(place.path) {
+  if (!is_somewhere()) {
+    return;
+  }
+  constexpr int most_default_directories = 100;
+  try {
+    for (int number = 2; !try_lock(); ++number) {
+      if (!place.may_vary || place.resumes || number > most_default_directories) {
+        throw InputError(path_.string() + ": another job is writing here; choose another --out");
+      }
+      path_ = fmt::format("{}-{}", place.path.string(), number);
+    }
+    const int flags = O_WRONLY | O_CREAT | O_CLOEXEC | (place.resumes ? O_APPEND : O_TRUNC);
+    metrics_ = Descriptor(checked(open((path_ / "metrics.jsonl").c_str(), flags, 0666), "open"));
+  } catch (const std::system_error& error) {
+    throw InputError(fmt::format("{}: cannot write the outputs here: {}", path_.string(),
+                                 error.code().message()));
+  }
+  // These are written last, so their presence says that the other files belong with them.
+  remove("summary.json");
+  remove("report.html");
+  remove("report.json");
+  remove_node_files("pid");  // Left by a launcher that was killed.
+}
+
+OutputDirectory::~OutputDirectory() { remove_node_files("pid"); }
+
+fs::path OutputDirectory::node_file(NodeId node, std::string_view name) {
+  return fs::path("nodes") / std::to_string(node) / name;
+}
+
+void OutputDirectory::append_metrics(std::string_view line) {
+  if (Descriptor file = std::move(metrics_); file.get() >= 0) {
+    write_all(file, line, path_ / "metrics.jsonl");
+    metrics_ = std::move(file);
+  }
+}
+
+void OutputDirectory::remove_node_files(std::string_view name,
+                                        const std::vector<NodeId>& except) const {
+  if (!is_somewhere()) {
+    return;
+  }
+  std::error_code ignored;
+  for (fs::directory_iterator entry(path_ / "nodes", ignored); entry != fs::directory_iterator();
+       entry.increment(ignored)) {
+    const auto node = as_node(entry->path().filename().native());
+    if (node && !std::ranges::binary_search(except, *node)) {
+      unlink((entry->path() / name).c_str());
+      rmdir(entry->path().c_str());  // Fails unless it is empty.
+    }
+  }
+  rmdir((path_ / "nodes").c_str());
+}
+
+bool OutputDirectory::try_lock() {
+  fs::create_directories(path_);
+  lock_ = Descriptor(checked(open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), "open"));
+  // On a file system without locks, go on unguarded.
+  return flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+}  // namespace hearsay::internal

@@ -1,0 +1,94 @@
+#include <gtest/gtest.h>
+
+#include "actors/node/pacer.h"
+#include "algorithms/async/turn_plan.h"
+#include "runtime/job/job_network.h"
+#include "tests/support/reference.h"
+#include "tests/support/synthetic.h"
+#include "tests/support/virtual_network.h"
+
+// How the default method's nodes keep pace with each other.
+namespace hearsay::internal::test {
+namespace {
+
+class Pace : public testing::Test {
+ protected:
+  // Alone, the job takes well under the 0.5 s of the stalls below.
+  Job job = job_with("data.split=by-label simulate.row_us=3 simulate.link_us=30");
+  Dataset data = make_data({.rows = 1200, .classes = 2});
+};
+
+TEST_F(Pace, AShortJobKeepsItsBudgetForNodesThatStall) {
+  VirtualNetwork network(
+      job, data, {{.kind = FaultKind::pause, .from = 0.002, .until = 0.5, .nodes = {2, 3}}});
+  network.run();
+  const Reference reference(data, job.model);
+  for (NodeId id = 0; id < 4; ++id) {
+    EXPECT_GT(network.nodes()[id].progress.work.rows, network.rows_seen() / 6);
+    EXPECT_LT(reference.relative_gap(network.model(id)), 0.005);
+  }
+}
+
+TEST_F(Pace, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
+  const auto epochs_for = [this](std::uint64_t rows, const std::string& settings) {
+    Schema schema = describe(data, Task::classification);
+    schema.rows = rows;
+    const Job planned = job_with(settings);
+    return plan_turns(setup_of(planned, network_to_run(planned), 0), schema).default_epochs;
+  };
+  EXPECT_EQ(epochs_for(100'000, "data.split=shuffled"), 20);
+  EXPECT_EQ(epochs_for(400'000, "data.split=shuffled"), 5);
+  EXPECT_EQ(epochs_for(10'000'000, "data.split=shuffled"), 3);
+  EXPECT_EQ(epochs_for(10'000'000, "data.split=contiguous"), 20);
+  EXPECT_EQ(epochs_for(10'000'000, "data.train=shard-{id}"), 20);
+}
+
+TEST_F(Pace, ANodeThatNeverWakesIsWaitedForOnlyBriefly) {
+  VirtualNetwork network(job, data, {{.kind = FaultKind::pause, .from = 0.002, .nodes = {3}}});
+  network.run();
+  EXPECT_EQ(network.outcome(0).reason, StopReason::budget_spent);
+  EXPECT_LT(network.outcome(0).ended_at, 1.5);
+}
+
+TEST_F(Pace, NobodyWaitsForANodeThatIsOnlySlowOrIsKnownToBeDead) {
+  VirtualNetwork well(job, data);
+  well.run();
+  for (const Fault& fault : {slow(3, 20), crash({3}, 0.002)}) {
+    VirtualNetwork network(job, data, {fault});
+    network.run();
+    EXPECT_LT(network.outcome(0).ended_at, 2 * well.outcome(0).ended_at);
+  }
+}
+
+TEST_F(Pace, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
+  job.network.nodes = 2;
+  job.stop.epochs = 4;
+  data = make_data({.rows = 60000, .width = 4, .classes = 2});
+  VirtualNetwork network(job, data);
+  network.run();
+  const std::uint64_t turns = network.rows_seen() / 256;
+  EXPECT_LT(network.letters_read(), turns / 3);
+  EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.005);
+}
+
+TEST_F(Pace, StaysStableWhenAHopTakesAHundredStepsAndEachNodeHasOneRow) {
+  job = job_with(
+      "network.nodes=27 network.topology=cycle model.loss=absolute model.l2=0 stop.rounds=9600");
+  data = Generator({Source::robust_regression}, 15, 0).draw(27);
+  VirtualNetwork network(job, data);
+  network.run();
+  EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.1);
+}
+
+TEST(Pacer, CountsTheTurnsBetweenTwoLettersAsOne) {
+  Pacer pacer;
+  pacer.ration(2000, 8);
+  int turns = 0;
+  for (; !pacer.must_rest(); ++turns) {
+    pacer.count_turn();
+  }
+  EXPECT_EQ(turns, 4 * 8);
+}
+
+}  // namespace
+}  // namespace hearsay::internal::test
