@@ -62,7 +62,7 @@ enum class Activity : std::uint8_t {
   job_done,  ///< That every node stops.
 };
 
-struct Standing {
+struct AlgorithmState {
   Activity activity = Activity::ready;
   double fraction_done = 0;  ///< Of its rounds, if it counts them.
   std::optional<double>
@@ -70,7 +70,7 @@ struct Standing {
 };
 
 /// How a node is to schedule its algorithm's turns.
-struct Plan {
+struct SchedulingHints {
   /// It counts its own rounds and waits for its neighbours. Otherwise it is always ready, and is
   /// stopped when the network has spent the budget.
   bool in_rounds = false;
@@ -80,9 +80,9 @@ struct Plan {
   std::optional<double> clock_hz;  ///< Turns wait for the ticks of a Poisson clock.
   bool needs_master = false;       ///< Its rounds cannot go on without node 0.
   bool regroups = false;           ///< It has regroup(). Its learner sets this.
-  bool is_fed = false;             ///< It gets a turn whenever rows come, even if it is waiting.
+  bool is_online = false;          ///< It gets a turn whenever rows come, even if it is waiting.
   bool sends_freely = false;  ///< It does not bound its own messages, so turns wait for slow links.
-  int turns_between_letters = 1;  ///< How long a neighbour that is well may say nothing.
+  int turns_between_messages = 1;  ///< How long a neighbour that is well may say nothing.
 };
 
 /// What must be known of an algorithm before any node starts.
@@ -107,19 +107,19 @@ struct Traits {
 /// - `set_time(seconds)`, called before each turn with the job's clock.
 /// - `miss_rows(count)`: see Plan.
 template <class T>
-concept Algorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
+concept NodeAlgorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
     requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows,
              StateKeeper keep) {
   { T::traits } -> std::convertible_to<Traits>;
   /// Throws InputError for a job that it cannot run, given the mean number of rows on a node.
   T::check(setup, shard_rows);
-  { algorithm.plan() } -> std::same_as<Plan>;
-  { algorithm.standing() } -> std::same_as<Standing>;
+  { algorithm.plan() } -> std::same_as<SchedulingHints>;
+  { algorithm.state() } -> std::same_as<AlgorithmState>;
   /// Computes for a short while. Called only when it is ready; messages are handled between turns.
   { algorithm.take_turn(outbox) } -> std::same_as<Turn>;
   /// This node's model so far, over the schema's features. A master's workers have none.
   { algorithm.answer() } -> std::convertible_to<std::optional<Matrix>>;
-  { algorithm.findings() } -> std::same_as<Findings>;
+  { algorithm.stats() } -> std::same_as<AlgorithmStats>;
   /// Calls `keep` with the fields that hold what it has learned.
   algorithm.persist(keep);
 };

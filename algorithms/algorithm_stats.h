@@ -48,7 +48,7 @@ struct Predicted {
 };
 
 /// What a node has to tell at the end, beside its model.
-struct Findings {
+struct AlgorithmStats {
   std::optional<Tuning> tuning;
   std::uint64_t rounds = 0;
   std::uint64_t gossip_rounds = 0;  ///< Over all the rounds.

@@ -9,7 +9,7 @@ namespace hearsay::internal {
 // towards a simplex's sum.
 std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
                                               std::shared_ptr<const Schema> schema) {
-  if (setup.stream || setup.live || setup.model.custom ||
+  if (setup.stream || setup.row_source || setup.model.custom ||
       setup.model.constraint == Constraint::simplex) {
     return std::make_shared<const Schema>(with_every_feature(*schema));
   }
@@ -23,7 +23,7 @@ Scaling scaling_for(const NodeSetup& setup, const Schema& schema) {
 
 Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling) {
   const auto to_objective = [&schema, &scaling, model = setup.model](Dataset rows) {
-    return Objective(std::move(rows), schema, model.loss, scaling.shifts, model.custom.get());
+    return ShardObjective(std::move(rows), schema, model.loss, scaling.shifts, model.custom.get());
   };
   Feed::Stream stream;
   if (setup.stream) {

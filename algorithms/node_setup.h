@@ -22,11 +22,11 @@ struct NodeSetup {
   ModelOptions model;
   AlgorithmOptions algorithm;
   StopOptions stop;
-  std::optional<Problem> stream;   ///< Where its rows come from, if its shard is only a sample.
-  std::optional<double> rate;      ///< The rows that arrive each second, if they are not all there.
-  bool gathered = false;           ///< Node 0 holds every shard.
-  bool shuffled = false;           ///< The shards are known to be random parts of one set.
-  std::shared_ptr<LivePort> live;  ///< Where its rows come from, if it serves.
+  std::optional<Problem> stream;  ///< Where its rows come from, if its shard is only a sample.
+  std::optional<double> rate;     ///< The rows that arrive each second, if they are not all there.
+  bool gathered = false;          ///< Node 0 holds every shard.
+  bool shuffled = false;          ///< The shards are known to be random parts of one set.
+  std::shared_ptr<RowSource> row_source;  ///< Where its rows come from, if it serves.
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
   [[nodiscard]] const std::vector<NodeId>& neighbours() const {

@@ -56,8 +56,8 @@ struct AlgorithmOptions {
   double memory_rows = 0;
 
   // Not keys. Each takes the place of the method that `name` would choose.
-  bool is_live = false;
-  std::shared_ptr<const hearsay::Algorithm> users_own;
+  bool is_serving = false;
+  std::shared_ptr<const hearsay::Algorithm> custom;
 };
 
 /// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.

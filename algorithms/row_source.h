@@ -15,12 +15,12 @@ struct Lesson {
 };
 
 /// Where a node that serves gets its rows and shows its model. No call waits for either side.
-class LivePort {
+class RowSource {
  public:
-  LivePort() = default;
-  LivePort(const LivePort&) = delete;
-  LivePort& operator=(const LivePort&) = delete;
-  virtual ~LivePort() = default;
+  RowSource() = default;
+  RowSource(const RowSource&) = delete;
+  RowSource& operator=(const RowSource&) = delete;
+  virtual ~RowSource() = default;
 
   /// Replaces the rows, which are done with, by all that have come since. They are sparse, and a
   /// class's label is its position. If there are none, the node is nudged when there are.

@@ -65,7 +65,7 @@ void train(const Recipe& recipe, int rank, int ranks) {
   const Schema schema = with_every_feature(describe(all, Task::classification));
   const auto own = split_rows(all.labels, Split::shuffled, static_cast<std::size_t>(ranks),
                               recipe.seed)[static_cast<std::size_t>(rank)];
-  Objective objective(all.select(own), schema, Loss::logistic);
+  ShardObjective objective(all.select(own), schema, Loss::logistic);
   Batches batches(own.size(),
                   Random(recipe.seed, Random::Stream::batches, static_cast<unsigned>(rank)));
   const PerColumn centre = centre_of(schema);

@@ -48,7 +48,7 @@ void measure_dense_gradient(bool in_bytes) {
   const Matrix weights = Matrix::Zero(10, width + 1);
   Matrix gradient = weights;
   const Dataset data{in_bytes ? Rows(bytes) : Rows(floats), cycling_labels(rows, 10)};
-  Objective objective(data, describe(data, Task::classification), Loss::logistic);
+  ShardObjective objective(data, describe(data, Task::classification), Loss::logistic);
   const double rate =
       rate_of([&](auto batch) { objective.add_gradients(weights, batch, gradient); });
   fmt::print("Dense gradient, 784 x 10, {} rows, on {}: {:.3f} M rows/s\n",
@@ -69,7 +69,7 @@ double sparse_step_rate(std::size_t width) {
   const Dataset data{sparse, cycling_labels(rows, 2)};
   const Schema schema = describe(data, Task::classification);
   const Scaling scaling = Scaling::standardising(schema, {});
-  const Objective objective(data, schema, Loss::logistic);
+  const ShardObjective objective(data, schema, Loss::logistic);
   const Matrix zeros = objective.zeros();
   const PerColumn rate = PerColumn::Constant(zeros.cols(), 1e-4F);
   LocalSteps steps(Feed(objective, random), scaling, batch_size, 1);

@@ -50,7 +50,7 @@ class Campaign {
     for (std::uint64_t index = next_++;
          index < arguments_.seeds && failed_ < most_failures && !interrupt_.stop_requested();
          index = next_++) {
-      const Job job = draw_scenario(arguments_.first_seed + index);
+      const JobConfig job = draw_scenario(arguments_.first_seed + index);
       Trial trial;
       try {
         trial = run_trial(job);
@@ -61,7 +61,7 @@ class Campaign {
     }
   }
 
-  void record(const Job& job, const Trial& trial) {
+  void record(const JobConfig& job, const Trial& trial) {
     const std::scoped_lock lock(mutex_);
     Record& record = records_[job.algorithm.name];
     ++record.seeds;

@@ -51,8 +51,8 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
                       Console& console);
 
 /// What `node` does if its training data is standard input or a FIFO.
-bool is_stream(const Job& job, const std::optional<std::string>& ids);
-ExitCode stream_command(const JobArguments& arguments, const Job& job,
+bool is_stream(const JobConfig& job, const std::optional<std::string>& ids);
+ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console);
 
 ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& launch,

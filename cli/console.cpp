@@ -95,7 +95,7 @@ Log Console::log() {
   return {[this](const LogRecord& record) { say(record); }};
 }
 
-RunOptions Console::run_options() {
+RunContext Console::run_options() {
   return {[this](const Progress& progress) { show(progress); }, log()};
 }
 

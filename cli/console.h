@@ -27,7 +27,7 @@ class Console {
 
   /// They refer to this object.
   Log log();
-  RunOptions run_options();
+  RunContext run_options();
 
  private:
   bool on_terminal_;

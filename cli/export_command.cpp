@@ -12,7 +12,7 @@ namespace hearsay::internal::cli {
 ExitCode export_command(const std::filesystem::path& model_path,
                         const std::optional<std::filesystem::path>& data_path,
                         const std::optional<std::filesystem::path>& out, Console& console) {
-  const Model model = read_model_file(model_path);
+  const LinearModel model = read_model_file(model_path);
   std::vector<std::string> warnings;
   const std::string text =
       data_path ? to_liblinear_rows(model, load_rows_to_score(*data_path, model, warnings))

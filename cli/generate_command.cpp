@@ -12,7 +12,7 @@
 namespace hearsay::internal::cli {
 
 ExitCode generate_command(const GenerateArguments& arguments) {
-  const Job job = load_job(std::nullopt, arguments.settings);
+  const JobConfig job = load_job(std::nullopt, arguments.settings);
   const DataOptions& data = job.data;
   // A write is of a hundredth of a second's rows, if they come at a rate, and is never large.
   const double most_at_once = 1 + 1e5 / static_cast<double>(data.problem.non_zeros());

@@ -27,71 +27,73 @@ std::string describe_shares(const std::vector<double>& shares) {
                                       : fmt::format("from {:.6g} to {:.6g}", range.min, range.max);
 }
 
-std::string describe_weights(const Job& job, const GraphFacts& facts) {
+std::string describe_weights(const JobConfig& job, const GraphProperties& properties) {
   const auto* rule = std::get_if<WeightRule>(&job.network.weights);
   return fmt::format("{}: {}{} stochastic", rule != nullptr ? name_of(*rule) : "a matrix",
-                     facts.symmetric ? "symmetric, " : "",
-                     facts.doubly_stochastic ? "doubly" : "row");
+                     properties.symmetric ? "symmetric, " : "",
+                     properties.doubly_stochastic ? "doubly" : "row");
 }
 
-void print_facts(const Job& job, const GraphFacts& facts) {
-  const auto degrees = std::ranges::minmax(facts.degrees);
-  const Diameter diameter = facts.diameter;
-  print_fact("nodes", fmt::to_string(facts.nodes));
+void print_facts(const JobConfig& job, const GraphProperties& properties) {
+  const auto degrees = std::ranges::minmax(properties.degrees);
+  const Diameter diameter = properties.diameter;
+  print_fact("nodes", fmt::to_string(properties.nodes));
   if (const auto& list = job.network.edge_list; list && !list->names.empty()) {
     print_fact("  named, from node 0", printable(fmt::to_string(fmt::join(list->names, ", "))));
   }
-  print_fact("edges", fmt::to_string(facts.edges));
-  print_fact("degree",
-             fmt::format("min {}, mean {:.4g}, max {}", degrees.min,
-                         2 * static_cast<double>(facts.edges) / facts.nodes, degrees.max));
+  print_fact("edges", fmt::to_string(properties.edges));
+  print_fact("degree", fmt::format("min {}, mean {:.4g}, max {}", degrees.min,
+                                   2 * static_cast<double>(properties.edges) / properties.nodes,
+                                   degrees.max));
   print_fact("diameter", diameter.least == diameter.most
                              ? fmt::to_string(diameter.least)
                              : fmt::format("{} to {}", diameter.least, diameter.most));
-  print_fact("tree height", fmt::to_string(facts.tree_height));
-  print_fact("weights", describe_weights(job, facts));
-  print_fact("second eigenvalue", fmt::format("{:.9g}", facts.spectrum.second_eigenvalue));
-  if (!facts.symmetric) {
+  print_fact("tree height", fmt::to_string(properties.tree_height));
+  print_fact("weights", describe_weights(job, properties));
+  print_fact("second eigenvalue", fmt::format("{:.9g}", properties.spectrum.second_eigenvalue));
+  if (!properties.symmetric) {
     print_fact("second singular value",
-               fmt::format("{:.9g}", facts.spectrum.second_singular_value));
+               fmt::format("{:.9g}", properties.spectrum.second_singular_value));
   }
-  print_fact("spectral gap", fmt::format("{:.6g}", facts.spectrum.gap()));
-  print_fact("stationary distribution", describe_shares(facts.stationary));
-  if (facts.delayed_second_eigenvalue) {
-    print_fact("total delay", fmt::to_string(facts.total_delay));
-    print_fact("  stationary", describe_shares(facts.delayed_stationary));
-    print_fact("  lazy second eigenvalue", fmt::format("{:.9g}", *facts.delayed_second_eigenvalue));
+  print_fact("spectral gap", fmt::format("{:.6g}", properties.spectrum.gap()));
+  print_fact("stationary distribution", describe_shares(properties.stationary));
+  if (properties.delayed_second_eigenvalue) {
+    print_fact("total delay", fmt::to_string(properties.total_delay));
+    print_fact("  stationary", describe_shares(properties.delayed_stationary));
+    print_fact("  lazy second eigenvalue",
+               fmt::format("{:.9g}", *properties.delayed_second_eigenvalue));
   }
-  print_fact("advised gossip rounds", fmt::format("{}, to shrink disagreement {:g} times",
-                                                  facts.gossip_rounds, GraphFacts::shrink_factor));
-  if (facts.accelerated_gossip_rounds) {
-    print_fact("  accelerated", fmt::to_string(*facts.accelerated_gossip_rounds));
+  print_fact("advised gossip rounds",
+             fmt::format("{}, to shrink disagreement {:g} times", properties.gossip_rounds,
+                         GraphProperties::shrink_factor));
+  if (properties.accelerated_gossip_rounds) {
+    print_fact("  accelerated", fmt::to_string(*properties.accelerated_gossip_rounds));
   }
   print_fact("  by theory", fmt::format("{}, for batches of {} rows and gradients of length 1",
-                                        facts.theory_gossip_rounds, facts.theory_batch));
+                                        properties.theory_gossip_rounds, properties.theory_batch));
 }
 
 }  // namespace
 
 ExitCode graph_command(const JobArguments& arguments, bool as_json) {
   constexpr std::size_t usual_batch = 32;
-  const Job job = load_job(arguments.file, arguments.settings);
+  const JobConfig job = load_job(arguments.file, arguments.settings);
   const std::size_t batch = job.algorithm.batch.value_or(full_batch);
-  const GraphFacts facts =
-      facts_of(*described_network(job), batch == full_batch ? usual_batch : batch);
+  const GraphProperties properties =
+      properties_of(*described_network(job), batch == full_batch ? usual_batch : batch);
   if (const auto& list = job.network.edge_list) {
     for (const std::string& warning : list->warnings) {
       fmt::print(stderr, "hearsay: {}: {}\n", job.network.edges.string(), warning);
     }
   }
   if (as_json) {
-    fmt::print("{}", graph_json(facts));
+    fmt::print("{}", graph_json(properties));
   } else {
-    print_facts(job, facts);
+    print_facts(job, properties);
   }
   checked(std::fflush(stdout), "cannot write the output");
   if (arguments.out) {
-    replace_file(*arguments.out / "graph.json", graph_json(facts));
+    replace_file(*arguments.out / "graph.json", graph_json(properties));
   }
   return ExitCode::finished;
 }

@@ -84,7 +84,7 @@ Schema describe_either_way(Dataset& rows) {
 /// Reads files as a job would read its shards.
 class Inspection {
  public:
-  explicit Inspection(const Job& job) : job_(job), options_(read_options_of(job)) {}
+  explicit Inspection(const JobConfig& job) : job_(job), options_(read_options_of(job)) {}
 
   void add(const std::filesystem::path& path) {
     if (is_schema_file(path)) {
@@ -162,7 +162,7 @@ class Inspection {
     }
   }
 
-  const Job& job_;
+  const JobConfig& job_;
   ReadOptions options_;
   std::vector<Part> parts_;
 };
@@ -170,7 +170,7 @@ class Inspection {
 }  // namespace
 
 ExitCode inspect_command(const std::vector<std::string>& paths, const JobArguments& arguments) {
-  const Job job = load_job(std::nullopt, arguments.settings);
+  const JobConfig job = load_job(std::nullopt, arguments.settings);
   Inspection inspection(job);
   for (const std::string& path : paths) {
     inspection.add(path);

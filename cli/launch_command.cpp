@@ -24,7 +24,7 @@ fs::path path_on_hosts(const fs::path& path, const JobArguments& job,
 
 ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& launch,
                         Console& console) {
-  Job job = load_job(arguments.file, arguments.settings);
+  JobConfig job = load_job(arguments.file, arguments.settings);
   if (!job.data.train.empty()) {
     job.data.train = path_on_hosts(job.data.train, arguments, launch);
   }
@@ -45,7 +45,7 @@ ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& la
 
   remote::RemoteCluster cluster(job, options);
   OutputDirectory out({arguments.out_or_default(), arguments.resume});
-  introduce("Training", job, cluster.data(), options.run.log);
+  log_job_start("Training", job, cluster.data(), options.run.log);
   return conclude(to_public(cluster.run(out), job, out.path()), console);
 }
 

@@ -62,7 +62,7 @@ std::string bash_completion(const CLI::App& app) {
     flags += "' ;;\n";
   }
   std::string keys;
-  const Job job;
+  const JobConfig job;
   for_each_key(job, [&](std::string_view key, const auto&... /*rest*/) {
     keys += fmt::format(" {}=", key);
   });

@@ -53,7 +53,7 @@ NodeRange to_range(std::string_view text, std::string_view source) {
 
 }  // namespace
 
-NodeRange nodes_to_host(const std::optional<std::string>& flag, const Job& job) {
+NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig& job) {
   if (flag) {
     return to_range(*flag, "--id");
   }

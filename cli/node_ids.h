@@ -10,6 +10,6 @@ namespace hearsay::internal::cli {
 
 /// From `--id`, which is "K" or "A-B", or else from what a launcher has put in the environment.
 /// Throws InputError.
-NodeRange nodes_to_host(const std::optional<std::string>& flag, const Job& job);
+NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig& job);
 
 }  // namespace hearsay::internal::cli

@@ -54,7 +54,7 @@ ExitCode simulate_command(const JobArguments& arguments, Console& console) {
 
 ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,
                       Console& console) {
-  const Job job = load_job(arguments.file, arguments.settings);
+  const JobConfig job = load_job(arguments.file, arguments.settings);
   keep_freed_memory();
   if (is_stream(job, ids)) {
     return stream_command(arguments, job, ids, console);

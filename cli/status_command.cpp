@@ -11,7 +11,8 @@ namespace {
 
 using Groups = std::vector<std::vector<NodeId>>;
 
-constexpr std::array reaches{Reach::linked, Reach::unseen, Reach::lost, Reach::left, Reach::ended};
+constexpr std::array reaches{PeerState::linked, PeerState::unseen, PeerState::lost, PeerState::left,
+                             PeerState::ended};
 
 /// Such as "linked 1, 2; lost 3".
 std::string describe_peers(const NodeStatus& status) {
@@ -19,17 +20,17 @@ std::string describe_peers(const NodeStatus& status) {
   if (status.is_isolated()) {
     parts.emplace_back("ISOLATED");
   }
-  for (const Reach reach : reaches) {
-    if (const auto peers = status.peers(reach); !peers.empty()) {
-      parts.push_back(fmt::format("{} {}", name_of(reach), fmt::join(peers, ", ")));
+  for (const PeerState state : reaches) {
+    if (const auto peers = status.peers(state); !peers.empty()) {
+      parts.push_back(fmt::format("{} {}", name_of(state), fmt::join(peers, ", ")));
     }
   }
   return fmt::to_string(fmt::join(parts, "; "));
 }
 
-void print_table(const std::vector<Answer>& answers, const Groups& groups) {
+void print_table(const std::vector<StatusReply>& answers, const Groups& groups) {
   std::size_t width = std::string_view("address").size();
-  for (const Answer& answer : answers) {
+  for (const StatusReply& answer : answers) {
     width = std::max(width, to_string(answer.address).size());
   }
   const auto print_row = [width](auto... cells) {
@@ -37,10 +38,10 @@ void print_table(const std::vector<Answer>& answers, const Groups& groups) {
   };
   print_row("node", "address", "state", "progress", "rows seen", "loss", "seconds", "peers");
   for (NodeId id = 0; id < answers.size(); ++id) {
-    const Answer& answer = answers[id];
+    const StatusReply& answer = answers[id];
     if (const auto& status = answer.status) {
       const NodeProgress& now = status->progress;
-      print_row(id, to_string(answer.address), name_of(status->condition.stage),
+      print_row(id, to_string(answer.address), name_of(status->state.stage),
                 fmt::format("{:.0f}%", 100 * now.fraction_spent), now.work.rows,
                 now.loss ? fmt::format("{:.4g}", *now.loss) : "",
                 fmt::format("{:.1f}", now.seconds), describe_peers(*status));
@@ -57,22 +58,22 @@ void print_table(const std::vector<Answer>& answers, const Groups& groups) {
   }
 }
 
-void print_status_json(const std::vector<Answer>& answers, const Groups& groups) {
+void print_status_json(const std::vector<StatusReply>& answers, const Groups& groups) {
   using Json = nlohmann::ordered_json;
   Json nodes = Json::array();
-  for (const Answer& answer : answers) {
+  for (const StatusReply& answer : answers) {
     Json node{{"node", nodes.size()}, {"address", to_string(answer.address)}};
     if (const auto& status = answer.status) {
       const NodeProgress& now = status->progress;
-      node.update({{"state", name_of(status->condition.stage)},
+      node.update({{"state", name_of(status->state.stage)},
                    {"progress", now.fraction_spent},
                    {"seconds", now.seconds},
                    {"rows", status->rows},
                    {"rows_seen", now.work.rows},
                    {"loss", now.loss ? Json(*now.loss) : Json()},
                    {"isolated", status->is_isolated()}});
-      for (const Reach reach : reaches) {
-        node["peers"][std::string(name_of(reach))] = status->peers(reach);
+      for (const PeerState state : reaches) {
+        node["peers"][std::string(name_of(state))] = status->peers(state);
       }
     } else {
       node.update({{"state", "unreachable"}, {"cause", answer.why_none}});
@@ -86,7 +87,8 @@ void print_status_json(const std::vector<Answer>& answers, const Groups& groups)
 }  // namespace
 
 ExitCode status_command(const JobArguments& arguments, bool as_json) {
-  const std::vector<Answer> answers = survey(load_job(arguments.file, arguments.settings));
+  const std::vector<StatusReply> answers =
+      query_status(load_job(arguments.file, arguments.settings));
   const Groups groups = linked_groups(answers);
   (as_json ? print_status_json : print_table)(answers, groups);
   if (groups.empty()) {

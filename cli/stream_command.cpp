@@ -18,13 +18,13 @@
 namespace hearsay::internal::cli {
 namespace {
 
-NodeId id_of_stream(const Job& job, const std::optional<std::string>& ids) {
+NodeId id_of_stream(const JobConfig& job, const std::optional<std::string>& ids) {
   const NodeRange nodes =
       job.network.hosts.empty() && !ids ? NodeRange{0, 1} : nodes_to_host(ids, job);
   return nodes.size() == 1 ? nodes.first : throw InputError("a stream feeds one node, not a range");
 }
 
-NodeOptions stream_options(const JobArguments& arguments, const Job& job) {
+NodeOptions stream_options(const JobArguments& arguments, const JobConfig& job) {
   constexpr std::size_t usual_features = 1U << 16U;
   const auto& schema = job.data.given_schema;
   NodeOptions options{
@@ -54,7 +54,7 @@ NodeOptions stream_options(const JobArguments& arguments, const Job& job) {
 
 class StreamNode {
  public:
-  StreamNode(NodeOptions options, const Job& job, Console& console)
+  StreamNode(NodeOptions options, const JobConfig& job, Console& console)
       : console_(console),
         out_(options.out),
         width_(options.features),
@@ -85,7 +85,7 @@ class StreamNode {
       const Statistics totals = node_.statistics();
       if (summary.model && has_seen_minus_one_) {
         const auto path = out_ / OutputDirectory::node_file(summary.id, "model.json");
-        Model model = read_model_file(path);
+        LinearModel model = read_model_file(path);
         model.classes.front() = -1;
         replace_file(path, to_json(model));
       }
@@ -182,13 +182,13 @@ class StreamNode {
 
 }  // namespace
 
-bool is_stream(const Job& job, const std::optional<std::string>& ids) {
+bool is_stream(const JobConfig& job, const std::optional<std::string>& ids) {
   std::error_code ignored;
   const NodeId id = job.data.has_file_per_node() ? nodes_to_host(ids, job).first : 0;
   return job.data.train == "-" || is_fifo(with_id(job.data.train, id), ignored);
 }
 
-ExitCode stream_command(const JobArguments& arguments, const Job& job,
+ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console) {
   NodeOptions options = stream_options(arguments, job);
   options.id = id_of_stream(job, ids);

@@ -4,17 +4,17 @@
 
 namespace hearsay::internal::net {
 
-Frame to_frame(const Greeting& greeting) { return {encode(greeting), nullptr}; }
+Frame to_frame(const HandshakeMessage& greeting) { return {encode(greeting), nullptr}; }
 
-Greeting from_frame(const Frame& frame) {
+HandshakeMessage from_frame(const Frame& frame) {
   if (frame.head.empty()) {
-    throw WireError("it needs the cluster key, and none is given here");  // See Guard.
+    throw WireError("it needs the cluster key, and none is given here");  // See TlsContext.
   }
-  return decode<Greeting>(frame.head);
+  return decode<HandshakeMessage>(frame.head);
 }
 
-asio::awaitable<Greeting> hear_greeting(Connection& connection) {
-  const Frame frame = co_await connection.receive(largest_greeting);
+asio::awaitable<HandshakeMessage> receive_handshake(Connection& connection) {
+  const Frame frame = co_await connection.receive(largest_handshake);
   co_return from_frame(frame);
 }
 

@@ -25,9 +25,9 @@ struct Identity {
 struct Hello {
   Identity from;
   PeerId to = 0;
-  std::vector<Fact> facts;
+  std::vector<FingerprintEntry> fingerprint;
 
-  void serialize(auto& archive) { archive(from, to, facts); }
+  void serialize(auto& archive) { archive(from, to, fingerprint); }
 };
 
 struct Admission {
@@ -37,27 +37,27 @@ struct Admission {
   void serialize(auto& archive) { archive(refusal, is_duplicate); }
 };
 
-struct Inquiry {
+struct StatusRequest {
   PeerId about = 0;
 
   void serialize(auto& archive) { archive(about); }
 };
 
-using Greeting = std::variant<Hello, Admission, Inquiry>;
+using HandshakeMessage = std::variant<Hello, Admission, StatusRequest>;
 
-inline constexpr FrameSizes largest_greeting{.head = 1U << 14U, .body = 0};
+inline constexpr FrameSizes largest_handshake{.head = 1U << 14U, .body = 0};
 
-Frame to_frame(const Greeting& greeting);
+Frame to_frame(const HandshakeMessage& greeting);
 
 /// Throws WireError.
-Greeting from_frame(const Frame& frame);
+HandshakeMessage from_frame(const Frame& frame);
 
 /// The same, and std::system_error if the connection ends.
-asio::awaitable<Greeting> hear_greeting(Connection& connection);
+asio::awaitable<HandshakeMessage> receive_handshake(Connection& connection);
 
 /// The greeting as the kind that is due. Throws WireError, with the cause if it is a refusal.
 template <class Kind>
-Kind expect(Greeting greeting) {
+Kind expect(HandshakeMessage greeting) {
   if (auto* due = std::get_if<Kind>(&greeting)) {
     return std::move(*due);
   }

@@ -22,13 +22,13 @@ std::string shown(std::string text) {
 
 }  // namespace
 
-std::optional<std::string> first_difference(const std::vector<Fact>& there,
-                                            const std::vector<Fact>& here) {
+std::optional<std::string> first_difference(const std::vector<FingerprintEntry>& there,
+                                            const std::vector<FingerprintEntry>& here) {
   std::map<std::string, std::pair<std::string, std::string>> values;
-  for (const Fact& fact : there) {
+  for (const FingerprintEntry& fact : there) {
     values[fact.name].first = fact.value;
   }
-  for (const Fact& fact : here) {
+  for (const FingerprintEntry& fact : here) {
     values[fact.name].second = fact.value;
   }
   for (const auto& [name, both] : values) {

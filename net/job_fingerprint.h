@@ -7,17 +7,17 @@
 namespace hearsay::internal::net {
 
 /// Something that two parties must agree on.
-struct Fact {
+struct FingerprintEntry {
   std::string name;
   std::string value;
 
-  bool operator==(const Fact&) const = default;
+  bool operator==(const FingerprintEntry&) const = default;
   void serialize(auto& archive) { archive(name, value); }
 };
 
 /// Such as "model.l2 is 0.1 there, and the default here". A fact that one side lacks has its
 /// default.
-std::optional<std::string> first_difference(const std::vector<Fact>& there,
-                                            const std::vector<Fact>& here);
+std::optional<std::string> first_difference(const std::vector<FingerprintEntry>& there,
+                                            const std::vector<FingerprintEntry>& here);
 
 }  // namespace hearsay::internal::net

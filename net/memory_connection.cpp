@@ -8,17 +8,17 @@ namespace hearsay::internal::net {
 namespace {
 
 /// One direction.
-struct Tube {
-  explicit Tube(const asio::any_io_executor& executor) : changed(executor) {}
+struct Pipe {
+  explicit Pipe(const asio::any_io_executor& executor) : changed(executor) {}
 
   std::deque<Frame> frames;
   bool is_open = true;
-  Bell changed;
+  AsyncEvent changed;
 };
 
 class MemoryConnection final : public Connection {
  public:
-  MemoryConnection(std::shared_ptr<Tube> in, std::shared_ptr<Tube> out)
+  MemoryConnection(std::shared_ptr<Pipe> in, std::shared_ptr<Pipe> out)
       : in_(std::move(in)), out_(std::move(out)) {}
   MemoryConnection(const MemoryConnection&) = delete;
   MemoryConnection& operator=(const MemoryConnection&) = delete;
@@ -40,7 +40,7 @@ class MemoryConnection final : public Connection {
 
   void close() override {
     in_->frames.clear();
-    for (Tube* tube : {in_.get(), out_.get()}) {
+    for (Pipe* tube : {in_.get(), out_.get()}) {
       tube->is_open = false;
       tube->changed.ring();
     }
@@ -60,16 +60,16 @@ class MemoryConnection final : public Connection {
     co_return frame;
   }
 
-  std::shared_ptr<Tube> in_;
-  std::shared_ptr<Tube> out_;
+  std::shared_ptr<Pipe> in_;
+  std::shared_ptr<Pipe> out_;
 };
 
 }  // namespace
 
 std::array<std::shared_ptr<Connection>, 2> connect_in_memory(
     const asio::any_io_executor& executor) {
-  const auto there = std::make_shared<Tube>(executor);
-  const auto back = std::make_shared<Tube>(executor);
+  const auto there = std::make_shared<Pipe>(executor);
+  const auto back = std::make_shared<Pipe>(executor);
   return {std::make_shared<MemoryConnection>(back, there),
           std::make_shared<MemoryConnection>(there, back)};
 }

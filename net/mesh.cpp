@@ -10,9 +10,9 @@
 // How a mesh carries frames. mesh_calls.cpp has how it gets its connections.
 namespace hearsay::internal::net {
 
-Mesh::Mesh(Switchboard& switchboard, Identity own, bool admits_others, Events events)
-    : switchboard_(switchboard),
-      executor_(switchboard.executor()),
+Mesh::Mesh(Transport& transport, Identity own, bool admits_others, Events events)
+    : transport_(transport),
+      executor_(transport.executor()),
       own_(own),
       admits_others_(admits_others),
       events_(std::move(events)) {}
@@ -30,12 +30,12 @@ void Mesh::post(auto task) {
 }
 
 void Mesh::open(const std::vector<PeerId>& neighbours) {
-  switchboard_.plug(own_.node, [this](std::shared_ptr<Call> call, Hello hello) {
+  transport_.plug(own_.node, [this](std::shared_ptr<PendingConnection> call, Hello hello) {
     start(answer(std::move(call), std::move(hello)));
   });
   for (const PeerId peer : neighbours) {
     link_to(peer);
-    if (peer < own_.node || !switchboard_.options().reaches_all) {
+    if (peer < own_.node || !transport_.options().reaches_all) {
       start(dial(peer));
     }
   }
@@ -43,7 +43,7 @@ void Mesh::open(const std::vector<PeerId>& neighbours) {
 
 void Mesh::close() {
   is_open_ = false;
-  switchboard_.unplug(own_.node);
+  transport_.unplug(own_.node);
   for (auto& [peer, link] : links_) {
     if (const auto connection = std::exchange(link.connection, nullptr)) {
       connection->close();
@@ -112,7 +112,7 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
   };
   try {
     while (link.connection == connection) {
-      if (link.tickets.use_count() > most_unhandled_frames) {
+      if (link.credits.use_count() > most_unhandled_frames) {
         co_await pause(Seconds(0.001));
         continue;
       }
@@ -139,7 +139,7 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
 // An empty frame is a ping, and one with only a body is the answer.
 void Mesh::take(PeerId peer, Link& link, Frame frame) const {
   if (!frame.head.empty()) {
-    events_.frame(peer, std::move(frame), link.tickets);
+    events_.frame(peer, std::move(frame), link.credits);
   } else if (frame.body->empty()) {
     link.connection->send({{}, std::make_shared<Bytes>(1)});
   } else {

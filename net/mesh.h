@@ -20,13 +20,13 @@ namespace hearsay::internal::net {
 class Mesh : public std::enable_shared_from_this<Mesh> {
  public:
   /// Marks a frame as not yet handled. A link stops reading while too many of these are alive.
-  using Ticket = std::shared_ptr<const void>;
+  using Credit = std::shared_ptr<const void>;
 
   struct Events {
     std::function<void(PeerId, std::uint64_t incarnation)> up;
     std::function<void(PeerId)> down;
     std::function<void(PeerId)> busy;  ///< Now and then, while a long frame arrives.
-    std::function<void(PeerId, Frame, Ticket)> frame;
+    std::function<void(PeerId, Frame, Credit)> frame;
     std::function<void(Level, std::string)> remark;
     std::function<void(std::string)> duplicate;  ///< Another process is this node already.
   };
@@ -36,7 +36,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   static constexpr std::chrono::milliseconds busy_interval{100};
 
   /// If it `admits_others`, any node of the job may call it.
-  Mesh(Switchboard& switchboard, Identity own, bool admits_others, Events events);
+  Mesh(Transport& transport, Identity own, bool admits_others, Events events);
 
   void open(const std::vector<PeerId>& neighbours);
 
@@ -66,18 +66,19 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     std::optional<std::uint64_t> replaced_incarnation;
     Clock::time_point preferred_until;  ///< To a connection that the lower node dialled.
     std::uint64_t pongs = 0;
-    Ticket tickets = std::make_shared<char>();
-    Bell went_down;
+    Credit credits = std::make_shared<char>();
+    AsyncEvent went_down;
   };
 
   // Making links, in mesh_calls.cpp.
   asio::awaitable<void> dial(PeerId peer);
   asio::awaitable<void> dial_once(PeerId peer);
-  asio::awaitable<void> answer(std::shared_ptr<Call> call, Hello hello);
-  asio::awaitable<void> link_up(std::shared_ptr<Call> call, Hello hello, PeerId caller);
+  asio::awaitable<void> answer(std::shared_ptr<PendingConnection> call, Hello hello);
+  asio::awaitable<void> link_up(std::shared_ptr<PendingConnection> call, Hello hello,
+                                PeerId caller);
   asio::awaitable<Admission> judge(Hello hello);
   static asio::awaitable<bool> is_alive(Link& link);
-  void say_hello(Call& call, PeerId to) const;
+  void say_hello(PendingConnection& call, PeerId to) const;
   void remark(Level level, std::string text);
 
   // Using them.
@@ -90,7 +91,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   void start(asio::awaitable<void> task);
   void post(auto task);
 
-  Switchboard& switchboard_;
+  Transport& transport_;
   asio::any_io_executor executor_;
   Identity own_;
   bool admits_others_;

@@ -21,7 +21,7 @@ constexpr int longest_ping_ms = 1000;
 asio::awaitable<void> Mesh::dial(PeerId peer) {
   Link& link = links_.at(peer);
   const std::string whom =
-      fmt::format("node {} at {}", peer, to_string(switchboard_.options().addresses.at(peer)));
+      fmt::format("node {} at {}", peer, to_string(transport_.options().addresses.at(peer)));
   for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, slowest_retry)) {
     if (peer > own_.node) {
       co_await pause(head_start);
@@ -47,9 +47,9 @@ asio::awaitable<void> Mesh::dial(PeerId peer) {
 }
 
 asio::awaitable<void> Mesh::dial_once(PeerId peer) {
-  const auto call = co_await switchboard_.place_call(peer);
+  const auto call = co_await transport_.place_call(peer);
   say_hello(*call, peer);
-  Greeting greeting = co_await hear_greeting(call->connection());
+  HandshakeMessage greeting = co_await receive_handshake(call->connection());
   auto hello = expect<Hello>(std::move(greeting));
   if (hello.from.node != peer) {
     throw WireError(fmt::format("node {} answered there", hello.from.node));
@@ -57,7 +57,7 @@ asio::awaitable<void> Mesh::dial_once(PeerId peer) {
   co_await link_up(call, std::move(hello), own_.node);
 }
 
-asio::awaitable<void> Mesh::answer(std::shared_ptr<Call> call, Hello hello) {
+asio::awaitable<void> Mesh::answer(std::shared_ptr<PendingConnection> call, Hello hello) {
   const PeerId peer = hello.from.node;
   say_hello(*call, peer);
   try {
@@ -70,15 +70,16 @@ asio::awaitable<void> Mesh::answer(std::shared_ptr<Call> call, Hello hello) {
   }
 }
 
-void Mesh::say_hello(Call& call, PeerId to) const {
-  call.connection().send(to_frame(Hello{own_, to, switchboard_.options().facts}));
+void Mesh::say_hello(PendingConnection& call, PeerId to) const {
+  call.connection().send(to_frame(Hello{own_, to, transport_.options().fingerprint}));
 }
 
-asio::awaitable<void> Mesh::link_up(std::shared_ptr<Call> call, Hello hello, PeerId caller) {
+asio::awaitable<void> Mesh::link_up(std::shared_ptr<PendingConnection> call, Hello hello,
+                                    PeerId caller) {
   const Identity peer = hello.from;
   const Admission ours = co_await judge(std::move(hello));
   call->connection().send(to_frame(ours));
-  Greeting greeting = co_await hear_greeting(call->connection());
+  HandshakeMessage greeting = co_await receive_handshake(call->connection());
   const auto theirs = expect<Admission>(std::move(greeting));
   const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
   if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
@@ -112,10 +113,11 @@ asio::awaitable<Admission> Mesh::judge(Hello hello) {
   const Identity peer = hello.from;
   const auto found = links_.find(peer.node);
   Admission admission;
-  if (const auto difference = first_difference(hello.facts, switchboard_.options().facts)) {
+  if (const auto difference =
+          first_difference(hello.fingerprint, transport_.options().fingerprint)) {
     admission.refusal = "it runs a different job: " + *difference;
   } else if (found == links_.end()) {
-    if (!admits_others_ || peer.node >= switchboard_.options().addresses.size()) {
+    if (!admits_others_ || peer.node >= transport_.options().addresses.size()) {
       admission.refusal = fmt::format("nodes {} and {} are not neighbours", peer.node, own_.node);
     }
   } else if (Link& link = found->second; link.incarnation != peer.incarnation) {
@@ -146,7 +148,7 @@ asio::awaitable<bool> Mesh::is_alive(Link& link) {
 }
 
 void Mesh::remark(Level level, std::string text) {
-  if (is_open_ && switchboard_.is_news(text)) {
+  if (is_open_ && transport_.is_news(text)) {
     events_.remark(level, std::move(text));
   }
 }

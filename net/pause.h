@@ -23,9 +23,9 @@ inline asio::awaitable<void> pause(Seconds time) {
 }
 
 /// Wakes the coroutines that wait for a condition, on their own thread.
-class Bell {
+class AsyncEvent {
  public:
-  explicit Bell(const asio::any_io_executor& executor)
+  explicit AsyncEvent(const asio::any_io_executor& executor)
       : timer_(executor, asio::steady_timer::time_point::max()) {}
 
   void ring() { timer_.cancel(); }

@@ -38,27 +38,27 @@ asio::awaitable<std::vector<tcp::endpoint>> resolve(Address address) {
 
 }  // namespace
 
-Call::Call(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
-           std::string far_end)
+PendingConnection::PendingConnection(const asio::any_io_executor& executor,
+                                     std::shared_ptr<Connection> connection, std::string far_end)
     : connection_(std::make_shared<std::shared_ptr<Connection>>(std::move(connection))),
       far_end_(std::move(far_end)),
       deadline_(executor) {
   allow(setup_time);
 }
 
-Call::~Call() {
+PendingConnection::~PendingConnection() {
   if (const auto connection = complete()) {
     connection->close();
   }
 }
 
-asio::awaitable<std::shared_ptr<Call>> Call::place(Address address) {
+asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::place(Address address) {
   const auto executor = co_await asio::this_coro::executor;
   const std::vector<tcp::endpoint> endpoints = co_await resolve(address);
   std::error_code error = asio::error::host_not_found;
   for (const tcp::endpoint& endpoint : endpoints) {
-    auto call = std::make_shared<Call>(executor, connection_over(tcp::socket(executor)),
-                                       to_string(address));
+    auto call = std::make_shared<PendingConnection>(
+        executor, connection_over(tcp::socket(executor)), to_string(address));
     call->allow(connect_time);  // Where packets vanish, the kernel would try for minutes.
     co_await call->socket().async_connect(endpoint,
                                           asio::redirect_error(asio::use_awaitable, error));
@@ -76,7 +76,7 @@ asio::awaitable<std::shared_ptr<Call>> Call::place(Address address) {
   throw std::system_error(error == asio::error::operation_aborted ? asio::error::timed_out : error);
 }
 
-std::shared_ptr<Call> Call::take(tcp::socket socket) {
+std::shared_ptr<PendingConnection> PendingConnection::take(tcp::socket socket) {
   std::error_code ignored;
   asio::ip::address caller = socket.remote_endpoint(ignored).address();
   if (caller.is_v6() && caller.to_v6().is_v4_mapped()) {
@@ -84,12 +84,15 @@ std::shared_ptr<Call> Call::take(tcp::socket socket) {
   }
   tune(socket);
   const auto executor = socket.get_executor();
-  return std::make_shared<Call>(executor, connection_over(std::move(socket)), caller.to_string());
+  return std::make_shared<PendingConnection>(executor, connection_over(std::move(socket)),
+                                             caller.to_string());
 }
 
-tcp::socket& Call::socket() const { return dynamic_cast<TcpConnection&>(connection()).stream(); }
+tcp::socket& PendingConnection::socket() const {
+  return dynamic_cast<TcpConnection&>(connection()).stream();
+}
 
-void Call::allow(Seconds time) {
+void PendingConnection::allow(Seconds time) {
   deadline_.expires_after(to_ticks(time));
   deadline_.async_wait([connection = connection_](std::error_code cancelled) {
     if (!cancelled && *connection) {

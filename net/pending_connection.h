@@ -15,21 +15,21 @@ namespace hearsay::internal::net {
 using TcpConnection = StreamConnection<asio::ip::tcp::socket>;
 
 /// A connection that is being set up. It is closed if that takes too long, or is given up.
-class Call {
+class PendingConnection {
  public:
   static constexpr Seconds connect_time{3};
   static constexpr Seconds setup_time{10};
 
   /// `far_end` names the other end in messages.
-  Call(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
-       std::string far_end);
-  Call(const Call&) = delete;
-  Call& operator=(const Call&) = delete;
-  ~Call();
+  PendingConnection(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
+                    std::string far_end);
+  PendingConnection(const PendingConnection&) = delete;
+  PendingConnection& operator=(const PendingConnection&) = delete;
+  ~PendingConnection();
 
   /// Resolves the host afresh, and tries each of its addresses. Throws std::system_error.
-  static asio::awaitable<std::shared_ptr<Call>> place(Address address);
-  static std::shared_ptr<Call> take(asio::ip::tcp::socket socket);
+  static asio::awaitable<std::shared_ptr<PendingConnection>> place(Address address);
+  static std::shared_ptr<PendingConnection> take(asio::ip::tcp::socket socket);
 
   [[nodiscard]] const std::string& far_end() const { return far_end_; }
   [[nodiscard]] Connection& connection() const { return **connection_; }

@@ -36,11 +36,11 @@ std::string explain_tls_failure(const std::error_code& error) {
 }
 
 /// A frame in the clear, from which the other end can tell what this one speaks.
-void show_plain_frame(Call& call) { call.connection().send({}); }
+void show_plain_frame(PendingConnection& call) { call.connection().send({}); }
 
 }  // namespace
 
-class Guard::Tls {
+class TlsContext::Tls {
  public:
   Tls(const ClusterKey& key, bool encrypts) : key_(key), encrypts_(encrypts) {
     SSL_CTX* native = context_.native_handle();
@@ -53,7 +53,7 @@ class Guard::Tls {
     SSL_CTX_set_psk_find_session_callback(native, find_key);
   }
 
-  asio::awaitable<void> secure(Call& call, TlsStream::handshake_type role) {
+  asio::awaitable<void> secure(PendingConnection& call, TlsStream::handshake_type role) {
     const auto secured = connection_over(TlsStream(std::move(call.socket()), context_));
     call.replace_connection(secured);
     if (role == TlsStream::client) {
@@ -123,16 +123,16 @@ class Guard::Tls {
   asio::ssl::context context_{asio::ssl::context::tlsv13};
 };
 
-Guard::Guard(const Security& security)
+TlsContext::TlsContext(const Security& security)
     : tls_(security.key ? std::make_shared<Tls>(*security.key, security.encrypts) : nullptr) {}
 
-asio::awaitable<void> Guard::secure_outgoing(Call& call) const {
+asio::awaitable<void> TlsContext::secure_outgoing(PendingConnection& call) const {
   if (tls_) {
     co_await tls_->secure(call, TlsStream::client);
   }
 }
 
-asio::awaitable<void> Guard::secure_incoming(Call& call) const {
+asio::awaitable<void> TlsContext::secure_incoming(PendingConnection& call) const {
   char first = 0;
   co_await call.socket().async_receive(asio::buffer(&first, 1), asio::socket_base::message_peek,
                                        asio::use_awaitable);

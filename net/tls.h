@@ -20,12 +20,12 @@ struct Security {
 ///
 /// Both methods throw WireError, with the cause, if the other end does not fit, and
 /// std::system_error if it goes away.
-class Guard {
+class TlsContext {
  public:
-  explicit Guard(const Security& security);
+  explicit TlsContext(const Security& security);
 
-  asio::awaitable<void> secure_outgoing(Call& call) const;
-  asio::awaitable<void> secure_incoming(Call& call) const;
+  asio::awaitable<void> secure_outgoing(PendingConnection& call) const;
+  asio::awaitable<void> secure_incoming(PendingConnection& call) const;
 
  private:
   class Tls;

@@ -19,29 +19,31 @@ namespace hearsay::internal::net {
 /// process hosts and places theirs: over TCP, or in memory between two of them.
 ///
 /// It runs on its executor's thread, and that must not run again once this is gone.
-class Switchboard {
+class Transport {
  public:
   struct Options {
     std::vector<Address> addresses;  ///< Of every node of the job.
     std::set<PeerId> hosted;
-    std::vector<Fact> facts;  ///< A peer must have the same.
+    std::vector<FingerprintEntry> fingerprint;  ///< A peer must have the same.
     Security security;
     bool reaches_all = false;  ///< Every node can dial every other, so one end of a link will do.
     bool links_in_memory = true;  ///< Between hosted nodes; otherwise they too use TCP.
-    std::function<Bytes(PeerId)> answer_inquiry;  ///< May be empty.
-    std::function<void(Level, const std::string&)> on_remark = [](Level /*level*/,
-                                                                  const std::string& /*text*/) {};
+    std::function<Bytes(PeerId)> answer_status_request;  ///< May be empty.
+    std::function<void(Level, const std::string&)> on_log = [](Level /*level*/,
+                                                               const std::string& /*text*/) {};
   };
 
   /// Takes over a call whose Hello has been heard.
-  using Line = std::function<void(std::shared_ptr<Call>, Hello)>;
+  using Line = std::function<void(std::shared_ptr<PendingConnection>, Hello)>;
 
   static constexpr std::size_t most_strangers = 512;
 
-  Switchboard(asio::any_io_executor executor, Options options);
+  Transport(asio::any_io_executor executor, Options options);
 
   /// For a fact that is not known at first. Call it before any node has a line.
-  void add_fact(Fact fact) { options_.facts.push_back(std::move(fact)); }
+  void add_to_fingerprint(FingerprintEntry fact) {
+    options_.fingerprint.push_back(std::move(fact));
+  }
 
   void listen(asio::ip::tcp::acceptor listener);
 
@@ -50,7 +52,7 @@ class Switchboard {
   void unplug(PeerId node) { lines_.erase(node); }
 
   /// A call that is ready for a Hello. Throws WireError or std::system_error.
-  asio::awaitable<std::shared_ptr<Call>> place_call(PeerId to);
+  asio::awaitable<std::shared_ptr<PendingConnection>> place_call(PeerId to);
 
   /// False for a remark that was made within the last minute, or when there have been too many.
   bool is_news(const std::string& remark);
@@ -60,20 +62,21 @@ class Switchboard {
 
  private:
   asio::awaitable<void> accept(asio::ip::tcp::acceptor listener);
-  asio::awaitable<void> answer(std::shared_ptr<Call> call, bool is_in_memory);
-  void route(const std::shared_ptr<Call>& call, Greeting greeting, bool is_in_memory);
+  asio::awaitable<void> answer(std::shared_ptr<PendingConnection> call, bool is_in_memory);
+  void route(const std::shared_ptr<PendingConnection>& call, HandshakeMessage greeting,
+             bool is_in_memory);
 
   asio::any_io_executor executor_;
   Options options_;
-  Guard guard_;
+  TlsContext guard_;
   std::map<PeerId, Line> lines_;
-  std::deque<std::shared_ptr<Call>>
+  std::deque<std::shared_ptr<PendingConnection>>
       strangers_;  ///< That have yet to say who they are, oldest first.
   std::set<std::string> recent_remarks_;
   std::chrono::steady_clock::time_point remarks_forgotten_at_;
 };
 
 /// Asks the process at `address` about one of its nodes. Throws WireError or std::system_error.
-asio::awaitable<Bytes> inquire(const Guard& guard, Address address, PeerId about);
+asio::awaitable<Bytes> request_status(const TlsContext& guard, Address address, PeerId about);
 
 }  // namespace hearsay::internal::net

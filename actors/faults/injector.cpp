@@ -100,13 +100,13 @@ std::optional<double> Injector::next_halt() const {
   return halts_.empty() ? std::nullopt : std::optional(halts_.back()->from);
 }
 
-std::optional<NodeHalt> Injector::take_halt(double seconds) {
+std::optional<InjectedFault> Injector::take_halt(double seconds) {
   if (halts_.empty() || halts_.back()->from > seconds) {
     return std::nullopt;
   }
   const Fault& fault = *halts_.back();
   halts_.pop_back();
-  NodeHalt halt{fault.kind == FaultKind::crash, seconds, fault.until};
+  InjectedFault halt{fault.kind == FaultKind::crash, seconds, fault.until};
   if (halt.until) {
     halt.until = std::max(*halt.until, seconds);
   }

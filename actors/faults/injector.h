@@ -36,7 +36,7 @@ class Injector {
   [[nodiscard]] std::optional<double> next_halt() const;
 
   /// Returns each pause or crash once, when it is due.
-  std::optional<NodeHalt> take_halt(double seconds);
+  std::optional<InjectedFault> take_halt(double seconds);
 
  private:
   [[nodiscard]] std::span<const Fault> faults() const;

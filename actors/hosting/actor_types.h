@@ -14,10 +14,10 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TakeTurn)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TurnTaken)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Deliver)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Delivered)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finish)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Finished)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Peek)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Peeked)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::CollectModel)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::ModelCollected)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TakeSnapshot)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::SnapshotTaken)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Save)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Saved)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regroup)
@@ -30,12 +30,12 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkBusy)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LearnerFailed)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Interrupt)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Leave)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Nudge)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::RowsAvailable)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkUp)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkDown)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::FrameArrived)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TimerFired)
-CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::net::Mesh::Ticket)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::net::Mesh::Credit)
 
 namespace hearsay::internal {
 
@@ -44,18 +44,20 @@ using Wake = caf::atom_constant<caf::atom("wake")>;
 using LearnerHandle = caf::typed_actor<
     caf::replies_to<Begin>::with<Begun>, caf::replies_to<TakeTurn>::with<TurnTaken>,
     caf::replies_to<Deliver>::with<Delivered>, caf::replies_to<Save>::with<Saved>,
-    caf::replies_to<Regroup>::with<Regrouped>, caf::replies_to<Finish>::with<Finished>,
-    caf::replies_to<PeerChanged>::with<PeerNoted>, caf::replies_to<Peek>::with<Peeked>>;
+    caf::replies_to<Regroup>::with<Regrouped>, caf::replies_to<CollectModel>::with<ModelCollected>,
+    caf::replies_to<PeerChanged>::with<PeerNoted>,
+    caf::replies_to<TakeSnapshot>::with<SnapshotTaken>>;
 
 using WriterHandle = caf::typed_actor<caf::replies_to<Store>::with<Stored>>;
 
 using NodeHandle =
-    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>, caf::reacts_to<Nudge>,
-                     caf::reacts_to<LinkUp>, caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
-                     caf::reacts_to<FrameArrived, net::Mesh::Ticket>, caf::reacts_to<TimerFired>,
+    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>,
+                     caf::reacts_to<RowsAvailable>, caf::reacts_to<LinkUp>,
+                     caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
+                     caf::reacts_to<FrameArrived, net::Mesh::Credit>, caf::reacts_to<TimerFired>,
                      caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
                      caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
-                     caf::reacts_to<PeerNoted>, caf::reacts_to<Peeked>, caf::reacts_to<Finished>,
-                     caf::reacts_to<Wake>>;
+                     caf::reacts_to<PeerNoted>, caf::reacts_to<SnapshotTaken>,
+                     caf::reacts_to<ModelCollected>, caf::reacts_to<Wake>>;
 
 }  // namespace hearsay::internal

@@ -21,23 +21,21 @@ std::uint64_t new_incarnation() {
 
 class HostedNode::Actors {
  public:
-  Actors(Options options, net::Switchboard& switchboard, Schema own,
-         std::unique_ptr<Learner> learner)
-      : executor_(switchboard.executor()),
+  Actors(Options options, net::Transport& transport, Schema own, std::unique_ptr<Learner> learner)
+      : executor_(transport.executor()),
         listener_(std::make_shared<Listener>(Listener{std::move(options.on_report)})),
-        mesh_(std::make_shared<net::Mesh>(switchboard,
+        mesh_(std::make_shared<net::Mesh>(transport,
                                           net::Identity{options.setup.id, new_incarnation()},
                                           options.policy.links_around_gaps, mesh_events())),
         may_poll_(options.owns_thread && !options.shares_core),
         config_(options.owns_thread, executor_),
         system_(config_),
-        node_(system_.spawn<NodeActor>(
-            NodeActor::Parts{std::make_shared<NodeLogic>(options.setup, options.policy,
-                                                         std::move(own), std::move(options.origin)),
-                             std::move(learner), options.shares_core, options.pauses_itself, mesh_,
-                             std::move(options.write_checkpoint),
-                             [this](NodeReport report) { post(std::move(report)); },
-                             std::move(options.on_condition)})) {
+        node_(system_.spawn<NodeActor>(NodeActor::Parts{
+            std::make_shared<NodeLogic>(options.setup, options.policy, std::move(own),
+                                        std::move(options.origin)),
+            std::move(learner), options.shares_core, options.pauses_itself, mesh_,
+            std::move(options.write_checkpoint),
+            [this](NodeReport report) { post(std::move(report)); }, std::move(options.on_state)})) {
     mesh_->open(options.setup.neighbours());
   }
 
@@ -90,12 +88,12 @@ class HostedNode::Actors {
         .down = [this](NodeId peer) { tell(LinkDown{peer}); },
         .busy = [this](NodeId peer) { tell(LinkBusy{peer}); },
         .frame =
-            [this](NodeId peer, net::Frame frame, net::Mesh::Ticket ticket) {
-              caf::anon_send(node_, FrameArrived{peer, std::move(frame)}, std::move(ticket));
+            [this](NodeId peer, net::Frame frame, net::Mesh::Credit credit) {
+              caf::anon_send(node_, FrameArrived{peer, std::move(frame)}, std::move(credit));
             },
         .remark =
             [this](Level level, std::string text) {
-              post(NodeRemark{std::move(text), level});
+              post(NodeLog{std::move(text), level});
             },
         .duplicate =
             [this](std::string cause) {
@@ -124,9 +122,9 @@ class HostedNode::Actors {
   NodeHandle node_;
 };
 
-HostedNode::HostedNode(Options options, net::Switchboard& switchboard, Schema own,
+HostedNode::HostedNode(Options options, net::Transport& transport, Schema own,
                        std::unique_ptr<Learner> learner)
-    : actors_(std::make_unique<Actors>(std::move(options), switchboard, std::move(own),
+    : actors_(std::make_unique<Actors>(std::move(options), transport, std::move(own),
                                        std::move(learner))) {}
 
 HostedNode::~HostedNode() = default;
@@ -147,6 +145,6 @@ void HostedNode::interrupt() { actors_->tell(Interrupt{}); }
 
 void HostedNode::leave() { actors_->tell(Leave{}); }
 
-void HostedNode::nudge() { actors_->tell(Nudge{}); }
+void HostedNode::notify_rows() { actors_->tell(RowsAvailable{}); }
 
 }  // namespace hearsay::internal

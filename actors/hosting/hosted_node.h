@@ -23,25 +23,25 @@ class HostedNode {
   struct Options {
     NodeSetup setup;
     NodePolicy policy;
-    Origin origin;
+    StartState origin;
     /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
     /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
     /// Set when this is the only node on the switchboard, and computes with none of the user's
     /// code. Its thread must then be driven by serve().
     bool owns_thread = false;
-    /// Otherwise whoever hears a NodeHalt must freeze the process.
+    /// Otherwise whoever hears a InjectedFault must freeze the process.
     bool pauses_itself = false;
     /// Called on a thread of its own. What it throws becomes a warning.
     std::function<void(const Checkpoint&)> write_checkpoint;
     /// Called on the switchboard's thread. A NodeOutcome comes last.
     std::function<void(NodeReport)> on_report;
     /// Called on any thread, several times a second. May be empty.
-    std::function<void(Condition)> on_condition;
+    std::function<void(NodeState)> on_state;
   };
 
   /// `own` describes the shard that `learner` holds.
-  HostedNode(Options options, net::Switchboard& switchboard, Schema own,
+  HostedNode(Options options, net::Transport& transport, Schema own,
              std::unique_ptr<Learner> learner);
   HostedNode(const HostedNode&) = delete;
   HostedNode& operator=(const HostedNode&) = delete;
@@ -59,7 +59,7 @@ class HostedNode {
   void leave();
 
   /// Says that rows have come.
-  void nudge();
+  void notify_rows();
 
  private:
   class Actors;

@@ -17,7 +17,7 @@ namespace hearsay::internal {
 
 /// Gives a Learner a mailbox. However long it computes, it holds up nothing else: it counts as
 /// brief only while its turns are, and each turn is about as long as the last.
-class LearnerActor : public LearnerHandle::base, public Labourer {
+class LearnerActor : public LearnerHandle::base, public LongRunning {
  public:
   LearnerActor(caf::actor_config& config, std::shared_ptr<Learner> learner, bool shares_core)
       : LearnerHandle::base(config), learner_(std::move(learner)), shares_core_(shares_core) {}
@@ -38,8 +38,8 @@ class LearnerActor : public LearnerHandle::base, public Labourer {
         [this](const Deliver& deliver) { return learner_->handle(deliver); },
         [this](const Save& save) { return learner_->handle(save); },
         [this](const Regroup& regroup) { return learner_->handle(regroup); },
-        [this](const Peek& peek) { return learner_->handle(peek); },
-        [this](const Finish& finish) { return learner_->handle(finish); },
+        [this](const TakeSnapshot& peek) { return learner_->handle(peek); },
+        [this](const CollectModel& finish) { return learner_->handle(finish); },
         [this](const PeerChanged& change) { return learner_->handle(change); },
     };
   }

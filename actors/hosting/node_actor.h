@@ -35,7 +35,7 @@ class NodeActor : public NodeHandle::base {
     std::shared_ptr<net::Mesh> mesh;
     WriterActor::Write write_checkpoint;
     std::function<void(NodeReport)> report;
-    std::function<void(Condition)> show_condition;  ///< May be empty.
+    std::function<void(NodeState)> show_state;  ///< May be empty.
   };
 
   NodeActor(caf::actor_config& config, Parts parts)
@@ -62,11 +62,11 @@ class NodeActor : public NodeHandle::base {
     return {
         pass_on<Interrupt>(),
         pass_on<Leave>(),
-        pass_on<Nudge>(),
+        pass_on<RowsAvailable>(),
         pass_on<LinkUp>(),
         pass_on<LinkDown>(),
         pass_on<LinkBusy>(),
-        [this](FrameArrived& arrival, const net::Mesh::Ticket& held_until_handled) {
+        [this](FrameArrived& arrival, const net::Mesh::Credit& held_until_handled) {
           handle(std::move(arrival), held_until_handled);
         },
         pass_on<TimerFired>(),
@@ -77,8 +77,8 @@ class NodeActor : public NodeHandle::base {
         pass_on<Saved>(),
         pass_on<Regrouped>(),
         pass_on<PeerNoted>(),
-        pass_on<Peeked>(),
-        pass_on<Finished>(),
+        pass_on<SnapshotTaken>(),
+        pass_on<ModelCollected>(),
         [this](Wake /*wake*/) { wake(); },
     };
   }
@@ -90,24 +90,24 @@ class NodeActor : public NodeHandle::base {
   }
 
   // The steady clock is the same for every process on a machine.
-  void handle(Event event, const net::Mesh::Ticket& ticket = nullptr) {
+  void handle(Event event, const net::Mesh::Credit& credit = nullptr) {
     if (is_paused_) {
       const bool is_urgent =
           std::holds_alternative<Interrupt>(event) || std::holds_alternative<Leave>(event);
-      held_.emplace_back(std::move(event), ticket);
+      held_.emplace_back(std::move(event), credit);
       if (is_urgent) {
         wake();
       }
       return;
     }
-    const bool may_change_condition = !ticket && !std::holds_alternative<TurnTaken>(event) &&
+    const bool may_change_condition = !credit && !std::holds_alternative<TurnTaken>(event) &&
                                       !std::holds_alternative<Delivered>(event) &&
-                                      !std::holds_alternative<Nudge>(event);
+                                      !std::holds_alternative<RowsAvailable>(event);
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
     effects_.clear();
     parts_.logic->handle(std::move(event), now, effects_);
-    if (may_change_condition && parts_.show_condition) {
-      parts_.show_condition(parts_.logic->condition());
+    if (may_change_condition && parts_.show_state) {
+      parts_.show_state(parts_.logic->state());
     }
     for (Effect& effect : effects_) {
       std::visit([this](auto& wanted) { carry_out(wanted); }, effect);
@@ -116,8 +116,8 @@ class NodeActor : public NodeHandle::base {
 
   void wake() {
     is_paused_ = false;
-    for (auto& [event, ticket] : std::exchange(held_, {})) {
-      handle(std::move(event), ticket);
+    for (auto& [event, credit] : std::exchange(held_, {})) {
+      handle(std::move(event), credit);
     }
   }
 
@@ -154,7 +154,7 @@ class NodeActor : public NodeHandle::base {
     if (std::holds_alternative<NodeOutcome>(report)) {
       quit();
     }
-    if (const auto* halt = std::get_if<NodeHalt>(&report);
+    if (const auto* halt = std::get_if<InjectedFault>(&report);
         halt != nullptr && !halt->is_crash && halt->until && parts_.pauses_itself) {
       is_paused_ = true;
       send_later(Time(*halt->until - halt->at), Wake::value);
@@ -167,7 +167,7 @@ class NodeActor : public NodeHandle::base {
   WriterHandle writer_;
   std::vector<Effect> effects_;
   bool is_paused_ = false;
-  std::vector<std::pair<Event, net::Mesh::Ticket>> held_;
+  std::vector<std::pair<Event, net::Mesh::Credit>> held_;
 };
 
 }  // namespace hearsay::internal

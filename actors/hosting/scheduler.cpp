@@ -25,7 +25,7 @@ bool Scheduler::run_next() {
     return false;
   }
   caf::resumable* job = take_first(for_home_);
-  if (const auto* labourer = dynamic_cast<const Labourer*>(job);
+  if (const auto* labourer = dynamic_cast<const LongRunning*>(job);
       labourer != nullptr && labourer->may_run_long()) {
     give_to_pool(job);
   } else {

@@ -16,9 +16,9 @@
 namespace hearsay::internal {
 
 /// An actor that says when its next messages may keep it for long.
-class Labourer {
+class LongRunning {
  public:
-  virtual ~Labourer() = default;
+  virtual ~LongRunning() = default;
   [[nodiscard]] virtual bool may_run_long() const = 0;
 };
 

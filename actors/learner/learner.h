@@ -21,8 +21,8 @@ class Learner {
   virtual Saved handle(const Save& save) = 0;
   virtual Regrouped handle(const Regroup& regroup) = 0;
   virtual PeerNoted handle(const PeerChanged& change) = 0;
-  virtual Peeked handle(const Peek& peek) = 0;
-  virtual Finished handle(const Finish& finish) = 0;
+  virtual SnapshotTaken handle(const TakeSnapshot& peek) = 0;
+  virtual ModelCollected handle(const CollectModel& finish) = 0;
 };
 
 /// Explains an exception from a learner.

@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 /// Turns an algorithm's typed handlers into a Learner.
-template <Algorithm Method>
+template <NodeAlgorithm Method>
 class LearnerFor final : public Learner {
  public:
   LearnerFor(NodeSetup setup, Dataset shard) : setup_(std::move(setup)), shard_(std::move(shard)) {}
@@ -27,10 +27,10 @@ class LearnerFor final : public Learner {
         method_->rejoin();
       }
     }
-    Plan plan = method_->plan();
+    SchedulingHints plan = method_->plan();
     plan.regroups = regroups;
-    is_fed_ = plan.is_fed;
-    return {plan, method_->standing()};
+    is_online_ = plan.is_online;
+    return {plan, method_->state()};
   }
 
   TurnTaken handle(const TakeTurn& request) override {
@@ -43,7 +43,7 @@ class LearnerFor final : public Learner {
     Turn turn;
     Reaction reaction = react(std::nullopt, [&](Outbox<Message>& outbox) {
       // A message may have ended its work since the turn was asked for.
-      if (is_fed_ || method_->standing().activity == Activity::ready) {
+      if (is_online_ || method_->state().activity == Activity::ready) {
         turn = method_->take_turn(outbox);
       }
     });
@@ -60,7 +60,7 @@ class LearnerFor final : public Learner {
 
   Saved handle(const Save& save) override {
     State state = StateKeeper::save(*method_);
-    state.rounds = method_->findings().rounds;
+    state.rounds = method_->stats().rounds;
     net::require_finite<float>(state.floats);
     net::require_finite<double>(state.doubles);
     return {save.purpose, std::make_shared<const State>(std::move(state))};
@@ -71,18 +71,18 @@ class LearnerFor final : public Learner {
       StateKeeper::load(*method_, *regroup.state);
       method_->regroup(*regroup.group);
     }
-    return {method_->standing()};
+    return {method_->state()};
   }
 
   PeerNoted handle(const PeerChanged& change) override {
     if constexpr (requires { method_->on_peer(change.peer, change.news); }) {
       method_->on_peer(change.peer, change.news);
     }
-    return {change, method_->standing()};
+    return {change, method_->state()};
   }
 
-  Peeked handle(const Peek& peek) override {
-    Peeked peeked{peek.moment, std::nullopt, method_->findings().rounds};
+  SnapshotTaken handle(const TakeSnapshot& peek) override {
+    SnapshotTaken peeked{peek.moment, std::nullopt, method_->stats().rounds};
     try {
       peeked.model = model_so_far();
     } catch (const std::exception&) {
@@ -91,8 +91,8 @@ class LearnerFor final : public Learner {
     return peeked;
   }
 
-  Finished handle(const Finish& /*finish*/) override {
-    return {model_so_far(), method_->findings()};
+  ModelCollected handle(const CollectModel& /*finish*/) override {
+    return {model_so_far(), method_->stats()};
   }
 
   /// Null before Begin.
@@ -102,7 +102,7 @@ class LearnerFor final : public Learner {
   using Message = typename Method::Message;
   static constexpr bool regroups = requires(Method method, Group group) { method.regroup(group); };
 
-  [[nodiscard]] std::optional<Model> model_so_far() const {
+  [[nodiscard]] std::optional<LinearModel> model_so_far() const {
     const std::optional<Matrix> answer = method_->answer();
     return answer ? std::optional(make_model(*answer, *schema_, setup_.model.loss)) : std::nullopt;
   }
@@ -115,11 +115,10 @@ class LearnerFor final : public Learner {
       if (!error.sender() && !sender) {
         throw;
       }
-      return {{},
-              method_->standing(),
-              Refusal{error.sender() ? *error.sender() : *sender, error.what()}};
+      return {
+          {}, method_->state(), Refusal{error.sender() ? *error.sender() : *sender, error.what()}};
     }
-    return {encode(outbox), method_->standing(), std::nullopt};
+    return {encode(outbox), method_->state(), std::nullopt};
   }
 
   static Message decode(const net::Bytes& body) {
@@ -145,7 +144,7 @@ class LearnerFor final : public Learner {
   Dataset shard_;
   std::shared_ptr<const Schema> schema_;
   std::unique_ptr<Method> method_;
-  bool is_fed_ = false;
+  bool is_online_ = false;
 };
 
 }  // namespace hearsay::internal

@@ -26,7 +26,7 @@ struct Refusal {
 /// What comes of one call of an algorithm's handler.
 struct Reaction {
   std::vector<Outgoing> outgoing;
-  Standing standing;
+  AlgorithmState state;
   std::optional<Refusal> refusal;
 };
 
@@ -36,12 +36,12 @@ struct Begin {
   bool rejoins = false;                ///< The others have been learning without this node.
 };
 struct Begun {
-  Plan plan;
-  Standing standing;
+  SchedulingHints plan;
+  AlgorithmState state;
 };
 
 struct TakeTurn {
-  std::uint64_t missed_rows = 0;  ///< See Plan::misses_rows.
+  std::uint64_t missed_rows = 0;  ///< See SchedulingHints::misses_rows.
   double slowdown = 1;            ///< For the host: a fault makes the turn this many times longer.
   double seconds = 0;             ///< On the job's clock.
 };
@@ -73,22 +73,22 @@ struct Regroup {
   std::shared_ptr<const State> state;
 };
 struct Regrouped {
-  Standing standing;
+  AlgorithmState state;
 };
 
-struct Peek {
-  std::uint64_t moment = 0;  ///< See Watch.
+struct TakeSnapshot {
+  std::uint64_t moment = 0;  ///< See SnapshotSchedule.
 };
-struct Peeked {
+struct SnapshotTaken {
   std::uint64_t moment = 0;
-  std::optional<Model> model;  ///< The answer so far.
+  std::optional<LinearModel> model;  ///< The answer so far.
   std::uint64_t rounds = 0;
 };
 
-struct Finish {};
-struct Finished {
-  std::optional<Model> model;
-  Findings findings;
+struct CollectModel {};
+struct ModelCollected {
+  std::optional<LinearModel> model;
+  AlgorithmStats stats;
 };
 
 struct PeerChanged {
@@ -96,7 +96,7 @@ struct PeerChanged {
   PeerNews news = PeerNews::away;
 };
 struct PeerNoted : PeerChanged {
-  Standing standing;
+  AlgorithmState state;
 };
 
 /// Comes in place of any answer, and is the last.

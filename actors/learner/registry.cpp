@@ -20,7 +20,7 @@
 namespace hearsay::internal {
 namespace {
 
-template <Algorithm Method>
+template <NodeAlgorithm Method>
 std::unique_ptr<Learner> make(NodeSetup setup, Dataset shard) {
   return std::make_unique<LearnerFor<Method>>(std::move(setup), std::move(shard));
 }
@@ -31,7 +31,7 @@ std::unique_ptr<Learner> make_dual_averaging(NodeSetup setup, Dataset shard) {
                                                                       std::move(shard));
 }
 
-template <Algorithm Method>
+template <NodeAlgorithm Method>
 constexpr Registration entry(std::string_view name,
                              decltype(Registration::make) maker = make<Method>) {
   return {name, Method::traits, Method::check, maker};
@@ -63,10 +63,10 @@ std::vector<std::string_view> algorithm_names() {
 }
 
 const Registration& find_algorithm(const AlgorithmOptions& options) {
-  static constexpr Registration live = entry<OnlineGossip>("");
-  static constexpr Registration users_own = entry<UsersOwn>("");
-  if (options.is_live || options.users_own) {
-    return options.is_live ? live : users_own;
+  static constexpr Registration row_source = entry<OnlineGossip>("");
+  static constexpr Registration custom = entry<CustomAlgorithm>("");
+  if (options.is_serving || options.custom) {
+    return options.is_serving ? row_source : custom;
   }
   for (const Registration& registration : registry) {
     if (registration.name == options.name) {

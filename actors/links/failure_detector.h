@@ -10,14 +10,14 @@ namespace hearsay::internal {
 ///
 /// Every frame says how long its sender has gone without hearing from its receiver. So when only
 /// one direction fails, both ends give up at about the same time.
-class Contact {
+class FailureDetector {
  public:
   static constexpr std::uint8_t probed_after = 5;
   static constexpr std::uint8_t doubted_after = 15;
   static constexpr std::uint8_t lost_after = 30;
 
-  static Contact never_made() {
-    Contact contact;
+  static FailureDetector never_made() {
+    FailureDetector contact;
     contact.silence_ = lost_after;
     contact.lose();
     return contact;

@@ -14,24 +14,24 @@ namespace {
 constexpr std::uint64_t pulses_between_schemas = 10;
 constexpr double longest_job_seconds = 1e12;
 
-Injector::Cargo cargo_of(const Packet& packet) {
-  if (packet.letter.topic == Topic::probe || packet.letter.topic == Topic::alive) {
+Injector::Cargo cargo_of(const Segment& segment) {
+  if (segment.letter.topic == MessageType::probe || segment.letter.topic == MessageType::alive) {
     return Injector::Cargo::heartbeat;
   }
-  const bool is_bare = is_of_letters(packet.letter.topic) && packet.receipt.number == 0;
+  const bool is_bare = is_of_letters(segment.letter.topic) && segment.receipt.number == 0;
   return is_bare ? Injector::Cargo::receipt : Injector::Cargo::payload;
 }
 
 }  // namespace
 
-Reach Link::reach() const {
+PeerState Link::state() const {
   if (has_left || has_ended) {
-    return has_left ? Reach::left : Reach::ended;
+    return has_left ? PeerState::left : PeerState::ended;
   }
   if (!incarnation) {
-    return Reach::unseen;
+    return PeerState::unseen;
   }
-  return up && works() ? Reach::linked : Reach::lost;
+  return up && works() ? PeerState::linked : PeerState::lost;
 }
 
 Links::Links(const NodeSetup& setup, const Parts& parts) : parts_(parts) {
@@ -60,7 +60,7 @@ Link& Links::add(NodeId peer) {
                   {.peer = peer,
                    .is_bridge = true,
                    .counts_as_here = false,
-                   .contact = Contact::never_made()});
+                   .contact = FailureDetector::never_made()});
   }
   return to(peer);
 }
@@ -76,11 +76,11 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
     send_schema(link);
   }
   if (link.works()) {
-    for (Packet& packet : link.channel.resend()) {
-      transmit(link, std::move(packet));
+    for (Segment& segment : link.channel.resend()) {
+      transmit(link, std::move(segment));
     }
   } else {
-    transmit(link, {{}, {Topic::probe}});
+    transmit(link, {{}, {MessageType::probe}});
   }
   may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
   return restarted;
@@ -88,7 +88,7 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
 
 void Links::drop(NodeId peer, std::string_view cause) {
   parts_.effects.emplace_back(Disconnect{peer});
-  parts_.effects.emplace_back(NodeRemark{
+  parts_.effects.emplace_back(NodeLog{
       fmt::format("dropped the connection to node {}: {}", peer, cause), Level::warning, true});
 }
 
@@ -101,13 +101,13 @@ void Links::bar(Link& link, std::string_view cause) {
 
 void Links::say_farewell() {
   for (Link& link : links_) {
-    transmit(link, {{}, {Topic::farewell}});
+    transmit(link, {{}, {MessageType::farewell}});
     link.is_barred = true;
     link.contact.lose();
   }
 }
 
-void Links::send(Link& link, Letter letter) {
+void Links::send(Link& link, ReliableMessage letter) {
   if (link.backlog.empty() && link.channel.can_send()) {
     transmit(link, link.channel.send(std::move(letter)));
     may_need_tick_ = true;
@@ -119,18 +119,18 @@ void Links::send(Link& link, Letter letter) {
   }
 }
 
-std::size_t Links::letters_held() const {
+std::size_t Links::messages_held() const {
   std::size_t letters = backlog_;
   for (const Link& link : links_) {
-    letters += link.channel.letters_held();
+    letters += link.channel.messages_held();
   }
   return letters;
 }
 
 void Links::discard_backlog_of_rounds() {
   for (Link& link : links_) {
-    backlog_ -= std::erase_if(link.backlog, [](const Letter& letter) {
-      return letter.topic == Topic::algorithm || letter.topic == Topic::regroup;
+    backlog_ -= std::erase_if(link.backlog, [](const ReliableMessage& letter) {
+      return letter.topic == MessageType::algorithm || letter.topic == MessageType::regroup;
     });
   }
 }
@@ -138,27 +138,27 @@ void Links::discard_backlog_of_rounds() {
 // No turn starts while there is a backlog, so only handlers can lengthen it. The most that one
 // sends unprompted is a tree's pipeline, which holds two points for each level above.
 void Links::allow_for_depth(std::uint32_t depth) {
-  allow_backlog(Channel::window + std::size_t{2} * depth);
+  allow_backlog(ReliableChannel::window + std::size_t{2} * depth);
 }
 
-Topic Links::receive(Link& link, const net::Frame& frame) {
+MessageType Links::receive(Link& link, const net::Frame& frame) {
   if (ignores(link)) {
-    return Topic::alive;
+    return MessageType::alive;
   }
-  const auto envelope = net::decode<Envelope>(frame.head);
-  if (envelope.topic > Topic::farewell) {
+  const auto envelope = net::decode<FrameHeader>(frame.head);
+  if (envelope.topic > MessageType::farewell) {
     throw net::WireError("the message is on an unknown topic");
   }
   if (envelope.seconds && (*envelope.seconds < 0 || *envelope.seconds > longest_job_seconds)) {
     throw net::WireError("its clock shows an impossible time");
   }
   link.bytes += frame.size_on_wire();
-  parts_.budget.hear(envelope.tally);
+  parts_.budget.hear(envelope.work_counters);
   if (envelope.seconds) {
     parts_.clock.advance_to(*envelope.seconds);
     note_lag(link, envelope);
   }
-  if (envelope.topic == Topic::farewell) {
+  if (envelope.topic == MessageType::farewell) {
     link.is_barred = link.has_left = true;
     link.contact.lose();
     return envelope.topic;
@@ -166,18 +166,18 @@ Topic Links::receive(Link& link, const net::Frame& frame) {
   const bool was_lost = !link.works();
   link.contact.hear(envelope.silence);
   link.lacks_schema = !envelope.has_schema;
-  if (envelope.topic == Topic::probe || (was_lost && link.works())) {
-    transmit(link, {{}, {Topic::alive}});
+  if (envelope.topic == MessageType::probe || (was_lost && link.works())) {
+    transmit(link, {{}, {MessageType::alive}});
   }
   if (is_of_letters(envelope.topic)) {
-    receive_packet(link, {envelope.receipt, {envelope.topic, frame.body}});
+    receive_segment(link, {envelope.receipt, {envelope.topic, frame.body}});
   }
   may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
   return envelope.topic;
 }
 
-void Links::note_lag(Link& link, const Envelope& envelope) {
-  if (envelope.topic == Topic::algorithm && envelope.receipt.number > 0) {
+void Links::note_lag(Link& link, const FrameHeader& envelope) {
+  if (envelope.topic == MessageType::algorithm && envelope.receipt.number > 0) {
     link.lag = static_cast<float>(parts_.clock.seconds() - *envelope.seconds);
     if (envelope.lag) {
       round_trips_.count(double{*link.lag} + *envelope.lag);
@@ -185,10 +185,10 @@ void Links::note_lag(Link& link, const Envelope& envelope) {
   }
 }
 
-void Links::receive_packet(Link& link, const Packet& packet) {
-  for (Packet& answer : link.channel.receive(packet)) {
+void Links::receive_segment(Link& link, const Segment& segment) {
+  for (Segment& answer : link.channel.receive(segment)) {
     transmit(link, std::move(answer));
-    lossy_until_ = pulses_ + Contact::lost_after;
+    lossy_until_ = pulses_ + FailureDetector::lost_after;
   }
   while (!link.backlog.empty() && link.channel.can_send()) {
     transmit(link, link.channel.send(std::move(link.backlog.front())));
@@ -201,12 +201,12 @@ void Links::receive_packet(Link& link, const Packet& packet) {
 void Links::note_busy(Link& link) {
   if (link.works()) {
     link.contact.hear(0);
-    transmit(link, {{}, {Topic::alive}});
+    transmit(link, {{}, {MessageType::alive}});
   }
 }
 
-Letter Links::take(Link& link) {
-  Letter letter = link.channel.take();
+ReliableMessage Links::take(Link& link) {
+  ReliableMessage letter = link.channel.take();
   may_need_tick_ = true;
   if (link.channel.receipt_is_overdue()) {
     tick(link);
@@ -241,14 +241,14 @@ void Links::pulse(Link& link) {
   const bool worked = link.works();
   link.contact.pulse();
   if (link.works() ? link.contact.needs_probe() : pulses_ % 2 == 0) {
-    transmit(link, {{}, {Topic::probe}});
+    transmit(link, {{}, {MessageType::probe}});
   }
   if (link.works() && link.lacks_schema && pulses_ % pulses_between_schemas == 0) {
     send_schema(link);
   }
   // The connection may be half open, with nobody at the other end to close it.
-  if (link.up && !link.works() && link.contact.silence() == Contact::lost_after &&
-      (worked || pulses_ % Contact::lost_after == 0)) {
+  if (link.up && !link.works() && link.contact.silence() == FailureDetector::lost_after &&
+      (worked || pulses_ % FailureDetector::lost_after == 0)) {
     parts_.effects.emplace_back(Disconnect{link.peer});
   }
 }
@@ -260,22 +260,22 @@ bool Links::ignores(const Link& link) const {
 // Not as a letter: it would wait behind letters that cannot be read without it.
 void Links::send_schema(Link& link) {
   if (schema_) {
-    transmit(link, {{}, {Topic::late_schema, net::encode_shared(*schema_)}});
+    transmit(link, {{}, {MessageType::late_schema, net::encode_shared(*schema_)}});
   }
 }
 
-void Links::transmit(Link& link, Packet packet) {
+void Links::transmit(Link& link, Segment segment) {
   if (!link.up || ignores(link)) {
     return;  // The channel keeps a letter for the next connection.
   }
   const JobClock& clock = parts_.clock;
-  const Injector::Cargo cargo = cargo_of(packet);
+  const Injector::Cargo cargo = cargo_of(segment);
   net::Frame frame{
-      net::encode(Envelope{packet.receipt, packet.letter.topic, link.contact.silence(),
-                           schema_ != nullptr,
-                           clock.is_running() ? std::optional(clock.seconds()) : std::nullopt,
-                           parts_.budget.tally(), link.lag}),
-      std::move(packet.letter.body)};
+      net::encode(FrameHeader{segment.receipt, segment.letter.topic, link.contact.silence(),
+                              schema_ != nullptr,
+                              clock.is_running() ? std::optional(clock.seconds()) : std::nullopt,
+                              parts_.budget.work_counters(), link.lag}),
+      std::move(segment.letter.body)};
   ++sent_.messages;
   sent_.bytes += frame.size_on_wire();
   link.bytes += frame.size_on_wire();

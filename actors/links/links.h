@@ -15,17 +15,17 @@
 namespace hearsay::internal {
 
 /// The head of every frame between two nodes after the handshake.
-struct Envelope {
-  Receipt receipt;  ///< Ignored unless the topic is that of a letter.
-  Topic topic = Topic::algorithm;
-  std::uint8_t silence = 0;  ///< See Contact.
+struct FrameHeader {
+  Ack receipt;  ///< Ignored unless the topic is that of a letter.
+  MessageType topic = MessageType::algorithm;
+  std::uint8_t silence = 0;  ///< See FailureDetector.
   bool has_schema = true;
   std::optional<double> seconds;  ///< On the job's clock, if the sender's is running.
-  std::vector<Work> tally;
+  std::vector<Work> work_counters;
   std::optional<float> lag;  ///< The sender's Link::lag.
 
   void serialize(auto& archive) {
-    archive(receipt, topic, silence, has_schema, seconds, tally, lag);
+    archive(receipt, topic, silence, has_schema, seconds, work_counters, lag);
   }
 };
 
@@ -41,20 +41,20 @@ struct Link {
   bool counts_as_here = true;  ///< To the learner.
   bool was_reported_lost = false;
   bool was_ever_here = false;
-  Contact contact;
+  FailureDetector contact;
   std::optional<double> missing_since;
   int with_learner = 0;      ///< Its letters that the learner has yet to handle.
   int unnoted_restarts = 0;  ///< Until the learner knows of them, it writes to an earlier peer.
   std::optional<std::uint64_t> incarnation;
   std::optional<float> lag;  ///< The seconds that its last letter took, going by the two clocks.
   std::uint64_t bytes = 0;   ///< Both ways.
-  Channel channel;
-  std::vector<Letter> backlog;  ///< Letters that wait for room in the channel's window.
+  ReliableChannel channel;
+  std::vector<ReliableMessage> backlog;  ///< Letters that wait for room in the channel's window.
 
   [[nodiscard]] bool works() const { return !contact.is_lost(); }
   [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
   [[nodiscard]] bool is_congested() const { return works() && !backlog.empty(); }
-  [[nodiscard]] Reach reach() const;
+  [[nodiscard]] PeerState state() const;
   [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
 };
 
@@ -96,10 +96,10 @@ class Links {
   /// Tells every peer that this node is leaving, so that none waits for it, and hears no more.
   void say_farewell();
 
-  void send(Link& link, Letter letter);
+  void send(Link& link, ReliableMessage letter);
   [[nodiscard]] bool has_backlog() const { return backlog_ > 0; }
 
-  [[nodiscard]] std::size_t letters_held() const;
+  [[nodiscard]] std::size_t messages_held() const;
 
   /// Discards the letters for a group's rounds that have not yet entered their channels.
   void discard_backlog_of_rounds();
@@ -111,13 +111,13 @@ class Links {
   }
 
   /// Returns the frame's topic. Throws net::WireError.
-  Topic receive(Link& link, const net::Frame& frame);
+  MessageType receive(Link& link, const net::Frame& frame);
 
   /// Takes the bytes of an unfinished frame for a sign of life.
   void note_busy(Link& link);
 
   /// The letter that the link's channel shows as next.
-  Letter take(Link& link);
+  ReliableMessage take(Link& link);
 
   /// Sends a receipt on a link if it needs one.
   void tick(Link& link);
@@ -141,11 +141,11 @@ class Links {
 
  private:
   [[nodiscard]] bool ignores(const Link& link) const;
-  void receive_packet(Link& link, const Packet& packet);
-  void note_lag(Link& link, const Envelope& envelope);
+  void receive_segment(Link& link, const Segment& segment);
+  void note_lag(Link& link, const FrameHeader& envelope);
   void pulse(Link& link);
   void send_schema(Link& link);
-  void transmit(Link& link, Packet packet);
+  void transmit(Link& link, Segment segment);
 
   std::vector<Link> links_;
   Parts parts_;

@@ -8,7 +8,7 @@
 namespace hearsay::internal {
 namespace {
 
-NodeRemark news_of(const Link& link, double seconds) {
+NodeLog news_of(const Link& link, double seconds) {
   if (link.works()) {
     return {fmt::format("{} node {} at {:.1f} s",
                         link.was_ever_here ? "regained contact with" : "was joined by", link.peer,
@@ -33,11 +33,12 @@ Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const J
   }
 }
 
-void Membership::begin(const NodeSetup& setup, const Plan& plan, const Checkpoint* restored) {
+void Membership::begin(const NodeSetup& setup, const SchedulingHints& plan,
+                       const Checkpoint* restored) {
   is_working_ = true;
   if (plan.regroups) {
-    regrouping_ = std::make_unique<Regrouping>(setup, plan, restored != nullptr ? restored->era : 0,
-                                               links_, effects_);
+    regrouping_ = std::make_unique<ViewChange>(
+        setup, plan, restored != nullptr ? restored->view_number : 0, links_, effects_);
     if (restored != nullptr) {
       regrouping_->start();  // The others' checkpoints are of other rounds.
     }
@@ -113,7 +114,7 @@ void Membership::pulse() {
   }
 }
 
-void Membership::hear(Link& link, const Letter& letter) {
+void Membership::hear(Link& link, const ReliableMessage& letter) {
   if (!regrouping_) {
     throw net::WireError("it called for a group, but this method has none");
   }
@@ -138,7 +139,7 @@ std::optional<std::string> Membership::why_stalled() const {
     return fmt::format("the master, node 0, was out of reach for {:.3g} s",
                        (patience + 1) * timeout_.count());
   }
-  if (pulses_regrouping_ > longest_regrouping * Contact::lost_after) {
+  if (pulses_regrouping_ > longest_regrouping * FailureDetector::lost_after) {
     return fmt::format("links came and went for {:.3g} s, too fast for the nodes to regroup",
                        longest_regrouping * timeout_.count());
   }
@@ -161,7 +162,7 @@ bool Membership::is_short_of_nodes() const {
 }
 
 bool Membership::patience_is_over() const {
-  return pulses_short_ >= patience * Contact::lost_after;
+  return pulses_short_ >= patience * FailureDetector::lost_after;
 }
 
 }  // namespace hearsay::internal

@@ -27,7 +27,7 @@ class Membership {
              std::vector<Effect>& effects);
 
   /// `restored` is what the learner began from, if anything.
-  void begin(const NodeSetup& setup, const Plan& plan, const Checkpoint* restored);
+  void begin(const NodeSetup& setup, const SchedulingHints& plan, const Checkpoint* restored);
   void end();
 
   /// Call when a link may have changed.
@@ -36,7 +36,7 @@ class Membership {
   void pulse();
 
   /// Throws net::WireError.
-  void hear(Link& link, const Letter& letter);
+  void hear(Link& link, const ReliableMessage& letter);
   void on(const Saved& saved) { regrouping_->on(saved); }
   void on(const Regrouped& regrouped);
 
@@ -51,8 +51,8 @@ class Membership {
   /// The cause, once the rounds cannot go on.
   [[nodiscard]] std::optional<std::string> why_stalled() const;
 
-  [[nodiscard]] std::uint64_t state_era() const {
-    return regrouping_ ? regrouping_->state_era() : 0;
+  [[nodiscard]] std::uint64_t state_view() const {
+    return regrouping_ ? regrouping_->state_view() : 0;
   }
 
   /// Says which peers can be reached, and which neighbours cannot.
@@ -68,8 +68,8 @@ class Membership {
   std::vector<Effect>& effects_;
   Time timeout_;
   bool is_working_ = false;
-  std::optional<Bridging> bridging_;
-  std::unique_ptr<Regrouping> regrouping_;  ///< Null for a method that needs none.
+  std::optional<OverlayRepair> bridging_;
+  std::unique_ptr<ViewChange> regrouping_;  ///< Null for a method that needs none.
   int pulses_short_ = 0;
   int pulses_regrouping_ = 0;
 };

@@ -5,7 +5,7 @@
 
 namespace hearsay::internal {
 
-std::vector<NodeId> Bridging::pulse() {
+std::vector<NodeId> OverlayRepair::pulse() {
   const bool is_anchored =
       id_ == 0 || std::ranges::any_of(links_.all(), [&](const Link& link) {
         return !link.contact.is_in_doubt() && !link.has_closed() && is_earlier(link.peer);
@@ -32,11 +32,11 @@ std::vector<NodeId> Bridging::pulse() {
   return chosen;
 }
 
-bool Bridging::is_earlier(NodeId node) const {
+bool OverlayRepair::is_earlier(NodeId node) const {
   return std::pair(network_->place(node).depth, node) < std::pair(network_->place(id_).depth, id_);
 }
 
-std::vector<NodeId> Bridging::candidates() const {
+std::vector<NodeId> OverlayRepair::candidates() const {
   std::vector<NodeId> nodes;
   for (auto up = network_->place(id_).parent; up && nodes.size() < most_tried / 2;
        up = network_->place(*up).parent) {

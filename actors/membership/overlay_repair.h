@@ -12,12 +12,12 @@ namespace hearsay::internal {
 /// but the first has a working link to an earlier one, they are all connected. So a node with none
 /// tries its ancestors, nearest first, and then the earliest nodes of all. It starts while its
 /// links are merely in doubt, so that the bridge is there by the time they are lost.
-class Bridging {
+class OverlayRepair {
  public:
   static constexpr std::size_t most_tried = 64;
 
   /// `links` must outlive this object.
-  Bridging(const NodeSetup& setup, Links& links)
+  OverlayRepair(const NodeSetup& setup, Links& links)
       : network_(setup.network), id_(setup.id), links_(links) {}
 
   /// Returns the nodes to connect to, for which it has added links.

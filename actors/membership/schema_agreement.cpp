@@ -11,15 +11,15 @@ SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
 
 SchemaAgreement::Letters SchemaAgreement::start() { return report_if_complete(); }
 
-SchemaAgreement::Letters SchemaAgreement::hear(NodeId from, const Letter& letter) {
+SchemaAgreement::Letters SchemaAgreement::hear(NodeId from, const ReliableMessage& letter) {
   if (agreed_) {
     return {};
   }
   auto schema = net::decode<Schema>(*letter.body);
-  if (!schema.is_valid() || (letter.topic == Topic::schema && schema.rows == 0)) {
+  if (!schema.is_valid() || (letter.topic == MessageType::schema && schema.rows == 0)) {
     throw net::WireError("its schema is invalid");
   }
-  if (letter.topic == Topic::schema) {
+  if (letter.topic == MessageType::schema) {
     return adopt(std::move(schema));
   }
   if (!std::ranges::binary_search(place_.children, from)) {
@@ -51,7 +51,7 @@ SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
     total = merge(total, subtotal);
   }
   if (place_.parent) {
-    return {{*place_.parent, {Topic::subtotal, net::encode_shared(total)}}};
+    return {{*place_.parent, {MessageType::subtotal, net::encode_shared(total)}}};
   }
   return adopt(std::move(total));
 }
@@ -66,7 +66,7 @@ SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
   Letters letters;
   const net::SharedBytes body = net::encode_shared(*agreed_);
   for (const NodeId child : place_.children) {
-    letters.emplace_back(child, Letter{Topic::schema, body});
+    letters.emplace_back(child, ReliableMessage{MessageType::schema, body});
   }
   return letters;
 }

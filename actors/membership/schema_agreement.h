@@ -17,7 +17,7 @@ namespace hearsay::internal {
 /// and all end with the same bits.
 class SchemaAgreement {
  public:
-  using Letters = std::vector<std::pair<NodeId, Letter>>;
+  using Letters = std::vector<std::pair<NodeId, ReliableMessage>>;
 
   /// Without `own` it sends and merges no subtotals, and only passes on what it adopts.
   SchemaAgreement(TreePlace place, std::optional<Schema> own);
@@ -25,7 +25,7 @@ class SchemaAgreement {
   Letters start();
 
   /// Takes a subtotal or a schema. Throws net::WireError if it is invalid or from the wrong node.
-  Letters hear(NodeId from, const Letter& letter);
+  Letters hear(NodeId from, const ReliableMessage& letter);
 
   /// Takes the schema from elsewhere.
   Letters adopt(Schema schema);

@@ -11,19 +11,19 @@ namespace hearsay::internal {
 
 /// One attempt to form a group. A later era beats an earlier, and within one a lower root wins.
 struct Wave {
-  std::uint64_t era = 0;
+  std::uint64_t view_number = 0;
   NodeId root = 0;
 
   [[nodiscard]] bool beats(const Wave& other) const {
-    return era != other.era ? era > other.era : root < other.root;
+    return view_number != other.view_number ? view_number > other.view_number : root < other.root;
   }
 
   bool operator==(const Wave&) const = default;
-  void serialize(auto& archive) { archive(era, root); }
+  void serialize(auto& archive) { archive(view_number, root); }
 };
 
 /// Goes to every neighbour of a node that joins a wave. All that follows it is of that wave.
-struct Call {
+struct Explore {
   Wave wave;
   std::uint32_t depth = 0;
   std::uint32_t degree = 0;
@@ -33,20 +33,20 @@ struct Call {
 };
 
 /// Goes up the wave's tree, and sums up the nodes below.
-struct Roll {
+struct Echo {
   NodeId members = 1;
   std::uint32_t height = 0;
   bool has_every_edge = true;
-  std::uint64_t state_era = 0;
+  std::uint64_t state_view = 0;
   State state;
 
-  void serialize(auto& archive) { archive(members, height, has_every_edge, state_era, state); }
+  void serialize(auto& archive) { archive(members, height, has_every_edge, state_view, state); }
 };
 
 /// The root's roll, on its way back down.
-struct Verdict : Roll {};
+struct Commit : Echo {};
 
-using RegroupMessage = std::variant<Call, Roll, Verdict>;
+using ViewChangeMessage = std::variant<Explore, Echo, Commit>;
 
 /// Brings the nodes that can reach each other into one group with one state, with nobody in charge.
 /// It is Chang's echo algorithm, with extinction.
@@ -58,16 +58,16 @@ using RegroupMessage = std::variant<Call, Roll, Verdict>;
 ///
 /// The best state is the one that was last in a majority, and then the one with most rounds. So a
 /// few nodes that raced ahead by themselves do not undo the work of the rest.
-class Regrouping {
+class ViewChange {
  public:
   /// `links` and `effects` must outlive this object. `era` is that of the state it starts with.
-  Regrouping(const NodeSetup& setup, const Plan& plan, std::uint64_t era, Links& links,
-             std::vector<Effect>& effects);
+  ViewChange(const NodeSetup& setup, const SchedulingHints& plan, std::uint64_t view_number,
+             Links& links, std::vector<Effect>& effects);
 
   void start();
 
   /// Throws net::WireError.
-  void hear(NodeId from, const Letter& letter);
+  void hear(NodeId from, const ReliableMessage& letter);
 
   void on(const Saved& saved);
   void on(const Regrouped& /*regrouped*/) { --verdicts_with_learner_; }
@@ -82,23 +82,23 @@ class Regrouping {
   [[nodiscard]] bool is_whole() const { return is_whole_; }
   [[nodiscard]] bool has_majority() const;
   [[nodiscard]] bool lacks_master() const { return needs_master_ && root_ != 0; }
-  [[nodiscard]] std::uint64_t state_era() const { return state_era_; }
+  [[nodiscard]] std::uint64_t state_view() const { return state_view_; }
 
  private:
   struct Neighbour {
     NodeId id = 0;
-    std::optional<Call> call;
-    std::optional<Roll> roll;
+    std::optional<Explore> call;
+    std::optional<Echo> roll;
   };
 
   void join(Wave wave, std::optional<NodeId> parent, std::uint32_t depth);
-  void hear(NodeId from, const Call& call);
-  void hear(NodeId from, Roll roll);
-  void hear(NodeId from, Verdict verdict);
+  void hear(NodeId from, const Explore& call);
+  void hear(NodeId from, Echo roll);
+  void hear(NodeId from, Commit verdict);
   Neighbour* find(NodeId peer);
   void roll_if_complete();
-  void decide(Verdict verdict);
-  [[nodiscard]] Group group_for(const Verdict& verdict) const;
+  void decide(Commit verdict);
+  [[nodiscard]] Group group_for(const Commit& verdict) const;
   void send(NodeId to, const net::SharedBytes& body);
 
   std::shared_ptr<const Network> network_;
@@ -110,7 +110,7 @@ class Regrouping {
   bool is_whole_ = true;
   NodeId members_;
   NodeId root_ = 0;
-  std::uint64_t state_era_;
+  std::uint64_t state_view_;
   int verdicts_with_learner_ = 0;
 
   // Of the latest wave:

@@ -25,7 +25,7 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 }
 
 void NodeLogic::on(const Start& /*start*/) {
-  if (setup_.live) {
+  if (setup_.row_source) {
     timers_.set(Timer::remind, Time(0));  // Its method tells for itself whether it is behind.
   } else if (policy_.schema && !origin_.checkpoint) {
     timers_.set(Timer::remind, first_look);
@@ -57,7 +57,7 @@ void NodeLogic::on(const Leave& /*leave*/) {
   }
 }
 
-void NodeLogic::on(const Nudge& /*nudge*/) { is_nudged_ = true; }
+void NodeLogic::on(const RowsAvailable& /*nudge*/) { is_nudged_ = true; }
 
 void NodeLogic::on(const LinkUp& up) {
   Link& link = links_.add(up.peer);
@@ -85,8 +85,8 @@ void NodeLogic::on(const FrameArrived& arrival) {
   }
   Link& link = links_.to(arrival.from);
   try {
-    if (links_.receive(link, arrival.frame) == Topic::late_schema && !agreement_.agreed()) {
-      send(agreement_.hear(link.peer, {Topic::schema, arrival.frame.body}));
+    if (links_.receive(link, arrival.frame) == MessageType::late_schema && !agreement_.agreed()) {
+      send(agreement_.hear(link.peer, {MessageType::schema, arrival.frame.body}));
       is_late_ = true;
     } else if (policy_.schema && !agreement_.agreed() && clock_.is_running()) {
       send(agreement_.adopt(*policy_.schema));
@@ -137,7 +137,7 @@ void NodeLogic::on(const TimerFired& fired) {
         effects_.emplace_back(booked_turn_);
       }
       break;
-    case Timer::nudge:
+    case Timer::notify_rows:
       is_nudged_ = true;
       break;
     case Timer::time_limit:
@@ -155,7 +155,7 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::last_checkpoint:
       checkpointing_.give_up();
-      effects_.emplace_back(NodeRemark{"gave up waiting for the disk to take its checkpoint"});
+      effects_.emplace_back(NodeLog{"gave up waiting for the disk to take its checkpoint"});
       break;
     case Timer::linger:
       has_lingered_ = true;
@@ -166,7 +166,7 @@ void NodeLogic::on(const TimerFired& fired) {
 // A disk that stays full is reported once.
 void NodeLogic::on(const Stored& stored) {
   if (stored.error && stored.error != last_store_error_) {
-    effects_.emplace_back(NodeRemark{"goes on without a new checkpoint: " + *stored.error});
+    effects_.emplace_back(NodeLog{"goes on without a new checkpoint: " + *stored.error});
   }
   last_store_error_ = stored.error;
   if (checkpointing_.note_stored()) {
@@ -178,19 +178,19 @@ void NodeLogic::on(const Begun& begun) {
   const auto checkpoint = std::exchange(origin_.checkpoint, nullptr);
   phase_ = Phase::training;
   plan_ = begun.plan;
-  standing_ = begun.standing;
+  algorithm_state_ = begun.state;
   outcome_.began_at = clock_.now().count();
   clock_.advance_to(checkpoint ? checkpoint->seconds : 0);
   clock_.expose_to_faults();
   budget_.open(agreement_.agreed()->rows, plan_);
   if (checkpoint) {
-    budget_.restore(checkpoint->work, checkpoint->tally);
+    budget_.restore(checkpoint->work, checkpoint->work_counters);
   }
   if (plan_.sends_freely) {
     links_.allow_backlog(longest_free_backlog);
   }
-  pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
-  vigil_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
+  pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
+  vigil_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
   if (setup_.stop.seconds) {
     timers_.set(Timer::time_limit, Time(*setup_.stop.seconds - clock_.seconds()));
   }
@@ -222,11 +222,11 @@ void NodeLogic::on(const Delivered& delivered) {
 }
 
 void NodeLogic::follow(const Reaction& reaction) {
-  standing_ = reaction.standing;
+  algorithm_state_ = reaction.state;
   if (phase_ == Phase::training && membership_.is_settled()) {
     for (const Outgoing& message : reaction.outgoing) {
       if (Link& link = links_.to(message.to); link.unnoted_restarts == 0) {
-        links_.send(link, {Topic::algorithm, message.body});
+        links_.send(link, {MessageType::algorithm, message.body});
       }
     }
   }
@@ -240,25 +240,25 @@ void NodeLogic::follow(const Reaction& reaction) {
 void NodeLogic::on(const Saved& saved) {
   if (saved.purpose == Save::For::checkpoint) {
     effects_.emplace_back(Store{std::make_shared<const Checkpoint>(
-        Checkpoint{clock_.seconds(), membership_.state_era(), budget_.own(), budget_.tally(),
-                   *agreement_.agreed(), *saved.state})});
+        Checkpoint{clock_.seconds(), membership_.state_view(), budget_.own(),
+                   budget_.work_counters(), *agreement_.agreed(), *saved.state})});
   } else if (phase_ == Phase::training) {
     membership_.on(saved);
   }
 }
 
 void NodeLogic::on(const Regrouped& regrouped) {
-  standing_ = regrouped.standing;
+  algorithm_state_ = regrouped.state;
   membership_.on(regrouped);
   read_all_letters();
 }
 
 void NodeLogic::on(const PeerNoted& noted) {
   links_.to(noted.peer).unnoted_restarts -= noted.news == PeerNews::restarted ? 1 : 0;
-  standing_ = noted.standing;
+  algorithm_state_ = noted.state;
 }
 
-void NodeLogic::on(Peeked& peeked) {
+void NodeLogic::on(SnapshotTaken& peeked) {
   is_peeking_ = false;
   const Work& work = budget_.own();
   effects_.emplace_back(NodeSnapshot{watch_.seconds_at(peeked.moment), work.rows,
@@ -266,9 +266,9 @@ void NodeLogic::on(Peeked& peeked) {
                                      std::move(peeked.model)});
 }
 
-void NodeLogic::on(Finished& finished) {
+void NodeLogic::on(ModelCollected& finished) {
   outcome_.model = std::move(finished.model);
-  outcome_.findings = std::move(finished.findings);
+  outcome_.stats = std::move(finished.stats);
   outcome_.ended_at = clock_.now().count();
   phase_ = Phase::leaving;
 }
@@ -293,8 +293,8 @@ void NodeLogic::read_all_letters() {
 }
 
 void NodeLogic::read_letters(Link& link) {
-  for (const Letter* next = link.channel.next(); next != nullptr && can_read(link, next->topic);
-       next = link.channel.next()) {
+  for (const ReliableMessage* next = link.channel.next();
+       next != nullptr && can_read(link, next->topic); next = link.channel.next()) {
     try {
       read(link, links_.take(link));
     } catch (const net::WireError& error) {
@@ -305,26 +305,26 @@ void NodeLogic::read_letters(Link& link) {
 }
 
 /// A letter that is left in its channel is not acknowledged, which holds its sender back.
-bool NodeLogic::can_read(const Link& link, Topic topic) const {
+bool NodeLogic::can_read(const Link& link, MessageType topic) const {
   if (!link.works() || phase_ > Phase::training) {
     return link.works();
   }
-  if (topic != Topic::algorithm) {
-    return topic != Topic::regroup || phase_ == Phase::training;
+  if (topic != MessageType::algorithm) {
+    return topic != MessageType::regroup || phase_ == Phase::training;
   }
   return phase_ == Phase::training &&
          (!membership_.is_abreast(link) ||
           (membership_.is_settled() && link.with_learner < most_letters_with_learner));
 }
 
-void NodeLogic::read(Link& link, Letter letter) {
-  if (letter.topic == Topic::subtotal || letter.topic == Topic::schema) {
+void NodeLogic::read(Link& link, ReliableMessage letter) {
+  if (letter.topic == MessageType::subtotal || letter.topic == MessageType::schema) {
     send(agreement_.hear(link.peer, letter));
-  } else if (letter.topic == Topic::done || letter.topic == Topic::stop) {
+  } else if (letter.topic == MessageType::done || letter.topic == MessageType::stop) {
     parting_.hear(link, letter);
   } else if (phase_ != Phase::training) {
     return;
-  } else if (letter.topic == Topic::regroup) {
+  } else if (letter.topic == MessageType::regroup) {
     membership_.hear(link, letter);
   } else if (membership_.is_abreast(link)) {
     pacer_.hear();

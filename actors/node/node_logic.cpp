@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 namespace {
 
-double starting_seconds(const Origin& origin) {
+double starting_seconds(const StartState& origin) {
   return std::max(origin.restarted_at.value_or(0),
                   origin.checkpoint ? origin.checkpoint->seconds : 0);
 }
@@ -37,7 +37,7 @@ std::optional<std::string> why_unfit(const Schema& schema) {
 
 }  // namespace
 
-NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin origin)
+NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState origin)
     : setup_(std::move(setup)),
       policy_(std::move(policy)),
       origin_(std::move(origin)),
@@ -46,20 +46,20 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin orig
       links_(setup_, {budget_, clock_, injector_, effects_}),
       membership_(setup_, policy_, clock_, links_, effects_),
       turn_clock_(setup_),
-      has_rows_(own.rows > 0 || setup_.stream || setup_.live),
+      has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
       is_late_(origin_.restarted_at.has_value()),
       agreement_(setup_.place(), policy_.schema ? std::nullopt : std::optional(std::move(own))) {}
 
-Condition NodeLogic::condition() const {
+NodeState NodeLogic::state() const {
   constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training,
                               Stage::ending,  Stage::ending,  Stage::ended};
-  Condition now{stages.at(static_cast<std::size_t>(phase_))};
+  NodeState now{stages.at(static_cast<std::size_t>(phase_))};
   if (phase_ == Phase::training && (is_holding_ || !membership_.may_work())) {
     now.stage = Stage::holding;
   }
   for (const Link& link : links_.all()) {
-    if (!link.is_bridge || link.reach() == Reach::linked) {
-      now.peers.push_back({link.peer, link.reach()});
+    if (!link.is_bridge || link.state() == PeerState::linked) {
+      now.peers.push_back({link.peer, link.state()});
     }
   }
   return now;
@@ -81,7 +81,7 @@ void NodeLogic::advance() {
     timers_.set(Timer::receipts, links_.is_lossy() ? lossy_receipt_interval : receipt_interval);
   }
   if (clock_.is_running() && !links_.all().empty()) {
-    timers_.set(Timer::pulse, policy_.timeout / Contact::lost_after);
+    timers_.set(Timer::pulse, policy_.timeout / FailureDetector::lost_after);
   }
 }
 
@@ -105,7 +105,7 @@ void NodeLogic::begin() {
 void NodeLogic::advance_training() {
   const bool is_settled = membership_.is_settled();
   // A neighbour that is done cannot regroup, and shows that the last round is all but reached.
-  if ((is_settled ? standing_.activity == Activity::job_done : parting_.has_one_ended()) ||
+  if ((is_settled ? algorithm_state_.activity == Activity::job_done : parting_.has_one_ended()) ||
       budget_.fraction_spent(clock_.seconds()) >= 1) {
     parting_.stop(StopReason::budget_spent);
   } else if (auto cause = membership_.why_stalled(); cause && !parting_.stop_reason()) {
@@ -114,14 +114,14 @@ void NodeLogic::advance_training() {
   }
   if (parting_.stop_reason()) {
     finish();
-  } else if (is_settled && standing_.activity == Activity::done) {
+  } else if (is_settled && algorithm_state_.activity == Activity::done) {
     parting_.say_done();
     finish();
-  } else if ((standing_.activity == Activity::ready || is_nudged_) && !in_turn_ &&
+  } else if ((algorithm_state_.activity == Activity::ready || is_nudged_) && !in_turn_ &&
              membership_.may_work()) {
     book_turn();
-  } else if (standing_.wake_after && !in_turn_) {
-    timers_.set(Timer::nudge, Time(*standing_.wake_after));
+  } else if (algorithm_state_.wake_after && !in_turn_) {
+    timers_.set(Timer::notify_rows, Time(*algorithm_state_.wake_after));
   }
 }
 
@@ -135,7 +135,7 @@ void NodeLogic::book_turn() {
   }
   // Rounds and clocks keep nodes abreast by themselves, and a node that is fed must keep up.
   const bool is_paced =
-      !plan_.in_rounds && !plan_.clock_hz && !plan_.is_fed && !links_.all().empty();
+      !plan_.in_rounds && !plan_.clock_hz && !plan_.is_online && !links_.all().empty();
   if (is_paced && Time(clock_.seconds()) < Vigil::kept_until &&
       vigil_.must_wait(links_.all(), budget_)) {
     return;
@@ -167,11 +167,11 @@ bool NodeLogic::holds_for_latecomers() {
   if (!std::exchange(is_holding_, !late.empty()) && is_holding_) {
     // Alone it has learned not to rest, and would spend the rest before the latecomers were heard.
     pacer_ = {};
-    pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_letters);
+    pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
     effects_.emplace_back(
-        NodeRemark{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
-                               name_nodes(late), policy_.wait.count() - clock_.seconds()),
-                   Level::info});
+        NodeLog{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
+                            name_nodes(late), policy_.wait.count() - clock_.seconds()),
+                Level::info});
   }
   return is_holding_;
 }
@@ -183,7 +183,7 @@ void NodeLogic::finish() {
   phase_ = Phase::finishing;
   membership_.take_attendance(outcome_);
   membership_.end();
-  effects_.emplace_back(Finish{});
+  effects_.emplace_back(CollectModel{});
   read_all_letters();
 }
 
@@ -238,7 +238,7 @@ void NodeLogic::wait_longer_for_schema() {
   } else if (policy_.schema) {
     send(agreement_.adopt(*policy_.schema));
   } else {
-    effects_.emplace_back(NodeRemark{
+    effects_.emplace_back(NodeLog{
         fmt::format("is {}; it gives up after {:g} s", awaited(), time_to_give_up().count())});
     timers_.set(Timer::remind, remind_every);
   }
@@ -283,7 +283,8 @@ void NodeLogic::report_progress() {
   if (phase_ == Phase::gone) {
     return;
   }
-  const double spent = std::max(budget_.fraction_spent(clock_.seconds()), standing_.fraction_done);
+  const double spent =
+      std::max(budget_.fraction_spent(clock_.seconds()), algorithm_state_.fraction_done);
   NodeProgress progress{clock_.seconds(), std::min(1.0, spent), budget_.own(), links_.sent(),
                         std::nullopt};
   if (const Turn recent = std::exchange(since_report_, {}); recent.rows > 0) {
@@ -296,8 +297,8 @@ void NodeLogic::begin_watch() {
   const Schema& schema = *agreement_.agreed();
   const std::size_t weights =
       static_cast<std::size_t>(outputs_for(schema.classes.size())) * (schema.width + 1);
-  if (policy_.watch.watches(setup_.id, setup_.nodes(), weights)) {
-    watch_ = Watch(policy_.watch, weights);
+  if (policy_.watch.takes_snapshots(setup_.id, setup_.nodes(), weights)) {
+    watch_ = SnapshotSchedule(policy_.watch, weights);
     request_snapshot();
   }
 }
@@ -306,7 +307,7 @@ void NodeLogic::request_snapshot() {
   if (phase_ == Phase::training) {
     const std::uint64_t moment = watch_.reach(clock_.seconds());
     if (!std::exchange(is_peeking_, true)) {
-      effects_.emplace_back(Peek{moment});
+      effects_.emplace_back(TakeSnapshot{moment});
     }
     timers_.set(Timer::snapshot, watch_.time_to_next(clock_.seconds()));
   }

@@ -41,7 +41,7 @@ class NodeLogic {
   static constexpr Time longest_wait_for_disk{30};
 
   /// `own` describes this node's shard.
-  NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, Origin origin = {});
+  NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState origin = {});
   NodeLogic(const NodeLogic&) = delete;
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
@@ -50,9 +50,9 @@ class NodeLogic {
   void handle(Event event, Time now, std::vector<Effect>& effects);
 
   /// The letters that it holds: unacknowledged, unread, or waiting for room.
-  [[nodiscard]] std::size_t letters_held() const { return links_.letters_held(); }
+  [[nodiscard]] std::size_t messages_held() const { return links_.messages_held(); }
 
-  [[nodiscard]] Condition condition() const;
+  [[nodiscard]] NodeState state() const;
 
  private:
   enum class Phase { agreeing, beginning, training, finishing, leaving, gone };
@@ -61,7 +61,7 @@ class NodeLogic {
   void on(const Start& start);
   void on(const Interrupt& interrupt);
   void on(const Leave& leave);
-  void on(const Nudge& nudge);
+  void on(const RowsAvailable& notify_rows);
   void on(const LinkUp& up);
   void on(const LinkDown& down);
   void on(const LinkBusy& busy);
@@ -76,8 +76,8 @@ class NodeLogic {
   void on(const Saved& saved);
   void on(const Regrouped& regrouped);
   void on(const PeerNoted& noted);
-  void on(Peeked& peeked);
-  void on(Finished& finished);
+  void on(SnapshotTaken& peeked);
+  void on(ModelCollected& finished);
   void on(const LearnerFailed& failure);
   void follow(const Reaction& reaction);
 
@@ -98,8 +98,8 @@ class NodeLogic {
   // Letters.
   void read_all_letters();
   void read_letters(Link& link);
-  [[nodiscard]] bool can_read(const Link& link, Topic topic) const;
-  void read(Link& link, Letter letter);
+  [[nodiscard]] bool can_read(const Link& link, MessageType topic) const;
+  void read(Link& link, ReliableMessage letter);
   void send(const SchemaAgreement::Letters& letters);
 
   void request_checkpoint();
@@ -114,23 +114,23 @@ class NodeLogic {
   Phase phase_ = Phase::agreeing;
   Timers timers_{effects_};
   JobClock clock_;
-  Plan plan_;
-  Standing standing_;
+  SchedulingHints plan_;
+  AlgorithmState algorithm_state_;
   bool in_turn_ = false;
   bool is_nudged_ = false;
 
   NodeSetup setup_;
   NodePolicy policy_;
-  Origin origin_;
+  StartState origin_;
   Budget budget_;
   Injector injector_;
   Links links_;
   Membership membership_;
-  Parting parting_{links_};
+  Termination parting_{links_};
   Checkpointing checkpointing_;
   Pacer pacer_;
   Vigil vigil_;
-  Watch watch_;
+  SnapshotSchedule watch_;
   bool is_peeking_ = false;
   TurnClock turn_clock_;
   TakeTurn booked_turn_;

@@ -23,8 +23,8 @@ class Pacer {
 
   /// Takes the turns that the budget holds for each node. Those between two of a method's letters
   /// count as one.
-  void ration(double turns, int turns_between_letters) {
-    turn_weight_ = 1.0 / turns_between_letters;
+  void ration(double turns, int turns_between_messages) {
+    turn_weight_ = 1.0 / turns_between_messages;
     longest_heard_lead_ = turns * turn_weight_ / least_hearings;
   }
 

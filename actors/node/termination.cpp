@@ -6,13 +6,13 @@
 
 namespace hearsay::internal {
 
-void Parting::say_done() {
+void Termination::say_done() {
   for (Link& link : links_.all()) {
-    say(link, {Topic::done, nullptr});
+    say(link, {MessageType::done, nullptr});
   }
 }
 
-void Parting::stop(StopReason reason) {
+void Termination::stop(StopReason reason) {
   if (!stop_reason_) {
     stop_reason_ = reason;
     parted_ = 0;
@@ -22,8 +22,8 @@ void Parting::stop(StopReason reason) {
   }
 }
 
-void Parting::hear(Link& link, const Letter& letter) {
-  if (letter.topic == Topic::stop) {
+void Termination::hear(Link& link, const ReliableMessage& letter) {
+  if (letter.topic == MessageType::stop) {
     const auto reason = net::decode<StopReason>(*letter.body);
     if (reason >= StopReason::failed) {
       throw net::WireError("it stopped for an unknown reason");
@@ -34,14 +34,14 @@ void Parting::hear(Link& link, const Letter& letter) {
   links_.tick(link);  // The neighbour is waiting for this receipt in order to leave.
 }
 
-void Parting::on_restart(Link& link) {
+void Termination::on_restart(Link& link) {
   parted_ = 0;
   if (stop_reason_) {
     say_stop(link);
   }
 }
 
-bool Parting::may_leave() {
+bool Termination::may_leave() {
   const std::vector<Link>& links = links_.all();
   while (parted_ < links.size() && has_parted(links[parted_])) {
     ++parted_;
@@ -51,20 +51,20 @@ bool Parting::may_leave() {
 
 // A stop reaches every node along some path, but a neighbour that is still at work may need this
 // node's letters, even if its link has yet to come up.
-bool Parting::has_parted(const Link& link) const {
+bool Termination::has_parted(const Link& link) const {
   return !link.works() || (link.up ? link.has_ended && link.all_delivered()
                                    : link.has_ended || stop_reason_.has_value());
 }
 
 // Nodes that are out of reach may be doing better, and must not be stopped if they come back.
-void Parting::say(Link& link, Letter letter) {
+void Termination::say(Link& link, ReliableMessage letter) {
   if (link.works()) {
     links_.send(link, std::move(letter));
   }
 }
 
-void Parting::say_stop(Link& link) {
-  say(link, {Topic::stop, net::encode_shared(stop_reason_.value())});
+void Termination::say_stop(Link& link) {
+  say(link, {MessageType::stop, net::encode_shared(stop_reason_.value())});
 }
 
 }  // namespace hearsay::internal

@@ -11,10 +11,10 @@ namespace hearsay::internal {
 /// A node that is *done* has finished its own rounds. It says so, and stays until its neighbours
 /// are done too, since they may need its letters sent again. A node that *stops* ends the whole
 /// job: it tells its neighbours, and they tell theirs.
-class Parting {
+class Termination {
  public:
   /// `links` must outlive this object.
-  explicit Parting(Links& links) : links_(links) {}
+  explicit Termination(Links& links) : links_(links) {}
 
   void say_done();
 
@@ -23,7 +23,7 @@ class Parting {
   [[nodiscard]] const std::optional<StopReason>& stop_reason() const { return stop_reason_; }
 
   /// Takes a letter that says either. Throws net::WireError.
-  void hear(Link& link, const Letter& letter);
+  void hear(Link& link, const ReliableMessage& letter);
 
   void on_restart(Link& link);
 
@@ -34,7 +34,7 @@ class Parting {
 
  private:
   [[nodiscard]] bool has_parted(const Link& link) const;
-  void say(Link& link, Letter letter);
+  void say(Link& link, ReliableMessage letter);
   void say_stop(Link& link);
 
   Links& links_;

@@ -21,7 +21,7 @@ class TurnClock {
       : rate_(setup.rate), seed_(setup.seed), id_(setup.id) {}
 
   /// Call once for each turn, as soon as the algorithm is ready for it.
-  Booking book(const Plan& plan, double seconds_trained) {
+  Booking book(const SchedulingHints& plan, double seconds_trained) {
     Booking booking;
     double due = seconds_trained;
     if (rate_) {

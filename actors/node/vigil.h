@@ -21,8 +21,8 @@ class Vigil {
   static constexpr Time kept_until{1};
 
   /// Takes the turns that the budget holds for each node.
-  void ration(double turns, int turns_between_letters) {
-    longest_lead_ = std::max(turns / 8, shortest_lead * turns_between_letters);
+  void ration(double turns, int turns_between_messages) {
+    longest_lead_ = std::max(turns / 8, shortest_lead * turns_between_messages);
   }
 
   void count_turn() { ++turns_; }
@@ -32,7 +32,7 @@ class Vigil {
     for (const Link& link : links) {
       Sighting& last = sightings_[link.peer];
       const auto steps = budget.steps_of(link.peer);
-      if (steps != last.steps || link.reach() != Reach::linked) {
+      if (steps != last.steps || link.state() != PeerState::linked) {
         last = {steps.value_or(0), turns_};
       }
       has_one_stalled = has_one_stalled || turns_ - last.at_turn >= longest_lead_;

@@ -10,7 +10,7 @@ namespace hearsay::internal {
 Budget::Budget(const StopOptions& options, NodeId id, NodeId nodes)
     : options_(options), id_(id), nodes_(nodes) {}
 
-void Budget::open(std::uint64_t rows_per_epoch, const Plan& plan) {
+void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
   if (plan.in_rounds) {
     return;
   }
@@ -18,18 +18,18 @@ void Budget::open(std::uint64_t rows_per_epoch, const Plan& plan) {
     row_limit_ =
         options_.epochs.value_or(plan.default_epochs) * static_cast<double>(rows_per_epoch);
   }
-  tally_.resize(nodes_ <= most_tallied_in_full ? nodes_ : sample_size);
-  for (std::size_t entry = 0; entry < tally_.size(); ++entry) {
-    if (entry * nodes_ / tally_.size() == id_) {
+  work_counters_.resize(nodes_ <= most_tallied_in_full ? nodes_ : sample_size);
+  for (std::size_t entry = 0; entry < work_counters_.size(); ++entry) {
+    if (entry * nodes_ / work_counters_.size() == id_) {
       own_entry_ = entry;
     }
   }
 }
 
-void Budget::restore(Work own, const std::vector<Work>& tally) {
+void Budget::restore(Work own, const std::vector<Work>& work_counters) {
   own_ = own;
-  if (tally.size() == tally_.size()) {
-    hear(tally);
+  if (work_counters.size() == work_counters_.size()) {
+    hear(work_counters);
   }
 }
 
@@ -41,23 +41,24 @@ void Budget::count(const Turn& turn) {
   }
 }
 
-void Budget::hear(const std::vector<Work>& tally) {
-  if (tally.empty() || tally_.empty()) {
+void Budget::hear(const std::vector<Work>& work_counters) {
+  if (work_counters.empty() || work_counters_.empty()) {
     return;
   }
-  if (tally.size() != tally_.size()) {
+  if (work_counters.size() != work_counters_.size()) {
     throw net::WireError("it counts another number of nodes");
   }
-  for (std::size_t entry = 0; entry < tally.size(); ++entry) {
-    raise(entry, tally[entry]);
+  for (std::size_t entry = 0; entry < work_counters.size(); ++entry) {
+    raise(entry, work_counters[entry]);
   }
   if (own_entry_) {
-    own_ = tally_[*own_entry_];  // The others may remember more of an earlier incarnation's work.
+    own_ = work_counters_[*own_entry_];  // The others may remember more of an earlier incarnation's
+                                         // work.
   }
 }
 
 void Budget::raise(std::size_t entry, Work work) {
-  Work& known = tally_[entry];
+  Work& known = work_counters_[entry];
   work = {std::max(known.rows, work.rows), std::max(known.steps, work.steps)};
   tallied_rows_ += static_cast<double>(work.rows - known.rows);
   tallied_steps_ += static_cast<double>(work.steps - known.steps);
@@ -72,20 +73,20 @@ double Budget::turns_each(double turn_rows) const {
 
 std::vector<NodeId> Budget::nodes_yet_to_work() const {
   std::vector<NodeId> nodes;
-  for (std::size_t entry = 0; entry < tally_.size(); ++entry) {
-    if (tally_[entry].steps == 0 && entry != own_entry_) {
-      nodes.push_back(static_cast<NodeId>(entry * nodes_ / tally_.size()));
+  for (std::size_t entry = 0; entry < work_counters_.size(); ++entry) {
+    if (work_counters_[entry].steps == 0 && entry != own_entry_) {
+      nodes.push_back(static_cast<NodeId>(entry * nodes_ / work_counters_.size()));
     }
   }
   return nodes;
 }
 
 double Budget::fraction_spent(double seconds) const {
-  const double entries = std::max(1.0, static_cast<double>(tally_.size()));
+  const double entries = std::max(1.0, static_cast<double>(work_counters_.size()));
   // Its own work counts too, in case every node of the sample is lost.
   const double rows = std::max(tallied_rows_ * (nodes_ / entries), static_cast<double>(own_.rows));
   const double steps = std::max(tallied_steps_ / entries, static_cast<double>(own_.steps) / nodes_);
-  const bool counts_rounds = options_.rounds && !tally_.empty();
+  const bool counts_rounds = options_.rounds && !work_counters_.empty();
   return std::max({row_limit_ ? rows / *row_limit_ : 0,
                    counts_rounds ? steps / static_cast<double>(*options_.rounds) : 0,
                    options_.seconds ? seconds / *options_.seconds : 0});

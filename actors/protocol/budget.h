@@ -29,17 +29,17 @@ class Budget {
   Budget(const StopOptions& options, NodeId id, NodeId nodes);
 
   /// Call once the size of the data is known. Until then the tally is empty.
-  void open(std::uint64_t rows_per_epoch, const Plan& plan);
+  void open(std::uint64_t rows_per_epoch, const SchedulingHints& plan);
 
   /// Call after open(), with what an earlier incarnation had counted.
-  void restore(Work own, const std::vector<Work>& tally);
+  void restore(Work own, const std::vector<Work>& work_counters);
 
   void count(const Turn& turn);
 
   /// Throws net::WireError for a tally of the wrong length.
-  void hear(const std::vector<Work>& tally);
+  void hear(const std::vector<Work>& work_counters);
 
-  [[nodiscard]] const std::vector<Work>& tally() const { return tally_; }
+  [[nodiscard]] const std::vector<Work>& work_counters() const { return work_counters_; }
   [[nodiscard]] const Work& own() const { return own_; }
 
   /// Roughly how many turns of this size each node gets; without end if only time is limited.
@@ -47,7 +47,8 @@ class Budget {
 
   /// The most that has been heard of. None if the tally does not hold every node.
   [[nodiscard]] std::optional<std::uint64_t> steps_of(NodeId node) const {
-    return tally_.size() == nodes_ ? std::optional(tally_[node].steps) : std::nullopt;
+    return work_counters_.size() == nodes_ ? std::optional(work_counters_[node].steps)
+                                           : std::nullopt;
   }
 
   /// The others in the tally that have taken no step.
@@ -65,7 +66,7 @@ class Budget {
   std::optional<double> row_limit_;
   Work own_;
   std::optional<std::size_t> own_entry_;
-  std::vector<Work> tally_;
+  std::vector<Work> work_counters_;
   double tallied_rows_ = 0;
   double tallied_steps_ = 0;
 };

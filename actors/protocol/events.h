@@ -23,7 +23,7 @@ enum class Timer : std::uint8_t {
   snapshot,
   rest,
   turn,
-  nudge,
+  notify_rows,
   time_limit,
   checkpoint,
   halt,
@@ -38,7 +38,7 @@ struct Interrupt {};
 /// Takes this node out of a job that goes on.
 struct Leave {};
 /// Rows have come for a learner that is fed.
-struct Nudge {};
+struct RowsAvailable {};
 struct LinkUp {
   NodeId peer = 0;
   std::uint64_t incarnation = 0;
@@ -63,7 +63,7 @@ struct Stored {
 
 using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired,
                            Stored, Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted,
-                           Finished, LearnerFailed, Leave, Nudge, Peeked>;
+                           ModelCollected, LearnerFailed, Leave, RowsAvailable, SnapshotTaken>;
 
 struct Transmit {
   NodeId to = 0;
@@ -90,9 +90,10 @@ struct Store {
 
 /// The learner must handle these in order.
 using LearnerRequest =
-    std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, Peek, Finish>;
+    std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, TakeSnapshot, CollectModel>;
 
-/// A NodeOutcome among the reports is the node's last effect, and so is a NodeHalt that is a crash.
+/// A NodeOutcome among the reports is the node's last effect, and so is a InjectedFault that is a
+/// crash.
 using Effect =
     std::variant<Transmit, Connect, Disconnect, SetTimer, Store, LearnerRequest, NodeReport>;
 

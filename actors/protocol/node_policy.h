@@ -18,7 +18,7 @@ struct NodePolicy {
   std::shared_ptr<const Schema> schema;  ///< If it is known beforehand, nobody is needed to begin.
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
-  WatchPolicy watch;
+  SnapshotPolicy watch;
 };
 
 }  // namespace hearsay::internal

@@ -9,19 +9,19 @@ namespace hearsay::internal {
 
 enum class Stage : std::uint8_t { loading, waiting, training, holding, halted, ending, ended };
 
-enum class Reach : std::uint8_t { linked, unseen, lost, left, ended };
+enum class PeerState : std::uint8_t { linked, unseen, lost, left, ended };
 
-struct PeerReach {
+struct PeerStatus {
   NodeId node = 0;
-  Reach reach = Reach::unseen;
+  PeerState state = PeerState::unseen;
 
-  void serialize(auto& archive) { archive(node, reach); }
+  void serialize(auto& archive) { archive(node, state); }
 };
 
 /// How a node stands at one moment, for whoever watches it.
-struct Condition {
+struct NodeState {
   Stage stage = Stage::loading;
-  std::vector<PeerReach> peers;  ///< Its neighbours, and the other nodes that it is linked to.
+  std::vector<PeerStatus> peers;  ///< Its neighbours, and the other nodes that it is linked to.
 
   void serialize(auto& archive) { archive(stage, peers); }
 };

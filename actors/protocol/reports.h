@@ -42,7 +42,7 @@ struct NodeSnapshot {
   double seconds = 0;
   std::uint64_t rows = 0;
   std::uint64_t rounds = 0;  ///< Or steps, if it has none.
-  std::optional<Model> model;
+  std::optional<LinearModel> model;
 
   void serialize(auto& archive) { archive(seconds, rows, rounds, model); }
 };
@@ -56,16 +56,16 @@ struct LinkTraffic {
 };
 
 /// It reads on from "node 3 ".
-struct NodeRemark {
+struct NodeLog {
   std::string text;
   Level level = Level::warning;
-  bool is_of_breach = false;  ///< A peer broke the protocol.
+  bool is_protocol_violation = false;  ///< A peer broke the protocol.
 
-  void serialize(auto& archive) { archive(text, level, is_of_breach); }
+  void serialize(auto& archive) { archive(text, level, is_protocol_violation); }
 };
 
 /// Asks whoever runs the node to freeze it or kill it, as the fault plan says.
-struct NodeHalt {
+struct InjectedFault {
   bool is_crash = false;
   double at = 0;                ///< On the job's clock.
   std::optional<double> until;  ///< When to wake or restart it, if ever.
@@ -77,10 +77,10 @@ struct NodeHalt {
 struct NodeOutcome {
   StopReason reason = StopReason::budget_spent;
   std::string cause;  ///< Why it stalled, diverged or failed; empty if it only heard of it.
-  std::optional<Model> model;
+  std::optional<LinearModel> model;
   double began_at = 0;  ///< In seconds of the host's Time.
   double ended_at = 0;
-  Findings findings;
+  AlgorithmStats stats;
   std::vector<NodeId> in_contact;  ///< The peers that it could reach when it finished, ascending.
   std::vector<Absence> missed;     ///< The neighbours that it could not.
   bool has_left = false;           ///< It was told to leave, and the job went on.
@@ -90,16 +90,17 @@ struct NodeOutcome {
   [[nodiscard]] bool is_lost() const { return reason == StopReason::failed || has_left; }
 
   void serialize(auto& archive) {
-    archive(reason, cause, model, began_at, ended_at, findings, in_contact, missed, has_left, links,
+    archive(reason, cause, model, began_at, ended_at, stats, in_contact, missed, has_left, links,
             round_trips);
   }
 };
 
-using NodeReport = std::variant<NodeProgress, NodeRemark, NodeHalt, NodeOutcome, NodeSnapshot>;
+using NodeReport = std::variant<NodeProgress, NodeLog, InjectedFault, NodeOutcome, NodeSnapshot>;
 
 /// A report is dropped if this many are still waiting for whoever reads them.
 inline std::size_t longest_queue_for(const NodeReport& report) {
-  if (std::holds_alternative<NodeHalt>(report) || std::holds_alternative<NodeOutcome>(report)) {
+  if (std::holds_alternative<InjectedFault>(report) ||
+      std::holds_alternative<NodeOutcome>(report)) {
     return std::numeric_limits<std::size_t>::max();
   }
   return std::holds_alternative<NodeSnapshot>(report) ? 16 : 64;

@@ -9,7 +9,7 @@
 namespace hearsay::internal {
 
 /// Whose models are shown while they train, and how soon.
-struct WatchPolicy {
+struct SnapshotPolicy {
   /// What whoever keeps the snapshots may spend on them. A large model is watched on fewer nodes.
   static constexpr std::size_t most_weights_kept = std::size_t{1} << 25U;
   static constexpr std::size_t fewest_moments_kept = 8;
@@ -18,7 +18,7 @@ struct WatchPolicy {
   Time shortest_interval{};
   Time interval_per_weight{};
 
-  [[nodiscard]] bool watches(NodeId id, NodeId all, std::size_t weights) const {
+  [[nodiscard]] bool takes_snapshots(NodeId id, NodeId all, std::size_t weights) const {
     const auto watched =
         std::min<std::size_t>(nodes, most_weights_kept / fewest_moments_kept / weights);
     return id * watched % all < watched;
@@ -27,10 +27,10 @@ struct WatchPolicy {
 
 /// The moments at which a node takes a snapshot: whole numbers of an interval that have at most
 /// five significant bits. They are the same on every node, and grow sparser as the job goes on.
-class Watch {
+class SnapshotSchedule {
  public:
-  Watch() = default;
-  Watch(const WatchPolicy& policy, std::size_t weights)
+  SnapshotSchedule() = default;
+  SnapshotSchedule(const SnapshotPolicy& policy, std::size_t weights)
       : interval_(std::max(policy.shortest_interval,
                            static_cast<double>(weights) * policy.interval_per_weight)) {}
 

@@ -26,13 +26,13 @@ namespace hearsay::internal {
 /// favours late values. docs/async.md has the details.
 class AsyncDualAveraging {
  public:
-  struct Letter : Mass {
+  struct ExchangeMessage : Mass {
     std::vector<float> peaks;  ///< See Boost.
 
     void serialize(auto& archive) { archive(estimates, weight, peaks); }
   };
-  struct Loan : Letter {};
-  struct Repayment : Letter {};
+  struct Loan : ExchangeMessage {};
+  struct Repayment : ExchangeMessage {};
   using Message = std::variant<Loan, Repayment>;
   static constexpr Traits traits{};
 
@@ -48,14 +48,14 @@ class AsyncDualAveraging {
   void rejoin();
   void persist(StateKeeper& keep) { keep(push_sum_); }
 
-  [[nodiscard]] Plan plan() const {
+  [[nodiscard]] SchedulingHints plan() const {
     return {.default_epochs = plan_.default_epochs,
             .turn_rows = plan_.rows,
-            .turns_between_letters = plan_.turns_between_loans};
+            .turns_between_messages = plan_.turns_between_loans};
   }
-  [[nodiscard]] static Standing standing() { return {}; }
+  [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const;
-  [[nodiscard]] static Findings findings() { return {}; }
+  [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
   // For an audit: over the network, the holdings' mean gradients sum to the nodes' own.
   [[nodiscard]] Estimates holdings() const { return push_sum_.holdings(); }

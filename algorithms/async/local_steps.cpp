@@ -9,7 +9,7 @@ namespace hearsay::internal {
 namespace {
 
 /// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
-const SparseRows* if_worth_picking(const Objective& objective, std::size_t batch) {
+const SparseRows* if_worth_picking(const ShardObjective& objective, std::size_t batch) {
   constexpr std::size_t cost_of_picking = 8;
   const auto* sparse = std::get_if<SparseRows>(&objective.rows());
   const bool worth =
@@ -50,7 +50,7 @@ const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
 
 void LocalSteps::step(float taken) {
   const auto batch = feed_.next(batch_);
-  Objective& objective = feed_.objective();
+  ShardObjective& objective = feed_.objective();
   const SparseRows* picked = if_worth_picking(objective, batch_);
   if (picked != nullptr) {
     update_weights_read_by(*picked, batch, taken);

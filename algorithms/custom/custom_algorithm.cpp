@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-UsersOwn::UsersOwn(const NodeSetup& setup, Dataset shard, const Schema& schema)
+CustomAlgorithm::CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Schema& schema)
     : setup_(setup),
       plan_{.default_epochs = plan_turns(setup, schema).default_epochs, .sends_freely = true},
       problem_([&] {
@@ -21,29 +21,29 @@ UsersOwn::UsersOwn(const NodeSetup& setup, Dataset shard, const Schema& schema)
       random_(setup.seed, Random::Stream::gossip, setup.id),
       partners_(setup.neighbours()),
       known_(partners_),
-      handlers_(setup.algorithm.users_own->make(*this)) {}
+      handlers_(setup.algorithm.custom->make(*this)) {}
 
 // A step without rows counts as one, so that any budget comes to an end.
-Turn UsersOwn::take_turn(Outbox<Message>& outbox) {
+Turn CustomAlgorithm::take_turn(Outbox<Message>& outbox) {
   handlers_->step(post_to(outbox));
   const Turn work = std::exchange(work_, {});
   return {std::max<std::uint64_t>(work.rows, 1), 1, work.loss_sum};
 }
 
-void UsersOwn::on(NodeId from, const detail::Packet& packet, Outbox<Message>& outbox) {
+void CustomAlgorithm::on(NodeId from, const detail::Packet& packet, Outbox<Message>& outbox) {
   update_partners(known_, from, PeerNews::here);
   if (!handlers_->on(from, packet, post_to(outbox))) {
     throw BadMessage("it sent what is no message of this algorithm");
   }
 }
 
-void UsersOwn::on_peer(NodeId peer, PeerNews news) {
+void CustomAlgorithm::on_peer(NodeId peer, PeerNews news) {
   update_partners(partners_, peer, news);
   update_partners(known_, peer, PeerNews::here);
   handlers_->on_peer(peer, news);
 }
 
-void UsersOwn::persist(StateKeeper& keep) {
+void CustomAlgorithm::persist(StateKeeper& keep) {
   keep.whole_state(
       [this](State& state) {
         detail::Packet packet;
@@ -56,13 +56,13 @@ void UsersOwn::persist(StateKeeper& keep) {
       });
 }
 
-Matrix UsersOwn::answer() const {
+Matrix CustomAlgorithm::answer() const {
   Eigen::VectorXd x(dimension());
   handlers_->answer(x);
   return problem_.to_answer(to_matrix(x));
 }
 
-double UsersOwn::gradient(const Point& x, std::size_t rows, Gradient subgradient) {
+double CustomAlgorithm::gradient(const Point& x, std::size_t rows, Gradient subgradient) {
   const Turn turn = problem_.take_gradient(to_matrix(x), rows, gradient_);
   to_vector(gradient_, subgradient);
   work_.rows += turn.rows;
@@ -70,18 +70,18 @@ double UsersOwn::gradient(const Point& x, std::size_t rows, Gradient subgradient
   return turn.loss_sum / std::max(1.0, static_cast<double>(turn.rows));
 }
 
-void UsersOwn::project(Gradient x) const {
+void CustomAlgorithm::project(Gradient x) const {
   Matrix point = to_matrix(x);
   problem_.geometry().project(PerColumn::Ones(point.cols()), point);
   to_vector(point, x);
 }
 
-std::size_t UsersOwn::random_below(std::size_t bound) {
+std::size_t CustomAlgorithm::random_below(std::size_t bound) {
   return bound > 0 ? random_.below(bound)
                    : throw std::invalid_argument("random_below(0) has no answer");
 }
 
-Matrix UsersOwn::to_matrix(const Point& x) const {
+Matrix CustomAlgorithm::to_matrix(const Point& x) const {
   if (x.size() != dimension()) {
     throw std::invalid_argument(
         fmt::format("a point has {} numbers, not {}", x.size(), dimension()));
@@ -91,7 +91,7 @@ Matrix UsersOwn::to_matrix(const Point& x) const {
   return point;
 }
 
-void UsersOwn::to_vector(const Matrix& point, Gradient x) const {
+void CustomAlgorithm::to_vector(const Matrix& point, Gradient x) const {
   if (x.size() != dimension()) {
     throw std::invalid_argument(
         fmt::format("a gradient has room for {} numbers, not {}", x.size(), dimension()));
@@ -99,7 +99,7 @@ void UsersOwn::to_vector(const Matrix& point, Gradient x) const {
   x = point.leftCols(columns_).cast<double>().reshaped<Eigen::RowMajor>();
 }
 
-detail::Post UsersOwn::post_to(Outbox<Message>& outbox) const {
+detail::Post CustomAlgorithm::post_to(Outbox<Message>& outbox) const {
   return [this, &outbox](NodeId to, detail::Packet packet) {
     if (!std::ranges::binary_search(known_, to)) {
       throw std::invalid_argument(

@@ -9,7 +9,7 @@
 namespace hearsay::internal {
 
 /// Runs an algorithm from outside the library as if it were one of ours.
-class UsersOwn final : private Context {
+class CustomAlgorithm final : private Context {
  public:
   using Message = std::variant<detail::Packet>;
   static constexpr Traits traits{};
@@ -17,17 +17,17 @@ class UsersOwn final : private Context {
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
-  UsersOwn(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, const detail::Packet& packet, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void persist(StateKeeper& keep);
 
-  [[nodiscard]] Plan plan() const { return plan_; }
-  [[nodiscard]] static Standing standing() { return {}; }
+  [[nodiscard]] SchedulingHints plan() const { return plan_; }
+  [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const;
-  [[nodiscard]] static Findings findings() { return {}; }
+  [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
  private:
   [[nodiscard]] NodeId id() const override { return setup_.id; }
@@ -43,7 +43,7 @@ class UsersOwn final : private Context {
   detail::Post post_to(Outbox<Message>& outbox) const;
 
   const NodeSetup& setup_;
-  Plan plan_;
+  SchedulingHints plan_;
   LocalProblem problem_;
   Matrix gradient_;
   Eigen::Index columns_;  ///< Without the intercept, if there is none.

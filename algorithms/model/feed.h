@@ -14,16 +14,16 @@ namespace hearsay::internal {
 class Feed {
  public:
   /// Gives that many new rows.
-  using Stream = std::function<Objective(std::size_t)>;
+  using Stream = std::function<ShardObjective(std::size_t)>;
 
   /// With a stream, the objective's own rows are never dealt.
-  Feed(Objective objective, Random random, Stream stream = {})
+  Feed(ShardObjective objective, Random random, Stream stream = {})
       : objective_(std::move(objective)),
         batches_(objective_.size(), random),
         stream_(std::move(stream)) {}
 
   /// Holds the rows that the last batch refers to.
-  Objective& objective() { return objective_; }
+  ShardObjective& objective() { return objective_; }
 
   /// How many rows next() gives when it is asked for `size`.
   [[nodiscard]] std::size_t batch_size(std::size_t size) const {
@@ -48,7 +48,7 @@ class Feed {
   }
 
  private:
-  Objective objective_;
+  ShardObjective objective_;
   Batches batches_;
   Stream stream_;
   std::vector<RowIndex> fresh_;

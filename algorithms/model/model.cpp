@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t rows_per_batch = 1024;
 
-double decide(const Model& model, const Matrix& scores, Eigen::Index example) {
+double decide(const LinearModel& model, const Matrix& scores, Eigen::Index example) {
   if (model.classes.empty()) {
     return scores(0, example);
   }
@@ -27,7 +27,7 @@ double decide(const Model& model, const Matrix& scores, Eigen::Index example) {
 /// Sums losses over batches, leaving out rows whose class the model has never seen.
 class LossSum {
  public:
-  explicit LossSum(const Model& model) : model_(model) {}
+  explicit LossSum(const LinearModel& model) : model_(model) {}
 
   void add(const Matrix& scores, std::span<const double> labels) {
     std::vector<float> targets;
@@ -54,13 +54,13 @@ class LossSum {
   [[nodiscard]] double mean() const { return total_ / std::max(1.0, static_cast<double>(rows_)); }
 
  private:
-  const Model& model_;
+  const LinearModel& model_;
   double total_ = 0;
   std::size_t rows_ = 0;
 };
 
-Score compare(const Model& model, std::span<const double> values, std::span<const double> labels,
-              const LossSum& losses) {
+Score compare(const LinearModel& model, std::span<const double> values,
+              std::span<const double> labels, const LossSum& losses) {
   double correct = 0;
   double square_error = 0;
   std::size_t labelled = 0;
@@ -85,7 +85,7 @@ Score compare(const Model& model, std::span<const double> values, std::span<cons
 
 }  // namespace
 
-std::optional<Dataset> refitted_to(const Model& model, const Dataset& data) {
+std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data) {
   if (data.width() <= model.width() && !differs_from(model.first_index, model.encoding, data)) {
     return std::nullopt;
   }
@@ -97,8 +97,8 @@ std::optional<Dataset> refitted_to(const Model& model, const Dataset& data) {
   return refitted;
 }
 
-Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
-  Model model{
+LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
+  LinearModel model{
       loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
   model.first_index = schema.first_index.value_or(1);
   model.encoding = schema.encoding;
@@ -112,7 +112,7 @@ Model make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
   return model;
 }
 
-Predictions predict(const Model& model, const Dataset& data,
+Predictions predict(const LinearModel& model, const Dataset& data,
                     const std::function<void(const Matrix&)>& on_scores) {
   if (const std::optional<Dataset> refitted = refitted_to(model, data)) {
     return predict(model, *refitted, on_scores);

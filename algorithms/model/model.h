@@ -13,7 +13,7 @@
 namespace hearsay::internal {
 
 /// A trained linear model over raw feature values.
-struct Model {
+struct LinearModel {
   Loss loss = Loss::logistic;
   std::vector<double> classes;   ///< Ascending; empty for regression.
   Matrix parameters;             ///< With two classes, one row that scores the later class.
@@ -28,11 +28,11 @@ struct Model {
 };
 
 /// The model for `parameters` over the schema's features; every other feature gets weight zero.
-Model make_model(const Matrix& parameters, const Schema& schema, Loss loss);
+LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss);
 
 /// The rows with the model's features and no others, and with its labels. None if they suit it as
 /// they are.
-std::optional<Dataset> refitted_to(const Model& model, const Dataset& data);
+std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data);
 
 struct Predictions {
   std::vector<double> values;  ///< A class's label, the regressed value or a square distance.
@@ -41,7 +41,7 @@ struct Predictions {
 
 /// Features past the model's width are ignored, and rows with no label are not scored. `on_scores`,
 /// if given, sees those of each batch in turn.
-Predictions predict(const Model& model, const Dataset& data,
+Predictions predict(const LinearModel& model, const Dataset& data,
                     const std::function<void(const Matrix&)>& on_scores = {});
 
 }  // namespace hearsay::internal

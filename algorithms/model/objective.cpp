@@ -21,8 +21,8 @@ float class_position(const std::vector<ClassCount>& classes, double label) {
 
 }  // namespace
 
-Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts,
-                     const hearsay::Objective* custom)
+ShardObjective::ShardObjective(Dataset shard, const Schema& schema, Loss loss,
+                               std::span<const float> shifts, const hearsay::Objective* custom)
     : loss_(loss),
       custom_(custom),
       outputs_(outputs_for(schema.classes.size())),
@@ -38,8 +38,8 @@ Objective::Objective(Dataset shard, const Schema& schema, Loss loss, std::span<c
   }
 }
 
-double Objective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
-                                Matrix& gradient) {
+double ShardObjective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
+                                     Matrix& gradient) {
   if (custom_ != nullptr) {
     return sum_terms(parameters, batch, &gradient);
   }
@@ -57,7 +57,7 @@ double Objective::add_gradients(const Matrix& parameters, std::span<const RowInd
   return loss;
 }
 
-double Objective::sum_losses(const Matrix& parameters, std::span<const RowIndex> batch) {
+double ShardObjective::sum_losses(const Matrix& parameters, std::span<const RowIndex> batch) {
   if (custom_ != nullptr) {
     return sum_terms(parameters, batch, nullptr);
   }
@@ -69,8 +69,8 @@ double Objective::sum_losses(const Matrix& parameters, std::span<const RowIndex>
   return replace_scores_with_slopes(loss_, batch_targets_, slopes_);
 }
 
-double Objective::sum_terms(const Matrix& parameters, std::span<const RowIndex> batch,
-                            Matrix* gradient) {
+double ShardObjective::sum_terms(const Matrix& parameters, std::span<const RowIndex> batch,
+                                 Matrix* gradient) {
   double sum = 0;
   for (const RowIndex index : batch) {
     sum += evaluate(*custom_, static_cast<NodeId>(targets_[index]), parameters, gradient);

@@ -11,12 +11,12 @@
 namespace hearsay::internal {
 
 /// The loss over one node's rows. Its columns are the schema's features, then the intercept.
-class Objective {
+class ShardObjective {
  public:
   /// `shifts`, if given, are subtracted from the features. Throws std::invalid_argument if the
   /// shard has a class that the schema lacks.
-  Objective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {},
-            const hearsay::Objective* custom = nullptr);
+  ShardObjective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {},
+                 const hearsay::Objective* custom = nullptr);
 
   [[nodiscard]] Loss loss() const { return loss_; }
   [[nodiscard]] const Rows& rows() const { return rows_; }

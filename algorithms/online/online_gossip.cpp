@@ -37,7 +37,7 @@ void OnlineGossip::check(const NodeSetup& setup, double /*shard_rows*/) {
 }
 
 OnlineGossip::OnlineGossip(const NodeSetup& setup, const Dataset& /*shard*/, const Schema& schema)
-    : port_(*setup.live),
+    : port_(*setup.row_source),
       id_(setup.id),
       model_(setup.model, outputs_for(schema.classes.size()),
              static_cast<Eigen::Index>(schema.width), setup.algorithm.memory_rows),
@@ -45,11 +45,11 @@ OnlineGossip::OnlineGossip(const NodeSetup& setup, const Dataset& /*shard*/, con
       partners_(setup.neighbours()),
       owed_(partners_) {}
 
-Plan OnlineGossip::plan() {
-  return {.default_epochs = std::numeric_limits<double>::infinity(), .is_fed = true};
+SchedulingHints OnlineGossip::plan() {
+  return {.default_epochs = std::numeric_limits<double>::infinity(), .is_online = true};
 }
 
-Standing OnlineGossip::standing() const {
+AlgorithmState OnlineGossip::state() const {
   const auto can_be_asked = [this](NodeId peer) { return !has_peer(unanswered_, peer); };
   const bool has_chores = !is_published_ || std::ranges::any_of(owed_, can_be_asked);
   return {.activity = has_drained_ ? Activity::waiting : Activity::ready,

@@ -36,10 +36,10 @@ class OnlineGossip {
   void on_peer(NodeId peer, PeerNews news);
   void persist(StateKeeper& keep) { keep(model_.knowledge()); }
 
-  [[nodiscard]] static Plan plan();
-  [[nodiscard]] Standing standing() const;
+  [[nodiscard]] static SchedulingHints plan();
+  [[nodiscard]] AlgorithmState state() const;
   [[nodiscard]] Matrix answer() const { return model_.knowledge().weights; }
-  [[nodiscard]] static Findings findings() { return {}; }
+  [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
  private:
   Lesson learn_some();
@@ -47,7 +47,7 @@ class OnlineGossip {
   void offer(Outbox<Message>& outbox);
   void owe_all_but(NodeId peer);
 
-  LivePort& port_;
+  RowSource& port_;
   NodeId id_;
   OnlineModel model_;
   Dataset rows_;

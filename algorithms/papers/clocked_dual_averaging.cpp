@@ -13,7 +13,7 @@ ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard
       random_(setup.seed, Random::Stream::gossip, setup.id),
       partners_(setup.neighbours()) {}
 
-Plan ClockedDualAveraging::plan() const {
+SchedulingHints ClockedDualAveraging::plan() const {
   return {.default_epochs = default_epochs_,
           .turn_rows = RoundMethod::plan().turn_rows,
           .clock_hz = setup().algorithm.clock_hz};

@@ -30,10 +30,10 @@ class ClockedDualAveraging : public RoundMethod {
   void rejoin() { is_catching_up_ = true; }
   void persist(StateKeeper& keep) { keep(ticks_, dual_, mean_); }
 
-  [[nodiscard]] Plan plan() const;
-  [[nodiscard]] static Standing standing() { return {}; }
+  [[nodiscard]] SchedulingHints plan() const;
+  [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] Findings findings() const { return {tuning(), ticks_}; }
+  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), ticks_}; }
 
  private:
   double default_epochs_;

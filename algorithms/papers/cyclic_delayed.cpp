@@ -101,16 +101,16 @@ bool CyclicDelayed::own_worker_leads() const {
   return workers_.size() > 1 && workers_[0].updates > most_remote_updates_;
 }
 
-Standing CyclicDelayed::standing() const {
+AlgorithmState CyclicDelayed::state() const {
   const bool must_yield = setup().algorithm.order == Order::arrival && own_worker_leads();
-  Standing standing = standing_after(updates(), has_new_point_ && !must_yield);
-  if (standing.activity == Activity::done) {
-    standing.activity = Activity::job_done;
+  AlgorithmState state = state_after(updates(), has_new_point_ && !must_yield);
+  if (state.activity == Activity::done) {
+    state.activity = Activity::job_done;
   }
-  return standing;
+  return state;
 }
 
-Findings CyclicDelayed::findings() const {
+AlgorithmStats CyclicDelayed::stats() const {
   return {tuning(), updates(), 0, to_delay_counts(delays_)};
 }
 

@@ -27,8 +27,8 @@ class CyclicDelayed : public MasterMethod {
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
   void regroup(Group group);
 
-  [[nodiscard]] Standing standing() const;
-  [[nodiscard]] Findings findings() const;
+  [[nodiscard]] AlgorithmState state() const;
+  [[nodiscard]] AlgorithmStats stats() const;
 
  private:
   /// What the master knows of a worker.

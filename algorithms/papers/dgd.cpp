@@ -66,8 +66,8 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
 Dgd::Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema)
     : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
 
-Plan Dgd::plan() const {
-  Plan plan = RoundMethod::plan();
+SchedulingHints Dgd::plan() const {
+  SchedulingHints plan = RoundMethod::plan();
   plan.turn_rows *= dgd_workload(setup().algorithm).arrivals_per_row;
   return plan;
 }

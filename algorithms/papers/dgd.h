@@ -19,7 +19,7 @@ class Dgd final : public ExchangeMethod {
 
   Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
-  [[nodiscard]] Plan plan() const;
+  [[nodiscard]] SchedulingHints plan() const;
 
  private:
   [[nodiscard]] const Matrix& shared_value(const Matrix& point) const override { return point; }

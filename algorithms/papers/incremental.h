@@ -44,11 +44,11 @@ class Incremental : public RoundMethod {
   }
   void persist(StateKeeper& keep) { keep(token_.rounds, token_.point, token_.mean); }
 
-  [[nodiscard]] Standing standing() const { return standing_after(token_.rounds, holds_token_); }
+  [[nodiscard]] AlgorithmState state() const { return state_after(token_.rounds, holds_token_); }
 
   /// If the job is stopped early, the mean when the token was last here, if it ever was.
   [[nodiscard]] std::optional<Matrix> answer() const;
-  [[nodiscard]] Findings findings() const { return {tuning(), token_.rounds}; }
+  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), token_.rounds}; }
 
  private:
   void accept(Token token, bool is_result);

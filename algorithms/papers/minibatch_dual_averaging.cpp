@@ -116,8 +116,8 @@ void MinibatchDualAveraging::start_averaging() {
   exchanges_in_group_ = 0;
 }
 
-Plan MinibatchDualAveraging::plan() const {
-  Plan plan = RoundMethod::plan();
+SchedulingHints MinibatchDualAveraging::plan() const {
+  SchedulingHints plan = RoundMethod::plan();
   plan.misses_rows = setup().algorithm.online;
   return plan;
 }
@@ -180,7 +180,7 @@ void MinibatchDualAveraging::count_predictions(const Turn& turn, const Matrix& p
   }
 }
 
-Findings MinibatchDualAveraging::findings() const {
+AlgorithmStats MinibatchDualAveraging::stats() const {
   return {tuning(), rounds_, exchanges_, {}, predicted_};
 }
 

@@ -34,10 +34,10 @@ class MinibatchDualAveraging : public RoundMethod {
   /// Predicts rows that arrived while the last round was being averaged.
   void miss_rows(std::uint64_t count);
 
-  [[nodiscard]] Plan plan() const;
-  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !is_averaging_); }
+  [[nodiscard]] SchedulingHints plan() const;
+  [[nodiscard]] AlgorithmState state() const { return state_after(rounds_, !is_averaging_); }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] Findings findings() const;
+  [[nodiscard]] AlgorithmStats stats() const;
 
  private:
   void start_averaging();

@@ -24,11 +24,11 @@ class Samd : public RoundMethod {
   void regroup(Group group);
   void persist(StateKeeper& keep) { keep(updater_); }
 
-  [[nodiscard]] Standing standing() const {
-    return standing_after(updater_.updates(), !is_averaging_);
+  [[nodiscard]] AlgorithmState state() const {
+    return state_after(updater_.updates(), !is_averaging_);
   }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(updater_.answer()); }
-  [[nodiscard]] Findings findings() const {
+  [[nodiscard]] AlgorithmStats stats() const {
     return {tuning(), updater_.updates(), updater_.updates() * tuning().gossip_rounds};
   }
 

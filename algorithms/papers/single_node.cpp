@@ -20,29 +20,29 @@ Tuning tune_solo(const NodeSetup& setup, const Schema& schema, NodeId nodes) {
 
 }  // namespace
 
-Solo::Solo(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
-           bool has_rows)
+SingleNode::SingleNode(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
+                       bool has_rows)
     : RoundMethod(setup, shard, schema, tune_solo(setup, schema, nodes), 1),
       batch_(tuning().batch == full_batch ? full_batch : tuning().batch * nodes),
       updater_(setup.algorithm.update, geometry(), tuning().step) {
   batch_ = has_rows ? batch_ : 0;
 }
 
-Turn Solo::take_turn(Outbox<Message>& /*outbox*/) {
+Turn SingleNode::take_turn(Outbox<Message>& /*outbox*/) {
   const Turn turn = problem().take_gradient(updater_.point(), batch_, gradient_);
   updater_.apply(gradient_);
   return turn;
 }
 
-void Solo::on(NodeId /*from*/, const Share& /*share*/, Outbox<Message>& /*outbox*/) {
+void SingleNode::on(NodeId /*from*/, const Share& /*share*/, Outbox<Message>& /*outbox*/) {
   throw BadMessage("it sent a message, but this method has none");
 }
 
-Standing Solo::standing() const {
-  return batch_ == 0 ? Standing{Activity::done} : standing_after(updater_.updates(), true);
+AlgorithmState SingleNode::state() const {
+  return batch_ == 0 ? AlgorithmState{Activity::done} : state_after(updater_.updates(), true);
 }
 
-std::optional<Matrix> Solo::answer() const {
+std::optional<Matrix> SingleNode::answer() const {
   return batch_ == 0 ? std::nullopt : std::optional(problem().to_answer(updater_.answer()));
 }
 

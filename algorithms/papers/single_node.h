@@ -12,7 +12,7 @@ namespace hearsay::internal {
 /// A node that learns by itself, with any of the three updates: the best and the worst case that
 /// Nokleby and Bajwa compare with. The answer is the mean of x(2..T+1), or the last aggregate
 /// point.
-class Solo : public RoundMethod {
+class SingleNode : public RoundMethod {
  public:
   using Message = std::variant<Share>;
 
@@ -20,13 +20,14 @@ class Solo : public RoundMethod {
   static void on(NodeId from, const Share& share, Outbox<Message>& outbox);
   void persist(StateKeeper& keep) { keep(updater_); }
 
-  [[nodiscard]] Standing standing() const;
+  [[nodiscard]] AlgorithmState state() const;
   [[nodiscard]] std::optional<Matrix> answer() const;
-  [[nodiscard]] Findings findings() const { return {tuning(), updater_.updates()}; }
+  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), updater_.updates()}; }
 
  protected:
   /// The node does the work of `nodes` nodes. With no rows it is done at once, and has no answer.
-  Solo(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes, bool has_rows);
+  SingleNode(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
+             bool has_rows);
 
  private:
   std::size_t batch_;
@@ -35,19 +36,19 @@ class Solo : public RoundMethod {
 };
 
 /// Node 0 holds every row, and takes all the nodes' batches at once.
-struct Central : Solo {
+struct Central : SingleNode {
   static constexpr Traits traits{.keys = "algorithm.update", .gathers_rows = true};
 
   Central(const NodeSetup& setup, Dataset shard, const Schema& schema)
-      : Solo(setup, shard, schema, setup.nodes(), setup.id == 0) {}
+      : SingleNode(setup, shard, schema, setup.nodes(), setup.id == 0) {}
 };
 
 /// Each node fits its own rows.
-struct Local : Solo {
+struct Local : SingleNode {
   static constexpr Traits traits{"algorithm.update"};
 
   Local(const NodeSetup& setup, Dataset shard, const Schema& schema)
-      : Solo(setup, shard, schema, 1, setup.stream || shard.size() > 0) {}
+      : SingleNode(setup, shard, schema, 1, setup.stream || shard.size() > 0) {}
 };
 
 }  // namespace hearsay::internal

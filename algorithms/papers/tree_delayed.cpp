@@ -79,12 +79,12 @@ void TreeDelayed::pass_up_if_complete(Outbox<Message>& outbox) {
   }
 }
 
-Standing TreeDelayed::standing() const {
-  return standing_after(pipeline_.round - 1 + pipeline_.delay,
-                        !pipeline_.has_gradient && pipeline_.points.has(0));
+AlgorithmState TreeDelayed::state() const {
+  return state_after(pipeline_.round - 1 + pipeline_.delay,
+                     !pipeline_.has_gradient && pipeline_.points.has(0));
 }
 
-Findings TreeDelayed::findings() const {
+AlgorithmStats TreeDelayed::stats() const {
   return {tuning(), updates(), 0, to_delay_counts(gradients_by_delay_)};
 }
 

@@ -26,8 +26,8 @@ class TreeDelayed : public MasterMethod {
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
   void regroup(Group group);
 
-  [[nodiscard]] Standing standing() const;
-  [[nodiscard]] Findings findings() const;
+  [[nodiscard]] AlgorithmState state() const;
+  [[nodiscard]] AlgorithmStats stats() const;
 
  private:
   /// What is under way in one group's tree.

@@ -19,9 +19,9 @@ class ExchangeMethod : public RoundMethod {
   void regroup(Group group);
   virtual void persist(StateKeeper& keep) { keep(rounds_, point_, mean_); }
 
-  [[nodiscard]] Standing standing() const { return standing_after(rounds_, !has_gradient_); }
+  [[nodiscard]] AlgorithmState state() const { return state_after(rounds_, !has_gradient_); }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] Findings findings() const { return {tuning(), rounds_}; }
+  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), rounds_}; }
 
  protected:
   ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,

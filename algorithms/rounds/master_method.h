@@ -29,8 +29,8 @@ class MasterMethod : public RoundMethod {
     }
   }
 
-  [[nodiscard]] Plan plan() const {
-    Plan plan = RoundMethod::plan();
+  [[nodiscard]] SchedulingHints plan() const {
+    SchedulingHints plan = RoundMethod::plan();
     plan.needs_master = true;
     return plan;
   }

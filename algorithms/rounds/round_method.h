@@ -16,7 +16,9 @@ class RoundMethod {
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
-  [[nodiscard]] Plan plan() const { return {.in_rounds = true, .turn_rows = turn_rows_}; }
+  [[nodiscard]] SchedulingHints plan() const {
+    return {.in_rounds = true, .turn_rows = turn_rows_};
+  }
 
  protected:
   /// This node's loss counts `share` times; by default, as much as its rows.
@@ -49,7 +51,7 @@ class RoundMethod {
   }
 
   /// Done once `rounds` is the last, and until then ready or waiting.
-  [[nodiscard]] Standing standing_after(std::uint64_t rounds, bool ready) const {
+  [[nodiscard]] AlgorithmState state_after(std::uint64_t rounds, bool ready) const {
     const Activity activity = ready ? Activity::ready : Activity::waiting;
     return {rounds >= last_round_ ? Activity::done : activity,
             std::min(1.0, static_cast<double>(rounds) / static_cast<double>(last_round_))};

@@ -16,7 +16,7 @@
 
 namespace hearsay {
 namespace internal {
-struct Model;
+struct LinearModel;
 }
 
 struct Prediction {
@@ -68,10 +68,10 @@ class HEARSAY_API Model {
   [[nodiscard]] Weights intercepts() const;
 
   /// For the library's own use.
-  explicit Model(std::shared_ptr<const internal::Model> model) : model_(std::move(model)) {}
+  explicit Model(std::shared_ptr<const internal::LinearModel> model) : model_(std::move(model)) {}
 
  private:
-  std::shared_ptr<const internal::Model> model_;
+  std::shared_ptr<const internal::LinearModel> model_;
 };
 
 }  // namespace hearsay

@@ -53,8 +53,8 @@ void check_objective(const hearsay::Objective& objective) {
 
 }  // namespace
 
-Job to_internal(const hearsay::Job& job) {
-  Job start;
+JobConfig to_internal(const hearsay::Job& job) {
+  JobConfig start;
   if (job.objective) {
     check_objective(*job.objective);
     start.model = {.loss = Loss::custom,
@@ -68,10 +68,10 @@ Job to_internal(const hearsay::Job& job) {
     throw InputError("an algorithm must come from make_algorithm()");
   }
   if (job.algorithm) {
-    start.algorithm.users_own = std::make_shared<hearsay::Algorithm>(*job.algorithm);
+    start.algorithm.custom = std::make_shared<hearsay::Algorithm>(*job.algorithm);
   }
-  Job loaded = load_job(job.file.empty() ? std::nullopt : std::optional(job.file), job.settings,
-                        std::move(start));
+  JobConfig loaded = load_job(job.file.empty() ? std::nullopt : std::optional(job.file),
+                              job.settings, std::move(start));
   if (job.algorithm) {
     loaded.algorithm.name = job.algorithm->name;
   }
@@ -86,8 +86,8 @@ Job to_internal(const hearsay::Job& job) {
   return loaded;
 }
 
-hearsay::Model to_public(Model model) {
-  return hearsay::Model(std::make_shared<const Model>(std::move(model)));
+hearsay::Model to_public(LinearModel model) {
+  return hearsay::Model(std::make_shared<const LinearModel>(std::move(model)));
 }
 
 hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen) {
@@ -104,7 +104,8 @@ hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t row
   return node;
 }
 
-hearsay::Summary to_public(Summary summary, const Job& job, const std::filesystem::path& out) {
+hearsay::Summary to_public(RunResult summary, const JobConfig& job,
+                           const std::filesystem::path& out) {
   hearsay::Summary result{.status = summary.status,
                           .cause = summary.cause,
                           .objective = summary.objective,
@@ -113,13 +114,13 @@ hearsay::Summary to_public(Summary summary, const Job& job, const std::filesyste
                           .rows_seen = summary.rows_seen,
                           .train_seconds = summary.train_seconds,
                           .lost_nodes = summary.lost_nodes,
-                          .report = verdict(summary, job, out),
-                          .doubts = doubts(summary, job),
+                          .report = summary_text(summary, job, out),
+                          .doubts = model_warnings(summary, job),
                           .json = summary_json(summary, job)};
   if (summary.model) {
     result.model = to_public(std::move(*summary.model));
   }
-  for (NodeId id = 0; NodeSummary & node : summary.nodes) {
+  for (NodeId id = 0; NodeResult & node : summary.nodes) {
     result.nodes.push_back(
         {id++, node.status, node.cause, node.has_left, {}, node.progress.work.rows, node.missed});
     if (node.model) {
@@ -134,16 +135,16 @@ Log log_to(const std::function<void(const LogRecord&)>& on_log) {
 }
 
 std::optional<LogRecord> to_record(NodeId id, const NodeReport& report) {
-  if (const auto* remark = std::get_if<NodeRemark>(&report)) {
+  if (const auto* remark = std::get_if<NodeLog>(&report)) {
     return LogRecord{remark->level, fmt::format("node {} {}", id, remark->text), id};
   }
-  if (const auto* halt = std::get_if<NodeHalt>(&report)) {
+  if (const auto* halt = std::get_if<InjectedFault>(&report)) {
     return LogRecord{Level::warning, describe(id, *halt), id};
   }
   return std::nullopt;
 }
 
-void skip_needless_checkpoints(Job& job, const std::filesystem::path& out) {
+void skip_needless_checkpoints(JobConfig& job, const std::filesystem::path& out) {
   if (out.empty() && std::ranges::count(job.faults, FaultKind::crash, &Fault::kind) == 0) {
     job.checkpoint.every_seconds = 0;
   }

@@ -9,13 +9,14 @@
 namespace hearsay::internal {
 
 /// Throws InputError.
-Job to_internal(const hearsay::Job& job);
+JobConfig to_internal(const hearsay::Job& job);
 
-hearsay::Model to_public(Model model);
+hearsay::Model to_public(LinearModel model);
 hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen);
 
 /// `out` is empty if nothing was written.
-hearsay::Summary to_public(Summary summary, const Job& job, const std::filesystem::path& out);
+hearsay::Summary to_public(RunResult summary, const JobConfig& job,
+                           const std::filesystem::path& out);
 
 /// Does nothing if there is no callback.
 Log log_to(const std::function<void(const LogRecord&)>& on_log);
@@ -24,6 +25,6 @@ Log log_to(const std::function<void(const LogRecord&)>& on_log);
 std::optional<LogRecord> to_record(NodeId id, const NodeReport& report);
 
 /// For a job that has nowhere to keep them, checkpoints serve only the restarts of its fault plan.
-void skip_needless_checkpoints(Job& job, const std::filesystem::path& out);
+void skip_needless_checkpoints(JobConfig& job, const std::filesystem::path& out);
 
 }  // namespace hearsay::internal

@@ -12,11 +12,11 @@
 namespace hearsay::internal {
 namespace {
 
-Job job_to_run(const hearsay::Job& given, const hearsay::RunOptions& options) {
+JobConfig job_to_run(const hearsay::Job& given, const hearsay::RunOptions& options) {
   if (options.resume && options.out.empty()) {
     throw InputError("a job can resume only from a directory of outputs");
   }
-  Job job = to_internal(given);
+  JobConfig job = to_internal(given);
   skip_needless_checkpoints(job, options.out);
   if (options.out.empty()) {
     job.report.points = 0;
@@ -26,9 +26,9 @@ Job job_to_run(const hearsay::Job& given, const hearsay::RunOptions& options) {
 
 hearsay::Summary run_whole_job(Host host, const hearsay::Job& given,
                                const hearsay::RunOptions& asked) {
-  const Job job = job_to_run(given, asked);
+  const JobConfig job = job_to_run(given, asked);
   const JobData data = prepare(host, job);
-  RunOptions options{
+  RunContext options{
       .log = log_to(asked.on_log), .interrupt = asked.stop, .program = asked.program};
   if (asked.on_progress) {
     options.on_progress = asked.on_progress;
@@ -43,13 +43,13 @@ hearsay::Summary run_whole_job(Host host, const hearsay::Job& given,
   if (asked.on_start) {
     asked.on_start();
   }
-  introduce(host == Host::simulator ? "Simulating" : "Training", job, data, options.log);
+  log_job_start(host == Host::simulator ? "Simulating" : "Training", job, data, options.log);
   return to_public(run_job(host, job, data, out, options), job, out.path());
 }
 
 std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, NodeRange nodes,
                                                  const hearsay::RunOptions& asked) {
-  const Job job = job_to_run(given, asked);
+  const JobConfig job = job_to_run(given, asked);
   check_hosted(addresses_of(job), nodes);
   NodeGroup::Options options{nodes, credentials_of(job), asked.out, asked.resume};
   if (!asked.metrics.empty()) {
@@ -73,7 +73,7 @@ std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, Node
   if (asked.on_start) {
     asked.on_start();
   }
-  introduce(fmt::format("{} training", name_of(nodes)), job, group.data(), options.log);
+  log_job_start(fmt::format("{} training", name_of(nodes)), job, group.data(), options.log);
   std::vector<hearsay::NodeSummary> summaries;
   for (NodeId id = nodes.first; NodeOutcome & outcome : group.run(asked.stop, asked.leave)) {
     summaries.push_back(to_public(id, std::move(outcome), group.status_of(id).progress.work.rows));

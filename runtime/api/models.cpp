@@ -40,7 +40,7 @@ float square_norm_of(std::span<const float> weights, Row row) {
   return std::inner_product(weights.begin(), weights.end(), weights.begin(), sum);
 }
 
-void find_probabilities(const Model& model, auto score_of, std::vector<double>& chances) {
+void find_probabilities(const LinearModel& model, auto score_of, std::vector<double>& chances) {
   chances.assign(model.classes.size() == 2 ? 1 : 0, 0.0);
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
     chances.push_back(score_of(output));
@@ -52,7 +52,7 @@ void find_probabilities(const Model& model, auto score_of, std::vector<double>& 
 
 }  // namespace
 
-float score_row(const Model& model, Eigen::Index output, Row row) {
+float score_row(const LinearModel& model, Eigen::Index output, Row row) {
   const std::span weights(&model.parameters(output, 0), model.width());
   float dot = sparse_dot(weights, row.sparse());
   if (const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));

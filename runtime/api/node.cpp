@@ -26,7 +26,7 @@ class Node::Service {
     for (const std::string& warning : group_->data().warnings) {
       internal::log_to(options_.on_log).warn(warning);
     }
-    port_->open([this] { group_->nudge(); });
+    port_->open([this] { group_->notify_rows(); });
   }
 
   Service(const Service&) = delete;
@@ -76,7 +76,7 @@ class Node::Service {
     }
     group.on_report = [this](NodeId /*id*/, const internal::NodeReport& report) { hear(report); };
     group.log = internal::log_to(options_.on_log);
-    group.live = port_;
+    group.row_source = port_;
     return group;
   }
 
@@ -114,7 +114,7 @@ class Node::Service {
   }
 
   void review_links(const internal::NodeStatus& status) {
-    const std::vector<NodeId> linked = status.peers(internal::Reach::linked);
+    const std::vector<NodeId> linked = status.peers(internal::PeerState::linked);
     std::vector<NodeId> changed;
     {
       const std::lock_guard lock(links_mutex_);
@@ -128,7 +128,7 @@ class Node::Service {
   }
 
   NodeOptions options_;
-  internal::Job job_;
+  internal::JobConfig job_;
   std::shared_ptr<internal::ServicePort> port_;
   std::atomic<bool> has_begun_ = false;
   std::optional<internal::NodeGroup> group_;

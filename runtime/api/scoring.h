@@ -6,10 +6,10 @@
 // A model applied to one row at a time.
 namespace hearsay::internal {
 
-float score_row(const Model& model, Eigen::Index output, Row row);
+float score_row(const LinearModel& model, Eigen::Index output, Row row);
 
 /// Given score_of(output).
-Prediction to_prediction(const Model& model, auto score_of) {
+Prediction to_prediction(const LinearModel& model, auto score_of) {
   std::size_t best = 0;
   float highest = score_of(0);
   for (Eigen::Index output = 1; output < model.parameters.rows(); ++output) {
@@ -24,7 +24,7 @@ Prediction to_prediction(const Model& model, auto score_of) {
   return {model.classes.empty() ? highest : model.classes[best], best, highest};
 }
 
-inline Prediction predict_row(const Model& model, Row row) {
+inline Prediction predict_row(const LinearModel& model, Row row) {
   return to_prediction(model, [&](Eigen::Index output) { return score_row(model, output, row); });
 }
 

@@ -30,7 +30,7 @@ std::vector<Setting> settings_of(const NodeOptions& options) {
   return settings;
 }
 
-Schema schema_of(const NodeOptions& options, const Job& job) {
+Schema schema_of(const NodeOptions& options, const JobConfig& job) {
   Schema schema{
       .rows = 1, .width = options.features, .first_index = job.data.first_index.value_or(1)};
   if (task_of(options.loss) == Task::classification) {
@@ -50,15 +50,16 @@ Schema schema_of(const NodeOptions& options, const Job& job) {
 
 }  // namespace
 
-Job service_job(const NodeOptions& options) {
+JobConfig service_job(const NodeOptions& options) {
   if (options.queue_rows == 0) {
     throw InputError("queue_rows must be 1 or more");
   }
-  Job start;
-  start.algorithm.is_live = true;
+  JobConfig start;
+  start.algorithm.is_serving = true;
   start.network.nodes = 1;
-  Job job = load_job(options.job_file.empty() ? std::nullopt : std::optional(options.job_file),
-                     settings_of(options), std::move(start));
+  JobConfig job =
+      load_job(options.job_file.empty() ? std::nullopt : std::optional(options.job_file),
+               settings_of(options), std::move(start));
   if (job.network.hosts.empty() && (job.network.nodes > 1 || options.id > 0)) {
     throw InputError("without hosts there is one node, and its id is 0");
   }
@@ -76,7 +77,7 @@ Job service_job(const NodeOptions& options) {
   return job;
 }
 
-Model blank_model(const Job& job) {
+LinearModel blank_model(const JobConfig& job) {
   const Schema& schema = *job.data.given_schema;
   return make_model(Matrix::Zero(outputs_for(schema.classes.size()), 1), schema, job.model.loss);
 }

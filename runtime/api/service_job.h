@@ -8,9 +8,9 @@ namespace hearsay::internal {
 
 /// The job that a replica runs: one without an end, whose schema says only how wide the rows are
 /// and what the classes are. Throws InputError.
-Job service_job(const NodeOptions& options);
+JobConfig service_job(const NodeOptions& options);
 
 /// That job's model of zeros.
-Model blank_model(const Job& job);
+LinearModel blank_model(const JobConfig& job);
 
 }  // namespace hearsay::internal

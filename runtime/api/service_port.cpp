@@ -8,11 +8,11 @@
 
 namespace hearsay::internal {
 
-ServicePort::ServicePort(const Model& blank, std::size_t queue_rows)
+ServicePort::ServicePort(const LinearModel& blank, std::size_t queue_rows)
     : like_{blank.loss, blank.classes, {}, blank.first_index},
       width_(blank.width()),
       queue_rows_(queue_rows),
-      models_(std::make_shared<const Model>(blank)) {}
+      models_(std::make_shared<const LinearModel>(blank)) {}
 
 bool ServicePort::observe(Row row, double label, WhenFull when_full) {
   check(row);
@@ -35,8 +35,8 @@ bool ServicePort::observe(Row row, double label, WhenFull when_full) {
   rows.end_row();
   queue_.labels.push_back(target);
   ++statistics_.observed_rows;
-  if (nudge_ && std::exchange(is_awaited_, false)) {
-    nudge_();
+  if (notify_rows_ && std::exchange(is_awaited_, false)) {
+    notify_rows_();
   }
   return true;
 }
@@ -104,19 +104,19 @@ void ServicePort::await_first_model() {
   changed_.wait(lock, [this] { return is_closed_ || has_model_; });
 }
 
-void ServicePort::open(std::function<void()> nudge) {
+void ServicePort::open(std::function<void()> notify_rows) {
   const std::lock_guard lock(mutex_);
-  nudge_ = std::move(nudge);
+  notify_rows_ = std::move(notify_rows);
 }
 
 void ServicePort::close() {
   const std::lock_guard lock(mutex_);
   is_closed_ = true;
-  nudge_ = nullptr;
+  notify_rows_ = nullptr;
   changed_.notify_all();
 }
 
-void ServicePort::finish(const std::optional<Model>& last) {
+void ServicePort::finish(const std::optional<LinearModel>& last) {
   while (last && !publish(last->parameters)) {
     std::this_thread::yield();
   }
@@ -158,7 +158,7 @@ void ServicePort::count_exchange() {
 }
 
 bool ServicePort::publish(const Matrix& parameters) {
-  auto model = std::make_shared<Model>(like_);
+  auto model = std::make_shared<LinearModel>(like_);
   model->parameters = parameters;
   if (!models_.write(std::move(model))) {
     return false;

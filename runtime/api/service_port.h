@@ -12,12 +12,12 @@
 namespace hearsay::internal {
 
 /// Between a service's threads and its node's learner: rows go in by a queue, and models come out.
-class ServicePort final : public LivePort {
+class ServicePort final : public RowSource {
  public:
   /// `blank` is the model of zeros.
-  ServicePort(const Model& blank, std::size_t queue_rows);
+  ServicePort(const LinearModel& blank, std::size_t queue_rows);
 
-  [[nodiscard]] const Snapshots<Model>& models() const { return models_; }
+  [[nodiscard]] const Snapshots<LinearModel>& models() const { return models_; }
 
   /// As in Node.
   bool observe(Row row, double label, WhenFull when_full);
@@ -28,13 +28,13 @@ class ServicePort final : public LivePort {
   void await_first_model();
 
   /// `nudge` is called, from any thread, when rows come for a learner that found none.
-  void open(std::function<void()> nudge);
+  void open(std::function<void()> notify_rows);
 
   /// From now on every row is shed, nobody waits, and there is no nudge.
   void close();
 
   /// Call once the learner is gone. What it had not learned counts as shed.
-  void finish(const std::optional<Model>& last);
+  void finish(const std::optional<LinearModel>& last);
 
   void take(Dataset& rows) override;
   void count(const Lesson& lesson) override;
@@ -46,14 +46,14 @@ class ServicePort final : public LivePort {
   [[nodiscard]] double target_of(double label) const;
   [[nodiscard]] bool has_room() const;
 
-  Model like_;  ///< Without its parameters.
+  LinearModel like_;  ///< Without its parameters.
   std::size_t width_;
   std::size_t queue_rows_;
-  Snapshots<Model> models_;
+  Snapshots<LinearModel> models_;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;
-  std::function<void()> nudge_;
+  std::function<void()> notify_rows_;
   bool is_closed_ = false;
   bool is_awaited_ = false;  ///< The learner has found the queue empty.
   bool has_model_ = false;

@@ -79,9 +79,9 @@ class Audit::Watched final : public Learner {
     return learner_->handle(change);
   }
 
-  Peeked handle(const Peek& peek) override { return learner_->handle(peek); }
+  SnapshotTaken handle(const TakeSnapshot& peek) override { return learner_->handle(peek); }
 
-  Finished handle(const Finish& finish) override {
+  ModelCollected handle(const CollectModel& finish) override {
     audit_.is_closed_ = true;
     return learner_->handle(finish);
   }

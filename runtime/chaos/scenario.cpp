@@ -19,30 +19,30 @@ constexpr double calm_seconds = 6;
 constexpr NodeId most_nodes_drawn = 9;
 constexpr std::size_t rows_per_node = 24;
 
-struct Contender {
+struct Candidate {
   std::string_view settings;
   bool favours_fast_nodes = false;
 };
 
 // The default is a third of the draws.
-constexpr Contender usual{"algorithm.name=async-dual-averaging"};
-constexpr std::array contenders{
-    Contender{"algorithm.name=dual-averaging"},
-    Contender{"algorithm.name=dual-averaging algorithm.links=random-neighbour"},
-    Contender{"algorithm.name=dual-averaging algorithm.links=failing"},
-    Contender{"algorithm.name=dual-averaging algorithm.links=clocks algorithm.clock_hz=400", true},
-    Contender{"algorithm.name=minibatch-dual-averaging"},
-    Contender{"algorithm.name=minibatch-dual-averaging algorithm.averaging=allreduce"},
-    Contender{"algorithm.name=minibatch-dual-averaging algorithm.averaging=accelerated"},
-    Contender{"algorithm.name=minibatch-dual-averaging algorithm.gossip_rounds=adaptive"},
-    Contender{"algorithm.name=dsamd"},
-    Contender{"algorithm.name=adsamd"},
-    Contender{"algorithm.name=cyclic-delayed", true},
-    Contender{"algorithm.name=cyclic-delayed algorithm.order=strict"},
-    Contender{"algorithm.name=tree-delayed"},
-    Contender{"algorithm.name=tree-delayed algorithm.update=mirror-descent"},
-    Contender{"algorithm.name=dgd"},
-    Contender{"algorithm.name=incremental"},
+constexpr Candidate usual{"algorithm.name=async-dual-averaging"};
+constexpr std::array candidates{
+    Candidate{"algorithm.name=dual-averaging"},
+    Candidate{"algorithm.name=dual-averaging algorithm.links=random-neighbour"},
+    Candidate{"algorithm.name=dual-averaging algorithm.links=failing"},
+    Candidate{"algorithm.name=dual-averaging algorithm.links=clocks algorithm.clock_hz=400", true},
+    Candidate{"algorithm.name=minibatch-dual-averaging"},
+    Candidate{"algorithm.name=minibatch-dual-averaging algorithm.averaging=allreduce"},
+    Candidate{"algorithm.name=minibatch-dual-averaging algorithm.averaging=accelerated"},
+    Candidate{"algorithm.name=minibatch-dual-averaging algorithm.gossip_rounds=adaptive"},
+    Candidate{"algorithm.name=dsamd"},
+    Candidate{"algorithm.name=adsamd"},
+    Candidate{"algorithm.name=cyclic-delayed", true},
+    Candidate{"algorithm.name=cyclic-delayed algorithm.order=strict"},
+    Candidate{"algorithm.name=tree-delayed"},
+    Candidate{"algorithm.name=tree-delayed algorithm.update=mirror-descent"},
+    Candidate{"algorithm.name=dgd"},
+    Candidate{"algorithm.name=incremental"},
 };
 
 class Dice {
@@ -72,7 +72,7 @@ class Dice {
   Random random_;
 };
 
-Job job_from(const std::string& words) {
+JobConfig job_from(const std::string& words) {
   std::vector<Setting> settings;
   std::istringstream stream(words);
   for (std::string word; stream >> word;) {
@@ -82,16 +82,16 @@ Job job_from(const std::string& words) {
   return load_job(std::nullopt, settings);
 }
 
-bool has_master(const Job& job) { return job.algorithm.name.ends_with("-delayed"); }
+bool has_master(const JobConfig& job) { return job.algorithm.name.ends_with("-delayed"); }
 
-Job draw_calm_job(Dice& dice, const Contender& contender) {
+JobConfig draw_calm_job(Dice& dice, const Candidate& candidate) {
   constexpr std::array problems{
       "data.source=gaussian-classes data.features=4 data.noise=1.5 model.l2=0.01",
       "data.source=robust-regression data.features=3 data.noise=0.5 model.loss=squared"};
   constexpr std::array topologies{Topology::expander, Topology::complete, Topology::cycle,
                                   Topology::path,     Topology::grid,     Topology::geometric,
                                   Topology::star,     Topology::tree,     Topology::erdos_renyi};
-  Job job = job_from(fmt::format("{} {}", contender.settings, dice.among(problems)));
+  JobConfig job = job_from(fmt::format("{} {}", candidate.settings, dice.among(problems)));
   job.data.split = dice.one_in(2) ? Split::by_label : Split::shuffled;
   job.network.nodes = 2 + dice.below(most_nodes_drawn - 1);
   job.data.rows = rows_per_node * job.network.nodes;
@@ -100,7 +100,7 @@ Job draw_calm_job(Dice& dice, const Contender& contender) {
   job.network.timeout_seconds = has_master(job) ? 0.5 : dice.among(std::array{0.15, 0.3, 0.6});
   job.checkpoint.every_seconds = dice.among(std::array{0.0, 0.1, 0.5, 1.5});
   job.simulate = {dice.between(40, 80), dice.between(200, 1000), dice.between(0, 0.5)};
-  job.simulate.row_us *= contender.settings == usual.settings ? 8 : 1;  // Its turns are shorter.
+  job.simulate.row_us *= candidate.settings == usual.settings ? 8 : 1;  // Its turns are shorter.
   job.stop.seconds = storm_seconds + calm_seconds;
   return job;
 }
@@ -132,13 +132,13 @@ Fault draw_passing_fault(Dice& dice, NodeId nodes) {
   return fault;
 }
 
-void add_lasting_faults(Dice& dice, const Contender& contender, Job& job) {
+void add_lasting_faults(Dice& dice, const Candidate& candidate, JobConfig& job) {
   const NodeId nodes = job.network.nodes;
-  if (!contender.favours_fast_nodes && dice.one_in(2)) {
+  if (!candidate.favours_fast_nodes && dice.one_in(2)) {
     job.faults.push_back(
         {.kind = FaultKind::slow,
          .nodes = dice.some_of(nodes, nodes / 2),
-         .factor = dice.between(1, contender.settings == usual.settings ? 10 : 2)});
+         .factor = dice.between(1, candidate.settings == usual.settings ? 10 : 2)});
   }
   if (!dice.one_in(3)) {
     job.network.pinned = dice.one_in(4);
@@ -150,7 +150,7 @@ void add_lasting_faults(Dice& dice, const Contender& contender, Job& job) {
 }
 
 /// One node must live to the end, and never crash before it has stored the schema.
-void spare(NodeId keeper, Job& job) {
+void spare(NodeId keeper, JobConfig& job) {
   constexpr double time_to_store = 0.2;
   const auto holds_it_up = [keeper](const Fault& fault) {
     return fault.kind == FaultKind::pause && fault.hits(keeper) && fault.from <= time_to_store;
@@ -170,15 +170,15 @@ void spare(NodeId keeper, Job& job) {
 
 }  // namespace
 
-Job draw_scenario(std::uint64_t seed) {
+JobConfig draw_scenario(std::uint64_t seed) {
   Dice dice(seed);
-  const Contender contender = dice.one_in(3) ? usual : dice.among(contenders);
-  Job job = draw_calm_job(dice, contender);
+  const Candidate candidate = dice.one_in(3) ? usual : dice.among(candidates);
+  JobConfig job = draw_calm_job(dice, candidate);
   job.seed = seed;
   for (NodeId count = 1 + dice.below(8); count > 0; --count) {
     job.faults.push_back(draw_passing_fault(dice, job.network.nodes));
   }
-  add_lasting_faults(dice, contender, job);
+  add_lasting_faults(dice, candidate, job);
   spare(has_master(job) ? 0 : dice.below(job.network.nodes), job);
   // Through its text, so that the job that runs is exactly the one that would be written.
   return from_toml(to_toml(job));

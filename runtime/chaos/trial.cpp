@@ -21,15 +21,15 @@ constexpr Time audit_interval{0.05};
 constexpr Time time_to_leave{10};
 
 /// Time cures slowness, but not bias.
-struct Demand {
+struct Requirement {
   double largest_gap;
   int longest_stretch;  ///< Of the job's seconds, if it takes that long.
 };
-constexpr Demand of_the_default{0.01, 1};
+constexpr Requirement of_the_default{0.01, 1};
 // These answer with the plain mean of all their points, those of the storm included.
-constexpr Demand of_the_papers{0.05, 64};
+constexpr Requirement of_the_papers{0.05, 64};
 
-std::vector<NodeId> survivors_of(const Job& job) {
+std::vector<NodeId> survivors_of(const JobConfig& job) {
   std::vector<NodeId> survivors;
   for (NodeId id = 0; id < job.network.nodes; ++id) {
     const auto ends_it = [id](const Fault& fault) {
@@ -43,9 +43,9 @@ std::vector<NodeId> survivors_of(const Job& job) {
 }
 
 /// The objective over some nodes' rows, and how far a model is from its optimum.
-class Yardstick {
+class ReferenceOptimum {
  public:
-  Yardstick(const Job& job, const JobData& data, const std::vector<NodeId>& nodes)
+  ReferenceOptimum(const JobConfig& job, const JobData& data, const std::vector<NodeId>& nodes)
       : options_(job.model) {
     Schema schema;
     for (const Dataset& shard : data.shards) {
@@ -54,19 +54,19 @@ class Yardstick {
     for (const NodeId id : nodes) {
       rows_.append(data.shards[id]);
     }
-    Model best = make_model(solve_centrally(options_, rows_, schema), schema, options_.loss);
+    LinearModel best = make_model(solve_centrally(options_, rows_, schema), schema, options_.loss);
     least_ = objective(best);
     best.parameters.setZero();
     // Where zeros are nearly as good as the optimum, what is left between them is no scale.
     range_ = std::max(objective(best) - least_, least_ / 4);
   }
 
-  [[nodiscard]] double gap(const Model& model) const {
+  [[nodiscard]] double gap(const LinearModel& model) const {
     return (objective(model) - least_) / range_;
   }
 
  private:
-  [[nodiscard]] double objective(const Model& model) const {
+  [[nodiscard]] double objective(const LinearModel& model) const {
     return predict(model, rows_).score.value_or(Score{}).mean_loss +
            penalty(options_, model.parameters);
   }
@@ -77,9 +77,9 @@ class Yardstick {
   double range_ = 1;
 };
 
-class Judge {
+class Checker {
  public:
-  Judge(const Job& job, const Tamper& tamper)
+  Checker(const JobConfig& job, const Tamper& tamper)
       : job_(job),
         data_(prepare(Host::simulator, job)),
         survivors_(survivors_of(job)),
@@ -112,7 +112,7 @@ class Judge {
 
  private:
   SimulatorHooks hooks(const Tamper& tamper) {
-    SimulatorHooks hooks{.watches = true};  // As `simulate` does, so that the traces agree.
+    SimulatorHooks hooks{.takes_snapshots = true};  // As `simulate` does, so that the traces agree.
     hooks.make_learner = [this, tamper](NodeSetup setup, Dataset shard) {
       const NodeId id = setup.id;
       auto learner = audit_.watch(id, make_learner(std::move(setup), std::move(shard)));
@@ -120,8 +120,8 @@ class Judge {
     };
     hooks.observe = [this](NodeId id, const Effect& effect) {
       const auto* report = std::get_if<NodeReport>(&effect);
-      if (const auto* warning = std::get_if<NodeRemark>(report);
-          warning != nullptr && warning->is_of_breach) {
+      if (const auto* warning = std::get_if<NodeLog>(report);
+          warning != nullptr && warning->is_protocol_violation) {
         audit_.note_violation(fmt::format("node {} {}", id, warning->text));
       } else if (const auto* outcome = std::get_if<NodeOutcome>(report)) {
         outcomes_[id] = *outcome;
@@ -132,9 +132,9 @@ class Judge {
 
   void check_queues() {
     const std::size_t nodes = job_.network.nodes;
-    const std::size_t bound = (nodes - 1) * (3 * Channel::window + 2 * nodes);
+    const std::size_t bound = (nodes - 1) * (3 * ReliableChannel::window + 2 * nodes);
     for (NodeId id = 0; id < nodes; ++id) {
-      if (const std::size_t held = simulator_.logic_of(id).letters_held(); held > bound) {
+      if (const std::size_t held = simulator_.logic_of(id).messages_held(); held > bound) {
         audit_.note_violation(fmt::format("node {} holds {} letters", id, held));
       }
     }
@@ -147,10 +147,10 @@ class Judge {
                             outcome.cause.empty() ? "" : ": ", outcome.cause)};
       }
     }
-    if (const auto cut_off = outside_main_group(outcomes_); !cut_off.empty()) {
+    if (const auto cut_off = outside_main_partition(outcomes_); !cut_off.empty()) {
       return {name_nodes(cut_off) + " ended out of reach of the rest"};
     }
-    const Yardstick yardstick(job_, data_, survivors_);
+    const ReferenceOptimum yardstick(job_, data_, survivors_);
     std::optional<double> gap;
     for (const NodeId id : survivors_) {
       if (const auto& model = outcomes_[id].model) {
@@ -163,7 +163,7 @@ class Judge {
     return {std::nullopt, *gap};
   }
 
-  const Job& job_;
+  const JobConfig& job_;
   JobData data_;
   std::vector<NodeId> survivors_;
   Audit audit_;
@@ -173,17 +173,17 @@ class Judge {
 
 }  // namespace
 
-Trial run_trial(const Job& job, const Tamper& tamper) {
+Trial run_trial(const JobConfig& job, const Tamper& tamper) {
   if (!job.stop.seconds) {
     throw InputError("chaos needs stop.seconds, to tell a job that hangs from a long one");
   }
-  const Demand demand =
+  const Requirement demand =
       job.algorithm.name == AlgorithmOptions{}.name ? of_the_default : of_the_papers;
-  Job longer = job;
+  JobConfig longer = job;
   Trial trial;
   for (int stretch = 1; stretch <= demand.longest_stretch; stretch *= 4) {
     longer.stop.seconds = stretch * *job.stop.seconds;
-    trial = Judge(longer, tamper).run();
+    trial = Checker(longer, tamper).run();
     trial.seconds = *longer.stop.seconds;
     if (trial.failure || trial.gap <= demand.largest_gap) {
       return trial;

@@ -25,6 +25,6 @@ using Tamper = std::function<std::unique_ptr<Learner>(std::unique_ptr<Learner>)>
 /// that no node is found to break the protocol. Then: that it ended on time, with finite models,
 /// and that every node which was to survive is in one group and has converged.
 /// Throws InputError for a job that cannot be run, or that has no limit on its seconds.
-Trial run_trial(const Job& job, const Tamper& tamper = {});
+Trial run_trial(const JobConfig& job, const Tamper& tamper = {});
 
 }  // namespace hearsay::internal

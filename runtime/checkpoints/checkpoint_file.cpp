@@ -35,7 +35,8 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
 
 }  // namespace
 
-std::string encode_checkpoint(const std::vector<Fact>& owner, const Checkpoint& checkpoint) {
+std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
+                              const Checkpoint& checkpoint) {
   net::Bytes contents;
   net::Writer writer(contents);
   writer(checkpoint_format, owner, checkpoint);

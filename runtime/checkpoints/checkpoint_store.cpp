@@ -33,9 +33,10 @@ std::string read_checkpoint_bytes(const std::filesystem::path& path) {
 }  // namespace
 
 CheckpointStore::CheckpointStore(const std::filesystem::path& out, NodeId id,
-                                 std::vector<Fact> job_facts, const Dataset& shard)
+                                 std::vector<FingerprintEntry> job_fingerprint,
+                                 const Dataset& shard)
     : directory_(out.empty() ? out : out / OutputDirectory::node_file(id, "")),
-      owner_(std::move(job_facts)) {
+      owner_(std::move(job_fingerprint)) {
   owner_.push_back({"node", std::to_string(id)});
   owner_.push_back({"the shard", digest_of(shard)});
 }

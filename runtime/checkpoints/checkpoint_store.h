@@ -19,9 +19,10 @@ class CheckpointStore {
 
   CheckpointStore() = default;
 
-  /// In `out`/nodes/`id`, or nowhere if `out` is empty. `job_facts` is facts_of() the job.
-  CheckpointStore(const std::filesystem::path& out, NodeId id, std::vector<Fact> job_facts,
-                  const Dataset& shard);
+  /// In `out`/nodes/`id`, or nowhere if `out` is empty. `job_fingerprint` is fingerprint_of() the
+  /// job.
+  CheckpointStore(const std::filesystem::path& out, NodeId id,
+                  std::vector<FingerprintEntry> job_fingerprint, const Dataset& shard);
 
   /// However this fails, or is killed, the last good file stays. Throws std::system_error.
   void write(const Checkpoint& checkpoint, Durability durability) const;
@@ -41,7 +42,7 @@ class CheckpointStore {
   [[nodiscard]] std::shared_ptr<const Checkpoint> read(const std::filesystem::path& path) const;
 
   std::string directory_;
-  std::vector<Fact> owner_;
+  std::vector<FingerprintEntry> owner_;
 };
 
 }  // namespace hearsay::internal

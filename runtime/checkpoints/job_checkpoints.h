@@ -16,16 +16,18 @@ using ResumePoints = std::vector<std::shared_ptr<const Checkpoint>>;
 class JobCheckpoints {
  public:
   /// `data` must outlive this object.
-  JobCheckpoints(const Job& job, const JobData& data, std::filesystem::path out)
-      : facts_(facts_of(job)), data_(data), out_(std::move(out)) {}
+  JobCheckpoints(const JobConfig& job, const JobData& data, std::filesystem::path out)
+      : fingerprint_(fingerprint_of(job)), data_(data), out_(std::move(out)) {}
 
-  [[nodiscard]] CheckpointStore of(NodeId id) const { return {out_, id, facts_, data_.shards[id]}; }
+  [[nodiscard]] CheckpointStore of(NodeId id) const {
+    return {out_, id, fingerprint_, data_.shards[id]};
+  }
 
   /// Says what it finds. Throws InputError if any is of another job.
   [[nodiscard]] ResumePoints read_all(const CheckpointStore::Warn& warn) const;
 
  private:
-  std::vector<Fact> facts_;
+  std::vector<FingerprintEntry> fingerprint_;
   const JobData& data_;
   std::filesystem::path out_;
 };

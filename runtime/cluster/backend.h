@@ -9,11 +9,11 @@ namespace hearsay::internal {
 
 /// What any host of all a job's nodes is given.
 struct ClusterRun {
-  const Job& job;
+  const JobConfig& job;
   const JobData& data;
   JobCheckpoints checkpoints;
   const ResumePoints& resume_points;
-  ClusterEvents events;
+  NodeObserver events;
   std::stop_token interrupt;
 };
 

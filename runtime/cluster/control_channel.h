@@ -35,7 +35,7 @@ class Tether {
   /// It is dropped if `longest_queue` others are waiting.
   void send(const Dispatch& dispatch,
             std::size_t longest_queue = std::numeric_limits<std::size_t>::max());
-  void send_if_room(const Dispatch& dispatch) { send(dispatch, longest_queue_for(NodeRemark{})); }
+  void send_if_room(const Dispatch& dispatch) { send(dispatch, longest_queue_for(NodeLog{})); }
 
   void allow_silence(Time time) { longest_silence_ = time.count(); }
   void set_has_nodes(bool has_nodes);

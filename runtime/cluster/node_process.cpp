@@ -21,8 +21,8 @@ namespace {
 
 using asio::ip::tcp;
 
-net::Switchboard::Options links_for(const Assignment& assignment) {
-  net::Switchboard::Options options{
+net::Transport::Options links_for(const Assignment& assignment) {
+  net::Transport::Options options{
       .hosted = {assignment.id}, .security = {assignment.key, false}, .reaches_all = true};
   for (const std::uint16_t port : assignment.ports) {
     options.addresses.push_back({"127.0.0.1", port});
@@ -31,14 +31,14 @@ net::Switchboard::Options links_for(const Assignment& assignment) {
 }
 
 HostedNode::Options options_for(Assignment assignment) {
-  const Job job = assignment.job.unpack();
+  const JobConfig job = assignment.job.unpack();
   HostedNode::Options options{setup_of(job, network_to_run(job), assignment.id),
                               policy_of(job),
                               {nullptr, assignment.restarted_at}};
   if (assignment.checkpoint) {
     options.origin.checkpoint = std::make_shared<Checkpoint>(std::move(*assignment.checkpoint));
   }
-  options.policy.watch = watch_of(job);
+  options.policy.watch = snapshot_policy_of(job);
   options.owns_thread = true;
   options.shares_core = job.network.nodes > usable_cores();
   options.write_checkpoint = [store = assignment.checkpoints](const Checkpoint& checkpoint) {
@@ -78,16 +78,16 @@ void run_node_process() {
     }
   };
 
-  net::Switchboard::Options links = links_for(assignment);
-  links.on_remark = [&](Level level, const std::string& text) { report(NodeRemark{text, level}); };
-  net::Switchboard switchboard(io.get_executor(), std::move(links));
-  switchboard.listen(tcp::acceptor(io, tcp::v4(), listener_descriptor));
+  net::Transport::Options links = links_for(assignment);
+  links.on_log = [&](Level level, const std::string& text) { report(NodeLog{text, level}); };
+  net::Transport transport(io.get_executor(), std::move(links));
+  transport.listen(tcp::acceptor(io, tcp::v4(), listener_descriptor));
 
   HostedNode::Options options = options_for(std::move(assignment));
   options.on_report = report;
   Schema own = describe(shard, task_of(options.setup.model.loss));
   auto learner = make_learner(options.setup, std::move(shard));
-  const auto node = std::make_unique<HostedNode>(std::move(options), switchboard, std::move(own),
+  const auto node = std::make_unique<HostedNode>(std::move(options), transport, std::move(own),
                                                  std::move(learner));
 
   asio::signal_set signals(io, SIGINT, SIGTERM);

@@ -41,7 +41,7 @@ class LocalCluster {
   // Every port is bound before any node starts, so no other program can take one in between.
   LocalCluster(const ClusterRun& run, std::filesystem::path program)
       : run_(run), program_(std::move(program)) {
-    Job job = run.job;
+    JobConfig job = run.job;
     job.network.wait_seconds = job.network.wait_seconds.value_or(longest_start_seconds);
     common_ = {PackedJob(job), net::ClusterKey::random(), 0, {}, getpid()};
     for (NodeId id = 0; id < job.network.nodes; ++id) {
@@ -77,14 +77,14 @@ class LocalCluster {
     std::future<void> handing_over;  ///< It is waited for, so it must outlast the process.
     std::unique_ptr<ChildProcess> process;
     std::shared_ptr<net::Connection> reports;
-    std::optional<NodeHalt> halt;
+    std::optional<InjectedFault> halt;
     NodeOutcome outcome{StopReason::failed};
     bool has_trained = false;
     bool has_ended = false;
     int silent_seconds = 0;
   };
 
-  void launch(NodeId id, const Origin& origin) {
+  void launch(NodeId id, const StartState& origin) {
     Assignment assignment = common_;
     assignment.id = id;
     assignment.checkpoints = run_.checkpoints.of(id);
@@ -156,7 +156,7 @@ class LocalCluster {
       auto report = net::decode<NodeReport>(*frame.body);
       node.silent_seconds = 0;
       node.has_trained = node.has_trained || std::holds_alternative<NodeProgress>(report);
-      if (const auto* wish = std::get_if<NodeHalt>(&report)) {
+      if (const auto* wish = std::get_if<InjectedFault>(&report)) {
         halt(node, *wish);
       }
       outcome = run_.events.pass_on(id, std::move(report));
@@ -164,7 +164,7 @@ class LocalCluster {
     co_return outcome;
   }
 
-  void halt(Node& node, const NodeHalt& wish) {
+  void halt(Node& node, const InjectedFault& wish) {
     node.halt = wish;
     node.process->signal(wish.is_crash ? SIGKILL : SIGSTOP);
     const Time length(wish.until.value_or(wish.at) - wish.at);
@@ -261,7 +261,7 @@ class LocalCluster {
 
 }  // namespace
 
-void check_fits_machine(const Job& job) {
+void check_fits_machine(const JobConfig& job) {
   constexpr NodeId most_processes = 256;
   if (job.network.nodes > most_processes) {
     throw InputError(

@@ -16,7 +16,7 @@ namespace hearsay::internal {
 namespace {
 
 /// A job that has no model leaves an earlier job's models alone.
-void write_models(const Summary& summary, const OutputDirectory& out) {
+void write_models(const RunResult& summary, const OutputDirectory& out) {
   if (!summary.model) {
     return;
   }
@@ -39,11 +39,11 @@ void remove_checkpoints(const OutputDirectory& out) {
 
 }  // namespace
 
-JobData prepare(Host host, const Job& job) {
+JobData prepare(Host host, const JobConfig& job) {
   if (host != Host::simulator) {
     check_fits_machine(job);
   }
-  if (host == Host::processes && (job.model.custom || job.algorithm.users_own)) {
+  if (host == Host::processes && (job.model.custom || job.algorithm.custom)) {
     throw InputError(
         "another program cannot run this one's objective or algorithm; leave `program` empty");
   }
@@ -54,9 +54,9 @@ JobData prepare(Host host, const Job& job) {
   return data;
 }
 
-Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
-                const RunOptions& options) {
-  RunLog log(data, out, options, History(job.report.points));
+RunResult run_job(Host host, const JobConfig& job, const JobData& data, OutputDirectory& out,
+                  const RunContext& options) {
+  RunMonitor log(data, out, options, History(job.report.points));
   const ClusterRun cluster{job,
                            data,
                            JobCheckpoints(job, data, out.path()),
@@ -66,11 +66,11 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
   if (options.resume_points.empty()) {
     remove_checkpoints(out);
   }
-  const Examiner examiner = [&](const Model& model, const std::vector<NodeOutcome>& outcomes,
-                                const std::vector<Moment>& moments) {
-    return mark(job, data, model, outcomes, moments);
+  const Evaluator examiner = [&](const LinearModel& model, const std::vector<NodeOutcome>& outcomes,
+                                 const std::vector<ModelSnapshots>& moments) {
+    return evaluate_model(job, data, model, outcomes, moments);
   };
-  Summary summary;
+  RunResult summary;
   if (host != Host::simulator) {
     auto outcomes = host == Host::processes ? run_local_cluster(cluster, options.program)
                                             : run_threaded_cluster(cluster);
@@ -96,7 +96,7 @@ Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory&
   return summary;
 }
 
-void write_results(const Summary& summary, const Job& job, const JobData& data,
+void write_results(const RunResult& summary, const JobConfig& job, const JobData& data,
                    const OutputDirectory& out) {
   if (!out.is_somewhere()) {
     return;

@@ -13,7 +13,7 @@
 
 namespace hearsay::internal {
 
-struct RunOptions {
+struct RunContext {
   std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
   Log log;
   /// Stops the job early, with a model.
@@ -27,15 +27,15 @@ struct RunOptions {
 enum class Host { processes, threads, simulator };
 
 /// Loads the job's data, and checks that the host can run it. Throws InputError.
-JobData prepare(Host host, const Job& job);
+JobData prepare(Host host, const JobConfig& job);
 
 /// Runs a job and writes its outputs.
 /// Throws std::system_error if a node cannot be started or an output cannot be written.
-Summary run_job(Host host, const Job& job, const JobData& data, OutputDirectory& out,
-                const RunOptions& options);
+RunResult run_job(Host host, const JobConfig& job, const JobData& data, OutputDirectory& out,
+                  const RunContext& options);
 
 /// Writes the models, the report and, last, the summary. Throws std::system_error.
-void write_results(const Summary& summary, const Job& job, const JobData& data,
+void write_results(const RunResult& summary, const JobConfig& job, const JobData& data,
                    const OutputDirectory& out);
 
 }  // namespace hearsay::internal

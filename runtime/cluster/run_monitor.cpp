@@ -8,8 +8,8 @@
 
 namespace hearsay::internal {
 
-RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options,
-               History history)
+RunMonitor::RunMonitor(const JobData& data, OutputDirectory& out, const RunContext& options,
+                       History history)
     : data_(data),
       out_(out),
       options_(options),
@@ -19,23 +19,23 @@ RunLog::RunLog(const JobData& data, OutputDirectory& out, const RunOptions& opti
       running_(nodes_.size()),
       reports_due_(running_) {}
 
-ClusterEvents RunLog::events() {
-  ClusterEvents events;
+NodeObserver RunMonitor::events() {
+  NodeObserver events;
   events.started = [this](NodeId id, int pid) {
     out_.write(OutputDirectory::node_file(id, "pid"), fmt::format("{}\n", pid));
     nodes_[id].has_pid_file = true;
   };
   events.progress = [this](NodeId id, const NodeProgress& progress) { on_progress(id, progress); };
-  events.remark = [this](NodeId id, const NodeRemark& remark) {
+  events.remark = [this](NodeId id, const NodeLog& remark) {
     say({remark.level, fmt::format("node {} {}", id, remark.text), id});
   };
-  events.halted = [this](NodeId id, const NodeHalt& halt) { on_halt(id, halt); };
+  events.halted = [this](NodeId id, const InjectedFault& halt) { on_halt(id, halt); };
   events.snapshot = [this](NodeId id, NodeSnapshot shown) { history_.add(id, std::move(shown)); };
   events.ended = [this](NodeId id) { on_end(id); };
   return events;
 }
 
-void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
+void RunMonitor::on_progress(NodeId id, const NodeProgress& progress) {
   latest_[id] = progress;
   latest_[id].sent.messages += nodes_[id].sent_before_crash.messages;
   latest_[id].sent.bytes += nodes_[id].sent_before_crash.bytes;
@@ -50,7 +50,7 @@ void RunLog::on_progress(NodeId id, const NodeProgress& progress) {
   }
 }
 
-void RunLog::on_halt(NodeId id, const NodeHalt& halt) {
+void RunMonitor::on_halt(NodeId id, const InjectedFault& halt) {
   say({Level::warning, describe(id, halt), id});
   if (halt.is_crash) {
     nodes_[id].sent_before_crash = latest_[id].sent;
@@ -58,7 +58,7 @@ void RunLog::on_halt(NodeId id, const NodeHalt& halt) {
   }
 }
 
-void RunLog::on_end(NodeId id) {
+void RunMonitor::on_end(NodeId id) {
   --running_;
   if (!nodes_[id].latest_is_written) {
     write_latest(id);
@@ -68,7 +68,7 @@ void RunLog::on_end(NodeId id) {
   }
 }
 
-void RunLog::write_latest(NodeId id) {
+void RunMonitor::write_latest(NodeId id) {
   nodes_[id].latest_is_written = true;
   nodes_[id].next_line_at = next_metrics_after(latest_[id].seconds);
   try {
@@ -80,7 +80,7 @@ void RunLog::write_latest(NodeId id) {
 
 // A simulation's nodes can say in a moment what real ones say in hours, so this is by the wall
 // clock.
-void RunLog::say(const LogRecord& record) {
+void RunMonitor::say(const LogRecord& record) {
   constexpr std::size_t most_in_a_minute = 100;
   if (const auto now = std::chrono::steady_clock::now(); now >= quota_renewed_at_) {
     quota_renewed_at_ = now + std::chrono::minutes(1);
@@ -94,7 +94,7 @@ void RunLog::say(const LogRecord& record) {
   }
 }
 
-Progress RunLog::combined() const {
+Progress RunMonitor::combined() const {
   Progress all;
   double loss_sum = 0;
   double rows_with_loss = 0;

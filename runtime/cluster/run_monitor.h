@@ -12,13 +12,13 @@ namespace hearsay::internal {
 
 /// Follows a job while it runs: writes the pid files and the metrics, and passes on progress and
 /// warnings. What it keeps and says is bounded, however long the job or large the network.
-class RunLog {
+class RunMonitor {
  public:
   /// The first three must outlive this object.
-  RunLog(const JobData& data, OutputDirectory& out, const RunOptions& options, History history);
+  RunMonitor(const JobData& data, OutputDirectory& out, const RunContext& options, History history);
 
   /// They refer to this object.
-  ClusterEvents events();
+  NodeObserver events();
 
   [[nodiscard]] const std::vector<NodeProgress>& latest() const { return latest_; }
   History take_history() { return std::move(history_); }
@@ -32,7 +32,7 @@ class RunLog {
   };
 
   void on_progress(NodeId id, const NodeProgress& progress);
-  void on_halt(NodeId id, const NodeHalt& halt);
+  void on_halt(NodeId id, const InjectedFault& halt);
   void on_end(NodeId id);
   void write_latest(NodeId id);
   void say(const LogRecord& record);
@@ -40,7 +40,7 @@ class RunLog {
 
   const JobData& data_;
   OutputDirectory& out_;
-  const RunOptions& options_;
+  const RunContext& options_;
   std::vector<Node> nodes_;
   std::vector<NodeProgress> latest_;
   History history_;

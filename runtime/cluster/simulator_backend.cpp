@@ -24,10 +24,10 @@ SimulatedRun run_simulated_cluster(const ClusterRun& cluster) {
   const std::size_t nodes = cluster.data.shards.size();
   SimulatedRun run{std::vector<NodeOutcome>(nodes, {StopReason::failed})};
   std::vector<bool> has_ended(nodes);
-  SimulatorHooks hooks{.resume_points = cluster.resume_points, .watches = true};
+  SimulatorHooks hooks{.resume_points = cluster.resume_points, .takes_snapshots = true};
   hooks.observe = [&](NodeId id, const Effect& effect) {
     const auto* report = std::get_if<NodeReport>(&effect);
-    if (const auto* halt = std::get_if<NodeHalt>(report)) {
+    if (const auto* halt = std::get_if<InjectedFault>(report)) {
       run.outcomes[id].cause = why_lost(*halt);
     }
     if (auto outcome = report != nullptr ? cluster.events.pass_on(id, *report) : std::nullopt) {

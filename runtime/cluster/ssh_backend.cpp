@@ -24,13 +24,13 @@ constexpr Time longest_login{60};
 constexpr double usual_wait_seconds = 60;  // The nodes start together.
 
 /// The launcher's key, or one for this run alone, which the hosts get over ssh.
-Credentials credentials_to_send(const Job& job) {
+Credentials credentials_to_send(const JobConfig& job) {
   return job.network.key_file.empty() && !job.network.insecure
              ? Credentials{net::ClusterKey::random()}
              : credentials_of(job);
 }
 
-PackedJob job_to_send(Job job) {
+PackedJob job_to_send(JobConfig job) {
   job.network.wait_seconds = job.network.wait_seconds.value_or(usual_wait_seconds);
   return PackedJob(std::move(job));
 }
@@ -39,7 +39,7 @@ PackedJob job_to_send(Job job) {
 
 class RemoteCluster::Launcher {
  public:
-  Launcher(const Job& job, const LaunchOptions& options)
+  Launcher(const JobConfig& job, const LaunchOptions& options)
       : job_(job), options_(options), run_options_(options.run), outcomes_(job.network.nodes) {
     const std::vector<net::Address> addresses = addresses_of(job);
     for (const NodeRange nodes : processes_for(addresses)) {
@@ -80,11 +80,11 @@ class RemoteCluster::Launcher {
 
   [[nodiscard]] const JobData& data() const { return data_; }
 
-  Summary run(OutputDirectory& out) {
+  RunResult run(OutputDirectory& out) {
     // Every host is sent the models of the history, to score them on its own rows.
     constexpr std::size_t most_weights_sent = std::size_t{1} << 23U;
-    RunLog log(data_, out, run_options_,
-               History(job_.report.points, most_weights_sent / hosts_.size()));
+    RunMonitor log(data_, out, run_options_,
+                   History(job_.report.points, most_weights_sent / hosts_.size()));
     events_ = log.events();
     for (const Report& report : std::exchange(early_reports_, {})) {
       hear(host_of(report.node), report);
@@ -96,11 +96,11 @@ class RemoteCluster::Launcher {
       return std::ranges::all_of(outcomes_,
                                  [](const auto& outcome) { return outcome.has_value(); });
     });
-    Summary summary = summarise(
-        job_, data_, take_outcomes(), log.latest(), log.take_history(),
-        [this](const Model& model, const auto& /*outcomes*/, const std::vector<Moment>& moments) {
-          return examine({model, moments});
-        });
+    RunResult summary = summarise(job_, data_, take_outcomes(), log.latest(), log.take_history(),
+                                  [this](const LinearModel& model, const auto& /*outcomes*/,
+                                         const std::vector<ModelSnapshots>& moments) {
+                                    return examine({model, moments});
+                                  });
     write_results(summary, job_, data_, out);
     dismiss();
     return summary;
@@ -215,9 +215,9 @@ class RemoteCluster::Launcher {
     options_.run.log({std::min(aside.level, Level::error), std::move(aside.text), {}, host.name});
   }
 
-  void hear(Host& host, const Marks& marks) {
+  void hear(Host& host, const Evaluation& evaluation) {
     host.step = Step::marked;
-    marks_.add(marks);
+    evaluation_.add(evaluation);
   }
 
   void end_node(NodeId id, NodeOutcome outcome) {
@@ -250,10 +250,10 @@ class RemoteCluster::Launcher {
     }
   }
 
-  Marks examine(Examine order) {
+  Evaluation examine(Examine order) {
     tell_all(std::move(order));
     run_until([this] { return all_past(Step::running); });
-    return marks_;
+    return evaluation_;
   }
 
   std::vector<NodeOutcome> take_outcomes() {
@@ -298,22 +298,22 @@ class RemoteCluster::Launcher {
                                  [id](const Host& host) { return host.nodes.contains(id); });
   }
 
-  const Job& job_;
+  const JobConfig& job_;
   const LaunchOptions& options_;
-  RunOptions run_options_;
+  RunContext run_options_;
   JobData data_;
   Briefing briefing_;
   asio::io_context io_;
   std::deque<Host> hosts_;
   std::optional<Trouble> first_trouble_;
-  std::optional<ClusterEvents> events_;  ///< Once the job runs.
+  std::optional<NodeObserver> events_;  ///< Once the job runs.
   std::vector<Report> early_reports_;
   std::vector<std::optional<NodeOutcome>> outcomes_;
-  Marks marks_;
+  Evaluation evaluation_;
   bool is_dismissed_ = false;
 };
 
-RemoteCluster::RemoteCluster(const Job& job, const LaunchOptions& options)
+RemoteCluster::RemoteCluster(const JobConfig& job, const LaunchOptions& options)
     : launcher_(std::make_unique<Launcher>(job, options)) {
   launcher_->prepare();
 }
@@ -322,6 +322,6 @@ RemoteCluster::~RemoteCluster() = default;
 
 const JobData& RemoteCluster::data() const { return launcher_->data(); }
 
-Summary RemoteCluster::run(OutputDirectory& out) { return launcher_->run(out); }
+RunResult RemoteCluster::run(OutputDirectory& out) { return launcher_->run(out); }
 
 }  // namespace hearsay::internal::remote

@@ -15,7 +15,7 @@ struct LaunchOptions {
   std::filesystem::path out;  ///< On the hosts.
   bool resumes = false;
   std::optional<std::string> metrics;  ///< Where each host serves them.
-  RunOptions run;
+  RunContext run;
 };
 
 /// A job's nodes on their own hosts, started over ssh. The launcher takes no part in training, and
@@ -24,7 +24,7 @@ class RemoteCluster {
  public:
   /// Returns once every host has read its data; the job's data.train is a path on the hosts.
   /// Both arguments must outlive this object. Throws InputError or std::runtime_error.
-  RemoteCluster(const Job& job, const LaunchOptions& options);
+  RemoteCluster(const JobConfig& job, const LaunchOptions& options);
   RemoteCluster(const RemoteCluster&) = delete;
   RemoteCluster& operator=(const RemoteCluster&) = delete;
   ~RemoteCluster();
@@ -33,7 +33,7 @@ class RemoteCluster {
   [[nodiscard]] const JobData& data() const;
 
   /// Runs the job and gathers its outputs. Throws std::system_error if one cannot be written.
-  Summary run(OutputDirectory& out);
+  RunResult run(OutputDirectory& out);
 
  private:
   class Launcher;

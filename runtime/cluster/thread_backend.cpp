@@ -15,7 +15,7 @@ std::vector<NodeOutcome> run_threaded_cluster(const ClusterRun& cluster) {
   const NodeId nodes = cluster.job.network.nodes;
   asio::io_context io;
   asio::ip::tcp::acceptor listener(io, {asio::ip::address_v4::loopback(), 0});
-  net::Switchboard::Options links{
+  net::Transport::Options links{
       .addresses = {nodes, {"127.0.0.1", listener.local_endpoint().port()}},
       .security = {net::ClusterKey::random(), false},
       .reaches_all = true,
@@ -23,8 +23,8 @@ std::vector<NodeOutcome> run_threaded_cluster(const ClusterRun& cluster) {
   for (NodeId id = 0; id < nodes; ++id) {
     links.hosted.insert(id);
   }
-  net::Switchboard switchboard(io.get_executor(), std::move(links));
-  switchboard.listen(std::move(listener));
+  net::Transport transport(io.get_executor(), std::move(links));
+  transport.listen(std::move(listener));
 
   bool has_model = false;
   const auto on_report = [&](NodeId id, const NodeReport& report) {
@@ -34,27 +34,27 @@ std::vector<NodeOutcome> run_threaded_cluster(const ClusterRun& cluster) {
     }
   };
   StatusBoard board({0, nodes});
-  const Resident::Home home{
-      cluster.job, cluster.data, switchboard, board, cluster.checkpoints, nodes > usable_cores(),
+  const NodeSupervisor::Home home{
+      cluster.job, cluster.data, transport, board, cluster.checkpoints, nodes > usable_cores(),
       on_report,   nullptr,      true};
-  std::deque<Resident> residents;
+  std::deque<NodeSupervisor> residents;
   for (NodeId id = 0; id < nodes; ++id) {
     residents.emplace_back(home, id).start(
         id < cluster.resume_points.size() ? cluster.resume_points[id] : nullptr);
   }
 
   const std::stop_callback on_interrupt(cluster.interrupt, [&] {
-    asio::post(io, [&] { std::ranges::for_each(residents, &Resident::stop_job); });
+    asio::post(io, [&] { std::ranges::for_each(residents, &NodeSupervisor::stop_job); });
   });
   // Nodes that are halted are not waited for once the others have ended with a model.
-  const auto is_over = [&](const Resident& node) {
+  const auto is_over = [&](const NodeSupervisor& node) {
     return node.has_ended() || (has_model && node.is_halted());
   };
   while (!std::ranges::all_of(residents, is_over)) {
     io.run_one();
   }
   std::vector<NodeOutcome> outcomes;
-  for (Resident& resident : residents) {
+  for (NodeSupervisor& resident : residents) {
     resident.give_up_if_halted();
     outcomes.push_back(resident.take_outcome());
   }

@@ -46,21 +46,22 @@ NodeGroup::Options options_from(const Briefing& briefing, Tether& tether) {
 }
 
 /// The wire takes no infinity, and a model that has blown up must still be reported.
-Marks made_finite(Marks marks) {
+Evaluation made_finite(Evaluation evaluation) {
   const auto make_finite = [](double& number) { number = std::isfinite(number) ? number : 1e300; };
-  for (double* number : {&marks.loss_sum, &marks.untrained_loss_sum, &marks.disagreement}) {
+  for (double* number :
+       {&evaluation.loss_sum, &evaluation.untrained_loss_sum, &evaluation.disagreement}) {
     make_finite(*number);
   }
-  for (MomentMarks& moment : marks.moments) {
+  for (SnapshotEvaluation& moment : evaluation.moments) {
     make_finite(moment.disagreement);
     std::ranges::for_each(moment.loss_sums, make_finite);
   }
-  return marks;
+  return evaluation;
 }
 
 void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::stop_token& leave) {
   const Briefing briefing = tether.await_briefing();
-  const Job job = briefing.job.unpack();
+  const JobConfig job = briefing.job.unpack();
   tether.allow_silence(longest_silence(job));
   NodeGroup group(job, options_from(briefing, tether));
   const JobData& data = group.data();
@@ -86,7 +87,7 @@ void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::sto
   tether.set_has_nodes(false);
   if (!leave.stop_requested()) {
     const Examine examine = tether.await_examine();
-    tether.send(made_finite(mark(job, data, examine.model, outcomes, examine.moments)));
+    tether.send(made_finite(evaluate_model(job, data, examine.model, outcomes, examine.moments)));
   } else {
     tether.send(Trouble{"it was told to leave"});
   }

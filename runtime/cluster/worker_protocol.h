@@ -25,7 +25,7 @@ inline constexpr std::string_view host_argument = "--launched";
 inline constexpr std::string_view first_line = "hearsay-launched-1";
 
 /// After this long without a word, each end takes the other for lost.
-inline Time longest_silence(const Job& job) {
+inline Time longest_silence(const JobConfig& job) {
   return Time(std::max(3.0, 10 * job.network.timeout_seconds));
 }
 inline constexpr Time pulse_interval{0.5};
@@ -50,8 +50,8 @@ struct Briefing {
 };
 
 struct Examine {
-  Model model;
-  std::vector<Moment> moments;
+  LinearModel model;
+  std::vector<ModelSnapshots> moments;
 
   void serialize(auto& archive) { archive(model, moments); }
 };
@@ -91,6 +91,6 @@ struct Aside {
   void serialize(auto& archive) { archive(level, text); }
 };
 
-using Dispatch = std::variant<Pulse, Ready, Trouble, Report, Aside, Marks>;
+using Dispatch = std::variant<Pulse, Ready, Trouble, Report, Aside, Evaluation>;
 
 }  // namespace hearsay::internal::remote

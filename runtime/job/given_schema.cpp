@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::string_view remedy = "write it again with hearsay inspect";
 
-std::vector<ShardCount> shard_sizes_under(const Job& job, const Schema& schema) {
+std::vector<ShardCount> shard_sizes_under(const JobConfig& job, const Schema& schema) {
   const std::uint64_t nodes = job.network.nodes;
   if (find_algorithm(job.algorithm).traits.gathers_rows) {
     return {{schema.rows, 1}, {0, nodes - 1}};
@@ -33,7 +33,7 @@ std::vector<ShardCount> shard_sizes_under(const Job& job, const Schema& schema) 
 
 }  // namespace
 
-Schema read_schema_for(const Job& job) {
+Schema read_schema_for(const JobConfig& job) {
   Schema schema = read_schema_file(job.data.schema);
   if (task_of(job.model.loss) == Task::regression) {
     if (!schema.encoding->class_names.empty()) {
@@ -73,7 +73,7 @@ void check_names_against_schema(const Schema& schema, const std::filesystem::pat
   }
 }
 
-void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
+void check_against_schema(const JobConfig& job, NodeId id, const Dataset& shard,
                           std::vector<std::string>& warnings) {
   const Schema& schema = *job.data.given_schema;
   const Schema own = describe(shard, task_of(job.model.loss));

@@ -9,11 +9,11 @@
 namespace hearsay::internal {
 
 /// Reads it, and suits it to the job's loss and number of nodes. Throws InputError.
-Schema read_schema_for(const Job& job);
+Schema read_schema_for(const JobConfig& job);
 
 /// Throws InputError for a shard that cannot be learned from under it, and warns of one that it
 /// seems not to describe.
-void check_against_schema(const Job& job, NodeId id, const Dataset& shard,
+void check_against_schema(const JobConfig& job, NodeId id, const Dataset& shard,
                           std::vector<std::string>& warnings);
 
 /// The same for a file's categories and classes, before it is made to conform.

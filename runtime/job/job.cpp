@@ -20,7 +20,7 @@ namespace {
 
 constexpr std::size_t largest_job_file_bytes = std::size_t{1} << 20U;
 
-void assign(Job& job, const Value& value) {
+void assign(JobConfig& job, const Value& value) {
   std::vector<std::string_view> keys;
   bool known = false;
   for_each_key(job, [&](std::string_view key, auto& field, auto... rule) {
@@ -38,7 +38,7 @@ void assign(Job& job, const Value& value) {
 
 /// A job as it is put together, and the keys that were given for it.
 struct Draft {
-  Job job;
+  JobConfig job;
   std::set<std::string> given;
 
   void set(const Value& value) {
@@ -80,7 +80,7 @@ void read_job_file(const std::filesystem::path& file, Draft& draft) {
 }
 
 /// Fills in the defaults that depend on other keys.
-Job complete(Draft draft) {
+JobConfig complete(Draft draft) {
   NetworkOptions& network = draft.job.network;
   if (!draft.given.contains("network.nodes") && !network.hosts.empty()) {
     network.nodes = static_cast<NodeId>(std::min<std::size_t>(network.hosts.size(), limits::nodes));
@@ -104,13 +104,13 @@ Job complete(Draft draft) {
 }
 
 /// Those whose values are not the defaults.
-std::vector<Fact> keys_that_are_set(const Job& job) {
-  const Job plain;
+std::vector<FingerprintEntry> keys_that_are_set(const JobConfig& job) {
+  const JobConfig plain;
   std::map<std::string_view, std::string> defaults;
   for_each_key(plain, [&](std::string_view key, const auto& field, auto... rule) {
     defaults[key] = fields::write(field, rule...);
   });
-  std::vector<Fact> keys;
+  std::vector<FingerprintEntry> keys;
   for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
     if (std::string value = fields::write(field, rule...); value != defaults[key]) {
       keys.push_back({std::string(key), std::move(value)});
@@ -121,8 +121,8 @@ std::vector<Fact> keys_that_are_set(const Job& job) {
 
 }  // namespace
 
-Job load_job(const std::optional<std::filesystem::path>& file, const std::vector<Setting>& settings,
-             Job defaults) {
+JobConfig load_job(const std::optional<std::filesystem::path>& file,
+                   const std::vector<Setting>& settings, JobConfig defaults) {
   Draft draft{std::move(defaults)};
   if (file) {
     read_job_file(*file, draft);
@@ -130,7 +130,7 @@ Job load_job(const std::optional<std::filesystem::path>& file, const std::vector
   for (const Setting& setting : settings) {
     draft.override_with(parse_value(setting.key, setting.value, setting.source));
   }
-  Job job = complete(std::move(draft));
+  JobConfig job = complete(std::move(draft));
   check_pairings(job);
   if (!job.data.schema.empty()) {
     job.data.given_schema = std::make_shared<const Schema>(read_schema_for(job));
@@ -138,15 +138,15 @@ Job load_job(const std::optional<std::filesystem::path>& file, const std::vector
   return job;
 }
 
-Job from_toml(std::string_view text) {
-  Job job;
+JobConfig from_toml(std::string_view text) {
+  JobConfig job;
   for (const Value& value : parse_values(text, "job")) {
     assign(job, value);
   }
   return job;
 }
 
-std::string to_toml(const Job& job) {
+std::string to_toml(const JobConfig& job) {
   std::string text;
   std::string_view open_table;
   for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
@@ -168,62 +168,63 @@ std::string to_toml(const Job& job) {
   return text;
 }
 
-std::vector<Fact> facts_of(const Job& job) {
+std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job) {
   constexpr std::string_view incidental =
       "data.train data.test data.format data.header data.first_index data.schema data.rate "
       "network.edges network.pinned "
       "network.timeout_seconds network.hosts network.key_file network.insecure network.listen "
       "network.ssh network.wait_seconds fault";
-  std::vector<Fact> facts = keys_that_are_set(job);
-  std::erase_if(facts, [&](const Fact& fact) {
+  std::vector<FingerprintEntry> fingerprint = keys_that_are_set(job);
+  std::erase_if(fingerprint, [&](const FingerprintEntry& fact) {
     const std::string_view table = std::string_view(fact.name).substr(0, fact.name.find('.'));
     return is_among(table, "stop checkpoint simulate report") || is_among(fact.name, incidental) ||
            why_idle(job, fact.name);
   });
   if (const auto& custom = job.model.custom) {
-    facts.push_back({"the objective's dimension", std::to_string(custom->dimension)});
+    fingerprint.push_back({"the objective's dimension", std::to_string(custom->dimension)});
   }
   if (const auto& list = job.network.edge_list) {
-    facts.push_back({"network.edges", fmt::format("{} edges ({:016x})", list->edges.size(),
-                                                  XXH3_64bits(list->edges.data(),
-                                                              list->edges.size() * sizeof(Edge)))});
+    fingerprint.push_back(
+        {"network.edges",
+         fmt::format("{} edges ({:016x})", list->edges.size(),
+                     XXH3_64bits(list->edges.data(), list->edges.size() * sizeof(Edge)))});
   }
-  return facts;
+  return fingerprint;
 }
 
-std::vector<Fact> facts_of_run(const Job& job) {
-  std::vector<Fact> facts = facts_of(job);
-  for (Fact& key : keys_that_are_set(job)) {
+std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
+  std::vector<FingerprintEntry> fingerprint = fingerprint_of(job);
+  for (FingerprintEntry& key : keys_that_are_set(job)) {
     if (key.name.starts_with("stop.") ||
         is_among(key.name, "network.timeout_seconds network.pinned")) {
-      facts.push_back(std::move(key));
+      fingerprint.push_back(std::move(key));
     }
   }
   if (const auto& schema = job.data.given_schema) {
     const net::Bytes bytes = net::encode(*schema);
-    facts.push_back(
+    fingerprint.push_back(
         {"data.schema", fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
                                     XXH3_64bits(bytes.data(), bytes.size()))});
   }
   // They must fit in a handshake.
   constexpr std::size_t longest_value = 80;
-  for (Fact& fact : facts) {
+  for (FingerprintEntry& fact : fingerprint) {
     if (fact.value.size() > longest_value) {
       fact.value =
           fmt::format("a long list ({:016x})", XXH3_64bits(fact.value.data(), fact.value.size()));
     }
   }
-  return facts;
+  return fingerprint;
 }
 
-std::vector<std::string> idle_key_warnings(const Job& job) {
+std::vector<std::string> idle_key_warnings(const JobConfig& job) {
   std::vector<std::string> warnings;
   if (const auto& list = job.network.edge_list) {
     for (const std::string& warning : list->warnings) {
       warnings.push_back(fmt::format("{}: {}", job.network.edges.string(), warning));
     }
   }
-  for (const Fact& key : keys_that_are_set(job)) {
+  for (const FingerprintEntry& key : keys_that_are_set(job)) {
     if (const auto why = why_idle(job, key.name)) {
       warnings.push_back(fmt::format("{} has no effect {}", key.name, *why));
     }

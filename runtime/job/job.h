@@ -80,7 +80,7 @@ struct ReportOptions {
 };
 
 /// Everything that a job file can say, in the same shape.
-struct Job {
+struct JobConfig {
   std::uint64_t seed = 1;
   DataOptions data;
   ModelOptions model;
@@ -95,25 +95,25 @@ struct Job {
 
 /// Reads the file, if there is one, applies the settings in order, then reads the edge list and the
 /// schema, if there are any. Throws InputError.
-Job load_job(const std::optional<std::filesystem::path>& file, const std::vector<Setting>& settings,
-             Job defaults = {});
+JobConfig load_job(const std::optional<std::filesystem::path>& file,
+                   const std::vector<Setting>& settings, JobConfig defaults = {});
 
 /// A job file that says the same, with every default written out and no key that has no effect.
-std::string to_toml(const Job& job);
+std::string to_toml(const JobConfig& job);
 
 /// Reads what to_toml() wrote, and no other file.
-Job from_toml(std::string_view text);
+JobConfig from_toml(std::string_view text);
 
-using net::Fact;
+using net::FingerprintEntry;
 
 /// What makes it this job and no other: the keys that bear on what is learned, where they are not
 /// the defaults. A job stays the same if its files move, or its budget, faults or timing change.
-std::vector<Fact> facts_of(const Job& job);
+std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job);
 
 /// Those, and what else must be the same on the nodes of one run.
-std::vector<Fact> facts_of_run(const Job& job);
+std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job);
 
 /// A warning for each key that the job sets to no effect, and those about its edge list.
-std::vector<std::string> idle_key_warnings(const Job& job);
+std::vector<std::string> idle_key_warnings(const JobConfig& job);
 
 }  // namespace hearsay::internal

@@ -24,14 +24,14 @@
 namespace hearsay::internal {
 namespace {
 
-std::vector<Dataset> split(const Dataset& all, const Job& job) {
+std::vector<Dataset> split(const Dataset& all, const JobConfig& job) {
   const auto rows = split_rows(all.labels, job.data.split, job.network.nodes, job.seed);
   std::vector<Dataset> shards(rows.size());
   for_each_in_parallel(rows.size(), [&](std::size_t id) { shards[id] = all.select(rows[id]); });
   return shards;
 }
 
-std::vector<Dataset> generate_shards(const Job& job) {
+std::vector<Dataset> generate_shards(const JobConfig& job) {
   const Problem& problem = job.data.problem;
   if (job.data.rows * problem.non_zeros() > limits::generated_values) {
     throw InputError(fmt::format(
@@ -47,7 +47,7 @@ std::vector<Dataset> generate_shards(const Job& job) {
 }
 
 /// A custom objective's terms: a row with no features for each node, labelled with its number.
-std::vector<Dataset> term_shards(const Job& job) {
+std::vector<Dataset> term_shards(const JobConfig& job) {
   std::vector<Dataset> shards;
   for (NodeId id = 0; id < job.network.nodes; ++id) {
     shards.push_back({SparseRows{static_cast<std::size_t>(job.model.custom->dimension), {0, 0}},
@@ -57,12 +57,12 @@ std::vector<Dataset> term_shards(const Job& job) {
 }
 
 /// `files` are those of `nodes`, or one for all. The other nodes' shards are left empty.
-void share_out(std::vector<Dataset> files, const Job& job, NodeRange nodes, JobData& data) {
+void share_out(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
   if (job.model.custom) {
     data.shards = term_shards(job);
   } else if (job.data.problem.source) {
     data.shards = generate_shards(job);
-  } else if (job.data.has_file_per_node() || job.algorithm.is_live) {
+  } else if (job.data.has_file_per_node() || job.algorithm.is_serving) {
     data.shards.resize(job.network.nodes);
     std::ranges::move(files, data.shards.begin() + nodes.first);
   } else {
@@ -85,7 +85,7 @@ void gather_on_first(std::vector<Dataset>& shards) {
   }
 }
 
-std::size_t count_classes(JobData& data, const Job& job, bool has_every_shard) {
+std::size_t count_classes(JobData& data, const JobConfig& job, bool has_every_shard) {
   const auto refuse = [&](std::string_view cause) {
     const std::string_view rows = job.data.train.empty() ? "the rows" : job.data.train.c_str();
     throw InputError(fmt::format("{}: {}", rows, cause));
@@ -120,9 +120,9 @@ std::size_t count_classes(JobData& data, const Job& job, bool has_every_shard) {
 }
 
 /// What can be checked before any row is read.
-std::shared_ptr<const Network> checked_network(const Job& job) {
+std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   if (job.data.train.empty() && !job.data.problem.source && !job.data.examples &&
-      !job.model.custom && !job.algorithm.is_live) {
+      !job.model.custom && !job.algorithm.is_serving) {
     throw InputError(
         "no training data: give --data FILE, or set data.train or data.source in a job file");
   }
@@ -136,7 +136,7 @@ std::shared_ptr<const Network> checked_network(const Job& job) {
 }
 
 /// Rows that are drawn for one batch are held at once.
-void check_stream_batch(const Job& job, bool gathered) {
+void check_stream_batch(const JobConfig& job, bool gathered) {
   const double rows = static_cast<double>(job.algorithm.batch.value_or(1)) *
                       (gathered ? job.network.nodes : 1) /
                       std::min(1.0, job.algorithm.comm_ratio.value_or(1));
@@ -146,7 +146,7 @@ void check_stream_batch(const Job& job, bool gathered) {
   }
 }
 
-void suit_to_algorithm(const Job& job, NodeRange nodes, JobData& data) {
+void suit_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
   const Registration& algorithm = find_algorithm(job.algorithm);
   if (job.data.stream) {
     check_stream_batch(job, algorithm.traits.gathers_rows);
@@ -159,7 +159,7 @@ void suit_to_algorithm(const Job& job, NodeRange nodes, JobData& data) {
 }
 
 /// The nodes whose rows the hosted ones need.
-NodeRange nodes_to_read(const Job& job, NodeRange hosted) {
+NodeRange nodes_to_read(const JobConfig& job, NodeRange hosted) {
   if (find_algorithm(job.algorithm).traits.gathers_rows) {
     return {0, hosted.contains(0) ? job.network.nodes : 0};
   }
@@ -168,9 +168,9 @@ NodeRange nodes_to_read(const Job& job, NodeRange hosted) {
 
 }  // namespace
 
-JobData load_job_data(const Job& job) { return load_job_data(job, {0, job.network.nodes}); }
+JobData load_job_data(const JobConfig& job) { return load_job_data(job, {0, job.network.nodes}); }
 
-JobData load_job_data(const Job& job, NodeRange hosted) {
+JobData load_job_data(const JobConfig& job, NodeRange hosted) {
   const auto start = std::chrono::steady_clock::now();
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
   const NodeRange nodes = nodes_to_read(job, hosted);
@@ -185,7 +185,7 @@ JobData load_job_data(const Job& job, NodeRange hosted) {
   suit_to_algorithm(job, nodes, data);
   for (NodeId id = 0; const Dataset& shard : data.shards) {
     data.shard_rows.push_back(shard.size());
-    if (job.data.given_schema && hosted.contains(id) && !job.algorithm.is_live) {
+    if (job.data.given_schema && hosted.contains(id) && !job.algorithm.is_serving) {
       check_against_schema(job, id, shard, data.warnings);
     }
     ++id;
@@ -201,7 +201,7 @@ JobData load_job_data(const Job& job, NodeRange hosted) {
   return data;
 }
 
-JobData load_without_shards(const Job& job) {
+JobData load_without_shards(const JobConfig& job) {
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
   data.shard_rows.resize(job.network.nodes);
   return data;

@@ -34,7 +34,7 @@ DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& 
 }
 
 /// Each later one is read like those before it.
-std::vector<DataFile> read_training_files(const Job& job, NodeRange nodes, JobData& data) {
+std::vector<DataFile> read_training_files(const JobConfig& job, NodeRange nodes, JobData& data) {
   ReadOptions options = read_options_of(job);
   std::vector<DataFile> files;
   const NodeRange ids =
@@ -54,7 +54,7 @@ std::vector<DataFile> read_training_files(const Job& job, NodeRange nodes, JobDa
   return files;
 }
 
-DataFile read_test_rows(const Job& job, JobData& data) {
+DataFile read_test_rows(const JobConfig& job, JobData& data) {
   ReadOptions options = read_options_of(job);
   options.like = data.encoding;
   options.like_width = data.width;
@@ -84,7 +84,7 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
   return to_dataset(std::move(file), first_index);
 }
 
-std::vector<Dataset> to_conforming_sets(std::vector<DataFile> files, const Job& job,
+std::vector<Dataset> to_conforming_sets(std::vector<DataFile> files, const JobConfig& job,
                                         JobData& data) {
   const auto& schema = job.data.given_schema;
   // Until a node has heard from the others, it does not know how to fill its gaps.
@@ -114,7 +114,7 @@ std::filesystem::path with_id(std::string path, NodeId id) {
   return path;
 }
 
-ReadOptions read_options_of(const Job& job) {
+ReadOptions read_options_of(const JobConfig& job) {
   ReadOptions options{has_scores(job.model.loss) ? Labels::required : Labels::unused,
                       job.data.table, task_of(job.model.loss) == Task::regression};
   if (const auto& schema = job.data.given_schema) {
@@ -125,7 +125,7 @@ ReadOptions read_options_of(const Job& job) {
   return options;
 }
 
-std::vector<Dataset> read_job_files(const Job& job, NodeRange nodes, bool needs_test,
+std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool needs_test,
                                     JobData& data) {
   const auto& schema = job.data.given_schema;
   std::vector<DataFile> files = read_training_files(job, nodes, data);
@@ -156,14 +156,14 @@ std::vector<Dataset> read_job_files(const Job& job, NodeRange nodes, bool needs_
   return to_conforming_sets(std::move(files), job, data);
 }
 
-void read_test_file(const Job& job, JobData& data) {
+void read_test_file(const JobConfig& job, JobData& data) {
   if (!job.data.test.empty()) {
     data.test =
         to_scored_dataset(read_test_rows(job, data), data.width, *data.encoding, data.first_index);
   }
 }
 
-Dataset load_rows_to_score(const std::filesystem::path& path, const Model& model,
+Dataset load_rows_to_score(const std::filesystem::path& path, const LinearModel& model,
                            std::vector<std::string>& warnings) {
   DataFile file = read_data_file(
       path, {.labels = Labels::optional, .like = model.encoding, .like_width = model.width()});

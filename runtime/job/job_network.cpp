@@ -54,7 +54,7 @@ Graph shaped_graph(const NetworkOptions& options, std::uint64_t seed) {
 
 }  // namespace
 
-std::shared_ptr<const Network> described_network(const Job& job) {
+std::shared_ptr<const Network> described_network(const JobConfig& job) {
   const NetworkOptions& options = job.network;
   return std::make_shared<const Network>(options.edge_list
                                              ? listed_graph(options, *options.edge_list)
@@ -62,7 +62,7 @@ std::shared_ptr<const Network> described_network(const Job& job) {
                                          options.weights, options.delays);
 }
 
-std::shared_ptr<const Network> network_to_run(const Job& job) {
+std::shared_ptr<const Network> network_to_run(const JobConfig& job) {
   auto network = described_network(job);
   if (find_algorithm(job.algorithm).traits.talks_to_master) {
     network = std::make_shared<const Network>(make_graph({Topology::star}, job.network.nodes, 0));
@@ -72,7 +72,7 @@ std::shared_ptr<const Network> network_to_run(const Job& job) {
   return network;
 }
 
-NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeId id) {
+NodeSetup setup_of(const JobConfig& job, std::shared_ptr<const Network> network, NodeId id) {
   const auto stream = job.data.stream ? std::optional(job.data.problem) : std::nullopt;
   return {.id = id,
           .network = std::move(network),
@@ -86,7 +86,7 @@ NodeSetup setup_of(const Job& job, std::shared_ptr<const Network> network, NodeI
           .shuffled = job.data.split == Split::shuffled && !job.data.has_file_per_node()};
 }
 
-NodePolicy policy_of(const Job& job) {
+NodePolicy policy_of(const JobConfig& job) {
   const NetworkOptions& network = job.network;
   const bool pinned = network.pinned.value_or(network.edge_list.has_value());
   NodePolicy policy{Time(network.timeout_seconds),
@@ -103,7 +103,7 @@ NodePolicy policy_of(const Job& job) {
   return policy;
 }
 
-WatchPolicy watch_of(const Job& job) {
+SnapshotPolicy snapshot_policy_of(const JobConfig& job) {
   return {job.report.points > 0 ? job.report.nodes : 0, Time(2e-3), Time(1e-6)};
 }
 

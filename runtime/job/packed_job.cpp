@@ -2,7 +2,7 @@
 
 namespace hearsay::internal {
 
-PackedJob::PackedJob(Job job) : train_(job.data.train), edge_list_(job.network.edge_list) {
+PackedJob::PackedJob(JobConfig job) : train_(job.data.train), edge_list_(job.network.edge_list) {
   if (job.data.given_schema) {
     schema_ = *job.data.given_schema;
   }
@@ -10,8 +10,8 @@ PackedJob::PackedJob(Job job) : train_(job.data.train), edge_list_(job.network.e
   toml_ = to_toml(job);
 }
 
-Job PackedJob::unpack() const {
-  Job job = from_toml(toml_);
+JobConfig PackedJob::unpack() const {
+  JobConfig job = from_toml(toml_);
   job.data.train = train_;
   job.network.edge_list = edge_list_;
   if (schema_) {

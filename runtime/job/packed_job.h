@@ -11,10 +11,10 @@ namespace hearsay::internal {
 class PackedJob {
  public:
   PackedJob() = default;
-  explicit PackedJob(Job job);
+  explicit PackedJob(JobConfig job);
 
   /// Throws InputError.
-  [[nodiscard]] Job unpack() const;
+  [[nodiscard]] JobConfig unpack() const;
 
   void serialize(auto& archive) { archive(toml_, train_, edge_list_, schema_); }
 

@@ -19,7 +19,7 @@ Reason why_idle_for_algorithm(const AlgorithmOptions& options, std::string_view 
       "algorithm.schedule";
   const std::string_view own = find_algorithm(options).traits.keys;
   const bool takes_common = key == "algorithm.name" ||
-                            !(options.is_live || (options.users_own && key != "algorithm.step"));
+                            !(options.is_serving || (options.custom && key != "algorithm.step"));
   if (!(takes_common && is_among(key, common)) && !is_among(key, own)) {
     return "on " + options.name;
   }
@@ -63,7 +63,7 @@ std::string_view parameter_of(Topology topology) {
   }
 }
 
-Reason why_idle_for_graph(const Job& job, std::string_view key) {
+Reason why_idle_for_graph(const JobConfig& job, std::string_view key) {
   const Topology topology = job.network.shape.topology;
   if (find_algorithm(job.algorithm).traits.talks_to_master) {
     return fmt::format("on {}, whose workers talk to node 0 directly", job.algorithm.name);
@@ -99,7 +99,7 @@ bool is_among(std::string_view key, std::string_view keys) {
   return fmt::format(" {} ", keys).find(fmt::format(" {} ", key)) != std::string::npos;
 }
 
-void check_pairings(const Job& job) {
+void check_pairings(const JobConfig& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
   if ((job.model.loss == Loss::custom) != (job.model.custom != nullptr)) {
     throw InputError(
@@ -123,7 +123,7 @@ void check_pairings(const Job& job) {
   }
 }
 
-std::optional<std::string> why_idle(const Job& job, std::string_view key) {
+std::optional<std::string> why_idle(const JobConfig& job, std::string_view key) {
   if (key.starts_with("algorithm.") || is_among(key, "network.weights network.delays")) {
     return why_idle_for_algorithm(job.algorithm, key);
   }
@@ -132,8 +132,8 @@ std::optional<std::string> why_idle(const Job& job, std::string_view key) {
                "network.probability network.edges network.pinned")) {
     return why_idle_for_graph(job, key);
   }
-  if (key == "data.classes" || (key == "data.features" && job.algorithm.is_live)) {
-    return job.algorithm.is_live ? Reason() : "unless a node learns from a stream";
+  if (key == "data.classes" || (key == "data.features" && job.algorithm.is_serving)) {
+    return job.algorithm.is_serving ? Reason() : "unless a node learns from a stream";
   }
   if (is_among(key, "data.rows data.features data.noise data.stream") && !job.data.problem.source) {
     return "without data.source";

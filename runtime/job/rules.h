@@ -13,10 +13,10 @@ namespace hearsay::internal {
 bool is_among(std::string_view key, std::string_view keys);
 
 /// Throws InputError, with the reason, for keys that contradict each other.
-void check_pairings(const Job& job);
+void check_pairings(const JobConfig& job);
 
 /// Such as "on dgd", if the key has no effect on this job. Such a key is not an error, so that one
 /// key can be changed to compare methods or graphs.
-std::optional<std::string> why_idle(const Job& job, std::string_view key);
+std::optional<std::string> why_idle(const JobConfig& job, std::string_view key);
 
 }  // namespace hearsay::internal

@@ -7,7 +7,7 @@
 
 namespace hearsay::internal {
 
-std::vector<net::Address> addresses_of(const Job& job) {
+std::vector<net::Address> addresses_of(const JobConfig& job) {
   if (job.network.hosts.empty()) {
     throw InputError("the job needs network.hosts: a \"host:port\" for each node");
   }

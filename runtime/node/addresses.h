@@ -12,7 +12,7 @@ namespace hearsay::internal {
 inline constexpr NodeId most_nodes_in_a_process = 128;
 
 /// Where each node of a job is reached. Throws InputError.
-std::vector<net::Address> addresses_of(const Job& job);
+std::vector<net::Address> addresses_of(const JobConfig& job);
 
 /// Throws InputError unless one process can host these nodes and no others.
 void check_hosted(const std::vector<net::Address>& addresses, NodeRange hosted);

@@ -91,7 +91,7 @@ net::ClusterKey read_key(const std::filesystem::path& path) {
   return key;
 }
 
-Credentials credentials_of(const Job& job) {
+Credentials credentials_of(const JobConfig& job) {
   if (job.network.insecure) {
     return {};
   }

@@ -26,6 +26,6 @@ struct Credentials {
 
 /// The job's key. A job that has none, and is not insecure, gets one that is made once for this
 /// user on this machine. Throws InputError.
-Credentials credentials_of(const Job& job);
+Credentials credentials_of(const JobConfig& job);
 
 }  // namespace hearsay::internal

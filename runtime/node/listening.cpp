@@ -16,7 +16,7 @@ namespace {
 
 using asio::ip::tcp;
 
-net::Address listen_address(const Job& job, const net::Address& advertised) {
+net::Address listen_address(const JobConfig& job, const net::Address& advertised) {
   const std::string& text = job.network.listen;
   const auto address = text.empty() ? advertised : net::parse_address(text, advertised.port);
   if (!address || address->port == 0) {
@@ -100,7 +100,7 @@ void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
 
 }  // namespace
 
-std::vector<tcp::acceptor> listen_for(asio::io_context& io, const Job& job, NodeRange hosted,
+std::vector<tcp::acceptor> listen_for(asio::io_context& io, const JobConfig& job, NodeRange hosted,
                                       const Credentials& credentials) {
   const std::vector<net::Address> advertised = addresses_of(job);
   check_hosted(advertised, hosted);

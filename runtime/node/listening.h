@@ -13,7 +13,7 @@ namespace hearsay::internal {
 
 /// Opens the ports of the hosted nodes. Throws InputError, which for a busy port says who has it if
 /// that can be found out.
-std::vector<asio::ip::tcp::acceptor> listen_for(asio::io_context& io, const Job& job,
+std::vector<asio::ip::tcp::acceptor> listen_for(asio::io_context& io, const JobConfig& job,
                                                 NodeRange hosted, const Credentials& credentials);
 
 }  // namespace hearsay::internal

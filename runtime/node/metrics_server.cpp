@@ -36,13 +36,13 @@ class MetricsPage {
     introduce("state", "1 for the state that the node is in.");
     for (Node node : statuses_) {
       text_ += fmt::format("hearsay_state{{node=\"{}\",state=\"{}\"}} 1\n", node.node,
-                           name_of(node.condition.stage));
+                           name_of(node.state.stage));
     }
     introduce("peer_up", "1 while the link to a peer works.");
     for (Node node : statuses_) {
-      for (const PeerReach& peer : node.condition.peers) {
+      for (const PeerStatus& peer : node.state.peers) {
         text_ += fmt::format("hearsay_peer_up{{node=\"{}\",peer=\"{}\"}} {:d}\n", node.node,
-                             peer.node, peer.reach == Reach::linked);
+                             peer.node, peer.state == PeerState::linked);
       }
     }
     return std::move(text_);
@@ -69,7 +69,7 @@ class MetricsPage {
 std::string ailments(const std::vector<NodeStatus>& statuses) {
   std::string text;
   for (const NodeStatus& status : statuses) {
-    if (status.is_isolated() || status.condition.stage == Stage::halted) {
+    if (status.is_isolated() || status.state.stage == Stage::halted) {
       text +=
           fmt::format("node {} is {}\n", status.node, status.is_isolated() ? "isolated" : "halted");
     }

@@ -17,32 +17,32 @@
 
 namespace hearsay::internal {
 
-class NodeGroup::House {
+class NodeGroup::Impl {
  public:
-  House(const Job& job, Options options)
+  Impl(const JobConfig& job, Options options)
       : options_(std::move(options)),
         listeners_(is_alone(job) ? decltype(listeners_)()
                                  : listen_for(io_, job, options_.nodes, options_.credentials)),
         board_(options_.nodes),
-        switchboard_(io_.get_executor(), switchboard_options(job)),
+        transport_(io_.get_executor(), transport_options(job)),
         home_{job,
               data_,
-              switchboard_,
+              transport_,
               board_,
               JobCheckpoints(job, data_, options_.out),
               shares_cores(),
               [this](NodeId id, const NodeReport& report) { hear(id, report); },
-              options_.live,
+              options_.row_source,
               options_.is_launched,
-              options_.nodes.size() == 1 && !options_.live && !job.model.custom &&
-                  !job.algorithm.users_own,
+              options_.nodes.size() == 1 && !options_.row_source && !job.model.custom &&
+                  !job.algorithm.custom,
               [this](NodeId id) { return give_shard(id); }} {
     for (asio::ip::tcp::acceptor& listener : listeners_) {
       const auto port = listener.local_endpoint();
       options_.log({Level::info,
                     fmt::format("{} listening on {}", name_of(options_.nodes),
                                 to_string(net::Address{port.address().to_string(), port.port()}))});
-      switchboard_.listen(std::move(listener));
+      transport_.listen(std::move(listener));
     }
     if (job.network.insecure) {
       options_.log.warn(
@@ -55,7 +55,7 @@ class NodeGroup::House {
     }
     load(job);
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
-      const Resident& resident = residents_.emplace_back(home_, id);
+      const NodeSupervisor& resident = residents_.emplace_back(home_, id);
       resume_points_.push_back(options_.resumes ? resident.read_checkpoint() : nullptr);
     }
   }
@@ -71,7 +71,7 @@ class NodeGroup::House {
     }
   }
 
-  void tell_all(void (Resident::*order)()) {
+  void tell_all(void (NodeSupervisor::*order)()) {
     asio::post(io_, [this, order] { std::ranges::for_each(residents_, order); });
   }
 
@@ -80,32 +80,32 @@ class NodeGroup::House {
     for (NodeId at = 0; at < residents_.size(); ++at) {
       if (const auto& point = resume_points_[at]) {
         hear(options_.nodes.first + at,
-             NodeRemark{fmt::format("resumes from {:.2f} s", point->seconds), Level::info});
+             NodeLog{fmt::format("resumes from {:.2f} s", point->seconds), Level::info});
       }
       residents_[at].start(std::move(resume_points_[at]));
     }
     // Nodes that are still waiting for the others have no job to stop.
     const std::stop_callback on_interrupt(interrupt, [this] {
       const auto has_begun = [](const NodeStatus& status) {
-        return status.condition.stage > Stage::waiting;
+        return status.state.stage > Stage::waiting;
       };
-      tell_all(std::ranges::any_of(board_.all(), has_begun) ? &Resident::stop_job
-                                                            : &Resident::leave);
+      tell_all(std::ranges::any_of(board_.all(), has_begun) ? &NodeSupervisor::stop_job
+                                                            : &NodeSupervisor::leave);
     });
-    const std::stop_callback on_leave(leave, [this] { tell_all(&Resident::leave); });
-    while (!std::ranges::all_of(residents_, &Resident::has_ended)) {
+    const std::stop_callback on_leave(leave, [this] { tell_all(&NodeSupervisor::leave); });
+    while (!std::ranges::all_of(residents_, &NodeSupervisor::has_ended)) {
       residents_.front().serve(io_);
     }
     std::vector<NodeOutcome> outcomes;
-    for (Resident& resident : residents_) {
+    for (NodeSupervisor& resident : residents_) {
       outcomes.push_back(resident.take_outcome());
     }
     return outcomes;
   }
 
  private:
-  [[nodiscard]] bool is_alone(const Job& job) const {
-    return options_.live && job.network.hosts.empty();
+  [[nodiscard]] bool is_alone(const JobConfig& job) const {
+    return options_.row_source && job.network.hosts.empty();
   }
 
   /// A copy only if the rows are needed again: after a crash, or to score the launcher's models.
@@ -120,26 +120,26 @@ class NodeGroup::House {
       try {
         files_.at(id - options_.nodes.first).write(*progress);
       } catch (const std::system_error& error) {
-        hear(id, NodeRemark{fmt::format("goes on without its metrics: {}", error.what())});
+        hear(id, NodeLog{fmt::format("goes on without its metrics: {}", error.what())});
       }
     } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
       const auto score =
           outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
       files_.at(id - options_.nodes.first).write(*outcome, score);
       if (score) {
-        hear(id, NodeRemark{"scores on the test rows: " + describe(*score), Level::info});
+        hear(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
       }
     }
     options_.on_report(id, report);
   }
 
-  net::Switchboard::Options switchboard_options(const Job& job) {
-    net::Switchboard::Options links{
+  net::Transport::Options transport_options(const JobConfig& job) {
+    net::Transport::Options links{
         .addresses = is_alone(job) ? std::vector<net::Address>(1) : addresses_of(job),
-        .facts = facts_of_run(job),
+        .fingerprint = run_fingerprint_of(job),
         .security = {options_.credentials.key},
-        .answer_inquiry = [this](NodeId id) { return net::encode(board_.of(id)); },
-        .on_remark =
+        .answer_status_request = [this](NodeId id) { return net::encode(board_.of(id)); },
+        .on_log =
             [this](Level level, const std::string& text) {
               options_.log({level, fmt::format("{} {}", name_of(options_.nodes), text)});
             }};
@@ -151,13 +151,13 @@ class NodeGroup::House {
 
   /// Nodes with one host name are taken to be on one machine.
   [[nodiscard]] bool shares_cores() const {
-    const std::vector<net::Address>& all = switchboard_.options().addresses;
+    const std::vector<net::Address>& all = transport_.options().addresses;
     const auto here = std::ranges::count(all, all[options_.nodes.first].host, &net::Address::host);
     return std::max(static_cast<NodeId>(here), options_.nodes.size()) > usable_cores();
   }
 
   /// Meanwhile `hearsay status` is answered.
-  void load(const Job& job) {
+  void load(const JobConfig& job) {
     auto loading =
         std::async(std::launch::async, [&] { return load_job_data(job, options_.nodes); });
     while (loading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
@@ -165,7 +165,7 @@ class NodeGroup::House {
     }
     data_ = loading.get();
     if (data_.shared_file) {
-      switchboard_.add_fact(*data_.shared_file);
+      transport_.add_to_fingerprint(*data_.shared_file);
     }
   }
 
@@ -174,31 +174,31 @@ class NodeGroup::House {
   asio::executor_work_guard<asio::io_context::executor_type> has_work_{io_.get_executor()};
   std::vector<asio::ip::tcp::acceptor> listeners_;
   StatusBoard board_;
-  net::Switchboard switchboard_;
+  net::Transport transport_;
   std::optional<MetricsServer> metrics_;
   JobData data_;
-  Resident::Home home_;
+  NodeSupervisor::Home home_;
   ResumePoints resume_points_;
   std::deque<NodeFiles> files_;
-  std::deque<Resident> residents_;
+  std::deque<NodeSupervisor> residents_;
 };
 
-NodeGroup::NodeGroup(const Job& job, Options options)
-    : house_(std::make_unique<House>(job, std::move(options))) {}
+NodeGroup::NodeGroup(const JobConfig& job, Options options)
+    : impl_(std::make_unique<Impl>(job, std::move(options))) {}
 
 NodeGroup::~NodeGroup() = default;
 
-const JobData& NodeGroup::data() const { return house_->data(); }
+const JobData& NodeGroup::data() const { return impl_->data(); }
 
-void NodeGroup::open_outputs() { house_->open_outputs(); }
+void NodeGroup::open_outputs() { impl_->open_outputs(); }
 
-NodeStatus NodeGroup::status_of(NodeId id) const { return house_->status_of(id); }
+NodeStatus NodeGroup::status_of(NodeId id) const { return impl_->status_of(id); }
 
-void NodeGroup::nudge() { house_->tell_all(&Resident::nudge); }
+void NodeGroup::notify_rows() { impl_->tell_all(&NodeSupervisor::notify_rows); }
 
 std::vector<NodeOutcome> NodeGroup::run(const std::stop_token& interrupt,
                                         const std::stop_token& leave) {
-  return house_->run(interrupt, leave);
+  return impl_->run(interrupt, leave);
 }
 
 }  // namespace hearsay::internal

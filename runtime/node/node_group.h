@@ -27,14 +27,15 @@ class NodeGroup {
     bool resumes = false;
     std::optional<net::Address> metrics;
     std::function<void(NodeId, const NodeReport&)> on_report;
-    Log log;                         ///< For what is about no one node.
-    std::shared_ptr<LivePort> live;  ///< For a node that serves. Without network.hosts it is alone.
-    bool is_launched = false;        ///< Its nodes are watched, and data() keeps their rows.
+    Log log;  ///< For what is about no one node.
+    std::shared_ptr<RowSource>
+        row_source;            ///< For a node that serves. Without network.hosts it is alone.
+    bool is_launched = false;  ///< Its nodes are watched, and data() keeps their rows.
   };
 
   /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
   /// this object. Throws InputError.
-  NodeGroup(const Job& job, Options options);
+  NodeGroup(const JobConfig& job, Options options);
   NodeGroup(const NodeGroup&) = delete;
   NodeGroup& operator=(const NodeGroup&) = delete;
   ~NodeGroup();
@@ -46,15 +47,15 @@ class NodeGroup {
 
   // From any thread.
   [[nodiscard]] NodeStatus status_of(NodeId id) const;
-  void nudge();
+  void notify_rows();
 
   /// Runs the nodes to their end. `interrupt` stops the whole job, and `leave` only these nodes.
   /// Throws InputError or std::system_error if an output cannot be written.
   std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave);
 
  private:
-  class House;
-  std::unique_ptr<House> house_;
+  class Impl;
+  std::unique_ptr<Impl> impl_;
 };
 
 }  // namespace hearsay::internal

@@ -12,10 +12,10 @@ std::string_view name_among(const auto& names, auto value) {
 
 }  // namespace
 
-std::vector<NodeId> NodeStatus::peers(Reach reach) const {
+std::vector<NodeId> NodeStatus::peers(PeerState state) const {
   std::vector<NodeId> found;
-  for (const PeerReach& peer : condition.peers) {
-    if (peer.reach == reach) {
+  for (const PeerStatus& peer : state.peers) {
+    if (peer.state == state) {
       found.push_back(peer.node);
     }
   }
@@ -23,8 +23,8 @@ std::vector<NodeId> NodeStatus::peers(Reach reach) const {
 }
 
 bool NodeStatus::is_isolated() const {
-  return (condition.stage == Stage::training || condition.stage == Stage::holding) &&
-         peers(Reach::linked).empty() && peers(Reach::ended).size() < condition.peers.size();
+  return (state.stage == Stage::training || state.stage == Stage::holding) &&
+         peers(PeerState::linked).empty() && peers(PeerState::ended).size() < state.peers.size();
 }
 
 std::string_view name_of(Stage stage) {
@@ -32,8 +32,8 @@ std::string_view name_of(Stage stage) {
       std::array{"loading", "waiting", "training", "holding", "halted", "ending", "ended"}, stage);
 }
 
-std::string_view name_of(Reach reach) {
-  return name_among(std::array{"linked", "unseen", "lost", "left", "ended"}, reach);
+std::string_view name_of(PeerState state) {
+  return name_among(std::array{"linked", "unseen", "lost", "left", "ended"}, state);
 }
 
 StatusBoard::StatusBoard(NodeRange nodes) : first_(nodes.first) {

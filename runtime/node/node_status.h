@@ -15,20 +15,20 @@ namespace hearsay::internal {
 struct NodeStatus {
   NodeId node = 0;
   std::uint64_t rows = 0;  ///< In its shard.
-  Condition condition;
+  NodeState state;
   NodeProgress progress;  ///< With the last loss that it reported.
 
-  [[nodiscard]] std::vector<NodeId> peers(Reach reach) const;
+  [[nodiscard]] std::vector<NodeId> peers(PeerState state) const;
 
   /// It is at work, and has neighbours that are too, but can reach none.
   [[nodiscard]] bool is_isolated() const;
 
-  void serialize(auto& archive) { archive(node, rows, condition, progress); }
+  void serialize(auto& archive) { archive(node, rows, state, progress); }
 };
 
 /// "unknown" for a value from a later version.
 std::string_view name_of(Stage stage);
-std::string_view name_of(Reach reach);
+std::string_view name_of(PeerState state);
 
 /// The status of each node of a process. Any thread may use it.
 class StatusBoard {

@@ -9,14 +9,14 @@
 
 namespace hearsay::internal {
 
-Resident::Resident(const Home& home, NodeId id)
-    : home_(home), id_(id), store_(home.checkpoints.of(id)), timer_(home.switchboard.executor()) {}
+NodeSupervisor::NodeSupervisor(const Home& home, NodeId id)
+    : home_(home), id_(id), store_(home.checkpoints.of(id)), timer_(home.transport.executor()) {}
 
-void Resident::start(std::shared_ptr<const Checkpoint> resume_point) {
+void NodeSupervisor::start(std::shared_ptr<const Checkpoint> resume_point) {
   come_to_life({std::move(resume_point)});
 }
 
-void Resident::stop_job() {
+void NodeSupervisor::stop_job() {
   if (node_) {
     node_->interrupt();
   } else {
@@ -24,7 +24,7 @@ void Resident::stop_job() {
   }
 }
 
-void Resident::leave() {
+void NodeSupervisor::leave() {
   if (node_) {
     node_->leave();
   } else {
@@ -32,19 +32,19 @@ void Resident::leave() {
   }
 }
 
-void Resident::nudge() {
+void NodeSupervisor::notify_rows() {
   if (node_) {
-    node_->nudge();
+    node_->notify_rows();
   }
 }
 
-void Resident::give_up_if_halted() {
+void NodeSupervisor::give_up_if_halted() {
   if (is_halted()) {
     hear(NodeOutcome{StopReason::failed, why_lost(*halt_)});
   }
 }
 
-void Resident::come_to_life(Origin origin) {
+void NodeSupervisor::come_to_life(StartState origin) {
   Dataset shard = home_.give_shard ? home_.give_shard(id_) : home_.data.shards[id_];
   HostedNode::Options options{
       .setup = setup_of(home_.job, home_.data.network, id_),
@@ -64,26 +64,25 @@ void Resident::come_to_life(Origin origin) {
           [this](NodeReport report) {
             std::visit([this](auto& news) { hear(std::move(news)); }, report);
           },
-      .on_condition =
-          [this](Condition now) {
-            home_.board.update(id_, [&](NodeStatus& status) { status.condition = std::move(now); });
+      .on_state =
+          [this](NodeState now) {
+            home_.board.update(id_, [&](NodeStatus& status) { status.state = std::move(now); });
           }};
   home_.board.update(id_, [&](NodeStatus& status) { status.rows = shard.size(); });
-  options.setup.live = home_.live;
-  options.policy.watch = home_.is_watched ? watch_of(home_.job) : WatchPolicy{};
+  options.setup.row_source = home_.row_source;
+  options.policy.watch = home_.takes_snapshots ? snapshot_policy_of(home_.job) : SnapshotPolicy{};
   Schema own = describe(shard, task_of(home_.job.model.loss));
   auto learner = make_learner(options.setup, std::move(shard));
-  node_ = std::make_unique<HostedNode>(std::move(options), home_.switchboard, std::move(own),
+  node_ = std::make_unique<HostedNode>(std::move(options), home_.transport, std::move(own),
                                        std::move(learner));
 }
 
-std::shared_ptr<const Checkpoint> Resident::read_checkpoint() const {
-  return kept_
-             ? kept_
-             : store_.read([this](const std::string& text) { hear(NodeRemark{"finds " + text}); });
+std::shared_ptr<const Checkpoint> NodeSupervisor::read_checkpoint() const {
+  return kept_ ? kept_
+               : store_.read([this](const std::string& text) { hear(NodeLog{"finds " + text}); });
 }
 
-void Resident::after(Time delay, std::function<void()> action) {
+void NodeSupervisor::after(Time delay, std::function<void()> action) {
   timer_.expires_after(net::to_ticks(delay));
   timer_.async_wait([action = std::move(action)](std::error_code cancelled) {
     if (!cancelled) {
@@ -92,11 +91,11 @@ void Resident::after(Time delay, std::function<void()> action) {
   });
 }
 
-void Resident::show(Stage stage) {
-  home_.board.update(id_, [stage](NodeStatus& status) { status.condition = {stage}; });
+void NodeSupervisor::show(Stage stage) {
+  home_.board.update(id_, [stage](NodeStatus& status) { status.state = {stage}; });
 }
 
-void Resident::hear(const NodeProgress& progress) {
+void NodeSupervisor::hear(const NodeProgress& progress) {
   halt_.reset();  // It has woken, if it was paused.
   home_.board.update(id_, [&](NodeStatus& status) {
     const auto earlier_loss = std::exchange(status.progress, progress).loss;
@@ -105,9 +104,9 @@ void Resident::hear(const NodeProgress& progress) {
   home_.on_report(id_, progress);
 }
 
-void Resident::hear(const NodeRemark& remark) const { home_.on_report(id_, remark); }
+void NodeSupervisor::hear(const NodeLog& remark) const { home_.on_report(id_, remark); }
 
-void Resident::hear(const NodeHalt& halt) {
+void NodeSupervisor::hear(const InjectedFault& halt) {
   home_.on_report(id_, halt);
   halt_ = halt;
   if (halt.is_crash || !halt.until) {
@@ -125,7 +124,7 @@ void Resident::hear(const NodeHalt& halt) {
   }
 }
 
-void Resident::hear(NodeOutcome outcome) {
+void NodeSupervisor::hear(NodeOutcome outcome) {
   constexpr Time time_for_last_frames{0.02};
   after(home_.job.network.nodes > 1 ? time_for_last_frames : Time(0), [this] {
     node_.reset();

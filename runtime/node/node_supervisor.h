@@ -14,25 +14,25 @@ namespace hearsay::internal {
 /// A node in this process, through all its incarnations. If the
 /// fault plan crashes it, it loses its connections and all but its checkpoint.
 /// Use it on the switchboard's thread.
-class Resident {
+class NodeSupervisor {
  public:
   /// The references must outlive this object.
   struct Home {
-    const Job& job;
+    const JobConfig& job;
     const JobData& data;
-    net::Switchboard& switchboard;
+    net::Transport& transport;
     StatusBoard& board;
     JobCheckpoints checkpoints;
     bool shares_core = false;
     std::function<void(NodeId, const NodeReport&)> on_report;
-    std::shared_ptr<LivePort> live;
-    bool is_watched = false;   ///< Someone gathers the nodes' snapshots.
-    bool owns_thread = false;  ///< See HostedNode::Options.
+    std::shared_ptr<RowSource> row_source;
+    bool takes_snapshots = false;  ///< Someone gathers the nodes' snapshots.
+    bool owns_thread = false;      ///< See HostedNode::Options.
     /// If it is set, it gives a node its rows in place of a copy of those in `data`.
     std::function<Dataset(NodeId)> give_shard;
   };
 
-  Resident(const Home& home, NodeId id);
+  NodeSupervisor(const Home& home, NodeId id);
 
   /// Throws InputError for one of another job.
   [[nodiscard]] std::shared_ptr<const Checkpoint> read_checkpoint() const;
@@ -45,7 +45,7 @@ class Resident {
 
   void stop_job();
   void leave();
-  void nudge();
+  void notify_rows();
 
   /// It ends as lost, if a fault has it halted.
   void give_up_if_halted();
@@ -55,14 +55,14 @@ class Resident {
   NodeOutcome take_outcome() { return std::move(outcome_.value()); }
 
  private:
-  void come_to_life(Origin origin);
+  void come_to_life(StartState origin);
   void after(Time delay, std::function<void()> action);
   void show(Stage stage);
 
   void hear(const NodeProgress& progress);
-  void hear(const NodeRemark& remark) const;
+  void hear(const NodeLog& remark) const;
   void hear(NodeSnapshot snapshot) const { home_.on_report(id_, std::move(snapshot)); }
-  void hear(const NodeHalt& halt);
+  void hear(const InjectedFault& halt);
   void hear(NodeOutcome outcome);
 
   const Home& home_;
@@ -70,7 +70,7 @@ class Resident {
   CheckpointStore store_;
   std::shared_ptr<const Checkpoint> kept_;  ///< In place of a file, if the store is nowhere.
   asio::steady_timer timer_;
-  std::optional<NodeHalt> halt_;
+  std::optional<InjectedFault> halt_;
   std::optional<NodeOutcome> outcome_;
   std::unique_ptr<HostedNode> node_;
 };

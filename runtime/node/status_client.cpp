@@ -13,9 +13,9 @@
 namespace hearsay::internal {
 namespace {
 
-asio::awaitable<void> ask(const net::Guard& guard, NodeId id, Answer& answer) {
+asio::awaitable<void> ask(const net::TlsContext& guard, NodeId id, StatusReply& answer) {
   try {
-    const net::Bytes bytes = co_await net::inquire(guard, answer.address, id);
+    const net::Bytes bytes = co_await net::request_status(guard, answer.address, id);
     answer.status = net::decode<NodeStatus>(bytes);
     answer.why_none.clear();
   } catch (const net::WireError& error) {
@@ -25,11 +25,11 @@ asio::awaitable<void> ask(const net::Guard& guard, NodeId id, Answer& answer) {
   }
 }
 
-void ask_together(std::span<Answer> answers, NodeId first, const Credentials& credentials) {
+void ask_together(std::span<StatusReply> answers, NodeId first, const Credentials& credentials) {
   constexpr std::chrono::seconds patience{3};
-  const net::Guard guard({credentials.key});
+  const net::TlsContext guard({credentials.key});
   asio::io_context io;
-  for (Answer& answer : answers) {
+  for (StatusReply& answer : answers) {
     answer.why_none = "no answer in 3 s";
     net::spawn(io.get_executor(), ask(guard, first++, answer));
   }
@@ -38,15 +38,15 @@ void ask_together(std::span<Answer> answers, NodeId first, const Credentials& cr
 
 }  // namespace
 
-Answer ask_node(const net::Address& address, NodeId id, const Credentials& credentials) {
-  Answer answer{address};
+StatusReply ask_node(const net::Address& address, NodeId id, const Credentials& credentials) {
+  StatusReply answer{address};
   ask_together({&answer, 1}, id, credentials);
   return answer;
 }
 
-std::vector<Answer> survey(const Job& job) {
+std::vector<StatusReply> query_status(const JobConfig& job) {
   constexpr std::size_t most_at_once = 256;
-  std::vector<Answer> answers;
+  std::vector<StatusReply> answers;
   for (net::Address& address : addresses_of(job)) {
     answers.push_back({std::move(address)});
   }
@@ -58,7 +58,7 @@ std::vector<Answer> survey(const Job& job) {
   return answers;
 }
 
-std::vector<std::vector<NodeId>> linked_groups(const std::vector<Answer>& answers) {
+std::vector<std::vector<NodeId>> linked_groups(const std::vector<StatusReply>& answers) {
   std::vector<bool> is_placed(answers.size());
   std::vector<std::vector<NodeId>> groups;
   const auto place = [&](NodeId id, std::vector<NodeId>& group) {
@@ -71,7 +71,7 @@ std::vector<std::vector<NodeId>> linked_groups(const std::vector<Answer>& answer
     std::vector<NodeId> group;
     place(first, group);
     for (std::size_t next = 0; next < group.size(); ++next) {
-      for (const NodeId peer : answers[group[next]].status->peers(Reach::linked)) {
+      for (const NodeId peer : answers[group[next]].status->peers(PeerState::linked)) {
         place(peer, group);
       }
     }

@@ -11,18 +11,18 @@
 // Asking running nodes how they are. Each is given three seconds to answer.
 namespace hearsay::internal {
 
-struct Answer {
+struct StatusReply {
   net::Address address;
   std::optional<NodeStatus> status;
   std::string why_none;
 };
 
-Answer ask_node(const net::Address& address, NodeId id, const Credentials& credentials);
+StatusReply ask_node(const net::Address& address, NodeId id, const Credentials& credentials);
 
 /// An answer for each node. Throws InputError.
-std::vector<Answer> survey(const Job& job);
+std::vector<StatusReply> query_status(const JobConfig& job);
 
 /// The nodes that answered, in groups that are linked within and not to each other, largest first.
-std::vector<std::vector<NodeId>> linked_groups(const std::vector<Answer>& answers);
+std::vector<std::vector<NodeId>> linked_groups(const std::vector<StatusReply>& answers);
 
 }  // namespace hearsay::internal

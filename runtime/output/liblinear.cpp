@@ -11,14 +11,14 @@
 
 namespace hearsay::internal {
 
-bool keeps_labels_in_liblinear(const Model& model) {
+bool keeps_labels_in_liblinear(const LinearModel& model) {
   const auto is_int = [](double label) {
     return label == std::round(label) && std::abs(label) <= std::numeric_limits<int>::max();
   };
   return model.encoding->class_names.empty() && std::ranges::all_of(model.classes, is_int);
 }
 
-std::string to_liblinear(const Model& model) {
+std::string to_liblinear(const LinearModel& model) {
   if (!has_scores(model.loss)) {
     throw InputError(fmt::format("LIBLINEAR has nothing like the {} loss", name_of(model.loss)));
   }
@@ -42,7 +42,7 @@ std::string to_liblinear(const Model& model) {
   return text;
 }
 
-std::string to_liblinear_rows(const Model& model, const Dataset& rows) {
+std::string to_liblinear_rows(const LinearModel& model, const Dataset& rows) {
   Dataset refitted = refitted_to(model, rows).value_or(rows);
   const bool keeps_labels = keeps_labels_in_liblinear(model);
   for (double& label : refitted.labels) {

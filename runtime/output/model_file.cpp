@@ -59,7 +59,7 @@ Matrix read_parameters(const Json& document, Eigen::Index outputs) {
   return parameters;
 }
 
-Model read_model(const Json& document) {
+LinearModel read_model(const Json& document) {
   check_format(document, "model", model_format);
   const Json& loss_name = field(document, "loss");
   const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");
@@ -83,8 +83,9 @@ Model read_model(const Json& document) {
   if (first_index != 0 && first_index != 1) {
     throw InputError("\"first_index\" must be 0 or 1");
   }
-  Model model{*loss, classes, read_parameters(document, outputs_for(classes.size())),
-              first_index.get<FeatureIndex>(), read_encoding(document, std::move(class_names))};
+  LinearModel model{*loss, classes, read_parameters(document, outputs_for(classes.size())),
+                    first_index.get<FeatureIndex>(),
+                    read_encoding(document, std::move(class_names))};
   if (!model.encoding->columns.empty() && model.encoding->features() != model.width()) {
     throw InputError(fmt::format(R"(its "columns" have {} features, and its "weights" {})",
                                  model.encoding->features(), model.width()));
@@ -95,7 +96,7 @@ Model read_model(const Json& document) {
 }  // namespace
 
 // Written directly: a JSON tree would take 16 bytes a weight, and print each float as a double.
-std::string to_json(const Model& model) {
+std::string to_json(const LinearModel& model) {
   if (!model.parameters.allFinite()) {
     throw std::invalid_argument("a model with a number that is not finite cannot be saved");
   }
@@ -127,7 +128,7 @@ std::string to_json(const Model& model) {
   return text;
 }
 
-Model read_model_file(const std::filesystem::path& path) {
+LinearModel read_model_file(const std::filesystem::path& path) {
   return read_json_file(path, "model", largest_model_file_bytes, read_model);
 }
 

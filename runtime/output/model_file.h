@@ -10,9 +10,9 @@ namespace hearsay::internal {
 inline constexpr int model_format = 1;
 
 /// The text of a model file. Throws std::invalid_argument if a number is not finite.
-std::string to_json(const Model& model);
+std::string to_json(const LinearModel& model);
 
 /// Throws InputError.
-Model read_model_file(const std::filesystem::path& path);
+LinearModel read_model_file(const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

@@ -41,7 +41,7 @@ Json missing_json(const std::vector<MissingData>& missing) {
   return list;
 }
 
-Json tuning_json(const Tuning& tuning, const Job& job) {
+Json tuning_json(const Tuning& tuning, const JobConfig& job) {
   return {{"batch", tuning.batch == full_batch ? Json("full") : Json(tuning.batch)},
           {"step", tuning.step.step},
           {"smoothness", tuning.step.smoothness},
@@ -51,7 +51,7 @@ Json tuning_json(const Tuning& tuning, const Job& job) {
 }
 
 /// What only some methods have to tell.
-void add_findings(const Summary& summary, const Job& job, Json& json) {
+void add_stats(const RunResult& summary, const JobConfig& job, Json& json) {
   if (summary.tuning) {
     json["rounds"] = summary.rounds;
     json["tuning"] = tuning_json(*summary.tuning, job);
@@ -76,7 +76,7 @@ void add_findings(const Summary& summary, const Job& job, Json& json) {
 
 }  // namespace
 
-std::string summary_json(const Summary& summary, const Job& job) {
+std::string summary_json(const RunResult& summary, const JobConfig& job) {
   const auto if_scored = [&](double number) { return summary.model ? Json(number) : Json(); };
   Json json{{"format", summary_format},
             {"status", name_of(summary.status)},
@@ -90,7 +90,7 @@ std::string summary_json(const Summary& summary, const Job& job) {
             {"load_seconds", summary.load_seconds},
             {"train_seconds", summary.train_seconds},
             {"objective", if_scored(summary.objective)},
-            {"objective_rows", summary.marked_rows},
+            {"objective_rows", summary.objective_rows},
             {"test", score_json(summary.test)},
             {"disagreement", if_scored(summary.disagreement)},
             {"messages", summary.sent.messages},
@@ -102,8 +102,8 @@ std::string summary_json(const Summary& summary, const Job& job) {
     json["trace_hash"] = fmt::format("{:016x}", summary.simulation->trace_hash);
     json["wall_seconds"] = summary.simulation->wall_seconds;
   }
-  add_findings(summary, job, json);
-  for (NodeId id = 0; const NodeSummary& node : summary.nodes) {
+  add_stats(summary, job, json);
+  for (NodeId id = 0; const NodeResult& node : summary.nodes) {
     Json entry = node_json(id++, node.progress);
     entry["test"] = score_json(node.test);
     if (!node.why_lost.empty()) {

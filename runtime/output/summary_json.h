@@ -7,7 +7,7 @@
 namespace hearsay::internal {
 
 /// The text of summary.json.
-std::string summary_json(const Summary& summary, const Job& job);
+std::string summary_json(const RunResult& summary, const JobConfig& job);
 
 /// The text of the summary.json of a node that runs by itself.
 std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last,

@@ -12,9 +12,9 @@ namespace hearsay::internal {
 namespace {
 
 /// Such as "; the nodes' own models 84.10% to 84.32%".
-std::string accuracy_range(const Summary& summary) {
+std::string accuracy_range(const RunResult& summary) {
   std::vector<double> percents;
-  for (const NodeSummary& node : summary.nodes) {
+  for (const NodeResult& node : summary.nodes) {
     if (node.test && node.test->accuracy) {
       percents.push_back(100 * *node.test->accuracy);
     }
@@ -26,7 +26,7 @@ std::string accuracy_range(const Summary& summary) {
   return fmt::format("; the nodes' own models {:.2f}% to {:.2f}%", range.min, range.max);
 }
 
-void add_findings_text(const Summary& summary, std::string& text) {
+void add_stats_text(const RunResult& summary, std::string& text) {
   if (const auto& tuning = summary.tuning) {
     text += fmt::format("  rounds     {}, with {}{}\n", summary.rounds,
                         tuning->batch == full_batch ? "full batches"
@@ -50,7 +50,7 @@ void add_findings_text(const Summary& summary, std::string& text) {
   }
 }
 
-void add_missing_data(const Summary& summary, std::string& text) {
+void add_missing_data(const RunResult& summary, std::string& text) {
   constexpr std::size_t most_listed = 12;
   const auto all = std::span(summary.missing_data);
   for (const MissingData& data : all.first(std::min(all.size(), most_listed))) {
@@ -64,19 +64,20 @@ void add_missing_data(const Summary& summary, std::string& text) {
   }
 }
 
-std::string duration_of(const Summary& summary) {
+std::string duration_of(const RunResult& summary) {
   return summary.simulation ? fmt::format("{:.4g} virtual s and {:.2f} real s",
                                           summary.train_seconds, summary.simulation->wall_seconds)
                             : fmt::format("{:.2f} s", summary.train_seconds);
 }
 
-std::string advice(const Job& job) {
+std::string advice(const JobConfig& job) {
   return job.algorithm.step ? "; lower algorithm.step, or leave it out to have it chosen" : "";
 }
 
 }  // namespace
 
-std::string verdict(const Summary& summary, const Job& job, const std::filesystem::path& out) {
+std::string summary_text(const RunResult& summary, const JobConfig& job,
+                         const std::filesystem::path& out) {
   if (!summary.model) {
     return fmt::format("training {}: {}{}. No model was written.", name_of(summary.status),
                        summary.cause, summary.status == Status::diverged ? advice(job) : "");
@@ -91,14 +92,14 @@ std::string verdict(const Summary& summary, const Job& job, const std::filesyste
   if (summary.test) {
     text += fmt::format("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
   }
-  add_findings_text(summary, text);
+  add_stats_text(summary, text);
   add_missing_data(summary, text);
   return out.empty() ? text
                      : text + fmt::format("  model      {}\n", (out / "model.json").string()) +
                            fmt::format("  report     {}\n", (out / "report.html").string());
 }
 
-std::vector<std::string> doubts(const Summary& summary, const Job& job) {
+std::vector<std::string> model_warnings(const RunResult& summary, const JobConfig& job) {
   std::vector<std::string> found;
   if (!summary.model) {
     return found;
@@ -131,7 +132,8 @@ std::vector<std::string> doubts(const Summary& summary, const Job& job) {
   return found;
 }
 
-void introduce(std::string_view verb, const Job& job, const JobData& data, const Log& log) {
+void log_job_start(std::string_view verb, const JobConfig& job, const JobData& data,
+                   const Log& log) {
   if (!data.reading.empty()) {
     log({Level::info, "Read " + data.reading});
   }

@@ -12,12 +12,14 @@
 namespace hearsay::internal {
 
 /// Logs what the job is, and the warnings about its data. `verb` is such as "Training".
-void introduce(std::string_view verb, const Job& job, const JobData& data, const Log& log);
+void log_job_start(std::string_view verb, const JobConfig& job, const JobData& data,
+                   const Log& log);
 
 /// A few lines. `out` is empty if nothing was written.
-std::string verdict(const Summary& summary, const Job& job, const std::filesystem::path& out);
+std::string summary_text(const RunResult& summary, const JobConfig& job,
+                         const std::filesystem::path& out);
 
 /// Reasons not to trust the model.
-std::vector<std::string> doubts(const Summary& summary, const Job& job);
+std::vector<std::string> model_warnings(const RunResult& summary, const JobConfig& job);
 
 }  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 /// What the papers' theory needs to know of a network.
-struct GraphFacts {
+struct GraphProperties {
   /// The advised gossip rounds shrink disagreement by this much.
   static constexpr double shrink_factor = 1000;
 
@@ -34,8 +34,8 @@ struct GraphFacts {
   std::uint64_t theory_gossip_rounds = 0;                  ///< For that batch, and L = 1.
 };
 
-GraphFacts facts_of(const Network& network, std::size_t batch);
+GraphProperties properties_of(const Network& network, std::size_t batch);
 
-std::string graph_json(const GraphFacts& facts);
+std::string graph_json(const GraphProperties& properties);
 
 }  // namespace hearsay::internal

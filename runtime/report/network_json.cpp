@@ -13,15 +13,15 @@ constexpr std::size_t most_links_drawn = 1500;
 
 using Ends = std::pair<NodeId, NodeId>;
 
-std::string_view state_of(NodeId id, const Summary& summary) {
-  const NodeSummary& node = summary.nodes[id];
+std::string_view state_of(NodeId id, const RunResult& summary) {
+  const NodeResult& node = summary.nodes[id];
   if (!node.why_lost.empty()) {
     return "lost";
   }
   return std::ranges::binary_search(summary.cut_off_nodes, id) ? "cut off" : name_of(node.status);
 }
 
-std::string note_on(const NodeSummary& node) {
+std::string note_on(const NodeResult& node) {
   if (!node.why_lost.empty()) {
     return fmt::format("at {:.2f} s: {}", node.progress.seconds, node.why_lost);
   }
@@ -29,7 +29,7 @@ std::string note_on(const NodeSummary& node) {
 }
 
 /// It has the state of its first node that did not end as the job did.
-Json group_json(NodeId first, NodeId end, const Summary& summary) {
+Json group_json(NodeId first, NodeId end, const RunResult& summary) {
   std::uint64_t rows = 0;
   std::uint64_t bytes = 0;
   std::vector<NodeId> unusual;
@@ -52,7 +52,7 @@ Json group_json(NodeId first, NodeId end, const Summary& summary) {
 }
 
 /// Both ends count a link's bytes, but one that was lost or restarted has missed some.
-std::map<Ends, std::uint64_t> bytes_by_link(const Summary& summary, const Graph& graph) {
+std::map<Ends, std::uint64_t> bytes_by_link(const RunResult& summary, const Graph& graph) {
   std::map<Ends, std::uint64_t> bytes;
   for (const Edge edge : graph.edges()) {
     bytes[{edge.from, edge.to}] = 0;
@@ -70,7 +70,7 @@ std::map<Ends, std::uint64_t> bytes_by_link(const Summary& summary, const Graph&
 
 }  // namespace
 
-Json network_json(const Summary& summary, const Graph& graph) {
+Json network_json(const RunResult& summary, const Graph& graph) {
   const auto nodes = static_cast<NodeId>(summary.nodes.size());
   const auto size =
       static_cast<NodeId>(nodes <= most_drawn_singly ? 1 : 1 + (nodes - 1) / most_groups_drawn);

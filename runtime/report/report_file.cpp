@@ -62,9 +62,9 @@ Json test_json(const std::optional<Score>& score) {
       {score->accuracy ? "accuracy" : "rmse", score->accuracy.value_or(score->rmse.value_or(0))}};
 }
 
-Json history_json(const std::vector<Milestone>& course) {
+Json history_json(const std::vector<CurvePoint>& learning_curve) {
   Json list = Json::array();
-  for (const Milestone& at : course) {
+  for (const CurvePoint& at : learning_curve) {
     if (std::isfinite(at.objective + at.worst_objective + at.disagreement)) {
       list.push_back({{"seconds", at.seconds},
                       {"rows", std::round(at.rows)},
@@ -95,7 +95,7 @@ std::string strength_of(const Fault& fault) {
 }
 
 /// Those of the plan, then the losses that it does not explain.
-Json faults_json(const Summary& summary, const Job& job) {
+Json faults_json(const RunResult& summary, const JobConfig& job) {
   constexpr std::size_t most_listed = 40;
   Json list = Json::array();
   const auto add = [&](const std::string& text, double from, std::optional<double> until) {
@@ -142,7 +142,7 @@ Json gradient_delays_json(const Delays& delays) {
 }
 
 /// A job with a matrix in it can be long.
-std::string job_text(const Job& job) {
+std::string job_text(const JobConfig& job) {
   constexpr std::size_t longest_line = 2000;
   constexpr std::size_t longest_text = 50'000;
   const std::string whole = to_toml(job);
@@ -158,7 +158,7 @@ std::string job_text(const Job& job) {
 
 }  // namespace
 
-std::string report_json(const Summary& summary, const Job& job, const JobData& data) {
+std::string report_json(const RunResult& summary, const JobConfig& job, const JobData& data) {
   Json json{{"format", report_format},
             {"status", name_of(summary.status)},
             {"cause", summary.cause},
@@ -172,7 +172,7 @@ std::string report_json(const Summary& summary, const Job& job, const JobData& d
             {"objective", summary.model ? Json(summary.objective) : Json()},
             {"test", test_json(summary.test)},
             {"doubts", doubts(summary, job)},
-            {"history", history_json(summary.course)},
+            {"history", history_json(summary.learning_curve)},
             {"faults", faults_json(summary, job)}};
   json.update(network_json(summary, data.network->graph()));
   json["round_trips"] = round_trips_json(summary.round_trips);

@@ -8,7 +8,7 @@
 namespace hearsay::internal {
 
 /// The text of report.json: all that the page shows. Its size does not grow with the network.
-std::string report_json(const Summary& summary, const Job& job, const JobData& data);
+std::string report_json(const RunResult& summary, const JobConfig& job, const JobData& data);
 
 /// The text of such a file, once it is known to have every field. Throws InputError.
 std::string read_report_file(const std::filesystem::path& path);

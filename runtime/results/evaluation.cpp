@@ -15,7 +15,7 @@
 namespace hearsay::internal {
 namespace {
 
-double loss_sum_of(const Model& model, std::span<const Dataset> sets) {
+double loss_sum_of(const LinearModel& model, std::span<const Dataset> sets) {
   std::vector<double> sums(sets.size());
   for_each_in_parallel(sets.size(), [&](std::size_t at) {
     if (const auto score = sets[at].size() > 0 ? predict(model, sets[at]).score : std::nullopt) {
@@ -34,7 +34,7 @@ double score_norm(const Matrix& parameters, const Dataset& sample) {
   return std::sqrt(scores.cast<double>().square().sum());
 }
 
-double term_sum_of(const hearsay::Objective& custom, const Model& model,
+double term_sum_of(const hearsay::Objective& custom, const LinearModel& model,
                    std::span<const Dataset> sets) {
   double sum = 0;
   try {
@@ -50,9 +50,9 @@ double term_sum_of(const hearsay::Objective& custom, const Model& model,
 }
 
 /// Scores models on a sample of the rows, by how they differ from the job's model.
-class Marker {
+class SampleScorer {
  public:
-  Marker(const Job& job, const JobData& data, const Model& model)
+  SampleScorer(const JobConfig& job, const JobData& data, const LinearModel& model)
       : custom_(job.model.custom.get()),
         sample_(sample_rows(data.shards, job.report.rows, model)),
         rows_per_sampled_(static_cast<double>(data.rows) /
@@ -62,35 +62,35 @@ class Marker {
 
   [[nodiscard]] double loss_sum() const { return loss_sum_; }
 
-  [[nodiscard]] double sum_on(std::span<const Dataset> sets, const Model& model) const {
+  [[nodiscard]] double sum_on(std::span<const Dataset> sets, const LinearModel& model) const {
     return custom_ != nullptr ? term_sum_of(*custom_, model, sets) : loss_sum_of(model, sets);
   }
 
-  [[nodiscard]] double disagreement(const Model& mean,
-                                    const std::vector<const Model*>& models) const {
+  [[nodiscard]] double disagreement(const LinearModel& mean,
+                                    const std::vector<const LinearModel*>& models) const {
     double furthest = 0;
-    for (const Model* model : models) {
+    for (const LinearModel* model : models) {
       furthest = std::max(furthest, norm_of(model->parameters - mean.parameters));
     }
     return furthest /
            std::max(norm_of(mean.parameters), custom_ != nullptr ? custom_->distance : 1e-30);
   }
 
-  [[nodiscard]] MomentMarks mark(const Moment& moment) const {
-    const Model mean = moment.mean();
-    MomentMarks marks;
-    std::vector<const Model*> models;
-    for (const Model& model : moment.models) {
+  [[nodiscard]] SnapshotEvaluation evaluate_model(const ModelSnapshots& moment) const {
+    const LinearModel mean = moment.mean();
+    SnapshotEvaluation evaluation;
+    std::vector<const LinearModel*> models;
+    for (const LinearModel& model : moment.models) {
       models.push_back(&model);
-      marks.loss_sums.push_back(estimate(model));
+      evaluation.loss_sums.push_back(estimate(model));
     }
-    marks.loss_sums.push_back(estimate(mean));
-    marks.disagreement = disagreement(mean, models);
-    return marks;
+    evaluation.loss_sums.push_back(estimate(mean));
+    evaluation.disagreement = disagreement(mean, models);
+    return evaluation;
   }
 
  private:
-  [[nodiscard]] double estimate(const Model& model) const {
+  [[nodiscard]] double estimate(const LinearModel& model) const {
     try {
       return loss_sum_ + rows_per_sampled_ * (sum_on({&sample_, 1}, model) - sample_sum_);
     } catch (const ObjectiveFailed&) {
@@ -111,38 +111,40 @@ class Marker {
 
 }  // namespace
 
-void Marks::add(const Marks& other) {
+void Evaluation::add(const Evaluation& other) {
   rows += other.rows;
   loss_sum += other.loss_sum;
   untrained_loss_sum += other.untrained_loss_sum;
   disagreement = std::max(disagreement, other.disagreement);
   moments.resize(std::max(moments.size(), other.moments.size()));
-  for (std::size_t at = 0; const MomentMarks& theirs : other.moments) {
-    MomentMarks& ours = moments[at++];
+  for (std::size_t at = 0; const SnapshotEvaluation& theirs : other.moments) {
+    SnapshotEvaluation& ours = moments[at++];
     ours.disagreement = std::max(ours.disagreement, theirs.disagreement);
     ours.loss_sums.resize(std::max(ours.loss_sums.size(), theirs.loss_sums.size()));
     std::ranges::transform(theirs.loss_sums, ours.loss_sums, ours.loss_sums.begin(), std::plus{});
   }
 }
 
-Marks mark(const Job& job, const JobData& data, const Model& model,
-           const std::vector<NodeOutcome>& outcomes, const std::vector<Moment>& moments) {
-  const Marker marker(job, data, model);
-  std::vector<const Model*> models;
+Evaluation evaluate_model(const JobConfig& job, const JobData& data, const LinearModel& model,
+                          const std::vector<NodeOutcome>& outcomes,
+                          const std::vector<ModelSnapshots>& moments) {
+  const SampleScorer scorer(job, data, model);
+  std::vector<const LinearModel*> models;
   for (const NodeOutcome& outcome : outcomes) {
     if (outcome.model && !outcome.is_lost()) {
       models.push_back(&*outcome.model);
     }
   }
-  Marks marks{data.rows, marker.loss_sum(), marker.sum_on(data.shards, untrained(job, model)),
-              marker.disagreement(model, models)};
-  for (const Moment& moment : moments) {
-    marks.moments.push_back(marker.mark(moment));
+  Evaluation evaluation{data.rows, scorer.loss_sum(),
+                        scorer.sum_on(data.shards, untrained(job, model)),
+                        scorer.disagreement(model, models)};
+  for (const ModelSnapshots& moment : moments) {
+    evaluation.moments.push_back(scorer.evaluate_model(moment));
   }
-  return marks;
+  return evaluation;
 }
 
-Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Model& model) {
+Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const LinearModel& model) {
   std::size_t rows = 0;
   for (const Dataset& set : sets) {
     rows += set.size();
@@ -173,7 +175,7 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Mod
   return sample;
 }
 
-Model untrained(const Job& job, Model like) {
+LinearModel untrained(const JobConfig& job, LinearModel like) {
   const Matrix& shape = like.parameters;
   like.parameters = Geometry(job.model, shape.rows(), PerColumn::Ones(shape.cols())).start();
   return like;

@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 
 /// How the models of one Moment do.
-struct MomentMarks {
+struct SnapshotEvaluation {
   std::vector<double> loss_sums;  ///< Of each, then of their mean.
   double disagreement = 0;
 
@@ -21,15 +21,15 @@ struct MomentMarks {
 
 /// How a job's model does on some training rows. Hosts' marks add up, so no row need leave its
 /// host.
-struct Marks {
+struct Evaluation {
   std::uint64_t rows = 0;
   double loss_sum = 0;
   double untrained_loss_sum = 0;
   double disagreement =
       0;  ///< How far the furthest node's scores are from the model's, relatively.
-  std::vector<MomentMarks> moments;
+  std::vector<SnapshotEvaluation> moments;
 
-  void add(const Marks& other);
+  void add(const Evaluation& other);
   void serialize(auto& archive) {
     archive(rows, loss_sum, untrained_loss_sum, disagreement, moments);
   }
@@ -41,18 +41,19 @@ class ObjectiveFailed : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-using Examiner =
-    std::function<Marks(const Model&, const std::vector<NodeOutcome>&, const std::vector<Moment>&)>;
+using Evaluator = std::function<Evaluation(const LinearModel&, const std::vector<NodeOutcome>&,
+                                           const std::vector<ModelSnapshots>&)>;
 
 /// On the shards that `data` holds, and against those of `outcomes` that have a model. Throws
 /// ObjectiveFailed.
-Marks mark(const Job& job, const JobData& data, const Model& model,
-           const std::vector<NodeOutcome>& outcomes, const std::vector<Moment>& moments = {});
+Evaluation evaluate_model(const JobConfig& job, const JobData& data, const LinearModel& model,
+                          const std::vector<NodeOutcome>& outcomes,
+                          const std::vector<ModelSnapshots>& moments = {});
 
 /// Up to `wanted` rows, from all over the sets, as `model` reads them.
-Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Model& model);
+Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const LinearModel& model);
 
 /// The model that training starts from: zeros, or the centre of a simplex.
-Model untrained(const Job& job, Model like);
+LinearModel untrained(const JobConfig& job, LinearModel like);
 
 }  // namespace hearsay::internal

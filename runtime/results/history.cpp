@@ -13,12 +13,13 @@ std::size_t weights_in(const NodeSnapshot& snapshot) {
   return snapshot.model ? static_cast<std::size_t>(snapshot.model->parameters.size()) : 0;
 }
 
-Moment to_moment(double seconds, std::map<NodeId, NodeSnapshot>& snapshots, bool passes_one_model) {
+ModelSnapshots to_moment(double seconds, std::map<NodeId, NodeSnapshot>& snapshots,
+                         bool passes_one_model) {
   std::uint64_t most_rounds = 0;
   for (const auto& [node, snapshot] : snapshots) {
     most_rounds = std::max(most_rounds, snapshot.rounds);
   }
-  Moment moment{seconds};
+  ModelSnapshots moment{seconds};
   for (auto& [node, snapshot] : snapshots) {
     if (snapshot.model && (!passes_one_model || snapshot.rounds == most_rounds)) {
       moment.models.push_back(std::move(*snapshot.model));
@@ -31,8 +32,8 @@ Moment to_moment(double seconds, std::map<NodeId, NodeSnapshot>& snapshots, bool
 
 }  // namespace
 
-Model Moment::mean() const {
-  Model mean = models.front();
+LinearModel ModelSnapshots::mean() const {
+  LinearModel mean = models.front();
   for (std::size_t at = 1; at < models.size(); ++at) {
     mean.parameters += (models[at].parameters - mean.parameters) / static_cast<float>(at + 1);
   }
@@ -76,8 +77,8 @@ void History::drop_one_moment() {
   moments_.erase(least_missed);
 }
 
-std::vector<Moment> History::close(std::map<NodeId, NodeSnapshot> ends, double seconds, double rows,
-                                   bool passes_one_model) && {
+std::vector<ModelSnapshots> History::close(std::map<NodeId, NodeSnapshot> ends, double seconds,
+                                           double rows, bool passes_one_model) && {
   moments_.erase(moments_.lower_bound(seconds), moments_.end());
   // The last nodes to end must not stand for all, so one that has ended shows its final model.
   for (const auto& [node, end] : ends) {
@@ -88,7 +89,7 @@ std::vector<Moment> History::close(std::map<NodeId, NodeSnapshot> ends, double s
   }
   moments_[seconds] = std::move(ends);
 
-  std::vector<Moment> moments;
+  std::vector<ModelSnapshots> moments;
   std::map<NodeId, std::uint64_t> rows_by_node;
   double watched_rows = 0;
   for (auto& [time, snapshots] : moments_) {
@@ -97,13 +98,14 @@ std::vector<Moment> History::close(std::map<NodeId, NodeSnapshot> ends, double s
       watched_rows += static_cast<double>(std::max(known, snapshot.rows) - known);
       known = std::max(known, snapshot.rows);
     }
-    if (Moment moment = to_moment(time, snapshots, passes_one_model); !moment.models.empty()) {
+    if (ModelSnapshots moment = to_moment(time, snapshots, passes_one_model);
+        !moment.models.empty()) {
       moment.rows = watched_rows;
       moments.push_back(std::move(moment));
     }
   }
   // The nodes that are not watched are taken to have kept pace.
-  for (Moment& moment : moments) {
+  for (ModelSnapshots& moment : moments) {
     moment.rows *= rows / std::max(watched_rows, 1.0);
   }
   return moments;

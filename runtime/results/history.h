@@ -9,13 +9,13 @@
 namespace hearsay::internal {
 
 /// The watched nodes' models at one time.
-struct Moment {
+struct ModelSnapshots {
   double seconds = 0;
   double rows = 0;  ///< Processed by the whole network.
   double rounds = 0;
-  std::vector<Model> models;
+  std::vector<LinearModel> models;
 
-  [[nodiscard]] Model mean() const;
+  [[nodiscard]] LinearModel mean() const;
 
   void serialize(auto& archive) { archive(seconds, rows, rounds, models); }
 };
@@ -25,7 +25,7 @@ struct Moment {
 class History {
  public:
   explicit History(std::size_t most_moments = 0,
-                   std::size_t most_weights = WatchPolicy::most_weights_kept)
+                   std::size_t most_weights = SnapshotPolicy::most_weights_kept)
       : most_moments_(most_moments), most_weights_(most_weights) {}
 
   void add(NodeId node, NodeSnapshot snapshot);
@@ -36,8 +36,8 @@ class History {
   /// The moments that have a model, in order. The last is made of `ends`, the watched nodes' final
   /// states, by which time the network had processed `rows`.
   /// If the nodes pass one model among them, only its latest copy counts.
-  std::vector<Moment> close(std::map<NodeId, NodeSnapshot> ends, double seconds, double rows,
-                            bool passes_one_model) &&;
+  std::vector<ModelSnapshots> close(std::map<NodeId, NodeSnapshot> ends, double seconds,
+                                    double rows, bool passes_one_model) &&;
 
  private:
   using Snapshots = std::map<NodeId, NodeSnapshot>;

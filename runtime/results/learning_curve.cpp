@@ -14,12 +14,12 @@ namespace {
 /// of the final model on all the rows, and what the sample shows it to differ by.
 class TestSample {
  public:
-  TestSample(const Dataset& test, std::size_t rows, const Summary& summary)
+  TestSample(const Dataset& test, std::size_t rows, const RunResult& summary)
       : rows_(sample_rows({&test, 1}, rows, *summary.model)),
         final_(*summary.test),
         final_on_sample_(predict(*summary.model, rows_).score.value_or(Score{})) {}
 
-  [[nodiscard]] Score score(const Model& model) const {
+  [[nodiscard]] Score score(const LinearModel& model) const {
     const Score sampled = predict(model, rows_).score.value_or(Score{});
     Score score = final_;
     score.mean_loss += sampled.mean_loss - final_on_sample_.mean_loss;
@@ -41,54 +41,55 @@ class TestSample {
 
 }  // namespace
 
-std::vector<Moment> close_history(History history, const Job& job,
-                                  const std::vector<NodeOutcome>& outcomes,
-                                  const Summary& summary) {
+std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
+                                          const std::vector<NodeOutcome>& outcomes,
+                                          const RunResult& summary) {
   std::map<NodeId, NodeSnapshot> ends;
   double seconds = 0;
   for (NodeId id = 0; id < outcomes.size(); ++id) {
     const NodeProgress& last = summary.nodes[id].progress;
-    const Findings& findings = outcomes[id].findings;
+    const AlgorithmStats& stats = outcomes[id].stats;
     seconds = std::max(seconds, last.seconds);
     if (history.watches(id)) {
-      ends[id] = {last.seconds, last.work.rows,
-                  findings.rounds > 0 ? findings.rounds : last.work.steps, outcomes[id].model};
+      ends[id] = {last.seconds, last.work.rows, stats.rounds > 0 ? stats.rounds : last.work.steps,
+                  outcomes[id].model};
     }
   }
   return std::move(history).close(std::move(ends), seconds, static_cast<double>(summary.rows_seen),
                                   find_algorithm(job.algorithm).traits.passes_one_model);
 }
 
-std::vector<Milestone> course_of(const std::vector<Moment>& moments, const Marks& marks,
-                                 const Job& job, const JobData& data, const Summary& summary) {
+std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& moments,
+                                          const Evaluation& evaluation, const JobConfig& job,
+                                          const JobData& data, const RunResult& summary) {
   const auto test = summary.test && !moments.empty()
                         ? std::optional(TestSample(*data.test, job.report.rows, summary))
                         : std::nullopt;
-  const auto objective_of = [&](const Model& model, double loss_sum) {
-    return loss_sum / std::max(1.0, static_cast<double>(marks.rows)) +
+  const auto objective_of = [&](const LinearModel& model, double loss_sum) {
+    return loss_sum / std::max(1.0, static_cast<double>(evaluation.rows)) +
            penalty(job.model, model.parameters);
   };
-  std::vector<Milestone> course;
-  for (std::size_t at = 0; at < std::min(moments.size(), marks.moments.size()); ++at) {
-    const Moment& moment = moments[at];
-    const std::vector<double>& loss_sums = marks.moments[at].loss_sums;
-    const Model mean = moment.mean();
-    Milestone milestone{moment.seconds, moment.rows, moment.rounds,
-                        objective_of(mean, loss_sums.at(moment.models.size()))};
+  std::vector<CurvePoint> learning_curve;
+  for (std::size_t at = 0; at < std::min(moments.size(), evaluation.moments.size()); ++at) {
+    const ModelSnapshots& moment = moments[at];
+    const std::vector<double>& loss_sums = evaluation.moments[at].loss_sums;
+    const LinearModel mean = moment.mean();
+    CurvePoint milestone{moment.seconds, moment.rows, moment.rounds,
+                         objective_of(mean, loss_sums.at(moment.models.size()))};
     milestone.worst_objective = milestone.objective;
     for (std::size_t node = 0; node < moment.models.size(); ++node) {
       milestone.worst_objective =
           std::max(milestone.worst_objective, objective_of(moment.models[node], loss_sums[node]));
     }
     milestone.test = test ? std::optional(test->score(mean)) : std::nullopt;
-    milestone.disagreement = marks.moments[at].disagreement;
-    course.push_back(milestone);
+    milestone.disagreement = evaluation.moments[at].disagreement;
+    learning_curve.push_back(milestone);
   }
-  if (!course.empty()) {
-    course.back().objective = summary.objective;
-    course.back().test = summary.test;
+  if (!learning_curve.empty()) {
+    learning_curve.back().objective = summary.objective;
+    learning_curve.back().test = summary.test;
   }
-  return course;
+  return learning_curve;
 }
 
 }  // namespace hearsay::internal

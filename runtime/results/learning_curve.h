@@ -7,10 +7,10 @@
 
 namespace hearsay::internal {
 
-struct Summary;
+struct RunResult;
 
 /// How good the watched nodes' models were at one time.
-struct Milestone {
+struct CurvePoint {
   double seconds = 0;
   double rows = 0;
   double rounds = 0;
@@ -21,11 +21,13 @@ struct Milestone {
 };
 
 /// Ends a history with the nodes' final models.
-std::vector<Moment> close_history(History history, const Job& job,
-                                  const std::vector<NodeOutcome>& outcomes, const Summary& summary);
+std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
+                                          const std::vector<NodeOutcome>& outcomes,
+                                          const RunResult& summary);
 
 /// Scores each moment. The last one gets the figures of `summary`, which must have its model.
-std::vector<Milestone> course_of(const std::vector<Moment>& moments, const Marks& marks,
-                                 const Job& job, const JobData& data, const Summary& summary);
+std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& moments,
+                                          const Evaluation& evaluation, const JobConfig& job,
+                                          const JobData& data, const RunResult& summary);
 
 }  // namespace hearsay::internal

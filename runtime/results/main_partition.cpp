@@ -25,7 +25,7 @@ std::vector<NodeId> group_around(NodeId first, const std::vector<NodeOutcome>& o
 
 }  // namespace
 
-std::vector<NodeId> outside_main_group(const std::vector<NodeOutcome>& outcomes) {
+std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outcomes) {
   std::vector<bool> seen;
   seen.reserve(outcomes.size());
   for (const NodeOutcome& outcome : outcomes) {

@@ -9,7 +9,7 @@
 namespace hearsay::internal {
 
 /// Why a node that was halted and did not come back was lost.
-inline std::string why_lost(const NodeHalt& halt) {
+inline std::string why_lost(const InjectedFault& halt) {
   return std::string(halt.is_crash ? "the fault plan crashed it" : "the fault plan paused it") +
          (halt.until ? " until after the job had ended" : " for good");
 }
@@ -19,11 +19,11 @@ inline std::string why_lost(const NodeOutcome& outcome) {
 }
 
 /// How whoever runs a job hears of its nodes. All are called on the thread that runs it.
-struct ClusterEvents {
+struct NodeObserver {
   std::function<void(NodeId, int pid)> started;  ///< Only for a node that is a process.
   std::function<void(NodeId, const NodeProgress&)> progress;
-  std::function<void(NodeId, const NodeRemark&)> remark;
-  std::function<void(NodeId, const NodeHalt&)> halted;
+  std::function<void(NodeId, const NodeLog&)> remark;
+  std::function<void(NodeId, const InjectedFault&)> halted;
   std::function<void(NodeId, NodeSnapshot)> snapshot;
   std::function<void(NodeId)> ended;
 
@@ -31,9 +31,9 @@ struct ClusterEvents {
   [[nodiscard]] std::optional<NodeOutcome> pass_on(NodeId id, NodeReport report) const {
     if (const auto* news = std::get_if<NodeProgress>(&report)) {
       progress(id, *news);
-    } else if (const auto* said = std::get_if<NodeRemark>(&report)) {
+    } else if (const auto* said = std::get_if<NodeLog>(&report)) {
       remark(id, *said);
-    } else if (const auto* halt = std::get_if<NodeHalt>(&report)) {
+    } else if (const auto* halt = std::get_if<InjectedFault>(&report)) {
       halted(id, *halt);
     } else if (auto* shown = std::get_if<NodeSnapshot>(&report)) {
       snapshot(id, std::move(*shown));

@@ -10,7 +10,8 @@ namespace hearsay::internal {
 namespace {
 
 /// The training rows; or for streams, the rows that were predicted, as many as fit in memory.
-Dataset rows_to_fit(const Job& job, const JobData& data, const std::vector<Predicted>& by_node) {
+Dataset rows_to_fit(const JobConfig& job, const JobData& data,
+                    const std::vector<Predicted>& by_node) {
   constexpr std::size_t most_values = std::size_t{1} << 24U;
   Dataset all;
   for (NodeId id = 0; id < by_node.size(); ++id) {
@@ -26,9 +27,9 @@ Dataset rows_to_fit(const Job& job, const JobData& data, const std::vector<Predi
 
 }  // namespace
 
-std::optional<Regret> measure_regret(const Job& job, const JobData& data,
-                                     const std::vector<Predicted>& by_node, const Model& learned,
-                                     const std::stop_token& interrupt) {
+std::optional<Regret> measure_regret(const JobConfig& job, const JobData& data,
+                                     const std::vector<Predicted>& by_node,
+                                     const LinearModel& learned, const std::stop_token& interrupt) {
   Schema schema;
   for (const Dataset& shard : data.shards) {
     schema = merge(schema, describe(shard, task_of(job.model.loss)));

@@ -23,8 +23,8 @@ struct Regret {
 
 /// Finds the best fixed model by a central solve, and replays each node's rows for it to predict.
 /// The job's own model stands in if the solve does no better. None if it is interrupted.
-std::optional<Regret> measure_regret(const Job& job, const JobData& data,
-                                     const std::vector<Predicted>& by_node, const Model& learned,
-                                     const std::stop_token& interrupt);
+std::optional<Regret> measure_regret(const JobConfig& job, const JobData& data,
+                                     const std::vector<Predicted>& by_node,
+                                     const LinearModel& learned, const std::stop_token& interrupt);
 
 }  // namespace hearsay::internal

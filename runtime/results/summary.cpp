@@ -20,7 +20,7 @@ constexpr double diverged_above = 100;
 constexpr std::size_t most_nodes_tested = 256;
 
 /// The gravest reason that any node stopped for is the job's status.
-void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
+void note_reason(NodeId id, const NodeOutcome& outcome, RunResult& summary) {
   const Status status = status_of(outcome.reason);
   if (status > summary.status || (status == summary.status && summary.cause.empty())) {
     summary.status = status;
@@ -28,16 +28,16 @@ void note_reason(NodeId id, const NodeOutcome& outcome, Summary& summary) {
   }
 }
 
-bool is_cut_off(NodeId id, const Summary& summary) {
+bool is_cut_off(NodeId id, const RunResult& summary) {
   return std::ranges::binary_search(summary.cut_off_nodes, id);
 }
 
 /// Sets the status, the lost nodes and the time from what the nodes said.
-void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
+void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   double began = std::numeric_limits<double>::infinity();
   double ended = -began;
   for (NodeId id = 0; const NodeOutcome& outcome : outcomes) {
-    NodeSummary& node = summary.nodes[id];
+    NodeResult& node = summary.nodes[id];
     std::tie(node.status, node.cause, node.has_left, node.missed) =
         std::tuple(status_of(outcome.reason), outcome.cause, outcome.has_left, outcome.missed);
     node.links = outcome.links;
@@ -48,7 +48,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
     } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
       note_reason(id, outcome, summary);
     }
-    if (outcome.model || outcome.findings.tuning) {
+    if (outcome.model || outcome.stats.tuning) {
       began = std::min(began, outcome.began_at);
       ended = std::max(ended, outcome.ended_at);
     }
@@ -66,17 +66,17 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   }
 }
 
-void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
+void read_stats(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   for (NodeId id = 0; id < outcomes.size(); ++id) {
-    const Findings& findings = outcomes[id].findings;
-    summary.predicted.push_back(findings.predicted);
-    if (findings.tuning && findings.rounds >= summary.rounds && !is_cut_off(id, summary)) {
-      summary.tuning = findings.tuning;
-      summary.rounds = findings.rounds;
-      summary.gossip_rounds = static_cast<double>(findings.gossip_rounds) /
-                              std::max(1.0, static_cast<double>(findings.rounds));
+    const AlgorithmStats& stats = outcomes[id].stats;
+    summary.predicted.push_back(stats.predicted);
+    if (stats.tuning && stats.rounds >= summary.rounds && !is_cut_off(id, summary)) {
+      summary.tuning = stats.tuning;
+      summary.rounds = stats.rounds;
+      summary.gossip_rounds = static_cast<double>(stats.gossip_rounds) /
+                              std::max(1.0, static_cast<double>(stats.rounds));
     }
-    for (const DelayCount& count : findings.delays) {
+    for (const DelayCount& count : stats.delays) {
       if (count.gradients > 0) {
         summary.delays.gradients[count.delay] += count.gradients;
       }
@@ -84,11 +84,11 @@ void read_findings(const std::vector<NodeOutcome>& outcomes, Summary& summary) {
   }
 }
 
-Model mean_model(const std::vector<NodeOutcome>& outcomes, const Summary& summary) {
-  Model mean;
+LinearModel mean_model(const std::vector<NodeOutcome>& outcomes, const RunResult& summary) {
+  LinearModel mean;
   float count = 0;
   for (NodeId id = 0; id < outcomes.size(); ++id) {
-    const std::optional<Model>& model = outcomes[id].model;
+    const std::optional<LinearModel>& model = outcomes[id].model;
     if (!model || is_cut_off(id, summary)) {
       continue;
     }
@@ -104,7 +104,7 @@ Model mean_model(const std::vector<NodeOutcome>& outcomes, const Summary& summar
 /// A lost node's rows are missing from its last report, and a cut-off node's from when it was
 /// missed.
 void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outcomes,
-                       Summary& summary) {
+                       RunResult& summary) {
   std::map<NodeId, double> since;
   double split_at = 0;
   for (NodeId id = 0; id < outcomes.size(); ++id) {
@@ -123,35 +123,36 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
   }
 }
 
-void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  History history, const Examiner& examine, Summary& summary) {
-  Model model = mean_model(outcomes, summary);
-  const std::vector<Moment> moments = close_history(std::move(history), job, outcomes, summary);
-  Marks marks;
+void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                  History history, const Evaluator& examine, RunResult& summary) {
+  LinearModel model = mean_model(outcomes, summary);
+  const std::vector<ModelSnapshots> moments =
+      close_history(std::move(history), job, outcomes, summary);
+  Evaluation evaluation;
   try {
-    marks = examine(model, outcomes, moments);
+    evaluation = examine(model, outcomes, moments);
   } catch (const ObjectiveFailed& error) {
     summary.status = Status::failed;
     summary.cause = error.what();
     return;
   }
-  const auto rows = std::max(1.0, static_cast<double>(marks.rows));
-  summary.marked_rows = marks.rows;
-  summary.disagreement = marks.disagreement;
-  summary.objective = marks.loss_sum / rows + penalty(job.model, model.parameters);
+  const auto rows = std::max(1.0, static_cast<double>(evaluation.rows));
+  summary.objective_rows = evaluation.rows;
+  summary.disagreement = evaluation.disagreement;
+  summary.objective = evaluation.loss_sum / rows + penalty(job.model, model.parameters);
   summary.untrained_objective =
-      marks.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
+      evaluation.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
   // A custom objective may be zero, or below it.
   const double most = job.model.custom ? std::numeric_limits<double>::max()
                                        : diverged_above * summary.untrained_objective;
-  if (marks.rows > 0 && !(summary.objective <= most)) {
+  if (evaluation.rows > 0 && !(summary.objective <= most)) {
     summary.status = Status::diverged;
     summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
                                 summary.untrained_objective, summary.objective);
     return;
   }
 
-  const auto test = [&](const Model& tested) {
+  const auto test = [&](const LinearModel& tested) {
     return data.test ? predict(tested, *data.test).score : std::nullopt;
   };
   const std::size_t tested_every = 1 + (outcomes.size() - 1) / most_nodes_tested;
@@ -163,7 +164,7 @@ void score_models(const Job& job, const JobData& data, std::vector<NodeOutcome> 
   }
   summary.test = test(model);
   summary.model = std::move(model);
-  summary.course = course_of(moments, marks, job, data, summary);
+  summary.learning_curve = learning_curve_of(moments, evaluation, job, data, summary);
 }
 
 }  // namespace
@@ -190,7 +191,7 @@ std::string describe(const Score& score) {
                      score.mean_loss, unknown);
 }
 
-std::string describe(NodeId id, const NodeHalt& halt) {
+std::string describe(NodeId id, const InjectedFault& halt) {
   return fmt::format("node {} {} at {:.2f} s, {}", id, halt.is_crash ? "crashes" : "pauses",
                      halt.at, halt.until ? fmt::format("until {:g} s", *halt.until) : "for good");
 }
@@ -201,15 +202,15 @@ Status status_of(StopReason reason) {
       .at(static_cast<std::size_t>(reason));
 }
 
-Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress, History history,
-                  const Examiner& examine) {
+RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                    const std::vector<NodeProgress>& progress, History history,
+                    const Evaluator& examine) {
   for (NodeOutcome& outcome : outcomes) {
     if (outcome.has_left) {
       outcome.model.reset();
     }
   }
-  Summary summary;
+  RunResult summary;
   summary.load_seconds = data.load_seconds;
   for (const NodeProgress& last : progress) {
     summary.nodes.emplace_back().progress = last;
@@ -218,13 +219,13 @@ Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> 
     summary.sent.bytes += last.sent.bytes;
   }
   summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
-  summary.cut_off_nodes = outside_main_group(outcomes);
+  summary.cut_off_nodes = outside_main_partition(outcomes);
   read_outcomes(outcomes, summary);
   list_missing_data(data, outcomes, summary);
-  read_findings(outcomes, summary);
+  read_stats(outcomes, summary);
   if (find_algorithm(job.algorithm).traits.passes_one_model) {
     for (NodeId id = 0; id < outcomes.size(); ++id) {
-      if (outcomes[id].findings.rounds < summary.rounds && !is_cut_off(id, summary)) {
+      if (outcomes[id].stats.rounds < summary.rounds && !is_cut_off(id, summary)) {
         outcomes[id].model.reset();
       }
     }

@@ -22,8 +22,8 @@ constexpr std::string_view name_of(Status status) {
       .at(static_cast<std::size_t>(status));
 }
 
-struct NodeSummary {
-  std::optional<Model> model;
+struct NodeResult {
+  std::optional<LinearModel> model;
   std::optional<Score> test;
   NodeProgress progress;  ///< The last that was heard.
   Status status = Status::finished;
@@ -56,18 +56,19 @@ struct SimulationRecord {
 };
 
 /// What a job came to.
-struct Summary {
+struct RunResult {
   Status status = Status::finished;
   std::string cause;  ///< Why it stalled, diverged or failed.
-  std::vector<NodeSummary> nodes;
+  std::vector<NodeResult> nodes;
   std::vector<NodeId> lost_nodes;
   std::vector<NodeId> cut_off_nodes;      ///< They ended out of reach of the main group.
   std::vector<MissingData> missing_data;  ///< Of both.
 
-  std::optional<Model> model;      ///< The mean over the main group. None if it diverged or failed.
-  std::uint64_t marked_rows = 0;   ///< All the training rows, but for those of a lost host.
-  double objective = 0;            ///< Of `model`, over those.
-  double untrained_objective = 0;  ///< Of a model of zeros, or of a simplex's centre.
+  std::optional<LinearModel>
+      model;  ///< The mean over the main group. None if it diverged or failed.
+  std::uint64_t objective_rows = 0;  ///< All the training rows, but for those of a lost host.
+  double objective = 0;              ///< Of `model`, over those.
+  double untrained_objective = 0;    ///< Of a model of zeros, or of a simplex's centre.
   std::optional<Score> test;
   double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
 
@@ -75,7 +76,7 @@ struct Summary {
   double epochs = 0;
   Traffic sent;
   RoundTrips round_trips;
-  std::vector<Milestone> course;
+  std::vector<CurvePoint> learning_curve;
   double load_seconds = 0;
   double train_seconds = 0;  ///< Virtual, in a simulation.
   std::optional<SimulationRecord> simulation;
@@ -93,7 +94,7 @@ struct Summary {
 std::string describe(const Score& score);
 
 /// Such as "node 3 crashes at 2.00 s, until 4 s".
-std::string describe(NodeId id, const NodeHalt& halt);
+std::string describe(NodeId id, const InjectedFault& halt);
 
 Status status_of(StopReason reason);
 
@@ -103,8 +104,8 @@ inline std::string_view status_name(const NodeOutcome& outcome) {
 }
 
 /// Combines and scores what the nodes ended with. `progress` is the last report of each.
-Summary summarise(const Job& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  const std::vector<NodeProgress>& progress, History history,
-                  const Examiner& examine);
+RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
+                    const std::vector<NodeProgress>& progress, History history,
+                    const Evaluator& examine);
 
 }  // namespace hearsay::internal

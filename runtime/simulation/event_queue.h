@@ -20,9 +20,9 @@ namespace hearsay::internal {
 /// that is several times faster, since each node's state comes into the cache once and not once for
 /// every frame. An Item has prefetch(), to ask for whatever it points to.
 template <class Item>
-class Agenda {
+class EventQueue {
  public:
-  explicit Agenda(Time hop) : hop_(hop) {}
+  explicit EventQueue(Time hop) : hop_(hop) {}
 
   /// During play(), an item for another node must be at least a hop later than the one being
   /// played.

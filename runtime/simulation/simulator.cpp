@@ -18,7 +18,7 @@ constexpr std::size_t most_events_held = 4096;
 
 }  // namespace
 
-Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
+Simulator::Simulator(const JobConfig& job, std::shared_ptr<const Network> network,
                      const std::vector<Dataset>& shards, SimulatorHooks hooks)
     : job_(job),
       network_(std::move(network)),
@@ -27,12 +27,12 @@ Simulator::Simulator(const Job& job, std::shared_ptr<const Network> network,
       hop_(job.simulate.link_us * microsecond),
       policy_(policy_of(job)),
       nodes_(shards.size()),
-      agenda_(hop_) {
+      queue_(hop_) {
   policy_.timeout += 4 * hop_;
-  if (hooks_.watches) {
+  if (hooks_.takes_snapshots) {
     const Time row = job.simulate.row_us * microsecond;
     constexpr double weights_as_costly_as_a_row = 100;
-    policy_.watch = {watch_of(job).nodes, hop_ + row, row / weights_as_costly_as_a_row};
+    policy_.watch = {snapshot_policy_of(job).nodes, hop_ + row, row / weights_as_costly_as_a_row};
   }
   hooks_.resume_points.resize(nodes_.size());
   for (NodeId id = 0; id < nodes_.size(); ++id) {
@@ -51,7 +51,7 @@ bool Simulator::step(Time limit) {
     play(id, std::move(pending));
   };
   const bool goes_on = running_ > 0 || (due_back_ > 0 && !has_model_);
-  const bool stepped = goes_on && agenda_.play(limit, handle);
+  const bool stepped = goes_on && queue_.play(limit, handle);
   now_ = latest;
   return stepped;
 }
@@ -119,7 +119,7 @@ void Simulator::crash(NodeId id) {
   }
 }
 
-void Simulator::restart(NodeId id, Origin origin) {
+void Simulator::restart(NodeId id, StartState origin) {
   crash(id);
   nodes_[id] = {.incarnation = nodes_[id].incarnation + 1};
   start(id, std::move(origin));
@@ -128,7 +128,7 @@ void Simulator::restart(NodeId id, Origin origin) {
   }
 }
 
-void Simulator::start(NodeId id, Origin origin) {
+void Simulator::start(NodeId id, StartState origin) {
   const NodeSetup setup = setup_of(job_, network_, id);
   Node& node = nodes_[id];
   node.checkpoint = may_restart(job_.faults, id) ? origin.checkpoint : nullptr;
@@ -147,7 +147,7 @@ void Simulator::set_life(NodeId id, Life life) {
   running_ += life == Life::running ? 1 : 0;
 }
 
-void Simulator::halt(NodeId id, const NodeHalt& halt) {
+void Simulator::halt(NodeId id, const InjectedFault& halt) {
   if (halt.is_crash) {
     crash(id);
     nodes_[id].restarts_at = halt.until;
@@ -156,8 +156,8 @@ void Simulator::halt(NodeId id, const NodeHalt& halt) {
   }
   if (halt.until) {
     ++due_back_;
-    agenda_.add(now_ + Time(*halt.until - halt.at), id,
-                {nodes_[id].incarnation, 0, Pending::Kind::end_of_halt});
+    queue_.add(now_ + Time(*halt.until - halt.at), id,
+               {nodes_[id].incarnation, 0, Pending::Kind::end_of_halt});
   }
 }
 
@@ -203,8 +203,7 @@ bool Simulator::is_still_true(Pending& pending) const {
 }
 
 void Simulator::tell_later(Time delay, NodeId id, Event event) {
-  agenda_.add(now_ + delay, id,
-              {nodes_[id].incarnation, 0, Pending::Kind::event, std::move(event)});
+  queue_.add(now_ + delay, id, {nodes_[id].incarnation, 0, Pending::Kind::event, std::move(event)});
 }
 
 void Simulator::carry_out(NodeId id, Transmit& transmit) {
@@ -214,10 +213,10 @@ void Simulator::carry_out(NodeId id, Transmit& transmit) {
   }
   trace(frame.head);
   trace(*frame.body);
-  agenda_.add(now_ + hop_ + transmit.delay, transmit.to,
-              {static_cast<std::uint32_t>(transmit.incarnation), nodes_[id].incarnation,
-               transmit.delay > Time(0) ? Pending::Kind::delayed_frame : Pending::Kind::event,
-               FrameArrived{id, std::move(frame)}});
+  queue_.add(now_ + hop_ + transmit.delay, transmit.to,
+             {static_cast<std::uint32_t>(transmit.incarnation), nodes_[id].incarnation,
+              transmit.delay > Time(0) ? Pending::Kind::delayed_frame : Pending::Kind::event,
+              FrameArrived{id, std::move(frame)}});
 }
 
 void Simulator::carry_out(NodeId id, const Connect& connect) {
@@ -272,7 +271,7 @@ void Simulator::carry_out(NodeId id, const NodeReport& report) {
           std::as_bytes(std::span(parameters.data(), static_cast<std::size_t>(parameters.size()))));
     }
     crash(id);
-  } else if (const auto* wish = std::get_if<NodeHalt>(&report)) {
+  } else if (const auto* wish = std::get_if<InjectedFault>(&report)) {
     halt(id, *wish);
   }
 }
@@ -295,8 +294,7 @@ void Simulator::reply(NodeId id, Event answer) {
     at_once_.push_back(std::move(answer));
   } else {
     ++node.replies_due;
-    agenda_.add(node.busy_until, id,
-                {node.incarnation, 0, Pending::Kind::reply, std::move(answer)});
+    queue_.add(node.busy_until, id, {node.incarnation, 0, Pending::Kind::reply, std::move(answer)});
   }
 }
 

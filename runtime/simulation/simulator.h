@@ -23,7 +23,7 @@ struct SimulatorHooks {
   std::function<void(NodeId, const Checkpoint&)> write_checkpoint = [](NodeId, const Checkpoint&) {
   };
   std::vector<std::shared_ptr<const Checkpoint>> resume_points;  ///< By node; may be empty.
-  bool watches = false;  ///< Nodes take the snapshots that the job's report asks for.
+  bool takes_snapshots = false;  ///< Nodes take the snapshots that the job's report asks for.
 };
 
 /// Hosts the same NodeLogic and Learner as a real node does, for every node, on one thread and in
@@ -31,7 +31,7 @@ struct SimulatorHooks {
 class Simulator {
  public:
   /// Starts every node. The job and the shards must outlive this object.
-  Simulator(const Job& job, std::shared_ptr<const Network> network,
+  Simulator(const JobConfig& job, std::shared_ptr<const Network> network,
             const std::vector<Dataset>& shards, SimulatorHooks hooks);
 
   /// Plays the next hop's worth of time, up to `limit`. Returns false if there is nothing to play.
@@ -49,7 +49,7 @@ class Simulator {
   void crash(NodeId id);
 
   /// Starts a node again, with none of its state unless `origin` has it.
-  void restart(NodeId id, Origin origin = {});
+  void restart(NodeId id, StartState origin = {});
 
   [[nodiscard]] Time now() const { return now_; }
   [[nodiscard]] const NodeLogic& logic_of(NodeId id) const { return *nodes_[id].logic; }
@@ -92,9 +92,9 @@ class Simulator {
   };
 
   // Nodes' lives.
-  void start(NodeId id, Origin origin);
+  void start(NodeId id, StartState origin);
   void set_life(NodeId id, Life life);
-  void halt(NodeId id, const NodeHalt& halt);
+  void halt(NodeId id, const InjectedFault& halt);
   void end_halt(NodeId id);
 
   // Links.
@@ -115,7 +115,7 @@ class Simulator {
   void reply(NodeId id, Event answer);
   void trace(std::span<const std::byte> bytes);
 
-  const Job& job_;
+  const JobConfig& job_;
   std::shared_ptr<const Network> network_;
   const std::vector<Dataset>& shards_;
   SimulatorHooks hooks_;
@@ -128,7 +128,7 @@ class Simulator {
   NodeId due_back_ = 0;
   bool has_model_ = false;
   bool interrupted_ = false;
-  Agenda<Pending> agenda_;
+  EventQueue<Pending> queue_;
   Time now_{};
   std::uint64_t trace_hash_ = 0;
 

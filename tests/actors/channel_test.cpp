@@ -9,13 +9,13 @@ namespace hearsay::internal::test {
 namespace {
 
 /// A letter's size stands for its content.
-Letter letter_of(std::size_t size) {
-  return {Topic::algorithm, std::make_shared<net::Bytes>(size)};
+ReliableMessage letter_of(std::size_t size) {
+  return {MessageType::algorithm, std::make_shared<net::Bytes>(size)};
 }
 
 struct End {
-  Channel channel;
-  std::vector<Packet> incoming;
+  ReliableChannel channel;
+  std::vector<Segment> incoming;
   std::size_t sent = 0;
   std::size_t taken = 0;
 };
@@ -23,12 +23,12 @@ struct End {
 /// Delivers a packet chosen at random, or loses it, and may keep it to deliver again.
 void deliver_one(End& end, End& other, Random& random) {
   std::swap(end.incoming.back(), end.incoming[random.below(end.incoming.size())]);
-  const Packet packet = end.incoming.back();
+  const Segment segment = end.incoming.back();
   if (random.below(5) != 0) {
     end.incoming.pop_back();
   }
   if (random.below(3) != 0) {
-    for (const Packet& again : end.channel.receive(packet)) {
+    for (const Segment& again : end.channel.receive(segment)) {
       other.incoming.push_back(again);
     }
   }
@@ -37,7 +37,7 @@ void deliver_one(End& end, End& other, Random& random) {
   }
 }
 
-TEST(Channel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
+TEST(ReliableChannel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
   constexpr std::size_t letters = 300;
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
     Random random(seed, Random::Stream::gossip);
@@ -60,29 +60,29 @@ TEST(Channel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
   }
 }
 
-TEST(Channel, ALetterThatWaitsUnreadIsNotSentAgain) {
-  Channel sender;
-  Channel receiver;
+TEST(ReliableChannel, ALetterThatWaitsUnreadIsNotSentAgain) {
+  ReliableChannel sender;
+  ReliableChannel receiver;
   receiver.receive(sender.send(letter_of(1)));
   receiver.receive(sender.tick());
   EXPECT_TRUE(sender.receive(receiver.tick()).empty());
   EXPECT_FALSE(sender.all_acknowledged());
 }
 
-TEST(Channel, OnlyTheMissingLetterIsSentAgainAndOnlyOnceARoundTrip) {
-  Channel sender;
-  Channel receiver;
+TEST(ReliableChannel, OnlyTheMissingLetterIsSentAgainAndOnlyOnceARoundTrip) {
+  ReliableChannel sender;
+  ReliableChannel receiver;
   sender.send(letter_of(1));
-  const Packet complaint = receiver.receive(sender.send(letter_of(2))).at(0);
+  const Segment complaint = receiver.receive(sender.send(letter_of(2))).at(0);
   EXPECT_EQ(sender.receive(complaint).at(0).receipt.number, 1);
   EXPECT_TRUE(sender.receive(receiver.tick()).empty());
   // That was lost too, which the next receipt shows.
   EXPECT_EQ(sender.receive(receiver.receive(sender.tick()).at(0)).size(), 1);
 }
 
-TEST(Channel, HoldsNoMoreThanItsWindow) {
-  Channel channel;
-  for (std::size_t sent = 0; sent < Channel::window; ++sent) {
+TEST(ReliableChannel, HoldsNoMoreThanItsWindow) {
+  ReliableChannel channel;
+  for (std::size_t sent = 0; sent < ReliableChannel::window; ++sent) {
     ASSERT_TRUE(channel.can_send());
     channel.send(letter_of(0));
   }

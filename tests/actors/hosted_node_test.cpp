@@ -61,34 +61,34 @@ class HostedNodes : public testing::Test {
           watched.outcome = *outcome;
         }
       };
-      net::Switchboard& switchboard =
-          switchboards.emplace_back(io.get_executor(), net::Switchboard::Options{addresses, {id}});
-      switchboard.listen(std::move(listeners.at(id)));
+      net::Transport& transport =
+          transports.emplace_back(io.get_executor(), net::Transport::Options{addresses, {id}});
+      transport.listen(std::move(listeners.at(id)));
       watched.node = std::make_unique<HostedNode>(
           HostedNode::Options{.setup = setup,
                               .policy = policy,
                               .owns_thread = id == 1 && second_owns_thread,
                               .write_checkpoint = write_checkpoint,
                               .on_report = record},
-          switchboard, describe(shard, Task::classification), std::move(learner));
+          transport, describe(shard, Task::classification), std::move(learner));
     }
   }
 
   /// Drives the second node as its own process would.
-  bool serve_until(const std::function<bool()>& condition) {
+  bool serve_until(const std::function<bool()>& state) {
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
-    while (!condition() && std::chrono::steady_clock::now() < deadline) {
+    while (!state() && std::chrono::steady_clock::now() < deadline) {
       HostedNode::serve(io, nodes[1].node);
     }
-    return condition();
+    return state();
   }
 
-  Job job;
+  JobConfig job;
   NodePolicy policy;
   bool second_owns_thread = false;
   std::function<void(const Checkpoint&)> write_checkpoint;
   asio::io_context io;
-  std::deque<net::Switchboard> switchboards;
+  std::deque<net::Transport> transports;
   std::array<Watched, 2> nodes;
 };
 

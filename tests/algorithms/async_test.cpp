@@ -11,7 +11,7 @@ void expect_plain_steps(const Recipe& recipe) {
   const Dataset data = make_data(recipe);
   const Schema schema = describe(data, Task::classification);
   const Scaling scaling = Scaling::standardising(schema, {});
-  Objective objective(data, schema, Loss::logistic);
+  ShardObjective objective(data, schema, Loss::logistic);
   Batches batches(data.size(), Random(1, Random::Stream::batches));
   constexpr std::size_t batch = 3;
   constexpr float share = 1.5;
@@ -46,9 +46,9 @@ TEST(LocalSteps, OnSparseRowsFollowTheRecurrence) {
   expect_plain_steps({.width = 600, .classes = 3, .density = 0.01});
 }
 
-TEST(Objective, ASparseGradientTouchesOnlyItsRowsFeatures) {
+TEST(ShardObjective, ASparseGradientTouchesOnlyItsRowsFeatures) {
   const Dataset data{SparseRows{3, {0, 1, 2, 3}, {0, 1, 2}, {2, 1, 1}}, {1, 0, 0}};
-  Objective objective(data, describe(data, Task::regression), Loss::squared);
+  ShardObjective objective(data, describe(data, Task::regression), Loss::squared);
   const float poison = std::numeric_limits<float>::quiet_NaN();
   Matrix gradient = objective.zeros();
   objective.add_gradients(Matrix{{3, poison, poison, 1}}, std::vector<RowIndex>{0}, gradient);

@@ -29,7 +29,7 @@ class Losses : public testing::TestWithParam<Problem> {
 
   Dataset data = make_data({.rows = 37, .width = 19, .classes = GetParam().classes});
   Schema schema = describe(data, task_of(GetParam().loss));
-  Objective objective{data, schema, GetParam().loss};
+  ShardObjective objective{data, schema, GetParam().loss};
   Matrix parameters = uneven(objective.zeros());
 };
 
@@ -44,19 +44,20 @@ TEST_P(Losses, GradientMatchesFiniteDifferences) {
   const Eigen::MatrixXd point = parameters.cast<double>();
   EXPECT_NEAR(loss, reference.objective(point), 1e-5 * loss);
   for (Eigen::Index at = 0; at < point.size(); ++at) {
-    Eigen::MatrixXd nudge = 0 * point;
+    Eigen::MatrixXd notify_rows = 0 * point;
     const Eigen::Index row = at % point.rows();
     const Eigen::Index column = at / point.rows();
-    nudge(row, column) = 1e-6;
+    notify_rows(row, column) = 1e-6;
     const double slope =
-        (reference.objective(point + nudge) - reference.objective(point - nudge)) / 2e-6;
+        (reference.objective(point + notify_rows) - reference.objective(point - notify_rows)) /
+        2e-6;
     EXPECT_NEAR(gradient(row, column) / rows, slope, 1e-4 * (1 + std::abs(slope)));
   }
 }
 
 TEST_P(Losses, ScoringAndPenaltyGiveTheObjective) {
   const ModelOptions options{.loss = GetParam().loss, .l2 = 0.3, .l1 = 0.2};
-  const Model model = make_model(parameters, schema, options.loss);
+  const LinearModel model = make_model(parameters, schema, options.loss);
   const double expected = Reference(data, options).objective(parameters.cast<double>());
   EXPECT_NEAR(predict(model, data).score->mean_loss + penalty(options, parameters), expected,
               1e-5 * expected);
@@ -94,7 +95,7 @@ TEST(LogisticLoss, IsTheMarginWhenFarWrongAndZeroWhenFarRight) {
 }
 
 TEST(Predict, IgnoresNewFeaturesAndCountsNewClassesAsWrong) {
-  const Model model{Loss::hinge, {3, 8}, Matrix{{2, -1}}};
+  const LinearModel model{Loss::hinge, {3, 8}, Matrix{{2, -1}}};
   const Dataset data{SparseRows{5, {0, 2, 2, 3}, {0, 4, 0}, {1, -99, 1}}, {8, 8, 5}};
   const Predictions predictions = predict(model, data);
   EXPECT_EQ(predictions.values, (std::vector<double>{8, 3, 8}));

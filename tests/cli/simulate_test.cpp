@@ -188,12 +188,12 @@ TEST_F(Command, GraphPrintsWhatTheTheoryNeeds) {
   EXPECT_THAT(cycle.out, testing::ContainsRegex("spectral gap +0.333333\n"));
   EXPECT_THAT(cycle.out, testing::ContainsRegex("advised gossip rounds +18,"));
 
-  const auto facts = nlohmann::json::parse(
+  const auto fingerprint = nlohmann::json::parse(
       hearsay("graph --json network.weights=[[0.9,0.1],[0.3,0.7]] network.delays=[[0,4],[2,0]]")
           .out);
-  EXPECT_NEAR(facts["stationary"][0], 0.75, 1e-12);
-  EXPECT_NEAR(facts["delayed_stationary"][0], 0.75 / 1.45, 1e-12);
-  EXPECT_EQ(facts["doubly_stochastic"], false);
+  EXPECT_NEAR(fingerprint["stationary"][0], 0.75, 1e-12);
+  EXPECT_NEAR(fingerprint["delayed_stationary"][0], 0.75 / 1.45, 1e-12);
+  EXPECT_EQ(fingerprint["doubly_stochastic"], false);
 }
 
 TEST_F(Command, ADisconnectedGraphIsRefusedByItsNodes) {

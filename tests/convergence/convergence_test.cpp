@@ -11,12 +11,12 @@ namespace {
 
 class EveryMethod : public testing::TestWithParam<std::string> {
  protected:
-  static Job job_for(const std::string& settings = "") {
+  static JobConfig job_for(const std::string& settings = "") {
     return job_with("network.nodes=8 simulate.row_us=20 algorithm.name=" + GetParam() + " " +
                     settings);
   }
 
-  static std::vector<Matrix> models_from(const Job& job, const Dataset& data) {
+  static std::vector<Matrix> models_from(const JobConfig& job, const Dataset& data) {
     VirtualNetwork network(job, data);
     network.run();
     std::vector<Matrix> models;
@@ -31,7 +31,7 @@ class EveryMethod : public testing::TestWithParam<std::string> {
     return models;
   }
 
-  static double worst_gap(const Job& job, const Dataset& data) {
+  static double worst_gap(const JobConfig& job, const Dataset& data) {
     const Reference reference(data, job.model);
     double worst = 0;
     for (const Matrix& model : models_from(job, data)) {
@@ -49,7 +49,7 @@ TEST_P(EveryMethod, LearnsToClassifyAndToRegress) {
 }
 
 TEST_P(EveryMethod, LearnsWithTheTheoryStep) {
-  const Job job = job_for("algorithm.step=theory model.l2=0.05");
+  const JobConfig job = job_for("algorithm.step=theory model.l2=0.05");
   EXPECT_LT(worst_gap(job, Generator({Source::gaussian_classes, 4}, 1, 0).draw(800)), 0.1);
 }
 
@@ -58,8 +58,8 @@ TEST_P(EveryMethod, FindsTheMeanOfUnequalShardsUnderTheDistanceLoss) {
   // gossip methods falls only as the root of the rounds.
   const Dataset data{FloatRows{9, 1, 1, {1, 2, 3, 4, 5, 6, 7, 8, 9}}, std::vector<double>(9)};
   const bool is_slow = GetParam().starts_with("dual-averaging") || GetParam() == "dgd";
-  const Job job = job_for(std::string("model.loss=distance data.split=contiguous ") +
-                          (is_slow ? "stop.rounds=15000" : ""));
+  const JobConfig job = job_for(std::string("model.loss=distance data.split=contiguous ") +
+                                (is_slow ? "stop.rounds=15000" : ""));
   for (const Matrix& model : models_from(job, data)) {
     EXPECT_NEAR(model(0), 5, GetParam().ends_with("random-edge") ? 0.5 : 0.25);
     EXPECT_EQ(model(1), 0);
@@ -96,7 +96,7 @@ TEST_P(EverySet, IsKeptToAndTheOptimumWithinItIsReached) {
   const Schema schema = with_every_feature(describe(data, Task::regression));
   for (const std::string name :
        {"async-dual-averaging", "dual-averaging", "adsamd", "tree-delayed"}) {
-    const Job job =
+    const JobConfig job =
         job_with("model.loss=squared model.l2=0.01 algorithm.name=" + name + " " + GetParam());
     const Reference reference(data, job.model);
     const Matrix best = solve_centrally(job.model, data, schema);

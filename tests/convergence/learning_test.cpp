@@ -30,7 +30,7 @@ class Learning : public testing::Test {
     return worst;
   }
 
-  Job job;
+  JobConfig job;
   Matrix last_model;
 };
 

@@ -14,7 +14,7 @@ namespace {
 class Pace : public testing::Test {
  protected:
   // Alone, the job takes well under the 0.5 s of the stalls below.
-  Job job = job_with("data.split=by-label simulate.row_us=3 simulate.link_us=30");
+  JobConfig job = job_with("data.split=by-label simulate.row_us=3 simulate.link_us=30");
   Dataset data = make_data({.rows = 1200, .classes = 2});
 };
 
@@ -33,7 +33,7 @@ TEST_F(Pace, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
   const auto epochs_for = [this](std::uint64_t rows, const std::string& settings) {
     Schema schema = describe(data, Task::classification);
     schema.rows = rows;
-    const Job planned = job_with(settings);
+    const JobConfig planned = job_with(settings);
     return plan_turns(setup_of(planned, network_to_run(planned), 0), schema).default_epochs;
   };
   EXPECT_EQ(epochs_for(100'000, "data.split=shuffled"), 20);
@@ -67,7 +67,7 @@ TEST_F(Pace, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
   VirtualNetwork network(job, data);
   network.run();
   const std::uint64_t turns = network.rows_seen() / 256;
-  EXPECT_LT(network.letters_read(), turns / 3);
+  EXPECT_LT(network.messages_read(), turns / 3);
   EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.005);
 }
 

@@ -98,10 +98,9 @@ TEST_F(Gossiping, AdaptiveGossipGoesOnUntilNeighboursAgreeAndAllStopTogether) {
     VirtualNetwork network(job, data);
     network.run();
     for (NodeId node = 1; node < nodes; ++node) {
-      EXPECT_EQ(network.outcome(node).findings.gossip_rounds,
-                network.outcome(0).findings.gossip_rounds);
+      EXPECT_EQ(network.outcome(node).stats.gossip_rounds, network.outcome(0).stats.gossip_rounds);
     }
-    return network.outcome(0).findings.gossip_rounds;
+    return network.outcome(0).stats.gossip_rounds;
   };
   EXPECT_EQ(exchanges_for("algorithm.tolerance=1e9"), rounds * 4);  // One more than the diameter.
   const auto loose = exchanges_for("algorithm.tolerance=0.03");

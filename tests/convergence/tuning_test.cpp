@@ -16,7 +16,7 @@ using testing::HasSubstr;
 /// and, for the logistic loss, K = 1/4.
 class Tuned : public testing::Test {
  protected:
-  static Job job_for(const std::string& settings) {
+  static JobConfig job_for(const std::string& settings) {
     return job_with(
         "data.source=robust-regression data.rows=800 model.l2=0 model.intercept=false "
         "model.constraint=l2-ball model.radius=5 network.nodes=8 network.topology=cycle " +
@@ -24,7 +24,7 @@ class Tuned : public testing::Test {
   }
 
   Tuning tuning_for(const std::string& settings) {
-    const Job job = job_for(settings);
+    const JobConfig job = job_for(settings);
     Dataset data = Generator(job.data.problem, 1, 0).draw(800);
     for (double& label : data.labels) {
       label = label > 0 ? 1 : 0;
@@ -32,7 +32,7 @@ class Tuned : public testing::Test {
     VirtualNetwork network(job, data);
     network.run();
     rows_seen = network.rows_seen();
-    return network.outcome(0).findings.tuning.value();
+    return network.outcome(0).stats.tuning.value();
   }
 
   void expect_theory(const std::string& settings, const StepRule& rule) {

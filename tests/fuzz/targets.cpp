@@ -54,14 +54,14 @@ std::string zipped(std::string_view text) {
 
 constexpr Time undisturbed{0.005};
 
-const std::vector<Job>& fuzzed_jobs() {
-  static const std::vector<Job> jobs = [] {
-    std::vector<Job> all;
+const std::vector<JobConfig>& fuzzed_jobs() {
+  static const std::vector<JobConfig> jobs = [] {
+    std::vector<JobConfig> all;
     for (const char* method :
          {"async-dual-averaging", "dual-averaging", "dual-averaging algorithm.links=clocks",
           "minibatch-dual-averaging algorithm.averaging=allreduce", "adsamd", "cyclic-delayed",
           "tree-delayed", "incremental"}) {
-      Job& job = all.emplace_back(
+      JobConfig& job = all.emplace_back(
           job_with("network.nodes=3 stop.seconds=1 simulate.row_us=200 algorithm.name="s + method));
       // Node 1's last frames are still on their way, so that their copies are news.
       job.faults = {{.kind = FaultKind::delay, .from = 0.002, .links = {{1, 0}}, .ms = 500}};
@@ -124,7 +124,7 @@ bool fuzz_frames(std::string_view input) {
 /// What node 1 has on its way in each job.
 std::vector<std::string> frame_seeds() {
   std::vector<std::string> streams;
-  for (const Job& job : fuzzed_jobs()) {
+  for (const JobConfig& job : fuzzed_jobs()) {
     std::string stream(1, static_cast<char>(streams.size()));
     const auto append = [&](const auto& bytes) {
       for (const std::byte byte : bytes) {
@@ -204,7 +204,7 @@ std::vector<std::string> edge_seeds() {
 bool fuzz_job(std::string_view input) {
   std::string written;
   const bool is_valid = accepts([&] {
-    const Job job = from_toml(input);
+    const JobConfig job = from_toml(input);
     check_pairings(job);
     written = to_toml(job);
   });
@@ -231,7 +231,7 @@ std::vector<std::string> schema_seeds() {
 
 bool fuzz_model(std::string_view input) {
   return accepts([&] {
-    const Model saved = read_model_file(fuzz_directory().write("model.json", input));
+    const LinearModel saved = read_model_file(fuzz_directory().write("model.json", input));
     require(predict(saved, fuzzed_rows()).values.size() == fuzzed_rows().size(),
             "rows without predictions");
   });

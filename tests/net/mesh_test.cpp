@@ -18,9 +18,9 @@ using testing::HasSubstr;
 class Meshes : public testing::Test {
  protected:
   /// A node that can dial `first`, which cannot dial it.
-  Peer& dial_first(Identity own, std::vector<Fact> facts = {}) {
+  Peer& dial_first(Identity own, std::vector<FingerprintEntry> fingerprint = {}) {
     return others.emplace_back(own, test::listen(io),
-                               Peer::Options{{first.address}, {0}, std::move(facts)});
+                               Peer::Options{{first.address}, {0}, std::move(fingerprint)});
   }
 
   Peer& connect_second() {
@@ -180,7 +180,7 @@ TEST_F(Meshes, ACrowdOfSilentConnectionsKeepsNoPeerOut) {
   descriptors.rlim_cur = descriptors.rlim_max;
   setrlimit(RLIMIT_NOFILE, &descriptors);
   std::deque<tcp::socket> crowd;
-  while (crowd.size() < Switchboard::most_strangers + 10) {
+  while (crowd.size() < Transport::most_strangers + 10) {
     crowd.emplace_back(io).connect(first.endpoint);
     io.poll();
   }
@@ -214,7 +214,7 @@ TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
   ASSERT_TRUE(run_until(io, [&] { return first.frames.size() >= bound; }));
   io.poll();
   EXPECT_EQ(first.frames.size(), bound);
-  first.tickets.clear();
+  first.credits.clear();
   EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == bound + 5; }));
 }
 

@@ -26,7 +26,7 @@ class Protocol : public testing::Test {
     }
   }
 
-  Job job;
+  JobConfig job;
   Dataset data = make_data({.rows = 800, .width = 30, .classes = 5, .density = 0.2});
 };
 
@@ -209,7 +209,7 @@ TEST_F(Protocol, AMalformedFrameCostsAWarningAndNothingElse) {
   network.run(Time(0.01));
   const auto no_body = std::make_shared<net::Bytes>();
   network.tell(0, FrameArrived{1, {net::Bytes(3), no_body}});
-  network.tell(0, FrameArrived{1, {net::encode(Envelope{.tally = {{}}}), no_body}});
+  network.tell(0, FrameArrived{1, {net::encode(FrameHeader{.work_counters = {{}}}), no_body}});
   network.run();
   expect_all_end(network, StopReason::budget_spent);
   EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr("shorter than it claims")));

@@ -12,7 +12,7 @@ using testing::HasSubstr;
 
 class InRounds : public testing::Test {
  protected:
-  static Job job_for(const std::string& settings) {
+  static JobConfig job_for(const std::string& settings) {
     return job_with("network.nodes=8 algorithm.batch=10 algorithm.name=" + settings);
   }
 
@@ -25,7 +25,7 @@ TEST_F(InRounds, LostRepeatedAndLateFramesAndSlowNodesChangeNoBitOfTheResult) {
         "minibatch-dual-averaging algorithm.gossip_rounds=adaptive",
         "minibatch-dual-averaging algorithm.averaging=allreduce", "adsamd",
         "cyclic-delayed algorithm.order=strict", "tree-delayed", "dgd", "incremental"}) {
-    const Job job = job_for(method + std::string(" stop.rounds=30"));
+    const JobConfig job = job_for(method + std::string(" stop.rounds=30"));
     VirtualNetwork calm(job, data);
     FaultPlan faults = rough_links(0.2, 0.1, 3);
     faults.insert(faults.end(), {slow(3, 50), partition({1, 2}, 0.01, 2)});
@@ -41,7 +41,7 @@ TEST_F(InRounds, LostRepeatedAndLateFramesAndSlowNodesChangeNoBitOfTheResult) {
 }
 
 TEST_F(InRounds, ThereIsNoBarrierSoANodeIsHeldUpOnlyByWhatItNeeds) {
-  const Job job =
+  const JobConfig job =
       job_for("dual-averaging network.topology=path stop.rounds=100 simulate.row_us=1000");
   VirtualNetwork network(job, data, {slow(0, 1000)});
   network.run(Time(1));  // Node 0 is still in its first turn, and has sent nothing.
@@ -53,7 +53,7 @@ TEST_F(InRounds, ThereIsNoBarrierSoANodeIsHeldUpOnlyByWhatItNeeds) {
 TEST_F(InRounds, PipelinesLongerThanTheChannelsWindowLoseNothing) {
   for (const char* method : {"dual-averaging network.nodes=2 network.delays=[[0,200],[150,0]]",
                              "tree-delayed network.nodes=60 network.topology=path"}) {
-    const Job job = job_for(method + std::string(" stop.rounds=400"));
+    const JobConfig job = job_for(method + std::string(" stop.rounds=400"));
     VirtualNetwork calm(job, data);
     VirtualNetwork uneven(job, data, {slow(1, 100), slow(59, 300)});
     calm.run();
@@ -66,10 +66,10 @@ TEST_F(InRounds, PipelinesLongerThanTheChannelsWindowLoseNothing) {
 }
 
 TEST_F(InRounds, ANodeThatIsDoneWaitsForASlowNeighbourButNotForADeadOne) {
-  const Job job = job_for("local network.nodes=2 stop.rounds=100 simulate.row_us=100");
+  const JobConfig job = job_for("local network.nodes=2 stop.rounds=100 simulate.row_us=100");
   VirtualNetwork uneven(job, data, {slow(1, 300)});
   uneven.run();
-  EXPECT_EQ(uneven.outcome(1).findings.rounds, 100);
+  EXPECT_EQ(uneven.outcome(1).stats.rounds, 100);
   EXPECT_NEAR(uneven.outcome(1).ended_at, 30, 0.5);
 
   VirtualNetwork dead(job, data);
@@ -91,14 +91,14 @@ TEST_F(InRounds, ATimeLimitEndsThemWithModels) {
 }
 
 TEST_F(InRounds, InArrivalOrderASlowWorkerIsLateAndADeadOneIsNotWaitedFor) {
-  const Job job = job_for("cyclic-delayed stop.rounds=20000 simulate.row_us=1000");
+  const JobConfig job = job_for("cyclic-delayed stop.rounds=20000 simulate.row_us=1000");
   VirtualNetwork network(job, data, {slow(1, 10)});
   network.run(Time(0.1));
   network.crash(2);
   network.run();
-  const Findings& findings = network.outcome(0).findings;
-  EXPECT_EQ(findings.rounds, 20000);
-  EXPECT_GT(findings.delays.back().delay, 30);
+  const AlgorithmStats& stats = network.outcome(0).stats;
+  EXPECT_EQ(stats.rounds, 20000);
+  EXPECT_GT(stats.delays.back().delay, 30);
   EXPECT_LT(5 * network.nodes()[1].progress.work.steps, network.nodes()[3].progress.work.steps);
 }
 
@@ -109,7 +109,7 @@ TEST_F(InRounds, TheMastersOwnWorkerDoesNotOutweighTheOthers) {
 }
 
 TEST_F(InRounds, PoissonClocksTickAtTheirRateWhateverTheNeighboursDo) {
-  const Job job =
+  const JobConfig job =
       job_for("dual-averaging algorithm.links=clocks algorithm.clock_hz=200 stop.seconds=5");
   VirtualNetwork network(job, data);
   network.run(Time(0.1));
@@ -143,7 +143,7 @@ TEST_F(InRounds, ADeepTreeOfSlowLinksHasTimeToAgreeOnTheSchema) {
 }
 
 TEST(LargeNetworks, KeepTheBudgetWithATallyOfBoundedSize) {
-  const Job job = job_with("network.nodes=600 stop.epochs=100 simulate.row_us=100");
+  const JobConfig job = job_with("network.nodes=600 stop.epochs=100 simulate.row_us=100");
   VirtualNetwork network(job, make_data({.rows = 2400}));
   network.run();
   EXPECT_GT(network.rows_seen(), 0.98 * 240000);

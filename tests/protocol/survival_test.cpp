@@ -17,7 +17,7 @@ using testing::IsEmpty;
 
 class Survival : public testing::Test {
  protected:
-  static Job job_for(const std::string& settings) {
+  static JobConfig job_for(const std::string& settings) {
     return job_with(
         "network.nodes=8 data.split=by-label simulate.row_us=200 simulate.link_us=1000 " +
         settings);
@@ -25,7 +25,7 @@ class Survival : public testing::Test {
 
   /// Of the worst model among these nodes, on their own rows.
   double gap_among(const std::vector<NodeId>& nodes, const VirtualNetwork& network,
-                   const Job& job) {
+                   const JobConfig& job) {
     const std::vector<Dataset> shards = shards_of(job, data);
     Dataset rows;
     for (const NodeId node : nodes) {
@@ -49,7 +49,7 @@ class Survival : public testing::Test {
 const std::string regression = "model.loss=squared ";
 
 TEST_F(Survival, ADeadOrFrozenPeerIsLostAfterTheTimeoutAndABusyOneIsNot) {
-  const Job job = job_for(regression + "network.nodes=4 stop.seconds=8");
+  const JobConfig job = job_for(regression + "network.nodes=4 stop.seconds=8");
   const Fault freeze{.kind = FaultKind::pause, .from = 1, .nodes = {2}};
   VirtualNetwork network(job, data, {crash({1}, 1), freeze, slow(3, 1000)});
   network.run(Time(3.8));
@@ -75,7 +75,7 @@ TEST_F(Survival, BothEndsLoseALinkThatFailsOneWayAndBothRegainIt) {
 
 TEST_F(Survival, ANodeThatWakesBlamesNobody) {
   const Fault freeze{.kind = FaultKind::pause, .from = 1, .until = 9, .nodes = {2}};
-  const Job job = job_for(regression + "stop.seconds=15");
+  const JobConfig job = job_for(regression + "stop.seconds=15");
   VirtualNetwork network(job, data, {freeze});
   network.run();
   EXPECT_LT(gap_among(everyone, network, job), 1e-3);
@@ -84,7 +84,8 @@ TEST_F(Survival, ANodeThatWakesBlamesNobody) {
 
 TEST_F(Survival, RestartsDoNotBiasTheDefaultWithOrWithoutCheckpoints) {
   for (const char* interval : {"0", "0.3"}) {
-    const Job job = job_for(regression + "stop.seconds=10 checkpoint.every_seconds=" + interval);
+    const JobConfig job =
+        job_for(regression + "stop.seconds=10 checkpoint.every_seconds=" + interval);
     VirtualNetwork network(job, data,
                            {crash({0}, 1, 1.5), crash({7}, 2, 2.001), crash({0, 1}, 3, 4)});
     network.run();
@@ -94,21 +95,21 @@ TEST_F(Survival, RestartsDoNotBiasTheDefaultWithOrWithoutCheckpoints) {
 }
 
 TEST_F(Survival, ANodeThatRestartsWithNothingTakesOnItsNeighboursModel) {
-  const Job job = job_for(regression + "stop.seconds=5 checkpoint.every_seconds=0");
+  const JobConfig job = job_for(regression + "stop.seconds=5 checkpoint.every_seconds=0");
   VirtualNetwork network(job, data, {crash({3}, 4, 4.9)});
   network.run();
   EXPECT_LT(gap_among(everyone, network, job), 0.01);
 }
 
 TEST_F(Survival, AfterDeathsTheDefaultFindsTheSurvivorsOptimum) {
-  const Job job = job_for(regression + "stop.seconds=10");
+  const JobConfig job = job_for(regression + "stop.seconds=10");
   VirtualNetwork network(job, data, {crash({0, 1}, 1)});
   network.run();
   EXPECT_LT(gap_among({2, 3, 4, 5, 6, 7}, network, job), 1e-3);
 }
 
 TEST_F(Survival, PartitionedGroupsEachLearnAndThenMerge) {
-  const Job job = job_for(regression + "stop.seconds=16");
+  const JobConfig job = job_for(regression + "stop.seconds=16");
   VirtualNetwork apart(job, data, {partition({0, 1, 2, 3}, 0)});
   apart.run();
   EXPECT_LT(gap_among({0, 1, 2, 3}, apart, job), 0.01);
@@ -119,7 +120,7 @@ TEST_F(Survival, PartitionedGroupsEachLearnAndThenMerge) {
 }
 
 TEST_F(Survival, SurvivorsLinkAroundAGapUnlessTheEdgesArePinned) {
-  Job job = job_for(regression + "network.topology=path stop.seconds=20");
+  JobConfig job = job_for(regression + "network.topology=path stop.seconds=20");
   VirtualNetwork bridged(job, data, {crash({3, 4}, 1)});
   bridged.run();
   EXPECT_THAT(bridged.outcome(5).in_contact, ElementsAre(2, 6));
@@ -147,23 +148,23 @@ TEST_F(Survival, ABudgetOfEpochsCountsTheWorkOfEveryIncarnation) {
 
 class RoundsSurvival : public Survival, public testing::WithParamInterface<const char*> {
  protected:
-  static Job job_of_method(const std::string& settings) {
+  static JobConfig job_of_method(const std::string& settings) {
     return job_for(regression + "data.split=shuffled network.timeout_seconds=0.3 " + settings +
                    " simulate.row_us=20 algorithm.name=" + GetParam());
   }
 };
 
 TEST_P(RoundsSurvival, TheyGoOnAroundDeadNodesToTheirLastRound) {
-  const Job job = job_of_method("network.topology=path stop.rounds=2000");
+  const JobConfig job = job_of_method("network.topology=path stop.rounds=2000");
   VirtualNetwork network(job, data, {crash({2}, 0.05), crash({5}, 0.1)});
   network.run();
   EXPECT_LT(gap_among({0, 1, 3, 4, 6, 7}, network, job), 0.02);
-  EXPECT_EQ(network.outcome(0).findings.rounds, 2000);
+  EXPECT_EQ(network.outcome(0).stats.rounds, 2000);
   EXPECT_EQ(network.nodes()[7].group->members, 6);
 }
 
 TEST_P(RoundsSurvival, ARestartedNodeRejoinsOnTheJobsOwnWeights) {
-  const Job job = job_of_method("stop.rounds=2000 checkpoint.every_seconds=0");
+  const JobConfig job = job_of_method("stop.rounds=2000 checkpoint.every_seconds=0");
   VirtualNetwork network(job, data, {crash({3}, 0.05, 0.45)});
   network.run();
   EXPECT_LT(gap_among(everyone, network, job), 0.02);
@@ -195,7 +196,7 @@ TEST_F(Survival, TheWeightsOfWhatIsLeftAreSymmetricAndStochastic) {
 }
 
 TEST_F(Survival, AMinorityWaitsAndThenGoesOnWithoutUndoingTheMajority) {
-  const Job job =
+  const JobConfig job =
       job_for(regression + "algorithm.name=dgd network.timeout_seconds=0.3 stop.seconds=6");
   VirtualNetwork network(job, data, {partition({7}, 0.1, 5.9)});
   network.run(Time(0.6));
@@ -211,20 +212,20 @@ TEST_F(Survival, AMinorityWaitsAndThenGoesOnWithoutUndoingTheMajority) {
 
 TEST_F(Survival, AMasterRestartsFromItsCheckpoint) {
   for (const char* method : {"cyclic-delayed", "tree-delayed"}) {
-    const Job job = job_for(regression + "stop.seconds=3.01 checkpoint.every_seconds=0.9 " +
-                            "algorithm.name=" + method);
+    const JobConfig job = job_for(regression + "stop.seconds=3.01 checkpoint.every_seconds=0.9 " +
+                                  "algorithm.name=" + method);
     VirtualNetwork network(job, data, {crash({0}, 2, 3)});
     network.run(Time(2.5));
     const std::uint64_t stored = network.nodes()[0].checkpoint->state.rounds;
     EXPECT_GT(stored, 100) << method;
     network.run();
-    EXPECT_NEAR(static_cast<double>(network.outcome(0).findings.rounds - stored), 5, 5) << method;
+    EXPECT_NEAR(static_cast<double>(network.outcome(0).stats.rounds - stored), 5, 5) << method;
   }
 }
 
 TEST_F(Survival, WorkersWithoutAMasterStopByADeadlineNameItAndKeepItsLastPoint) {
   for (const char* method : {"cyclic-delayed", "tree-delayed"}) {
-    const Job job = job_for(regression + "stop.rounds=1000000 algorithm.name=" + method);
+    const JobConfig job = job_for(regression + "stop.rounds=1000000 algorithm.name=" + method);
     VirtualNetwork network(job, data, {crash({0}, 5)});
     network.run(Time(5 + 18.5));
     std::string causes;
@@ -238,8 +239,8 @@ TEST_F(Survival, WorkersWithoutAMasterStopByADeadlineNameItAndKeepItsLastPoint) 
 }
 
 TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
-  const Job job = job_for(regression + "network.nodes=3 algorithm.name=dgd stop.seconds=5 " +
-                          "data.split=shuffled");
+  const JobConfig job = job_for(regression + "network.nodes=3 algorithm.name=dgd stop.seconds=5 " +
+                                "data.split=shuffled");
   net::Bytes not_finite = net::encode(ShareMessage(Share{1, Matrix::Zero(1, 5)}));
   std::fill(not_finite.end() - 5, not_finite.end() - 1, std::byte{0xFF});
   const std::vector<std::pair<net::Bytes, const char*>> letters{
@@ -250,7 +251,7 @@ TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
     VirtualNetwork network(job, data);
     network.run(Time(0.0015));  // Node 0 has begun, and has had one letter from node 1.
     network.tell(0, FrameArrived{1,
-                                 {net::encode(Envelope{{.number = 2, .sent = 2}}),
+                                 {net::encode(FrameHeader{{.number = 2, .sent = 2}}),
                                   std::make_shared<net::Bytes>(body)}});
     network.run();
     EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr(cause)));

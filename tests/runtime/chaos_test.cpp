@@ -43,7 +43,7 @@ class Oblivious final : public ForwardingLearner {
   PeerNoted handle(const PeerChanged& change) override { return {change}; }
 };
 
-Job calm_job(const std::string& settings = "") {
+JobConfig calm_job(const std::string& settings = "") {
   return job_with(
       "data.source=gaussian-classes data.rows=200 data.features=4 data.split=by-label "
       "model.l2=0.01 simulate.row_us=500 stop.seconds=4 " +
@@ -63,7 +63,7 @@ TEST(Chaos, CatchesAMessageThatIsHeardTwiceOrNever) {
 }
 
 TEST(Chaos, CatchesTheBiasThatADeadNodeLeaves) {
-  const Job job = calm_job("fault=[{kind='crash',nodes=[0],from=1}]");
+  const JobConfig job = calm_job("fault=[{kind='crash',nodes=[0],from=1}]");
   EXPECT_EQ(run_trial(job).failure, std::nullopt);
   EXPECT_THAT(run_trial(job, [](auto real) { return std::make_unique<Oblivious>(std::move(real)); })
                   .failure,
@@ -81,7 +81,7 @@ TEST(Chaos, DrawsEveryKindOfFaultAndEveryMethodThatCommunicates) {
   std::set<FaultKind> kinds;
   std::set<std::string> methods;
   for (std::uint64_t seed = 1; seed <= 200; ++seed) {
-    const Job job = draw_scenario(seed);
+    const JobConfig job = draw_scenario(seed);
     methods.insert(job.algorithm.name);
     for (const Fault& fault : job.faults) {
       kinds.insert(fault.kind);
@@ -93,7 +93,7 @@ TEST(Chaos, DrawsEveryKindOfFaultAndEveryMethodThatCommunicates) {
 
 TEST(Chaos, AJobsFileReplaysItExactlyUnderChaosAndUnderSimulate) {
   Scratch scratch;
-  const Job job = draw_scenario(3);
+  const JobConfig job = draw_scenario(3);
   const Trial trial = run_trial(job);
   ASSERT_EQ(trial.seconds, job.stop.seconds);
   scratch.write("job.toml", to_toml(job));

@@ -9,7 +9,7 @@ namespace {
 
 NodeSnapshot snapshot_at(double seconds, float weight = 0, std::uint64_t rounds = 0) {
   return {seconds, static_cast<std::uint64_t>(seconds), rounds,
-          Model{.parameters = Matrix::Constant(1, 10, weight)}};
+          LinearModel{.parameters = Matrix::Constant(1, 10, weight)}};
 }
 
 TEST(History, StaysSmallAndCoversBothTheStartAndTheRest) {
@@ -56,9 +56,9 @@ TEST(History, OfAModelThatIsPassedAroundOnlyTheLatestCopyCounts) {
   EXPECT_EQ(moments[0].rounds, 9);
 }
 
-TEST(Watch, NodesThatStartApartMeetAtTheSameMoments) {
-  const WatchPolicy policy{.nodes = 1, .shortest_interval = Time(1)};
-  Watch early(policy, 1);
+TEST(SnapshotSchedule, NodesThatStartApartMeetAtTheSameMoments) {
+  const SnapshotPolicy policy{.nodes = 1, .shortest_interval = Time(1)};
+  SnapshotSchedule early(policy, 1);
   std::set<std::uint64_t> moments;
   for (double now = 0; now < 1e6;) {
     moments.insert(early.reach(now));
@@ -66,15 +66,15 @@ TEST(Watch, NodesThatStartApartMeetAtTheSameMoments) {
   }
   EXPECT_LT(moments.size(), 300);
   for (const double late : {17.5, 1234.0, 777777.7}) {
-    EXPECT_TRUE(moments.contains(Watch(policy, 1).reach(late)));
+    EXPECT_TRUE(moments.contains(SnapshotSchedule(policy, 1).reach(late)));
   }
 }
 
-TEST(Watch, TakesEvenlySpacedNodesAndFewerOfALargeModel) {
+TEST(SnapshotSchedule, TakesEvenlySpacedNodesAndFewerOfALargeModel) {
   const auto watched = [](NodeId all, std::size_t weights) {
     std::vector<NodeId> nodes;
     for (NodeId id = 0; id < all; ++id) {
-      if (WatchPolicy{.nodes = 4}.watches(id, all, weights)) {
+      if (SnapshotPolicy{.nodes = 4}.takes_snapshots(id, all, weights)) {
         nodes.push_back(id);
       }
     }

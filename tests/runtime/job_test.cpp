@@ -14,7 +14,7 @@ using testing::HasSubstr;
 
 class Jobs : public testing::Test {
  protected:
-  Job load(const std::string& text, const std::vector<Setting>& settings = {}) {
+  JobConfig load(const std::string& text, const std::vector<Setting>& settings = {}) {
     return load_job(scratch.write("jobs/job.toml", "data.train = 'rows'\n" + text), settings);
   }
 
@@ -53,7 +53,7 @@ rounds = 40
 seconds = 6
 )";
 
-void expect_every_key(const Job& job) {
+void expect_every_key(const JobConfig& job) {
   EXPECT_EQ(job.seed, 7);
   EXPECT_EQ(job.data.test, "/abs/a \"b\"\t");
   EXPECT_EQ(job.data.split, Split::by_label);
@@ -68,13 +68,13 @@ void expect_every_key(const Job& job) {
 }
 
 TEST_F(Jobs, EveryKeyIsReadAndSurvivesBeingWrittenOut) {
-  const Job job = load(every_key);
+  const JobConfig job = load(every_key);
   expect_every_key(job);
   expect_every_key(from_toml(to_toml(job)));
 }
 
 TEST_F(Jobs, MatricesAndWordsForNumbersSurviveBeingWrittenOut) {
-  const Job job = from_toml(
+  const JobConfig job = from_toml(
       to_toml(load("algorithm = {name = 'dual-averaging', step = 'theory'}\n"
                    "network = {weights = [[0.9, 0.1], [1, 0]], delays = [[0, 2], [3, 0]]}")));
   EXPECT_EQ(held<NamedStep>(job.algorithm.step), NamedStep::theory);
@@ -87,7 +87,7 @@ TEST_F(Jobs, MatricesAndWordsForNumbersSurviveBeingWrittenOut) {
 }
 
 TEST_F(Jobs, AKeyWithNoEffectIsPointedOutButNotRefused) {
-  const Job job = load("algorithm = {name = 'dgd', order = 'strict'}\nnetwork.k = 2");
+  const JobConfig job = load("algorithm = {name = 'dgd', order = 'strict'}\nnetwork.k = 2");
   EXPECT_THAT(idle_key_warnings(job),
               ElementsAre("algorithm.order has no effect on dgd",
                           "network.k has no effect on the expander topology"));
@@ -109,10 +109,10 @@ TEST_F(Jobs, PathsInAFileStartFromItAndPathsInFlagsDoNot) {
 }
 
 TEST_F(Jobs, SettingsAreTomlOrBareAndTheLastWins) {
-  const Job job = load("model.l2 = 1", {{"model.l2", "2", "--set"},
-                                        {"model.l2", ".5", "--set"},
-                                        {"model.loss", "squared", "--loss"},
-                                        {"data.split", "\"contiguous\"", "--set"}});
+  const JobConfig job = load("model.l2 = 1", {{"model.l2", "2", "--set"},
+                                              {"model.l2", ".5", "--set"},
+                                              {"model.loss", "squared", "--loss"},
+                                              {"data.split", "\"contiguous\"", "--set"}});
   EXPECT_EQ(job.model.l2, 0.5);
   EXPECT_EQ(job.model.loss, Loss::squared);
   EXPECT_EQ(job.data.split, Split::contiguous);
@@ -146,7 +146,7 @@ TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
 }
 
 TEST_F(Jobs, FaultsAreReadAndWrittenBack) {
-  const Job job = load(R"(
+  const JobConfig job = load(R"(
 [[fault]]
 kind = "partition"
 groups = [[3, 0], [1]]
@@ -194,7 +194,7 @@ TEST_F(Jobs, ABadFaultIsRefusedWithItsLineAndCause) {
 TEST_F(Jobs, TheShippedJobFilesLoad) {
   int count = 0;
   for (const auto& entry : std::filesystem::directory_iterator(HEARSAY_SOURCE_DIR "/config")) {
-    const Job job = load_job(entry.path(), {});
+    const JobConfig job = load_job(entry.path(), {});
     EXPECT_TRUE(job.data.problem.source || exists(job.data.train)) << entry.path();
     EXPECT_EQ(idle_key_warnings(job), std::vector<std::string>{});
     ++count;
@@ -216,7 +216,7 @@ TEST_F(Jobs, OneFileWithIndexZeroMakesTheWholeJobZeroBased) {
 TEST_F(Jobs, AShardPastTheLastNodeIsPointedOut) {
   scratch.write("part0", "1 1:5\n0 1:2\n");
   scratch.write("part1", "1 1:5\n");
-  const Job job = load("network.nodes = 1", {{"data.train", scratch / "part{id}", ""}});
+  const JobConfig job = load("network.nodes = 1", {{"data.train", scratch / "part{id}", ""}});
   EXPECT_THAT(load_job_data(job).warnings, ElementsAre(HasSubstr("part1 is not used")));
 }
 

@@ -14,7 +14,7 @@ using testing::Not;
 constexpr const char* sample = HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json";
 
 TEST(ModelFile, TheKeptSampleOfFormatOneOpensWhole) {
-  const Model saved = read_model_file(sample);
+  const LinearModel saved = read_model_file(sample);
   EXPECT_EQ(saved.loss, Loss::logistic);
   EXPECT_EQ(saved.classes, (std::vector<double>{-1, 2.5, 10}));
   EXPECT_EQ(saved.first_index, 0);
@@ -23,7 +23,7 @@ TEST(ModelFile, TheKeptSampleOfFormatOneOpensWhole) {
 }
 
 TEST(ModelFile, NeverHoldsANumberThatIsNotFinite) {
-  const Model model{Loss::squared, {}, Matrix{{1, std::numeric_limits<float>::infinity()}}};
+  const LinearModel model{Loss::squared, {}, Matrix{{1, std::numeric_limits<float>::infinity()}}};
   EXPECT_THROW(to_json(model), std::invalid_argument);
 }
 
@@ -48,7 +48,7 @@ TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
 TEST(ModelFile, TheKeptSampleOfATableOpensWhole) {
   constexpr const char* of_table =
       HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1-table.json";
-  const Model model = read_model_file(of_table);
+  const LinearModel model = read_model_file(of_table);
   EXPECT_EQ(model.encoding->label_text(1), "yes");
   EXPECT_EQ(model.encoding->columns[1].categories, (std::vector<std::string>{"blue", "red"}));
   EXPECT_EQ(to_json(model), read_file(of_table));

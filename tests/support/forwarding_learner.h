@@ -18,8 +18,8 @@ class ForwardingLearner : public Learner {
   Saved handle(const Save& save) override { return real_->handle(save); }
   Regrouped handle(const Regroup& regroup) override { return real_->handle(regroup); }
   PeerNoted handle(const PeerChanged& change) override { return real_->handle(change); }
-  Peeked handle(const Peek& peek) override { return real_->handle(peek); }
-  Finished handle(const Finish& finish) override { return real_->handle(finish); }
+  SnapshotTaken handle(const TakeSnapshot& peek) override { return real_->handle(peek); }
+  ModelCollected handle(const CollectModel& finish) override { return real_->handle(finish); }
 
  private:
   std::unique_ptr<Learner> real_;

@@ -33,13 +33,13 @@ inline std::vector<std::uint16_t> free_ports(std::size_t count) {
 }
 
 /// Runs the context for up to a minute. Returns whether the condition came true.
-template <class Condition>
-bool run_until(asio::io_context& io, Condition condition) {
+template <class NodeState>
+bool run_until(asio::io_context& io, NodeState state) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
-  while (!condition() && std::chrono::steady_clock::now() < deadline) {
+  while (!state() && std::chrono::steady_clock::now() < deadline) {
     io.run_one_for(std::chrono::milliseconds(10));
   }
-  return condition();
+  return state();
 }
 
 }  // namespace hearsay::internal::test

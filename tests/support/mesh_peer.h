@@ -14,7 +14,7 @@ struct Peer {
   struct Options {
     std::vector<net::Address> addresses;  ///< Those left out or empty refuse every call.
     std::vector<net::PeerId> neighbours;
-    std::vector<net::Fact> facts;
+    std::vector<net::FingerprintEntry> fingerprint;
     net::Security security;
     bool admits_others = false;
   };
@@ -22,9 +22,9 @@ struct Peer {
   Peer(net::Identity own, asio::ip::tcp::acceptor listener, const Options& options)
       : endpoint(listener.local_endpoint()),
         address(address_of(listener)),
-        switchboard(listener.get_executor(), switchboard_options(own.node, options)),
-        mesh(std::make_shared<net::Mesh>(switchboard, own, options.admits_others, events())) {
-    switchboard.listen(std::move(listener));
+        transport(listener.get_executor(), transport_options(own.node, options)),
+        mesh(std::make_shared<net::Mesh>(transport, own, options.admits_others, events())) {
+    transport.listen(std::move(listener));
     mesh->open(options.neighbours);
   }
 
@@ -34,10 +34,10 @@ struct Peer {
   int downs = 0;
   int busy = 0;
   std::vector<net::Frame> frames;
-  std::vector<net::Mesh::Ticket> tickets;
+  std::vector<net::Mesh::Credit> credits;
   std::vector<std::string> warnings;
   std::optional<std::string> duplicate;
-  net::Switchboard switchboard;
+  net::Transport transport;
   std::shared_ptr<net::Mesh> mesh;
 
  private:
@@ -47,25 +47,25 @@ struct Peer {
     }
   }
 
-  net::Switchboard::Options switchboard_options(net::PeerId own, Options options) {
+  net::Transport::Options transport_options(net::PeerId own, Options options) {
     options.addresses.resize(3);
     for (net::Address& entry : options.addresses) {
       entry.host = entry.host.empty() ? "127.0.0.1" : entry.host;  // Nothing listens on port 0.
     }
     return {.addresses = options.addresses,
             .hosted = {own},
-            .facts = options.facts,
+            .fingerprint = options.fingerprint,
             .security = options.security,
-            .on_remark = [this](Level level, const std::string& text) { note(level, text); }};
+            .on_log = [this](Level level, const std::string& text) { note(level, text); }};
   }
 
   net::Mesh::Events events() {
     return {[this](net::PeerId /*peer*/, std::uint64_t incarnation) { ups.push_back(incarnation); },
             [this](net::PeerId /*peer*/) { ++downs; },
             [this](net::PeerId /*peer*/) { ++busy; },
-            [this](net::PeerId /*peer*/, net::Frame frame, net::Mesh::Ticket ticket) {
+            [this](net::PeerId /*peer*/, net::Frame frame, net::Mesh::Credit credit) {
               frames.push_back(std::move(frame));
-              tickets.push_back(std::move(ticket));
+              credits.push_back(std::move(credit));
             },
             [this](Level level, const std::string& text) { note(level, text); },
             [this](const std::string& cause) { duplicate = cause; }};

@@ -27,7 +27,7 @@ class Recurrence : public testing::Test {
         "network.topology=grid network.weights=metropolis algorithm.batch=full "
         "algorithm.step=0.2 stop.rounds=25 " +
         settings);
-    const Job sharing = job_with("network.nodes=6");
+    const JobConfig sharing = job_with("network.nodes=6");
     shards = shards_of(sharing, data);
   }
 
@@ -79,7 +79,7 @@ class Recurrence : public testing::Test {
   static Points zeros(int rows = nodes) { return Points::Zero(rows, 3); }
 
   Dataset data = Generator({Source::robust_regression, 3, 0.5}, 1, 0).draw(20);
-  Job job;
+  JobConfig job;
   std::vector<Dataset> shards;
 };
 

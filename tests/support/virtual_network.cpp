@@ -10,17 +10,17 @@ namespace hearsay::internal::test {
 
 namespace {
 
-Job with_faults(Job job, const FaultPlan& faults) {
+JobConfig with_faults(JobConfig job, const FaultPlan& faults) {
   job.faults.insert(job.faults.end(), faults.begin(), faults.end());
   return job;
 }
 
 }  // namespace
 
-VirtualNetwork::VirtualNetwork(const Job& job, const Dataset& data, const FaultPlan& faults)
+VirtualNetwork::VirtualNetwork(const JobConfig& job, const Dataset& data, const FaultPlan& faults)
     : VirtualNetwork(job, shards_of(job, data), faults) {}
 
-VirtualNetwork::VirtualNetwork(Job job, std::vector<Dataset> shards, const FaultPlan& faults)
+VirtualNetwork::VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults)
     : job_(with_faults(std::move(job), faults)),
       shards_(std::move(shards)),
       nodes_(shards_.size()),
@@ -35,10 +35,10 @@ std::uint64_t VirtualNetwork::rows_seen() const {
   return rows;
 }
 
-std::uint64_t VirtualNetwork::letters_read() const {
+std::uint64_t VirtualNetwork::messages_read() const {
   std::uint64_t letters = 0;
   for (const Node& node : nodes_) {
-    letters += node.letters_read;
+    letters += node.messages_read;
   }
   return letters;
 }
@@ -47,7 +47,7 @@ void VirtualNetwork::record(NodeId id, const Effect& effect) {
   Node& node = nodes_[id];
   ++node.effects;
   if (const auto* request = std::get_if<LearnerRequest>(&effect)) {
-    node.letters_read += std::holds_alternative<Deliver>(*request) ? 1 : 0;
+    node.messages_read += std::holds_alternative<Deliver>(*request) ? 1 : 0;
     if (const auto* begin = std::get_if<Begin>(request)) {
       node.schema = begin->schema;
     } else if (const auto* regroup = std::get_if<Regroup>(request)) {
@@ -58,9 +58,9 @@ void VirtualNetwork::record(NodeId id, const Effect& effect) {
   } else if (const auto* report = std::get_if<NodeReport>(&effect)) {
     if (const auto* progress = std::get_if<NodeProgress>(report)) {
       node.progress = *progress;
-    } else if (const auto* warning = std::get_if<NodeRemark>(report)) {
+    } else if (const auto* warning = std::get_if<NodeLog>(report)) {
       node.warnings.push_back(warning->text);
-    } else if (const auto* halt = std::get_if<NodeHalt>(report)) {
+    } else if (const auto* halt = std::get_if<InjectedFault>(report)) {
       node.halts.push_back(*halt);
     } else {
       node.outcome = std::get<NodeOutcome>(*report);
@@ -76,7 +76,7 @@ FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms) {
           {.kind = FaultKind::delay, .from = before_training, .ms = ms, .jitter_ms = ms}};
 }
 
-std::vector<Dataset> shards_of(const Job& job, const Dataset& data) {
+std::vector<Dataset> shards_of(const JobConfig& job, const Dataset& data) {
   std::vector<Dataset> shards;
   if (find_algorithm(job.algorithm).traits.gathers_rows) {
     shards.resize(job.network.nodes);
@@ -89,7 +89,7 @@ std::vector<Dataset> shards_of(const Job& job, const Dataset& data) {
   return shards;
 }
 
-Job job_with(const std::string& settings) {
+JobConfig job_with(const std::string& settings) {
   std::vector<Setting> list;
   std::istringstream words(settings);
   for (std::string word; words >> word;) {

@@ -15,25 +15,25 @@ class VirtualNetwork {
   struct Node {
     std::shared_ptr<const Schema> schema;
     std::size_t effects = 0;
-    std::size_t letters_read = 0;  ///< By its algorithm.
+    std::size_t messages_read = 0;  ///< By its algorithm.
     NodeProgress progress;
     std::vector<std::string> warnings;
-    std::vector<NodeHalt> halts;
+    std::vector<InjectedFault> halts;
     std::shared_ptr<const Group> group;  ///< The last that it was put in by a regrouping.
     std::shared_ptr<const Checkpoint> checkpoint;
     std::optional<NodeOutcome> outcome;
   };
 
   /// Shares out the data as the job says, and starts every node. `faults` add to the job's.
-  VirtualNetwork(const Job& job, const Dataset& data, const FaultPlan& faults = {});
-  VirtualNetwork(Job job, std::vector<Dataset> shards, const FaultPlan& faults = {});
+  VirtualNetwork(const JobConfig& job, const Dataset& data, const FaultPlan& faults = {});
+  VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults = {});
 
   /// Runs until every node is gone, or for this long.
   void run(Time limit = Time(1000)) { simulator_.run_for(limit); }
 
   void tell(NodeId id, Event event) { simulator_.tell(id, std::move(event)); }
   void crash(NodeId id) { simulator_.crash(id); }
-  void restart(NodeId id, Origin origin = {}) { simulator_.restart(id, std::move(origin)); }
+  void restart(NodeId id, StartState origin = {}) { simulator_.restart(id, std::move(origin)); }
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] const NodeOutcome& outcome(NodeId id) const {
@@ -43,13 +43,13 @@ class VirtualNetwork {
     return outcome(id).model.value().parameters;
   }
   [[nodiscard]] std::uint64_t rows_seen() const;
-  [[nodiscard]] std::uint64_t letters_read() const;
+  [[nodiscard]] std::uint64_t messages_read() const;
   [[nodiscard]] std::uint64_t trace_hash() const { return simulator_.trace_hash(); }
 
  private:
   void record(NodeId id, const Effect& effect);
 
-  Job job_;
+  JobConfig job_;
   std::vector<Dataset> shards_;
   std::vector<Node> nodes_;
   Simulator simulator_;
@@ -72,9 +72,9 @@ inline Fault partition(std::vector<NodeId> side, double from, std::optional<doub
 }
 
 /// Each node's rows under the job's split and algorithm.
-std::vector<Dataset> shards_of(const Job& job, const Dataset& data);
+std::vector<Dataset> shards_of(const JobConfig& job, const Dataset& data);
 
 /// A job from settings such as "algorithm.name=dgd", between spaces.
-Job job_with(const std::string& settings);
+JobConfig job_with(const std::string& settings);
 
 }  // namespace hearsay::internal::test
