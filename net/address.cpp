@@ -8,15 +8,15 @@
 namespace hearsay::internal::net {
 namespace {
 
-constexpr std::size_t longest_host = 255;
+constexpr std::size_t max_host_length = 255;
 
 bool is_host(std::string_view host, bool may_be_ipv6) {
-  const auto is_allowed = [may_be_ipv6](char letter) {
-    return (letter >= '0' && letter <= '9') || (letter >= 'a' && letter <= 'z') ||
-           (letter >= 'A' && letter <= 'Z') || letter == '.' || letter == '-' || letter == '_' ||
-           (may_be_ipv6 && (letter == ':' || letter == '%'));
+  const auto is_allowed = [may_be_ipv6](char character) {
+    return (character >= '0' && character <= '9') || (character >= 'a' && character <= 'z') ||
+           (character >= 'A' && character <= 'Z') || character == '.' || character == '-' ||
+           character == '_' || (may_be_ipv6 && (character == ':' || character == '%'));
   };
-  return !host.empty() && host.size() <= longest_host && !host.starts_with('-') &&
+  return !host.empty() && host.size() <= max_host_length && !host.starts_with('-') &&
          std::ranges::all_of(host, is_allowed);
 }
 

@@ -13,7 +13,7 @@ namespace hearsay::internal::net {
 /// Carries frames both ways, in order. Use it only on the thread that runs its io_context.
 class Connection : public std::enable_shared_from_this<Connection> {
  public:
-  static constexpr std::size_t most_queued_frames = 256;
+  static constexpr std::size_t max_queued_frames = 256;
 
   Connection() = default;
   Connection(const Connection&) = delete;

@@ -4,7 +4,7 @@
 
 namespace hearsay::internal::net {
 
-Frame to_frame(const HandshakeMessage& greeting) { return {encode(greeting), nullptr}; }
+Frame to_frame(const HandshakeMessage& message) { return {encode(message), nullptr}; }
 
 HandshakeMessage from_frame(const Frame& frame) {
   if (frame.head.empty()) {

@@ -47,7 +47,7 @@ using HandshakeMessage = std::variant<Hello, Admission, StatusRequest>;
 
 inline constexpr FrameSizes largest_handshake{.head = 1U << 14U, .body = 0};
 
-Frame to_frame(const HandshakeMessage& greeting);
+Frame to_frame(const HandshakeMessage& message);
 
 /// Throws WireError.
 HandshakeMessage from_frame(const Frame& frame);
@@ -57,11 +57,11 @@ asio::awaitable<HandshakeMessage> receive_handshake(Connection& connection);
 
 /// The greeting as the kind that is due. Throws WireError, with the cause if it is a refusal.
 template <class Kind>
-Kind expect(HandshakeMessage greeting) {
-  if (auto* due = std::get_if<Kind>(&greeting)) {
-    return std::move(*due);
+Kind expect(HandshakeMessage message) {
+  if (auto* expected = std::get_if<Kind>(&message)) {
+    return std::move(*expected);
   }
-  const auto* admission = std::get_if<Admission>(&greeting);
+  const auto* admission = std::get_if<Admission>(&message);
   throw WireError(admission != nullptr && admission->refusal ? *admission->refusal
                                                              : "it spoke out of turn");
 }

@@ -26,13 +26,13 @@ class MemoryConnection final : public Connection {
   ~MemoryConnection() override { close(); }
 
   void send(Frame frame) override {
-    if (out_->frames.size() == most_queued_frames) {
+    if (out_->frames.size() == max_queued_frames) {
       close();
     }
     if (out_->is_open) {
       frame.body = frame.body ? frame.body : std::make_shared<const Bytes>();
       out_->frames.push_back(std::move(frame));
-      out_->changed.ring();
+      out_->changed.notify();
     }
   }
 
@@ -40,9 +40,9 @@ class MemoryConnection final : public Connection {
 
   void close() override {
     in_->frames.clear();
-    for (Pipe* tube : {in_.get(), out_.get()}) {
-      tube->is_open = false;
-      tube->changed.ring();
+    for (Pipe* pipe : {in_.get(), out_.get()}) {
+      pipe->is_open = false;
+      pipe->changed.notify();
     }
   }
 

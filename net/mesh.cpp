@@ -30,25 +30,26 @@ void Mesh::post(auto task) {
 }
 
 void Mesh::open(const std::vector<PeerId>& neighbours) {
-  transport_.plug(own_.node, [this](std::shared_ptr<PendingConnection> call, Hello hello) {
-    start(answer(std::move(call), std::move(hello)));
-  });
+  transport_.register_node(own_.node,
+                           [this](std::shared_ptr<PendingConnection> pending, Hello hello) {
+                             start(accept(std::move(pending), std::move(hello)));
+                           });
   for (const PeerId peer : neighbours) {
     link_to(peer);
     if (peer < own_.node || !transport_.options().reaches_all) {
-      start(dial(peer));
+      start(keep_dialing(peer));
     }
   }
 }
 
 void Mesh::close() {
   is_open_ = false;
-  transport_.unplug(own_.node);
+  transport_.unregister_node(own_.node);
   for (auto& [peer, link] : links_) {
     if (const auto connection = std::exchange(link.connection, nullptr)) {
       connection->close();
     }
-    link.went_down.ring();
+    link.went_down.notify();
   }
 }
 
@@ -56,7 +57,7 @@ void Mesh::send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay
   post([this, to, incarnation, frame = std::move(frame), delay]() mutable {
     if (delay.count() <= 0) {
       write(to, incarnation, std::move(frame));
-    } else if (delayed_frames_ < most_delayed_frames) {
+    } else if (delayed_frames_ < max_delayed_frames) {
       ++delayed_frames_;
       const auto timer = std::make_shared<asio::steady_timer>(executor_, to_ticks(delay));
       timer->async_wait(
@@ -77,14 +78,14 @@ void Mesh::write(PeerId to, std::uint64_t incarnation, Frame frame) {
 void Mesh::connect(PeerId peer) {
   post([this, peer] {
     if (links_.try_emplace(peer, executor_).second) {
-      start(dial(peer));
+      start(keep_dialing(peer));
     }
   });
 }
 
 void Mesh::limit_bodies(std::size_t bytes) {
   post([this, bytes] {
-    largest_.body = static_cast<std::uint32_t>(std::min<std::size_t>(bytes, largest_frame.body));
+    size_limit_.body = static_cast<std::uint32_t>(std::min<std::size_t>(bytes, largest_frame.body));
   });
 }
 
@@ -112,32 +113,32 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
   };
   try {
     while (link.connection == connection) {
-      if (link.credits.use_count() > most_unhandled_frames) {
+      if (link.credits.use_count() > max_unhandled_frames) {
         co_await pause(Seconds(0.001));
         continue;
       }
-      Frame frame = co_await connection->receive(largest_, &on_bytes);
+      Frame frame = co_await connection->receive(size_limit_, &on_bytes);
       if (link.connection == connection) {
         quiet_since.reset();
-        take(peer, link, std::move(frame));
+        handle_frame(peer, link, std::move(frame));
       }
     }
   } catch (const WireError& error) {
-    remark(Level::warning,
-           fmt::format("dropped the connection to node {}: {}", peer, error.what()));
+    log_once(Level::warning,
+             fmt::format("dropped the connection to node {}: {}", peer, error.what()));
   } catch (const std::system_error&) {
     // An ordinary end, reported below.
   }
   connection->close();
   if (link.connection == connection) {
     link.connection.reset();
-    link.went_down.ring();
+    link.went_down.notify();
     events_.down(peer);
   }
 }
 
 // An empty frame is a ping, and one with only a body is the answer.
-void Mesh::take(PeerId peer, Link& link, Frame frame) const {
+void Mesh::handle_frame(PeerId peer, Link& link, Frame frame) const {
   if (!frame.head.empty()) {
     events_.frame(peer, std::move(frame), link.credits);
   } else if (frame.body->empty()) {

@@ -27,12 +27,12 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     std::function<void(PeerId)> down;
     std::function<void(PeerId)> busy;  ///< Now and then, while a long frame arrives.
     std::function<void(PeerId, Frame, Credit)> frame;
-    std::function<void(Level, std::string)> remark;
+    std::function<void(Level, std::string)> log;
     std::function<void(std::string)> duplicate;  ///< Another process is this node already.
   };
 
-  static constexpr long most_unhandled_frames = 32;
-  static constexpr std::size_t most_delayed_frames = 65536;
+  static constexpr long max_unhandled_frames = 32;
+  static constexpr std::size_t max_delayed_frames = 65536;
   static constexpr std::chrono::milliseconds busy_interval{100};
 
   /// If it `admits_others`, any node of the job may call it.
@@ -71,19 +71,19 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   };
 
   // Making links, in mesh_calls.cpp.
-  asio::awaitable<void> dial(PeerId peer);
+  asio::awaitable<void> keep_dialing(PeerId peer);
   asio::awaitable<void> dial_once(PeerId peer);
-  asio::awaitable<void> answer(std::shared_ptr<PendingConnection> call, Hello hello);
-  asio::awaitable<void> link_up(std::shared_ptr<PendingConnection> call, Hello hello,
-                                PeerId caller);
-  asio::awaitable<Admission> judge(Hello hello);
+  asio::awaitable<void> accept(std::shared_ptr<PendingConnection> pending, Hello hello);
+  asio::awaitable<void> establish(std::shared_ptr<PendingConnection> pending, Hello hello,
+                                  PeerId dialer);
+  asio::awaitable<Admission> decide_admission(Hello hello);
   static asio::awaitable<bool> is_alive(Link& link);
-  void say_hello(PendingConnection& call, PeerId to) const;
-  void remark(Level level, std::string text);
+  void send_hello(PendingConnection& pending, PeerId to) const;
+  void log_once(Level level, std::string text);
 
   // Using them.
   asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Connection> connection);
-  void take(PeerId peer, Link& link, Frame frame) const;
+  void handle_frame(PeerId peer, Link& link, Frame frame) const;
   void write(PeerId to, std::uint64_t incarnation, Frame frame);
   Link& link_to(PeerId peer);
 
@@ -97,7 +97,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   bool admits_others_;
   Events events_;
   bool is_open_ = true;
-  FrameSizes largest_ = largest_frame;
+  FrameSizes size_limit_ = largest_frame;
   std::map<PeerId, Link> links_;
   std::size_t delayed_frames_ = 0;
 };

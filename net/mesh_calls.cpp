@@ -9,20 +9,20 @@ namespace hearsay::internal::net {
 namespace {
 
 constexpr Seconds first_retry{0.01};
-constexpr Seconds slowest_retry{0.5};
+constexpr Seconds max_retry{0.5};
 // The higher node dials first, so that two calls seldom cross.
 constexpr Seconds head_start{0.03};
 // If they do, both ends keep the higher node's.
-constexpr std::chrono::seconds longest_crossing{2};
-constexpr int longest_ping_ms = 1000;
+constexpr std::chrono::seconds crossing_window{2};
+constexpr int ping_timeout_ms = 1000;
 
 }  // namespace
 
-asio::awaitable<void> Mesh::dial(PeerId peer) {
+asio::awaitable<void> Mesh::keep_dialing(PeerId peer) {
   Link& link = links_.at(peer);
-  const std::string whom =
+  const std::string description =
       fmt::format("node {} at {}", peer, to_string(transport_.options().addresses.at(peer)));
-  for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, slowest_retry)) {
+  for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, max_retry)) {
     if (peer > own_.node) {
       co_await pause(head_start);
     }
@@ -31,11 +31,11 @@ asio::awaitable<void> Mesh::dial(PeerId peer) {
         co_await dial_once(peer);
       }
     } catch (const WireError& error) {
-      remark(Level::warning, fmt::format("cannot link to {}: {}", whom, error.what()));
+      log_once(Level::warning, fmt::format("cannot link to {}: {}", description, error.what()));
     } catch (const std::system_error& error) {
-      if (retry == slowest_retry && !link.connection) {
-        remark(link.incarnation ? Level::debug : Level::info,
-               fmt::format("cannot reach {}: {}", whom, error.code().message()));
+      if (retry == max_retry && !link.connection) {
+        log_once(link.incarnation ? Level::debug : Level::info,
+                 fmt::format("cannot reach {}: {}", description, error.code().message()));
       }
     }
     while (link.connection) {
@@ -47,40 +47,40 @@ asio::awaitable<void> Mesh::dial(PeerId peer) {
 }
 
 asio::awaitable<void> Mesh::dial_once(PeerId peer) {
-  const auto call = co_await transport_.place_call(peer);
-  say_hello(*call, peer);
-  HandshakeMessage greeting = co_await receive_handshake(call->connection());
-  auto hello = expect<Hello>(std::move(greeting));
+  const auto pending = co_await transport_.dial(peer);
+  send_hello(*pending, peer);
+  HandshakeMessage message = co_await receive_handshake(pending->connection());
+  auto hello = expect<Hello>(std::move(message));
   if (hello.from.node != peer) {
     throw WireError(fmt::format("node {} answered there", hello.from.node));
   }
-  co_await link_up(call, std::move(hello), own_.node);
+  co_await establish(pending, std::move(hello), own_.node);
 }
 
-asio::awaitable<void> Mesh::answer(std::shared_ptr<PendingConnection> call, Hello hello) {
+asio::awaitable<void> Mesh::accept(std::shared_ptr<PendingConnection> pending, Hello hello) {
   const PeerId peer = hello.from.node;
-  say_hello(*call, peer);
+  send_hello(*pending, peer);
   try {
-    co_await link_up(call, std::move(hello), peer);
+    co_await establish(pending, std::move(hello), peer);
   } catch (const WireError& error) {
-    remark(Level::warning,
-           fmt::format("cannot link to node {} at {}: {}", peer, call->far_end(), error.what()));
+    log_once(Level::warning, fmt::format("cannot link to node {} at {}: {}", peer,
+                                         pending->remote_name(), error.what()));
   } catch (const std::system_error&) {
     // It went away.
   }
 }
 
-void Mesh::say_hello(PendingConnection& call, PeerId to) const {
-  call.connection().send(to_frame(Hello{own_, to, transport_.options().fingerprint}));
+void Mesh::send_hello(PendingConnection& pending, PeerId to) const {
+  pending.connection().send(to_frame(Hello{own_, to, transport_.options().fingerprint}));
 }
 
-asio::awaitable<void> Mesh::link_up(std::shared_ptr<PendingConnection> call, Hello hello,
-                                    PeerId caller) {
+asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending, Hello hello,
+                                      PeerId dialer) {
   const Identity peer = hello.from;
-  const Admission ours = co_await judge(std::move(hello));
-  call->connection().send(to_frame(ours));
-  HandshakeMessage greeting = co_await receive_handshake(call->connection());
-  const auto theirs = expect<Admission>(std::move(greeting));
+  const Admission ours = co_await decide_admission(std::move(hello));
+  pending->connection().send(to_frame(ours));
+  HandshakeMessage message = co_await receive_handshake(pending->connection());
+  const auto theirs = expect<Admission>(std::move(message));
   const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
   if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
     events_.duplicate(fmt::format("{}, says node {}", *theirs.refusal, peer.node));
@@ -91,7 +91,7 @@ asio::awaitable<void> Mesh::link_up(std::shared_ptr<PendingConnection> call, Hel
   }
 
   Link& link = link_to(peer.node);
-  const bool is_preferred = caller == std::max(own_.node, peer.node);
+  const bool is_preferred = dialer == std::max(own_.node, peer.node);
   if (!is_open_ || (link.connection && link.incarnation == peer.incarnation && !is_preferred &&
                     Clock::now() < link.preferred_until)) {
     co_return;
@@ -102,14 +102,15 @@ asio::awaitable<void> Mesh::link_up(std::shared_ptr<PendingConnection> call, Hel
   if (link.incarnation != peer.incarnation) {
     link.replaced_incarnation = std::exchange(link.incarnation, peer.incarnation);
   }
-  link.connection = call->complete();
-  link.preferred_until = is_preferred ? Clock::now() + longest_crossing : Clock::time_point();
-  events_.remark(Level::debug, fmt::format("linked to node {} at {}", peer.node, call->far_end()));
+  link.connection = pending->complete();
+  link.preferred_until = is_preferred ? Clock::now() + crossing_window : Clock::time_point();
+  events_.log(Level::debug,
+              fmt::format("linked to node {} at {}", peer.node, pending->remote_name()));
   events_.up(peer.node, peer.incarnation);
   start(serve(peer.node, link.connection));
 }
 
-asio::awaitable<Admission> Mesh::judge(Hello hello) {
+asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
   const Identity peer = hello.from;
   const auto found = links_.find(peer.node);
   Admission admission;
@@ -140,16 +141,16 @@ asio::awaitable<bool> Mesh::is_alive(Link& link) {
     co_return false;
   }
   connection->send({});
-  for (int ms = 0; ms < longest_ping_ms && link.connection == connection && link.pongs == pongs;
+  for (int ms = 0; ms < ping_timeout_ms && link.connection == connection && link.pongs == pongs;
        ++ms) {
     co_await pause(Seconds(0.001));
   }
   co_return link.connection == connection&& link.pongs != pongs;
 }
 
-void Mesh::remark(Level level, std::string text) {
-  if (is_open_ && transport_.is_news(text)) {
-    events_.remark(level, std::move(text));
+void Mesh::log_once(Level level, std::string text) {
+  if (is_open_ && transport_.should_log(text)) {
+    events_.log(level, std::move(text));
   }
 }
 

@@ -28,7 +28,7 @@ class AsyncEvent {
   explicit AsyncEvent(const asio::any_io_executor& executor)
       : timer_(executor, asio::steady_timer::time_point::max()) {}
 
-  void ring() { timer_.cancel(); }
+  void notify() { timer_.cancel(); }
 
   asio::awaitable<void> wait() {
     std::error_code cancelled;

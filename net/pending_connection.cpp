@@ -39,11 +39,12 @@ asio::awaitable<std::vector<tcp::endpoint>> resolve(Address address) {
 }  // namespace
 
 PendingConnection::PendingConnection(const asio::any_io_executor& executor,
-                                     std::shared_ptr<Connection> connection, std::string far_end)
+                                     std::shared_ptr<Connection> connection,
+                                     std::string remote_name)
     : connection_(std::make_shared<std::shared_ptr<Connection>>(std::move(connection))),
-      far_end_(std::move(far_end)),
+      remote_name_(std::move(remote_name)),
       deadline_(executor) {
-  allow(setup_time);
+  set_deadline(setup_timeout);
 }
 
 PendingConnection::~PendingConnection() {
@@ -52,47 +53,48 @@ PendingConnection::~PendingConnection() {
   }
 }
 
-asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::place(Address address) {
+asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::dial(Address address) {
   const auto executor = co_await asio::this_coro::executor;
   const std::vector<tcp::endpoint> endpoints = co_await resolve(address);
   std::error_code error = asio::error::host_not_found;
   for (const tcp::endpoint& endpoint : endpoints) {
-    auto call = std::make_shared<PendingConnection>(
+    auto pending = std::make_shared<PendingConnection>(
         executor, connection_over(tcp::socket(executor)), to_string(address));
-    call->allow(connect_time);  // Where packets vanish, the kernel would try for minutes.
-    co_await call->socket().async_connect(endpoint,
-                                          asio::redirect_error(asio::use_awaitable, error));
+    pending->set_deadline(
+        connect_timeout);  // Where packets vanish, the kernel would try for minutes.
+    co_await pending->socket().async_connect(endpoint,
+                                             asio::redirect_error(asio::use_awaitable, error));
     // A dial to a free port of this machine can be given that very port, and reach itself.
-    if (!error && call->socket().local_endpoint(error) == endpoint) {
-      call->socket().set_option(tcp::socket::linger(true, 0), error);
+    if (!error && pending->socket().local_endpoint(error) == endpoint) {
+      pending->socket().set_option(tcp::socket::linger(true, 0), error);
       error = asio::error::connection_refused;
     }
     if (!error) {
-      tune(call->socket());
-      call->allow(setup_time);
-      co_return call;
+      tune(pending->socket());
+      pending->set_deadline(setup_timeout);
+      co_return pending;
     }
   }
   throw std::system_error(error == asio::error::operation_aborted ? asio::error::timed_out : error);
 }
 
-std::shared_ptr<PendingConnection> PendingConnection::take(tcp::socket socket) {
+std::shared_ptr<PendingConnection> PendingConnection::accept(tcp::socket socket) {
   std::error_code ignored;
-  asio::ip::address caller = socket.remote_endpoint(ignored).address();
-  if (caller.is_v6() && caller.to_v6().is_v4_mapped()) {
-    caller = make_address_v4(asio::ip::v4_mapped, caller.to_v6());
+  asio::ip::address remote = socket.remote_endpoint(ignored).address();
+  if (remote.is_v6() && remote.to_v6().is_v4_mapped()) {
+    remote = make_address_v4(asio::ip::v4_mapped, remote.to_v6());
   }
   tune(socket);
   const auto executor = socket.get_executor();
   return std::make_shared<PendingConnection>(executor, connection_over(std::move(socket)),
-                                             caller.to_string());
+                                             remote.to_string());
 }
 
 tcp::socket& PendingConnection::socket() const {
   return dynamic_cast<TcpConnection&>(connection()).stream();
 }
 
-void PendingConnection::allow(Seconds time) {
+void PendingConnection::set_deadline(Seconds time) {
   deadline_.expires_after(to_ticks(time));
   deadline_.async_wait([connection = connection_](std::error_code cancelled) {
     if (!cancelled && *connection) {

@@ -17,21 +17,21 @@ using TcpConnection = StreamConnection<asio::ip::tcp::socket>;
 /// A connection that is being set up. It is closed if that takes too long, or is given up.
 class PendingConnection {
  public:
-  static constexpr Seconds connect_time{3};
-  static constexpr Seconds setup_time{10};
+  static constexpr Seconds connect_timeout{3};
+  static constexpr Seconds setup_timeout{10};
 
-  /// `far_end` names the other end in messages.
+  /// `remote_name` names the other end in messages.
   PendingConnection(const asio::any_io_executor& executor, std::shared_ptr<Connection> connection,
-                    std::string far_end);
+                    std::string remote_name);
   PendingConnection(const PendingConnection&) = delete;
   PendingConnection& operator=(const PendingConnection&) = delete;
   ~PendingConnection();
 
   /// Resolves the host afresh, and tries each of its addresses. Throws std::system_error.
-  static asio::awaitable<std::shared_ptr<PendingConnection>> place(Address address);
-  static std::shared_ptr<PendingConnection> take(asio::ip::tcp::socket socket);
+  static asio::awaitable<std::shared_ptr<PendingConnection>> dial(Address address);
+  static std::shared_ptr<PendingConnection> accept(asio::ip::tcp::socket socket);
 
-  [[nodiscard]] const std::string& far_end() const { return far_end_; }
+  [[nodiscard]] const std::string& remote_name() const { return remote_name_; }
   [[nodiscard]] Connection& connection() const { return **connection_; }
 
   /// For a call whose connection is still plain TCP.
@@ -43,10 +43,10 @@ class PendingConnection {
   std::shared_ptr<Connection> complete() { return std::exchange(*connection_, nullptr); }
 
  private:
-  void allow(Seconds time);
+  void set_deadline(Seconds time);
 
   std::shared_ptr<std::shared_ptr<Connection>> connection_;  ///< The deadline's handler shares it.
-  std::string far_end_;
+  std::string remote_name_;
   asio::steady_timer deadline_;
 };
 

@@ -23,7 +23,7 @@ class StreamConnection final : public Connection {
   Stream& stream() { return stream_; }
 
   void send(Frame frame) override {
-    if (queue_.size() == most_queued_frames) {
+    if (queue_.size() == max_queued_frames) {
       close();
     }
     if (stream_.lowest_layer().is_open()) {
@@ -61,10 +61,10 @@ class StreamConnection final : public Connection {
     };
 
     // The body grows as it arrives, so a false length costs little memory.
-    constexpr std::size_t taken_on_trust = std::size_t{1} << 20U;
+    constexpr std::size_t initial_body_bytes = std::size_t{1} << 20U;
     Frame frame;
     frame.head.resize(sizes.head);
-    Bytes body(std::min<std::size_t>(sizes.body, taken_on_trust));
+    Bytes body(std::min<std::size_t>(sizes.body, initial_body_bytes));
     const std::array parts{asio::buffer(frame.head), asio::buffer(body)};
     co_await asio::async_read(stream_, parts, read_on, asio::use_awaitable);
     while (body.size() < sizes.body) {

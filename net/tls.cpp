@@ -36,7 +36,7 @@ std::string explain_tls_failure(const std::error_code& error) {
 }
 
 /// A frame in the clear, from which the other end can tell what this one speaks.
-void show_plain_frame(PendingConnection& call) { call.connection().send({}); }
+void send_plain_frame(PendingConnection& pending) { pending.connection().send({}); }
 
 }  // namespace
 
@@ -53,9 +53,9 @@ class TlsContext::Tls {
     SSL_CTX_set_psk_find_session_callback(native, find_key);
   }
 
-  asio::awaitable<void> secure(PendingConnection& call, TlsStream::handshake_type role) {
-    const auto secured = connection_over(TlsStream(std::move(call.socket()), context_));
-    call.replace_connection(secured);
+  asio::awaitable<void> secure(PendingConnection& pending, TlsStream::handshake_type role) {
+    const auto secured = connection_over(TlsStream(std::move(pending.socket()), context_));
+    pending.replace_connection(secured);
     if (role == TlsStream::client) {
       // With no authority to trust, this refuses every certificate. A server asks for none.
       secured->stream().set_verify_mode(asio::ssl::verify_peer);
@@ -73,12 +73,12 @@ class TlsContext::Tls {
       throw WireError("it did not prove that it has the cluster key");
     }
     if (!encrypts_) {
-      call.replace_connection(connection_over(std::move(secured->stream().next_layer())));
+      pending.replace_connection(connection_over(std::move(secured->stream().next_layer())));
       // TLS reads ahead, so the client keeps quiet until the server has left it.
       if (role == TlsStream::server) {
-        show_plain_frame(call);
+        send_plain_frame(pending);
       } else {
-        co_await call.connection().receive({});
+        co_await pending.connection().receive({});
       }
     }
   }
@@ -126,22 +126,22 @@ class TlsContext::Tls {
 TlsContext::TlsContext(const Security& security)
     : tls_(security.key ? std::make_shared<Tls>(*security.key, security.encrypts) : nullptr) {}
 
-asio::awaitable<void> TlsContext::secure_outgoing(PendingConnection& call) const {
+asio::awaitable<void> TlsContext::secure_outgoing(PendingConnection& pending) const {
   if (tls_) {
-    co_await tls_->secure(call, TlsStream::client);
+    co_await tls_->secure(pending, TlsStream::client);
   }
 }
 
-asio::awaitable<void> TlsContext::secure_incoming(PendingConnection& call) const {
+asio::awaitable<void> TlsContext::secure_incoming(PendingConnection& pending) const {
   char first = 0;
-  co_await call.socket().async_receive(asio::buffer(&first, 1), asio::socket_base::message_peek,
-                                       asio::use_awaitable);
+  co_await pending.socket().async_receive(asio::buffer(&first, 1), asio::socket_base::message_peek,
+                                          asio::use_awaitable);
   if ((first == first_byte_of_tls) != (tls_ != nullptr)) {
-    show_plain_frame(call);
+    send_plain_frame(pending);
     throw WireError(tls_ ? has_no_key : "it has a cluster key, and this node has none");
   }
   if (tls_) {
-    co_await tls_->secure(call, TlsStream::server);
+    co_await tls_->secure(pending, TlsStream::server);
   }
 }
 

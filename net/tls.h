@@ -24,8 +24,8 @@ class TlsContext {
  public:
   explicit TlsContext(const Security& security);
 
-  asio::awaitable<void> secure_outgoing(PendingConnection& call) const;
-  asio::awaitable<void> secure_incoming(PendingConnection& call) const;
+  asio::awaitable<void> secure_outgoing(PendingConnection& pending) const;
+  asio::awaitable<void> secure_incoming(PendingConnection& pending) const;
 
  private:
   class Tls;

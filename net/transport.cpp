@@ -10,115 +10,119 @@
 namespace hearsay::internal::net {
 namespace {
 
-constexpr Seconds time_to_hear_last_word{0.1};
+constexpr Seconds refusal_linger{0.1};
 
 }  // namespace
 
 Transport::Transport(asio::any_io_executor executor, Options options)
-    : executor_(std::move(executor)), options_(std::move(options)), guard_(options_.security) {}
+    : executor_(std::move(executor)), options_(std::move(options)), tls_(options_.security) {}
 
 void Transport::listen(asio::ip::tcp::acceptor listener) {
-  spawn(executor_, accept(std::move(listener)));
+  spawn(executor_, accept_loop(std::move(listener)));
 }
 
-asio::awaitable<std::shared_ptr<PendingConnection>> Transport::place_call(PeerId to) {
+asio::awaitable<std::shared_ptr<PendingConnection>> Transport::dial(PeerId to) {
   if (options_.links_in_memory && options_.hosted.contains(to)) {
     const auto ends = connect_in_memory(executor_);
     spawn(executor_,
-          answer(std::make_shared<PendingConnection>(executor_, ends[0], "this process"), true));
+          serve_handshake(std::make_shared<PendingConnection>(executor_, ends[0], "this process"),
+                          true));
     co_return std::make_shared<PendingConnection>(executor_, ends[1], "this process");
   }
-  auto call = co_await PendingConnection::place(options_.addresses.at(to));
-  co_await guard_.secure_outgoing(*call);
-  co_return call;
+  auto pending = co_await PendingConnection::dial(options_.addresses.at(to));
+  co_await tls_.secure_outgoing(*pending);
+  co_return pending;
 }
 
-bool Transport::is_news(const std::string& remark) {
-  constexpr std::size_t most_in_a_minute = 100;
-  if (const auto now = std::chrono::steady_clock::now(); now >= remarks_forgotten_at_) {
-    remarks_forgotten_at_ = now + std::chrono::minutes(1);
-    recent_remarks_.clear();
+bool Transport::should_log(const std::string& text) {
+  constexpr std::size_t max_per_minute = 100;
+  if (const auto now = std::chrono::steady_clock::now(); now >= log_window_end_) {
+    log_window_end_ = now + std::chrono::minutes(1);
+    recent_log_texts_.clear();
   }
-  return recent_remarks_.size() < most_in_a_minute && recent_remarks_.insert(remark).second;
+  return recent_log_texts_.size() < max_per_minute && recent_log_texts_.insert(text).second;
 }
 
-asio::awaitable<void> Transport::accept(asio::ip::tcp::acceptor listener) {
+asio::awaitable<void> Transport::accept_loop(asio::ip::tcp::acceptor listener) {
   for (;;) {
     std::error_code error;
     asio::ip::tcp::socket socket =
         co_await listener.async_accept(asio::redirect_error(asio::use_awaitable, error));
     // The oldest makes way, so that a crowd of silent connections cannot keep a peer out.
-    if (strangers_.size() == most_strangers || (error && !strangers_.empty())) {
-      strangers_.front()->connection().close();
-      strangers_.pop_front();
+    if (unauthenticated_.size() == max_unauthenticated || (error && !unauthenticated_.empty())) {
+      unauthenticated_.front()->connection().close();
+      unauthenticated_.pop_front();
     }
     if (error) {
       co_await pause(Seconds(0.01));  // Most likely out of descriptors: do not spin.
     } else {
-      spawn(executor_,
-            answer(strangers_.emplace_back(PendingConnection::take(std::move(socket))), false));
+      spawn(
+          executor_,
+          serve_handshake(
+              unauthenticated_.emplace_back(PendingConnection::accept(std::move(socket))), false));
     }
   }
 }
 
-asio::awaitable<void> Transport::answer(std::shared_ptr<PendingConnection> call,
-                                        bool is_in_memory) {
+asio::awaitable<void> Transport::serve_handshake(std::shared_ptr<PendingConnection> pending,
+                                                 bool is_in_memory) {
   bool has_key = is_in_memory;
   try {
     if (!is_in_memory) {
-      co_await guard_.secure_incoming(*call);
+      co_await tls_.secure_incoming(*pending);
       has_key = true;
     }
-    HandshakeMessage greeting = co_await receive_handshake(call->connection());
-    const bool is_status_request = std::holds_alternative<StatusRequest>(greeting);
-    route(call, std::move(greeting), is_in_memory);
+    HandshakeMessage message = co_await receive_handshake(pending->connection());
+    const bool is_status_request = std::holds_alternative<StatusRequest>(message);
+    route(pending, std::move(message), is_in_memory);
     if (is_status_request) {
-      co_await call->connection().receive({});  // Until the caller hangs up.
+      co_await pending->connection().receive({});  // Until the caller hangs up.
     }
-    std::erase(strangers_, call);
+    std::erase(unauthenticated_, pending);
     co_return;
   } catch (const WireError& error) {
     if (has_key) {
-      call->connection().send(to_frame(Admission{error.what()}));
+      pending->connection().send(to_frame(Admission{error.what()}));
     }
-    const auto remark = fmt::format("refused a call from {}: {}", call->far_end(), error.what());
-    if (is_news(remark)) {
-      options_.on_log(Level::warning, remark);
+    const auto text =
+        fmt::format("refused a call from {}: {}", pending->remote_name(), error.what());
+    if (should_log(text)) {
+      options_.on_log(Level::warning, text);
     }
   } catch (const std::system_error&) {
     // It went away, or stayed silent; there is nothing to tell the user.
   }
-  co_await pause(time_to_hear_last_word);
-  std::erase(strangers_, call);
+  co_await pause(refusal_linger);
+  std::erase(unauthenticated_, pending);
 }
 
-void Transport::route(const std::shared_ptr<PendingConnection>& call, HandshakeMessage greeting,
+void Transport::route(const std::shared_ptr<PendingConnection>& pending, HandshakeMessage message,
                       bool is_in_memory) {
-  const auto* inquiry =
-      options_.answer_status_request ? std::get_if<StatusRequest>(&greeting) : nullptr;
+  const auto* request =
+      options_.answer_status_request ? std::get_if<StatusRequest>(&message) : nullptr;
   Hello hello =
-      inquiry != nullptr ? Hello{.to = inquiry->about} : expect<Hello>(std::move(greeting));
+      request != nullptr ? Hello{.to = request->about} : expect<Hello>(std::move(message));
   if (!options_.hosted.contains(hello.to)) {
     throw WireError(fmt::format("the call was for node {}, but that address is node {}'s", hello.to,
                                 *options_.hosted.begin()));
   }
-  if (inquiry != nullptr) {
-    call->connection().send(
+  if (request != nullptr) {
+    pending->connection().send(
         {{}, std::make_shared<Bytes>(options_.answer_status_request(hello.to))});
   } else if (!is_in_memory && options_.links_in_memory &&
              options_.hosted.contains(hello.from.node)) {
     throw WireError(fmt::format("two processes claim to be node {}", hello.from.node));
-  } else if (const auto line = lines_.find(hello.to); line != lines_.end()) {
-    line->second(call, std::move(hello));
+  } else if (const auto handler = handlers_.find(hello.to); handler != handlers_.end()) {
+    handler->second(pending, std::move(hello));
   }
 }
 
-asio::awaitable<Bytes> request_status(const TlsContext& guard, Address address, PeerId about) {
-  constexpr FrameSizes largest_answer{largest_handshake.head, 1U << 22U};
-  const auto call = co_await PendingConnection::place(std::move(address));
-  co_await guard.secure_outgoing(*call);
-  call->connection().send(to_frame(StatusRequest{about}));
-  const Frame frame = co_await call->connection().receive(largest_answer);
+asio::awaitable<Bytes> request_status(const TlsContext& tls, Address address, PeerId about) {
+  constexpr FrameSizes largest_reply{largest_handshake.head, 1U << 22U};
+  const auto pending = co_await PendingConnection::dial(std::move(address));
+  co_await tls.secure_outgoing(*pending);
+  pending->connection().send(to_frame(StatusRequest{about}));
+  const Frame frame = co_await pending->connection().receive(largest_reply);
   if (frame.body->empty()) {
     expect<StatusRequest>(from_frame(frame));  // Throws the cause.
   }

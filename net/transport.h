@@ -34,49 +34,50 @@ class Transport {
   };
 
   /// Takes over a call whose Hello has been heard.
-  using Line = std::function<void(std::shared_ptr<PendingConnection>, Hello)>;
+  using AcceptHandler = std::function<void(std::shared_ptr<PendingConnection>, Hello)>;
 
-  static constexpr std::size_t most_strangers = 512;
+  static constexpr std::size_t max_unauthenticated = 512;
 
   Transport(asio::any_io_executor executor, Options options);
 
   /// For a fact that is not known at first. Call it before any node has a line.
-  void add_to_fingerprint(FingerprintEntry fact) {
-    options_.fingerprint.push_back(std::move(fact));
+  void add_to_fingerprint(FingerprintEntry entry) {
+    options_.fingerprint.push_back(std::move(entry));
   }
 
   void listen(asio::ip::tcp::acceptor listener);
 
   /// Calls for a hosted node that has no line are ended without a word.
-  void plug(PeerId node, Line line) { lines_[node] = std::move(line); }
-  void unplug(PeerId node) { lines_.erase(node); }
+  void register_node(PeerId node, AcceptHandler handler) { handlers_[node] = std::move(handler); }
+  void unregister_node(PeerId node) { handlers_.erase(node); }
 
   /// A call that is ready for a Hello. Throws WireError or std::system_error.
-  asio::awaitable<std::shared_ptr<PendingConnection>> place_call(PeerId to);
+  asio::awaitable<std::shared_ptr<PendingConnection>> dial(PeerId to);
 
   /// False for a remark that was made within the last minute, or when there have been too many.
-  bool is_news(const std::string& remark);
+  bool should_log(const std::string& text);
 
   [[nodiscard]] const asio::any_io_executor& executor() const { return executor_; }
   [[nodiscard]] const Options& options() const { return options_; }
 
  private:
-  asio::awaitable<void> accept(asio::ip::tcp::acceptor listener);
-  asio::awaitable<void> answer(std::shared_ptr<PendingConnection> call, bool is_in_memory);
-  void route(const std::shared_ptr<PendingConnection>& call, HandshakeMessage greeting,
+  asio::awaitable<void> accept_loop(asio::ip::tcp::acceptor listener);
+  asio::awaitable<void> serve_handshake(std::shared_ptr<PendingConnection> pending,
+                                        bool is_in_memory);
+  void route(const std::shared_ptr<PendingConnection>& pending, HandshakeMessage message,
              bool is_in_memory);
 
   asio::any_io_executor executor_;
   Options options_;
-  TlsContext guard_;
-  std::map<PeerId, Line> lines_;
+  TlsContext tls_;
+  std::map<PeerId, AcceptHandler> handlers_;
   std::deque<std::shared_ptr<PendingConnection>>
-      strangers_;  ///< That have yet to say who they are, oldest first.
-  std::set<std::string> recent_remarks_;
-  std::chrono::steady_clock::time_point remarks_forgotten_at_;
+      unauthenticated_;  ///< That have yet to say who they are, oldest first.
+  std::set<std::string> recent_log_texts_;
+  std::chrono::steady_clock::time_point log_window_end_;
 };
 
 /// Asks the process at `address` about one of its nodes. Throws WireError or std::system_error.
-asio::awaitable<Bytes> request_status(const TlsContext& guard, Address address, PeerId about);
+asio::awaitable<Bytes> request_status(const TlsContext& tls, Address address, PeerId about);
 
 }  // namespace hearsay::internal::net

@@ -24,18 +24,22 @@ bool is_cut(const Fault& partition, Edge link) {
 }  // namespace
 
 Injector::Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed,
-                   double born_at)
-    : plan_(std::move(plan)), id_(id), seed_(seed), draws_(std::bit_cast<std::uint64_t>(born_at)) {
+                   double started_at)
+    : plan_(std::move(plan)),
+      id_(id),
+      seed_(seed),
+      draws_(std::bit_cast<std::uint64_t>(started_at)) {
   for (const Fault& fault : faults()) {
     if (fault.kind >= FaultKind::pause && fault.hits(id_) &&
-        (!fault.until || *fault.until > born_at)) {
-      halts_.push_back(&fault);
+        (!fault.until || *fault.until > started_at)) {
+      node_faults_.push_back(&fault);
     }
   }
-  std::ranges::stable_sort(halts_, std::greater{}, &Fault::from);
+  std::ranges::stable_sort(node_faults_, std::greater{}, &Fault::from);
 }
 
-std::span<const Time> Injector::fate_of(NodeId to, Cargo cargo, std::size_t bytes, double seconds) {
+std::span<const Time> Injector::delays_for(NodeId to, FrameKind kind, std::size_t bytes,
+                                           double seconds) {
   std::size_t copies = 1;
   double sending = 0;
   for (const Fault& fault : faults()) {
@@ -52,7 +56,7 @@ std::span<const Time> Injector::fate_of(NodeId to, Cargo cargo, std::size_t byte
       sending = std::max(sending, 8e-6 * static_cast<double>(bytes) / fault.mbit);
     }
   }
-  const auto queued = sending > 0 ? wait_in_queue(to, cargo, sending, seconds) : 0;
+  const auto queued = sending > 0 ? wait_in_queue(to, kind, sending, seconds) : 0;
   if (!queued) {
     return {};
   }
@@ -62,14 +66,14 @@ std::span<const Time> Injector::fate_of(NodeId to, Cargo cargo, std::size_t byte
 }
 
 // On a socket, the bytes of a long frame are themselves signs of life. Here a heartbeat passes it.
-std::optional<double> Injector::wait_in_queue(NodeId to, Cargo cargo, double sending,
+std::optional<double> Injector::wait_in_queue(NodeId to, FrameKind kind, double sending,
                                               double seconds) {
-  if (cargo == Cargo::heartbeat) {
+  if (kind == FrameKind::heartbeat) {
     return 0;
   }
   double& busy_until = busy_until_[to];
   const double wait = std::max(0.0, busy_until - seconds);
-  if (wait > (cargo == Cargo::receipt ? longest_receipt_queue_seconds : longest_queue_seconds)) {
+  if (wait > (kind == FrameKind::ack ? max_ack_queue_seconds : max_queue_seconds)) {
     return std::nullopt;
   }
   busy_until = seconds + wait + sending;
@@ -96,21 +100,21 @@ double Injector::slowdown(double seconds) const {
   return factor;
 }
 
-std::optional<double> Injector::next_halt() const {
-  return halts_.empty() ? std::nullopt : std::optional(halts_.back()->from);
+std::optional<double> Injector::next_node_fault_at() const {
+  return node_faults_.empty() ? std::nullopt : std::optional(node_faults_.back()->from);
 }
 
-std::optional<InjectedFault> Injector::take_halt(double seconds) {
-  if (halts_.empty() || halts_.back()->from > seconds) {
+std::optional<InjectedFault> Injector::take_node_fault(double seconds) {
+  if (node_faults_.empty() || node_faults_.back()->from > seconds) {
     return std::nullopt;
   }
-  const Fault& fault = *halts_.back();
-  halts_.pop_back();
-  InjectedFault halt{fault.kind == FaultKind::crash, seconds, fault.until};
-  if (halt.until) {
-    halt.until = std::max(*halt.until, seconds);
+  const Fault& fault = *node_faults_.back();
+  node_faults_.pop_back();
+  InjectedFault injected{fault.kind == FaultKind::crash, seconds, fault.until};
+  if (injected.until) {
+    injected.until = std::max(*injected.until, seconds);
   }
-  return halt;
+  return injected;
 }
 
 std::span<const Fault> Injector::faults() const {

@@ -18,30 +18,30 @@ namespace hearsay::internal {
 class Injector {
  public:
   /// A link that is this far behind drops frames, as a full router does.
-  static constexpr double longest_queue_seconds = 60;
-  static constexpr double longest_receipt_queue_seconds = 0.1;
+  static constexpr double max_queue_seconds = 60;
+  static constexpr double max_ack_queue_seconds = 0.1;
 
-  enum class Cargo { heartbeat, receipt, payload };
+  enum class FrameKind { heartbeat, ack, payload };
 
-  /// `plan` may be null. Halts that were over by `born_at` hit an earlier incarnation.
-  Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double born_at);
+  /// `plan` may be null. Halts that were over by `started_at` hit an earlier incarnation.
+  Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double started_at);
 
   /// How long each copy of a frame is held back: none if it is dropped, two if it is repeated.
   /// Valid until the next call.
-  std::span<const Time> fate_of(NodeId to, Cargo cargo, std::size_t bytes, double seconds);
+  std::span<const Time> delays_for(NodeId to, FrameKind kind, std::size_t bytes, double seconds);
 
   [[nodiscard]] double slowdown(double seconds) const;
 
   /// When the next pause or crash begins, or began.
-  [[nodiscard]] std::optional<double> next_halt() const;
+  [[nodiscard]] std::optional<double> next_node_fault_at() const;
 
   /// Returns each pause or crash once, when it is due.
-  std::optional<InjectedFault> take_halt(double seconds);
+  std::optional<InjectedFault> take_node_fault(double seconds);
 
  private:
   [[nodiscard]] std::span<const Fault> faults() const;
   [[nodiscard]] bool hits_link(const Fault& fault, NodeId to) const;
-  std::optional<double> wait_in_queue(NodeId to, Cargo cargo, double sending, double seconds);
+  std::optional<double> wait_in_queue(NodeId to, FrameKind kind, double sending, double seconds);
   double delay_to(NodeId to, double seconds);
   double draw();
 
@@ -49,7 +49,7 @@ class Injector {
   NodeId id_;
   std::uint64_t seed_;
   std::uint64_t draws_;
-  std::vector<const Fault*> halts_;  ///< Those still to come, the next one last.
+  std::vector<const Fault*> node_faults_;  ///< Those still to come, the next one last.
   std::map<NodeId, double> busy_until_;
   std::array<Time, 2> delays_{};
 };

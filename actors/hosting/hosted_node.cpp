@@ -26,7 +26,7 @@ class HostedNode::Actors {
         listener_(std::make_shared<Listener>(Listener{std::move(options.on_report)})),
         mesh_(std::make_shared<net::Mesh>(transport,
                                           net::Identity{options.setup.id, new_incarnation()},
-                                          options.policy.links_around_gaps, mesh_events())),
+                                          options.policy.repairs_overlay, mesh_events())),
         may_poll_(options.owns_thread && !options.shares_core),
         config_(options.owns_thread, executor_),
         system_(config_),
@@ -91,7 +91,7 @@ class HostedNode::Actors {
             [this](NodeId peer, net::Frame frame, net::Mesh::Credit credit) {
               caf::anon_send(node_, FrameArrived{peer, std::move(frame)}, std::move(credit));
             },
-        .remark =
+        .log =
             [this](Level level, std::string text) {
               post(NodeLog{std::move(text), level});
             },

@@ -21,7 +21,7 @@ class Learner {
   virtual Saved handle(const Save& save) = 0;
   virtual Regrouped handle(const Regroup& regroup) = 0;
   virtual PeerNoted handle(const PeerChanged& change) = 0;
-  virtual SnapshotTaken handle(const TakeSnapshot& peek) = 0;
+  virtual SnapshotTaken handle(const TakeSnapshot& request) = 0;
   virtual ModelCollected handle(const CollectModel& finish) = 0;
 };
 

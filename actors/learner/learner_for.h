@@ -81,14 +81,14 @@ class LearnerFor final : public Learner {
     return {change, method_->state()};
   }
 
-  SnapshotTaken handle(const TakeSnapshot& peek) override {
-    SnapshotTaken peeked{peek.moment, std::nullopt, method_->stats().rounds};
+  SnapshotTaken handle(const TakeSnapshot& request) override {
+    SnapshotTaken snapshot{request.snapshot_index, std::nullopt, method_->stats().rounds};
     try {
-      peeked.model = model_so_far();
+      snapshot.model = model_so_far();
     } catch (const std::exception&) {
       // A user's algorithm may have no answer yet, and being watched must not end it.
     }
-    return peeked;
+    return snapshot;
   }
 
   ModelCollected handle(const CollectModel& /*finish*/) override {

@@ -60,7 +60,7 @@ struct Delivered {
 };
 
 struct Save {
-  enum class For { checkpoint, regrouping };
+  enum class For { checkpoint, view_change };
   For purpose = For::checkpoint;
 };
 struct Saved {
@@ -77,10 +77,10 @@ struct Regrouped {
 };
 
 struct TakeSnapshot {
-  std::uint64_t moment = 0;  ///< See SnapshotSchedule.
+  std::uint64_t snapshot_index = 0;  ///< See SnapshotSchedule.
 };
 struct SnapshotTaken {
-  std::uint64_t moment = 0;
+  std::uint64_t snapshot_index = 0;
   std::optional<LinearModel> model;  ///< The answer so far.
   std::uint64_t rounds = 0;
 };

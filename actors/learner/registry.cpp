@@ -63,10 +63,10 @@ std::vector<std::string_view> algorithm_names() {
 }
 
 const Registration& find_algorithm(const AlgorithmOptions& options) {
-  static constexpr Registration row_source = entry<OnlineGossip>("");
+  static constexpr Registration online = entry<OnlineGossip>("");
   static constexpr Registration custom = entry<CustomAlgorithm>("");
   if (options.is_serving || options.custom) {
-    return options.is_serving ? row_source : custom;
+    return options.is_serving ? online : custom;
   }
   for (const Registration& registration : registry) {
     if (registration.name == options.name) {

@@ -12,40 +12,40 @@ namespace hearsay::internal {
 /// one direction fails, both ends give up at about the same time.
 class FailureDetector {
  public:
-  static constexpr std::uint8_t probed_after = 5;
-  static constexpr std::uint8_t doubted_after = 15;
+  static constexpr std::uint8_t probe_after = 5;
+  static constexpr std::uint8_t suspect_after = 15;
   static constexpr std::uint8_t lost_after = 30;
 
-  static FailureDetector never_made() {
-    FailureDetector contact;
-    contact.silence_ = lost_after;
-    contact.lose();
-    return contact;
+  static FailureDetector never_connected() {
+    FailureDetector detector;
+    detector.silence_ = lost_after;
+    detector.mark_lost();
+    return detector;
   }
 
-  void pulse() {
+  void heartbeat_tick() {
     silence_ = std::min<std::uint8_t>(silence_ + 1, lost_after);
     if (!is_lost_ && ++unconfirmed_ == lost_after) {
-      lose();
+      mark_lost();
     }
   }
 
-  void hear(std::uint8_t their_silence) {
+  void on_frame(std::uint8_t peer_silence) {
     silence_ = 0;
-    if (!is_lost_ || their_silence < probed_after) {
-      unconfirmed_ = std::min(unconfirmed_, their_silence);
+    if (!is_lost_ || peer_silence < probe_after) {
+      unconfirmed_ = std::min(unconfirmed_, peer_silence);
       is_lost_ = false;
     }
   }
 
-  void lose() {
+  void mark_lost() {
     unconfirmed_ = lost_after;
     is_lost_ = true;
   }
 
   [[nodiscard]] std::uint8_t silence() const { return silence_; }
-  [[nodiscard]] bool needs_probe() const { return unconfirmed_ >= probed_after; }
-  [[nodiscard]] bool is_in_doubt() const { return unconfirmed_ >= doubted_after; }
+  [[nodiscard]] bool needs_probe() const { return unconfirmed_ >= probe_after; }
+  [[nodiscard]] bool is_suspect() const { return unconfirmed_ >= suspect_after; }
   [[nodiscard]] bool is_lost() const { return is_lost_; }
 
  private:

@@ -11,15 +11,15 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::uint64_t pulses_between_schemas = 10;
-constexpr double longest_job_seconds = 1e12;
+constexpr std::uint64_t ticks_between_schemas = 10;
+constexpr double max_job_seconds = 1e12;
 
-Injector::Cargo cargo_of(const Segment& segment) {
-  if (segment.letter.topic == MessageType::probe || segment.letter.topic == MessageType::alive) {
-    return Injector::Cargo::heartbeat;
+Injector::FrameKind frame_kind_of(const Segment& segment) {
+  if (segment.message.type == MessageType::probe || segment.message.type == MessageType::alive) {
+    return Injector::FrameKind::heartbeat;
   }
-  const bool is_bare = is_of_letters(segment.letter.topic) && segment.receipt.number == 0;
-  return is_bare ? Injector::Cargo::receipt : Injector::Cargo::payload;
+  const bool is_bare_ack = is_reliable(segment.message.type) && segment.ack.sequence == 0;
+  return is_bare_ack ? Injector::FrameKind::ack : Injector::FrameKind::payload;
 }
 
 }  // namespace
@@ -59,8 +59,8 @@ Link& Links::add(NodeId peer) {
     links_.insert(std::ranges::lower_bound(links_, peer, {}, &Link::peer),
                   {.peer = peer,
                    .is_bridge = true,
-                   .counts_as_here = false,
-                   .contact = FailureDetector::never_made()});
+                   .learner_sees_present = false,
+                   .detector = FailureDetector::never_connected()});
   }
   return to(peer);
 }
@@ -71,7 +71,7 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
   link.up = true;
   if (restarted) {
     link.channel = {};
-    link.has_ended = link.is_barred = link.has_left = false;
+    link.has_ended = link.is_banned = link.has_left = false;
     backlog_ -= std::exchange(link.backlog, {}).size();
     send_schema(link);
   }
@@ -92,45 +92,45 @@ void Links::drop(NodeId peer, std::string_view cause) {
       fmt::format("dropped the connection to node {}: {}", peer, cause), Level::warning, true});
 }
 
-void Links::bar(Link& link, std::string_view cause) {
-  if (!std::exchange(link.is_barred, true)) {
-    link.contact.lose();
+void Links::ban(Link& link, std::string_view cause) {
+  if (!std::exchange(link.is_banned, true)) {
+    link.detector.mark_lost();
     drop(link.peer, cause);
   }
 }
 
-void Links::say_farewell() {
+void Links::announce_leave() {
   for (Link& link : links_) {
-    transmit(link, {{}, {MessageType::farewell}});
-    link.is_barred = true;
-    link.contact.lose();
+    transmit(link, {{}, {MessageType::leave}});
+    link.is_banned = true;
+    link.detector.mark_lost();
   }
 }
 
-void Links::send(Link& link, ReliableMessage letter) {
+void Links::send(Link& link, ReliableMessage message) {
   if (link.backlog.empty() && link.channel.can_send()) {
-    transmit(link, link.channel.send(std::move(letter)));
+    transmit(link, link.channel.send(std::move(message)));
     may_need_tick_ = true;
-  } else if (link.backlog.size() < longest_backlog_) {
-    link.backlog.push_back(std::move(letter));
+  } else if (link.backlog.size() < max_backlog_) {
+    link.backlog.push_back(std::move(message));
     ++backlog_;
   } else {
-    bar(link, "it keeps asking for answers and acknowledges none");
+    ban(link, "it keeps asking for answers and acknowledges none");
   }
 }
 
 std::size_t Links::messages_held() const {
-  std::size_t letters = backlog_;
+  std::size_t messages = backlog_;
   for (const Link& link : links_) {
-    letters += link.channel.messages_held();
+    messages += link.channel.messages_held();
   }
-  return letters;
+  return messages;
 }
 
 void Links::discard_backlog_of_rounds() {
   for (Link& link : links_) {
-    backlog_ -= std::erase_if(link.backlog, [](const ReliableMessage& letter) {
-      return letter.topic == MessageType::algorithm || letter.topic == MessageType::regroup;
+    backlog_ -= std::erase_if(link.backlog, [](const ReliableMessage& message) {
+      return message.type == MessageType::algorithm || message.type == MessageType::view_change;
     });
   }
 }
@@ -145,50 +145,50 @@ MessageType Links::receive(Link& link, const net::Frame& frame) {
   if (ignores(link)) {
     return MessageType::alive;
   }
-  const auto envelope = net::decode<FrameHeader>(frame.head);
-  if (envelope.topic > MessageType::farewell) {
+  const auto header = net::decode<FrameHeader>(frame.head);
+  if (header.type > MessageType::leave) {
     throw net::WireError("the message is on an unknown topic");
   }
-  if (envelope.seconds && (*envelope.seconds < 0 || *envelope.seconds > longest_job_seconds)) {
+  if (header.seconds && (*header.seconds < 0 || *header.seconds > max_job_seconds)) {
     throw net::WireError("its clock shows an impossible time");
   }
   link.bytes += frame.size_on_wire();
-  parts_.budget.hear(envelope.work_counters);
-  if (envelope.seconds) {
-    parts_.clock.advance_to(*envelope.seconds);
-    note_lag(link, envelope);
+  parts_.budget.merge(header.work_counters);
+  if (header.seconds) {
+    parts_.clock.advance_to(*header.seconds);
+    note_lag(link, header);
   }
-  if (envelope.topic == MessageType::farewell) {
-    link.is_barred = link.has_left = true;
-    link.contact.lose();
-    return envelope.topic;
+  if (header.type == MessageType::leave) {
+    link.is_banned = link.has_left = true;
+    link.detector.mark_lost();
+    return header.type;
   }
   const bool was_lost = !link.works();
-  link.contact.hear(envelope.silence);
-  link.lacks_schema = !envelope.has_schema;
-  if (envelope.topic == MessageType::probe || (was_lost && link.works())) {
+  link.detector.on_frame(header.silence);
+  link.lacks_schema = !header.has_schema;
+  if (header.type == MessageType::probe || (was_lost && link.works())) {
     transmit(link, {{}, {MessageType::alive}});
   }
-  if (is_of_letters(envelope.topic)) {
-    receive_segment(link, {envelope.receipt, {envelope.topic, frame.body}});
+  if (is_reliable(header.type)) {
+    receive_segment(link, {header.ack, {header.type, frame.body}});
   }
   may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
-  return envelope.topic;
+  return header.type;
 }
 
-void Links::note_lag(Link& link, const FrameHeader& envelope) {
-  if (envelope.topic == MessageType::algorithm && envelope.receipt.number > 0) {
-    link.lag = static_cast<float>(parts_.clock.seconds() - *envelope.seconds);
-    if (envelope.lag) {
-      round_trips_.count(double{*link.lag} + *envelope.lag);
+void Links::note_lag(Link& link, const FrameHeader& header) {
+  if (header.type == MessageType::algorithm && header.ack.sequence > 0) {
+    link.lag = static_cast<float>(parts_.clock.seconds() - *header.seconds);
+    if (header.lag) {
+      round_trips_.count(double{*link.lag} + *header.lag);
     }
   }
 }
 
 void Links::receive_segment(Link& link, const Segment& segment) {
-  for (Segment& answer : link.channel.receive(segment)) {
-    transmit(link, std::move(answer));
-    lossy_until_ = pulses_ + FailureDetector::lost_after;
+  for (Segment& reply : link.channel.receive(segment)) {
+    transmit(link, std::move(reply));
+    lossy_until_ = ticks_ + FailureDetector::lost_after;
   }
   while (!link.backlog.empty() && link.channel.can_send()) {
     transmit(link, link.channel.send(std::move(link.backlog.front())));
@@ -200,18 +200,18 @@ void Links::receive_segment(Link& link, const Segment& segment) {
 // The sender's own probes are stuck behind that frame, so it is answered unasked.
 void Links::note_busy(Link& link) {
   if (link.works()) {
-    link.contact.hear(0);
+    link.detector.on_frame(0);
     transmit(link, {{}, {MessageType::alive}});
   }
 }
 
 ReliableMessage Links::take(Link& link) {
-  ReliableMessage letter = link.channel.take();
+  ReliableMessage message = link.channel.take();
   may_need_tick_ = true;
-  if (link.channel.receipt_is_overdue()) {
+  if (link.channel.ack_is_overdue()) {
     tick(link);
   }
-  return letter;
+  return message;
 }
 
 void Links::tick(Link& link) {
@@ -228,33 +228,33 @@ void Links::tick_all() {
   }
 }
 
-void Links::pulse() {
-  ++pulses_;
+void Links::heartbeat_tick() {
+  ++ticks_;
   for (Link& link : links_) {
     if (!ignores(link)) {
-      pulse(link);
+      heartbeat_tick(link);
     }
   }
 }
 
-void Links::pulse(Link& link) {
+void Links::heartbeat_tick(Link& link) {
   const bool worked = link.works();
-  link.contact.pulse();
-  if (link.works() ? link.contact.needs_probe() : pulses_ % 2 == 0) {
+  link.detector.heartbeat_tick();
+  if (link.works() ? link.detector.needs_probe() : ticks_ % 2 == 0) {
     transmit(link, {{}, {MessageType::probe}});
   }
-  if (link.works() && link.lacks_schema && pulses_ % pulses_between_schemas == 0) {
+  if (link.works() && link.lacks_schema && ticks_ % ticks_between_schemas == 0) {
     send_schema(link);
   }
   // The connection may be half open, with nobody at the other end to close it.
-  if (link.up && !link.works() && link.contact.silence() == FailureDetector::lost_after &&
-      (worked || pulses_ % FailureDetector::lost_after == 0)) {
+  if (link.up && !link.works() && link.detector.silence() == FailureDetector::lost_after &&
+      (worked || ticks_ % FailureDetector::lost_after == 0)) {
     parts_.effects.emplace_back(Disconnect{link.peer});
   }
 }
 
 bool Links::ignores(const Link& link) const {
-  return link.is_barred || (!accepts_returns_ && !link.works());
+  return link.is_banned || (!accepts_reconnects_ && !link.works());
 }
 
 // Not as a letter: it would wait behind letters that cannot be read without it.
@@ -269,18 +269,18 @@ void Links::transmit(Link& link, Segment segment) {
     return;  // The channel keeps a letter for the next connection.
   }
   const JobClock& clock = parts_.clock;
-  const Injector::Cargo cargo = cargo_of(segment);
+  const Injector::FrameKind kind = frame_kind_of(segment);
   net::Frame frame{
-      net::encode(FrameHeader{segment.receipt, segment.letter.topic, link.contact.silence(),
+      net::encode(FrameHeader{segment.ack, segment.message.type, link.detector.silence(),
                               schema_ != nullptr,
                               clock.is_running() ? std::optional(clock.seconds()) : std::nullopt,
                               parts_.budget.work_counters(), link.lag}),
-      std::move(segment.letter.body)};
+      std::move(segment.message.body)};
   ++sent_.messages;
   sent_.bytes += frame.size_on_wire();
   link.bytes += frame.size_on_wire();
   const auto delays =
-      parts_.injector.fate_of(link.peer, cargo, frame.size_on_wire(), clock.fault_seconds());
+      parts_.injector.delays_for(link.peer, kind, frame.size_on_wire(), clock.fault_seconds());
   if (delays.size() == 2) {
     parts_.effects.emplace_back(Transmit{link.peer, *link.incarnation, frame, delays.back()});
   }

@@ -16,8 +16,8 @@ namespace hearsay::internal {
 
 /// The head of every frame between two nodes after the handshake.
 struct FrameHeader {
-  Ack receipt;  ///< Ignored unless the topic is that of a letter.
-  MessageType topic = MessageType::algorithm;
+  Ack ack;  ///< Ignored unless the topic is that of a letter.
+  MessageType type = MessageType::algorithm;
   std::uint8_t silence = 0;  ///< See FailureDetector.
   bool has_schema = true;
   std::optional<double> seconds;  ///< On the job's clock, if the sender's is running.
@@ -25,7 +25,7 @@ struct FrameHeader {
   std::optional<float> lag;  ///< The sender's Link::lag.
 
   void serialize(auto& archive) {
-    archive(receipt, topic, silence, has_schema, seconds, work_counters, lag);
+    archive(ack, type, silence, has_schema, seconds, work_counters, lag);
   }
 };
 
@@ -35,15 +35,15 @@ struct Link {
   bool is_bridge = false;  ///< It is no edge of the job's graph.
   bool up = false;         ///< There is a connection, which may yet be of no use.
   bool has_ended = false;  ///< The neighbour has said that it is done, or has stopped.
-  bool is_barred = false;  ///< It is lost until it restarts: it broke the protocol, or has left.
+  bool is_banned = false;  ///< It is lost until it restarts: it broke the protocol, or has left.
   bool has_left = false;
   bool lacks_schema = false;
-  bool counts_as_here = true;  ///< To the learner.
+  bool learner_sees_present = true;  ///< To the learner.
   bool was_reported_lost = false;
-  bool was_ever_here = false;
-  FailureDetector contact;
+  bool was_ever_reachable = false;
+  FailureDetector detector;
   std::optional<double> missing_since;
-  int with_learner = 0;      ///< Its letters that the learner has yet to handle.
+  int messages_with_learner = 0;  ///< Its letters that the learner has yet to handle.
   int unnoted_restarts = 0;  ///< Until the learner knows of them, it writes to an earlier peer.
   std::optional<std::uint64_t> incarnation;
   std::optional<float> lag;  ///< The seconds that its last letter took, going by the two clocks.
@@ -51,7 +51,7 @@ struct Link {
   ReliableChannel channel;
   std::vector<ReliableMessage> backlog;  ///< Letters that wait for room in the channel's window.
 
-  [[nodiscard]] bool works() const { return !contact.is_lost(); }
+  [[nodiscard]] bool works() const { return !detector.is_lost(); }
   [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
   [[nodiscard]] bool is_congested() const { return works() && !backlog.empty(); }
   [[nodiscard]] PeerState state() const;
@@ -91,12 +91,12 @@ class Links {
   void drop(NodeId peer, std::string_view cause);
 
   /// The same for a peer whose letter was refused. Its later letters would make no sense.
-  void bar(Link& link, std::string_view cause);
+  void ban(Link& link, std::string_view cause);
 
   /// Tells every peer that this node is leaving, so that none waits for it, and hears no more.
-  void say_farewell();
+  void announce_leave();
 
-  void send(Link& link, ReliableMessage letter);
+  void send(Link& link, ReliableMessage message);
   [[nodiscard]] bool has_backlog() const { return backlog_ > 0; }
 
   [[nodiscard]] std::size_t messages_held() const;
@@ -106,9 +106,7 @@ class Links {
 
   /// Makes room for the pipeline of a tree in which this node is so deep.
   void allow_for_depth(std::uint32_t depth);
-  void allow_backlog(std::size_t letters) {
-    longest_backlog_ = std::max(longest_backlog_, letters);
-  }
+  void allow_backlog(std::size_t messages) { max_backlog_ = std::max(max_backlog_, messages); }
 
   /// Returns the frame's topic. Throws net::WireError.
   MessageType receive(Link& link, const net::Frame& frame);
@@ -125,16 +123,16 @@ class Links {
   [[nodiscard]] bool may_need_tick() const { return may_need_tick_; }
 
   /// Whether a letter has lately had to be sent again.
-  [[nodiscard]] bool is_lossy() const { return pulses_ < lossy_until_; }
+  [[nodiscard]] bool is_lossy() const { return ticks_ < lossy_until_; }
 
   /// Probes the quiet links, and gives up on the silent ones.
-  void pulse();
+  void heartbeat_tick();
 
   /// From now on it is given to every neighbour that lacks it.
   void offer_schema(std::shared_ptr<const Schema> schema) { schema_ = std::move(schema); }
 
   /// From now on, a lost link stays lost.
-  void close_to_returns() { accepts_returns_ = false; }
+  void refuse_reconnects() { accepts_reconnects_ = false; }
 
   [[nodiscard]] const Traffic& sent() const { return sent_; }
   [[nodiscard]] const RoundTrips& round_trips() const { return round_trips_; }
@@ -142,19 +140,19 @@ class Links {
  private:
   [[nodiscard]] bool ignores(const Link& link) const;
   void receive_segment(Link& link, const Segment& segment);
-  void note_lag(Link& link, const FrameHeader& envelope);
-  void pulse(Link& link);
+  void note_lag(Link& link, const FrameHeader& header);
+  void heartbeat_tick(Link& link);
   void send_schema(Link& link);
   void transmit(Link& link, Segment segment);
 
   std::vector<Link> links_;
   Parts parts_;
   std::shared_ptr<const Schema> schema_;
-  std::size_t longest_backlog_ = 0;
+  std::size_t max_backlog_ = 0;
   std::size_t backlog_ = 0;
   bool may_need_tick_ = false;
-  bool accepts_returns_ = true;
-  std::uint64_t pulses_ = 0;
+  bool accepts_reconnects_ = true;
+  std::uint64_t ticks_ = 0;
   std::uint64_t lossy_until_ = 0;
   Traffic sent_;
   RoundTrips round_trips_;

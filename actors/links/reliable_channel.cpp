@@ -5,82 +5,82 @@
 
 namespace hearsay::internal {
 
-Segment ReliableChannel::send(ReliableMessage letter) {
-  unacknowledged_.push_back(letter);
-  return wrap(++sent_, std::move(letter));
+Segment ReliableChannel::send(ReliableMessage message) {
+  unacknowledged_.push_back(message);
+  return wrap(++sent_, std::move(message));
 }
 
 std::vector<Segment> ReliableChannel::receive(const Segment& segment) {
-  const Ack& receipt = segment.receipt;
-  if (receipt.taken > sent_ || receipt.number > receipt.sent || receipt.sent > taken_ + window) {
+  const Ack& ack = segment.ack;
+  if (ack.acked > sent_ || ack.sequence > ack.sent || ack.sent > taken_ + window) {
     throw net::WireError("its message numbers are impossible");
   }
-  if (acknowledged() < receipt.taken) {
-    const auto newly = static_cast<std::ptrdiff_t>(receipt.taken - acknowledged());
-    unacknowledged_.erase(unacknowledged_.begin(), unacknowledged_.begin() + newly);
+  if (acknowledged() < ack.acked) {
+    const auto newly_acked = static_cast<std::ptrdiff_t>(ack.acked - acknowledged());
+    unacknowledged_.erase(unacknowledged_.begin(), unacknowledged_.begin() + newly_acked);
   }
-  sent_by_peer_ = std::max(sent_by_peer_, receipt.sent);
-  owes_answer_ = owes_answer_ || receipt.wants_answer;
-  if (receipt.number > taken_) {
-    held_.resize(std::max<std::size_t>(held_.size(), receipt.number - taken_));
-    held_[receipt.number - taken_ - 1] = segment.letter;
+  sent_by_peer_ = std::max(sent_by_peer_, ack.sent);
+  owes_ack_ = owes_ack_ || ack.wants_ack;
+  if (ack.sequence > taken_) {
+    received_.resize(std::max<std::size_t>(received_.size(), ack.sequence - taken_));
+    received_[ack.sequence - taken_ - 1] = segment.message;
   }
-  resends_heard_ = receipt.resends;
-  std::vector<Segment> answers = resend_missing(receipt);
-  if (missing() != 0 && std::exchange(gap_told_at_, resends_heard_) != resends_heard_) {
-    answers.push_back(tick());
+  resends_seen_ = ack.resends;
+  std::vector<Segment> replies = resend_missing(ack);
+  if (nack_bits() != 0 && std::exchange(nack_sent_at_, resends_seen_) != resends_seen_) {
+    replies.push_back(tick());
   }
-  return answers;
+  return replies;
 }
 
 const ReliableMessage* ReliableChannel::next() const {
-  return held_.empty() || !held_.front() ? nullptr : &*held_.front();
+  return received_.empty() || !received_.front() ? nullptr : &*received_.front();
 }
 
 ReliableMessage ReliableChannel::take() {
-  ReliableMessage letter = std::move(held_.front().value());
-  held_.erase(held_.begin());
+  ReliableMessage message = std::move(received_.front().value());
+  received_.erase(received_.begin());
   ++taken_;
-  owes_answer_ = true;
-  return letter;
+  owes_ack_ = true;
+  return message;
 }
 
 std::vector<Segment> ReliableChannel::resend() {
   std::vector<Segment> segments;
-  for (std::uint64_t number = acknowledged(); const ReliableMessage& letter : unacknowledged_) {
-    segments.push_back(wrap(++number, letter));
+  for (std::uint64_t sequence = acknowledged(); const ReliableMessage& message : unacknowledged_) {
+    segments.push_back(wrap(++sequence, message));
   }
   return segments;
 }
 
-std::uint32_t ReliableChannel::missing() const {
+std::uint32_t ReliableChannel::nack_bits() const {
   std::uint32_t bits = 0;
-  for (std::size_t place = 0; taken_ + place < sent_by_peer_; ++place) {
-    bits |= place >= held_.size() || !held_[place] ? 1U << place : 0;
+  for (std::size_t offset = 0; taken_ + offset < sent_by_peer_; ++offset) {
+    bits |= offset >= received_.size() || !received_[offset] ? 1U << offset : 0;
   }
   return bits;
 }
 
-std::vector<Segment> ReliableChannel::resend_missing(const Ack& receipt) {
+std::vector<Segment> ReliableChannel::resend_missing(const Ack& ack) {
   std::vector<Segment> segments;
-  if (receipt.missing == 0 || receipt.resends_heard != resends_) {
+  if (ack.nack_bits == 0 || ack.resends_seen != resends_) {
     return segments;
   }
   ++resends_;
-  for (std::size_t place = 0; place < window; ++place) {
-    const std::uint64_t number = receipt.taken + 1 + place;
-    if ((receipt.missing >> place & 1U) != 0 && number > acknowledged() && number <= sent_) {
-      segments.push_back(wrap(number, unacknowledged_[number - acknowledged() - 1]));
+  for (std::size_t offset = 0; offset < window; ++offset) {
+    const std::uint64_t sequence = ack.acked + 1 + offset;
+    if ((ack.nack_bits >> offset & 1U) != 0 && sequence > acknowledged() && sequence <= sent_) {
+      segments.push_back(wrap(sequence, unacknowledged_[sequence - acknowledged() - 1]));
     }
   }
   return segments;
 }
 
-Segment ReliableChannel::wrap(std::uint64_t number, ReliableMessage letter) {
-  owes_answer_ = false;
-  taken_as_told_ = taken_;
-  return {{number, sent_, taken_, missing(), resends_, resends_heard_, !all_acknowledged()},
-          std::move(letter)};
+Segment ReliableChannel::wrap(std::uint64_t sequence, ReliableMessage message) {
+  owes_ack_ = false;
+  last_ack_sent_ = taken_;
+  return {{sequence, sent_, taken_, nack_bits(), resends_, resends_seen_, !all_acknowledged()},
+          std::move(message)};
 }
 
 }  // namespace hearsay::internal

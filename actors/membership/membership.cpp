@@ -8,11 +8,11 @@
 namespace hearsay::internal {
 namespace {
 
-NodeLog news_of(const Link& link, double seconds) {
+NodeLog log_message_for(const Link& link, double seconds) {
   if (link.works()) {
     return {fmt::format("{} node {} at {:.1f} s",
-                        link.was_ever_here ? "regained contact with" : "was joined by", link.peer,
-                        seconds),
+                        link.was_ever_reachable ? "regained contact with" : "was joined by",
+                        link.peer, seconds),
             Level::info};
   }
   if (link.has_left) {
@@ -28,8 +28,8 @@ NodeLog news_of(const Link& link, double seconds) {
 Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const JobClock& clock,
                        Links& links, std::vector<Effect>& effects)
     : clock_(clock), links_(links), effects_(effects), timeout_(policy.timeout) {
-  if (policy.links_around_gaps) {
-    bridging_.emplace(setup, links);
+  if (policy.repairs_overlay) {
+    overlay_repair_.emplace(setup, links);
   }
 }
 
@@ -37,13 +37,13 @@ void Membership::begin(const NodeSetup& setup, const SchedulingHints& plan,
                        const Checkpoint* restored) {
   is_working_ = true;
   if (plan.regroups) {
-    regrouping_ = std::make_unique<ViewChange>(
+    view_change_ = std::make_unique<ViewChange>(
         setup, plan, restored != nullptr ? restored->view_number : 0, links_, effects_);
     if (restored != nullptr) {
-      regrouping_->start();  // The others' checkpoints are of other rounds.
+      view_change_->start();  // The others' checkpoints are of other rounds.
     }
   } else if (plan.in_rounds) {
-    bridging_.reset();  // It has nothing to say to anyone.
+    overlay_repair_.reset();  // It has nothing to say to anyone.
   }
   for (Link& link : links_.all()) {
     review(link);
@@ -52,28 +52,28 @@ void Membership::begin(const NodeSetup& setup, const SchedulingHints& plan,
 
 void Membership::end() {
   is_working_ = false;
-  bridging_.reset();
-  links_.close_to_returns();
+  overlay_repair_.reset();
+  links_.refuse_reconnects();
 }
 
 // A closed connection is most often a dead node. Where being wrong costs little, that is acted on.
 void Membership::review(Link& link) {
-  const bool is_here = link.works() && (regrouping_ || link.up);
+  const bool is_present = link.works() && (view_change_ || link.up);
   if (!is_working_) {
     return;
   }
-  report(link);
-  if (std::exchange(link.counts_as_here, is_here) == is_here) {
+  track_absence(link);
+  if (std::exchange(link.learner_sees_present, is_present) == is_present) {
     return;
   }
-  if (!regrouping_) {
-    effects_.emplace_back(PeerChanged{link.peer, is_here ? PeerNews::here : PeerNews::away});
-  } else if (!link.is_bridge || !regrouping_->is_whole() || !regrouping_->is_settled()) {
-    regrouping_->start();
+  if (!view_change_) {
+    effects_.emplace_back(PeerChanged{link.peer, is_present ? PeerNews::here : PeerNews::away});
+  } else if (!link.is_bridge || !view_change_->is_whole() || !view_change_->view_is_installed()) {
+    view_change_->start();
   }
 }
 
-void Membership::report(Link& link) {
+void Membership::track_absence(Link& link) {
   if (link.is_bridge || link.has_ended) {
     return;
   }
@@ -86,67 +86,68 @@ void Membership::report(Link& link) {
         link.incarnation ? std::max(0.0, clock_.seconds() - noticed_after.count()) : 0;
   }
   if (std::exchange(link.was_reported_lost, is_lost) != is_lost) {
-    effects_.emplace_back(news_of(link, clock_.seconds()));
+    effects_.emplace_back(log_message_for(link, clock_.seconds()));
   }
-  link.was_ever_here = link.was_ever_here || (link.incarnation && !is_lost);
+  link.was_ever_reachable = link.was_ever_reachable || (link.incarnation && !is_lost);
 }
 
 void Membership::note_restart(Link& link) {
-  if (is_working_ && !regrouping_) {
+  if (is_working_ && !view_change_) {
     ++link.unnoted_restarts;
     effects_.emplace_back(PeerChanged{link.peer, PeerNews::restarted});
   } else if (is_working_ && link.works()) {
-    regrouping_->start();
+    view_change_->start();
   }
 }
 
-void Membership::pulse() {
-  links_.pulse();
-  for (const NodeId peer : bridging_ ? bridging_->pulse() : std::vector<NodeId>{}) {
+void Membership::heartbeat_tick() {
+  links_.heartbeat_tick();
+  for (const NodeId peer :
+       overlay_repair_ ? overlay_repair_->heartbeat_tick() : std::vector<NodeId>{}) {
     effects_.emplace_back(Connect{peer});
   }
   for (Link& link : links_.all()) {
     review(link);
   }
-  pulses_regrouping_ = is_settled() ? 0 : pulses_regrouping_ + 1;
-  if (is_short_of_nodes() && !patience_is_over()) {
-    ++pulses_short_;
+  ticks_in_view_change_ = view_is_installed() ? 0 : ticks_in_view_change_ + 1;
+  if (is_short_of_nodes() && !minority_wait_is_over()) {
+    ++ticks_short_of_nodes_;
   }
 }
 
-void Membership::hear(Link& link, const ReliableMessage& letter) {
-  if (!regrouping_) {
+void Membership::receive(Link& link, const ReliableMessage& message) {
+  if (!view_change_) {
     throw net::WireError("it called for a group, but this method has none");
   }
-  regrouping_->hear(link.peer, letter);
+  view_change_->receive(link.peer, message);
 }
 
 void Membership::on(const Regrouped& regrouped) {
-  regrouping_->on(regrouped);
-  pulses_regrouping_ = 0;
+  view_change_->on(regrouped);
+  ticks_in_view_change_ = 0;
   if (!is_short_of_nodes()) {
-    pulses_short_ = 0;
+    ticks_short_of_nodes_ = 0;
   }
 }
 
 bool Membership::may_work() const {
-  return is_settled() &&
-         (!is_short_of_nodes() || (patience_is_over() && !regrouping_->lacks_master()));
+  return view_is_installed() &&
+         (!is_short_of_nodes() || (minority_wait_is_over() && !view_change_->lacks_master()));
 }
 
 std::optional<std::string> Membership::why_stalled() const {
-  if (patience_is_over() && is_settled() && regrouping_->lacks_master()) {
+  if (minority_wait_is_over() && view_is_installed() && view_change_->lacks_master()) {
     return fmt::format("the master, node 0, was out of reach for {:.3g} s",
-                       (patience + 1) * timeout_.count());
+                       (minority_wait_timeouts + 1) * timeout_.count());
   }
-  if (pulses_regrouping_ > longest_regrouping * FailureDetector::lost_after) {
+  if (ticks_in_view_change_ > max_view_change_timeouts * FailureDetector::lost_after) {
     return fmt::format("links came and went for {:.3g} s, too fast for the nodes to regroup",
-                       longest_regrouping * timeout_.count());
+                       max_view_change_timeouts * timeout_.count());
   }
   return std::nullopt;
 }
 
-void Membership::take_attendance(NodeOutcome& outcome) const {
+void Membership::record_reachable_peers(NodeOutcome& outcome) const {
   for (const Link& link : links_.all()) {
     if (link.works() || link.has_ended) {
       outcome.in_contact.push_back(link.peer);
@@ -158,11 +159,11 @@ void Membership::take_attendance(NodeOutcome& outcome) const {
 }
 
 bool Membership::is_short_of_nodes() const {
-  return regrouping_ && (!regrouping_->has_majority() || regrouping_->lacks_master());
+  return view_change_ && (!view_change_->has_majority() || view_change_->lacks_master());
 }
 
-bool Membership::patience_is_over() const {
-  return pulses_short_ >= patience * FailureDetector::lost_after;
+bool Membership::minority_wait_is_over() const {
+  return ticks_short_of_nodes_ >= minority_wait_timeouts * FailureDetector::lost_after;
 }
 
 }  // namespace hearsay::internal

@@ -19,8 +19,8 @@ namespace hearsay::internal {
 class Membership {
  public:
   /// In timeouts.
-  static constexpr int patience = 5;
-  static constexpr int longest_regrouping = 20;
+  static constexpr int minority_wait_timeouts = 5;
+  static constexpr int max_view_change_timeouts = 20;
 
   /// All but the first two must outlive this object.
   Membership(const NodeSetup& setup, const NodePolicy& policy, const JobClock& clock, Links& links,
@@ -33,17 +33,19 @@ class Membership {
   /// Call when a link may have changed.
   void review(Link& link);
   void note_restart(Link& link);
-  void pulse();
+  void heartbeat_tick();
 
   /// Throws net::WireError.
-  void hear(Link& link, const ReliableMessage& letter);
-  void on(const Saved& saved) { regrouping_->on(saved); }
+  void receive(Link& link, const ReliableMessage& message);
+  void on(const Saved& saved) { view_change_->on(saved); }
   void on(const Regrouped& regrouped);
 
   /// Whether what the learner says and hears is of the latest group.
-  [[nodiscard]] bool is_settled() const { return !regrouping_ || regrouping_->is_settled(); }
-  [[nodiscard]] bool is_abreast(const Link& link) const {
-    return !regrouping_ || regrouping_->is_abreast(link.peer);
+  [[nodiscard]] bool view_is_installed() const {
+    return !view_change_ || view_change_->view_is_installed();
+  }
+  [[nodiscard]] bool in_current_view(const Link& link) const {
+    return !view_change_ || view_change_->in_current_view(link.peer);
   }
 
   [[nodiscard]] bool may_work() const;
@@ -52,26 +54,26 @@ class Membership {
   [[nodiscard]] std::optional<std::string> why_stalled() const;
 
   [[nodiscard]] std::uint64_t state_view() const {
-    return regrouping_ ? regrouping_->state_view() : 0;
+    return view_change_ ? view_change_->state_view() : 0;
   }
 
   /// Says which peers can be reached, and which neighbours cannot.
-  void take_attendance(NodeOutcome& outcome) const;
+  void record_reachable_peers(NodeOutcome& outcome) const;
 
  private:
-  void report(Link& link);
+  void track_absence(Link& link);
   [[nodiscard]] bool is_short_of_nodes() const;
-  [[nodiscard]] bool patience_is_over() const;
+  [[nodiscard]] bool minority_wait_is_over() const;
 
   const JobClock& clock_;
   Links& links_;
   std::vector<Effect>& effects_;
   Time timeout_;
   bool is_working_ = false;
-  std::optional<OverlayRepair> bridging_;
-  std::unique_ptr<ViewChange> regrouping_;  ///< Null for a method that needs none.
-  int pulses_short_ = 0;
-  int pulses_regrouping_ = 0;
+  std::optional<OverlayRepair> overlay_repair_;
+  std::unique_ptr<ViewChange> view_change_;  ///< Null for a method that needs none.
+  int ticks_short_of_nodes_ = 0;
+  int ticks_in_view_change_ = 0;
 };
 
 }  // namespace hearsay::internal

@@ -5,30 +5,30 @@
 
 namespace hearsay::internal {
 
-std::vector<NodeId> OverlayRepair::pulse() {
-  const bool is_anchored =
+std::vector<NodeId> OverlayRepair::heartbeat_tick() {
+  const bool is_attached =
       id_ == 0 || std::ranges::any_of(links_.all(), [&](const Link& link) {
-        return !link.contact.is_in_doubt() && !link.has_closed() && is_earlier(link.peer);
+        return !link.detector.is_suspect() && !link.has_closed() && is_earlier(link.peer);
       });
-  if (is_anchored) {
-    pulses_adrift_ = 0;
+  if (is_attached) {
+    ticks_detached_ = 0;
     return {};
   }
   // On every second pulse it tries as many as it has so far: 1, 1, 2, 4 and so on.
-  const std::size_t attempt = pulses_adrift_ / 2;
-  if (pulses_adrift_++ % 2 != 0 || tried_ == most_tried) {
+  const std::size_t attempt = ticks_detached_ / 2;
+  if (ticks_detached_++ % 2 != 0 || tried_ == max_tried) {
     return {};
   }
   const std::size_t wanted = std::size_t{1} << (std::clamp<std::size_t>(attempt, 1, 7) - 1);
   std::vector<NodeId> chosen;
   for (const NodeId node : candidates()) {
-    if (!links_.has(node) && chosen.size() < wanted && tried_ < most_tried) {
+    if (!links_.has(node) && chosen.size() < wanted && tried_ < max_tried) {
       links_.add(node);
       chosen.push_back(node);
       ++tried_;
     }
   }
-  tried_ = chosen.empty() ? most_tried : tried_;
+  tried_ = chosen.empty() ? max_tried : tried_;
   return chosen;
 }
 
@@ -38,11 +38,11 @@ bool OverlayRepair::is_earlier(NodeId node) const {
 
 std::vector<NodeId> OverlayRepair::candidates() const {
   std::vector<NodeId> nodes;
-  for (auto up = network_->place(id_).parent; up && nodes.size() < most_tried / 2;
+  for (auto up = network_->place(id_).parent; up && nodes.size() < max_tried / 2;
        up = network_->place(*up).parent) {
     nodes.push_back(*up);
   }
-  const std::size_t enough = 2 * most_tried + network_->graph().degree(id_);
+  const std::size_t enough = 2 * max_tried + network_->graph().degree(id_);
   for (std::vector<NodeId> level{0}; !level.empty() && nodes.size() < enough;) {
     std::vector<NodeId> below;
     for (const NodeId node : level) {

@@ -14,14 +14,14 @@ namespace hearsay::internal {
 /// links are merely in doubt, so that the bridge is there by the time they are lost.
 class OverlayRepair {
  public:
-  static constexpr std::size_t most_tried = 64;
+  static constexpr std::size_t max_tried = 64;
 
   /// `links` must outlive this object.
   OverlayRepair(const NodeSetup& setup, Links& links)
       : network_(setup.network), id_(setup.id), links_(links) {}
 
   /// Returns the nodes to connect to, for which it has added links.
-  std::vector<NodeId> pulse();
+  std::vector<NodeId> heartbeat_tick();
 
  private:
   [[nodiscard]] bool is_earlier(NodeId node) const;
@@ -31,7 +31,7 @@ class OverlayRepair {
   NodeId id_;
   Links& links_;
   std::size_t tried_ = 0;
-  std::size_t pulses_adrift_ = 0;
+  std::size_t ticks_detached_ = 0;
 };
 
 }  // namespace hearsay::internal

@@ -9,28 +9,28 @@ namespace hearsay::internal {
 SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
     : place_(std::move(place)), own_(std::move(own)) {}
 
-SchemaAgreement::Letters SchemaAgreement::start() { return report_if_complete(); }
+SchemaAgreement::Messages SchemaAgreement::start() { return report_if_complete(); }
 
-SchemaAgreement::Letters SchemaAgreement::hear(NodeId from, const ReliableMessage& letter) {
+SchemaAgreement::Messages SchemaAgreement::receive(NodeId from, const ReliableMessage& message) {
   if (agreed_) {
     return {};
   }
-  auto schema = net::decode<Schema>(*letter.body);
-  if (!schema.is_valid() || (letter.topic == MessageType::schema && schema.rows == 0)) {
+  auto schema = net::decode<Schema>(*message.body);
+  if (!schema.is_valid() || (message.type == MessageType::schema && schema.rows == 0)) {
     throw net::WireError("its schema is invalid");
   }
-  if (letter.topic == MessageType::schema) {
+  if (message.type == MessageType::schema) {
     return adopt(std::move(schema));
   }
   if (!std::ranges::binary_search(place_.children, from)) {
     throw net::WireError("it sent a subtotal, but is not below this node in the tree");
   }
-  const bool is_news = subtotals_.try_emplace(from, std::move(schema)).second;
-  return is_news ? report_if_complete() : Letters{};
+  const bool is_new = subtotals_.try_emplace(from, std::move(schema)).second;
+  return is_new ? report_if_complete() : Messages{};
 }
 
-SchemaAgreement::Letters SchemaAgreement::on_restart(NodeId peer) {
-  return !agreed_ && peer == place_.parent ? report_if_complete() : Letters{};
+SchemaAgreement::Messages SchemaAgreement::on_restart(NodeId peer) {
+  return !agreed_ && peer == place_.parent ? report_if_complete() : Messages{};
 }
 
 std::vector<NodeId> SchemaAgreement::awaited() const {
@@ -42,7 +42,7 @@ std::vector<NodeId> SchemaAgreement::awaited() const {
   return nodes;
 }
 
-SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
+SchemaAgreement::Messages SchemaAgreement::report_if_complete() {
   if (!own_ || subtotals_.size() < place_.children.size()) {
     return {};
   }
@@ -56,19 +56,19 @@ SchemaAgreement::Letters SchemaAgreement::report_if_complete() {
   return adopt(std::move(total));
 }
 
-SchemaAgreement::Letters SchemaAgreement::adopt(Schema schema) {
+SchemaAgreement::Messages SchemaAgreement::adopt(Schema schema) {
   agreed_ = std::make_shared<const Schema>(std::move(schema));
   own_.reset();
   subtotals_.clear();
   if (place_.children.empty()) {
     return {};
   }
-  Letters letters;
+  Messages messages;
   const net::SharedBytes body = net::encode_shared(*agreed_);
   for (const NodeId child : place_.children) {
-    letters.emplace_back(child, ReliableMessage{MessageType::schema, body});
+    messages.emplace_back(child, ReliableMessage{MessageType::schema, body});
   }
-  return letters;
+  return messages;
 }
 
 }  // namespace hearsay::internal

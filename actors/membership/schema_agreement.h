@@ -17,21 +17,21 @@ namespace hearsay::internal {
 /// and all end with the same bits.
 class SchemaAgreement {
  public:
-  using Letters = std::vector<std::pair<NodeId, ReliableMessage>>;
+  using Messages = std::vector<std::pair<NodeId, ReliableMessage>>;
 
   /// Without `own` it sends and merges no subtotals, and only passes on what it adopts.
   SchemaAgreement(TreePlace place, std::optional<Schema> own);
 
-  Letters start();
+  Messages start();
 
   /// Takes a subtotal or a schema. Throws net::WireError if it is invalid or from the wrong node.
-  Letters hear(NodeId from, const ReliableMessage& letter);
+  Messages receive(NodeId from, const ReliableMessage& message);
 
   /// Takes the schema from elsewhere.
-  Letters adopt(Schema schema);
+  Messages adopt(Schema schema);
 
   /// Gives a parent that lost its state the subtotal again, if it is still needed.
-  Letters on_restart(NodeId peer);
+  Messages on_restart(NodeId peer);
 
   /// Null until then.
   [[nodiscard]] const std::shared_ptr<const Schema>& agreed() const { return agreed_; }
@@ -39,7 +39,7 @@ class SchemaAgreement {
   [[nodiscard]] std::vector<NodeId> awaited() const;
 
  private:
-  Letters report_if_complete();
+  Messages report_if_complete();
 
   TreePlace place_;
   std::optional<Schema> own_;

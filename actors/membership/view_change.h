@@ -67,16 +67,16 @@ class ViewChange {
   void start();
 
   /// Throws net::WireError.
-  void hear(NodeId from, const ReliableMessage& letter);
+  void receive(NodeId from, const ReliableMessage& message);
 
   void on(const Saved& saved);
-  void on(const Regrouped& /*regrouped*/) { --verdicts_with_learner_; }
+  void on(const Regrouped& /*regrouped*/) { --commits_with_learner_; }
 
   /// Whether the learner is in the latest group. Until then, what it says is of an earlier one.
-  [[nodiscard]] bool is_settled() const { return !is_open_ && verdicts_with_learner_ == 0; }
+  [[nodiscard]] bool view_is_installed() const { return !is_open_ && commits_with_learner_ == 0; }
 
   /// Whether the neighbour's next letter is of the latest group.
-  [[nodiscard]] bool is_abreast(NodeId peer) const;
+  [[nodiscard]] bool in_current_view(NodeId peer) const;
 
   // Of the last group that was formed:
   [[nodiscard]] bool is_whole() const { return is_whole_; }
@@ -87,18 +87,18 @@ class ViewChange {
  private:
   struct Neighbour {
     NodeId id = 0;
-    std::optional<Explore> call;
-    std::optional<Echo> roll;
+    std::optional<Explore> explore;
+    std::optional<Echo> echo;
   };
 
   void join(Wave wave, std::optional<NodeId> parent, std::uint32_t depth);
-  void hear(NodeId from, const Explore& call);
-  void hear(NodeId from, Echo roll);
-  void hear(NodeId from, Commit verdict);
+  void receive(NodeId from, const Explore& explore);
+  void receive(NodeId from, Echo echo);
+  void receive(NodeId from, Commit commit);
   Neighbour* find(NodeId peer);
-  void roll_if_complete();
-  void decide(Commit verdict);
-  [[nodiscard]] Group group_for(const Commit& verdict) const;
+  void echo_if_complete();
+  void install(Commit commit);
+  [[nodiscard]] Group group_for(const Commit& commit) const;
   void send(NodeId to, const net::SharedBytes& body);
 
   std::shared_ptr<const Network> network_;
@@ -111,15 +111,15 @@ class ViewChange {
   NodeId members_;
   NodeId root_ = 0;
   std::uint64_t state_view_;
-  int verdicts_with_learner_ = 0;
+  int commits_with_learner_ = 0;
 
   // Of the latest wave:
   Wave wave_;
   bool is_open_ = false;
-  bool has_rolled_ = false;
+  bool has_echoed_ = false;
   TreePlace place_;
   std::vector<Neighbour> neighbours_;  ///< Ascending. Empty until there has been a wave.
-  std::size_t letters_awaited_ = 0;
+  std::size_t replies_awaited_ = 0;
   std::shared_ptr<const State> own_state_;
 };
 

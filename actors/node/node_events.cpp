@@ -9,8 +9,8 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr int most_letters_with_learner = 4;
-constexpr std::size_t longest_free_backlog = 1024;
+constexpr int max_messages_with_learner = 4;
+constexpr std::size_t max_free_backlog = 1024;
 
 }  // namespace
 
@@ -27,31 +27,31 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 void NodeLogic::on(const Start& /*start*/) {
   if (setup_.row_source) {
     timers_.set(Timer::remind, Time(0));  // Its method tells for itself whether it is behind.
-  } else if (policy_.schema && !origin_.checkpoint) {
+  } else if (policy_.schema && !start_.checkpoint) {
     timers_.set(Timer::remind, first_look);
   } else {
     timers_.set(Timer::remind, std::min(remind_after, policy_.wait / 2) + time_for_schema());
     timers_.set(Timer::give_up, time_to_give_up());
   }
-  if (origin_.restarted_at) {
-    clock_.advance_to(*origin_.restarted_at);
+  if (start_.restarted_at) {
+    clock_.advance_to(*start_.restarted_at);
     clock_.expose_to_faults();
   }
-  send(origin_.restarted_at && origin_.checkpoint ? agreement_.adopt(origin_.checkpoint->schema)
-                                                  : agreement_.start());
+  send(start_.restarted_at && start_.checkpoint ? agreement_.adopt(start_.checkpoint->schema)
+                                                : agreement_.start());
 }
 
-void NodeLogic::on(const Interrupt& /*interrupt*/) { parting_.stop(StopReason::interrupted); }
+void NodeLogic::on(const Interrupt& /*interrupt*/) { termination_.stop(StopReason::interrupted); }
 
 void NodeLogic::on(const Leave& /*leave*/) {
-  if (phase_ > Phase::training || (phase_ == Phase::training && parting_.stop_reason())) {
+  if (phase_ > Phase::training || (phase_ == Phase::training && termination_.stop_reason())) {
     return;  // It is ending with the others.
   }
   outcome_.reason = StopReason::interrupted;
   outcome_.has_left = true;
   if (phase_ == Phase::training) {
     finish();
-    links_.say_farewell();
+    links_.announce_leave();
   } else {
     leave();
   }
@@ -64,7 +64,7 @@ void NodeLogic::on(const LinkUp& up) {
   if (links_.connect(link, up.incarnation)) {
     send(agreement_.on_restart(up.peer));
     membership_.note_restart(link);
-    parting_.on_restart(link);
+    termination_.on_restart(link);
   }
   membership_.review(link);
 }
@@ -86,7 +86,7 @@ void NodeLogic::on(const FrameArrived& arrival) {
   Link& link = links_.to(arrival.from);
   try {
     if (links_.receive(link, arrival.frame) == MessageType::late_schema && !agreement_.agreed()) {
-      send(agreement_.hear(link.peer, {MessageType::schema, arrival.frame.body}));
+      send(agreement_.receive(link.peer, {MessageType::schema, arrival.frame.body}));
       is_late_ = true;
     } else if (policy_.schema && !agreement_.agreed() && clock_.is_running()) {
       send(agreement_.adopt(*policy_.schema));
@@ -96,7 +96,7 @@ void NodeLogic::on(const FrameArrived& arrival) {
     links_.drop(link.peer, error.what());
   }
   membership_.review(link);
-  read_letters(link);
+  read_messages(link);
 }
 
 void NodeLogic::on(const TimerFired& fired) {
@@ -113,12 +113,12 @@ void NodeLogic::on(const TimerFired& fired) {
                          time_to_give_up().count(), awaited()));
       }
       break;
-    case Timer::receipts:
+    case Timer::acks:
       links_.tick_all();
       break;
-    case Timer::pulse:
-      membership_.pulse();
-      read_all_letters();
+    case Timer::heartbeat:
+      membership_.heartbeat_tick();
+      read_all_messages();
       break;
     case Timer::report:
       fail_if_stranded();
@@ -128,7 +128,7 @@ void NodeLogic::on(const TimerFired& fired) {
     case Timer::snapshot:
       request_snapshot();
       break;
-    case Timer::rest:
+    case Timer::throttle:
       pacer_.give_up_resting();
       break;
     case Timer::turn:
@@ -141,7 +141,7 @@ void NodeLogic::on(const TimerFired& fired) {
       is_nudged_ = true;
       break;
     case Timer::time_limit:
-      parting_.stop(StopReason::budget_spent);
+      termination_.stop(StopReason::budget_spent);
       break;
     case Timer::checkpoint:
       if (phase_ == Phase::training) {
@@ -149,9 +149,9 @@ void NodeLogic::on(const TimerFired& fired) {
         timers_.set(Timer::checkpoint, policy_.checkpoint_interval.value());
       }
       break;
-    case Timer::halt:
+    case Timer::node_fault:
       // Rounding may leave the clock a hair short of the time that the timer was set for.
-      halt_if_due(clock_.fault_seconds() + 1e-6);
+      inject_fault_if_due(clock_.fault_seconds() + 1e-6);
       break;
     case Timer::last_checkpoint:
       checkpointing_.give_up();
@@ -175,7 +175,7 @@ void NodeLogic::on(const Stored& stored) {
 }
 
 void NodeLogic::on(const Begun& begun) {
-  const auto checkpoint = std::exchange(origin_.checkpoint, nullptr);
+  const auto checkpoint = std::exchange(start_.checkpoint, nullptr);
   phase_ = Phase::training;
   plan_ = begun.plan;
   algorithm_state_ = begun.state;
@@ -187,7 +187,7 @@ void NodeLogic::on(const Begun& begun) {
     budget_.restore(checkpoint->work, checkpoint->work_counters);
   }
   if (plan_.sends_freely) {
-    links_.allow_backlog(longest_free_backlog);
+    links_.allow_backlog(max_free_backlog);
   }
   pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
   vigil_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
@@ -200,7 +200,7 @@ void NodeLogic::on(const Begun& begun) {
   }
   membership_.begin(setup_, plan_, checkpoint.get());
   begin_watch();
-  read_all_letters();
+  read_all_messages();
 }
 
 void NodeLogic::on(const TurnTaken& taken) {
@@ -216,14 +216,14 @@ void NodeLogic::on(const TurnTaken& taken) {
 
 void NodeLogic::on(const Delivered& delivered) {
   Link& link = links_.to(delivered.from);
-  --link.with_learner;
+  --link.messages_with_learner;
   follow(delivered.reaction);
-  read_letters(link);
+  read_messages(link);
 }
 
 void NodeLogic::follow(const Reaction& reaction) {
   algorithm_state_ = reaction.state;
-  if (phase_ == Phase::training && membership_.is_settled()) {
+  if (phase_ == Phase::training && membership_.view_is_installed()) {
     for (const Outgoing& message : reaction.outgoing) {
       if (Link& link = links_.to(message.to); link.unnoted_restarts == 0) {
         links_.send(link, {MessageType::algorithm, message.body});
@@ -232,7 +232,7 @@ void NodeLogic::follow(const Reaction& reaction) {
   }
   if (reaction.refusal) {
     Link& link = links_.to(reaction.refusal->sender);
-    links_.bar(link, reaction.refusal->cause);
+    links_.ban(link, reaction.refusal->cause);
     membership_.review(link);
   }
 }
@@ -250,7 +250,7 @@ void NodeLogic::on(const Saved& saved) {
 void NodeLogic::on(const Regrouped& regrouped) {
   algorithm_state_ = regrouped.state;
   membership_.on(regrouped);
-  read_all_letters();
+  read_all_messages();
 }
 
 void NodeLogic::on(const PeerNoted& noted) {
@@ -258,12 +258,12 @@ void NodeLogic::on(const PeerNoted& noted) {
   algorithm_state_ = noted.state;
 }
 
-void NodeLogic::on(SnapshotTaken& peeked) {
+void NodeLogic::on(SnapshotTaken& snapshot) {
   is_peeking_ = false;
   const Work& work = budget_.own();
-  effects_.emplace_back(NodeSnapshot{watch_.seconds_at(peeked.moment), work.rows,
-                                     plan_.in_rounds ? peeked.rounds : work.steps,
-                                     std::move(peeked.model)});
+  effects_.emplace_back(NodeSnapshot{watch_.seconds_at(snapshot.snapshot_index), work.rows,
+                                     plan_.in_rounds ? snapshot.rounds : work.steps,
+                                     std::move(snapshot.model)});
 }
 
 void NodeLogic::on(ModelCollected& finished) {
@@ -278,7 +278,7 @@ void NodeLogic::on(const LearnerFailed& failure) {
     fail(failure.cause);
     return;
   }
-  parting_.stop(StopReason::diverged);
+  termination_.stop(StopReason::diverged);
   outcome_.reason = StopReason::diverged;  // Even if the job was already stopping.
   outcome_.cause = failure.cause;
   phase_ = Phase::leaving;
@@ -286,56 +286,56 @@ void NodeLogic::on(const LearnerFailed& failure) {
   checkpointing_.give_up();
 }
 
-void NodeLogic::read_all_letters() {
+void NodeLogic::read_all_messages() {
   for (Link& link : links_.all()) {
-    read_letters(link);
+    read_messages(link);
   }
 }
 
-void NodeLogic::read_letters(Link& link) {
+void NodeLogic::read_messages(Link& link) {
   for (const ReliableMessage* next = link.channel.next();
-       next != nullptr && can_read(link, next->topic); next = link.channel.next()) {
+       next != nullptr && can_read(link, next->type); next = link.channel.next()) {
     try {
       read(link, links_.take(link));
     } catch (const net::WireError& error) {
-      links_.bar(link, error.what());
+      links_.ban(link, error.what());
       membership_.review(link);
     }
   }
 }
 
 /// A letter that is left in its channel is not acknowledged, which holds its sender back.
-bool NodeLogic::can_read(const Link& link, MessageType topic) const {
+bool NodeLogic::can_read(const Link& link, MessageType type) const {
   if (!link.works() || phase_ > Phase::training) {
     return link.works();
   }
-  if (topic != MessageType::algorithm) {
-    return topic != MessageType::regroup || phase_ == Phase::training;
+  if (type != MessageType::algorithm) {
+    return type != MessageType::view_change || phase_ == Phase::training;
   }
-  return phase_ == Phase::training &&
-         (!membership_.is_abreast(link) ||
-          (membership_.is_settled() && link.with_learner < most_letters_with_learner));
+  return phase_ == Phase::training && (!membership_.in_current_view(link) ||
+                                       (membership_.view_is_installed() &&
+                                        link.messages_with_learner < max_messages_with_learner));
 }
 
-void NodeLogic::read(Link& link, ReliableMessage letter) {
-  if (letter.topic == MessageType::subtotal || letter.topic == MessageType::schema) {
-    send(agreement_.hear(link.peer, letter));
-  } else if (letter.topic == MessageType::done || letter.topic == MessageType::stop) {
-    parting_.hear(link, letter);
+void NodeLogic::read(Link& link, ReliableMessage message) {
+  if (message.type == MessageType::subtotal || message.type == MessageType::schema) {
+    send(agreement_.receive(link.peer, message));
+  } else if (message.type == MessageType::done || message.type == MessageType::stop) {
+    termination_.receive(link, message);
   } else if (phase_ != Phase::training) {
     return;
-  } else if (letter.topic == MessageType::regroup) {
-    membership_.hear(link, letter);
-  } else if (membership_.is_abreast(link)) {
+  } else if (message.type == MessageType::view_change) {
+    membership_.receive(link, message);
+  } else if (membership_.in_current_view(link)) {
     pacer_.hear();
-    ++link.with_learner;
-    effects_.emplace_back(Deliver{link.peer, std::move(letter.body)});
+    ++link.messages_with_learner;
+    effects_.emplace_back(Deliver{link.peer, std::move(message.body)});
   }
 }
 
-void NodeLogic::send(const SchemaAgreement::Letters& letters) {
-  for (const auto& [to, letter] : letters) {
-    links_.send(links_.to(to), letter);
+void NodeLogic::send(const SchemaAgreement::Messages& messages) {
+  for (const auto& [to, message] : messages) {
+    links_.send(links_.to(to), message);
   }
 }
 

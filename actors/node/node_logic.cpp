@@ -12,9 +12,8 @@
 namespace hearsay::internal {
 namespace {
 
-double starting_seconds(const StartState& origin) {
-  return std::max(origin.restarted_at.value_or(0),
-                  origin.checkpoint ? origin.checkpoint->seconds : 0);
+double starting_seconds(const StartState& start) {
+  return std::max(start.restarted_at.value_or(0), start.checkpoint ? start.checkpoint->seconds : 0);
 }
 
 /// What no one shard can show.
@@ -37,17 +36,17 @@ std::optional<std::string> why_unfit(const Schema& schema) {
 
 }  // namespace
 
-NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState origin)
+NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState start)
     : setup_(std::move(setup)),
       policy_(std::move(policy)),
-      origin_(std::move(origin)),
+      start_(std::move(start)),
       budget_(setup_.stop, setup_.id, setup_.nodes()),
-      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(origin_)),
+      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(start_)),
       links_(setup_, {budget_, clock_, injector_, effects_}),
       membership_(setup_, policy_, clock_, links_, effects_),
       turn_clock_(setup_),
       has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
-      is_late_(origin_.restarted_at.has_value()),
+      is_late_(start_.restarted_at.has_value()),
       agreement_(setup_.place(), policy_.schema ? std::nullopt : std::optional(std::move(own))) {}
 
 NodeState NodeLogic::state() const {
@@ -70,7 +69,7 @@ void NodeLogic::advance() {
   if (phase_ == Phase::agreeing && agreement_.agreed()) {
     begin();
   }
-  halt_if_due(clock_.fault_seconds());
+  inject_fault_if_due(clock_.fault_seconds());
   if (phase_ == Phase::training) {
     advance_training();
   }
@@ -78,15 +77,15 @@ void NodeLogic::advance() {
     advance_leaving();
   }
   if (links_.may_need_tick()) {
-    timers_.set(Timer::receipts, links_.is_lossy() ? lossy_receipt_interval : receipt_interval);
+    timers_.set(Timer::acks, links_.is_lossy() ? lossy_ack_interval : ack_interval);
   }
   if (clock_.is_running() && !links_.all().empty()) {
-    timers_.set(Timer::pulse, policy_.timeout / FailureDetector::lost_after);
+    timers_.set(Timer::heartbeat, policy_.timeout / FailureDetector::lost_after);
   }
 }
 
 void NodeLogic::begin() {
-  const auto& checkpoint = origin_.checkpoint;
+  const auto& checkpoint = start_.checkpoint;
   if (checkpoint && checkpoint->schema != *agreement_.agreed()) {
     fail("the other nodes' data have changed since its checkpoint was written");
     return;
@@ -103,19 +102,20 @@ void NodeLogic::begin() {
 }
 
 void NodeLogic::advance_training() {
-  const bool is_settled = membership_.is_settled();
+  const bool view_is_installed = membership_.view_is_installed();
   // A neighbour that is done cannot regroup, and shows that the last round is all but reached.
-  if ((is_settled ? algorithm_state_.activity == Activity::job_done : parting_.has_one_ended()) ||
+  if ((view_is_installed ? algorithm_state_.activity == Activity::job_done
+                         : termination_.any_peer_has_ended()) ||
       budget_.fraction_spent(clock_.seconds()) >= 1) {
-    parting_.stop(StopReason::budget_spent);
-  } else if (auto cause = membership_.why_stalled(); cause && !parting_.stop_reason()) {
+    termination_.stop(StopReason::budget_spent);
+  } else if (auto cause = membership_.why_stalled(); cause && !termination_.stop_reason()) {
     outcome_.cause = std::move(*cause);
-    parting_.stop(StopReason::stalled);
+    termination_.stop(StopReason::stalled);
   }
-  if (parting_.stop_reason()) {
+  if (termination_.stop_reason()) {
     finish();
-  } else if (is_settled && algorithm_state_.activity == Activity::done) {
-    parting_.say_done();
+  } else if (view_is_installed && algorithm_state_.activity == Activity::done) {
+    termination_.announce_done();
     finish();
   } else if ((algorithm_state_.activity == Activity::ready || is_nudged_) && !in_turn_ &&
              membership_.may_work()) {
@@ -141,7 +141,7 @@ void NodeLogic::book_turn() {
     return;
   }
   if (is_paced && pacer_.must_rest()) {
-    timers_.set(Timer::rest, Pacer::longest_rest);
+    timers_.set(Timer::throttle, Pacer::longest_rest);
     return;
   }
   in_turn_ = true;
@@ -177,23 +177,23 @@ bool NodeLogic::holds_for_latecomers() {
 }
 
 void NodeLogic::finish() {
-  if (parting_.stop_reason() != StopReason::diverged) {
+  if (termination_.stop_reason() != StopReason::diverged) {
     request_checkpoint();
   }
-  phase_ = Phase::finishing;
-  membership_.take_attendance(outcome_);
+  phase_ = Phase::collecting;
+  membership_.record_reachable_peers(outcome_);
   membership_.end();
   effects_.emplace_back(CollectModel{});
-  read_all_letters();
+  read_all_messages();
 }
 
 void NodeLogic::advance_leaving() {
-  if (!has_lingered_ && !parting_.may_leave()) {
-    if (parting_.stop_reason()) {
-      timers_.set(Timer::linger, longest_linger);
+  if (!has_lingered_ && !termination_.may_leave()) {
+    if (termination_.stop_reason()) {
+      timers_.set(Timer::linger, max_linger);
     }
   } else if (checkpointing_.is_under_way()) {
-    timers_.set(Timer::last_checkpoint, longest_wait_for_disk);
+    timers_.set(Timer::last_checkpoint, max_disk_wait);
   } else {
     leave();
   }
@@ -204,7 +204,7 @@ void NodeLogic::leave() {
   phase_ = Phase::gone;
   timers_.close();
   if (outcome_.reason == StopReason::budget_spent) {
-    outcome_.reason = parting_.stop_reason().value_or(StopReason::budget_spent);
+    outcome_.reason = termination_.stop_reason().value_or(StopReason::budget_spent);
   }
   for (const Link& link : links_.all()) {
     outcome_.links.push_back({link.peer, link.bytes});
@@ -233,8 +233,8 @@ void NodeLogic::fail_if_stranded() {
 
 /// A node that resumes gives the others time to start, so that it does not spend the budget alone.
 void NodeLogic::wait_longer_for_schema() {
-  if (origin_.checkpoint) {
-    send(agreement_.adopt(origin_.checkpoint->schema));
+  if (start_.checkpoint) {
+    send(agreement_.adopt(start_.checkpoint->schema));
   } else if (policy_.schema) {
     send(agreement_.adopt(*policy_.schema));
   } else {
@@ -244,11 +244,11 @@ void NodeLogic::wait_longer_for_schema() {
   }
 }
 
-void NodeLogic::halt_if_due(double seconds) {
-  if (phase_ >= Phase::finishing || seconds < 0) {
+void NodeLogic::inject_fault_if_due(double seconds) {
+  if (phase_ >= Phase::collecting || seconds < 0) {
     return;
   }
-  if (const auto halt = injector_.take_halt(seconds)) {
+  if (const auto halt = injector_.take_node_fault(seconds)) {
     report_progress();
     effects_.emplace_back(*halt);
     if (halt->is_crash) {
@@ -256,8 +256,8 @@ void NodeLogic::halt_if_due(double seconds) {
       timers_.close();
     }
   }
-  if (const auto next = injector_.next_halt()) {
-    timers_.set(Timer::halt, Time(*next - seconds));
+  if (const auto next = injector_.next_node_fault_at()) {
+    timers_.set(Timer::node_fault, Time(*next - seconds));
   }
 }
 
@@ -297,17 +297,17 @@ void NodeLogic::begin_watch() {
   const Schema& schema = *agreement_.agreed();
   const std::size_t weights =
       static_cast<std::size_t>(outputs_for(schema.classes.size())) * (schema.width + 1);
-  if (policy_.watch.takes_snapshots(setup_.id, setup_.nodes(), weights)) {
-    watch_ = SnapshotSchedule(policy_.watch, weights);
+  if (policy_.snapshots.takes_snapshots(setup_.id, setup_.nodes(), weights)) {
+    watch_ = SnapshotSchedule(policy_.snapshots, weights);
     request_snapshot();
   }
 }
 
 void NodeLogic::request_snapshot() {
   if (phase_ == Phase::training) {
-    const std::uint64_t moment = watch_.reach(clock_.seconds());
+    const std::uint64_t snapshot_index = watch_.advance_to(clock_.seconds());
     if (!std::exchange(is_peeking_, true)) {
-      effects_.emplace_back(TakeSnapshot{moment});
+      effects_.emplace_back(TakeSnapshot{snapshot_index});
     }
     timers_.set(Timer::snapshot, watch_.time_to_next(clock_.seconds()));
   }

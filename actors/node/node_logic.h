@@ -35,13 +35,13 @@ class NodeLogic {
   static constexpr Time first_look{0.3};
   static constexpr Time stranded_after{5};
   static constexpr Time report_interval{0.25};
-  static constexpr Time receipt_interval{0.02};
-  static constexpr Time lossy_receipt_interval{0.005};
-  static constexpr Time longest_linger{2};
-  static constexpr Time longest_wait_for_disk{30};
+  static constexpr Time ack_interval{0.02};
+  static constexpr Time lossy_ack_interval{0.005};
+  static constexpr Time max_linger{2};
+  static constexpr Time max_disk_wait{30};
 
   /// `own` describes this node's shard.
-  NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState origin = {});
+  NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState start = {});
   NodeLogic(const NodeLogic&) = delete;
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
@@ -55,7 +55,7 @@ class NodeLogic {
   [[nodiscard]] NodeState state() const;
 
  private:
-  enum class Phase { agreeing, beginning, training, finishing, leaving, gone };
+  enum class Phase { agreeing, beginning, training, collecting, leaving, gone };
 
   // From the host.
   void on(const Start& start);
@@ -76,7 +76,7 @@ class NodeLogic {
   void on(const Saved& saved);
   void on(const Regrouped& regrouped);
   void on(const PeerNoted& noted);
-  void on(SnapshotTaken& peeked);
+  void on(SnapshotTaken& snapshot);
   void on(ModelCollected& finished);
   void on(const LearnerFailed& failure);
   void follow(const Reaction& reaction);
@@ -93,14 +93,14 @@ class NodeLogic {
   void fail(std::string cause);
   void fail_if_stranded();
   void wait_longer_for_schema();
-  void halt_if_due(double seconds);
+  void inject_fault_if_due(double seconds);
 
   // Letters.
-  void read_all_letters();
-  void read_letters(Link& link);
-  [[nodiscard]] bool can_read(const Link& link, MessageType topic) const;
-  void read(Link& link, ReliableMessage letter);
-  void send(const SchemaAgreement::Letters& letters);
+  void read_all_messages();
+  void read_messages(Link& link);
+  [[nodiscard]] bool can_read(const Link& link, MessageType type) const;
+  void read(Link& link, ReliableMessage message);
+  void send(const SchemaAgreement::Messages& messages);
 
   void request_checkpoint();
   [[nodiscard]] std::string awaited() const;
@@ -121,12 +121,12 @@ class NodeLogic {
 
   NodeSetup setup_;
   NodePolicy policy_;
-  StartState origin_;
+  StartState start_;
   Budget budget_;
   Injector injector_;
   Links links_;
   Membership membership_;
-  Termination parting_{links_};
+  Termination termination_{links_};
   Checkpointing checkpointing_;
   Pacer pacer_;
   Vigil vigil_;

@@ -16,31 +16,31 @@ class Termination {
   /// `links` must outlive this object.
   explicit Termination(Links& links) : links_(links) {}
 
-  void say_done();
+  void announce_done();
 
   /// Only the first reason is passed on.
   void stop(StopReason reason);
   [[nodiscard]] const std::optional<StopReason>& stop_reason() const { return stop_reason_; }
 
   /// Takes a letter that says either. Throws net::WireError.
-  void hear(Link& link, const ReliableMessage& letter);
+  void receive(Link& link, const ReliableMessage& message);
 
   void on_restart(Link& link);
 
   /// Whether no neighbour needs this node any more.
   bool may_leave();
 
-  [[nodiscard]] bool has_one_ended() const { return has_one_ended_; }
+  [[nodiscard]] bool any_peer_has_ended() const { return any_peer_has_ended_; }
 
  private:
-  [[nodiscard]] bool has_parted(const Link& link) const;
-  void say(Link& link, ReliableMessage letter);
-  void say_stop(Link& link);
+  [[nodiscard]] bool is_released(const Link& link) const;
+  void send(Link& link, ReliableMessage message);
+  void send_stop(Link& link);
 
   Links& links_;
   std::optional<StopReason> stop_reason_;
-  bool has_one_ended_ = false;
-  std::size_t parted_ = 0;  ///< The links before this one have.
+  bool any_peer_has_ended_ = false;
+  std::size_t released_ = 0;  ///< The links before this one have.
 };
 
 }  // namespace hearsay::internal

@@ -18,7 +18,7 @@ void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
     row_limit_ =
         options_.epochs.value_or(plan.default_epochs) * static_cast<double>(rows_per_epoch);
   }
-  work_counters_.resize(nodes_ <= most_tallied_in_full ? nodes_ : sample_size);
+  work_counters_.resize(nodes_ <= max_nodes_counted_in_full ? nodes_ : sample_size);
   for (std::size_t entry = 0; entry < work_counters_.size(); ++entry) {
     if (entry * nodes_ / work_counters_.size() == id_) {
       own_entry_ = entry;
@@ -29,7 +29,7 @@ void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
 void Budget::restore(Work own, const std::vector<Work>& work_counters) {
   own_ = own;
   if (work_counters.size() == work_counters_.size()) {
-    hear(work_counters);
+    merge(work_counters);
   }
 }
 
@@ -41,7 +41,7 @@ void Budget::count(const Turn& turn) {
   }
 }
 
-void Budget::hear(const std::vector<Work>& work_counters) {
+void Budget::merge(const std::vector<Work>& work_counters) {
   if (work_counters.empty() || work_counters_.empty()) {
     return;
   }
@@ -60,15 +60,15 @@ void Budget::hear(const std::vector<Work>& work_counters) {
 void Budget::raise(std::size_t entry, Work work) {
   Work& known = work_counters_[entry];
   work = {std::max(known.rows, work.rows), std::max(known.steps, work.steps)};
-  tallied_rows_ += static_cast<double>(work.rows - known.rows);
-  tallied_steps_ += static_cast<double>(work.steps - known.steps);
+  counted_rows_ += static_cast<double>(work.rows - known.rows);
+  counted_steps_ += static_cast<double>(work.steps - known.steps);
   known = work;
 }
 
 double Budget::turns_each(double turn_rows) const {
-  constexpr double endless = std::numeric_limits<double>::infinity();
-  return std::min(row_limit_.value_or(endless) / nodes_ / turn_rows,
-                  options_.rounds ? static_cast<double>(*options_.rounds) : endless);
+  constexpr double unlimited = std::numeric_limits<double>::infinity();
+  return std::min(row_limit_.value_or(unlimited) / nodes_ / turn_rows,
+                  options_.rounds ? static_cast<double>(*options_.rounds) : unlimited);
 }
 
 std::vector<NodeId> Budget::nodes_yet_to_work() const {
@@ -84,8 +84,8 @@ std::vector<NodeId> Budget::nodes_yet_to_work() const {
 double Budget::fraction_spent(double seconds) const {
   const double entries = std::max(1.0, static_cast<double>(work_counters_.size()));
   // Its own work counts too, in case every node of the sample is lost.
-  const double rows = std::max(tallied_rows_ * (nodes_ / entries), static_cast<double>(own_.rows));
-  const double steps = std::max(tallied_steps_ / entries, static_cast<double>(own_.steps) / nodes_);
+  const double rows = std::max(counted_rows_ * (nodes_ / entries), static_cast<double>(own_.rows));
+  const double steps = std::max(counted_steps_ / entries, static_cast<double>(own_.steps) / nodes_);
   const bool counts_rounds = options_.rounds && !work_counters_.empty();
   return std::max({row_limit_ ? rows / *row_limit_ : 0,
                    counts_rounds ? steps / static_cast<double>(*options_.rounds) : 0,

@@ -23,7 +23,7 @@ struct Work {
 /// the nodes. An algorithm that counts its own rounds needs none.
 class Budget {
  public:
-  static constexpr NodeId most_tallied_in_full = 256;
+  static constexpr NodeId max_nodes_counted_in_full = 256;
   static constexpr NodeId sample_size = 32;
 
   Budget(const StopOptions& options, NodeId id, NodeId nodes);
@@ -37,7 +37,7 @@ class Budget {
   void count(const Turn& turn);
 
   /// Throws net::WireError for a tally of the wrong length.
-  void hear(const std::vector<Work>& work_counters);
+  void merge(const std::vector<Work>& work_counters);
 
   [[nodiscard]] const std::vector<Work>& work_counters() const { return work_counters_; }
   [[nodiscard]] const Work& own() const { return own_; }
@@ -67,8 +67,8 @@ class Budget {
   Work own_;
   std::optional<std::size_t> own_entry_;
   std::vector<Work> work_counters_;
-  double tallied_rows_ = 0;
-  double tallied_steps_ = 0;
+  double counted_rows_ = 0;
+  double counted_steps_ = 0;
 };
 
 }  // namespace hearsay::internal

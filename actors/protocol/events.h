@@ -17,16 +17,16 @@ namespace hearsay::internal {
 enum class Timer : std::uint8_t {
   remind,
   give_up,
-  receipts,
-  pulse,
+  acks,
+  heartbeat,
   report,
   snapshot,
-  rest,
+  throttle,
   turn,
   notify_rows,
   time_limit,
   checkpoint,
-  halt,
+  node_fault,
   last_checkpoint,
   linger
 };

@@ -43,7 +43,7 @@ struct Fault {
   std::vector<std::vector<NodeId>> groups;  ///< Each ascending. The nodes in none are a last group.
   bool one_way = false;  ///< Only from an earlier group to a later, or from a link's first node.
 
-  [[nodiscard]] bool is_of_frames() const { return kind <= FaultKind::partition; }
+  [[nodiscard]] bool affects_frames() const { return kind <= FaultKind::partition; }
   [[nodiscard]] bool hits(NodeId node) const {
     return nodes.empty() || std::ranges::binary_search(nodes, node);
   }

@@ -13,12 +13,12 @@ namespace hearsay::internal {
 /// report.
 struct NodePolicy {
   Time timeout{3};  ///< After which a silent neighbour is lost.
-  bool links_around_gaps = true;
+  bool repairs_overlay = true;
   Time wait{600};                        ///< For nodes that have yet to start.
   std::shared_ptr<const Schema> schema;  ///< If it is known beforehand, nobody is needed to begin.
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
-  SnapshotPolicy watch;
+  SnapshotPolicy snapshots;
 };
 
 }  // namespace hearsay::internal

@@ -10,33 +10,33 @@ namespace hearsay::internal {
 /// How many letters took each time to arrive, with the time of the last letter that went the other
 /// way added. That sum does not depend on how far apart the two clocks are.
 struct RoundTrips {
-  static constexpr double shortest_seconds = 1e-6;
+  static constexpr double min_seconds = 1e-6;
   static constexpr int bins_per_decade = 4;
-  static constexpr std::size_t most_bins = 36;
+  static constexpr std::size_t max_bins = 36;
 
-  std::vector<std::uint64_t> letters;
+  std::vector<std::uint64_t> counts;
 
   /// Where a bin begins. The first and the last also take what is beyond them.
   static double seconds_at(std::size_t bin) {
-    return shortest_seconds * std::pow(10.0, static_cast<double>(bin) / bins_per_decade);
+    return min_seconds * std::pow(10.0, static_cast<double>(bin) / bins_per_decade);
   }
 
   void count(double seconds) {
-    const double decades = std::log10(std::max(seconds / shortest_seconds, 1.0));
+    const double decades = std::log10(std::max(seconds / min_seconds, 1.0));
     const auto bin =
-        static_cast<std::size_t>(std::min(decades * bins_per_decade, double{most_bins - 1}));
-    letters.resize(std::max(letters.size(), bin + 1));
-    ++letters[bin];
+        static_cast<std::size_t>(std::min(decades * bins_per_decade, double{max_bins - 1}));
+    counts.resize(std::max(counts.size(), bin + 1));
+    ++counts[bin];
   }
 
   void add(const RoundTrips& other) {
-    letters.resize(std::clamp(other.letters.size(), letters.size(), most_bins));
-    for (std::size_t bin = 0; bin < std::min(letters.size(), other.letters.size()); ++bin) {
-      letters[bin] += other.letters[bin];
+    counts.resize(std::clamp(other.counts.size(), counts.size(), max_bins));
+    for (std::size_t bin = 0; bin < std::min(counts.size(), other.counts.size()); ++bin) {
+      counts[bin] += other.counts[bin];
     }
   }
 
-  void serialize(auto& archive) { archive(letters); }
+  void serialize(auto& archive) { archive(counts); }
 };
 
 }  // namespace hearsay::internal

@@ -11,17 +11,17 @@ namespace hearsay::internal {
 /// Whose models are shown while they train, and how soon.
 struct SnapshotPolicy {
   /// What whoever keeps the snapshots may spend on them. A large model is watched on fewer nodes.
-  static constexpr std::size_t most_weights_kept = std::size_t{1} << 25U;
-  static constexpr std::size_t fewest_moments_kept = 8;
+  static constexpr std::size_t max_weights_kept = std::size_t{1} << 25U;
+  static constexpr std::size_t min_snapshots_kept = 8;
 
   NodeId nodes = 0;  ///< Evenly spaced, from node 0.
-  Time shortest_interval{};
+  Time min_interval{};
   Time interval_per_weight{};
 
   [[nodiscard]] bool takes_snapshots(NodeId id, NodeId all, std::size_t weights) const {
-    const auto watched =
-        std::min<std::size_t>(nodes, most_weights_kept / fewest_moments_kept / weights);
-    return id * watched % all < watched;
+    const auto sampled =
+        std::min<std::size_t>(nodes, max_weights_kept / min_snapshots_kept / weights);
+    return id * sampled % all < sampled;
   }
 };
 
@@ -31,19 +31,19 @@ class SnapshotSchedule {
  public:
   SnapshotSchedule() = default;
   SnapshotSchedule(const SnapshotPolicy& policy, std::size_t weights)
-      : interval_(std::max(policy.shortest_interval,
+      : interval_(std::max(policy.min_interval,
                            static_cast<double>(weights) * policy.interval_per_weight)) {}
 
   /// Call when the time that time_to_next() gave has passed. Moments may have been missed.
-  std::uint64_t reach(double seconds) {
+  std::uint64_t advance_to(double seconds) {
     const auto passed = static_cast<std::uint64_t>(std::min(Time(seconds) / interval_, 1e18));
-    const std::uint64_t moment = std::max(next_, passed - passed % spacing_at(passed));
-    next_ = moment + spacing_at(moment);
-    return moment;
+    const std::uint64_t index = std::max(next_, passed - passed % spacing_at(passed));
+    next_ = index + spacing_at(index);
+    return index;
   }
 
-  [[nodiscard]] double seconds_at(std::uint64_t moment) const {
-    return static_cast<double>(moment) * interval_.count();
+  [[nodiscard]] double seconds_at(std::uint64_t index) const {
+    return static_cast<double>(index) * interval_.count();
   }
 
   [[nodiscard]] Time time_to_next(double seconds) const {
@@ -51,8 +51,8 @@ class SnapshotSchedule {
   }
 
  private:
-  static std::uint64_t spacing_at(std::uint64_t moment) {
-    return std::bit_floor(std::max<std::uint64_t>(moment / 16, 1));
+  static std::uint64_t spacing_at(std::uint64_t index) {
+    return std::bit_floor(std::max<std::uint64_t>(index / 16, 1));
   }
 
   Time interval_{1};

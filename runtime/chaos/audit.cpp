@@ -64,7 +64,7 @@ class Audit::Watched final : public Learner {
   }
 
   Saved handle(const Save& save) override {
-    audit_.has_regrouped_ = audit_.has_regrouped_ || save.purpose == Save::For::regrouping;
+    audit_.has_regrouped_ = audit_.has_regrouped_ || save.purpose == Save::For::view_change;
     return learner_->handle(save);
   }
 

@@ -114,7 +114,7 @@ void draw_severity(Dice& dice, NodeId nodes, Fault& fault) {
   if (fault.kind == FaultKind::partition) {
     fault.groups = {dice.some_of(nodes, nodes - 1)};
     fault.one_way = dice.one_in(3);
-  } else if (!fault.is_of_frames() || dice.one_in(3)) {
+  } else if (!fault.affects_frames() || dice.one_in(3)) {
     fault.nodes = dice.some_of(nodes, dice.one_in(4) ? nodes : 1);
   } else if (dice.one_in(3)) {
     const NodeId from = dice.below(nodes);
@@ -165,7 +165,7 @@ void spare(NodeId keeper, JobConfig& job) {
     }
   }
   std::erase_if(job.faults,
-                [](const Fault& fault) { return !fault.is_of_frames() && fault.nodes.empty(); });
+                [](const Fault& fault) { return !fault.affects_frames() && fault.nodes.empty(); });
 }
 
 }  // namespace

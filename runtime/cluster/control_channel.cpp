@@ -79,7 +79,7 @@ asio::awaitable<void> Tether::pulse() {
     co_await net::pause(pulse_interval);
   }
   cut();
-  co_await net::pause(NodeLogic::longest_wait_for_disk + NodeLogic::longest_linger);
+  co_await net::pause(NodeLogic::max_disk_wait + NodeLogic::max_linger);
   std::_Exit(EXIT_FAILURE);
 }
 

@@ -38,7 +38,7 @@ HostedNode::Options options_for(Assignment assignment) {
   if (assignment.checkpoint) {
     options.origin.checkpoint = std::make_shared<Checkpoint>(std::move(*assignment.checkpoint));
   }
-  options.policy.watch = snapshot_policy_of(job);
+  options.policy.snapshots = snapshot_policy_of(job);
   options.owns_thread = true;
   options.shares_core = job.network.nodes > usable_cores();
   options.write_checkpoint = [store = assignment.checkpoints](const Checkpoint& checkpoint) {

@@ -34,7 +34,7 @@ void for_each_fault_key(auto& fault, auto visit) {
     visit("factor", fault.factor, Range{1, 1000});
   }
   visit("nodes", fault.nodes);
-  if (fault.is_of_frames()) {
+  if (fault.affects_frames()) {
     visit("links", fault.links);
     visit("one_way", fault.one_way);
   }

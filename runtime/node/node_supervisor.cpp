@@ -70,7 +70,8 @@ void NodeSupervisor::come_to_life(StartState origin) {
           }};
   home_.board.update(id_, [&](NodeStatus& status) { status.rows = shard.size(); });
   options.setup.row_source = home_.row_source;
-  options.policy.watch = home_.takes_snapshots ? snapshot_policy_of(home_.job) : SnapshotPolicy{};
+  options.policy.snapshots =
+      home_.takes_snapshots ? snapshot_policy_of(home_.job) : SnapshotPolicy{};
   Schema own = describe(shard, task_of(home_.job.model.loss));
   auto learner = make_learner(options.setup, std::move(shard));
   node_ = std::make_unique<HostedNode>(std::move(options), home_.transport, std::move(own),

@@ -122,9 +122,9 @@ Json faults_json(const RunResult& summary, const JobConfig& job) {
 
 Json round_trips_json(const RoundTrips& trips) {
   Json list = Json::array();
-  for (std::size_t bin = 0; bin < trips.letters.size(); ++bin) {
-    if (trips.letters[bin] > 0) {
-      list.push_back({RoundTrips::seconds_at(bin), trips.letters[bin]});
+  for (std::size_t bin = 0; bin < trips.counts.size(); ++bin) {
+    if (trips.counts[bin] > 0) {
+      list.push_back({RoundTrips::seconds_at(bin), trips.counts[bin]});
     }
   }
   return list;

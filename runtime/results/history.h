@@ -25,7 +25,7 @@ struct ModelSnapshots {
 class History {
  public:
   explicit History(std::size_t most_moments = 0,
-                   std::size_t most_weights = SnapshotPolicy::most_weights_kept)
+                   std::size_t most_weights = SnapshotPolicy::max_weights_kept)
       : most_moments_(most_moments), most_weights_(most_weights) {}
 
   void add(NodeId node, NodeSnapshot snapshot);

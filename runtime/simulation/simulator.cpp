@@ -32,7 +32,8 @@ Simulator::Simulator(const JobConfig& job, std::shared_ptr<const Network> networ
   if (hooks_.takes_snapshots) {
     const Time row = job.simulate.row_us * microsecond;
     constexpr double weights_as_costly_as_a_row = 100;
-    policy_.watch = {snapshot_policy_of(job).nodes, hop_ + row, row / weights_as_costly_as_a_row};
+    policy_.snapshots = {snapshot_policy_of(job).nodes, hop_ + row,
+                         row / weights_as_costly_as_a_row};
   }
   hooks_.resume_points.resize(nodes_.size());
   for (NodeId id = 0; id < nodes_.size(); ++id) {
@@ -228,7 +229,7 @@ void Simulator::carry_out(NodeId id, const Connect& connect) {
 void Simulator::carry_out(NodeId id, const Disconnect& disconnect) {
   tell_later(hop_, id, LinkDown{disconnect.peer});
   tell_later(hop_, disconnect.peer, LinkDown{id});
-  link_up(2 * hop_ + NodeLogic::receipt_interval, {id, disconnect.peer});
+  link_up(2 * hop_ + NodeLogic::ack_interval, {id, disconnect.peer});
 }
 
 void Simulator::carry_out(NodeId id, const SetTimer& timer) {

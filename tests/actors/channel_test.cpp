@@ -9,7 +9,7 @@ namespace hearsay::internal::test {
 namespace {
 
 /// A letter's size stands for its content.
-ReliableMessage letter_of(std::size_t size) {
+ReliableMessage message_of(std::size_t size) {
   return {MessageType::algorithm, std::make_shared<net::Bytes>(size)};
 }
 
@@ -38,15 +38,15 @@ void deliver_one(End& end, End& other, Random& random) {
 }
 
 TEST(ReliableChannel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
-  constexpr std::size_t letters = 300;
+  constexpr std::size_t messages = 300;
   for (std::uint64_t seed = 0; seed < 20; ++seed) {
     Random random(seed, Random::Stream::gossip);
     std::array<End, 2> ends;
     for (std::size_t event = 0; event < 40000; ++event) {
       End& end = ends.at(event % 2);
       End& other = ends.at(1 - event % 2);
-      if (end.sent < letters && end.channel.can_send() && random.below(4) == 0) {
-        other.incoming.push_back(end.channel.send(letter_of(end.sent++)));
+      if (end.sent < messages && end.channel.can_send() && random.below(4) == 0) {
+        other.incoming.push_back(end.channel.send(message_of(end.sent++)));
       } else if (!end.incoming.empty()) {
         deliver_one(end, other, random);
       } else if (end.channel.needs_tick() && random.below(8) == 0) {
@@ -54,7 +54,7 @@ TEST(ReliableChannel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
       }
     }
     for (const End& end : ends) {
-      EXPECT_EQ(end.taken, letters) << "seed " << seed;
+      EXPECT_EQ(end.taken, messages) << "seed " << seed;
       EXPECT_FALSE(end.channel.needs_tick()) << "seed " << seed;
     }
   }
@@ -63,7 +63,7 @@ TEST(ReliableChannel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
 TEST(ReliableChannel, ALetterThatWaitsUnreadIsNotSentAgain) {
   ReliableChannel sender;
   ReliableChannel receiver;
-  receiver.receive(sender.send(letter_of(1)));
+  receiver.receive(sender.send(message_of(1)));
   receiver.receive(sender.tick());
   EXPECT_TRUE(sender.receive(receiver.tick()).empty());
   EXPECT_FALSE(sender.all_acknowledged());
@@ -72,9 +72,9 @@ TEST(ReliableChannel, ALetterThatWaitsUnreadIsNotSentAgain) {
 TEST(ReliableChannel, OnlyTheMissingLetterIsSentAgainAndOnlyOnceARoundTrip) {
   ReliableChannel sender;
   ReliableChannel receiver;
-  sender.send(letter_of(1));
-  const Segment complaint = receiver.receive(sender.send(letter_of(2))).at(0);
-  EXPECT_EQ(sender.receive(complaint).at(0).receipt.number, 1);
+  sender.send(message_of(1));
+  const Segment complaint = receiver.receive(sender.send(message_of(2))).at(0);
+  EXPECT_EQ(sender.receive(complaint).at(0).ack.sequence, 1);
   EXPECT_TRUE(sender.receive(receiver.tick()).empty());
   // That was lost too, which the next receipt shows.
   EXPECT_EQ(sender.receive(receiver.receive(sender.tick()).at(0)).size(), 1);
@@ -84,11 +84,11 @@ TEST(ReliableChannel, HoldsNoMoreThanItsWindow) {
   ReliableChannel channel;
   for (std::size_t sent = 0; sent < ReliableChannel::window; ++sent) {
     ASSERT_TRUE(channel.can_send());
-    channel.send(letter_of(0));
+    channel.send(message_of(0));
   }
   EXPECT_FALSE(channel.can_send());
-  EXPECT_THROW(channel.receive({{.number = 999, .sent = 999}, letter_of(0)}), net::WireError);
-  EXPECT_THROW(channel.receive({{.taken = 999}, {}}), net::WireError);
+  EXPECT_THROW(channel.receive({{.sequence = 999, .sent = 999}, message_of(0)}), net::WireError);
+  EXPECT_THROW(channel.receive({{.acked = 999}, {}}), net::WireError);
 }
 
 }  // namespace

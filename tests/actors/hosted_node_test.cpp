@@ -75,12 +75,12 @@ class HostedNodes : public testing::Test {
   }
 
   /// Drives the second node as its own process would.
-  bool serve_until(const std::function<bool()>& state) {
+  bool serve_until(const std::function<bool()>& condition) {
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
-    while (!state() && std::chrono::steady_clock::now() < deadline) {
+    while (!condition() && std::chrono::steady_clock::now() < deadline) {
       HostedNode::serve(io, nodes[1].node);
     }
-    return state();
+    return condition();
   }
 
   JobConfig job;

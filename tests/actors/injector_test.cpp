@@ -7,15 +7,17 @@
 namespace hearsay::internal::test {
 namespace {
 
-using Cargo = Injector::Cargo;
+using FrameKind = Injector::FrameKind;
 
-Injector injector_of(NodeId node, const std::string& faults, double born_at = 0) {
+Injector injector_of(NodeId node, const std::string& faults, double started_at = 0) {
   return {std::make_shared<FaultPlan>(job_with("network.nodes=6 fault=[" + faults + "]").faults),
-          node, 1, born_at};
+          node, 1, started_at};
 }
 
 bool gets_through(const std::string& faults, Edge link, double seconds = 0) {
-  return !injector_of(link.from, faults).fate_of(link.to, Cargo::payload, 1, seconds).empty();
+  return !injector_of(link.from, faults)
+              .delays_for(link.to, FrameKind::payload, 1, seconds)
+              .empty();
 }
 
 TEST(Injector, DropsRepeatsAndDelaysAtTheStatedRates) {
@@ -26,7 +28,7 @@ TEST(Injector, DropsRepeatsAndDelaysAtTheStatedRates) {
   std::array<int, 3> counts{};
   std::vector<double> delays;
   for (int frame = 0; frame < 10000; ++frame) {
-    const auto fate = injector.fate_of(1, Cargo::payload, 100, 0);
+    const auto fate = injector.delays_for(1, FrameKind::payload, 100, 0);
     ++counts.at(fate.size());
     for (const Time delay : fate) {
       delays.push_back(1000 * delay.count());
@@ -67,12 +69,12 @@ TEST(Injector, APartitionCutsBetweenGroupsAndTheUnlistedAreTheLast) {
 
 TEST(Injector, ANarrowLinkQueuesFramesWithinABoundAndLetsHeartbeatsPass) {
   Injector injector = injector_of(0, "{kind='bandwidth',mbit=8}");
-  EXPECT_DOUBLE_EQ(injector.fate_of(1, Cargo::payload, 1'000'000, 0)[0].count(), 1);
-  EXPECT_DOUBLE_EQ(injector.fate_of(1, Cargo::payload, 1'000'000, 0.5)[0].count(), 1.5);
-  EXPECT_DOUBLE_EQ(injector.fate_of(2, Cargo::payload, 1'000'000, 0.5)[0].count(), 1);
-  EXPECT_DOUBLE_EQ(injector.fate_of(1, Cargo::heartbeat, 100, 0.5)[0].count(), 0);
-  EXPECT_FALSE(injector.fate_of(1, Cargo::payload, 100'000'000, 0.5).empty());
-  EXPECT_TRUE(injector.fate_of(1, Cargo::payload, 1, 0.5).empty());
+  EXPECT_DOUBLE_EQ(injector.delays_for(1, FrameKind::payload, 1'000'000, 0)[0].count(), 1);
+  EXPECT_DOUBLE_EQ(injector.delays_for(1, FrameKind::payload, 1'000'000, 0.5)[0].count(), 1.5);
+  EXPECT_DOUBLE_EQ(injector.delays_for(2, FrameKind::payload, 1'000'000, 0.5)[0].count(), 1);
+  EXPECT_DOUBLE_EQ(injector.delays_for(1, FrameKind::heartbeat, 100, 0.5)[0].count(), 0);
+  EXPECT_FALSE(injector.delays_for(1, FrameKind::payload, 100'000'000, 0.5).empty());
+  EXPECT_TRUE(injector.delays_for(1, FrameKind::payload, 1, 0.5).empty());
 }
 
 TEST(Injector, HaltsANodeOnceForEachFaultThatItHasNotOutlived) {
@@ -82,12 +84,12 @@ TEST(Injector, HaltsANodeOnceForEachFaultThatItHasNotOutlived) {
   Injector injector = injector_of(0, faults);
   EXPECT_EQ(injector.slowdown(0.5), 4);
   EXPECT_EQ(injector.slowdown(1), 1);
-  EXPECT_FALSE(injector.take_halt(0.9));
-  EXPECT_EQ(injector.take_halt(1.1).value().until, 2);
-  EXPECT_FALSE(injector.take_halt(1.2));
-  EXPECT_TRUE(injector.take_halt(5).value().is_crash);
-  EXPECT_EQ(injector_of(0, faults, 2).next_halt(), 5);
-  EXPECT_EQ(injector_of(1, faults).next_halt(), 5);
+  EXPECT_FALSE(injector.take_node_fault(0.9));
+  EXPECT_EQ(injector.take_node_fault(1.1).value().until, 2);
+  EXPECT_FALSE(injector.take_node_fault(1.2));
+  EXPECT_TRUE(injector.take_node_fault(5).value().is_crash);
+  EXPECT_EQ(injector_of(0, faults, 2).next_node_fault_at(), 5);
+  EXPECT_EQ(injector_of(1, faults).next_node_fault_at(), 5);
 }
 
 }  // namespace

@@ -88,8 +88,8 @@ TEST_F(Meshes, KeepsDiallingUntilThePeerListens) {
 
 TEST_F(Meshes, ALinkWorksIfOnlyTheLowerNodeCanDialAndByName) {
   const Peer hidden({1, 0}, test::listen(io), {{}, {0}});
-  const Peer caller({0, 0}, test::listen(io), {{{}, {"localhost", hidden.address.port}}, {1}});
-  EXPECT_TRUE(run_until(io, [&] { return !hidden.ups.empty() && !caller.ups.empty(); }));
+  const Peer dialing({0, 0}, test::listen(io), {{{}, {"localhost", hidden.address.port}}, {1}});
+  EXPECT_TRUE(run_until(io, [&] { return !hidden.ups.empty() && !dialing.ups.empty(); }));
 }
 
 TEST_F(Meshes, ARestartedPeerReplacesItsFrozenSelf) {
@@ -180,7 +180,7 @@ TEST_F(Meshes, ACrowdOfSilentConnectionsKeepsNoPeerOut) {
   descriptors.rlim_cur = descriptors.rlim_max;
   setrlimit(RLIMIT_NOFILE, &descriptors);
   std::deque<tcp::socket> crowd;
-  while (crowd.size() < Transport::most_strangers + 10) {
+  while (crowd.size() < Transport::max_unauthenticated + 10) {
     crowd.emplace_back(io).connect(first.endpoint);
     io.poll();
   }
@@ -207,7 +207,7 @@ TEST_F(Meshes, ADelayedFrameIsOvertaken) {
 
 TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
   Peer& second = connect_second();
-  const std::size_t bound = Mesh::most_unhandled_frames;
+  const std::size_t bound = Mesh::max_unhandled_frames;
   for (std::size_t sent = 0; sent < bound + 5; ++sent) {
     second.mesh->send(0, 3, {Bytes(1), nullptr});
   }
@@ -221,7 +221,7 @@ TEST_F(Meshes, StopsReadingWhileFramesAreUnhandled) {
 TEST_F(Meshes, ClosesAConnectionWhoseQueueOverflows) {
   Peer& second = connect_second();
   const SharedBytes body = std::make_shared<Bytes>(1'000'000);
-  for (std::size_t sent = 0; sent < 2 * Connection::most_queued_frames; ++sent) {
+  for (std::size_t sent = 0; sent < 2 * Connection::max_queued_frames; ++sent) {
     second.mesh->send(0, 3, {Bytes(1), body});
   }
   EXPECT_TRUE(run_until(io, [&] { return second.downs == 1; }));

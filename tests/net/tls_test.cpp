@@ -28,7 +28,7 @@ asio::ssl::context self_signed_context() {
   return context;
 }
 
-class Guards : public testing::Test {
+class TlsLinks : public testing::Test {
  protected:
   Peer& server(const Security& security) {
     return peers.emplace_back(Identity{0, 0}, test::listen(io),
@@ -40,7 +40,7 @@ class Guards : public testing::Test {
                               Peer::Options{{address}, {0}, {}, security});
   }
 
-  std::string complaint_of(const Peer& peer) {
+  std::string first_warning_of(const Peer& peer) {
     run_until(io, [&] { return !peer.warnings.empty() || !peer.ups.empty(); });
     return peer.ups.empty() && !peer.warnings.empty() ? peer.warnings.front() : "no complaint";
   }
@@ -51,52 +51,52 @@ class Guards : public testing::Test {
   std::deque<Peer> peers;
 };
 
-TEST_F(Guards, TheKeyLinksAndCarriesFrames) {
+TEST_F(TlsLinks, TheKeyLinksAndCarriesFrames) {
   for (const bool encrypts : {true, false}) {
-    Peer& called = server({ours.key, encrypts});
-    Peer& caller = client(called.address, {ours.key, encrypts});
-    ASSERT_TRUE(run_until(io, [&] { return !called.ups.empty() && !caller.ups.empty(); }));
+    Peer& accepting = server({ours.key, encrypts});
+    Peer& dialing = client(accepting.address, {ours.key, encrypts});
+    ASSERT_TRUE(run_until(io, [&] { return !accepting.ups.empty() && !dialing.ups.empty(); }));
     const Bytes body(300'000, std::byte{7});
-    caller.mesh->send(0, 0, {Bytes(1), std::make_shared<Bytes>(body)});
-    ASSERT_TRUE(run_until(io, [&] { return !called.frames.empty(); }));
-    EXPECT_TRUE(*called.frames[0].body == body);
+    dialing.mesh->send(0, 0, {Bytes(1), std::make_shared<Bytes>(body)});
+    ASSERT_TRUE(run_until(io, [&] { return !accepting.frames.empty(); }));
+    EXPECT_TRUE(*accepting.frames[0].body == body);
   }
 }
 
-TEST_F(Guards, AnotherKeyIsRefusedAtBothEnds) {
-  const Peer& called = server(ours);
-  const Peer& caller = client(called.address, theirs);
-  EXPECT_THAT(complaint_of(called), HasSubstr("a different cluster key"));
-  EXPECT_THAT(complaint_of(caller), HasSubstr("a different cluster key"));
+TEST_F(TlsLinks, AnotherKeyIsRefusedAtBothEnds) {
+  const Peer& accepting = server(ours);
+  const Peer& dialing = client(accepting.address, theirs);
+  EXPECT_THAT(first_warning_of(accepting), HasSubstr("a different cluster key"));
+  EXPECT_THAT(first_warning_of(dialing), HasSubstr("a different cluster key"));
 }
 
-TEST_F(Guards, AClientWithoutAKeyIsRefused) {
-  const Peer& called = server(ours);
-  const Peer& caller = client(called.address, {});
-  EXPECT_THAT(complaint_of(called), HasSubstr("it has no cluster key"));
-  EXPECT_THAT(complaint_of(caller), HasSubstr("cluster key"));
+TEST_F(TlsLinks, AClientWithoutAKeyIsRefused) {
+  const Peer& accepting = server(ours);
+  const Peer& dialing = client(accepting.address, {});
+  EXPECT_THAT(first_warning_of(accepting), HasSubstr("it has no cluster key"));
+  EXPECT_THAT(first_warning_of(dialing), HasSubstr("cluster key"));
 }
 
-TEST_F(Guards, AServerWithoutAKeyIsRefused) {
-  const Peer& called = server({});
-  const Peer& caller = client(called.address, ours);
-  EXPECT_THAT(complaint_of(caller), HasSubstr("it has no cluster key"));
-  EXPECT_THAT(complaint_of(called), HasSubstr("this node has none"));
+TEST_F(TlsLinks, AServerWithoutAKeyIsRefused) {
+  const Peer& accepting = server({});
+  const Peer& dialing = client(accepting.address, ours);
+  EXPECT_THAT(first_warning_of(dialing), HasSubstr("it has no cluster key"));
+  EXPECT_THAT(first_warning_of(accepting), HasSubstr("this node has none"));
 }
 
-TEST_F(Guards, AClientWithACertificateIsRefused) {
-  const Peer& called = server(ours);
+TEST_F(TlsLinks, AClientWithACertificateIsRefused) {
+  const Peer& accepting = server(ours);
   asio::ssl::context context = self_signed_context();
   TlsSocket impostor(io, context);
-  impostor.next_layer().connect(called.endpoint);
+  impostor.next_layer().connect(accepting.endpoint);
   std::optional<std::error_code> result;
   impostor.async_handshake(TlsSocket::client, [&](std::error_code error) { result = error; });
-  EXPECT_THAT(complaint_of(called), HasSubstr("did not prove that it has the cluster key"));
+  EXPECT_THAT(first_warning_of(accepting), HasSubstr("did not prove that it has the cluster key"));
   ASSERT_TRUE(run_until(io, [&] { return result.has_value(); }));
   EXPECT_TRUE(*result);
 }
 
-TEST_F(Guards, AServerWithACertificateIsRefused) {
+TEST_F(TlsLinks, AServerWithACertificateIsRefused) {
   asio::ssl::context context = self_signed_context();
   auto listener = test::listen(io);
   TlsSocket impostor(io, context);
@@ -104,7 +104,7 @@ TEST_F(Guards, AServerWithACertificateIsRefused) {
   listener.async_accept(impostor.next_layer(), [&](std::error_code /*error*/) {
     impostor.async_handshake(TlsSocket::server, [&](std::error_code error) { result = error; });
   });
-  EXPECT_THAT(complaint_of(client(test::address_of(listener), ours)),
+  EXPECT_THAT(first_warning_of(client(test::address_of(listener), ours)),
               HasSubstr("it offered a certificate"));
   ASSERT_TRUE(run_until(io, [&] { return result.has_value(); }));
   EXPECT_TRUE(*result);

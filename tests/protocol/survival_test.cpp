@@ -243,15 +243,15 @@ TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
                                 "data.split=shuffled");
   net::Bytes not_finite = net::encode(ShareMessage(Share{1, Matrix::Zero(1, 5)}));
   std::fill(not_finite.end() - 5, not_finite.end() - 1, std::byte{0xFF});
-  const std::vector<std::pair<net::Bytes, const char*>> letters{
+  const std::vector<std::pair<net::Bytes, const char*>> messages{
       {net::encode(ShareMessage(Share{1, Matrix::Zero(2, 2)})), "other dimensions"},
       {net::encode(ShareMessage(Share{9, Matrix::Zero(1, 5)})), "round 9 where round 1 was due"},
       {not_finite, "not finite"}};
-  for (const auto& [body, cause] : letters) {
+  for (const auto& [body, cause] : messages) {
     VirtualNetwork network(job, data);
     network.run(Time(0.0015));  // Node 0 has begun, and has had one letter from node 1.
     network.tell(0, FrameArrived{1,
-                                 {net::encode(FrameHeader{{.number = 2, .sent = 2}}),
+                                 {net::encode(FrameHeader{{.sequence = 2, .sent = 2}}),
                                   std::make_shared<net::Bytes>(body)}});
     network.run();
     EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr(cause)));

@@ -57,16 +57,16 @@ TEST(History, OfAModelThatIsPassedAroundOnlyTheLatestCopyCounts) {
 }
 
 TEST(SnapshotSchedule, NodesThatStartApartMeetAtTheSameMoments) {
-  const SnapshotPolicy policy{.nodes = 1, .shortest_interval = Time(1)};
+  const SnapshotPolicy policy{.nodes = 1, .min_interval = Time(1)};
   SnapshotSchedule early(policy, 1);
   std::set<std::uint64_t> moments;
   for (double now = 0; now < 1e6;) {
-    moments.insert(early.reach(now));
+    moments.insert(early.advance_to(now));
     now += early.time_to_next(now).count();
   }
   EXPECT_LT(moments.size(), 300);
   for (const double late : {17.5, 1234.0, 777777.7}) {
-    EXPECT_TRUE(moments.contains(SnapshotSchedule(policy, 1).reach(late)));
+    EXPECT_TRUE(moments.contains(SnapshotSchedule(policy, 1).advance_to(late)));
   }
 }
 

@@ -18,7 +18,7 @@ class ForwardingLearner : public Learner {
   Saved handle(const Save& save) override { return real_->handle(save); }
   Regrouped handle(const Regroup& regroup) override { return real_->handle(regroup); }
   PeerNoted handle(const PeerChanged& change) override { return real_->handle(change); }
-  SnapshotTaken handle(const TakeSnapshot& peek) override { return real_->handle(peek); }
+  SnapshotTaken handle(const TakeSnapshot& request) override { return real_->handle(request); }
   ModelCollected handle(const CollectModel& finish) override { return real_->handle(finish); }
 
  private:

@@ -33,13 +33,13 @@ inline std::vector<std::uint16_t> free_ports(std::size_t count) {
 }
 
 /// Runs the context for up to a minute. Returns whether the condition came true.
-template <class NodeState>
-bool run_until(asio::io_context& io, NodeState state) {
+template <class Condition>
+bool run_until(asio::io_context& io, Condition condition) {
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(1);
-  while (!state() && std::chrono::steady_clock::now() < deadline) {
+  while (!condition() && std::chrono::steady_clock::now() < deadline) {
     io.run_one_for(std::chrono::milliseconds(10));
   }
-  return state();
+  return condition();
 }
 
 }  // namespace hearsay::internal::test

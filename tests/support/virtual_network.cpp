@@ -36,11 +36,11 @@ std::uint64_t VirtualNetwork::rows_seen() const {
 }
 
 std::uint64_t VirtualNetwork::messages_read() const {
-  std::uint64_t letters = 0;
+  std::uint64_t messages = 0;
   for (const Node& node : nodes_) {
-    letters += node.messages_read;
+    messages += node.messages_read;
   }
-  return letters;
+  return messages;
 }
 
 void VirtualNetwork::record(NodeId id, const Effect& effect) {
@@ -61,16 +61,16 @@ void VirtualNetwork::record(NodeId id, const Effect& effect) {
     } else if (const auto* warning = std::get_if<NodeLog>(report)) {
       node.warnings.push_back(warning->text);
     } else if (const auto* halt = std::get_if<InjectedFault>(report)) {
-      node.halts.push_back(*halt);
+      node.injected_faults.push_back(*halt);
     } else {
       node.outcome = std::get<NodeOutcome>(*report);
     }
   }
 }
 
-FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms) {
+FaultPlan rough_links(double drop, double duplicate, double max_delay_ms) {
   constexpr double before_training = -1;
-  const double ms = longest_delay_ms / 2;
+  const double ms = max_delay_ms / 2;
   return {{.kind = FaultKind::drop, .from = before_training, .probability = drop},
           {.kind = FaultKind::duplicate, .from = before_training, .probability = duplicate},
           {.kind = FaultKind::delay, .from = before_training, .ms = ms, .jitter_ms = ms}};

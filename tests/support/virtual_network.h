@@ -18,7 +18,7 @@ class VirtualNetwork {
     std::size_t messages_read = 0;  ///< By its algorithm.
     NodeProgress progress;
     std::vector<std::string> warnings;
-    std::vector<InjectedFault> halts;
+    std::vector<InjectedFault> injected_faults;
     std::shared_ptr<const Group> group;  ///< The last that it was put in by a regrouping.
     std::shared_ptr<const Checkpoint> checkpoint;
     std::optional<NodeOutcome> outcome;
@@ -56,7 +56,7 @@ class VirtualNetwork {
 };
 
 /// Frames dropped, repeated and reordered, even while the schema is agreed.
-FaultPlan rough_links(double drop, double duplicate, double longest_delay_ms);
+FaultPlan rough_links(double drop, double duplicate, double max_delay_ms);
 
 inline Fault slow(NodeId node, double factor) {
   return {.kind = FaultKind::slow, .nodes = {node}, .factor = factor};
