@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/model/loss_traits.h"
 #include "cli/commands.h"
 #include "hearsay/model.h"
 #include "runtime/results/summary.h"
@@ -25,7 +26,7 @@ ExitCode predict_command(const std::filesystem::path& model_path,
                          const std::filesystem::path& data_path, bool gives_probabilities,
                          Console& console) {
   const auto model = hearsay::Model::load(model_path);
-  if (gives_probabilities && model.loss() != Loss::logistic) {
+  if (gives_probabilities && !traits_of(model.loss()).has_probabilities) {
     throw InputError("--probabilities needs a model with the logistic loss");
   }
   std::vector<std::string> labels = model.classes();

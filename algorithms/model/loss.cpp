@@ -1,5 +1,6 @@
 #include "algorithms/model/loss.h"
 
+#include <algorithm>
 #include <cmath>
 #include <limits>
 #include <utility>
@@ -12,31 +13,15 @@ using Targets = Eigen::Map<const PerColumn>;
 // Smaller exponents change no sum, and would breed subnormals, which are slow.
 constexpr float lowest_exponent = -50;
 
-double squared(const Targets& targets, Matrix& scores) {
-  scores.row(0) -= targets;
-  return scores.cast<double>().square().sum() / 2;
-}
-
-double absolute(const Targets& targets, Matrix& scores) {
-  scores.row(0) -= targets;
-  const double total = scores.cast<double>().abs().sum();
-  scores = scores.sign();
-  return total;
-}
-
-double mere_sum(Matrix& scores) {
-  const double total = scores.cast<double>().sum();
-  scores.setOnes();
-  return total;
-}
+Targets as_array(std::span<const float> targets) { return {targets.data(), std::ssize(targets)}; }
 
 double binary_logistic(const Targets& targets, Matrix& scores) {
   const PerColumn signs = 2 * targets - 1;
   const PerColumn margins = signs * scores.row(0);
   const PerColumn odds = (-margins.abs()).max(lowest_exponent).exp();
   scores.row(0) = -signs * (margins > 0).select(odds, 1.0F) / (1 + odds);
-  const PerColumn losses = odds.log1p() + (-margins).max(0.0F);
-  return losses.cast<double>().sum();
+  const PerColumn values = odds.log1p() + (-margins).max(0.0F);
+  return values.cast<double>().sum();
 }
 
 double binary_hinge(const Targets& targets, Matrix& scores) {
@@ -91,23 +76,87 @@ double multiclass_hinge(const Targets& targets, Matrix& scores) {
 
 }  // namespace
 
-double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores) {
-  const Targets wanted(targets.data(), std::ssize(targets));
-  const bool binary = scores.rows() == 1;
-  switch (loss) {
-    case Loss::logistic:
-      return binary ? binary_logistic(wanted, scores) : multinomial_logistic(wanted, scores);
-    case Loss::hinge:
-      return binary ? binary_hinge(wanted, scores) : multiclass_hinge(wanted, scores);
-    case Loss::absolute:
-      return absolute(wanted, scores);
-    case Loss::distance:
-    case Loss::custom:
-      return mere_sum(scores);
-    case Loss::squared:
-      break;
+namespace losses {
+
+double logistic_batch(std::span<const float> targets, Matrix& scores) {
+  return scores.rows() == 1 ? binary_logistic(as_array(targets), scores)
+                            : multinomial_logistic(as_array(targets), scores);
+}
+
+double squared_batch(std::span<const float> targets, Matrix& scores) {
+  scores.row(0) -= as_array(targets);
+  return scores.cast<double>().square().sum() / 2;
+}
+
+double absolute_batch(std::span<const float> targets, Matrix& scores) {
+  scores.row(0) -= as_array(targets);
+  const double total = scores.cast<double>().abs().sum();
+  scores = scores.sign();
+  return total;
+}
+
+double hinge_batch(std::span<const float> targets, Matrix& scores) {
+  return scores.rows() == 1 ? binary_hinge(as_array(targets), scores)
+                            : multiclass_hinge(as_array(targets), scores);
+}
+
+double identity_batch(std::span<const float> /*targets*/, Matrix& scores) {
+  const double total = scores.cast<double>().sum();
+  scores.setOnes();
+  return total;
+}
+
+double logistic_one(float target, float& score) {
+  const float sign = 2 * target - 1;
+  const float margin = sign * score;
+  const float odds = std::exp(std::max(-std::abs(margin), lowest_exponent));
+  score = -sign * (margin > 0 ? odds : 1) / (1 + odds);
+  return std::log1p(odds) + std::max(-margin, 0.0F);
+}
+
+double squared_one(float target, float& score) {
+  score -= target;
+  return double{score} * score / 2;
+}
+
+double absolute_one(float target, float& score) {
+  const float error = score - target;
+  score = error != 0 ? std::copysign(1.0F, error) : error;
+  return std::abs(error);
+}
+
+double hinge_one(float target, float& score) {
+  const float sign = 2 * target - 1;
+  const float margin = sign * score;
+  score = margin < 1 ? -sign : 0;
+  return std::max(1 - margin, 0.0F);
+}
+
+PerOutput class_log_odds(const Schema& schema) {
+  PerOutput scores = PerOutput::Zero(outputs_for(schema.classes.size()));
+  if (schema.classes.size() >= 2) {
+    PerOutput log_counts(schema.classes.size());
+    std::ranges::transform(schema.classes, log_counts.begin(), [](const ClassCount& count) {
+      return std::log(static_cast<float>(count.rows));
+    });
+    scores =
+        log_counts.tail(scores.size()) - (scores.size() == 1 ? log_counts[0] : log_counts.mean());
   }
-  return squared(wanted, scores);
+  return scores;
+}
+
+PerOutput label_mean(const Schema& schema) {
+  return PerOutput::Constant(1, static_cast<float>(schema.label.mean));
+}
+
+double log_classes(const LabelScale& labels) { return std::log(labels.classes); }
+double half_mean_square(const LabelScale& labels) { return labels.mean_square / 2; }
+double root_mean_square(const LabelScale& labels) { return labels.root_mean_square; }
+
+}  // namespace losses
+
+double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores) {
+  return traits_of(loss).evaluate_batch(targets, scores);
 }
 
 double replace_scores_with_slopes(Loss loss, float target, std::span<float> scores) {
@@ -117,21 +166,7 @@ double replace_scores_with_slopes(Loss loss, float target, std::span<float> scor
     std::copy_n(column.data(), scores.size(), scores.begin());
     return value;
   }
-  float& score = scores.front();
-  const float error = score - target;
-  const float sign = 2 * target - 1;
-  const float margin = sign * score;
-  if (loss == Loss::logistic) {
-    const float odds = std::exp(std::max(-std::abs(margin), lowest_exponent));
-    score = -sign * (margin > 0 ? odds : 1) / (1 + odds);
-    return std::log1p(odds) + std::max(-margin, 0.0F);
-  }
-  if (loss == Loss::hinge) {
-    score = margin < 1 ? -sign : 0;
-    return std::max(1 - margin, 0.0F);
-  }
-  score = loss == Loss::absolute && error != 0 ? std::copysign(1.0F, error) : error;
-  return loss == Loss::absolute ? std::abs(error) : double{error} * error / 2;
+  return traits_of(loss).evaluate_one(target, scores.front());
 }
 
 double penalty(const ModelOptions& options, const Matrix& parameters) {

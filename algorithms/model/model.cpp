@@ -60,7 +60,7 @@ class LossSum {
 };
 
 Score compare(const LinearModel& model, std::span<const double> values,
-              std::span<const double> labels, const LossSum& losses) {
+              std::span<const double> labels, const LossSum& loss_sum) {
   double correct = 0;
   double square_error = 0;
   std::size_t labelled = 0;
@@ -72,8 +72,8 @@ Score compare(const LinearModel& model, std::span<const double> values,
     }
   }
   const auto rows = static_cast<double>(labelled);
-  Score score{labelled, labelled - losses.rows(), losses.mean(), {}, {}};
-  if (model.loss == Loss::distance) {
+  Score score{labelled, labelled - loss_sum.rows(), loss_sum.mean(), {}, {}};
+  if (traits_of(model.loss).input == LossInput::distance) {
     score.rmse = std::sqrt(score.mean_loss);
   } else if (model.classes.empty()) {
     score.rmse = std::sqrt(square_error / rows);
@@ -118,7 +118,7 @@ Predictions predict(const LinearModel& model, const Dataset& data,
     return predict(model, *refitted, on_scores);
   }
   Predictions predictions;
-  LossSum losses(model);
+  LossSum loss_sum(model);
   std::vector<RowIndex> batch;
   Matrix scores;
   for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
@@ -132,11 +132,11 @@ Predictions predict(const LinearModel& model, const Dataset& data,
       predictions.values.push_back(decide(model, scores, example));
     }
     if (!data.labels.empty()) {
-      losses.add(scores, std::span(data.labels).subspan(first, batch.size()));
+      loss_sum.add(scores, std::span(data.labels).subspan(first, batch.size()));
     }
   }
   if (!data.labels.empty()) {
-    predictions.score = compare(model, predictions.values, data.labels, losses);
+    predictions.score = compare(model, predictions.values, data.labels, loss_sum);
   }
   return predictions;
 }

@@ -44,7 +44,7 @@ double ShardObjective::add_gradients(const Matrix& parameters, std::span<const R
     return sum_terms(parameters, batch, &gradient);
   }
   const double loss = sum_losses(parameters, batch);
-  if (loss_ == Loss::distance) {
+  if (traits_of(loss_).input == LossInput::distance) {
     // Each row adds 2 (weights - row).
     const Matrix factors = Matrix::Constant(1, std::ssize(batch), -2);
     kernels::add_gradient(rows_, batch, kernels::view(factors), kernels::view(gradient));
@@ -98,7 +98,7 @@ void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowI
 
 void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,
                 std::span<const RowIndex> batch, Matrix& scores) {
-  if (loss != Loss::distance) {
+  if (traits_of(loss).input != LossInput::distance) {
     score_rows(parameters, rows, batch, scores);
     return;
   }

@@ -3,8 +3,7 @@
 #include <memory>
 #include <optional>
 
-#include "data/schema.h"
-#include "hearsay/basics.h"
+#include "algorithms/model/loss_traits.h"
 
 namespace hearsay {
 struct Objective;
@@ -14,17 +13,6 @@ namespace hearsay::internal {
 
 enum class Constraint { none, l2_ball, l1_ball, box, simplex };
 enum class Prox { euclidean, entropy, p_norm };
-
-constexpr Task task_of(Loss loss) {
-  return loss == Loss::logistic || loss == Loss::hinge ? Task::classification : Task::regression;
-}
-
-constexpr bool has_corners(Loss loss) {
-  return loss == Loss::hinge || loss == Loss::absolute || loss == Loss::custom;
-}
-
-/// Whether it is a loss of each row's scores. The others are of the weights themselves.
-constexpr bool has_scores(Loss loss) { return loss != Loss::distance && loss != Loss::custom; }
 
 /// The objective: mean loss + (l2 / 2) |w|^2 + l1 |w|_1, over the weights within the constraint.
 /// The intercept is never penalised or constrained.

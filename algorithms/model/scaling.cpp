@@ -45,24 +45,9 @@ std::optional<double> tail_weight(const ColumnStatistics& column, const ModelOpt
   const double ordinary =
       of_a_gaussian * column.typical * column.typical + 10 * options.l2 + least_curvature;
   const double ratio = std::sqrt(column.variance) * reach / ordinary;
-  const bool applies =
-      has_scores(options.loss) && options.loss != Loss::squared && options.prox == Prox::euclidean;
+  const bool applies = has_scores(options.loss) && !traits_of(options.loss).is_quadratic &&
+                       options.prox == Prox::euclidean;
   return applies && ratio > heavy ? std::optional(std::min(ratio, 1e20)) : std::nullopt;
-}
-
-PerOutput best_constant_scores(const Schema& schema, Loss loss) {
-  PerOutput scores = PerOutput::Zero(outputs_for(schema.classes.size()));
-  if (task_of(loss) == Task::regression) {
-    scores[0] = static_cast<float>(schema.label.mean);
-  } else if (loss == Loss::logistic && schema.classes.size() >= 2) {
-    PerOutput log_counts(schema.classes.size());
-    std::ranges::transform(schema.classes, log_counts.begin(), [](const ClassCount& count) {
-      return std::log(static_cast<float>(count.rows));
-    });
-    scores =
-        log_counts.tail(scores.size()) - (scores.size() == 1 ? log_counts[0] : log_counts.mean());
-  }
-  return scores;
 }
 
 void scale_penalties(Scaling& scaling, const ModelOptions& options) {
@@ -89,6 +74,7 @@ Scaling Scaling::identity(const Schema& schema, const ModelOptions& options) {
 }
 
 Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options) {
+  const LossTraits& loss = traits_of(options.loss);
   Scaling scaling = identity(schema, options);
   Eigen::Index at = 0;
   for (const ColumnStatistics& column : schema.statistics) {
@@ -111,20 +97,22 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
     const double square_scale = std::clamp(scaling.row_square_norm / 10, 0.1, 1.0);
     scaling.scale[at] = static_cast<float>(std::sqrt(square_scale));
     scaling.row_square_norm += square_scale;
-    scaling.origin = best_constant_scores(schema, options.loss);
+    if (loss.initial_intercepts != nullptr) {
+      scaling.origin = loss.initial_intercepts(schema);
+    }
   }
   scale_penalties(scaling, options);
 
   if (options.custom) {
     scaling.starting_loss = std::numeric_limits<double>::infinity();
     scaling.score_unit = options.custom->distance;
-  } else if (options.loss == Loss::distance) {
+  } else if (loss.input == LossInput::distance) {
     scaling.starting_loss = scaling.row_square_norm;
     scaling.score_unit = std::sqrt(scaling.row_square_norm);
-  } else if (task_of(options.loss) == Task::regression) {
+  } else if (loss.task == Task::regression) {
     const double mean_square = mean_square_about(schema.label, scaling.origin[0]);
     scaling.score_unit = std::sqrt(mean_square);
-    scaling.starting_loss = options.loss == Loss::squared ? mean_square / 2 : scaling.score_unit;
+    scaling.starting_loss = loss.untrained_value({scaling.score_unit, mean_square});
   } else {
     scaling.starting_loss = std::max(1.0, std::log(static_cast<double>(schema.classes.size())));
   }

@@ -29,7 +29,7 @@ bool has_peer(const std::vector<NodeId>& nodes, NodeId peer) {
 void OnlineGossip::check(const NodeSetup& setup, double /*shard_rows*/) {
   const ModelOptions& model = setup.model;
   if (model.constraint != Constraint::none || model.prox != Prox::euclidean ||
-      model.loss >= Loss::distance) {
+      traits_of(model.loss).evaluate_one == nullptr) {
     throw InputError(
         "a node that learns from a stream takes no constraint and no other prox, and its "
         "loss is logistic, hinge, squared or absolute");

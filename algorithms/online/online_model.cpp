@@ -114,8 +114,9 @@ void OnlineModel::step(Eigen::Index output, float slope, float error) {
   float* squares = &own_.squares(output, 0);
   const float base = base_step();
   // A wild label counts as one ten deviations off, so that it does not stall every later step.
-  const float most =
-      options_.loss == Loss::squared ? 10 * std::sqrt(static_cast<float>(own_.label_variance)) : 1;
+  const float most = traits_of(options_.loss).is_quadratic
+                         ? 10 * std::sqrt(static_cast<float>(own_.label_variance))
+                         : 1;
   const float unit_slope = std::clamp(slope, -most, most);
   float score_change = 0;
   moves_.clear();

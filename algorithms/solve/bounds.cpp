@@ -47,7 +47,7 @@ double longest_solution(const ModelOptions& options, const Schema& schema, doubl
     return options.constraint == Constraint::box ? radius * std::sqrt(weight_count(schema))
                                                  : radius;
   }
-  if (options.loss == Loss::distance) {
+  if (traits_of(options.loss).input == LossInput::distance) {
     return std::sqrt(schema.largest_square_norm);
   }
   const double offset = options.has_intercept() ? 0 : schema.label.mean;
@@ -55,9 +55,7 @@ double longest_solution(const ModelOptions& options, const Schema& schema, doubl
                            ? std::sqrt(schema.label.variance + offset * offset)
                            : 1;
   const double classes = std::max(2.0, static_cast<double>(schema.classes.size()));
-  const double loss = options.loss == Loss::logistic  ? std::log(classes)
-                      : options.loss == Loss::squared ? label * label / 2
-                                                      : label;
+  const double loss = traits_of(options.loss).untrained_value({label, label * label, classes});
   if (options.l2 > 0) {
     return std::sqrt(2 * loss / options.l2);
   }
@@ -75,7 +73,8 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   const double label = task_of(options.loss) == Task::regression ? reach_of(schema.label) : 1;
   const double weights = weight_count(schema);
 
-  Bounds bounds{length, row, 0, has_corners(options.loss)};
+  const LossTraits& loss = traits_of(options.loss);
+  Bounds bounds{length, row, 0, loss.is_nonsmooth};
   if (options.prox == Prox::entropy) {
     bounds.radius = std::sqrt(2 * length * std::log(std::max(weights, 2.0)));
   } else if (options.prox == Prox::p_norm) {
@@ -85,15 +84,15 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
       std::max(std::hypot(bounds.radius, options.has_intercept() ? label : 0), least_bound);
 
   const bool multiclass = schema.classes.size() > 2;
-  bounds.lipschitz *= multiclass ? std::sqrt(2.0) : 1;
-  if (options.loss == Loss::logistic) {
-    bounds.smoothness = row * row / (multiclass ? 2 : 4);
-  } else if (options.loss == Loss::squared) {
-    bounds = {bounds.radius, std::max(row * (row * length + label), least_bound), row * row};
-  } else if (options.loss == Loss::distance) {
-    bounds = {bounds.radius, 2 * (length + row), 2};
+  const double curvature = multiclass ? loss.max_multiclass_curvature : loss.max_curvature;
+  if (loss.input == LossInput::distance) {
+    bounds.lipschitz = curvature * (length + row);
+    bounds.smoothness = curvature;
   } else {
-    bounds.smoothness = bounds.lipschitz / bounds.radius;
+    bounds.lipschitz = loss.is_quadratic ? std::max(row * (row * length + label), least_bound)
+                                         : row * (multiclass ? std::sqrt(2.0) : 1);
+    bounds.smoothness =
+        loss.is_nonsmooth ? bounds.lipschitz / bounds.radius : row * row * curvature;
   }
   bounds.lipschitz += options.l2 * length + options.l1 * std::sqrt(weights);
   bounds.smoothness += options.l2;

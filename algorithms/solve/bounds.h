@@ -11,7 +11,7 @@ struct Bounds {
   double radius = 1;      ///< R: psi(x*) is at most R^2 / 2.
   double lipschitz = 1;   ///< L: no row's gradient is longer, nor is its noise.
   double smoothness = 1;  ///< K: no gradient changes faster. L / R for a loss with corners.
-  bool has_corners = false;
+  bool is_nonsmooth = false;
 };
 
 Bounds bounds_of(const ModelOptions& options, const Schema& schema);

@@ -16,28 +16,24 @@ struct Terrain {
   double distance;  ///< From the start to the optimum.
 };
 
-// A quadratic blows up if a step outruns its curvature. The other losses have bounded slopes, and
-// classifiers are far flatter near their optimum than at worst. docs/algorithms.md says where the
-// factors come from.
+// A quadratic loss diverges if the step is too long for its curvature. The other losses have
+// bounded derivatives, so they tolerate a step that suits their typical curvature.
 Terrain euclidean_terrain(const ModelOptions& model, const Scaling& scaling) {
   const double unit = std::max(scaling.score_unit, 1e-15);
   const double square_row = std::max(scaling.row_square_norm, 1e-15);
   const double row = std::sqrt(square_row);
-  switch (model.loss) {
-    case Loss::logistic:
-      return {0.01 * square_row, row, 30};
-    case Loss::hinge:
-      return {0.02 * square_row, row, 10};
-    case Loss::absolute:
-      return {0.7 * square_row / unit, row, 10 * unit};
-    case Loss::squared:
-      return {square_row, row * unit, 10 * unit};
-    case Loss::custom:
-      return {model.custom->slope / unit, model.custom->slope, unit};
-    case Loss::distance:
-      break;
+  const LossTraits& loss = traits_of(model.loss);
+  const double distance = loss.typical_distance * unit;
+  if (loss.input == LossInput::custom) {
+    return {model.custom->slope / unit, model.custom->slope, distance};
   }
-  return {2, 2 * unit, unit};
+  if (loss.input == LossInput::distance) {
+    return {loss.typical_curvature, loss.typical_curvature * unit, distance};
+  }
+  if (loss.is_quadratic) {
+    return {loss.typical_curvature * square_row, row * unit, distance};
+  }
+  return {loss.typical_curvature * square_row / unit, row, distance};
 }
 
 /// Another prox measures gradients in a norm that is never larger, and often far smaller.
@@ -61,9 +57,10 @@ StepRule working_step(const NodeSetup& setup, const Schema& schema, const Condit
   const Terrain terrain = terrain_of(model, schema, scaling);
   // A corner makes even an exact gradient jump, and so does a shard that is unlike the others.
   const double by_chance = setup.stream ? 0 : 1 / std::max(1.0, shard_rows(setup, schema));
-  const double unlikeness = (model.loss == Loss::distance ? 0.5 : 0.05) + by_chance;
+  const LossTraits& loss = traits_of(model.loss);
+  const double unlikeness = loss.typical_heterogeneity + by_chance;
   const double noise =
-      terrain.slope * std::sqrt(1 / conditions.rows + (has_corners(model.loss) ? 0.01 : 0) +
+      terrain.slope * std::sqrt(1 / conditions.rows + (loss.is_nonsmooth ? 0.01 : 0) +
                                 unlikeness * conditions.imbalance);
   return {
       .step = terrain.distance / noise * (conditions.accelerated ? 0.4 : 1) / conditions.dilution,
@@ -90,7 +87,7 @@ StepRule gossip_theory(const Bounds& bounds, double gap) {
 }
 
 StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
-  if (bounds.has_corners) {
+  if (bounds.is_nonsmooth) {
     return {.step = bounds.radius / (bounds.lipschitz * std::sqrt(delay + 1))};
   }
   return {bounds.radius * std::sqrt(rows) / bounds.lipschitz, bounds.smoothness, delay};
@@ -99,7 +96,7 @@ StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
 // In the paper's terms D^2 = R^2 / 2 and Delta^2 = 4 L^2 / rows, as it is under exact averaging.
 // Corners add 4 M^2, with M = L, which no batch makes smaller.
 StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated) {
-  const double variance = 1 / rows + (bounds.has_corners ? 0.5 : 0);
+  const double variance = 1 / rows + (bounds.is_nonsmooth ? 0.5 : 0);
   const double reach = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));
   const double best = accelerated ? reach / std::sqrt(rounds * (rounds * rounds + 1))
                                   : reach / (2 * std::sqrt(rounds));

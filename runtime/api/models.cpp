@@ -60,8 +60,9 @@ float score_row(const LinearModel& model, Eigen::Index output, Row row) {
     dot = Eigen::VectorXf::Map(weights.data(), size)
               .dot(Eigen::VectorXf::Map(row.dense().data(), size));
   }
-  return model.loss == Loss::distance ? std::max(0.0F, square_norm_of(weights, row) - 2 * dot)
-                                      : dot + intercept_of(model.parameters)[output];
+  return traits_of(model.loss).input == LossInput::distance
+             ? std::max(0.0F, square_norm_of(weights, row) - 2 * dot)
+             : dot + intercept_of(model.parameters)[output];
 }
 
 }  // namespace hearsay::internal
@@ -79,7 +80,7 @@ void Model::save(const std::filesystem::path& path) const {
 Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
 
 std::vector<double> Model::probabilities(Row row) const {
-  if (loss() != Loss::logistic) {
+  if (!internal::traits_of(loss()).has_probabilities) {
     throw InputError("only a model with the logistic loss gives probabilities");
   }
   std::vector<double> chances;
@@ -90,7 +91,7 @@ std::vector<double> Model::probabilities(Row row) const {
 
 std::optional<Score> Model::predict_file(const std::filesystem::path& path,
                                          const PredictFileOptions& options) const {
-  if (loss() == Loss::custom) {
+  if (internal::traits_of(loss()).input == internal::LossInput::custom) {
     throw InputError("this model is the solution of a custom objective, and predicts nothing");
   }
   std::vector<std::string> warnings;
@@ -102,7 +103,7 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
   const auto pass_on = [&](const internal::Matrix& scores) {
     for (Eigen::Index example = 0; example < scores.cols() && options.on_row; ++example) {
       const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
-      if (loss() == Loss::logistic) {
+      if (internal::traits_of(loss()).has_probabilities) {
         internal::find_probabilities(*model_, score_of, chances);
       }
       options.on_row(to_prediction(*model_, score_of), chances);

@@ -15,7 +15,11 @@ constexpr auto spelled(Text... names) {
 }
 
 constexpr auto names_of(Loss /*type*/) {
-  return spelled("logistic", "squared", "absolute", "hinge", "distance", "custom");
+  std::array<std::string_view, loss_table.size()> names;
+  for (const LossTraits& row : loss_table) {
+    names.at(static_cast<std::size_t>(row.loss)) = row.name;
+  }
+  return names;
 }
 constexpr auto names_of(Format /*type*/) { return spelled("libsvm", "csv"); }
 constexpr auto names_of(Constraint /*type*/) {

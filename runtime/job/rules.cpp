@@ -101,7 +101,7 @@ bool is_among(std::string_view key, std::string_view keys) {
 
 void check_pairings(const JobConfig& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
-  if ((job.model.loss == Loss::custom) != (job.model.custom != nullptr)) {
+  if ((traits_of(job.model.loss).input == LossInput::custom) != (job.model.custom != nullptr)) {
     throw InputError(
         "model.loss is \"custom\" exactly when a program gives the job an objective of its own");
   }

@@ -19,7 +19,8 @@ bool keeps_labels_in_liblinear(const LinearModel& model) {
 }
 
 std::string to_liblinear(const LinearModel& model) {
-  if (!has_scores(model.loss)) {
+  const std::string_view solver = traits_of(model.loss).liblinear_solver;
+  if (solver.empty()) {
     throw InputError(fmt::format("LIBLINEAR has nothing like the {} loss", name_of(model.loss)));
   }
   std::vector<int> labels;
@@ -30,11 +31,9 @@ std::string to_liblinear(const LinearModel& model) {
   if (labels.size() == 2) {
     std::ranges::reverse(labels);  // There a score above zero means the first.
   }
-  const char* classifier = model.loss == Loss::logistic ? "L2R_LR" : "L2R_L1LOSS_SVC_DUAL";
-  std::string text = labels.empty()
-                         ? "solver_type L2R_L2LOSS_SVR\nnr_class 2\n"
-                         : fmt::format("solver_type {}\nnr_class {}\nlabel {}\n", classifier,
-                                       labels.size(), fmt::join(labels, " "));
+  std::string text = labels.empty() ? fmt::format("solver_type {}\nnr_class 2\n", solver)
+                                    : fmt::format("solver_type {}\nnr_class {}\nlabel {}\n", solver,
+                                                  labels.size(), fmt::join(labels, " "));
   text += fmt::format("nr_feature {}\nbias 1\nw\n", model.width());
   for (const auto& column : model.parameters.colwise()) {
     text += fmt::format("{}\n", fmt::join(column, " "));

@@ -1,0 +1,169 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <span>
+#include <string_view>
+
+#include "algorithms/model/matrix.h"
+#include "data/schema.h"
+#include "hearsay/basics.h"
+
+// Everything that the code knows about each loss. To add a loss, add an enumerator to Loss, a row
+// to `loss_table`, and the row's functions to loss.cpp.
+namespace hearsay::internal {
+
+/// What a loss is a function of.
+enum class LossInput {
+  scores,    ///< A row's linear scores and its label.
+  distance,  ///< The squared distance from a row to the weights. Labels are not used.
+  custom,    ///< The weights alone, through the user's Objective.
+};
+
+/// The size of the labels. Class labels have size 1.
+struct LabelScale {
+  double root_mean_square = 1;
+  double mean_square = 1;
+  double classes = 2;
+};
+
+struct LossTraits {
+  Loss loss;
+  std::string_view name;  ///< As job files and model files spell it.
+  Task task;
+  LossInput input = LossInput::scores;
+
+  /// Returns the loss summed over a batch, and replaces each score with the derivative in it.
+  double (*evaluate_batch)(std::span<const float> targets, Matrix& scores);
+  /// The same for one example with one score, for online learning. Null if it has no scores.
+  double (*evaluate_one)(float target, float& score) = nullptr;
+  /// The intercepts that training starts from. Null if they are zero.
+  PerOutput (*initial_intercepts)(const Schema& schema) = nullptr;
+  /// Roughly the mean loss of a model with no weights. Null if it has no scores.
+  double (*untrained_value)(const LabelScale& labels) = nullptr;
+
+  bool is_nonsmooth = false;       ///< Its derivative jumps somewhere.
+  bool is_quadratic = false;       ///< Its derivative grows with the error; otherwise it is <= 1.
+  bool has_probabilities = false;  ///< The softmax of its scores gives class probabilities.
+
+  /// Upper bounds on the second derivative of a smooth loss, with one score and with several.
+  double max_curvature = 0;
+  double max_multiclass_curvature = 0;
+
+  /// Typical values on standardised features, from which the default step of a round-based method
+  /// is chosen. Classifiers are far flatter near their optimum than the bounds above.
+  /// docs/algorithms.md says where the values come from.
+  double typical_curvature = 0;
+  double typical_distance = 1;          ///< From the start to the optimum, in units of a score.
+  double typical_heterogeneity = 0.05;  ///< Gradient variance between shards, over that of a row.
+
+  std::string_view liblinear_solver{};  ///< Empty if LIBLINEAR has no such model.
+};
+
+namespace losses {
+
+double logistic_batch(std::span<const float> targets, Matrix& scores);
+double squared_batch(std::span<const float> targets, Matrix& scores);
+double absolute_batch(std::span<const float> targets, Matrix& scores);
+double hinge_batch(std::span<const float> targets, Matrix& scores);
+/// For a loss whose "score" is already the row's loss.
+double identity_batch(std::span<const float> targets, Matrix& scores);
+
+double logistic_one(float target, float& score);
+double squared_one(float target, float& score);
+double absolute_one(float target, float& score);
+double hinge_one(float target, float& score);
+
+PerOutput class_log_odds(const Schema& schema);
+PerOutput label_mean(const Schema& schema);
+
+double log_classes(const LabelScale& labels);
+double half_mean_square(const LabelScale& labels);
+double root_mean_square(const LabelScale& labels);
+
+}  // namespace losses
+
+/// One row for each loss, in the order of the enumerators.
+inline constexpr std::array loss_table{
+    LossTraits{.loss = Loss::logistic,
+               .name = "logistic",
+               .task = Task::classification,
+               .evaluate_batch = losses::logistic_batch,
+               .evaluate_one = losses::logistic_one,
+               .initial_intercepts = losses::class_log_odds,
+               .untrained_value = losses::log_classes,
+               .has_probabilities = true,
+               .max_curvature = 0.25,
+               .max_multiclass_curvature = 0.5,
+               .typical_curvature = 0.01,
+               .typical_distance = 30,
+               .liblinear_solver = "L2R_LR"},
+    LossTraits{.loss = Loss::squared,
+               .name = "squared",
+               .task = Task::regression,
+               .evaluate_batch = losses::squared_batch,
+               .evaluate_one = losses::squared_one,
+               .initial_intercepts = losses::label_mean,
+               .untrained_value = losses::half_mean_square,
+               .is_quadratic = true,
+               .max_curvature = 1,
+               .typical_curvature = 1,
+               .typical_distance = 10,
+               .liblinear_solver = "L2R_L2LOSS_SVR"},
+    LossTraits{.loss = Loss::absolute,
+               .name = "absolute",
+               .task = Task::regression,
+               .evaluate_batch = losses::absolute_batch,
+               .evaluate_one = losses::absolute_one,
+               .initial_intercepts = losses::label_mean,
+               .untrained_value = losses::root_mean_square,
+               .is_nonsmooth = true,
+               .typical_curvature = 0.7,
+               .typical_distance = 10,
+               .liblinear_solver = "L2R_L2LOSS_SVR"},
+    LossTraits{.loss = Loss::hinge,
+               .name = "hinge",
+               .task = Task::classification,
+               .evaluate_batch = losses::hinge_batch,
+               .evaluate_one = losses::hinge_one,
+               .untrained_value = losses::root_mean_square,
+               .is_nonsmooth = true,
+               .typical_curvature = 0.02,
+               .typical_distance = 10,
+               .liblinear_solver = "L2R_L1LOSS_SVC_DUAL"},
+    LossTraits{.loss = Loss::distance,
+               .name = "distance",
+               .task = Task::regression,
+               .input = LossInput::distance,
+               .evaluate_batch = losses::identity_batch,
+               .is_quadratic = true,
+               .max_curvature = 2,
+               .typical_curvature = 2,
+               .typical_heterogeneity = 0.5},
+    LossTraits{.loss = Loss::custom,
+               .name = "custom",
+               .task = Task::regression,
+               .input = LossInput::custom,
+               .evaluate_batch = losses::identity_batch,
+               .is_nonsmooth = true},
+};
+
+constexpr const LossTraits& traits_of(Loss loss) {
+  return loss_table.at(static_cast<std::size_t>(loss));
+}
+
+static_assert(
+    [] {
+      bool is_ordered = true;
+      for (std::size_t index = 0; const LossTraits& row : loss_table) {
+        is_ordered = is_ordered && static_cast<std::size_t>(row.loss) == index++;
+      }
+      return is_ordered;
+    }(),
+    "the rows of loss_table must be in the order of the enumerators of Loss");
+
+constexpr Task task_of(Loss loss) { return traits_of(loss).task; }
+
+constexpr bool has_scores(Loss loss) { return traits_of(loss).input == LossInput::scores; }
+
+}  // namespace hearsay::internal
