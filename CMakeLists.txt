@@ -1,12 +1,14 @@
 cmake_minimum_required(VERSION 3.25)
-project(hearsay VERSION 0.1.0 LANGUAGES CXX)
+project(hearsay VERSION 0.2.0 LANGUAGES CXX)
 
 option(HEARSAY_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_BENCHMARKS "Build the benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(HEARSAY_WERROR "Treat warnings as errors" OFF)
 option(HEARSAY_SANITIZE "Build with ASan and UBSan" OFF)
+option(HEARSAY_SANITIZE_THREADS "Build with TSan, and build only the tests that do not use CAF" OFF)
 option(HEARSAY_FUZZ "Build the libFuzzer targets, with Clang" OFF)
-option(HEARSAY_UNIFIED "Compile each target as one file, for scripts/lint" OFF)
+option(HEARSAY_UNIFIED "Compile many source files as one translation unit (a unity build)" ON)
+option(HEARSAY_UNITY_GROUPS "Split the unity build of a large target into a few groups" ON)
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -19,10 +21,10 @@ set(CMAKE_CXX_VISIBILITY_PRESET hidden)
 set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 
 include(cmake/dependencies.cmake)
-include(cmake/layer.cmake)
+include(cmake/targets.cmake)
 include(cmake/sanitizers.cmake)
 
-# Each folder may use only those above it here.
+# Each folder may use only the folders listed before it.
 add_subdirectory(data)
 add_subdirectory(algorithms)
 add_subdirectory(net)

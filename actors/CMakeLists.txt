@@ -16,3 +16,6 @@ hearsay_layer(
   protocol/budget.cpp
 )
 target_link_libraries(hearsay_actors PUBLIC hearsay_algorithms hearsay_net PRIVATE caf::core fmt::fmt)
+
+hearsay_unity_group(hearsay_actors hosting MATCHING "^hosting/")
+hearsay_unity_group(hearsay_actors actors)

@@ -48,5 +48,7 @@ target_link_libraries(hearsay_algorithms
   PUBLIC hearsay_data Eigen3::Eigen
   PRIVATE fmt::fmt hwy::hwy)
 
-# It includes itself once for each instruction set.
+# This file includes itself once for each instruction set, so it must be compiled by itself.
 set_source_files_properties(model/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+hearsay_unity_group(hearsay_algorithms graph MATCHING "^graph/")
+hearsay_unity_group(hearsay_algorithms algorithms)

@@ -6,12 +6,12 @@ add_executable(hearsay_bench_service service.cpp)
 target_link_libraries(hearsay_bench_service PRIVATE hearsay::hearsay fmt::fmt)
 hearsay_warnings(hearsay_bench_service)
 
-# The peers that bench/peers.py builds for itself.
+# Programs to compare Hearsay with. bench/peers.py builds them when it needs them.
 add_executable(eigen_gradient EXCLUDE_FROM_ALL eigen_gradient.cpp)
 target_link_libraries(eigen_gradient PRIVATE Eigen3::Eigen)
 target_compile_options(eigen_gradient PRIVATE -march=native)
 hearsay_warnings(eigen_gradient)
-# g++ 12 finds fault with its own AVX-512 headers.
+# g++ 12 gives false warnings in its own AVX-512 headers.
 target_compile_options(eigen_gradient PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-maybe-uninitialized>)
 
 set(MPI_CXX_SKIP_MPICXX ON)

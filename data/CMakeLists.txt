@@ -21,3 +21,5 @@ hearsay_layer(
   text/unicode.cpp
 )
 target_link_libraries(hearsay_data PRIVATE FastFloat::fast_float fmt::fmt ZLIB::ZLIB)
+
+hearsay_unity_group(hearsay_data data)

@@ -1,4 +1,4 @@
-# examples/service is a project of its own; it is built here too so that the linters see it.
+# examples/service is a project of its own. It is also built here, so that the linters see it.
 add_executable(locate_source objective/locate_source.cpp)
 add_executable(gossip_sgd algorithm/main.cpp)
 add_executable(click_service service/main.cpp)

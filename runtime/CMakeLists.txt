@@ -71,7 +71,11 @@ target_link_libraries(hearsay_runtime
 
 target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 
-# Cereal's own serialisers, which it includes, clash with those of net/codec.h.
+# This file includes Cereal's own serialisers, which clash with those of net/codec.h.
 set_source_files_properties(cluster/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 include(report/template.cmake)
+
+hearsay_unity_group(hearsay_runtime hot
+  MATCHING "^(checkpoints|results|simulation)/|^api/(models|node|service_port)")
+hearsay_unity_group(hearsay_runtime runtime COLD)

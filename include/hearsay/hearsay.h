@@ -5,7 +5,7 @@
 
 namespace hearsay {
 
-/// Such as "0.1.0".
+/// Such as "0.2.0".
 HEARSAY_API const char* version();
 
 }  // namespace hearsay

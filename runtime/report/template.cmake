@@ -21,5 +21,5 @@ endfunction()
 
 hearsay_report_template()
 
-# An edit to the page then compiles only this file again.
+# This file is compiled by itself, so that an edit to the page recompiles nothing else.
 set_source_files_properties(report/report_page.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
