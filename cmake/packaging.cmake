@@ -1,8 +1,8 @@
-# The shared library, what `cmake --install` puts where, and the .deb that CPack makes.
+# Defines the shared library, the files that `cmake --install` installs, and the .deb that CPack makes.
 include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
-# It hides every dependency but Eigen from its users.
+# Eigen is the only dependency that users of the shared library need to compile against.
 add_library(hearsay_library SHARED $<TARGET_OBJECTS:hearsay_runtime>)
 add_library(hearsay::hearsay ALIAS hearsay_library)
 target_link_libraries(hearsay_library PRIVATE hearsay_runtime PUBLIC Eigen3::Eigen)
@@ -25,6 +25,7 @@ add_custom_command(OUTPUT ${share}/hearsay.1 ${share}/hearsay.bash DEPENDS hears
 add_custom_target(hearsay_manual ALL DEPENDS ${share}/hearsay.1)
 
 set(package ${CMAKE_INSTALL_LIBDIR}/cmake/hearsay)
+# Releases stay source-compatible, so a project that asks for an earlier version accepts this one.
 write_basic_package_version_file(${share}/hearsay-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(TARGETS hearsay)
 install(TARGETS hearsay_library EXPORT hearsay-targets)

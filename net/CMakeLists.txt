@@ -12,4 +12,9 @@ hearsay_layer(
   transport.cpp
 )
 target_link_libraries(hearsay_net
-  PUBLIC asio::asio cereal::cereal Eigen3::Eigen PRIVATE fmt::fmt OpenSSL::SSL)
+  PUBLIC asio::asio cereal::cereal Eigen3::Eigen Threads::Threads
+  PRIVATE fmt::fmt OpenSSL::SSL)
+# Asio 1.22 does not detect that Clang 14, and so clang-tidy, has coroutines.
+target_compile_definitions(hearsay_net PUBLIC ASIO_HAS_CO_AWAIT=1 ASIO_HAS_STD_COROUTINE=1)
+
+hearsay_unity_group(hearsay_net net)
