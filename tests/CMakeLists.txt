@@ -1,8 +1,13 @@
 find_package(GTest REQUIRED)
 include(GoogleTest)
 
-file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX libfuzzer_entry)
+if(HEARSAY_SANITIZE_THREADS)
+  include(threads.cmake)
+  return()
+endif()
+
+file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)
+list(FILTER sources EXCLUDE REGEX "^compat/|libfuzzer_entry")
 add_executable(hearsay_tests ${sources})
 target_include_directories(hearsay_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_tests PRIVATE
@@ -10,17 +15,21 @@ target_link_libraries(hearsay_tests PRIVATE
   xxhash::xxhash ZLIB::ZLIB OpenSSL::SSL)
 target_compile_definitions(hearsay_tests PRIVATE
   HEARSAY_PROGRAM="$<TARGET_FILE:hearsay>" HEARSAY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# The code under test is optimised in its own libraries; the tests build far sooner without.
+# The tests compile much faster unoptimised. The code under test is optimised in its own libraries.
 target_compile_options(hearsay_tests PRIVATE -O0)
-hearsay_unify(hearsay_tests)
+# A fuzzing build does not build the tests, and needs some of their sources for its own target.
+if(NOT HEARSAY_FUZZ)
+  hearsay_unity_group(hearsay_tests parts MATCHING "^(algorithms|cli|data|net|support)/")
+  hearsay_unity_group(hearsay_tests tests)
+endif()
 add_dependencies(hearsay_tests hearsay)
 gtest_discover_tests(hearsay_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 
-# The sanitizers make a seed some ten times slower.
+# A seed takes about ten times as long under the sanitizers, so they get fewer seeds.
 add_test(NAME Chaos.Seeds COMMAND hearsay chaos --seeds $<IF:$<BOOL:${HEARSAY_SANITIZE}>,40,300>)
 set_tests_properties(Chaos.Seeds PROPERTIES TIMEOUT 600 PROCESSORS 2)
 
-# Without HEARSAY_FUZZ the entry point is only compiled, for the linters.
+# The entry point is a target even without HEARSAY_FUZZ, so that the linters see it.
 add_library(hearsay_fuzz_entry OBJECT EXCLUDE_FROM_ALL fuzz/libfuzzer_entry.cpp)
 target_include_directories(hearsay_fuzz_entry PUBLIC ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_fuzz_entry PUBLIC hearsay_runtime)
@@ -49,7 +58,8 @@ add_test(NAME Examples.GossipSgd COMMAND gossip_sgd)
 set_tests_properties(Examples.GossipSgd PROPERTIES
   PASS_REGULAR_EXPRESSION "objective  0\\.13.*objective  0\\.13" TIMEOUT 120)
 
-# A sanitized library can be linked only into a sanitized program, and the others would be slow.
+# These tests do not run under the sanitizers. Those that install the library would link it into a
+# program without sanitizers, which does not work, and the others would be too slow.
 if(NOT HEARSAY_SANITIZE)
   add_test(NAME Examples.InstalledService
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/service/installed ${PROJECT_BINARY_DIR})
@@ -58,4 +68,10 @@ if(NOT HEARSAY_SANITIZE)
   add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick
     --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
   set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)
+
+  foreach(scenario Compatibility IsFoundByAnEarlierVersion RefusesAnotherCaf UsesTheTargetsOfAParentProject)
+    add_test(NAME Package.${scenario}
+      COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/cmake/run ${PROJECT_BINARY_DIR} ${scenario})
+    set_tests_properties(Package.${scenario} PROPERTIES TIMEOUT 300)
+  endforeach()
 endif()
