@@ -1,6 +1,7 @@
 #include <cstdio>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "algorithms/model/loss_traits.h"
 #include "cli/commands.h"

@@ -7,6 +7,7 @@
 #include <variant>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "actors/learner/registry.h"
 #include "runtime/job/fault_keys.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "data/readers/data_file_reader.h"
 #include "data/text/input_file.h"

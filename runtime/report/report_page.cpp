@@ -2,6 +2,7 @@
 
 #include <string_view>
 
+#include <fmt/ranges.h>
 #include <hearsay_report_template.h>
 
 #include "runtime/formats/json_file.h"
