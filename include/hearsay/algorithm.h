@@ -13,11 +13,11 @@
 
 namespace hearsay {
 
-/// What a node offers the algorithm that it runs.
+/// The services that a node offers to a custom algorithm. See make_algorithm().
 ///
-/// A point is a model with its features standardised, so that one step size suits most data. With
-/// `algorithm.step` set, or under an Objective, it is the raw weights, each output's intercept
-/// last.
+/// A point is a model as one vector. By default it is expressed over standardised features, so that
+/// one step size suits most data. If `algorithm.step` is set, or the job has an Objective, it holds
+/// the raw weights instead: one output after another, each with its intercept last.
 class Context {
  public:
   Context() = default;
@@ -25,30 +25,35 @@ class Context {
   Context& operator=(const Context&) = delete;
   virtual ~Context() = default;
 
+  /// This node's id.
   [[nodiscard]] virtual NodeId id() const = 0;
+  /// The number of nodes in the job.
   [[nodiscard]] virtual NodeId nodes() const = 0;
 
-  /// Those that can be reached now, ascending.
+  /// The neighbours that are reachable now, in ascending order.
   [[nodiscard]] virtual std::span<const NodeId> neighbours() const = 0;
 
+  /// The number of entries in a point or a gradient.
   [[nodiscard]] virtual Eigen::Index dimension() const = 0;
 
-  /// Sets a subgradient of this node's part of the objective, over its next `rows` rows, and
-  /// returns their mean loss. The objective is the mean of the nodes' parts.
+  /// Writes to `subgradient` a subgradient at `x` of this node's part of the objective, estimated
+  /// on the node's next `rows` rows. Returns the mean loss on those rows. The job's objective is
+  /// the mean of the nodes' parts.
   virtual double gradient(const Point& x, std::size_t rows, Gradient subgradient) = 0;
 
-  /// Moves a point to the nearest one within the job's constraint.
+  /// Replaces `x` with the nearest point that satisfies the job's constraint.
   virtual void project(Gradient x) const = 0;
 
-  /// From 0 to `bound` - 1, by the job's seed.
+  /// Returns a random number from 0 to `bound` - 1. The job's seed determines the sequence.
   virtual std::size_t random_below(std::size_t bound) = 0;
 };
 
 namespace detail {
 
+/// Sends an encoded message to a node.
 using Post = std::function<void(NodeId, Packet)>;
 
-/// An algorithm with its types erased.
+/// The type-erased interface through which a node calls a custom algorithm.
 class Handlers {
  public:
   Handlers() = default;
@@ -58,7 +63,8 @@ class Handlers {
 
   virtual void step(const Post& post) = 0;
 
-  /// Returns false, having changed nothing, for a packet that is no message of this algorithm's.
+  /// Delivers a message. Returns false, and changes nothing, if the packet does not decode as one
+  /// of this algorithm's messages.
   virtual bool on(NodeId from, const Packet& packet, const Post& post) = 0;
 
   virtual void on_peer(NodeId peer, PeerNews news) = 0;
@@ -69,13 +75,14 @@ class Handlers {
 
 }  // namespace detail
 
-/// A message reaches its peer once and in order, unless one of the two restarts first.
+/// Sends a custom algorithm's messages. Each message is delivered exactly once and in order, unless
+/// the sender or the receiver restarts first.
 template <class Message>
 class Outbox {
  public:
   explicit Outbox(const detail::Post& post) : post_(post) {}
 
-  /// To a neighbour, or to a node that has sent a message.
+  /// `to` must be a neighbour, or a node from which this one has received a message.
   void send(NodeId to, Message message) {
     detail::Packet packet;
     detail::Packer pack(packet);
@@ -87,14 +94,15 @@ class Outbox {
   const detail::Post& post_;
 };
 
-/// An algorithm of the user's own, from make_algorithm().
+/// A custom algorithm, to be set as Job::algorithm. Create one with make_algorithm().
 struct Algorithm {
-  std::string name;  ///< The nodes of a job must agree on it.
+  std::string name;  ///< Must be the same on every node of a job.
   std::function<std::unique_ptr<detail::Handlers>(Context&)> make;
 };
 
 namespace detail {
 
+/// Adapts a user's `Method` class to Handlers, by encoding and decoding its messages and state.
 template <class Method>
 class HandlersOf final : public Handlers {
  public:
@@ -166,18 +174,20 @@ class HandlersOf final : public Handlers {
 
 }  // namespace detail
 
-/// `Method` is a class of handlers that do no I/O and read no clock. Each node has one of its own:
+/// Creates a custom algorithm from `Method`, a class whose handlers do no I/O and read no clock.
+/// Each node constructs its own instance from `arguments`. The class needs these members:
 ///
-///     using Message = std::variant<A, B>;             // Each has serialize(auto& archive).
-///     Method(Context&, arguments...);                 // The context outlives it.
-///     void step(Outbox<Message>&);                    // Over and over, until the budget is spent.
-///     void on(NodeId from, A, Outbox<Message>&);      // For each message, between steps.
-///     Eigen::VectorXd answer() const;
-///     void on_peer(NodeId, PeerNews);                 // Optional.
-///     void serialize(auto& archive);                  // Optional: what a checkpoint keeps.
+///     using Message = std::variant<A, B>;         // Each type has serialize(auto& archive).
+///     Method(Context&, arguments...);             // The context outlives the instance.
+///     void step(Outbox<Message>&);                // Called repeatedly until the budget is spent.
+///     void on(NodeId from, A, Outbox<Message>&);  // One per message type; called between steps.
+///     Eigen::VectorXd answer() const;             // The node's current model, as a point.
+///     void on_peer(NodeId, PeerNews);             // Optional: a peer's state has changed.
+///     void serialize(auto& archive);              // Optional: the state to keep in checkpoints.
 ///
-/// serialize() calls archive(fields...) on numbers, Eigen matrices, strings, vectors and such
-/// structs. If a handler throws, its node fails with the message.
+/// A serialize() function calls archive(fields...). A field may be a number, an Eigen matrix, a
+/// string, a vector, or a struct with its own serialize(). If a handler throws, its node fails and
+/// reports the exception's message as the cause.
 template <class Method, class... Arguments>
 Algorithm make_algorithm(std::string name, Arguments... arguments) {
   return {std::move(name), [arguments...](Context& context) -> std::unique_ptr<detail::Handlers> {

@@ -11,56 +11,71 @@ namespace hearsay {
 /// Nodes are numbered from 0.
 using NodeId = std::uint32_t;
 
-/// `custom` is an Objective of the user's own.
+/// The loss that a model is trained on. `custom` means that the job has an Objective instead.
 enum class Loss { logistic, squared, absolute, hinge, distance, custom };
 
+/// How a job or a node ended:
+/// - finished: it spent its budget;
+/// - interrupted: it was asked to stop early;
+/// - stalled: a synchronous algorithm could not complete another round;
+/// - diverged: the model or its objective blew up;
+/// - failed: any other error.
+/// After the last two there is no model.
 enum class Status { finished, interrupted, stalled, diverged, failed };
 
-/// One job key, set from outside the job file.
+/// Sets one job key from outside the job file, as --set does on the command line.
 struct Setting {
-  std::string key;
-  std::string value;                 ///< A TOML value, or a bare string.
-  std::string source = "a setting";  ///< Named in errors.
+  std::string key;                   ///< Such as "network.nodes".
+  std::string value;                 ///< A TOML value, or a string without quotes.
+  std::string source = "a setting";  ///< Where the setting came from, for error messages.
 };
 
-/// How well predictions match labels.
+/// How well a model's predictions match the labels of some rows.
 struct Score {
   std::size_t rows = 0;
-  std::size_t rows_of_unknown_class = 0;  ///< They count as wrong, and have no loss.
+  /// Rows whose class the model has never seen. They count as wrong in `accuracy`, and are left out
+  /// of `mean_loss`.
+  std::size_t rows_of_unknown_class = 0;
   double mean_loss = 0;
-  std::optional<double> accuracy;  ///< For classification.
-  std::optional<double> rmse;      ///< For regression.
+  std::optional<double> accuracy;  ///< From 0 to 1. Set for classification only.
+  std::optional<double> rmse;      ///< Root mean squared error. Set for regression only.
 };
 
-/// A node whose rows were not learned from after some time.
+/// Records that a node's rows stopped contributing to training at some time, because the node was
+/// lost or unreachable.
 struct Absence {
   NodeId node = 0;
-  double since = 0;  ///< Seconds after training began.
+  double since = 0;  ///< In seconds from the start of training.
 
   void serialize(auto& archive) { archive(node, since); }
 };
 
+/// A periodic report on a running job.
 struct Progress {
-  double seconds = 0;
-  double fraction_spent = 0;  ///< Of the job's budget.
-  double epochs = 0;
-  std::optional<double> loss;  ///< On recent rows, each scored before it was learned from.
+  double seconds = 0;         ///< Since the start of training.
+  double fraction_spent = 0;  ///< The fraction of the job's budget used so far.
+  double epochs = 0;          ///< Passes over the training data so far.
+  /// The mean loss on recent rows, each scored before the model learned from it.
+  std::optional<double> loss;
 };
 
 enum class Level : std::uint8_t { debug, info, warning, error };
 
+/// One log message. The text has no "warning:" or "error:" prefix; `level` carries that.
 struct LogRecord {
   Level level = Level::info;
   std::string text;
-  std::optional<NodeId> node{};  ///< That it is about.
-  std::string host{};            ///< That it came from, if another.
+  std::optional<NodeId> node{};  ///< The node that the message is about, if any.
+  std::string host{};            ///< The remote host that logged it. Empty for this host.
 };
 
-/// What can become of a peer.
+/// A change in a peer's state, as reported to a custom algorithm's on_peer().
 enum class PeerNews : std::uint8_t {
-  away,       ///< It cannot be reached. Messages on their way still arrive if it comes back.
-  here,       ///< It can be reached: again, or for the first time, around a gap in the graph.
-  restarted,  ///< It has lost its state, and with it every message in flight.
+  away,  ///< The peer is unreachable. Messages in flight are still delivered if it comes back.
+  /// The peer is reachable again, or is a new neighbour that replaces a missing one in the graph.
+  here,
+  /// The peer restarted and lost its state. All messages in flight to or from it are lost.
+  restarted,
 };
 
 }  // namespace hearsay

@@ -7,8 +7,8 @@
 
 namespace hearsay {
 
-/// A fault in something the user supplied: an option, a file or a row. The message names the place
-/// and the cause.
+/// Thrown for invalid input from the user: an option, a file or a row. The message says where the
+/// problem is and what is wrong.
 class HEARSAY_API InputError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;

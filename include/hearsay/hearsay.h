@@ -5,7 +5,7 @@
 
 namespace hearsay {
 
-/// Such as "0.2.0".
+/// Returns the library's version, as "major.minor.patch".
 HEARSAY_API const char* version();
 
 }  // namespace hearsay

@@ -19,55 +19,63 @@ namespace internal {
 struct LinearModel;
 }
 
+/// A model's prediction for one row.
 struct Prediction {
-  /// The regressed number, or the class's label. If labels are text, the same as `position`.
+  /// For regression, the predicted number. For classification, the predicted class's label, or its
+  /// `position` if the labels are text.
   double value = 0;
-  std::size_t position = 0;  ///< Of the class, in Model::classes().
-  double score = 0;          ///< Of that class; with two classes, of the later one.
+  std::size_t position = 0;  ///< The index of the predicted class in Model::classes().
+  /// The raw linear score of the predicted class. With two classes, it is always the score of the
+  /// second class.
+  double score = 0;
 };
 
 struct PredictFileOptions {
-  /// Called for each row, in order. The probabilities are empty unless the loss is logistic.
+  /// Called for each row, in file order. `probabilities` has one entry per class if the loss is
+  /// logistic, and is empty otherwise.
   std::function<void(const Prediction&, std::span<const double> probabilities)> on_row{};
+  /// Receives log messages, such as warnings about the file.
   std::function<void(const LogRecord&)> on_log{};
 };
 
-/// A linear model over raw feature values. It never changes, its copies are cheap, and any number
-/// of threads may use it.
+/// A trained linear model, which takes raw (not standardised) feature values. It is immutable,
+/// cheap to copy, and safe to use from any number of threads.
 class HEARSAY_API Model {
  public:
   using Weights =
       Eigen::Map<const Eigen::Matrix<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>,
                  Eigen::Unaligned, Eigen::OuterStride<>>;
 
-  /// Throws InputError.
+  /// Reads a model file, such as a job's model.json. Throws InputError.
   static Model load(const std::filesystem::path& path);
 
-  /// Replaces the file in one step. Throws std::system_error.
+  /// Writes a model file, atomically replacing any file at `path`. Throws std::system_error.
   void save(const std::filesystem::path& path) const;
 
-  /// Features past the model's are ignored. It does not allocate.
+  /// Predicts one row without allocating memory. Features beyond the model's width are ignored.
   [[nodiscard]] Prediction predict(Row row) const;
 
-  /// One for each class. Throws InputError unless the loss is logistic.
+  /// Returns the probability of each class, in the order of classes(). Throws InputError unless the
+  /// loss is logistic.
   [[nodiscard]] std::vector<double> probabilities(Row row) const;
 
-  /// Reads a data file as the training data was read. Gives a score if it has labels.
-  /// Throws InputError.
+  /// Predicts every row of a data file, which is parsed in the same way as the training data.
+  /// Returns the score if the file has labels. Throws InputError.
   std::optional<Score> predict_file(const std::filesystem::path& path,
                                     const PredictFileOptions& options = {}) const;
 
   [[nodiscard]] Loss loss() const;
 
-  /// The labels as the data wrote them, ascending. Empty for regression.
+  /// The class labels as written in the training data, in ascending order. Empty for regression.
   [[nodiscard]] std::vector<std::string> classes() const;
 
-  /// A column for each feature, and a row for each class. Regression has one row, and so do two
-  /// classes. The views last as long as this model or a copy of it.
+  /// The weights have one column per feature and one row per class, except that regression and
+  /// binary classification have a single row. The intercepts are one column with the same rows.
+  /// Both are views, valid for as long as this model or a copy of it exists.
   [[nodiscard]] Weights weights() const;
   [[nodiscard]] Weights intercepts() const;
 
-  /// For the library's own use.
+  /// For the library's internal use.
   explicit Model(std::shared_ptr<const internal::LinearModel> model) : model_(std::move(model)) {}
 
  private:

@@ -10,87 +10,103 @@
 
 namespace hearsay {
 
-/// Since the node started.
+/// A Node's counters and running means, since it started.
 struct Statistics {
-  std::uint64_t observed_rows = 0;  ///< That went into the queue.
-  std::uint64_t learned_rows = 0;   ///< Of those, the ones that predict() has learned from.
-  std::uint64_t shed_rows = 0;      ///< That found the queue full, or the node stopped.
-  std::uint64_t exchanges = 0;      ///< Models heard from peers.
+  std::uint64_t observed_rows = 0;  ///< Rows that observe() added to the queue.
+  std::uint64_t learned_rows = 0;   ///< Observed rows that the model behind predict() includes.
+  /// Rows dropped because the queue was full or the node had stopped.
+  std::uint64_t shed_rows = 0;
+  std::uint64_t exchanges = 0;  ///< Models received from peers.
   std::uint64_t bytes_sent = 0;
-  std::vector<NodeId> peers{};  ///< Those that can be reached.
+  std::vector<NodeId> peers{};  ///< The peers that are reachable now.
 
-  /// Means over the rows, each scored before it was learned from.
+  /// The mean loss over all rows, each scored before the model learned from it.
   double progressive_loss = 0;
-  double progressive_accuracy = 0;  ///< Zero for regression.
-  double recent_loss = 0;           ///< Over about the last thousand.
+  /// The accuracy, measured in the same way. Zero for regression.
+  double progressive_accuracy = 0;
+  double recent_loss = 0;  ///< Like `progressive_loss`, over about the last 1,000 rows.
 };
 
-/// Every replica must have the same options, down to `hosts`.
+/// Configures a Node. The fields from `features` to `hosts` must be the same on every replica.
 struct NodeOptions {
-  std::size_t features = 0;  ///< Rows have features from 0 to one less than this.
+  std::size_t features = 0;  ///< The number of features. Their indices are 0 to `features` - 1.
   Loss loss = Loss::logistic;
-  std::vector<double> classes{0, 1};  ///< Every label that may come. Regression ignores it.
-  double l2 = 0;                      ///< On raw weights, as in a job. A stream seldom needs any.
+  std::vector<double> classes{0, 1};  ///< Every label that may occur. Ignored for regression.
+  /// The L2 and L1 penalties on the raw weights, like model.l2 and model.l1 in a job. Learning from
+  /// a stream seldom needs either.
+  double l2 = 0;
   double l1 = 0;
 
-  /// For a stream that drifts: what was learned fades by a factor of e over this many rows in all.
-  /// 0 forgets nothing.
+  /// Makes the model follow a stream that drifts: what it has learned decays by a factor of e for
+  /// every `memory_rows` rows, counted over all replicas. With 0, nothing is forgotten.
   double memory_rows = 0;
 
-  std::vector<std::string> hosts{};  ///< "host:port" for each replica. With none, it learns alone.
+  /// The "host:port" address of every replica, indexed by id. If empty, the node learns alone.
+  std::vector<std::string> hosts{};
 
-  NodeId id = 0;
-  std::filesystem::path key_file{};  ///< Needed off loopback.
-  std::size_t queue_rows = 16384;    ///< It also holds at most 256 values for each of these.
-  std::filesystem::path out{};       ///< For checkpoints and the last model. By default, nowhere.
-  bool resume = true;                ///< From the checkpoint there, if there is one.
-  std::string metrics{};             ///< "[host:]port" to serve /metrics and /healthz on.
+  NodeId id = 0;  ///< This replica's index in `hosts`.
+  /// The cluster key. Required unless all hosts are on loopback.
+  std::filesystem::path key_file{};
+  /// The capacity of the queue behind observe(), in rows. The queue is also full when it holds 256
+  /// times this many feature values.
+  std::size_t queue_rows = 16384;
+  /// The directory for checkpoints and the final model. If empty, nothing is written.
+  std::filesystem::path out{};
+  bool resume = true;  ///< Whether to start from the checkpoint in `out`, if there is one.
+  /// The "[host:]port" on which to serve /metrics and /healthz. If empty, they are not served.
+  std::string metrics{};
 
-  /// Any other job keys, such as network.topology or faults. The fields above override them.
+  /// A job file and settings for any other job keys, such as network.topology or faults. The fields
+  /// above override them.
   std::filesystem::path job_file{};
   std::vector<Setting> settings{};
 
-  /// These run on the node's network thread, so they should be quick. They may call anything but
-  /// flush(), the destructor and an observe() that blocks. If one throws, the node fails.
-  std::function<void(const Statistics&)> on_progress{};  ///< Four times a second.
+  /// The callbacks run on the node's network thread, so they should return quickly. They may call
+  /// any method of the Node except flush(), the destructor, and an observe() that can block. If a
+  /// callback throws, the node fails.
+  std::function<void(const Statistics&)> on_progress{};  ///< Called four times a second.
   std::function<void(NodeId peer, bool is_reachable)> on_peer{};
   std::function<void(const LogRecord&)> on_log{};
 };
 
+/// What Node::observe() does when the queue is full: wait for room, or drop the row.
 enum class WhenFull { block, shed };
 
-/// One replica of a model that learns from examples as they come. Any thread may call any method.
+/// One replica of a model that serves predictions while it learns from a stream of examples, and
+/// averages its model with its peers'. Every method is thread-safe.
 class HEARSAY_API Node {
  public:
-  /// Opens its port and starts its threads; it waits for no peer. Throws InputError.
+  /// Opens the node's port and starts its threads, without waiting for any peer. Throws InputError.
   explicit Node(NodeOptions options);
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
 
-  /// Stops it.
+  /// Calls stop().
   ~Node();
 
-  /// From the latest snapshot of the model, also after stop(). It takes no lock and does not
-  /// allocate.
+  /// Predicts one row from the latest snapshot of the model, without locking or allocating. It
+  /// still works after stop().
   [[nodiscard]] Prediction predict(Row row) const;
 
-  /// That snapshot.
+  /// Returns the snapshot that predict() uses now.
   [[nodiscard]] Model model() const;
 
-  /// Queues a copy of the row. Returns false if it was shed. Throws InputError for a feature that
-  /// is out of range, a value that is not finite or a label that is no class.
+  /// Queues a copy of the row for learning. Returns false if the row was dropped. Throws InputError
+  /// if a feature index is out of range, a value is not finite, or the label is not one of the
+  /// classes.
   bool observe(Row row, double label, WhenFull when_full = WhenFull::block);
 
-  /// Waits until predict() has learned from every row observed so far, or the node has stopped.
+  /// Waits until predict() reflects every row observed so far, or until the node stops.
   void flush();
 
   [[nodiscard]] Statistics statistics() const;
 
-  /// False once it has been stopped, or has failed.
+  /// False once the node has been stopped or has failed.
   [[nodiscard]] bool is_running() const;
 
-  /// Sheds what is queued, tells its peers, and waits for its threads to end. It may be called
-  /// again. From a callback it only asks, and the summary says no more than that.
+  /// Drops the queued rows, tells the peers that this node is leaving, and waits for its threads to
+  /// end. It is safe to call more than once. Called from a callback, it only requests the stop and
+  /// does not wait, so the summary that it returns holds no results.
   NodeSummary stop();
 
  private:

@@ -8,20 +8,24 @@
 
 namespace hearsay {
 
+/// A read-only view of a vector of model parameters.
 using Point = Eigen::Ref<const Eigen::VectorXd>;
+/// A writable view of a vector of the same size.
 using Gradient = Eigen::Ref<Eigen::VectorXd>;
 
-/// A convex function of the user's own: the mean of one term for each node. The job's constraint
-/// applies to it, and so do its penalties, which here are zero by default.
+/// A custom convex function for a job to minimise, defined as the mean of one term per node. The
+/// job's constraint and penalties apply to it, but the penalties default to zero.
 struct Objective {
-  Eigen::Index dimension = 0;
+  Eigen::Index dimension = 0;  ///< The number of variables.
 
-  /// Returns the node's term at `x`, and sets a subgradient, which comes in as zeros. Calls for
-  /// different nodes may overlap. If it throws, that node fails with the message.
+  /// Returns the value of `node`'s term at `x`, and writes a subgradient to `subgradient`, which is
+  /// all zeros on entry. Calls for different nodes may run concurrently. If it throws, that node
+  /// fails and reports the exception's message as the cause.
   std::function<double(NodeId node, const Point& x, Gradient subgradient)> evaluate{};
 
-  /// Rough sizes, from which steps are chosen: the solution's distance from zero, and the length of
-  /// a subgradient. The default method needs only the first, and only to a factor of ten or so.
+  /// Rough scales from which step sizes are chosen: `distance` is the norm of the solution, and
+  /// `slope` is the norm of a subgradient. The default algorithm uses only `distance`, and needs it
+  /// only to within a factor of about ten.
   double distance = 1;
   double slope = 1;
 };

@@ -8,9 +8,10 @@
 
 #include <Eigen/Core>
 
-// How the fields of a user's messages travel. Nothing here is for direct use.
+// The encoding of a custom algorithm's messages and state. Users do not need anything here.
 namespace hearsay::detail {
 
+/// Encoded fields: the integers in one list and the floating-point numbers in another.
 struct Packet {
   std::vector<std::int64_t> whole;
   std::vector<double> real;
@@ -24,6 +25,7 @@ concept Whole = std::is_integral_v<T> || std::is_enum_v<T>;
 template <class T>
 concept EigenDense = std::is_base_of_v<Eigen::PlainObjectBase<T>, T>;
 
+/// The archive that appends fields to a Packet.
 class Packer {
  public:
   explicit Packer(Packet& packet) : packet_(packet) {}
@@ -51,7 +53,8 @@ class Packer {
   Packet& packet_;
 };
 
-/// Throws std::length_error for a packet that does not hold those fields.
+/// The archive that reads fields from a Packet. Throws std::length_error if the packet does not
+/// match the fields.
 class Unpacker {
  public:
   explicit Unpacker(const Packet& packet) : packet_(packet) {}

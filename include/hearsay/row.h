@@ -15,8 +15,8 @@ struct Feature {
   float value = 0;
 };
 
-/// A view of one row, dense or sparse: any contiguous range of floats or of Features, or an Eigen
-/// vector.
+/// A non-owning view of one row's features. It converts implicitly from a contiguous range of
+/// floats or an Eigen vector (a dense row), and from a contiguous range of Features (a sparse row).
 class Row {
  public:
   template <class Range>
@@ -31,7 +31,7 @@ class Row {
   Row(const Eigen::Matrix<float, Size, 1>& values)
       : dense_(values.data(), static_cast<std::size_t>(values.size())) {}
 
-  /// One of the two is empty.
+  /// At least one of these two is empty, depending on how the row was given.
   [[nodiscard]] std::span<const float> dense() const { return dense_; }
   [[nodiscard]] std::span<const Feature> sparse() const { return sparse_; }
 
@@ -40,7 +40,7 @@ class Row {
   std::span<const Feature> sparse_;
 };
 
-/// A labelled row that is held in memory.
+/// One labelled sparse row, for training on data in memory.
 struct Example {
   double label = 0;
   std::vector<Feature> features;
