@@ -11,20 +11,22 @@
 
 namespace hearsay::internal {
 
+/// Whether a file must have labels, may have them, or is read for a loss that uses none.
 enum class Labels { required, optional, unused };
 enum class Format { libsvm, csv };
 
-/// Labels are required, and the file has none at all.
+/// Thrown when labels are required and the file has none at all.
 class MissingLabels : public InputError {
  public:
   using InputError::InputError;
 };
 
-/// What the user says in place of a guess. A column is a name, or a number from 1.
+/// The user's settings for reading a table. Anything left unset is guessed. A column is given by
+/// its name, or by its number counted from 1.
 struct TableOptions {
   std::optional<Format> format;
   std::optional<bool> header;
-  std::string label;  ///< By default, the last column.
+  std::string label;  ///< If empty, the last column is the label.
   std::vector<std::string> ignore;
   std::vector<std::string> categories;
   std::vector<std::string> numbers;
@@ -33,29 +35,30 @@ struct TableOptions {
 struct ReadOptions {
   Labels labels = Labels::required;
   TableOptions table;
-  bool label_is_number = false;
+  bool label_is_number = false;  ///< Set if the loss needs numeric labels.
 
-  /// If set, a table's columns are taken to be these: another shard's, or a model's.
+  /// If set, the table's columns must match this encoding, which comes from another shard or a
+  /// model.
   std::optional<SharedEncoding> like;
-  std::size_t like_width = 0;  ///< How many features that has, if it is not of a table.
-  bool is_shard = false;       ///< Then a column that `like` lacks is an error.
+  std::size_t like_width = 0;  ///< The number of features, if `like` does not describe a table.
+  bool is_shard = false;       ///< If set, a column that `like` lacks is an error, not a warning.
 };
 
-/// What was made of a file, for the user to check.
+/// How a file was interpreted, for the user to check.
 struct Reading {
-  std::string format;  ///< Such as "CSV with semicolons and a header".
+  std::string format;  ///< For example, "CSV with semicolons and a header".
   std::vector<std::string> guesses;
   std::vector<std::string> warnings;
 };
 
-/// A data file as it was written. Whether LIBSVM indices count from 0 or 1 is not for one file to
-/// say: the caller decides for the whole job, then calls to_dataset().
+/// A data file with its feature indices as written. One file alone cannot tell whether LIBSVM
+/// indices start at 0 or 1, so the caller decides for the whole job and then calls to_dataset().
 struct DataFile {
   std::filesystem::path path;
   Dataset as_written;
   std::optional<std::size_t> first_line_with_index_zero;
   Reading reading;
-  bool has_indices = false;  ///< It is LIBSVM.
+  bool has_indices = false;  ///< True for a LIBSVM file.
 };
 
 }  // namespace hearsay::internal

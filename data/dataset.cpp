@@ -68,8 +68,8 @@ void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
   rows.width = kept.size();
 }
 
-/// Calls place(feature, value), which may change the value, for the feature's new number. In place:
-/// the rows can be most of a node's memory.
+/// Renumbers each stored feature to place(feature, value), which may also change the value. It
+/// works in place, because the rows can take most of a node's memory.
 void move_features(SparseRows& rows, auto place) {
   std::size_t read = 0;
   std::size_t written = 0;

@@ -14,7 +14,7 @@ namespace hearsay::internal {
 
 using RowIndex = std::uint32_t;
 
-/// Rows stored whole, one after another. A feature's value is the stored number times `unit`.
+/// Dense rows, stored one after another. A feature's value is the stored number times `unit`.
 template <class Value>
 struct DenseRows {
   std::size_t count = 0;
@@ -41,7 +41,7 @@ struct DenseRows {
   void serialize(auto& archive) { archive(count, width, unit, values); }
 };
 
-/// Images stay as bytes: a quarter of the memory, and of the time spent fetching it.
+/// Images are kept as bytes, which take a quarter of the memory and memory bandwidth of floats.
 using ByteRows = DenseRows<std::uint8_t>;
 using FloatRows = DenseRows<float>;
 
@@ -51,7 +51,7 @@ struct SparseRows {
   std::vector<std::size_t> starts{0};
   std::vector<FeatureIndex> features;
   std::vector<float> values;
-  FeatureIndex first_index = 1;  ///< What the file calls feature 0.
+  FeatureIndex first_index = 1;  ///< The index that the file uses for feature 0.
 
   [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
 
@@ -71,7 +71,7 @@ struct SparseRows {
   }
   void end_row() { starts.push_back(values.size()); }
 
-  /// Starts to fetch a row that will soon be read.
+  /// Starts loading a row into the cache, ahead of reading it.
   [[gnu::always_inline]] void prefetch(std::size_t index) const {
     constexpr std::size_t values_in_line = 16;
     for (std::size_t at = starts[index]; at < starts[index + 1]; at += values_in_line) {
@@ -80,10 +80,10 @@ struct SparseRows {
     }
   }
 
-  /// Makes room for this many values in all.
+  /// Reserves memory for `total` values, counted over all rows.
   void reserve(std::size_t total);
 
-  /// Adds the rows of `other` from `first` up to `end`. The width is left to the caller.
+  /// Appends the rows of `other` from `first` up to `end`. The caller must update `width`.
   void append(const SparseRows& other, std::size_t first, std::size_t end);
 
   void serialize(auto& archive) { archive(width, starts, features, values, first_index); }
@@ -93,16 +93,16 @@ using Rows = std::variant<SparseRows, ByteRows, FloatRows>;
 
 struct Dataset {
   Rows rows;
-  std::vector<double> labels;  ///< One per row, or none if the file has none.
+  std::vector<double> labels;  ///< One per row. Empty if the file has no labels.
   SharedEncoding encoding;
 
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::size_t width() const;
 
-  /// A copy of the chosen rows, in the order given. Needs labels.
+  /// Returns a copy of the chosen rows, in the order given. The dataset must have labels.
   [[nodiscard]] Dataset select(std::span<const RowIndex> chosen) const;
 
-  /// Adds another set's rows after these, which become sparse unless both are images of one size.
+  /// Appends another dataset's rows. The result is sparse unless both hold images of the same size.
   void append(const Dataset& other);
 
   void serialize(auto& archive) { archive(rows, labels, encoding); }
@@ -111,20 +111,23 @@ struct Dataset {
 /// Renumbers features by their position in `kept`, which is sorted, and drops all others.
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
 
+/// Whether conform() replaces missing values (NaN) with their column's mean.
 enum class Gaps { filled, kept };
 
-/// Whether conform() would change any number.
+/// Whether conform() would change any feature or label of `data`.
 bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, const Dataset& data);
 
-/// Numbers the features and labels as other rows do, and fills the gaps. Categories that `encoding`
-/// lacks are dropped. Rows that were taken to count from 1 move up if `first_index` is 0.
+/// Renumbers the features and labels of `data` to match `encoding`, and fills in missing values.
+/// Categories that `encoding` lacks are dropped. If `first_index` is 0 and the rows were read as
+/// starting at 1, every feature index goes up by one.
 void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
              Gaps gaps = Gaps::filled);
 
-/// Subtracts an amount from each feature, also where a sparse row leaves it out.
+/// Subtracts amounts[feature] from each feature, including the implicit zeros of sparse rows.
 void subtract_from_features(Rows& rows, std::span<const float> amounts);
 
-/// Stores sparse rows whole if that takes no more memory; the dense kernels are faster.
+/// Converts sparse rows to dense if that takes no more memory, because the dense kernels are
+/// faster.
 void densify_if_smaller(Rows& rows);
 
 }  // namespace hearsay::internal

@@ -19,10 +19,10 @@ struct Edge {
 /// Edges as a file lists them, with the nodes renumbered from 0.
 struct EdgeList {
   std::vector<Edge> edges;
-  NodeId nodes = 0;         ///< One more than the highest in an edge.
-  NodeId first_number = 0;  ///< What the file calls node 0: 1 if it never mentions 0.
-  std::vector<std::string>
-      names;  ///< If the file has names: they are numbered as they first occur.
+  NodeId nodes = 0;         ///< One more than the highest node id in any edge.
+  NodeId first_number = 0;  ///< The file's number for node 0. It is 1 if the file never uses 0.
+  /// The nodes' names, if the file uses names. Nodes are numbered in order of first appearance.
+  std::vector<std::string> names;
   std::vector<std::string> warnings;
 
   void serialize(auto& archive) { archive(edges, nodes, first_number); }

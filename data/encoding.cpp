@@ -54,7 +54,7 @@ bool is_blank_column(const Column& column) {
   return column.kind == Column::Kind::number && column.count == 0;
 }
 
-/// Returns the conflict, if there is one.
+/// Merges `other` into `column`. Returns a description of their conflict, or an empty string.
 std::string merge_into(Column& column, const Column* other) {
   if (other == nullptr) {
     return column.kind == Column::Kind::ignored

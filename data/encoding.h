@@ -15,11 +15,11 @@ using FeatureIndex = std::uint32_t;
 struct Column {
   enum class Kind : std::uint8_t { number, category, label, ignored };
 
-  std::string name;  ///< Without a header, its position from 1.
+  std::string name;  ///< If the table has no header, the column's position counted from 1.
   Kind kind = Kind::number;
-  std::vector<std::string> categories;  ///< Ascending. Each is a feature.
-  double mean = 0;                      ///< Of the numbers that are there; it fills the gaps.
-  std::uint64_t count = 0;              ///< Of those numbers.
+  std::vector<std::string> categories;  ///< Sorted. Each category is one feature (one-hot).
+  double mean = 0;          ///< The mean of the values present. It replaces missing values.
+  std::uint64_t count = 0;  ///< The number of values present.
 
   [[nodiscard]] std::size_t features() const {
     return kind == Kind::number ? 1 : categories.size();
@@ -29,7 +29,7 @@ struct Column {
   void serialize(auto& archive) { archive(name, kind, categories, mean, count); }
 };
 
-/// How the data wrote a numeric label, such as "+1".
+/// The text that the data used for a numeric label, such as "+1" for 1.
 struct Spelling {
   double label = 0;
   std::string text;
@@ -38,24 +38,25 @@ struct Spelling {
   void serialize(auto& archive) { archive(label, text); }
 };
 
-/// What the features and labels of some rows stand for. Each file is read into its own; merging
-/// those gives one that all agree on, and conform() in dataset.h moves rows over to it.
+/// Says what the features and labels of some rows mean. Each file is read with an encoding of its
+/// own. Merging these gives a common encoding, and conform() in dataset.h converts rows to it.
 struct Encoding {
-  std::vector<Column> columns;  ///< In the order of their features. Empty unless it is a table.
+  std::vector<Column> columns;  ///< In feature order. Empty unless the data is a table.
   bool has_header = false;
   bool has_decimal_commas = false;
-  std::vector<std::string>
-      class_names;                  ///< Ascending, if labels are text. A label is a position here.
-  std::vector<Spelling> spellings;  ///< Ascending; only those that are not the plainest.
-  std::string conflict;             ///< Why the encodings that were merged do not fit.
+  /// If the labels are text, the sorted class names. A row's label is then an index into this list.
+  std::vector<std::string> class_names;
+  /// Sorted by label. Lists only the labels whose text differs from the default formatting.
+  std::vector<Spelling> spellings;
+  std::string conflict;  ///< If merged encodings were incompatible, the reason.
 
   [[nodiscard]] std::size_t features() const;
   [[nodiscard]] bool is_valid() const;
 
-  /// As the data wrote it.
+  /// Returns a label as it was written in the data.
   [[nodiscard]] std::string label_text(double label) const;
 
-  /// Null if there is none.
+  /// Returns null if there is no label column.
   [[nodiscard]] const Column* label_column() const;
 
   bool operator==(const Encoding&) const = default;
@@ -68,17 +69,18 @@ using SharedEncoding = Shared<Encoding>;
 
 SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right);
 
-/// How one encoding's features and labels are numbered in another.
+/// Maps the features and labels of one encoding to those of another.
 struct Recoding {
   static constexpr FeatureIndex dropped = std::numeric_limits<FeatureIndex>::max();
   static constexpr double unknown_class = -1;
 
-  /// Columns are matched by name. If only one of the two is a table, features keep their places.
+  /// Columns are matched by name. If only one encoding is of a table, features keep their indices.
   Recoding(const Encoding& from, const Encoding& to);
 
-  std::vector<FeatureIndex> features;  ///< Empty unless `from` is a table.
-  std::vector<float> fills;            ///< For each of those.
-  std::vector<double> labels;          ///< Empty unless they are text.
+  /// The new index of each feature, or `dropped`. Empty unless `from` is a table.
+  std::vector<FeatureIndex> features;
+  std::vector<float> fills;    ///< For each feature, the value that replaces a missing one.
+  std::vector<double> labels;  ///< The new label of each class. Empty unless the labels are text.
 };
 
 }  // namespace hearsay::internal

@@ -98,7 +98,7 @@ double Generator::add_regression_row(SparseRows& rows) {
 
 double Generator::add_text_row(SparseRows& rows) {
   std::vector<FeatureIndex> words(words_per_text);
-  // A rank whose logarithm is uniform has a frequency that falls as 1 / rank.
+  // Zipf's law: if the logarithm of the rank is uniform, frequency falls as 1 / rank.
   std::ranges::generate(words, [&] {
     const auto rank = static_cast<FeatureIndex>(std::pow(width_ + 1.0, random_.uniform()));
     return std::min(rank, width_) - 1;

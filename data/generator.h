@@ -10,12 +10,12 @@
 namespace hearsay::internal {
 
 enum class Source {
-  gaussian_classes,   ///< Labels 0 and 1; each class is a Gaussian about a random mean.
-  robust_regression,  ///< Rows of length 1, labelled by weights of length 2 plus Gaussian noise.
+  gaussian_classes,   ///< Labels 0 and 1; each class is Gaussian around a random mean.
+  robust_regression,  ///< Rows of norm 1, labelled by weights of norm 2 plus Gaussian noise.
   sparse_text,        ///< Words drawn by Zipf's law, labelled -1 or 1 by a noisy linear model.
 };
 
-/// A synthetic problem. What is left unset is as in the paper that the source comes from.
+/// A synthetic problem. Unset fields take their values from the paper that defines the source.
 struct Problem {
   std::optional<Source> source;
   std::optional<std::size_t> features;
@@ -23,12 +23,13 @@ struct Problem {
 
   [[nodiscard]] std::size_t width() const;
 
-  /// Of a row, at most.
+  /// The largest number of non-zero values in a row.
   [[nodiscard]] std::size_t non_zeros() const;
 };
 
-/// An endless sequence of labelled rows. The seed fixes the problem, and each part is an
-/// independent sequence from it. How the sequence is cut into draws does not change it.
+/// Generates an endless sequence of labelled rows. The seed determines the problem, and each `part`
+/// is an independent sequence of rows from that problem. The sequence is the same however it is
+/// divided into calls to draw().
 class Generator {
  public:
   /// `problem` must have a source.
@@ -45,7 +46,8 @@ class Generator {
   Source source_;
   FeatureIndex width_;
   double noise_;
-  std::vector<double> truth_;  ///< The hidden weights, or one class's mean after the other's.
+  /// The true weights. For Gaussian classes, the mean of class 0 followed by the mean of class 1.
+  std::vector<double> truth_;
   Random random_;
 };
 

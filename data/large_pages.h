@@ -9,8 +9,8 @@
 
 namespace hearsay::internal {
 
-/// Makes room for `count` items, in large pages where the system grants them. Filling a shard then
-/// takes few page faults, and reading its rows at random few address translations.
+/// Reserves memory for `count` items, in huge pages if the system allows. That reduces page faults
+/// while a shard is filled, and TLB misses when its rows are read in random order.
 template <class Item>
 void reserve_in_large_pages(std::vector<Item>& items, std::size_t count) {
   constexpr std::size_t page_bytes = std::size_t{2} << 20U;

@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-// Input past these limits is refused before anything is allocated for it.
+// Input that exceeds these limits is refused before any memory is allocated for it.
 namespace hearsay::internal::limits {
 
 inline constexpr std::size_t features = std::size_t{1} << 24;

@@ -14,8 +14,8 @@ inline std::size_t parallel_workers() {
   return workers;
 }
 
-/// Calls work(index) for each index below `count`, on this thread and others. Passes on one of the
-/// exceptions, if there are any.
+/// Calls work(index) for each index below `count`, on this thread and others. If any calls throw,
+/// one of the exceptions is rethrown.
 void for_each_in_parallel(std::size_t count, auto work) {
   std::atomic<std::size_t> next = 0;
   const auto take_part = [&] {

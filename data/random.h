@@ -14,8 +14,9 @@ constexpr double to_unit_interval(std::uint64_t bits) {
   return static_cast<double>(bits >> 11U) * 0x1p-53;
 }
 
-/// Random bits that depend on the arguments alone, so that two nodes can flip the same coin without
-/// a message. Each argument is stirred in by SplitMix64's finaliser.
+/// Returns pseudo-random bits that depend only on the arguments, so that two nodes can make the
+/// same random choice without exchanging a message. Each argument is mixed in with SplitMix64's
+/// finaliser.
 constexpr std::uint64_t shared_bits(std::uint64_t seed, std::uint64_t round, std::uint64_t coin) {
   std::uint64_t bits = 0;
   for (const std::uint64_t word : {seed, round, coin}) {
@@ -27,8 +28,9 @@ constexpr std::uint64_t shared_bits(std::uint64_t seed, std::uint64_t round, std
   return bits;
 }
 
-/// Seeded randomness that is the same on every host. The standard fixes its engines but not its
-/// distributions, and nodes must draw the same graph from the same seed.
+/// A seeded random generator that gives the same numbers on every host, as nodes need in order to
+/// draw the same graph from the same seed. The C++ standard specifies its engines exactly but not
+/// its distributions, so those are implemented here.
 class Random {
  public:
   /// Each use of the job's seed has a stream of its own, so that the uses stay independent.
@@ -49,13 +51,13 @@ class Random {
   /// Uniform on [0, bound), up to a bias of bound / 2^64.
   std::uint64_t below(std::uint64_t bound) { return engine_() % bound; }
 
-  /// On [0, 1).
+  /// Uniform on [0, 1).
   double uniform() { return to_unit_interval(engine_()); }
 
-  /// With mean 1.
+  /// Exponential with mean 1.
   double exponential() { return -std::log1p(-uniform()); }
 
-  /// With mean 0 and deviation 1, by Box and Muller.
+  /// Normal with mean 0 and standard deviation 1 (the Box-Muller transform).
   double normal() {
     const double length = std::sqrt(2 * exponential());
     return length * std::cos(2 * std::numbers::pi * uniform());

@@ -13,7 +13,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// Pools two groups of rows (Chan, Golub and LeVeque), which stays exact under a large mean.
+/// Combines the statistics of two groups of rows. The formula (Chan, Golub and LeVeque) stays
+/// accurate when the mean is large.
 ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
                       const ColumnStatistics& right, std::uint64_t right_rows) {
   if (left_rows == 0 || right_rows == 0) {
@@ -34,7 +35,8 @@ ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
           static_cast<float>(typical)};
 }
 
-/// Gathers a column's non-zero values. Sums are taken about the first, against cancellation.
+/// Accumulates a column's non-zero values. Sums are relative to the first value, to avoid
+/// cancellation.
 class ColumnSums {
  public:
   void add(float value) {
@@ -63,7 +65,9 @@ class ColumnSums {
  private:
   double sum_ = 0;
   double squares_ = 0;
-  std::uint64_t bits_ = 0;  ///< A float's bits are nearly its logarithm, and cost nothing.
+  /// The sum of the values' bit patterns. A float's bits approximate its logarithm, so this gives a
+  /// geometric mean without calling log().
+  std::uint64_t bits_ = 0;
   float first_ = 0;
   float min_ = 0;
   float max_ = 0;
@@ -72,7 +76,7 @@ class ColumnSums {
 
 template <class StoredRows>
 void describe_features(const StoredRows& rows, Schema& schema) {
-  // Sums exist only for features that occur: the width may be millions more.
+  // Allocate sums only for the features that occur, because the width may be larger by millions.
   constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
   std::vector<std::uint32_t> slots(rows.width, unseen);
   std::vector<ColumnSums> sums;
@@ -112,7 +116,8 @@ std::vector<ClassCount> to_classes(const std::map<double, std::uint64_t>& rows_b
   return classes;
 }
 
-/// Yields a schema's statistics for features asked in ascending order; zeros for those it lacks.
+/// Looks up a schema's statistics for features in ascending order. A feature that the schema lacks
+/// gets zeros.
 class StatisticsCursor {
  public:
   explicit StatisticsCursor(const Schema& schema) : schema_(schema) {}
@@ -127,7 +132,8 @@ class StatisticsCursor {
   std::size_t at_ = 0;
 };
 
-/// The schema of the same rows, once they conform to an encoding that theirs was merged into.
+/// Returns the schema that the same rows have after conversion to `encoding`, which must be a merge
+/// of their own encoding with others.
 Schema recoded(const Schema& schema, const SharedEncoding& encoding) {
   Schema moved = schema;
   moved.encoding = encoding;

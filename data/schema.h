@@ -8,15 +8,16 @@
 
 namespace hearsay::internal {
 
-/// One column's statistics over all rows; a value that a sparse row leaves out counts as zero.
+/// One column's statistics over all rows. A value that a sparse row leaves out counts as zero.
 struct ColumnStatistics {
   double mean = 0;
   double variance = 0;
   float min = 0;
   float max = 0;
-  float share = 0;  ///< Of the rows in which it is not zero.
-  float typical =
-      0;  ///< About the geometric mean of its size in those, which outliers hardly move.
+  float share = 0;  ///< The fraction of rows in which the value is not zero.
+  /// The approximate geometric mean of the non-zero magnitudes: a scale that outliers hardly
+  /// affect.
+  float typical = 0;
 
   bool operator==(const ColumnStatistics&) const = default;
   void serialize(auto& archive) { archive(mean, variance, min, max, share, typical); }
@@ -32,20 +33,21 @@ struct ClassCount {
 
 struct ShardCount {
   std::uint64_t rows = 0;
-  std::uint64_t shards = 0;  ///< That have that many.
+  std::uint64_t shards = 0;  ///< The number of shards that have exactly `rows` rows.
 
   bool operator==(const ShardCount&) const = default;
   void serialize(auto& archive) { archive(rows, shards); }
 };
 
-/// What nodes must agree on before they train. Each describes its own shard, and merging the
-/// descriptions gives that of all the data, so no row leaves its node.
+/// The description of the data that nodes must agree on before they train. Each node describes its
+/// own shard, and the merged descriptions describe all the data, so no row leaves its node.
 struct Schema {
   std::uint64_t rows = 0;
   std::uint64_t non_zeros = 0;
   std::uint64_t width = 0;
-  std::optional<FeatureIndex> first_index;  ///< What the files call feature 0, if they number any.
-  double largest_square_norm = 0;           ///< Of any row.
+  /// The index that the files use for feature 0. Empty if the format has no indices.
+  std::optional<FeatureIndex> first_index;
+  double largest_square_norm = 0;  ///< The largest squared norm of any row.
   /// The features that are non-zero in some row, ascending. Training ignores the rest.
   std::vector<FeatureIndex> features;
   std::vector<ColumnStatistics> statistics;  ///< One for each of `features`.
@@ -54,7 +56,7 @@ struct Schema {
   std::vector<ShardCount> shard_sizes;
   SharedEncoding encoding;
 
-  /// Whether the fields fit each other and the limits. Check a schema that came from a peer.
+  /// Whether the fields are consistent and within the limits. Call it on any schema from a peer.
   [[nodiscard]] bool is_valid() const;
 
   bool operator==(const Schema&) const = default;
@@ -66,17 +68,18 @@ struct Schema {
 
 enum class Task { classification, regression };
 
-/// A gap counts as the mean of its column in these rows.
+/// Computes the schema of a dataset. A missing value counts as its column's mean in this dataset.
 Schema describe(const Dataset& data, Task task);
 
-/// The schema of two sets of rows taken together. If either counts its features from 0, both do.
-/// If their columns do not fit, the encoding says why.
+/// Returns the schema of two sets of rows taken together. If either numbers its features from 0,
+/// the result does. If their columns are incompatible, the result's Encoding::conflict says why.
 Schema merge(const Schema& left, const Schema& right);
 
-/// The same schema, of rows that count from `first_index` if that is lower.
+/// If `first_index` is lower than the schema's, returns the schema with its features renumbered to
+/// start from `first_index`. Otherwise returns it unchanged.
 Schema recounted_from(FeatureIndex first_index, Schema schema);
 
-/// The same, with the features that are zero in every row listed too.
+/// Returns the schema with an entry for every feature, including those that are zero in every row.
 Schema with_every_feature(const Schema& schema);
 
 }  // namespace hearsay::internal

@@ -5,7 +5,7 @@
 
 namespace hearsay::internal {
 
-/// An immutable value whose copies are cheap. By default it is T{}.
+/// An immutable value that is cheap to copy. A default-constructed one holds T{}.
 template <class T>
 class Shared {
  public:

@@ -10,7 +10,8 @@
 
 namespace hearsay::internal {
 
-/// Remembers how each numeric label was first written, while there are few enough to be classes.
+/// Records how each numeric label was first written. It gives up once there are too many distinct
+/// labels for them to be classes.
 class Spellings {
  public:
   void note(double label, std::string_view text) {
@@ -25,6 +26,7 @@ class Spellings {
     }
   }
 
+  /// Returns the spellings that differ from the default formatting of their number.
   [[nodiscard]] std::vector<Spelling> unusual() const {
     std::vector<Spelling> spellings;
     for (const auto& [label, text] : first_) {

@@ -6,10 +6,12 @@
 
 namespace hearsay::internal {
 
-/// Reads LIBSVM, a table or IDX, gzipped or not, telling them apart by content. Throws InputError.
+/// Reads a LIBSVM, CSV or IDX file, which may be gzipped. The format is detected from the content.
+/// Throws InputError.
 DataFile read_data_file(const std::filesystem::path& path, const ReadOptions& options);
 
-/// The file's rows with features numbered from 0, given the LIBSVM index (0 or 1) of the first.
+/// Returns the file's rows with features numbered from 0. `first_index`, 0 or 1, is the LIBSVM
+/// index of the first feature.
 Dataset to_dataset(DataFile file, FeatureIndex first_index);
 
 }  // namespace hearsay::internal

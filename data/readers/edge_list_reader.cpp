@@ -16,7 +16,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// Without comments, and without the attributes that NetworkX writes after an edge.
+/// Splits the file into records, dropping comments and the attributes that NetworkX writes after an
+/// edge.
 Records read_edge_records(InputFile& input) {
   std::optional<Records> records;
   while (const auto whole = input.read_text_line()) {
@@ -34,7 +35,7 @@ Records read_edge_records(InputFile& input) {
       records.emplace(mark == std::string_view::npos ? blank : line[mark]);
     }
     records->add_line(line, input.line_number());
-    if (records->size() > 2 * limits::edges) {  // Each may be listed in both directions.
+    if (records->size() > 2 * limits::edges) {  // An edge may be listed in both directions.
       input.fail(fmt::format("past the limit of {} edges", limits::edges));
     }
   }
@@ -52,7 +53,8 @@ class EdgeListReader {
     }
     const bool has_names = is_name(records_.cell(first, 0)) || is_name(records_.cell(first, 1));
     for (std::size_t record = first; record < records_.size(); ++record) {
-      // More columns need a header, or a list of each node's neighbours would be misread.
+      // More than three columns are accepted only under a header. Otherwise an adjacency list would
+      // be misread as a list of edges.
       const std::size_t width = records_.width_of(record);
       if (width != records_.width_of(0) || (width > 3 && first == 0) ||
           records_.cell(record, 0).empty() || records_.cell(record, 1).empty()) {
@@ -84,7 +86,8 @@ class EdgeListReader {
  private:
   static bool is_name(std::string_view cell) { return !to_number(cell) && !is_missing(cell); }
 
-  /// In a connected graph one end of the first edge comes again, unless it is the only edge.
+  /// In a connected graph with several edges, an end of the first edge appears in another edge. So
+  /// if neither name on the first line appears again, that line is a header.
   [[nodiscard]] bool has_header() const {
     if (records_.size() < 2 || to_number(records_.cell(0, 0)) || to_number(records_.cell(0, 1))) {
       return false;
@@ -100,7 +103,7 @@ class EdgeListReader {
     return true;
   }
 
-  /// NumPy writes whole numbers as 1.0e+00.
+  /// Parses the id as a real number, because NumPy writes integers as 1.0e+00.
   NodeId numbered_node(std::size_t record, std::size_t column) {
     const double number = to_number(records_.cell(record, column)).value_or(-1);
     if (number < 0 || number > limits::nodes || number != std::floor(number)) {

@@ -6,7 +6,7 @@
 
 namespace hearsay::internal {
 
-/// Reads two nodes a line, gzipped or not. Throws InputError.
+/// Reads a file with one edge, a pair of nodes, on each line. It may be gzipped. Throws InputError.
 EdgeList read_edge_list(const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

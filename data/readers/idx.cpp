@@ -53,7 +53,7 @@ Header read_header(InputFile& input) {
   return header;
 }
 
-// Grows with the bytes that arrive, so a false header costs no memory.
+// The vector grows as bytes arrive, so a header that overstates the size costs no memory.
 std::vector<std::uint8_t> read_values(InputFile& input, const Header& header) {
   constexpr std::size_t chunk_bytes = std::size_t{1} << 18U;
   const std::size_t total = header.rows * header.width;
@@ -72,7 +72,8 @@ std::vector<std::uint8_t> read_values(InputFile& input, const Header& header) {
   return values;
 }
 
-/// The usual name of the labels file, zipped or not; empty if the images' name gives no hint.
+/// Returns the conventional path of the labels file, with or without ".gz". Returns an empty path
+/// if the name of the images file does not follow the convention.
 std::filesystem::path labels_path(const std::filesystem::path& images) {
   std::string name = images.filename().string();
   const std::size_t word = name.rfind("images");

@@ -15,7 +15,7 @@ namespace {
 
 constexpr std::size_t block_bytes = std::size_t{1} << 20U;
 
-/// Some whole lines, which another thread parses.
+/// A block of whole lines that is parsed on a background thread.
 class Block {
  public:
   Block(const InputFile& input, Labels labels, std::string_view lines, std::size_t first_line)
@@ -25,7 +25,8 @@ class Block {
         parsing_(
             std::async(std::launch::async, [this] { parser_.parse_lines(lines_, first_line_); })) {}
 
-  /// What is wrong with a line can depend on those before it, so `whole` has the last word.
+  /// Appends the block's rows to `whole`. The right error for a line can depend on earlier lines,
+  /// so after any problem `whole` parses the block again and reports the error.
   void add_to(LibsvmParser& whole) {
     if (!is_sound() || !whole.absorb(parser_)) {
       whole.parse_lines(lines_, first_line_);
@@ -48,7 +49,8 @@ class Block {
   std::future<void> parsing_;
 };
 
-/// Loosely, so that a damaged one is refused as LIBSVM and not read as a table. 12:30:00 is not.
+/// Whether a word resembles index:value. The test is lenient, so that a damaged LIBSVM file gets a
+/// LIBSVM error instead of being read as a table. A time such as 12:30:00 does not match.
 bool looks_like_feature(std::string_view word) {
   const std::size_t colon = word.find(':');
   return word.starts_with("qid:") ||

@@ -5,17 +5,19 @@
 
 namespace hearsay::internal {
 
-/// From a file's first lines. None if they are only single numbers, which a table could be too.
+/// Decides from a file's first lines. Returns nothing if each line is a single number, which is
+/// valid both as LIBSVM and as a table.
 std::optional<bool> looks_like_libsvm(std::string_view start);
 
-/// Reads one line of a stream, with its indices as written. A blank line gives no row.
+/// Parses one line of a stream, keeping its indices as written. A blank line gives no row.
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line);
 
 /// Reads lines of `label index:value index:value ...`. Errors give the line and column.
 /// A long file is parsed on several threads.
 DataFile read_libsvm(InputFile& input, Labels labels);
 
-/// Rows as LIBSVM text, with features numbered from 1, in order. With no labels, all get 0.
+/// Formats rows as LIBSVM, with features in order and numbered from 1. If there are no labels,
+/// every row gets the label 0.
 std::string to_libsvm(const Dataset& data);
 
 }  // namespace hearsay::internal

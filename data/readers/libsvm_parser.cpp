@@ -90,7 +90,7 @@ void LibsvmParser::parse_line() {
   rows_.end_row();
 }
 
-/// Returns whether the row's first word is a label. Either every row has one or none has.
+/// Returns whether the row's first word is a label. Either all rows have a label or none does.
 bool LibsvmParser::parse_label(std::string_view word) {
   if (word.find(':') != std::string_view::npos) {
     if (labels_wanted_ == Labels::required && labels_.empty()) {
@@ -113,7 +113,8 @@ bool LibsvmParser::parse_label(std::string_view word) {
   return true;
 }
 
-/// Nearly all of a file is such words, so they are read in one pass. It stops at any other.
+/// The fast path for ordinary " index:value" words, which make up nearly all of a file. It reads
+/// them in one pass, and stops at anything else.
 void LibsvmParser::take_plain_features(std::string_view& rest) {
   constexpr std::ptrdiff_t most_digits = 8;
   const char* const end = rest.end();

@@ -10,10 +10,10 @@
 
 namespace hearsay::internal {
 
-/// Removes and returns the next word; an empty one at the end of the line.
+/// Removes and returns the next blank-separated word. Returns an empty one at the end of the line.
 std::string_view take_word(std::string_view& rest);
 
-/// Gathers rows from lines of LIBSVM. Every failure is an InputError with the line and column.
+/// Builds rows from lines of LIBSVM text. Every failure is an InputError with the line and column.
 class LibsvmParser {
  public:
   LibsvmParser(std::filesystem::path path, Labels labels)
@@ -21,11 +21,11 @@ class LibsvmParser {
 
   void parse_lines(std::string_view lines, std::size_t first_line_number);
 
-  /// Adds what another parser made of the next lines. False if those rows cannot follow these;
-  /// parsing their lines here then says why.
+  /// Appends the rows of a parser that read the lines after this one's. Returns false if they are
+  /// inconsistent with the rows so far; parsing their lines with this parser then gives the error.
   bool absorb(const LibsvmParser& next);
 
-  /// Makes room for so many times the values that it has.
+  /// Reserves memory for `factor` times the number of values read so far.
   void expect_growth(double factor);
 
   DataFile finish() &&;

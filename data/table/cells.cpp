@@ -25,7 +25,7 @@ std::optional<double> plain_number(std::string_view text) {
   return is_number ? std::optional(number + 0.0) : std::nullopt;  // -0 and 0 are one class.
 }
 
-/// Whether `mark` stands before every third digit, as in 12,345,678.
+/// Whether `separator` divides the digits into groups of three, as in 12,345,678.
 bool is_grouped(std::string_view whole, char mark) {
   whole.remove_prefix(whole.starts_with('-') || whole.starts_with('+') ? 1 : 0);
   for (std::size_t at = 0; at < whole.size(); ++at) {

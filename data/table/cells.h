@@ -3,22 +3,23 @@
 #include <optional>
 #include <string_view>
 
-// What one cell of a table says.
+// Interprets the text of one table cell. A cell is missing, a number, or a word (any other text).
 namespace hearsay::internal {
 
-/// Empty, "?", or "NA", "N/A", "#N/A", "NaN" or "NULL" in any case.
+/// True for an empty cell, "?", and "NA", "N/A", "#N/A", "NaN" or "NULL" in upper or lower case.
 bool is_missing(std::string_view cell);
 
-/// Neither missing, nor a number in any style.
+/// True if the cell is neither missing nor a number in any notation.
 bool is_word(std::string_view cell);
 
-/// What a cell shows of the use of commas in its file's numbers.
+/// What a cell reveals about commas in its file's numbers: they may be decimal commas or thousands
+/// separators. A cell such as 1,234 is unclear.
 enum class CommaUse { none, unclear, decimal, grouping };
 
 CommaUse comma_use(std::string_view cell);
 
-/// With decimal commas, points group digits if `points_group`; otherwise commas do. It may be
-/// infinite.
+/// Parses a number, which may be infinite. Commas are thousands separators unless
+/// `has_decimal_commas` is set. With `points_group`, points are thousands separators.
 std::optional<double> to_number(std::string_view cell, bool has_decimal_commas = false,
                                 bool points_group = false);
 

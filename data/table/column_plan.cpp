@@ -26,7 +26,7 @@ std::string list_names(const std::vector<std::string>& names) {
                      names.size() > most_listed ? " and more" : "");
 }
 
-/// A name comes before a number.
+/// Finds a column by name or, if no name matches, by its number counted from 1.
 std::size_t find_column(const Sheet& table, const std::string& wanted, std::string_view key) {
   const auto& names = table.names();
   if (const auto named = std::ranges::find(names, fold_case(trim(wanted)), fold_case);
@@ -80,7 +80,8 @@ Plans plan_afresh(const Sheet& table, const ReadOptions& options, Reading& readi
   return plans;
 }
 
-/// A model that was not trained on a table takes plain numbers, and then perhaps a label.
+/// Plans the columns to match `options.like`. A model that was not trained on a table expects
+/// numeric columns, optionally followed by a label.
 Plans plans_of(const ReadOptions& options) {
   const Encoding& like = **options.like;
   Plans plans;

@@ -7,16 +7,18 @@
 
 namespace hearsay::internal {
 
-/// What is to be made of one column.
+/// How to read one column.
 struct ColumnPlan {
   std::string name;
-  std::optional<std::size_t> source;  ///< In the table. None if the table need not have it.
-  std::optional<Column::Kind> kind;   ///< None if it is to be guessed.
-  bool is_text = false;               ///< A label that is, even if it looks like a number.
-  bool is_kept = false;               ///< Even if it looks like an id.
+  /// The column's index in the table. Empty if it is optional and absent.
+  std::optional<std::size_t> source;
+  std::optional<Column::Kind> kind;  ///< Empty if the kind is to be guessed.
+  bool is_text = false;  ///< For a label: treat it as text even if it looks like a number.
+  bool is_kept = false;  ///< Use the column even if it looks like an id.
 };
 
-/// In the order of their features: that of `options.like`, or else the table's. Throws InputError.
+/// Returns the plans in feature order, which is the order of `options.like` if that is set and the
+/// table's order otherwise. Throws InputError.
 std::vector<ColumnPlan> plan_columns(const Sheet& table, const ReadOptions& options,
                                      Reading& reading);
 

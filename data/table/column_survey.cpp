@@ -12,11 +12,11 @@
 namespace hearsay::internal {
 namespace {
 
-// With fewer rows, or fewer different values, than these, a column's looks say little.
+// A column needs at least this many rows, or distinct values, for its contents to support a guess.
 constexpr std::size_t enough_rows = 30;
 constexpr std::size_t many_values = 20;
 
-/// Such as "5%" or "$12.00".
+/// Whether a value is a percentage or a sum of money, such as "5%" or "$12.00".
 bool is_amount(std::string_view value) {
   const auto has = [value](std::string_view mark) {
     return value.find(mark) != std::string_view::npos;

@@ -8,31 +8,33 @@
 
 namespace hearsay::internal {
 
-/// What one column of a table holds, and what that suggests.
+/// Counts the numbers, words and missing values in one column of a table, and guesses its kind.
 class ColumnSurvey {
  public:
   /// `table` must outlive this object.
   ColumnSurvey(const Sheet& table, std::size_t column);
 
-  /// Warns of whatever a user might not expect. An id is ignored, unless it `is_kept`.
+  /// Guesses the column's kind, and warns of any guess that a user might not expect. A column that
+  /// looks like an id is ignored unless `is_kept` is set.
   Column::Kind guess_kind(bool is_kept, Reading& reading) const;
 
   /// Sets a column's categories or mean. Throws InputError for a number that is out of range.
   void describe(Column& column, Reading& reading) const;
 
-  /// Ascending.
+  /// Returns the distinct values that are not missing, sorted.
   [[nodiscard]] std::vector<std::string> distinct_cells() const;
 
   [[nodiscard]] std::size_t numbers() const { return numbers_; }
   [[nodiscard]] std::size_t words() const { return words_; }
   [[nodiscard]] std::size_t gaps() const { return table_.size() - numbers_ - words_; }
   [[nodiscard]] std::size_t first_word_row() const { return first_word_row_; }
+  /// Whether the column is numeric except for a few words, which are probably mistakes.
   [[nodiscard]] bool has_stray_words() const;
 
-  /// Such as "'oops' on line 7".
+  /// Describes the first word for a message: for example, "'oops' on line 7".
   [[nodiscard]] std::string first_word() const;
 
-  /// Throws InputError for a number that 32 bits cannot hold.
+  /// Throws InputError if a number is too large for a 32-bit float.
   void check_range() const;
 
  private:
@@ -42,7 +44,7 @@ class ColumnSurvey {
 
   const Sheet& table_;
   std::size_t column_;
-  std::string name_;  ///< In quotes.
+  std::string name_;  ///< The column's name, quoted for messages.
   std::size_t numbers_ = 0;
   std::size_t words_ = 0;
   std::size_t first_word_row_ = 0;

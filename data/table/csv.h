@@ -5,8 +5,8 @@
 
 namespace hearsay::internal {
 
-/// Reads a delimited table. A gap in a numeric column is NaN, until conform() fills it. So is a
-/// missing label, if labels are optional.
+/// Reads a delimited table. A missing value in a numeric column is stored as NaN until conform()
+/// fills it in. If labels are optional, a missing label is NaN too.
 DataFile read_csv(InputFile& input, const ReadOptions& options);
 
 }  // namespace hearsay::internal

@@ -46,9 +46,10 @@ struct TopCell {
 
   std::string_view text;
   std::optional<double> number;
-  bool is_over_numbers = false;
-  bool recurs = false;
-  bool is_unlike_classes = false;  ///< A few words fill the column, and this is none of them.
+  bool is_over_numbers = false;    ///< The cells below are mostly numbers.
+  bool recurs = false;             ///< The same word appears again below.
+  bool is_unlike_classes = false;  ///< The column repeats a few words, and this is not one of them.
+  /// This number is outside the range of those below, or is an integer above fractions.
   bool is_unlike_numbers = false;
 };
 
@@ -60,7 +61,8 @@ std::vector<TopCell> top_cells(const Records& records, std::size_t record, std::
   return cells;
 }
 
-/// Such as years or wavelengths, or the positions that pandas gives columns without names.
+/// Whether the numbers in a record are evenly spaced column names: years, wavelengths, or the
+/// positions that pandas writes for unnamed columns.
 bool is_series(const std::vector<TopCell>& cells) {
   std::vector<double> numbers;
   bool is_unlike = true;
@@ -109,7 +111,7 @@ bool looks_like_header(const Records& records, std::size_t record, std::size_t w
   if (is_named_by(records, record, width, options) || (recurring == 0 && is_series(cells))) {
     return true;
   }
-  // A row may have a stray word, but then the rest of it is like the others.
+  // A data row may contain a stray word, but its other cells then resemble the rows below.
   const bool is_like_training = options.like && !(*options.like)->columns.empty();
   if (const auto words = count(&TopCell::is_word_over_numbers); words > 0) {
     const auto usual_numbers =

@@ -5,11 +5,12 @@
 
 namespace hearsay::internal {
 
-/// Whether a record names the `width` columns below it, and is not itself a row.
+/// Whether a record is a header that names the `width` columns below it, rather than a data row.
 bool looks_like_header(const Records& records, std::size_t record, std::size_t width,
                        const ReadOptions& options);
 
-/// Whether every column of numbers has a word or a gap in this record, and some has a word.
+/// Whether this record has a word or a missing value above every numeric column, and a word above
+/// at least one.
 bool has_words_for_numbers(const Records& records, std::size_t record, std::size_t width);
 
 }  // namespace hearsay::internal

@@ -26,7 +26,8 @@ bool is_one_column_of_decimals(const Records& by_commas) {
          to_number(fmt::format("{},{}", by_commas.cell(1, 0), by_commas.cell(1, 1)), true);
 }
 
-/// Whether blanks give a steadier width than the best delimiter, or numbers where that gives none.
+/// Whether to split on blanks instead of the best delimiter: either blanks give a more consistent
+/// number of columns, or they give numbers where the delimiter does not.
 bool suits_blanks(const Records& by_blanks, const Records& chosen, double chosen_share) {
   const auto [width, share] = by_blanks.usual_width();
   if (width < 2 || share < 0.9) {
@@ -47,13 +48,14 @@ bool suits_blanks(const Records& by_blanks, const Records& chosen, double chosen
            numbers > numbers_in_last(chosen) + 1));
 }
 
-/// The one that gives the most records the same width. Commas come late, since they may be decimal.
+/// Returns the delimiter that gives the most records the same width. Commas are tried last, because
+/// they may be decimal commas.
 char find_delimiter(std::string_view sample) {
   char best = ',';
   double best_share = 0;
   for (const char delimiter : {'\t', ';', '|', ','}) {
     const auto [width, share] = split_sample(sample, delimiter).usual_width();
-    // Title lines may have commas too, so a near tie counts as one.
+    // Title lines may contain commas too, so commas must win by a clear margin.
     if (width > 1 && share > best_share * (delimiter == ',' ? 1.1 : 1)) {
       best = delimiter;
       best_share = share;
@@ -102,7 +104,8 @@ void Records::add_line(std::string_view line, std::size_t number) {
     }
     const std::string_view bare =
         line.substr(0, delimiter_ == ' ' ? line.find_first_of(delimiters) : line.find(delimiter_));
-    // Text after the closing quote of a long cell shows that a stray quote has swallowed rows.
+    // Text after the closing quote of a multi-line cell means that a stray quote has swallowed
+    // rows.
     if (spans_lines && !trim(bare).empty() && stray_quote_line_ == 0) {
       stray_quote_line_ = first_line_;
     }
@@ -114,7 +117,7 @@ void Records::add_line(std::string_view line, std::size_t number) {
   end_record();
 }
 
-/// Returns false if the line ends first.
+/// Consumes quoted text up to the closing quote. Returns false if the line ends before it.
 bool Records::take_quoted(std::string_view& rest) {
   while (is_in_quotes_) {
     const std::size_t mark = rest.find('"');
@@ -142,7 +145,7 @@ void Records::end_record() {
   lines_.push_back(first_line_);
 }
 
-// Two stray quotes would swallow the rows between them.
+// Detects two stray quotes, which would otherwise turn the rows between them into one cell.
 void Records::note_quoted_line(std::string_view line) {
   constexpr int most_by_chance = 2;
   const auto width = static_cast<std::size_t>(std::ranges::count(line, delimiter_)) + 1;
@@ -155,7 +158,7 @@ void Records::note_quoted_line(std::string_view line) {
 }
 
 Records::UsualWidth Records::usual_width() const {
-  // Later records weigh more, since titles come first.
+  // Later records get more weight, because title lines come first.
   const std::size_t sampled = std::min<std::size_t>(size(), 1000);
   std::map<std::size_t, double> weights;
   double total = 0;

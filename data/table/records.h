@@ -9,13 +9,14 @@
 
 namespace hearsay::internal {
 
-/// Delimited text cut into cells, by RFC 4180. Cells are trimmed, and blank lines
-/// are left out. Under the delimiter ' ', any run of spaces and tabs is one.
+/// Delimited text split into cells according to RFC 4180. Cells are trimmed, and blank lines are
+/// skipped. If the delimiter is ' ', any run of spaces and tabs counts as one delimiter.
 class Records {
  public:
   explicit Records(char delimiter) : delimiter_(delimiter) {}
 
-  /// Reads the rest of a text file, with the delimiter that suits its start. Throws InputError.
+  /// Reads the rest of a text file, detecting the delimiter from its first lines. Throws
+  /// InputError.
   static Records read(InputFile& input);
 
   void add_line(std::string_view line, std::size_t number);
@@ -27,7 +28,7 @@ class Records {
     return firsts_[record + 1] - firsts_[record];
   }
 
-  /// Empty past the record's end.
+  /// Returns an empty cell if the record has no such column.
   [[nodiscard]] std::string_view cell(std::size_t record, std::size_t column) const {
     const std::size_t at = firsts_[record] + column;
     return column < width_of(record)
@@ -39,7 +40,7 @@ class Records {
     return starts_[firsts_[record]] == starts_[firsts_[record + 1]];
   }
 
-  /// The commonest width among the first records, and the share of them that have it.
+  /// The most common width among the first records, and the fraction of them that have it.
   struct UsualWidth {
     std::size_t width = 0;
     double share = 0;
@@ -54,12 +55,13 @@ class Records {
 
   char delimiter_;
   std::string text_;
-  std::vector<std::size_t> starts_{0};  ///< Of each cell, in the text.
-  std::vector<std::size_t> firsts_{0};  ///< Each record's first cell.
+  std::vector<std::size_t> starts_{0};  ///< The offset of each cell in `text_`.
+  std::vector<std::size_t> firsts_{0};  ///< The index of each record's first cell.
   std::vector<std::size_t> lines_;
-  std::size_t first_line_ = 0;  ///< Of the record being read.
+  std::size_t first_line_ = 0;  ///< The line on which the current record began.
   bool is_in_quotes_ = false;
-  int quoted_rows_ = 0;  ///< Lines of the open cell that are as wide as the record before.
+  /// Consecutive lines of the open quoted cell that have as many columns as the previous record.
+  int quoted_rows_ = 0;
   std::size_t stray_quote_line_ = 0;
 };
 

@@ -32,7 +32,7 @@ Sheet::Sheet(InputFile& input, const ReadOptions& options, Reading& reading)
     fail("the file has no rows");
   }
   find_width();
-  // To be scored, a row of gaps is still a row.
+  // When predicting, a row whose values are all missing still needs a prediction.
   take_rows(read_top(options, reading), options.labels == Labels::optional, reading);
   find_number_style(options, reading);
   reading.format =
@@ -53,7 +53,8 @@ void Sheet::fail(std::size_t row, std::size_t column, std::string_view cause) co
                                quote(names_[column]), cause));
 }
 
-// Some tools end every line with a delimiter.
+// Ignores trailing columns that are always empty, because some tools end every line with a
+// delimiter.
 void Sheet::find_width() {
   width_ = records_.usual_width().width;
   const auto is_used = [this](std::size_t column) {
@@ -79,7 +80,7 @@ bool Sheet::fits(std::size_t record) const {
   return width == width_;
 }
 
-// A spreadsheet pads a title with delimiters.
+// A title may be as wide as a row, because spreadsheets pad it with delimiters.
 bool Sheet::is_title(std::size_t record) const {
   std::size_t filled = 0;
   for (std::size_t column = 0; column < records_.width_of(record); ++column) {
@@ -92,14 +93,14 @@ bool Sheet::is_title(std::size_t record) const {
   return !fits(record) || is_padded || filled == 0 || is_comment;
 }
 
-/// Returns the first record that is a row.
+/// Reads the title lines and the header. Returns the index of the first record after them.
 std::size_t Sheet::read_top(const ReadOptions& options, Reading& reading) {
   std::size_t top = 0;
   while (top + 1 < records_.size() && top < most_title_lines && is_title(top)) {
     ++top;
   }
   has_header_ = options.table.header.value_or(looks_like_header(records_, top, width_, options));
-  // Without a header below them, those that fit were rows with gaps.
+  // If no header follows them, the full-width "titles" were really rows with missing values.
   while (!has_header_ && top > 0 && fits(top - 1)) {
     --top;
   }
@@ -153,7 +154,8 @@ bool Sheet::has_row_names(std::size_t first) const {
   return true;
 }
 
-/// A comment, a rule, the header again, its units, a total or a footer.
+/// Whether a record is a comment, a horizontal rule, a repeated header, a line of units, a total or
+/// a footer.
 bool Sheet::is_aside(std::size_t record, std::size_t first) const {
   constexpr std::size_t most_footer_lines = 10;
   const std::string_view start = records_.cell(record, 0);
@@ -211,7 +213,8 @@ void Sheet::take_rows(std::size_t first, bool keeps_empty, Reading& reading) {
   }
 }
 
-// 1,234 may be either, so the rest of the file decides, then the training data, then the delimiter.
+// Decides whether commas are decimal commas or thousands separators. A cell such as 1,234 could be
+// either, so the rest of the file decides; failing that, the training data or the delimiter does.
 void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
   std::map<CommaUse, std::size_t> uses;
   points_group_.resize(width_);
@@ -235,7 +238,8 @@ void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
   }
 }
 
-// Beside decimal commas, a column's points group its digits unless one of them cannot.
+// In a file with decimal commas, a column's points are thousands separators unless one of its cells
+// rules that out.
 void Sheet::find_grouping_points(Reading& reading) {
   for (std::size_t column = 0; column < width_; ++column) {
     for (std::size_t row = 0; row < size(); ++row) {

@@ -10,17 +10,19 @@
 
 namespace hearsay::internal {
 
-/// The rows and columns among a file's records, apart from its titles and its header.
+/// The data rows and column names of a delimited file: its records without titles, header or
+/// footers.
 class Sheet {
  public:
-  /// Says in `reading` what it took the file for. Throws InputError.
+  /// Records in `reading` how the file was interpreted. Throws InputError.
   Sheet(InputFile& input, const ReadOptions& options, Reading& reading);
 
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
   [[nodiscard]] bool has_header() const { return has_header_; }
   [[nodiscard]] bool has_decimal_commas() const { return has_decimal_commas_; }
 
-  /// No two are the same but for case. Without a header they are "1", "2" and so on.
+  /// The column names, which are unique even ignoring case. Without a header they are "1", "2" and
+  /// so on.
   [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
 
   [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const {
@@ -62,9 +64,9 @@ class Sheet {
   std::size_t width_ = 0;
   bool has_header_ = false;
   bool has_decimal_commas_ = false;
-  std::vector<bool> points_group_;  ///< In each column.
+  std::vector<bool> points_group_;  ///< For each column, whether points separate thousands.
   std::vector<std::string> names_;
-  std::vector<std::size_t> rows_;  ///< The record of each.
+  std::vector<std::size_t> rows_;  ///< The index in `records_` of each row.
 };
 
 }  // namespace hearsay::internal

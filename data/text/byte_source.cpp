@@ -29,11 +29,11 @@ class PlainBytes final : public ByteSource {
     }
   }
 
-  /// Takes `count` bytes off the front of what peek() shows.
+  /// Discards the first `count` bytes of what peek() returned.
   void consume(std::size_t count) { unread_.remove_prefix(count); }
 
   std::string_view peek() {
-    // Not fread(), which would keep a stream's rows waiting until a whole chunk had come.
+    // fread() would hold back a stream's rows until a whole chunk had arrived, so use read().
     for (std::size_t filled = 0; unread_.empty();) {
       const ssize_t count = read(fileno(file_.get()), &chunk_[filled], chunk_.size() - filled);
       if (count < 0 && errno != EINTR) {
@@ -41,7 +41,7 @@ class PlainBytes final : public ByteSource {
       }
       filled += static_cast<std::size_t>(std::max<ssize_t>(count, 0));
       if (count == 0 || filled > 1 ||
-          (filled == 1 && chunk_[0] == '\n')) {  // Gzip is told by two bytes.
+          (filled == 1 && chunk_[0] == '\n')) {  // Detecting gzip takes two bytes.
         unread_ = {chunk_.data(), filled};
         break;
       }
@@ -65,7 +65,7 @@ class PlainBytes final : public ByteSource {
   std::string_view unread_;
 };
 
-// Not zlib's gzread(), which silently drops whatever follows the compressed data.
+// Uses inflate() directly, because gzread() silently drops anything after the compressed data.
 class GzipBytes final : public ByteSource {
  public:
   explicit GzipBytes(std::unique_ptr<PlainBytes> file) : file_(std::move(file)) {

@@ -14,11 +14,11 @@ class ByteSource {
   ByteSource& operator=(const ByteSource&) = delete;
   virtual ~ByteSource() = default;
 
-  /// Empty only at the end. The view lasts until the next call.
+  /// Returns the next chunk, which is empty only at the end. The view is valid until the next call.
   virtual std::string_view next() = 0;
 };
 
-/// Unzips the file if its content is gzip. It may be a pipe, and "-" is standard input.
+/// Opens a file or a pipe, and decompresses it if its content is gzip. "-" means standard input.
 std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

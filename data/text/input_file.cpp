@@ -25,7 +25,7 @@ std::string_view InputFile::read(std::size_t count) {
   return bytes;
 }
 
-// A stream's first row may be short, so this waits for no more bytes than it must.
+// A stream's first row may be short, so this must not wait for more bytes than it needs.
 void InputFile::begin_text() {
   const auto starts_with = [this](std::string_view mark) {
     return peek(1) == mark.substr(0, 1) && peek(mark.size()) == mark;
@@ -95,7 +95,7 @@ std::optional<std::string_view> InputFile::read_text_line() {
     fail(fmt::format("line {} has a zero byte, so this is not text", line_number_));
   }
   if (line && line->starts_with("\xEF\xBB\xBF")) {
-    line->remove_prefix(3);  // Where files were joined.
+    line->remove_prefix(3);  // Concatenated files have byte-order marks in the middle.
   }
   if (line && !is_utf8(*line)) {
     line = converted_line_ = from_windows_1252(*line);

@@ -11,14 +11,15 @@
 
 namespace hearsay::internal {
 
-/// A longer line is refused.
+/// The length limit for one line.
 inline constexpr std::size_t max_line_bytes = std::size_t{1} << 26;
 
-/// How a key file begins. No other reader may open one, since its errors quote what they find.
+/// The first bytes of a cluster key file. The data readers refuse such a file, because their error
+/// messages quote the input and would leak the key.
 inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
 
-/// A file read once from start to end, unzipped on the way if its content is gzip.
-/// Every failure is an InputError that names the file.
+/// A file that is read once from start to end, and decompressed if its content is gzip. Every
+/// failure is an InputError that names the file.
 class InputFile {
  public:
   explicit InputFile(std::filesystem::path path);
@@ -28,19 +29,20 @@ class InputFile {
   /// The next `count` bytes, or as many as are left, without consuming them.
   std::string_view peek(std::size_t count);
 
-  /// Consumes what peek() shows. The view lasts until the next call.
+  /// Like peek(), but consumes the bytes. The view is valid until the next call.
   std::string_view read(std::size_t count);
 
-  /// Call before reading text. From then on UTF-16 comes as UTF-8, and every line ends in LF.
+  /// Call this before reading text. Afterwards, UTF-16 is converted to UTF-8 and every line ending
+  /// to LF.
   void begin_text();
 
-  /// The next line, without its end. The view lasts until the next call.
+  /// Returns the next line without its line ending. The view is valid until the next call.
   std::optional<std::string_view> read_line();
 
-  /// About `bytes` of whole lines, or one longer line. Empty only at the end.
+  /// Returns whole lines of about `bytes` in total, or one longer line. Empty only at the end.
   std::string_view read_lines(std::size_t bytes);
 
-  /// As read_line(), but a line that is not UTF-8 is taken for Windows-1252.
+  /// Like read_line(), but a line that is not valid UTF-8 is decoded as Windows-1252.
   std::optional<std::string_view> read_text_line();
 
   /// The first few whole lines, without consuming them.
@@ -66,16 +68,16 @@ class InputFile {
   std::string converted_line_;
 };
 
-/// A whole text file, as UTF-8. One longer than `max_bytes` is refused.
+/// Reads a whole text file as UTF-8. Throws InputError if it is longer than `max_bytes`.
 std::string read_text(const std::filesystem::path& path, std::size_t max_bytes);
 
-/// `text` in quotes for a message: shortened, with control bytes escaped.
+/// Quotes `text` for a message, shortening it and escaping control bytes.
 std::string quote(std::string_view text);
 
-/// Such as "1 row" or "2 rows".
+/// Formats a count with its noun: for example, "1 row" or "2 rows".
 std::string counted(std::size_t count, std::string_view noun);
 
-/// Without the spaces, tabs and line ends around it.
+/// Removes leading and trailing spaces, tabs and newlines.
 std::string_view trim(std::string_view text);
 
 /// Removes and returns the first line.

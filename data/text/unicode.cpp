@@ -122,7 +122,7 @@ bool is_utf8(std::string_view text) {
 }
 
 std::string from_windows_1252(std::string_view text) {
-  // The bytes from 0x80 to 0x9F. All others are their own code points.
+  // The characters for bytes 0x80 to 0x9F. Every other byte equals its code point.
   constexpr std::u32string_view unlike_latin_1 =
       U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
   std::string converted;

@@ -12,10 +12,11 @@ namespace hearsay::internal {
 
 enum class ByteOrder { little, big };
 
-/// From a byte-order mark, or from the zeros beside ASCII letters.
+/// Detects UTF-16 from a byte-order mark, or from the zero byte next to an ASCII character.
 std::optional<ByteOrder> find_utf16(std::string_view start);
 
-/// `start` has been taken from `rest` already. Half a character becomes U+FFFD.
+/// Converts UTF-16 to UTF-8. `start` holds bytes already read from `rest`. An incomplete character
+/// becomes U+FFFD.
 std::unique_ptr<ByteSource> from_utf16(std::string start, std::unique_ptr<ByteSource> rest,
                                        ByteOrder order);
 
@@ -23,7 +24,7 @@ bool is_utf8(std::string_view text);
 
 std::string from_windows_1252(std::string_view text);
 
-/// In lower case, as far as the letters of Western Europe go.
+/// Converts ASCII and Latin-1 letters to lower case.
 std::string fold_case(std::string_view text);
 
 }  // namespace hearsay::internal

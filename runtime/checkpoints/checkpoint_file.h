@@ -13,9 +13,9 @@ namespace hearsay::internal {
 
 inline constexpr std::uint32_t checkpoint_format = 1;
 
-/// A checkpoint, and the job, node and rows that it is of.
+/// The contents of a checkpoint file.
 struct CheckpointFile {
-  std::vector<FingerprintEntry> owner;
+  std::vector<FingerprintEntry> owner;  ///< Identifies the job, the node and the node's shard.
   Checkpoint checkpoint;
 };
 
@@ -24,12 +24,12 @@ class DamagedCheckpoint : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// "HSAYCKPT", the XXH3 hash of all that follows it (8 bytes), the format (4), the owner and then
-/// the checkpoint, encoded as on the wire.
+/// Returns the bytes of a checkpoint file: "HSAYCKPT", an XXH3 hash of everything after the hash (8
+/// bytes), the format number (4 bytes), the owner and the checkpoint. Fields use the wire encoding.
 std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
                               const Checkpoint& checkpoint);
 
-/// Throws DamagedCheckpoint, or InputError for a sound file in a later format.
+/// Throws DamagedCheckpoint, or InputError if the file is intact but has a newer format.
 CheckpointFile decode_checkpoint(std::string_view bytes);
 
 }  // namespace hearsay::internal

@@ -12,28 +12,30 @@
 
 namespace hearsay::internal {
 
-/// One node's latest checkpoint and the one before it, as files.
+/// Stores one node's latest checkpoint, and the one before it, as files.
 class CheckpointStore {
  public:
   using Warn = std::function<void(const std::string&)>;
 
   CheckpointStore() = default;
 
-  /// In `out`/nodes/`id`, or nowhere if `out` is empty. `job_fingerprint` is fingerprint_of() the
-  /// job.
+  /// The files go in `out`/nodes/`id`. If `out` is empty, nothing is stored. `job_fingerprint` is
+  /// the result of fingerprint_of() for the job.
   CheckpointStore(const std::filesystem::path& out, NodeId id,
                   std::vector<FingerprintEntry> job_fingerprint, const Dataset& shard);
 
-  /// However this fails, or is killed, the last good file stays. Throws std::system_error.
+  /// The last good checkpoint survives even if this fails or the process is killed. Throws
+  /// std::system_error.
   void write(const Checkpoint& checkpoint, Durability durability) const;
 
-  /// The latest that is sound, or null. Warns of each damaged one.
-  /// Throws InputError for one of another job, which it names the difference from.
+  /// Returns the latest intact checkpoint, or null, and warns of each damaged one. Throws
+  /// InputError, naming the difference, if the checkpoint belongs to another job.
   [[nodiscard]] std::shared_ptr<const Checkpoint> read(const Warn& warn) const;
 
+  /// False if this store has no directory, and so keeps nothing.
   [[nodiscard]] bool is_somewhere() const { return !directory_.empty(); }
 
-  /// The names of all the files that it may leave in a node's directory.
+  /// The names of all the files that a store may leave in a node's directory.
   static std::vector<std::string> file_names();
 
   void serialize(auto& archive) { archive(directory_, owner_); }

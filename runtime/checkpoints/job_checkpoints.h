@@ -9,10 +9,11 @@
 
 namespace hearsay::internal {
 
-/// What each node of a job resumes from. An entry is null, or missing, for one that starts afresh.
+/// The checkpoint that each node resumes from, indexed by id. A node whose entry is null or missing
+/// starts from the beginning.
 using ResumePoints = std::vector<std::shared_ptr<const Checkpoint>>;
 
-/// Finds each node's checkpoints.
+/// Gives access to the checkpoints of all the nodes of a job.
 class JobCheckpoints {
  public:
   /// `data` must outlive this object.
@@ -23,7 +24,8 @@ class JobCheckpoints {
     return {out_, id, fingerprint_, data_.shards[id]};
   }
 
-  /// Says what it finds. Throws InputError if any is of another job.
+  /// Reads every node's checkpoint, and reports through `warn` what it found. Throws InputError if
+  /// a checkpoint belongs to another job.
   [[nodiscard]] ResumePoints read_all(const CheckpointStore::Warn& warn) const;
 
  private:

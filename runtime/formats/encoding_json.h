@@ -3,19 +3,20 @@
 #include "data/encoding.h"
 #include "runtime/formats/json_file.h"
 
-// The fields in which model files and schema files keep an Encoding.
+// Reads and writes the JSON fields in which model files and schema files store an Encoding.
 namespace hearsay::internal {
 
-/// Only the fields that say something.
+/// Fields that do not apply to this encoding are left out.
 Json encoding_json(const Encoding& encoding);
 
 /// Throws InputError or Json::exception.
 SharedEncoding read_encoding(const Json& document, std::vector<std::string> class_names);
 
-/// As a number, or as text.
+/// A class label as a JSON number, or as a string if the labels are text.
 Json class_json(const Encoding& encoding, double label);
 
-/// The label of a class in an ascending list of them. Adds to `class_names` if it is text.
+/// Reads the next entry of an ascending list of classes, and returns its numeric label. A text
+/// entry is appended to `class_names`, and its label is its index there.
 double read_class(const Json& value, std::vector<std::string>& class_names);
 
 }  // namespace hearsay::internal

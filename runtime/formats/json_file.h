@@ -9,15 +9,16 @@
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
 
-// What the readers of JSON files share. `kind` is such as "model".
+// Helpers for reading and writing JSON files. `kind` names the file type in errors, such as
+// "model".
 namespace hearsay::internal {
 
 using Json = nlohmann::ordered_json;
 
-/// Returns convert(document). Throws an InputError that names the file.
+/// Parses a file and returns convert(document). Throws an InputError that names the file.
 auto read_json_file(const std::filesystem::path& path, std::string_view kind, std::size_t max_bytes,
                     auto convert) {
-  // The library copies and prints by recursion.
+  // The JSON library copies and prints recursively, so deep nesting would overflow the stack.
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     constexpr int deepest = 16;
     return depth <= deepest ? true : throw InputError("its lists are nested too deeply");
@@ -34,7 +35,8 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
   }
 }
 
-/// Throws InputError.
+/// Converts a JSON number to an unsigned integer. Throws InputError if it is not one, or is too
+/// large.
 template <class Count>
 Count to_count(const Json& number) {
   if (!number.is_number_unsigned() || number > std::numeric_limits<Count>::max()) {
@@ -43,7 +45,8 @@ Count to_count(const Json& number) {
   return number.get<Count>();
 }
 
-/// A line for each field, or for each of its "columns", with a comma after every one.
+/// Formats an object's fields one to a line, each followed by a comma. The entries of a "columns"
+/// field get a line each.
 inline std::string fields_text(const Json& fields) {
   std::string text;
   for (const auto& field : fields.items()) {
@@ -61,7 +64,7 @@ inline std::string fields_text(const Json& fields) {
   return text;
 }
 
-/// Throws InputError unless the document has that format.
+/// Throws InputError unless the document's "format" field equals `format`.
 inline void check_format(const Json& document, std::string_view kind, int format) {
   if (!document.contains("format")) {
     throw InputError(fmt::format("not a {} file: it has no \"format\"", kind));

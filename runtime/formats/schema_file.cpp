@@ -79,7 +79,7 @@ std::string to_json(const Schema& schema) {
     head["shards"].push_back({{"rows", count.rows}, {"count", count.shards}});
   }
   head.update(encoding_json(*schema.encoding));
-  // Not as a tree: there may be millions of features.
+  // Written as text directly, because a JSON tree of millions of features would be too large.
   std::string text = "{\n" + fields_text(head) + "  \"features\": [";
   for (std::size_t at = 0; at < schema.features.size(); ++at) {
     text += fmt::format("{}\n    [{},{}]", at == 0 ? "" : ",", schema.features[at],
@@ -89,7 +89,7 @@ std::string to_json(const Schema& schema) {
 }
 
 bool is_schema_file(const std::filesystem::path& path) {
-  // A pipe can be read only once, and is left for the data readers.
+  // A pipe can be read only once, so leave it for the data readers.
   std::error_code ignored;
   if (!is_regular_file(path, ignored)) {
     return false;

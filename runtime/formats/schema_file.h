@@ -11,7 +11,7 @@ inline constexpr int schema_format = 1;
 
 std::string to_json(const Schema& schema);
 
-/// By its first bytes. Throws InputError if it cannot be read.
+/// Decides from the first bytes of the file. Throws InputError if the file cannot be read.
 bool is_schema_file(const std::filesystem::path& path);
 
 /// Throws InputError.

@@ -30,7 +30,7 @@ std::string to_liblinear(const LinearModel& model) {
     labels.push_back(keeps_labels ? static_cast<int>(label) : static_cast<int>(labels.size()));
   }
   if (labels.size() == 2) {
-    std::ranges::reverse(labels);  // There a score above zero means the first.
+    std::ranges::reverse(labels);  // In LIBLINEAR, a positive score means the first label.
   }
   std::string text = labels.empty() ? fmt::format("solver_type {}\nnr_class 2\n", solver)
                                     : fmt::format("solver_type {}\nnr_class {}\nlabel {}\n", solver,

@@ -7,14 +7,15 @@
 
 namespace hearsay::internal {
 
-/// The text of a LIBLINEAR model that predicts the same. Its features count from 1.
-/// Throws InputError for a loss that has no scores.
+/// Returns the text of a LIBLINEAR model that makes the same predictions, with features numbered
+/// from 1. Throws InputError if the loss is not based on linear scores.
 std::string to_liblinear(const LinearModel& model);
 
-/// LIBLINEAR's labels are whole numbers. If the model's are not, it is given their positions.
+/// Whether the model's labels are all integers, as LIBLINEAR requires. If they are not, the export
+/// uses each class's index as its label.
 bool keeps_labels_in_liblinear(const LinearModel& model);
 
-/// Rows as that model needs them, in LIBSVM format.
+/// Returns the rows in LIBSVM format, with the features and labels that the exported model expects.
 std::string to_liblinear_rows(const LinearModel& model, const Dataset& rows);
 
 }  // namespace hearsay::internal

@@ -96,7 +96,8 @@ LinearModel read_model(const Json& document) {
 
 }  // namespace
 
-// Written directly: a JSON tree would take 16 bytes a weight, and print each float as a double.
+// Written as text directly: a JSON tree would take 16 bytes a weight, and would print each float
+// with the digits of a double.
 std::string to_json(const LinearModel& model) {
   if (!model.parameters.allFinite()) {
     throw std::invalid_argument("a model with a number that is not finite cannot be saved");

@@ -50,7 +50,7 @@ Json tuning_json(const Tuning& tuning, const JobConfig& job) {
           {"standardised", !job.algorithm.step}};
 }
 
-/// What only some methods have to tell.
+/// Adds the fields that only some algorithms report.
 void add_stats(const RunResult& summary, const JobConfig& job, Json& json) {
   if (summary.tuning) {
     json["rounds"] = summary.rounds;

@@ -9,11 +9,12 @@ namespace hearsay::internal {
 /// The text of summary.json.
 std::string summary_json(const RunResult& summary, const JobConfig& job);
 
-/// The text of the summary.json of a node that runs by itself.
+/// The text of a single node's summary.json, as `hearsay node` writes it.
 std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last,
                               const std::optional<Score>& test);
 
-/// When a node's next line is due. They grow sparser, so that a long job leaves a short file.
+/// The time at which a node's next line of metrics.jsonl is due. The interval grows with time, so
+/// that a long job still leaves a short file.
 constexpr double next_metrics_after(double seconds) { return 1.001 * seconds; }
 
 /// One line of metrics.jsonl.

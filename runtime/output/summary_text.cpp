@@ -11,7 +11,7 @@
 namespace hearsay::internal {
 namespace {
 
-/// Such as "; the nodes' own models 84.10% to 84.32%".
+/// For example, "; the nodes' own models 84.10% to 84.32%".
 std::string accuracy_range(const RunResult& summary) {
   std::vector<double> percents;
   for (const NodeResult& node : summary.nodes) {

@@ -9,9 +9,10 @@
 
 namespace hearsay::internal {
 
-/// What the papers' theory needs to know of a network.
+/// The properties of a network that the papers' convergence bounds depend on. P is the mixing
+/// matrix.
 struct GraphProperties {
-  /// The advised gossip rounds shrink disagreement by this much.
+  /// `gossip_rounds` is the number of rounds that reduces disagreement by this factor.
   static constexpr double shrink_factor = 1000;
 
   NodeId nodes = 0;
@@ -22,16 +23,17 @@ struct GraphProperties {
   bool symmetric = true;
   bool doubly_stochastic = true;
   Spectrum spectrum;
-  std::vector<double> stationary;  ///< Of P alone.
+  std::vector<double> stationary;  ///< The stationary distribution of P, ignoring delays.
 
   std::uint64_t total_delay = 0;
-  std::vector<double> delayed_stationary;  ///< Empty without delays.
+  std::vector<double> delayed_stationary;  ///< Empty if there are no delays.
   std::optional<double> delayed_second_eigenvalue;
 
   std::uint64_t gossip_rounds = 0;
-  std::optional<std::uint64_t> accelerated_gossip_rounds;  ///< If P is symmetric.
-  std::size_t theory_batch = 0;                            ///< On each node.
-  std::uint64_t theory_gossip_rounds = 0;                  ///< For that batch, and L = 1.
+  std::optional<std::uint64_t> accelerated_gossip_rounds;  ///< Set only if P is symmetric.
+  std::size_t theory_batch = 0;                            ///< The batch size on each node.
+  /// The rounds that theory asks for with that batch size and L = 1.
+  std::uint64_t theory_gossip_rounds = 0;
 };
 
 GraphProperties properties_of(const Network& network, std::size_t batch);

@@ -28,7 +28,8 @@ std::string note_on(const NodeResult& node) {
   return node.cause.empty() && node.test ? "test " + describe(*node.test) : node.cause;
 }
 
-/// It has the state of its first node that did not end as the job did.
+/// Describes the nodes from `first` up to `end`. The group's state is that of its first node whose
+/// state differs from the job's status, if there is one.
 Json group_json(NodeId first, NodeId end, const RunResult& summary) {
   std::uint64_t rows = 0;
   std::uint64_t bytes = 0;
@@ -51,7 +52,8 @@ Json group_json(NodeId first, NodeId end, const RunResult& summary) {
           {"note", note}};
 }
 
-/// Both ends count a link's bytes, but one that was lost or restarted has missed some.
+/// Both ends of a link count its bytes. Take the larger count, because a node that was lost or
+/// restarted has missed some.
 std::map<Ends, std::uint64_t> bytes_by_link(const RunResult& summary, const Graph& graph) {
   std::map<Ends, std::uint64_t> bytes;
   for (const Edge edge : graph.edges()) {

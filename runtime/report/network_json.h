@@ -5,8 +5,8 @@
 
 namespace hearsay::internal {
 
-/// The "groups" and "links" of report.json. A group is one node, or a run of them in a network that
-/// is too large to draw.
+/// Returns the "groups" and "links" fields of report.json. A group is one node, or a range of
+/// consecutive nodes if the network is too large to draw in full.
 Json network_json(const RunResult& summary, const Graph& graph);
 
 }  // namespace hearsay::internal

@@ -15,8 +15,8 @@ namespace {
 constexpr int report_format = 1;
 constexpr std::size_t largest_report = std::size_t{16} << 20U;
 
-/// What each field must be. A list's first item stands for all, and a null for numbers that may
-/// be missing.
+/// The expected type of each field. The first item of a list gives the type of all its items, and
+/// null stands for an optional number.
 constexpr std::string_view report_shape = R"({
   "status": "", "cause": "", "algorithm": "", "nodes": 0, "lost_nodes": 0, "simulated": false,
   "seconds": 0, "epochs": 0, "bytes_sent": 0, "objective": null, "test": null, "doubts": [""],
@@ -94,7 +94,7 @@ std::string strength_of(const Fault& fault) {
   }
 }
 
-/// Those of the plan, then the losses that it does not explain.
+/// Lists the injected faults, then the missing nodes that no injected fault explains.
 Json faults_json(const RunResult& summary, const JobConfig& job) {
   constexpr std::size_t most_listed = 40;
   Json list = Json::array();
@@ -130,7 +130,7 @@ Json round_trips_json(const RoundTrips& trips) {
   return list;
 }
 
-/// In bins of one width, which is 1 if that makes few enough.
+/// A histogram with bins of equal width. The width is 1 unless that would give too many bins.
 Json gradient_delays_json(const Delays& delays) {
   constexpr std::uint64_t most_bins = 200;
   const std::uint64_t width = 1 + delays.longest() / most_bins;
@@ -141,7 +141,7 @@ Json gradient_delays_json(const Delays& delays) {
   return bins;
 }
 
-/// A job with a matrix in it can be long.
+/// The job as TOML, truncated because a job that contains a matrix can be very long.
 std::string job_text(const JobConfig& job) {
   constexpr std::size_t longest_line = 2000;
   constexpr std::size_t longest_text = 50'000;

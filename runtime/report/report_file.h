@@ -7,10 +7,11 @@
 
 namespace hearsay::internal {
 
-/// The text of report.json: all that the page shows. Its size does not grow with the network.
+/// Returns the text of report.json, which holds everything that the report page shows. Its size is
+/// bounded however large the network is.
 std::string report_json(const RunResult& summary, const JobConfig& job, const JobData& data);
 
-/// The text of such a file, once it is known to have every field. Throws InputError.
+/// Reads a report.json, checks that it has every field, and returns its text. Throws InputError.
 std::string read_report_file(const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

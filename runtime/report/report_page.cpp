@@ -10,7 +10,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// JSON that no browser takes for markup. It has these signs only within strings.
+/// Escapes <, > and &, so that a browser cannot parse the JSON as markup. In JSON these characters
+/// occur only inside strings, where \u escapes are valid.
 std::string without_markup(std::string_view json) {
   std::string safe;
   for (const char letter : json) {

@@ -6,11 +6,11 @@
 namespace hearsay::internal {
 
 struct ReportedRun {
-  std::string name;    ///< To tell it from the others.
+  std::string name;    ///< Distinguishes this run from the others on the page.
   std::string report;  ///< The text of its report.json.
 };
 
-/// One page that needs nothing else. page.js draws it from the runs, which it holds as data.
+/// Returns a self-contained HTML page. The runs are embedded in it as JSON, and page.js draws them.
 std::string report_page(const std::vector<ReportedRun>& runs);
 
 }  // namespace hearsay::internal

@@ -25,7 +25,8 @@ double loss_sum_of(const LinearModel& model, std::span<const Dataset> sets) {
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
 
-/// The size of a model's scores. Unlike that of its weights, it ignores the features' units.
+/// The norm of a model's scores on `sample`. Unlike the norm of its weights, this does not depend
+/// on the units of the features.
 double score_norm(const Matrix& parameters, const Dataset& sample) {
   std::vector<RowIndex> all(sample.size());
   std::iota(all.begin(), all.end(), 0);
@@ -49,7 +50,8 @@ double term_sum_of(const hearsay::Objective& custom, const LinearModel& model,
   return sum;
 }
 
-/// Scores models on a sample of the rows, by how they differ from the job's model.
+/// Estimates a model's loss on all the rows cheaply: it takes the final model's exact loss, and
+/// adds the difference between the two models on a sample of the rows.
 class SampleScorer {
  public:
   SampleScorer(const JobConfig& job, const JobData& data, const LinearModel& model)
@@ -94,7 +96,7 @@ class SampleScorer {
     try {
       return loss_sum_ + rows_per_sampled_ * (sum_on({&sample_, 1}, model) - sample_sum_);
     } catch (const ObjectiveFailed&) {
-      return std::numeric_limits<double>::infinity();  // It costs the report only that moment.
+      return std::numeric_limits<double>::infinity();  // The report omits just this point.
     }
   }
 
@@ -149,7 +151,8 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Lin
   for (const Dataset& set : sets) {
     rows += set.size();
   }
-  // One at random from each of so many equal stretches, since rows often come in a cycle.
+  // Divide the rows into equal strata and pick one at random from each. A fixed stride would be
+  // biased, because rows are often in a repeating order.
   const std::size_t stretches = std::min(wanted, rows);
   const auto pick_in = [&](std::size_t stretch) {
     const std::size_t first = stretch * rows / stretches;

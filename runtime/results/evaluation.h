@@ -11,23 +11,24 @@
 
 namespace hearsay::internal {
 
-/// How the models of one Moment do.
+/// The evaluation of one ModelSnapshots.
 struct SnapshotEvaluation {
-  std::vector<double> loss_sums;  ///< Of each, then of their mean.
+  std::vector<double> loss_sums;  ///< One for each model, then one for the mean of the models.
   double disagreement = 0;
 
   void serialize(auto& archive) { archive(loss_sums, disagreement); }
 };
 
-/// How a job's model does on some training rows. Hosts' marks add up, so no row need leave its
-/// host.
+/// The evaluation of a job's model on some training rows. Each host evaluates its own rows and the
+/// results are added, so no row has to leave its host.
 struct Evaluation {
   std::uint64_t rows = 0;
   double loss_sum = 0;
   double untrained_loss_sum = 0;
-  double disagreement =
-      0;  ///< How far the furthest node's scores are from the model's, relatively.
-  std::vector<SnapshotEvaluation> moments;
+  /// The largest distance between a node's scores and the job model's, relative to the norm of the
+  /// job model's scores.
+  double disagreement = 0;
+  std::vector<SnapshotEvaluation> moments;  ///< One for each point of the learning curve.
 
   void add(const Evaluation& other);
   void serialize(auto& archive) {
@@ -35,25 +36,27 @@ struct Evaluation {
   }
 };
 
-/// A custom objective threw.
+/// Thrown when a custom objective throws during an evaluation.
 class ObjectiveFailed : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
+/// Evaluates the job's model, the nodes' final models and the snapshots, wherever the rows are.
 using Evaluator = std::function<Evaluation(const LinearModel&, const std::vector<NodeOutcome>&,
                                            const std::vector<ModelSnapshots>&)>;
 
-/// On the shards that `data` holds, and against those of `outcomes` that have a model. Throws
-/// ObjectiveFailed.
+/// Evaluates `model` and `snapshots` on the shards in `data`. Disagreement is measured against the
+/// `outcomes` that have a model. Throws ObjectiveFailed.
 Evaluation evaluate_model(const JobConfig& job, const JobData& data, const LinearModel& model,
                           const std::vector<NodeOutcome>& outcomes,
                           const std::vector<ModelSnapshots>& moments = {});
 
-/// Up to `wanted` rows, from all over the sets, as `model` reads them.
+/// Returns up to `wanted` rows, spread evenly over the sets, and encoded as `model` expects.
 Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const LinearModel& model);
 
-/// The model that training starts from: zeros, or the centre of a simplex.
+/// Returns the model that training starts from, with the shape of `like`: all zeros, or the centre
+/// of the simplex under that constraint.
 LinearModel untrained(const JobConfig& job, LinearModel like);
 
 }  // namespace hearsay::internal

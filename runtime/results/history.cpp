@@ -52,8 +52,9 @@ void History::add(NodeId node, NodeSnapshot snapshot) {
   }
 }
 
-/// The one whose neighbours are closest, on a scale that is half linear and half logarithmic: the
-/// start of a run changes fastest, but a fault may come at any time.
+/// Drops the point whose neighbours are closest together. Time is measured on a scale that is half
+/// logarithmic, because a run changes fastest at its start, and half linear, because a fault may
+/// come at any time.
 void History::drop_one_moment() {
   const double end = moments_.rbegin()->first;
   const auto place_of = [end](double seconds) {
@@ -63,7 +64,7 @@ void History::drop_one_moment() {
   double least_span = std::numeric_limits<double>::infinity();
   for (auto at = std::next(moments_.begin());
        at != moments_.end() && std::next(at) != moments_.end(); ++at) {
-    // One that few nodes showed goes first.
+    // Weighting by the number of snapshots drops points that cover few nodes first.
     const double span = (place_of(std::next(at)->first) - place_of(std::prev(at)->first)) *
                         static_cast<double>(at->second.size());
     if (span < least_span) {
@@ -80,7 +81,8 @@ void History::drop_one_moment() {
 std::vector<ModelSnapshots> History::close(std::map<NodeId, NodeSnapshot> ends, double seconds,
                                            double rows, bool passes_one_model) && {
   moments_.erase(moments_.lower_bound(seconds), moments_.end());
-  // The last nodes to end must not stand for all, so one that has ended shows its final model.
+  // A node that ended early contributes its final model to all later points. Otherwise those points
+  // would describe only the slowest nodes.
   for (const auto& [node, end] : ends) {
     for (auto at = moments_.rbegin();
          end.model && at != moments_.rend() && at->first > last_shown_at_[node]; ++at) {
@@ -104,7 +106,7 @@ std::vector<ModelSnapshots> History::close(std::map<NodeId, NodeSnapshot> ends, 
       moments.push_back(std::move(moment));
     }
   }
-  // The nodes that are not watched are taken to have kept pace.
+  // Scale up to the whole network, assuming that nodes without snapshots worked at the same rate.
   for (ModelSnapshots& moment : moments) {
     moment.rows *= rows / std::max(watched_rows, 1.0);
   }

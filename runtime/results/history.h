@@ -8,11 +8,11 @@
 
 namespace hearsay::internal {
 
-/// The watched nodes' models at one time.
+/// The models of the sampled nodes (see report.nodes) at one time.
 struct ModelSnapshots {
   double seconds = 0;
-  double rows = 0;  ///< Processed by the whole network.
-  double rounds = 0;
+  double rows = 0;    ///< The rows processed so far by the whole network.
+  double rounds = 0;  ///< The mean over the sampled nodes.
   std::vector<LinearModel> models;
 
   [[nodiscard]] LinearModel mean() const;
@@ -20,8 +20,9 @@ struct ModelSnapshots {
   void serialize(auto& archive) { archive(seconds, rows, rounds, models); }
 };
 
-/// Gathers the nodes' snapshots, thinned so that any length of run takes bounded memory. They are
-/// scored only when the job has ended, so as not to slow it.
+/// Collects the nodes' snapshots for the learning curve, grouped into points by time. It drops
+/// points as needed, so that a run of any length takes bounded memory. The snapshots are evaluated
+/// only after the job has ended, so that training is not slowed down.
 class History {
  public:
   explicit History(std::size_t most_moments = 0,
@@ -30,12 +31,13 @@ class History {
 
   void add(NodeId node, NodeSnapshot snapshot);
 
-  /// Whether it has heard from that node.
+  /// Whether `node` has sent any snapshot.
   [[nodiscard]] bool watches(NodeId node) const { return last_shown_at_.contains(node); }
 
-  /// The moments that have a model, in order. The last is made of `ends`, the watched nodes' final
-  /// states, by which time the network had processed `rows`.
-  /// If the nodes pass one model among them, only its latest copy counts.
+  /// Returns the points that have at least one model, in time order. The last point is made of
+  /// `ends`, the sampled nodes' final states at time `seconds`, when the network had processed
+  /// `rows` rows. If the algorithm passes a single model from node to node, only the latest copy of
+  /// it is used.
   std::vector<ModelSnapshots> close(std::map<NodeId, NodeSnapshot> ends, double seconds,
                                     double rows, bool passes_one_model) &&;
 

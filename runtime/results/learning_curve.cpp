@@ -10,8 +10,9 @@
 namespace hearsay::internal {
 namespace {
 
-/// A sample errs in much the same way for any two models. So the score of one is taken to be that
-/// of the final model on all the rows, and what the sample shows it to differ by.
+/// Estimates a model's test score from a sample of the test rows. The sampling error is much the
+/// same for any two models, so the estimate is the final model's score on all the rows plus the
+/// difference between the two models on the sample.
 class TestSample {
  public:
   TestSample(const Dataset& test, std::size_t rows, const RunResult& summary)

@@ -9,23 +9,24 @@ namespace hearsay::internal {
 
 struct RunResult;
 
-/// How good the watched nodes' models were at one time.
+/// The quality of the sampled nodes' models at one time.
 struct CurvePoint {
   double seconds = 0;
   double rows = 0;
   double rounds = 0;
-  double objective = 0;        ///< Of their mean.
-  double worst_objective = 0;  ///< Of any one.
+  double objective = 0;        ///< The objective of their mean model.
+  double worst_objective = 0;  ///< The highest objective among them.
   std::optional<Score> test;
   double disagreement = 0;
 };
 
-/// Ends a history with the nodes' final models.
+/// Adds the nodes' final models to a history, and returns its points.
 std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
                                           const std::vector<NodeOutcome>& outcomes,
                                           const RunResult& summary);
 
-/// Scores each moment. The last one gets the figures of `summary`, which must have its model.
+/// Turns each set of snapshots into a point of the learning curve. The last point takes its
+/// objective and test score from `summary`, which must have a model.
 std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& moments,
                                           const Evaluation& evaluation, const JobConfig& job,
                                           const JobData& data, const RunResult& summary);

@@ -6,7 +6,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// The nodes that `first` was in touch with, directly or not. Marks them in `seen`.
+/// Returns the nodes that were connected to `first` at the end, directly or through others, and
+/// sets their entries in `seen`.
 std::vector<NodeId> group_around(NodeId first, const std::vector<NodeOutcome>& outcomes,
                                  std::vector<bool>& seen) {
   std::vector<NodeId> members{first};

@@ -6,8 +6,9 @@
 
 namespace hearsay::internal {
 
-/// The living nodes that ended out of reach of the main group, ascending. That is the largest group
-/// with a model; one that stalled comes after any that did not. Groups that tie are all main.
+/// Returns the surviving nodes that ended outside the main partition, in ascending order.
+/// Partitions are ranked by whether they have a model, then by whether they avoided stalling, then
+/// by size. All partitions that tie for first place count as main.
 std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outcomes);
 
 }  // namespace hearsay::internal

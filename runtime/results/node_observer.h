@@ -8,7 +8,7 @@
 
 namespace hearsay::internal {
 
-/// Why a node that was halted and did not come back was lost.
+/// The reason to report for a node that never came back from an injected fault.
 inline std::string why_lost(const InjectedFault& halt) {
   return std::string(halt.is_crash ? "the fault plan crashed it" : "the fault plan paused it") +
          (halt.until ? " until after the job had ended" : " for good");
@@ -18,16 +18,18 @@ inline std::string why_lost(const NodeOutcome& outcome) {
   return outcome.has_left ? "it was told to leave" : outcome.cause;
 }
 
-/// How whoever runs a job hears of its nodes. All are called on the thread that runs it.
+/// The callbacks through which a backend reports on its nodes. All are called on the thread that
+/// runs the job.
 struct NodeObserver {
-  std::function<void(NodeId, int pid)> started;  ///< Only for a node that is a process.
+  std::function<void(NodeId, int pid)> started;  ///< Called only if the node has its own process.
   std::function<void(NodeId, const NodeProgress&)> progress;
   std::function<void(NodeId, const NodeLog&)> remark;
   std::function<void(NodeId, const InjectedFault&)> halted;
   std::function<void(NodeId, NodeSnapshot)> snapshot;
   std::function<void(NodeId)> ended;
 
-  /// Returns the report instead if it is the node's outcome.
+  /// Passes a report to the matching callback. A node's final outcome has no callback, and is
+  /// returned instead.
   [[nodiscard]] std::optional<NodeOutcome> pass_on(NodeId id, NodeReport report) const {
     if (const auto* news = std::get_if<NodeProgress>(&report)) {
       progress(id, *news);
@@ -43,6 +45,7 @@ struct NodeObserver {
     return std::nullopt;
   }
 
+  /// Reports that a node has ended, and logs the reason if it was lost.
   void note_end(NodeId id, const NodeOutcome& outcome) const {
     if (outcome.is_lost()) {
       remark(id, {"was lost: " + why_lost(outcome)});

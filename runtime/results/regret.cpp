@@ -9,7 +9,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// The training rows; or for streams, the rows that were predicted, as many as fit in memory.
+/// Returns the training rows. For a stream, it regenerates the rows that the nodes predicted, up to
+/// a memory limit.
 Dataset rows_to_fit(const JobConfig& job, const JobData& data,
                     const std::vector<Predicted>& by_node) {
   constexpr std::size_t most_values = std::size_t{1} << 24U;
@@ -42,7 +43,7 @@ std::optional<Regret> measure_regret(const JobConfig& job, const JobData& data,
     double sum = 0;
     for (NodeId id = 0; id < by_node.size() && !interrupt.stop_requested(); ++id) {
       NodeSetup setup = setup_of(job, data.network, id);
-      setup.algorithm.step = 1.0;  // With a step given, a point is the model itself.
+      setup.algorithm.step = 1.0;  // An explicit step turns off standardisation.
       LocalProblem problem(setup, data.shards[id], schema, 1);
       sum += problem.predict(parameters, by_node[id].rows).loss_sum +
              static_cast<double>(by_node[id].rows) * problem.penalty_at(parameters);

@@ -10,9 +10,9 @@
 
 namespace hearsay::internal {
 
-/// How much more an online learner lost than the best fixed model would have, on the same rows.
+/// An online learner's total loss, minus the loss of the best fixed model on the same rows.
 struct Regret {
-  Predicted predicted;  ///< By all the nodes.
+  Predicted predicted;  ///< Summed over all the nodes.
   double best_loss_sum = 0;
 
   [[nodiscard]] double total() const { return predicted.loss_sum - best_loss_sum; }
@@ -21,8 +21,9 @@ struct Regret {
   }
 };
 
-/// Finds the best fixed model by a central solve, and replays each node's rows for it to predict.
-/// The job's own model stands in if the solve does no better. None if it is interrupted.
+/// Finds the best fixed model with the reference solver, and replays each node's rows to measure
+/// its loss. The `learned` model is used instead if its loss is lower. Returns nothing if
+/// interrupted.
 std::optional<Regret> measure_regret(const JobConfig& job, const JobData& data,
                                      const std::vector<Predicted>& by_node,
                                      const LinearModel& learned, const std::stop_token& interrupt);

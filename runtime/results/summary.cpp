@@ -15,11 +15,12 @@
 namespace hearsay::internal {
 namespace {
 
-// Numbers can blow up and still be finite.
+// A model can blow up and still be finite. It has diverged if its objective is more than this many
+// times that of an untrained model.
 constexpr double diverged_above = 100;
 constexpr std::size_t most_nodes_tested = 256;
 
-/// The gravest reason that any node stopped for is the job's status.
+/// The job's status is the most severe status of any node.
 void note_reason(NodeId id, const NodeOutcome& outcome, RunResult& summary) {
   const Status status = status_of(outcome.reason);
   if (status > summary.status || (status == summary.status && summary.cause.empty())) {
@@ -32,7 +33,7 @@ bool is_cut_off(NodeId id, const RunResult& summary) {
   return std::ranges::binary_search(summary.cut_off_nodes, id);
 }
 
-/// Sets the status, the lost nodes and the time from what the nodes said.
+/// Sets the job's status, lost nodes and training time from the nodes' outcomes.
 void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   double began = std::numeric_limits<double>::infinity();
   double ended = -began;
@@ -101,8 +102,8 @@ LinearModel mean_model(const std::vector<NodeOutcome>& outcomes, const RunResult
   return mean;
 }
 
-/// A lost node's rows are missing from its last report, and a cut-off node's from when it was
-/// missed.
+/// A lost node's rows count as missing from the time of its last report. A cut-off node's rows
+/// count as missing from the last time that any cut-off node lost a neighbour.
 void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outcomes,
                        RunResult& summary) {
   std::map<NodeId, double> since;
@@ -142,7 +143,7 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
   summary.objective = evaluation.loss_sum / rows + penalty(job.model, model.parameters);
   summary.untrained_objective =
       evaluation.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
-  // A custom objective may be zero, or below it.
+  // A custom objective may be zero or negative, so it has diverged only if it is not finite.
   const double most = job.model.custom ? std::numeric_limits<double>::max()
                                        : diverged_above * summary.untrained_objective;
   if (evaluation.rows > 0 && !(summary.objective <= most)) {

@@ -25,22 +25,22 @@ constexpr std::string_view name_of(Status status) {
 struct NodeResult {
   std::optional<LinearModel> model;
   std::optional<Score> test;
-  NodeProgress progress;  ///< The last that was heard.
+  NodeProgress progress;  ///< The last progress report received from the node.
   Status status = Status::finished;
   std::string cause;
   bool has_left = false;
-  std::vector<Absence> missed;
-  std::string why_lost;  ///< Empty unless the node was lost.
+  std::vector<Absence> missed;  ///< The neighbours that it had lost when it ended.
+  std::string why_lost;         ///< Empty unless the node was lost.
   std::vector<LinkTraffic> links;
 };
 
-/// A node's rows, which the job's model did not learn from after some time.
+/// The rows of one node, which stopped contributing to the job's model at some time.
 struct MissingData {
   Absence absence;
   std::size_t rows = 0;
 };
 
-/// How many gradients were applied at each delay.
+/// A histogram of gradient delays: for each delay, the number of gradients applied with it.
 struct Delays {
   std::map<std::uint64_t, std::uint64_t> gradients;
 
@@ -55,22 +55,23 @@ struct SimulationRecord {
   double wall_seconds = 0;
 };
 
-/// What a job came to.
+/// The result of a job.
 struct RunResult {
   Status status = Status::finished;
   std::string cause;  ///< Why it stalled, diverged or failed.
   std::vector<NodeResult> nodes;
   std::vector<NodeId> lost_nodes;
-  std::vector<NodeId> cut_off_nodes;      ///< They ended out of reach of the main group.
-  std::vector<MissingData> missing_data;  ///< Of both.
+  std::vector<NodeId> cut_off_nodes;      ///< The nodes that ended outside the main partition.
+  std::vector<MissingData> missing_data;  ///< For both the lost and the cut-off nodes.
 
-  std::optional<LinearModel>
-      model;  ///< The mean over the main group. None if it diverged or failed.
-  std::uint64_t objective_rows = 0;  ///< All the training rows, but for those of a lost host.
-  double objective = 0;              ///< Of `model`, over those.
-  double untrained_objective = 0;    ///< Of a model of zeros, or of a simplex's centre.
+  /// The mean of the models in the main partition. Empty if the job diverged or failed.
+  std::optional<LinearModel> model;
+  /// The number of training rows evaluated: all of them, except those on a lost host.
+  std::uint64_t objective_rows = 0;
+  double objective = 0;            ///< The objective of `model` on those rows.
+  double untrained_objective = 0;  ///< The objective of the model that training starts from.
   std::optional<Score> test;
-  double disagreement = 0;  ///< How far the furthest node's scores are from `model`'s, relatively.
+  double disagreement = 0;  ///< See Evaluation::disagreement.
 
   std::uint64_t rows_seen = 0;
   double epochs = 0;
@@ -78,32 +79,33 @@ struct RunResult {
   RoundTrips round_trips;
   std::vector<CurvePoint> learning_curve;
   double load_seconds = 0;
-  double train_seconds = 0;  ///< Virtual, in a simulation.
+  double train_seconds = 0;  ///< Virtual time, in a simulation.
   std::optional<SimulationRecord> simulation;
 
-  // Of the methods from the papers:
+  // Only the algorithms from the papers set the remaining fields.
   std::optional<Tuning> tuning;
-  std::uint64_t rounds = 0;  ///< On the node that got furthest.
-  double gossip_rounds = 0;  ///< In one of them, on average.
+  std::uint64_t rounds = 0;  ///< The most rounds that any node completed.
+  double gossip_rounds = 0;  ///< The mean number of gossip rounds in each of those rounds.
   Delays delays;
-  std::vector<Predicted> predicted;  ///< By each node, online.
-  std::optional<Regret> regret;  ///< summarise() leaves this to measure_regret(), which is slow.
+  std::vector<Predicted> predicted;  ///< Each node's online predictions.
+  std::optional<Regret> regret;      ///< Not set by summarise(), because measure_regret() is slow.
 };
 
-/// Such as "accuracy 84.21%, loss 0.4512".
+/// For example, "accuracy 84.21%, loss 0.4512".
 std::string describe(const Score& score);
 
-/// Such as "node 3 crashes at 2.00 s, until 4 s".
+/// For example, "node 3 crashes at 2.00 s, until 4 s".
 std::string describe(NodeId id, const InjectedFault& halt);
 
 Status status_of(StopReason reason);
 
-/// The name of a node's status, or "left".
+/// The name of a node's status, or "left" if it was told to leave.
 inline std::string_view status_name(const NodeOutcome& outcome) {
   return outcome.has_left ? "left" : name_of(status_of(outcome.reason));
 }
 
-/// Combines and scores what the nodes ended with. `progress` is the last report of each.
+/// Combines the nodes' outcomes into the job's result, and evaluates the model. `progress` holds
+/// each node's last progress report.
 RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                     const std::vector<NodeProgress>& progress, History history,
                     const Evaluator& examine);

@@ -16,7 +16,8 @@ namespace hearsay::internal {
 ChildProcess::ChildProcess(Command command) {
   const std::string action = "cannot start " + command.program;
   const int first_free = std::max(command.descriptors.rbegin()->first, STDERR_FILENO) + 1;
-  // Copied out of the way first: a descriptor might already sit where another is to go.
+  // Duplicate the descriptors above all the target numbers first. Otherwise, installing one could
+  // overwrite another that happens to have its target number.
   std::map<int, Descriptor> copies;
   for (const auto& [place, ours] : command.descriptors) {
     copies[place] = Descriptor(checked(fcntl(ours, F_DUPFD_CLOEXEC, first_free), action));
@@ -71,7 +72,7 @@ bool ChildProcess::has_exited() const {
 }
 
 void ChildProcess::signal(int number) const {
-  if (!reaped_) {  // Once reaped, the id may be another process's.
+  if (!reaped_) {  // After reaping, the pid may belong to another process.
     kill(pid_, number);
   }
 }

@@ -8,16 +8,20 @@
 
 namespace hearsay::internal {
 
-/// A process that is killed, if need be, and reaped when this object goes.
+/// Owns a child process. The destructor kills the process if it is still running, and reaps it.
 class ChildProcess {
  public:
   struct Command {
-    std::string program;  ///< Without a slash, it is looked for on the PATH.
+    std::string program;  ///< Searched for on the PATH unless it contains a slash.
     std::vector<std::string> arguments;
-    /// The child's number for each of ours. It inherits no others, but for the standard streams.
+    /// Maps a descriptor number in the child to a descriptor of ours. The child inherits no others
+    /// except the standard streams.
     std::map<int, int> descriptors;
-    bool blocks_interrupts = false;  ///< So that an early SIGINT or SIGTERM waits for its handler.
-    bool leaves_terminal = false;    ///< So that Ctrl-C does not reach it.
+    /// Start with SIGINT and SIGTERM blocked, so that an early signal waits for the child's
+    /// handler.
+    bool blocks_interrupts = false;
+    /// Start in a new session, so that Ctrl-C at the terminal does not reach the child.
+    bool leaves_terminal = false;
   };
 
   /// Throws std::system_error.
@@ -29,12 +33,13 @@ class ChildProcess {
   [[nodiscard]] pid_t pid() const { return pid_; }
   [[nodiscard]] bool is_running() const { return !reaped_; }
 
-  /// Whether it has ended by itself, so that reap() will say how.
+  /// Whether the process has already exited, so that reap() will report its own exit status.
   [[nodiscard]] bool has_exited() const;
 
   void signal(int number) const;
 
-  /// Ends the process if it has not ended, and says how it did, such as "exited with code 1".
+  /// Kills the process if it is still running, waits for it, and describes how it ended: for
+  /// example, "exited with code 1".
   std::string reap();
 
  private:

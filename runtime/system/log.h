@@ -8,7 +8,7 @@
 
 namespace hearsay::internal {
 
-/// Where remarks go. By default, nowhere.
+/// A destination for log messages. By default they are discarded.
 struct Log {
   std::function<void(const LogRecord&)> write = [](const LogRecord& /*record*/) {};
 

@@ -2,13 +2,15 @@
 
 #include "data/edge_list.h"
 
-// What a real node asks of the machine that it runs on.
+// Queries and settings for the host that a real (not simulated) node runs on.
 namespace hearsay::internal {
 
+/// The number of cores that this process may run on.
 NodeId usable_cores();
 
-/// Messages are freed and allocated thousands of times a second. Left alone, glibc hands their
-/// pages back to the kernel each time, and the page faults cost as much as the training.
+/// Tells glibc to keep freed memory. Messages are allocated and freed thousands of times a second.
+/// By default glibc returns their pages to the kernel each time, and the resulting page faults cost
+/// as much as the training itself.
 void keep_freed_memory();
 
 }  // namespace hearsay::internal

@@ -40,11 +40,12 @@ OutputDirectory::OutputDirectory(const Place& place) : path_(place.path) {
     throw InputError(fmt::format("{}: cannot write the outputs here: {}", path_.string(),
                                  error.code().message()));
   }
-  // These are written last, so their presence says that the other files belong with them.
+  // A job writes these files last, so their presence shows that the other outputs are complete and
+  // come from the same run. Remove any that an earlier run left.
   remove("summary.json");
   remove("report.html");
   remove("report.json");
-  remove_node_files("pid");  // Left by a launcher that was killed.
+  remove_node_files("pid");  // A launcher that was killed leaves these behind.
 }
 
 OutputDirectory::~OutputDirectory() { remove_node_files("pid"); }
@@ -80,7 +81,7 @@ void OutputDirectory::remove_node_files(std::string_view name,
 bool OutputDirectory::try_lock() {
   fs::create_directories(path_);
   lock_ = Descriptor(checked(open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), "open"));
-  // On a file system without locks, go on unguarded.
+  // If the file system does not support locks, continue without one.
   return flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
 }
 

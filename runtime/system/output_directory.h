@@ -10,20 +10,20 @@
 
 namespace hearsay::internal {
 
-/// The directory that one job writes to, locked against others for as long as this object lives.
-/// Writing throws std::system_error.
+/// The directory that one job writes to. It is locked against other jobs for the lifetime of this
+/// object. The methods that write throw std::system_error.
 class OutputDirectory {
  public:
   static constexpr const char* default_path = "hearsay-out";
 
   struct Place {
-    std::filesystem::path path;  ///< If it is empty, nothing is written or removed.
-    bool resumes = false;
-    bool may_vary =
-        false;  ///< Unless it resumes, `path`-2 and so on will do while others are held.
+    std::filesystem::path path;  ///< If empty, nothing is written or removed.
+    bool resumes = false;        ///< Whether the job continues an earlier run in this directory.
+    /// If another job holds `path`, try `path`-2, `path`-3 and so on. Ignored when resuming.
+    bool may_vary = false;
   };
 
-  /// Creates it if need be. Throws InputError if it cannot be used.
+  /// Creates the directory if necessary. Throws InputError if it cannot be used.
   explicit OutputDirectory(const Place& place);
   OutputDirectory(const OutputDirectory&) = delete;
   OutputDirectory& operator=(const OutputDirectory&) = delete;
@@ -33,9 +33,10 @@ class OutputDirectory {
 
   [[nodiscard]] const std::filesystem::path& path() const { return path_; }
 
+  /// False if the path is empty, so that nothing is written.
   [[nodiscard]] bool is_somewhere() const { return !path_.empty(); }
 
-  /// A node's file, relative to path().
+  /// The path of one of a node's files, relative to path().
   static std::filesystem::path node_file(NodeId node, std::string_view name);
 
   void write(const std::filesystem::path& name, std::string_view text) const {
@@ -44,7 +45,7 @@ class OutputDirectory {
     }
   }
 
-  /// After one failure, does nothing.
+  /// Appends a line to metrics.jsonl. After a write has failed, later calls do nothing.
   void append_metrics(std::string_view line);
 
   /// Removes a file if it is there.
@@ -54,8 +55,8 @@ class OutputDirectory {
     }
   }
 
-  /// Removes `name` from each node's directory, and the directories that this empties.
-  /// `except` is ascending.
+  /// Removes the file `name` from each node's directory, and then any directory that is empty.
+  /// Skips the nodes in `except`, which must be sorted.
   void remove_node_files(std::string_view name, const std::vector<NodeId>& except = {}) const;
 
  private:

@@ -31,7 +31,8 @@ void replace_file(const std::filesystem::path& target, std::string_view text,
     throw;
   }
   if (syncs) {
-    // If this fails, a power cut brings back the old names, which are as sound.
+    // A failure here is harmless: after a power cut the directory would point to the old files,
+    // which are intact.
     fsync(Descriptor(open(target.parent_path().c_str(), O_RDONLY | O_CLOEXEC)).get());
   }
 }

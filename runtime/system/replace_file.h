@@ -7,23 +7,23 @@
 
 namespace hearsay::internal {
 
-/// What a file must outlast.
+/// The kind of crash that a written file must survive: of this process, or of the whole machine.
 enum class Durability { process, machine };
 
 struct Replacement {
   Durability durability = Durability::process;
-  std::filesystem::path keep_old_as;  ///< May be empty.
+  std::filesystem::path keep_old_as;  ///< If not empty, the old file is renamed to this.
 };
 
-/// Replaces a file whole, making its directory if need be: a reader, or a failure, finds the old
-/// text or the new. Throws std::system_error.
+/// Replaces a file atomically, creating its directory if necessary. A concurrent reader sees either
+/// the old text or the new, and so does a reader after a failure. Throws std::system_error.
 void replace_file(const std::filesystem::path& target, std::string_view text,
                   const Replacement& how = {});
 
-/// Where the new text is written first.
+/// The temporary file that replace_file() writes before renaming it to `target`.
 inline std::filesystem::path draft_of(std::filesystem::path target) { return target += ".partial"; }
 
-/// `path` is for the message. Throws std::system_error.
+/// Writes all of `text`. `path` is used only in the error message. Throws std::system_error.
 void write_all(const Descriptor& file, std::string_view text, const std::filesystem::path& path);
 
 }  // namespace hearsay::internal

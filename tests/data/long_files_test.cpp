@@ -6,7 +6,7 @@
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 
-// LIBSVM files of many blocks, which several threads parse.
+// Tests of LIBSVM files that are long enough to be parsed in blocks on several threads.
 namespace hearsay::internal::test {
 namespace {
 
@@ -16,7 +16,7 @@ class LongFile : public testing::Test {
  protected:
   static constexpr int rows = 30000;
 
-  /// Padded with comments, to some 7 MB.
+  /// The lines are padded with comments, so that all the rows take about 7 MB.
   static std::string lines(bool has_labels, int first = 0, int end = rows) {
     std::string text;
     for (int row = first; row < end; ++row) {

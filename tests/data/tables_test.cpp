@@ -19,7 +19,7 @@ class Tables : public testing::Test {
  protected:
   using Values = std::vector<std::vector<float>>;
 
-  /// With its gaps still open.
+  /// Reads a table without filling in its missing values.
   Dataset read_raw(std::string_view text, const ReadOptions& options = {}) {
     DataFile file = read_data_file(scratch.write("rows", text), options);
     reading = file.reading;

@@ -8,7 +8,7 @@ Chart.defaults.maintainAspectRatio = false;
 Chart.defaults.plugins.legend.labels.boxWidth = 14;
 Chart.defaults.plugins.legend.labels.boxHeight = 1;
 
-// The first seven are Okabe and Ito's, which colour-blind readers can tell apart.
+// The first seven colours are Okabe and Ito's, which colour-blind readers can tell apart.
 const palette = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000",
   "#7a4fbf", "#8c6d31", "#7f7f7f", "#a3b300", "#b2002d"];
 const colourOf = (index) => palette[index % palette.length];
@@ -19,7 +19,10 @@ const horizontals = {
   rounds: { name: "rounds", format: formats.count },
 };
 
-/** Shades each fault's span. One that lasts the whole run would only tint the whole plot. */
+/**
+ * Shades the time span of each fault, except one that lasts the whole run: that would only tint the
+ * whole plot.
+ */
 function faultShading(faults) {
   return {
     id: "faults",
@@ -62,7 +65,8 @@ function axis(format, isLogarithmic, title) {
       built.ticks = choices.find((ticks) => ticks.length >= 3) || built.ticks;
     };
   } else {
-    // An axis that ends with its data has a tick there, which may overprint the one before.
+    // An axis that ends at its last data point has a tick there, whose label may overlap the
+    // previous one.
     scale.afterBuildTicks = ({ ticks }) => {
       const [first, second, last] = ticks.slice(-3).map((tick) => tick.value);
       if (last - second < (second - first) / 2) {
@@ -73,7 +77,7 @@ function axis(format, isLogarithmic, title) {
   return scale;
 }
 
-/** The canvas must be in the page before it is drawn, to have a size. */
+/** Drawing is deferred, because a canvas has no size until it is in the page. */
 function plot(caption, config) {
   const canvas = element("canvas", { role: "img", "aria-label": caption });
   queueMicrotask(() => new Chart(canvas, config));
@@ -85,7 +89,10 @@ function tooltip(formatX, formatY) {
   return { callbacks: { label, title: () => "" } };
 }
 
-/** `measure` has a name, a format, and for each of its lines a label and a way to read a moment. */
+/**
+ * Plots one measure of the learning curve. `measure` has a name, a format and a list of lines. Each
+ * line has a label and a function that reads its value from a point of the history.
+ */
 function historyPlot(runs, measure, along, view) {
   const lines = runs.length === 1 ? measure.lines : measure.lines.slice(0, 1);
   const isShown = ({ x, y }) =>
@@ -126,7 +133,10 @@ function historyPlot(runs, measure, along, view) {
   });
 }
 
-/** `view` says what the second column is drawn against, and which axes are logarithmic. */
+/**
+ * Plots each measure against time and against work. `view` chooses the unit of work (rows or
+ * rounds) and which axes are logarithmic.
+ */
 function historyFigures(runs, view) {
   const moments = runs.flatMap((run) => run.report.history);
   const best = view.aboveBest ? Math.min(...moments.map((at) => at.objective)) : 0;
@@ -152,7 +162,7 @@ function historyFigures(runs, view) {
     ["seconds", view.work].map((along) => historyPlot(runs, measure, along, view)));
 }
 
-/** `bins` gives a run's pairs of a value and a count. */
+/** Plots a histogram for each run. `bins` returns a run's [value, count] pairs. */
 function distribution(runs, caption, bins, horizontal) {
   const datasets = runs.map((run, index) => {
     const total = bins(run).reduce((sum, [, count]) => sum + count, 0);
@@ -174,7 +184,7 @@ function distribution(runs, caption, bins, horizontal) {
 }
 
 function delayFigures(runs) {
-  // Time is drawn as its logarithm on a linear axis, where the bins are of one width.
+  // Plot the logarithm of time on a linear axis, so that all bins have the same width.
   const trips = (run) => run.report.round_trips.map(([from, count]) => [Math.log10(from) + 0.125, count]);
   const decades = runs.flatMap(trips).map(([decade]) => decade);
   const time = axis((decade) => formats.seconds(Number((10 ** decade).toPrecision(2))), false, "there and back");

@@ -1,4 +1,4 @@
-// The graph of a run, with each node's state and each link's traffic, and the same as a table.
+// Draws a run's graph, with each node's state and each link's traffic, and a table of the nodes.
 /* global element, figure, formats, swatch, table */
 /* exported networkFigures */
 "use strict";
@@ -8,7 +8,7 @@ const stateColours = new Map([["finished", "#0072b2"], ["interrupted", "#56b4e9"
 const colourOfState = (state) => stateColours.get(state) || "#000000";
 const side = 440;
 
-/** The hops between each two nodes, by Floyd and Warshall's method. */
+/** The number of hops between every pair of nodes (the Floyd-Warshall algorithm). */
 function hopsBetween(count, links) {
   const hops = Array.from({ length: count }, () => new Array(count).fill(count));
   hops.forEach((row, node) => row.fill(0, node, node + 1));
@@ -25,7 +25,7 @@ function hopsBetween(count, links) {
   return hops;
 }
 
-/** Moves the points so that their distances come close to their hops (stress majorisation). */
+/** Moves the points so that their distances approximate their hop counts (stress majorisation). */
 function relax(points, hops) {
   for (let sweep = 0; sweep < 200; ++sweep) {
     points.forEach((point, node) => {
@@ -42,7 +42,10 @@ function relax(points, hops) {
   }
 }
 
-/** A well-linked graph has no shape to show, so it stays on a circle, in order. */
+/**
+ * Places the nodes. A densely connected graph has no shape to show, so its nodes stay on a circle
+ * in order of id.
+ */
 function layOut(count, links) {
   const points = Array.from({ length: count }, (_, node) => {
     const angle = 2 * Math.PI * node / count;

@@ -1,8 +1,8 @@
-// Lays the page out: the result first, then how it came about.
+// Builds the page: the result first, then the learning curves, the network, the delays and the job.
 /* global colourOf, delayFigures, element, formats, historyFigures, networkFigures, swatch, table */
 "use strict";
 
-/** Pairs of a name and a value. */
+/** Returns the headline figures, as a map from name to formatted value. */
 function resultsOf(report) {
   const test = report.test || {};
   const scores = [
@@ -91,7 +91,7 @@ function delaysOf(runs) {
     : element("div", {}, legendOf(runs), element("div", { class: "figures" }, figures));
 }
 
-/** For several runs, each one's part is folded away under its name. */
+/** Shows a section for each run. With several runs, each is collapsed under the run's name. */
 function forEachRun(runs, show) {
   return runs.length === 1 ? [show(runs[0].report)] : runs.map((run) =>
     element("details", {}, element("summary", {}, run.label), show(run.report)));

@@ -1,4 +1,5 @@
-// Elements and numbers. Strings only ever enter the page as text nodes, so none is taken for markup.
+// Helpers that create elements and format numbers. Strings enter the page only as text nodes, so
+// they are never parsed as markup.
 /* exported element, swatch, table, figure, formats */
 "use strict";
 

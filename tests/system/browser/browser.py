@@ -1,4 +1,4 @@
-"""Opens reports in headless Chromium, which can resolve no name. Usage: browser.py PROGRAM [DIR]
+"""Opens reports in headless Chromium, with DNS disabled. Usage: browser.py PROGRAM [DIR]
 
 With DIR, a screenshot of each page is left there.
 """
@@ -43,7 +43,7 @@ def chromium(work, page, *flags):
 
 
 def look_at(work, page, name):
-    """What probe.js finds in the page."""
+    """Opens the page and returns what probe.js finds in it."""
     if SHOTS:
         chromium(work, work / page, f"--screenshot={SHOTS}/{name}.png")
     probed = work / "probed.html"
@@ -78,7 +78,7 @@ def check_one_run(work):
 
 
 def check_overlay_and_text(work):
-    """The users' words reach the page as a path, a column and a run's name."""
+    """Markup in a path, a column name or a run's name must appear in the page as plain text."""
     name = MARKUP.replace("/", "")
     rows = "".join(f"{row % 7},{row % 7 > 3}\n" for row in range(200))
     (work / f"{name}.csv").write_text(f"x,{MARKUP}\n{rows}")

@@ -1,4 +1,4 @@
-// Runs before a report's own scripts, and leaves what it finds in an <output> element.
+// Runs before a report's own scripts. It records what the page shows in an <output> element.
 /* global Chart */
 "use strict";
 

@@ -8,7 +8,7 @@ WIDTH = 8
 
 
 def draw_rows(count):
-    """Pairs of a label and its features, which end in a 1 for the intercept. Sorted by label."""
+    """Returns (label, features) pairs sorted by label. The last feature is 1, for the intercept."""
     draw = random.Random(5)
     truth = [draw.gauss(0, 1) for _ in range(WIDTH + 1)]
     rows = []
@@ -35,7 +35,7 @@ def objective(weights, rows):
 
 
 def minimum(rows, coordinates):
-    """By Newton's method on one coordinate at a time, with the others left at zero."""
+    """The lowest objective using only `coordinates`, by Newton's method on one at a time."""
     weights = [0.0] * (WIDTH + 1)
     scores = [0.0] * len(rows)
     for _ in range(1000):

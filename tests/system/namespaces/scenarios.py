@@ -17,7 +17,7 @@ ROWS = problem.draw_rows(1200)
 
 
 def write_job(bed):
-    """Shards by label and of unlike sizes, at a name, two IPv4 addresses and an IPv6 one."""
+    """Writes unequal shards split by label, and a job whose hosts use a name, IPv4 and IPv6."""
     cuts = [0, 200, 450, 800, 1200]
     for host in HOSTS:
         shard = ROWS[cuts[host]:cuts[host + 1]]
@@ -40,7 +40,10 @@ def status():
 
 
 def await_training_in(groups, growth=1):
-    """Until the nodes are linked like that, and each has `growth` times its rows and 200 epochs."""
+    """Waits until the nodes form `groups`, and then until each has trained some more.
+
+    The goal for a node is `growth` times the rows that it has seen so far, plus about 200 epochs.
+    """
     eventually(lambda: sorted(status()["groups"]) == groups, f"the groups {groups}")
     goals = [growth * node["rows_seen"] + 200 * 300 for node in status()["nodes"]]
     eventually(lambda: all(node.get("rows_seen", 0) > goal
@@ -82,7 +85,7 @@ def partition(bed):
     await_training_in([[0, 1], [2, 3]])
     for host in HOSTS:
         bed.heal(host)
-    # The answer is a mean over the whole run, so the partition fades in proportion to the work.
+    # The model is an average over the whole run, so more work dilutes the partition's effect.
     await_training_in([[0, 1, 2, 3]], growth=2)
     launcher.send_signal(signal.SIGINT)
     assert launcher.wait(90) == 0

@@ -52,11 +52,11 @@ class Testbed:
             eventually(lambda: subprocess.run(login, capture_output=True).returncode == 0, "sshd")
 
     def own_shards(self, host):
-        """What that host alone sees as shards/."""
+        """The directory that is mounted as shards/ on this host only."""
         return self.work / f"shards-of-{host}"
 
     def block(self, host, others):
-        """The host silently drops all packets from the others."""
+        """Makes `host` silently drop all packets from `others`."""
         four, six = (", ".join(map(address, others)) for address in (ipv4, ipv6))
         rules = ("table inet cut {\nchain input {\ntype filter hook input priority 0\n"
                  f"ip saddr {{ {four} }} drop\nip6 saddr {{ {six} }} drop\n}}\n}}\n")
