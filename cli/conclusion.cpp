@@ -35,7 +35,7 @@ ExitCode conclude(const hearsay::NodeSummary& node, const std::filesystem::path&
     fmt::print(stream, "  model      {}\n",
                (out / OutputDirectory::node_file(node.id, "model.json")).string());
   }
-  if (node.status >= Status::diverged) {
+  if (!has_model(node.status)) {
     return ExitCode::failed;
   }
   if (!node.missing_neighbours.empty() && !node.has_left) {

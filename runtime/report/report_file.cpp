@@ -111,7 +111,8 @@ Json faults_json(const RunResult& summary, const JobConfig& job) {
   }
   for (const MissingData& data : summary.missing_data) {
     const auto explains = [&](const Fault& fault) {
-      return fault.kind >= FaultKind::pause && fault.hits(data.absence.node);
+      return (fault.kind == FaultKind::pause || fault.kind == FaultKind::crash) &&
+             fault.hits(data.absence.node);
     };
     if (std::ranges::none_of(job.faults, explains)) {
       add(fmt::format("node {} missing", data.absence.node), data.absence.since, std::nullopt);

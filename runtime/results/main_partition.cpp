@@ -39,9 +39,9 @@ std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outco
     }
   }
   const auto rank = [&](const std::vector<NodeId>& group) {
-    const auto has_model = [&](NodeId id) { return outcomes[id].model.has_value(); };
+    const auto holds_model = [&](NodeId id) { return outcomes[id].model.has_value(); };
     const auto stalled = [&](NodeId id) { return outcomes[id].reason == StopReason::stalled; };
-    return std::tuple(std::ranges::any_of(group, has_model), std::ranges::none_of(group, stalled),
+    return std::tuple(std::ranges::any_of(group, holds_model), std::ranges::none_of(group, stalled),
                       group.size());
   };
   std::vector<NodeId> outside;

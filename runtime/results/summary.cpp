@@ -20,10 +20,27 @@ namespace {
 constexpr double diverged_above = 100;
 constexpr std::size_t most_nodes_tested = 256;
 
+int severity_of(Status status) {
+  switch (status) {
+    case Status::finished:
+      return 0;
+    case Status::interrupted:
+      return 1;
+    case Status::stalled:
+      return 2;
+    case Status::diverged:
+      return 3;
+    case Status::failed:
+      break;
+  }
+  return 4;
+}
+
 /// The job's status is the most severe status of any node.
 void note_reason(NodeId id, const NodeOutcome& outcome, RunResult& summary) {
   const Status status = status_of(outcome.reason);
-  if (status > summary.status || (status == summary.status && summary.cause.empty())) {
+  if (severity_of(status) > severity_of(summary.status) ||
+      (status == summary.status && summary.cause.empty())) {
     summary.status = status;
     summary.cause = outcome.cause.empty() ? "" : fmt::format("on node {}, {}", id, outcome.cause);
   }
@@ -198,9 +215,19 @@ std::string describe(NodeId id, const InjectedFault& halt) {
 }
 
 Status status_of(StopReason reason) {
-  return std::array{Status::finished, Status::interrupted, Status::stalled, Status::diverged,
-                    Status::failed}
-      .at(static_cast<std::size_t>(reason));
+  switch (reason) {
+    case StopReason::budget_spent:
+      return Status::finished;
+    case StopReason::interrupted:
+      return Status::interrupted;
+    case StopReason::stalled:
+      return Status::stalled;
+    case StopReason::diverged:
+      return Status::diverged;
+    case StopReason::failed:
+      break;
+  }
+  return Status::failed;
 }
 
 RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
@@ -231,7 +258,7 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
       }
     }
   }
-  if (summary.status < Status::diverged) {
+  if (has_model(summary.status)) {
     score_models(job, data, std::move(outcomes), std::move(history), examine, summary);
   }
   return summary;

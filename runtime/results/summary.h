@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <map>
 #include <optional>
@@ -17,9 +16,33 @@
 namespace hearsay::internal {
 
 constexpr std::string_view name_of(Status status) {
-  return std::to_array<std::string_view>(
-             {"finished", "interrupted", "stalled", "diverged", "failed"})
-      .at(static_cast<std::size_t>(status));
+  switch (status) {
+    case Status::finished:
+      return "finished";
+    case Status::interrupted:
+      return "interrupted";
+    case Status::stalled:
+      return "stalled";
+    case Status::diverged:
+      return "diverged";
+    case Status::failed:
+      break;
+  }
+  return "failed";
+}
+
+/// Whether a job or a node that ends with this status can have a usable model.
+constexpr bool has_model(Status status) {
+  switch (status) {
+    case Status::finished:
+    case Status::interrupted:
+    case Status::stalled:
+      return true;
+    case Status::diverged:
+    case Status::failed:
+      break;
+  }
+  return false;
 }
 
 struct NodeResult {
