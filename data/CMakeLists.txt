@@ -11,11 +11,11 @@ hearsay_layer(
   split.cpp
   table/cells.cpp
   table/column_plan.cpp
-  table/column_survey.cpp
+  table/column_profile.cpp
   table/csv.cpp
+  table/data_table.cpp
   table/header.cpp
   table/records.cpp
-  table/sheet.cpp
   text/byte_source.cpp
   text/input_file.cpp
   text/unicode.cpp

@@ -99,9 +99,9 @@ void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
   rows.width = kept.size();
 }
 
-void recode(const Recoding& recoding, Gaps gaps, SparseRows& rows) {
+void recode(const Recoding& recoding, MissingValues missing, SparseRows& rows) {
   move_features(rows, [&](FeatureIndex feature, float& value) {
-    value = std::isnan(value) && gaps == Gaps::filled ? recoding.fills[feature] : value;
+    value = std::isnan(value) && missing == MissingValues::filled ? recoding.fills[feature] : value;
     return recoding.features[feature];
   });
 }
@@ -184,14 +184,15 @@ bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, cons
          std::ranges::any_of(sparse->values, [](float value) { return std::isnan(value); });
 }
 
-void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data, Gaps gaps) {
+void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
+             MissingValues missing) {
   if (differs_from(first_index, encoding, data)) {
     auto& rows = std::get<SparseRows>(data.rows);
     if (data.encoding->columns.empty()) {
       count_from_zero(rows);
     } else {
       const Recoding recoding(*data.encoding, *encoding);
-      recode(recoding, gaps, rows);
+      recode(recoding, missing, rows);
       rows.width = encoding->columns.empty() ? rows.width : encoding->features();
       for (double& label : data.labels) {
         label = recoding.labels.empty() || std::isnan(label)

@@ -112,7 +112,7 @@ struct Dataset {
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept);
 
 /// Whether conform() replaces missing values (NaN) with their column's mean.
-enum class Gaps { filled, kept };
+enum class MissingValues { filled, kept };
 
 /// Whether conform() would change any feature or label of `data`.
 bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, const Dataset& data);
@@ -121,7 +121,7 @@ bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, cons
 /// Categories that `encoding` lacks are dropped. If `first_index` is 0 and the rows were read as
 /// starting at 1, every feature index goes up by one.
 void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
-             Gaps gaps = Gaps::filled);
+             MissingValues missing = MissingValues::filled);
 
 /// Subtracts amounts[feature] from each feature, including the implicit zeros of sparse rows.
 void subtract_from_features(Rows& rows, std::span<const float> amounts);

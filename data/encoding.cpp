@@ -93,21 +93,21 @@ std::size_t Encoding::features() const {
 }
 
 bool Encoding::is_valid() const {
-  const auto is_sound = [](const Column& column) {
+  const auto is_valid_column = [](const Column& column) {
     return column.kind <= Column::Kind::ignored && is_ascending(column.categories) &&
            (column.kind == Column::Kind::category || column.categories.empty()) &&
            std::abs(column.mean) <= std::numeric_limits<float>::max();
   };
-  return std::ranges::all_of(columns, is_sound) && is_ascending(class_names) &&
+  return std::ranges::all_of(columns, is_valid_column) && is_ascending(class_names) &&
          std::ranges::count(columns, Column::Kind::label, &Column::kind) <= 1 &&
-         std::ranges::is_sorted(spellings, {}, &Spelling::label);
+         std::ranges::is_sorted(spellings, {}, &LabelSpelling::label);
 }
 
 std::string Encoding::label_text(double label) const {
   if (label >= 0 && label < static_cast<double>(class_names.size())) {
     return class_names[static_cast<std::size_t>(label)];
   }
-  const auto spelled = std::ranges::lower_bound(spellings, label, {}, &Spelling::label);
+  const auto spelled = std::ranges::lower_bound(spellings, label, {}, &LabelSpelling::label);
   return spelled != spellings.end() && spelled->label == label ? spelled->text
                                                                : fmt::to_string(label);
 }
@@ -148,7 +148,7 @@ SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right) {
   both.class_names = union_of(left->class_names, right->class_names);
   both.spellings.clear();
   std::ranges::set_union(left->spellings, right->spellings, std::back_inserter(both.spellings), {},
-                         &Spelling::label, &Spelling::label);
+                         &LabelSpelling::label, &LabelSpelling::label);
   return SharedEncoding(std::move(both));
 }
 

@@ -30,11 +30,11 @@ struct Column {
 };
 
 /// The text that the data used for a numeric label, such as "+1" for 1.
-struct Spelling {
+struct LabelSpelling {
   double label = 0;
   std::string text;
 
-  bool operator==(const Spelling&) const = default;
+  bool operator==(const LabelSpelling&) const = default;
   void serialize(auto& archive) { archive(label, text); }
 };
 
@@ -47,7 +47,7 @@ struct Encoding {
   /// If the labels are text, the sorted class names. A row's label is then an index into this list.
   std::vector<std::string> class_names;
   /// Sorted by label. Lists only the labels whose text differs from the default formatting.
-  std::vector<Spelling> spellings;
+  std::vector<LabelSpelling> spellings;
   std::string conflict;  ///< If merged encodings were incompatible, the reason.
 
   [[nodiscard]] std::size_t features() const;

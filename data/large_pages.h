@@ -17,15 +17,15 @@ void reserve_in_large_pages(std::vector<Item>& items, std::size_t count) {
   if (count <= items.capacity()) {
     return;
   }
-  std::vector<Item> roomy;
-  roomy.reserve(std::max(count, 2 * items.capacity()));
-  void* start = roomy.data();
-  std::size_t bytes = roomy.capacity() * sizeof(Item);
+  std::vector<Item> larger;
+  larger.reserve(std::max(count, 2 * items.capacity()));
+  void* start = larger.data();
+  std::size_t bytes = larger.capacity() * sizeof(Item);
   if (std::align(page_bytes, page_bytes, start, bytes) != nullptr) {
     madvise(start, bytes - bytes % page_bytes, MADV_HUGEPAGE);
   }
-  roomy.insert(roomy.end(), items.begin(), items.end());
-  items.swap(roomy);
+  larger.insert(larger.end(), items.begin(), items.end());
+  items.swap(larger);
 }
 
 }  // namespace hearsay::internal

@@ -18,16 +18,16 @@ inline std::size_t parallel_workers() {
 /// one of the exceptions is rethrown.
 void for_each_in_parallel(std::size_t count, auto work) {
   std::atomic<std::size_t> next = 0;
-  const auto take_part = [&] {
+  const auto run_worker = [&] {
     for (std::size_t index = next++; index < count; index = next++) {
       work(index);
     }
   };
   std::vector<std::future<void>> helpers;
   while (helpers.size() + 1 < std::min(count, parallel_workers())) {
-    helpers.push_back(std::async(std::launch::async, take_part));
+    helpers.push_back(std::async(std::launch::async, run_worker));
   }
-  take_part();
+  run_worker();
   for (std::future<void>& helper : helpers) {
     helper.get();
   }

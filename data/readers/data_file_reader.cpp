@@ -16,10 +16,10 @@ namespace hearsay::internal {
 
 namespace {
 
-bool is_structured(std::string_view start) {
-  const auto opens = [start](std::string_view mark) { return start.starts_with(mark); };
-  const auto has_line = [start](std::string_view mark) {
-    return start.find(mark) != std::string_view::npos;
+bool looks_like_markup(std::string_view start) {
+  const auto opens = [start](std::string_view pattern) { return start.starts_with(pattern); };
+  const auto has_line = [start](std::string_view pattern) {
+    return start.find(pattern) != std::string_view::npos;
   };
   return std::ranges::any_of(std::array{"{\"", "{\n", "[{", "[\n", "<?", "<!", "<html"}, opens) ||
          std::ranges::any_of(std::array{"\n@attribute", "\n@ATTRIBUTE"}, has_line);
@@ -28,7 +28,7 @@ bool is_structured(std::string_view start) {
 DataFile read_text_file(InputFile& input, const ReadOptions& options) {
   input.begin_text();
   const std::string_view start = input.peek_lines();
-  if (!options.table.format && is_structured(start)) {
+  if (!options.table.format && looks_like_markup(start)) {
     input.fail(
         "this looks like JSON, XML or ARFF; the formats that are read are CSV, LIBSVM and IDX");
   }

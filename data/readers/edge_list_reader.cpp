@@ -28,11 +28,11 @@ Records read_edge_records(InputFile& input) {
       continue;
     }
     if (!records) {
-      const std::size_t mark = line.find_first_of(",;|");
+      const std::size_t position = line.find_first_of(",;|");
       const bool has_tabs_only = line.find('\t') != std::string_view::npos &&
                                  !to_number(line.substr(0, line.find_first_of(" \t")));
       const char blank = has_tabs_only ? '\t' : ' ';
-      records.emplace(mark == std::string_view::npos ? blank : line[mark]);
+      records.emplace(position == std::string_view::npos ? blank : line[position]);
     }
     records->add_line(line, input.line_number());
     if (records->size() > 2 * limits::edges) {  // An edge may be listed in both directions.

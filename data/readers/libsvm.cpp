@@ -28,13 +28,13 @@ class Block {
   /// Appends the block's rows to `whole`. The right error for a line can depend on earlier lines,
   /// so after any problem `whole` parses the block again and reports the error.
   void add_to(LibsvmParser& whole) {
-    if (!is_sound() || !whole.absorb(parser_)) {
+    if (!was_parsed() || !whole.absorb(parser_)) {
       whole.parse_lines(lines_, first_line_);
     }
   }
 
  private:
-  bool is_sound() {
+  bool was_parsed() {
     try {
       parsing_.get();
       return true;
@@ -63,7 +63,7 @@ bool looks_like_feature(std::string_view word) {
 
 std::optional<bool> looks_like_libsvm(std::string_view start) {
   int votes = 0;
-  bool is_telling = false;
+  bool has_evidence = false;
   while (!start.empty()) {
     const std::string_view line = take_line(start);
     std::string_view rest = line.substr(0, line.find('#'));
@@ -77,14 +77,14 @@ std::optional<bool> looks_like_libsvm(std::string_view start) {
                         !looks_like_feature(third.empty() ? second : third);
     if (!is_tsv && (looks_like_feature(first) || (may_be_label && looks_like_feature(second)))) {
       votes += 4;
-      is_telling = true;
+      has_evidence = true;
     } else if (!second.empty() ||
                first.find_first_not_of("+-.eE0123456789") != std::string_view::npos) {
       votes -= 1;
-      is_telling = true;
+      has_evidence = true;
     }
   }
-  return is_telling ? std::optional(votes > 0) : std::nullopt;
+  return has_evidence ? std::optional(votes > 0) : std::nullopt;
 }
 
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {

@@ -16,7 +16,7 @@
 namespace hearsay::internal {
 namespace {
 
-bool is_blank(char letter) { return letter == ' ' || letter == '\t'; }
+bool is_blank(char character) { return character == ' ' || character == '\t'; }
 
 bool fits_float(double number) { return std::abs(number) <= std::numeric_limits<float>::max(); }
 
@@ -64,7 +64,7 @@ void LibsvmParser::expect_growth(double factor) {
 
 DataFile LibsvmParser::finish() && {
   Dataset data{std::move(rows_), std::move(labels_),
-               SharedEncoding({.spellings = spellings_.unusual()})};
+               SharedEncoding({.spellings = spellings_.non_default()})};
   return {std::move(path_), std::move(data), first_line_with_index_zero_, {"LIBSVM"}, true};
 }
 
@@ -116,12 +116,12 @@ bool LibsvmParser::parse_label(std::string_view word) {
 /// The fast path for ordinary " index:value" words, which make up nearly all of a file. It reads
 /// them in one pass, and stops at anything else.
 void LibsvmParser::take_plain_features(std::string_view& rest) {
-  constexpr std::ptrdiff_t most_digits = 8;
+  constexpr std::ptrdiff_t max_digits = 8;
   const char* const end = rest.end();
   for (const char* word = rest.begin(); word != end && *word == ' '; word = rest.begin()) {
     const char* colon = word + 1;
     FeatureIndex index = 0;
-    while (colon != end && colon - word <= most_digits && *colon >= '0' && *colon <= '9') {
+    while (colon != end && colon - word <= max_digits && *colon >= '0' && *colon <= '9') {
       index = 10 * index + static_cast<FeatureIndex>(*colon++ - '0');
     }
     if (index == 0 || index > limits::features || colon == end || *colon != ':') {

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "data/data_file.h"
-#include "data/spellings.h"
+#include "data/label_spellings.h"
 
 namespace hearsay::internal {
 
@@ -48,7 +48,7 @@ class LibsvmParser {
   std::size_t line_number_ = 0;
   SparseRows rows_;
   std::vector<double> labels_;
-  Spellings spellings_;
+  LabelSpellings spellings_;
   std::optional<std::size_t> first_line_with_index_zero_;
   std::vector<FeatureIndex> sorted_;
 };

@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t longest_number = 64;
+constexpr std::size_t max_number_length = 64;
 
 std::optional<double> plain_number(std::string_view text) {
   if (text.starts_with('+') && !text.starts_with("+-")) {
@@ -26,25 +26,25 @@ std::optional<double> plain_number(std::string_view text) {
 }
 
 /// Whether `separator` divides the digits into groups of three, as in 12,345,678.
-bool is_grouped(std::string_view whole, char mark) {
+bool is_grouped(std::string_view whole, char separator) {
   whole.remove_prefix(whole.starts_with('-') || whole.starts_with('+') ? 1 : 0);
   for (std::size_t at = 0; at < whole.size(); ++at) {
-    if ((whole[at] == mark) != ((whole.size() - at) % 4 == 0)) {
+    if ((whole[at] == separator) != ((whole.size() - at) % 4 == 0)) {
       return false;
     }
   }
-  return whole.size() > 4 && whole.front() != mark && whole.front() != '0';
+  return whole.size() > 4 && whole.front() != separator && whole.front() != '0';
 }
 
-std::optional<double> number_with(std::string_view cell, char point, char group_mark) {
+std::optional<double> number_with(std::string_view cell, char point, char separator) {
   const std::string_view whole = cell.substr(0, cell.find(point));
-  if (cell.size() > longest_number ||
-      cell.find(group_mark, whole.size()) != std::string_view::npos ||
-      (whole.find(group_mark) != std::string_view::npos && !is_grouped(whole, group_mark))) {
+  if (cell.size() > max_number_length ||
+      cell.find(separator, whole.size()) != std::string_view::npos ||
+      (whole.find(separator) != std::string_view::npos && !is_grouped(whole, separator))) {
     return std::nullopt;
   }
   std::string plain(cell);
-  std::erase(plain, group_mark);
+  std::erase(plain, separator);
   std::ranges::replace(plain, point, '.');
   return plain_number(plain);
 }
@@ -52,9 +52,9 @@ std::optional<double> number_with(std::string_view cell, char point, char group_
 }  // namespace
 
 bool is_missing(std::string_view cell) {
-  constexpr std::array<std::string_view, 6> marks{"?", "na", "n/a", "#n/a", "nan", "null"};
-  const bool may_be_mark = cell.size() <= 4 && cell.find_first_of("?#nN") == 0;
-  return cell.empty() || (may_be_mark && std::ranges::count(marks, fold_case(cell)) > 0);
+  constexpr std::array<std::string_view, 6> markers{"?", "na", "n/a", "#n/a", "nan", "null"};
+  const bool may_be_marker = cell.size() <= 4 && cell.find_first_of("?#nN") == 0;
+  return cell.empty() || (may_be_marker && std::ranges::count(markers, fold_case(cell)) > 0);
 }
 
 bool is_word(std::string_view cell) {

@@ -17,17 +17,16 @@ using Kind = Column::Kind;
 using Plans = std::vector<ColumnPlan>;
 
 std::string list_names(const std::vector<std::string>& names) {
-  constexpr std::size_t most_listed = 12;
+  constexpr std::size_t max_listed = 12;
   std::vector<std::string> listed;
-  for (const std::string& name : std::span(names).first(std::min(names.size(), most_listed))) {
+  for (const std::string& name : std::span(names).first(std::min(names.size(), max_listed))) {
     listed.push_back(quote(name));
   }
-  return fmt::format("{}{}", fmt::join(listed, ", "),
-                     names.size() > most_listed ? " and more" : "");
+  return fmt::format("{}{}", fmt::join(listed, ", "), names.size() > max_listed ? " and more" : "");
 }
 
 /// Finds a column by name or, if no name matches, by its number counted from 1.
-std::size_t find_column(const Sheet& table, const std::string& wanted, std::string_view key) {
+std::size_t find_column(const DataTable& table, const std::string& wanted, std::string_view key) {
   const auto& names = table.names();
   if (const auto named = std::ranges::find(names, fold_case(trim(wanted)), fold_case);
       named != names.end()) {
@@ -45,7 +44,7 @@ std::size_t find_column(const Sheet& table, const std::string& wanted, std::stri
   return number - 1;
 }
 
-Plans plan_afresh(const Sheet& table, const ReadOptions& options, Reading& reading) {
+Plans plan_from_options(const DataTable& table, const ReadOptions& options, Reading& reading) {
   Plans plans;
   for (const std::string& name : table.names()) {
     plans.push_back({name, plans.size()});
@@ -101,7 +100,8 @@ Plans plans_of(const ReadOptions& options) {
   return plans;
 }
 
-void match_by_name(const Sheet& table, const ReadOptions& options, Plans& plans, Reading& reading) {
+void match_by_name(const DataTable& table, const ReadOptions& options, Plans& plans,
+                   Reading& reading) {
   std::map<std::string, std::size_t> unmatched;
   for (std::size_t column = 0; const std::string& name : table.names()) {
     unmatched[fold_case(name)] = column++;
@@ -136,7 +136,7 @@ void match_by_name(const Sheet& table, const ReadOptions& options, Plans& plans,
   }
 }
 
-void match_by_position(const Sheet& table, const ReadOptions& options, Plans& plans,
+void match_by_position(const DataTable& table, const ReadOptions& options, Plans& plans,
                        Reading& reading) {
   const std::size_t width = table.names().size();
   const bool lacks_label = options.labels != Labels::required && width + 1 == plans.size() &&
@@ -159,10 +159,10 @@ void match_by_position(const Sheet& table, const ReadOptions& options, Plans& pl
 
 }  // namespace
 
-std::vector<ColumnPlan> plan_columns(const Sheet& table, const ReadOptions& options,
+std::vector<ColumnPlan> plan_columns(const DataTable& table, const ReadOptions& options,
                                      Reading& reading) {
   if (!options.like) {
-    return plan_afresh(table, options, reading);
+    return plan_from_options(table, options, reading);
   }
   Plans plans = plans_of(options);
   const bool has_names = table.has_header() && (*options.like)->has_header;

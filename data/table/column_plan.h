@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "data/table/sheet.h"
+#include "data/table/data_table.h"
 
 namespace hearsay::internal {
 
@@ -19,7 +19,7 @@ struct ColumnPlan {
 
 /// Returns the plans in feature order, which is the order of `options.like` if that is set and the
 /// table's order otherwise. Throws InputError.
-std::vector<ColumnPlan> plan_columns(const Sheet& table, const ReadOptions& options,
+std::vector<ColumnPlan> plan_columns(const DataTable& table, const ReadOptions& options,
                                      Reading& reading);
 
 }  // namespace hearsay::internal

@@ -6,11 +6,11 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "data/label_spellings.h"
 #include "data/limits.h"
-#include "data/spellings.h"
 #include "data/table/cells.h"
 #include "data/table/column_plan.h"
-#include "data/table/column_survey.h"
+#include "data/table/column_profile.h"
 
 namespace hearsay::internal {
 namespace {
@@ -56,27 +56,28 @@ class CsvReader {
         rows > 0) {
       warn(fmt::format("{} left out for want of a label", counted(rows, "row")));
     }
-    const ColumnSurvey survey(table_, column);
-    if (survey.gaps() == table_.size()) {
+    const ColumnProfile profile(table_, column);
+    if (profile.missing() == table_.size()) {
       return;
     }
     const bool was_number = options_.like && (*options_.like)->class_names.empty();
-    if (survey.words() > 0 &&
-        (options_.label_is_number || was_number || (!is_text && survey.has_stray_words()))) {
+    if (profile.words() > 0 &&
+        (options_.label_is_number || was_number || (!is_text && profile.has_stray_words()))) {
       table_.fail(
-          survey.first_word_row(), column,
+          profile.first_word_row(), column,
           fmt::format(
-              "the label {} is not a number{}", quote(table_.cell(survey.first_word_row(), column)),
+              "the label {} is not a number{}",
+              quote(table_.cell(profile.first_word_row(), column)),
               options_.label_is_number
                   ? ", as this loss needs"
                   : ", as the others are; if it is a class, list the column in data.categories"));
     }
-    if ((is_text && !options_.label_is_number) || survey.words() > 0) {
-      encoding_.class_names = survey.distinct_cells();
+    if ((is_text && !options_.label_is_number) || profile.words() > 0) {
+      encoding_.class_names = profile.distinct_cells();
     } else {
-      survey.check_range();
+      profile.check_range();
     }
-    Spellings spellings;
+    LabelSpellings spellings;
     for (std::size_t row = 0; row < table_.size(); ++row) {
       const std::string_view cell = table_.cell(row, column);
       double label = std::nan("");
@@ -87,40 +88,40 @@ class CsvReader {
       }
       file_.as_written.labels.push_back(label);
     }
-    encoding_.spellings = spellings.unusual();
+    encoding_.spellings = spellings.non_default();
   }
 
   void describe_columns() {
-    std::vector<std::string> gaps;
-    std::size_t gap_count = 0;
+    std::vector<std::string> missing;
+    std::size_t missing_count = 0;
     for (const ColumnPlan& plan : plans_) {
       Column& column = encoding_.columns.emplace_back(
           Column{plan.name, plan.kind.value_or(Column::Kind::number)});
       if (column.kind == Column::Kind::label || column.kind == Column::Kind::ignored) {
         continue;
       }
-      const ColumnSurvey survey(table_, plan.source.value());
-      column.kind = plan.kind ? *plan.kind : survey.guess_kind(plan.is_kept, file_.reading);
+      const ColumnProfile profile(table_, plan.source.value());
+      column.kind = plan.kind ? *plan.kind : profile.guess_kind(plan.is_kept, file_.reading);
       if (options_.like && column.kind == Column::Kind::number &&
-          survey.words() > survey.numbers() + 1) {
-        table_.fail(survey.first_word_row(), *plan.source,
+          profile.words() > profile.numbers() + 1) {
+        table_.fail(profile.first_word_row(), *plan.source,
                     "it has mostly text here, and numbers in the training data or another shard; "
                     "list it in data.categories");
       }
-      survey.describe(column, file_.reading);
-      if (survey.gaps() > 0 && column.kind != Column::Kind::ignored) {
-        gap_count += survey.gaps();
-        gaps.push_back(fmt::format("{} in {}", survey.gaps(), quote(plan.name)));
+      profile.describe(column, file_.reading);
+      if (profile.missing() > 0 && column.kind != Column::Kind::ignored) {
+        missing_count += profile.missing();
+        missing.push_back(fmt::format("{} in {}", profile.missing(), quote(plan.name)));
       }
     }
-    if (constexpr std::size_t most_listed = 6; gaps.size() > most_listed) {
-      gaps.resize(most_listed);
-      gaps.back() = "and more";
+    if (constexpr std::size_t max_listed = 6; missing.size() > max_listed) {
+      missing.resize(max_listed);
+      missing.back() = "and more";
     }
-    if (gap_count > 0) {
+    if (missing_count > 0) {
       warn(fmt::format(
           "{} missing ({}): a number becomes its column's mean in training, and a category none",
-          counted(gap_count, "cell"), fmt::join(gaps, ", ")));
+          counted(missing_count, "cell"), fmt::join(missing, ", ")));
     }
   }
 
@@ -151,7 +152,7 @@ class CsvReader {
 
   const ReadOptions& options_;
   DataFile file_;
-  Sheet table_;
+  DataTable table_;
   std::vector<ColumnPlan> plans_;
   Encoding encoding_;
 };

@@ -14,8 +14,8 @@ namespace {
 struct TopCell {
   TopCell(const Records& records, std::size_t top, std::size_t column)
       : text(records.cell(top, column)), number(to_number(text, true)) {
-    constexpr std::size_t most_sampled = 5000;
-    const std::size_t stride = 1 + records.size() / most_sampled;
+    constexpr std::size_t max_sampled = 5000;
+    const std::size_t stride = 1 + records.size() / max_sampled;
     std::set<std::string_view> words;
     std::size_t word_cells = 0;
     std::vector<double> numbers;

@@ -120,14 +120,14 @@ void Records::add_line(std::string_view line, std::size_t number) {
 /// Consumes quoted text up to the closing quote. Returns false if the line ends before it.
 bool Records::take_quoted(std::string_view& rest) {
   while (is_in_quotes_) {
-    const std::size_t mark = rest.find('"');
-    text_ += rest.substr(0, mark);
-    if (mark == std::string_view::npos) {
+    const std::size_t position = rest.find('"');
+    text_ += rest.substr(0, position);
+    if (position == std::string_view::npos) {
       return false;
     }
-    is_in_quotes_ = rest.substr(mark + 1).starts_with('"');
+    is_in_quotes_ = rest.substr(position + 1).starts_with('"');
     text_.append(is_in_quotes_ ? 1 : 0, '"');
-    rest.remove_prefix(mark + (is_in_quotes_ ? 2 : 1));
+    rest.remove_prefix(position + (is_in_quotes_ ? 2 : 1));
   }
   return true;
 }
@@ -147,12 +147,12 @@ void Records::end_record() {
 
 // Detects two stray quotes, which would otherwise turn the rows between them into one cell.
 void Records::note_quoted_line(std::string_view line) {
-  constexpr int most_by_chance = 2;
+  constexpr int max_by_chance = 2;
   const auto width = static_cast<std::size_t>(std::ranges::count(line, delimiter_)) + 1;
   const bool is_like_row =
       is_in_quotes_ && size() > 0 && width > 1 && width == width_of(size() - 1);
   quoted_rows_ = is_like_row ? quoted_rows_ + 1 : 0;
-  if (quoted_rows_ > most_by_chance && stray_quote_line_ == 0) {
+  if (quoted_rows_ > max_by_chance && stray_quote_line_ == 0) {
     stray_quote_line_ = first_line_;
   }
 }

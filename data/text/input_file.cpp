@@ -27,15 +27,16 @@ std::string_view InputFile::read(std::size_t count) {
 
 // A stream's first row may be short, so this must not wait for more bytes than it needs.
 void InputFile::begin_text() {
-  const auto starts_with = [this](std::string_view mark) {
-    return peek(1) == mark.substr(0, 1) && peek(mark.size()) == mark;
+  const auto starts_with = [this](std::string_view pattern) {
+    return peek(1) == pattern.substr(0, 1) && peek(pattern.size()) == pattern;
   };
   if (starts_with(key_heading)) {
     fail("this is a cluster key, which belongs in network.key_file");
   }
-  for (const std::string_view mark : {"PK\x03\x04", "PAR1", "BZh9", "\3757zXZ", "\x28\xB5\x2F\xFD",
-                                      "\xD0\xCF\x11\xE0", "\x93NUMPY", "\x89HDF", "%PDF"}) {
-    if (starts_with(mark)) {
+  for (const std::string_view pattern :
+       {"PK\x03\x04", "PAR1", "BZh9", "\3757zXZ", "\x28\xB5\x2F\xFD", "\xD0\xCF\x11\xE0",
+        "\x93NUMPY", "\x89HDF", "%PDF"}) {
+    if (starts_with(pattern)) {
       fail(
           "this is an archive, a spreadsheet or another binary file; unpack it, or save it as CSV");
     }
@@ -104,10 +105,10 @@ std::optional<std::string_view> InputFile::read_text_line() {
 }
 
 std::string_view InputFile::peek_lines() {
-  constexpr std::ptrdiff_t least_lines = 4;
+  constexpr std::ptrdiff_t min_lines = 4;
   std::size_t size = std::size_t{1} << 16U;
   while (peek(size).size() == size && size < max_line_bytes &&
-         std::ranges::count(peek(size), '\n') < least_lines) {
+         std::ranges::count(peek(size), '\n') < min_lines) {
     size *= 4;
   }
   const std::string_view start = peek(size);
@@ -156,10 +157,10 @@ std::string quote(std::string_view text) {
   }
   const bool is_text = is_utf8(text.substr(0, shown));
   std::string quoted = "'";
-  for (const char letter : text.substr(0, shown)) {
-    const auto byte = static_cast<unsigned char>(letter);
+  for (const char character : text.substr(0, shown)) {
+    const auto byte = static_cast<unsigned char>(character);
     const bool is_plain = byte >= 0x20 && byte != 0x7F && (byte < 0x80 || is_text);
-    quoted += is_plain ? std::string(1, letter) : fmt::format("\\x{:02x}", byte);
+    quoted += is_plain ? std::string(1, character) : fmt::format("\\x{:02x}", byte);
   }
   return quoted + (text.size() > shown ? "...'" : "'");
 }
@@ -169,8 +170,8 @@ std::string counted(std::size_t count, std::string_view noun) {
 }
 
 std::string_view trim(std::string_view text) {
-  const auto is_space = [](char letter) {
-    return letter == ' ' || letter == '\t' || letter == '\n';
+  const auto is_space = [](char character) {
+    return character == ' ' || character == '\t' || character == '\n';
   };
   while (!text.empty() && is_space(text.front())) {
     text.remove_prefix(1);

@@ -107,8 +107,8 @@ bool is_utf8(std::string_view text) {
       return false;
     }
     char32_t code = lead & (0x7FU >> length);
-    for (const char letter : text.substr(std::exchange(at, at + length - 1), length - 1)) {
-      const auto byte = static_cast<unsigned char>(letter);
+    for (const char character : text.substr(std::exchange(at, at + length - 1), length - 1)) {
+      const auto byte = static_cast<unsigned char>(character);
       if (byte >> 6U != 2) {
         return false;
       }
@@ -126,8 +126,8 @@ std::string from_windows_1252(std::string_view text) {
   constexpr std::u32string_view unlike_latin_1 =
       U"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
   std::string converted;
-  for (const char letter : text) {
-    const auto byte = static_cast<unsigned char>(letter);
+  for (const char character : text) {
+    const auto byte = static_cast<unsigned char>(character);
     append_utf8(byte >= 0x80 && byte < 0xA0 ? unlike_latin_1[byte - 0x80U] : byte, converted);
   }
   return converted;
@@ -135,11 +135,12 @@ std::string from_windows_1252(std::string_view text) {
 
 std::string fold_case(std::string_view text) {
   std::string folded;
-  for (const char letter : text) {
-    const auto byte = static_cast<unsigned char>(letter);
+  for (const char character : text) {
+    const auto byte = static_cast<unsigned char>(character);
     const bool is_accented =
         folded.ends_with('\xC3') && byte >= 0x80 && byte < 0x9F && byte != 0x97;
-    folded += is_accented || (byte >= 'A' && byte <= 'Z') ? static_cast<char>(byte + 0x20) : letter;
+    folded +=
+        is_accented || (byte >= 'A' && byte <= 'Z') ? static_cast<char>(byte + 0x20) : character;
   }
   return folded;
 }

@@ -13,7 +13,7 @@ namespace hearsay::internal {
 namespace {
 
 constexpr std::string_view checkpoint_magic = "HSAYCKPT";
-constexpr std::size_t checked_from = checkpoint_magic.size() + sizeof(std::uint64_t);
+constexpr std::size_t contents_offset = checkpoint_magic.size() + sizeof(std::uint64_t);
 
 CheckpointFile decode_contents(std::span<const std::byte> bytes) {
   net::Reader reader(bytes);
@@ -43,19 +43,19 @@ std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
   const std::uint64_t checksum = XXH3_64bits(contents.data(), contents.size());
 
   std::string bytes(checkpoint_magic);
-  bytes.resize(checked_from + contents.size());
+  bytes.resize(contents_offset + contents.size());
   std::memcpy(&bytes[checkpoint_magic.size()], &checksum, sizeof checksum);
-  std::memcpy(&bytes[checked_from], contents.data(), contents.size());
+  std::memcpy(&bytes[contents_offset], contents.data(), contents.size());
   return bytes;
 }
 
 CheckpointFile decode_checkpoint(std::string_view bytes) {
-  if (bytes.size() < checked_from || !bytes.starts_with(checkpoint_magic)) {
+  if (bytes.size() < contents_offset || !bytes.starts_with(checkpoint_magic)) {
     throw DamagedCheckpoint("it does not begin as a checkpoint does");
   }
   std::uint64_t checksum = 0;
   std::memcpy(&checksum, &bytes[checkpoint_magic.size()], sizeof checksum);
-  const auto contents = std::as_bytes(std::span(bytes.substr(checked_from)));
+  const auto contents = std::as_bytes(std::span(bytes.substr(contents_offset)));
   if (XXH3_64bits(contents.data(), contents.size()) != checksum) {
     throw DamagedCheckpoint("its checksum does not match");
   }

@@ -15,12 +15,12 @@ namespace {
 
 constexpr const char* latest_name = "checkpoint";
 constexpr const char* previous_name = "checkpoint.previous";
-constexpr std::uintmax_t largest_checkpoint_bytes = std::uintmax_t{1} << 32U;
+constexpr std::uintmax_t max_checkpoint_bytes = std::uintmax_t{1} << 32U;
 
 std::string read_checkpoint_bytes(const std::filesystem::path& path) {
   std::error_code error;
   const std::uintmax_t size = file_size(path, error);
-  if (error || size > largest_checkpoint_bytes) {
+  if (error || size > max_checkpoint_bytes) {
     throw DamagedCheckpoint(error ? error.message() : "it is too large to be one");
   }
   std::string bytes(size, '\0');
@@ -79,7 +79,7 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::p
 }
 
 std::vector<std::string> CheckpointStore::file_names() {
-  return {latest_name, previous_name, draft_of(latest_name)};
+  return {latest_name, previous_name, temporary_path_of(latest_name)};
 }
 
 }  // namespace hearsay::internal

@@ -30,7 +30,7 @@ Column read_column(const Json& json) {
 
 Json encoding_json(const Encoding& encoding) {
   Json json = Json::object();
-  for (const Spelling& spelling : encoding.spellings) {
+  for (const LabelSpelling& spelling : encoding.spellings) {
     json["spellings"].push_back({{"label", spelling.label}, {"text", spelling.text}});
   }
   if (!encoding.columns.empty()) {

@@ -20,8 +20,8 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
                     auto convert) {
   // The JSON library copies and prints recursively, so deep nesting would overflow the stack.
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
-    constexpr int deepest = 16;
-    return depth <= deepest ? true : throw InputError("its lists are nested too deeply");
+    constexpr int max_depth = 16;
+    return depth <= max_depth ? true : throw InputError("its lists are nested too deeply");
   };
   const std::string text = read_text(path, max_bytes);
   try {

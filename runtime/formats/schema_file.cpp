@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t largest_schema_file_bytes = std::size_t{1} << 31U;
+constexpr std::size_t max_schema_file_bytes = std::size_t{1} << 31U;
 
 Json statistics_json(const ColumnStatistics& column) {
   return {column.mean, column.variance, column.min, column.max, column.share, column.typical};
@@ -100,7 +100,7 @@ bool is_schema_file(const std::filesystem::path& path) {
 }
 
 Schema read_schema_file(const std::filesystem::path& path) {
-  return read_json_file(path, "schema", largest_schema_file_bytes, to_schema);
+  return read_json_file(path, "schema", max_schema_file_bytes, to_schema);
 }
 
 }  // namespace hearsay::internal

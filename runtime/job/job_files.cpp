@@ -99,7 +99,8 @@ std::vector<Dataset> to_conforming_sets(std::vector<DataFile> files, const JobCo
       check_names_against_schema(*schema, path, *rows.encoding, data.warnings);
     }
     if (is_final || files.size() > 1) {
-      conform(data.first_index, data.encoding, rows, is_final ? Gaps::filled : Gaps::kept);
+      conform(data.first_index, data.encoding, rows,
+              is_final ? MissingValues::filled : MissingValues::kept);
     }
   }
   return sets;

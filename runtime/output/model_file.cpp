@@ -19,7 +19,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t largest_model_file_bytes = std::size_t{1} << 30U;
+constexpr std::size_t max_model_file_bytes = std::size_t{1} << 30U;
 
 const Json& field(const Json& document, const char* name) {
   if (!document.contains(name)) {
@@ -131,7 +131,7 @@ std::string to_json(const LinearModel& model) {
 }
 
 LinearModel read_model_file(const std::filesystem::path& path) {
-  return read_json_file(path, "model", largest_model_file_bytes, read_model);
+  return read_json_file(path, "model", max_model_file_bytes, read_model);
 }
 
 }  // namespace hearsay::internal

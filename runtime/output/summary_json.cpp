@@ -60,8 +60,7 @@ void add_stats(const RunResult& summary, const JobConfig& job, Json& json) {
     json["gossip_rounds"] = summary.gossip_rounds;
   }
   if (const Delays& delays = summary.delays; !delays.gradients.empty()) {
-    json["delays"] = {
-        {"mean", delays.mean()}, {"max", delays.longest()}, {"counts", delays.gradients}};
+    json["delays"] = {{"mean", delays.mean()}, {"max", delays.max()}, {"counts", delays.gradients}};
   }
   if (const auto& regret = summary.regret) {
     json["regret"] = {{"total", regret->total()},

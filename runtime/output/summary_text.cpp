@@ -37,7 +37,7 @@ void add_stats_text(const RunResult& summary, std::string& text) {
   }
   if (!summary.delays.gradients.empty()) {
     text += fmt::format("  delays     mean {:.4g}, max {}\n", summary.delays.mean(),
-                        summary.delays.longest());
+                        summary.delays.max());
   }
   if (const auto& regret = summary.regret) {
     text += fmt::format(
@@ -51,16 +51,16 @@ void add_stats_text(const RunResult& summary, std::string& text) {
 }
 
 void add_missing_data(const RunResult& summary, std::string& text) {
-  constexpr std::size_t most_listed = 12;
+  constexpr std::size_t max_listed = 12;
   const auto all = std::span(summary.missing_data);
-  for (const MissingData& data : all.first(std::min(all.size(), most_listed))) {
+  for (const MissingData& data : all.first(std::min(all.size(), max_listed))) {
     const NodeId id = data.absence.node;
     text += fmt::format("  {:<10} node {}: its {} went missing at {:.2f} s\n",
                         summary.nodes[id].why_lost.empty() ? "cut off" : "lost", id,
                         counted(data.rows, "row"), data.absence.since);
   }
-  if (all.size() > most_listed) {
-    text += fmt::format("             and {} more, in summary.json\n", all.size() - most_listed);
+  if (all.size() > max_listed) {
+    text += fmt::format("             and {} more, in summary.json\n", all.size() - max_listed);
   }
 }
 

@@ -7,9 +7,9 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t most_drawn_singly = 256;
-constexpr std::size_t most_groups_drawn = 50;
-constexpr std::size_t most_links_drawn = 1500;
+constexpr std::size_t max_nodes_drawn = 256;
+constexpr std::size_t max_groups_drawn = 50;
+constexpr std::size_t max_links_drawn = 1500;
 
 using Ends = std::pair<NodeId, NodeId>;
 
@@ -75,7 +75,7 @@ std::map<Ends, std::uint64_t> bytes_by_link(const RunResult& summary, const Grap
 Json network_json(const RunResult& summary, const Graph& graph) {
   const auto nodes = static_cast<NodeId>(summary.nodes.size());
   const auto size =
-      static_cast<NodeId>(nodes <= most_drawn_singly ? 1 : 1 + (nodes - 1) / most_groups_drawn);
+      static_cast<NodeId>(nodes <= max_nodes_drawn ? 1 : 1 + (nodes - 1) / max_groups_drawn);
   Json groups = Json::array();
   for (NodeId first = 0; first < nodes; first += size) {
     groups.push_back(group_json(first, std::min(first + size, nodes), summary));
@@ -93,7 +93,7 @@ Json network_json(const RunResult& summary, const Graph& graph) {
     links.push_back({ends.first, ends.second, bytes});
   }
   std::ranges::stable_sort(links, std::greater{}, [](const auto& link) { return link[2]; });
-  links.resize(std::min(links.size(), most_links_drawn));
+  links.resize(std::min(links.size(), max_links_drawn));
   return {{"groups", groups},
           {"links", links},
           {"links_left_out", between_groups.size() - links.size()}};

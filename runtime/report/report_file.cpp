@@ -13,7 +13,7 @@ namespace hearsay::internal {
 namespace {
 
 constexpr int report_format = 1;
-constexpr std::size_t largest_report = std::size_t{16} << 20U;
+constexpr std::size_t max_report_bytes = std::size_t{16} << 20U;
 
 /// The expected type of each field. The first item of a list gives the type of all its items, and
 /// null stands for an optional number.
@@ -96,10 +96,10 @@ std::string strength_of(const Fault& fault) {
 
 /// Lists the injected faults, then the missing nodes that no injected fault explains.
 Json faults_json(const RunResult& summary, const JobConfig& job) {
-  constexpr std::size_t most_listed = 40;
+  constexpr std::size_t max_listed = 40;
   Json list = Json::array();
   const auto add = [&](const std::string& text, double from, std::optional<double> until) {
-    if (list.size() < most_listed) {
+    if (list.size() < max_listed) {
       list.push_back({{"text", text}, {"from", from}, {"until", until ? Json(*until) : Json()}});
     }
   };
@@ -133,8 +133,8 @@ Json round_trips_json(const RoundTrips& trips) {
 
 /// A histogram with bins of equal width. The width is 1 unless that would give too many bins.
 Json gradient_delays_json(const Delays& delays) {
-  constexpr std::uint64_t most_bins = 200;
-  const std::uint64_t width = 1 + delays.longest() / most_bins;
+  constexpr std::uint64_t max_bins = 200;
+  const std::uint64_t width = 1 + delays.max() / max_bins;
   std::map<std::uint64_t, std::uint64_t> bins;
   for (const auto& [delay, gradients] : delays.gradients) {
     bins[delay - delay % width] += gradients;
@@ -144,15 +144,15 @@ Json gradient_delays_json(const Delays& delays) {
 
 /// The job as TOML, truncated because a job that contains a matrix can be very long.
 std::string job_text(const JobConfig& job) {
-  constexpr std::size_t longest_line = 2000;
-  constexpr std::size_t longest_text = 50'000;
+  constexpr std::size_t max_line_length = 2000;
+  constexpr std::size_t max_text_length = 50'000;
   const std::string whole = to_toml(job);
   std::string text;
   std::string_view rest = whole;
-  while (!rest.empty() && text.size() < longest_text) {
+  while (!rest.empty() && text.size() < max_text_length) {
     const std::string_view line = take_line(rest);
-    text += fmt::format("{}{}\n", line.substr(0, longest_line),
-                        line.size() > longest_line ? " ... (cut short)" : "");
+    text += fmt::format("{}{}\n", line.substr(0, max_line_length),
+                        line.size() > max_line_length ? " ... (cut short)" : "");
   }
   return rest.empty() ? text : text + "... (cut short)\n";
 }
@@ -172,7 +172,7 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
             {"bytes_sent", summary.sent.bytes},
             {"objective", summary.model ? Json(summary.objective) : Json()},
             {"test", test_json(summary.test)},
-            {"doubts", doubts(summary, job)},
+            {"doubts", model_warnings(summary, job)},
             {"history", history_json(summary.learning_curve)},
             {"faults", faults_json(summary, job)}};
   json.update(network_json(summary, data.network->graph()));
@@ -183,7 +183,7 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
 }
 
 std::string read_report_file(const std::filesystem::path& path) {
-  return read_json_file(path, "report", largest_report, [](const Json& document) {
+  return read_json_file(path, "report", max_report_bytes, [](const Json& document) {
     check_format(document, "report", report_format);
     check_shape(document, Json::parse(report_shape), "");
     for (const Json& link : document["links"]) {

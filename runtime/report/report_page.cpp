@@ -14,11 +14,11 @@ namespace {
 /// occur only inside strings, where \u escapes are valid.
 std::string without_markup(std::string_view json) {
   std::string safe;
-  for (const char letter : json) {
-    if (letter == '<' || letter == '>' || letter == '&') {
-      safe += fmt::format("\\u{:04x}", static_cast<int>(letter));
+  for (const char character : json) {
+    if (character == '<' || character == '>' || character == '&') {
+      safe += fmt::format("\\u{:04x}", static_cast<int>(character));
     } else {
-      safe += letter;
+      safe += character;
     }
   }
   return safe;

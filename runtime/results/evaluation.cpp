@@ -78,11 +78,11 @@ class SampleScorer {
            std::max(norm_of(mean.parameters), custom_ != nullptr ? custom_->distance : 1e-30);
   }
 
-  [[nodiscard]] SnapshotEvaluation evaluate_model(const ModelSnapshots& moment) const {
-    const LinearModel mean = moment.mean();
+  [[nodiscard]] SnapshotEvaluation evaluate_model(const ModelSnapshots& snapshot) const {
+    const LinearModel mean = snapshot.mean();
     SnapshotEvaluation evaluation;
     std::vector<const LinearModel*> models;
-    for (const LinearModel& model : moment.models) {
+    for (const LinearModel& model : snapshot.models) {
       models.push_back(&model);
       evaluation.loss_sums.push_back(estimate(model));
     }
@@ -129,7 +129,7 @@ void Evaluation::add(const Evaluation& other) {
 
 Evaluation evaluate_model(const JobConfig& job, const JobData& data, const LinearModel& model,
                           const std::vector<NodeOutcome>& outcomes,
-                          const std::vector<ModelSnapshots>& moments) {
+                          const std::vector<ModelSnapshots>& snapshots) {
   const SampleScorer scorer(job, data, model);
   std::vector<const LinearModel*> models;
   for (const NodeOutcome& outcome : outcomes) {
@@ -140,8 +140,8 @@ Evaluation evaluate_model(const JobConfig& job, const JobData& data, const Linea
   Evaluation evaluation{data.rows, scorer.loss_sum(),
                         scorer.sum_on(data.shards, untrained(job, model)),
                         scorer.disagreement(model, models)};
-  for (const ModelSnapshots& moment : moments) {
-    evaluation.moments.push_back(scorer.evaluate_model(moment));
+  for (const ModelSnapshots& snapshot : snapshots) {
+    evaluation.moments.push_back(scorer.evaluate_model(snapshot));
   }
   return evaluation;
 }
@@ -153,18 +153,18 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Lin
   }
   // Divide the rows into equal strata and pick one at random from each. A fixed stride would be
   // biased, because rows are often in a repeating order.
-  const std::size_t stretches = std::min(wanted, rows);
-  const auto pick_in = [&](std::size_t stretch) {
-    const std::size_t first = stretch * rows / stretches;
-    const std::size_t length = (stretch + 1) * rows / stretches - first;
-    return length > 1 ? first + shared_bits(0, 0, stretch) % length : first;
+  const std::size_t strata = std::min(wanted, rows);
+  const auto pick_in = [&](std::size_t stratum) {
+    const std::size_t first = stratum * rows / strata;
+    const std::size_t length = (stratum + 1) * rows / strata - first;
+    return length > 1 ? first + shared_bits(0, 0, stratum) % length : first;
   };
   Dataset sample;
-  std::size_t stretch = 0;
+  std::size_t stratum = 0;
   for (std::size_t before = 0; const Dataset& set : sets) {
     std::vector<RowIndex> chosen;
-    for (; stretch < stretches && pick_in(stretch) < before + set.size(); ++stretch) {
-      chosen.push_back(static_cast<RowIndex>(pick_in(stretch) - before));
+    for (; stratum < strata && pick_in(stratum) < before + set.size(); ++stratum) {
+      chosen.push_back(static_cast<RowIndex>(pick_in(stratum) - before));
     }
     before += set.size();
     if (!chosen.empty()) {

@@ -50,7 +50,7 @@ using Evaluator = std::function<Evaluation(const LinearModel&, const std::vector
 /// `outcomes` that have a model. Throws ObjectiveFailed.
 Evaluation evaluate_model(const JobConfig& job, const JobData& data, const LinearModel& model,
                           const std::vector<NodeOutcome>& outcomes,
-                          const std::vector<ModelSnapshots>& moments = {});
+                          const std::vector<ModelSnapshots>& snapshots = {});
 
 /// Returns up to `wanted` rows, spread evenly over the sets, and encoded as `model` expects.
 Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const LinearModel& model);

@@ -13,21 +13,21 @@ std::size_t weights_in(const NodeSnapshot& snapshot) {
   return snapshot.model ? static_cast<std::size_t>(snapshot.model->parameters.size()) : 0;
 }
 
-ModelSnapshots to_moment(double seconds, std::map<NodeId, NodeSnapshot>& snapshots,
-                         bool passes_one_model) {
+ModelSnapshots to_point(double seconds, std::map<NodeId, NodeSnapshot>& snapshots,
+                        bool passes_one_model) {
   std::uint64_t most_rounds = 0;
   for (const auto& [node, snapshot] : snapshots) {
     most_rounds = std::max(most_rounds, snapshot.rounds);
   }
-  ModelSnapshots moment{seconds};
+  ModelSnapshots point{seconds};
   for (auto& [node, snapshot] : snapshots) {
     if (snapshot.model && (!passes_one_model || snapshot.rounds == most_rounds)) {
-      moment.models.push_back(std::move(*snapshot.model));
-      moment.rounds += (static_cast<double>(snapshot.rounds) - moment.rounds) /
-                       static_cast<double>(moment.models.size());
+      point.models.push_back(std::move(*snapshot.model));
+      point.rounds += (static_cast<double>(snapshot.rounds) - point.rounds) /
+                      static_cast<double>(point.models.size());
     }
   }
-  return moment;
+  return point;
 }
 
 }  // namespace
@@ -41,76 +41,75 @@ LinearModel ModelSnapshots::mean() const {
 }
 
 void History::add(NodeId node, NodeSnapshot snapshot) {
-  last_shown_at_[node] = snapshot.seconds;
+  last_snapshot_at_[node] = snapshot.seconds;
   const std::size_t weights = weights_in(snapshot);
-  if (auto& moment = moments_[snapshot.seconds]; !moment.contains(node)) {
-    moment[node] = std::move(snapshot);
+  if (auto& point = points_[snapshot.seconds]; !point.contains(node)) {
+    point[node] = std::move(snapshot);
     weights_ += weights;
   }
-  while (moments_.size() > most_moments_ || weights_ > most_weights_) {
-    drop_one_moment();
+  while (points_.size() > max_points_ || weights_ > max_weights_) {
+    drop_one_point();
   }
 }
 
 /// Drops the point whose neighbours are closest together. Time is measured on a scale that is half
 /// logarithmic, because a run changes fastest at its start, and half linear, because a fault may
 /// come at any time.
-void History::drop_one_moment() {
-  const double end = moments_.rbegin()->first;
-  const auto place_of = [end](double seconds) {
+void History::drop_one_point() {
+  const double end = points_.rbegin()->first;
+  const auto position_of = [end](double seconds) {
     return seconds / end + std::log(seconds / end + 1e-4) / 10;
   };
-  auto least_missed = moments_.begin();
+  auto to_drop = points_.begin();
   double least_span = std::numeric_limits<double>::infinity();
-  for (auto at = std::next(moments_.begin());
-       at != moments_.end() && std::next(at) != moments_.end(); ++at) {
+  for (auto at = std::next(points_.begin()); at != points_.end() && std::next(at) != points_.end();
+       ++at) {
     // Weighting by the number of snapshots drops points that cover few nodes first.
-    const double span = (place_of(std::next(at)->first) - place_of(std::prev(at)->first)) *
+    const double span = (position_of(std::next(at)->first) - position_of(std::prev(at)->first)) *
                         static_cast<double>(at->second.size());
     if (span < least_span) {
       least_span = span;
-      least_missed = at;
+      to_drop = at;
     }
   }
-  for (const auto& [node, snapshot] : least_missed->second) {
+  for (const auto& [node, snapshot] : to_drop->second) {
     weights_ -= weights_in(snapshot);
   }
-  moments_.erase(least_missed);
+  points_.erase(to_drop);
 }
 
 std::vector<ModelSnapshots> History::close(std::map<NodeId, NodeSnapshot> ends, double seconds,
                                            double rows, bool passes_one_model) && {
-  moments_.erase(moments_.lower_bound(seconds), moments_.end());
+  points_.erase(points_.lower_bound(seconds), points_.end());
   // A node that ended early contributes its final model to all later points. Otherwise those points
   // would describe only the slowest nodes.
   for (const auto& [node, end] : ends) {
-    for (auto at = moments_.rbegin();
-         end.model && at != moments_.rend() && at->first > last_shown_at_[node]; ++at) {
+    for (auto at = points_.rbegin();
+         end.model && at != points_.rend() && at->first > last_snapshot_at_[node]; ++at) {
       at->second[node] = end;
     }
   }
-  moments_[seconds] = std::move(ends);
+  points_[seconds] = std::move(ends);
 
-  std::vector<ModelSnapshots> moments;
+  std::vector<ModelSnapshots> points;
   std::map<NodeId, std::uint64_t> rows_by_node;
-  double watched_rows = 0;
-  for (auto& [time, snapshots] : moments_) {
+  double sampled_rows = 0;
+  for (auto& [time, snapshots] : points_) {
     for (const auto& [node, snapshot] : snapshots) {
       std::uint64_t& known = rows_by_node[node];
-      watched_rows += static_cast<double>(std::max(known, snapshot.rows) - known);
+      sampled_rows += static_cast<double>(std::max(known, snapshot.rows) - known);
       known = std::max(known, snapshot.rows);
     }
-    if (ModelSnapshots moment = to_moment(time, snapshots, passes_one_model);
-        !moment.models.empty()) {
-      moment.rows = watched_rows;
-      moments.push_back(std::move(moment));
+    if (ModelSnapshots point = to_point(time, snapshots, passes_one_model); !point.models.empty()) {
+      point.rows = sampled_rows;
+      points.push_back(std::move(point));
     }
   }
   // Scale up to the whole network, assuming that nodes without snapshots worked at the same rate.
-  for (ModelSnapshots& moment : moments) {
-    moment.rows *= rows / std::max(watched_rows, 1.0);
+  for (ModelSnapshots& point : points) {
+    point.rows *= rows / std::max(sampled_rows, 1.0);
   }
-  return moments;
+  return points;
 }
 
 }  // namespace hearsay::internal

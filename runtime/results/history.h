@@ -25,14 +25,14 @@ struct ModelSnapshots {
 /// only after the job has ended, so that training is not slowed down.
 class History {
  public:
-  explicit History(std::size_t most_moments = 0,
-                   std::size_t most_weights = SnapshotPolicy::max_weights_kept)
-      : most_moments_(most_moments), most_weights_(most_weights) {}
+  explicit History(std::size_t max_points = 0,
+                   std::size_t max_weights = SnapshotPolicy::max_weights_kept)
+      : max_points_(max_points), max_weights_(max_weights) {}
 
   void add(NodeId node, NodeSnapshot snapshot);
 
   /// Whether `node` has sent any snapshot.
-  [[nodiscard]] bool watches(NodeId node) const { return last_shown_at_.contains(node); }
+  [[nodiscard]] bool has_node(NodeId node) const { return last_snapshot_at_.contains(node); }
 
   /// Returns the points that have at least one model, in time order. The last point is made of
   /// `ends`, the sampled nodes' final states at time `seconds`, when the network had processed
@@ -44,13 +44,13 @@ class History {
  private:
   using Snapshots = std::map<NodeId, NodeSnapshot>;
 
-  void drop_one_moment();
+  void drop_one_point();
 
-  std::size_t most_moments_;
-  std::size_t most_weights_;
+  std::size_t max_points_;
+  std::size_t max_weights_;
   std::size_t weights_ = 0;
-  std::map<double, Snapshots> moments_;
-  std::map<NodeId, double> last_shown_at_;
+  std::map<double, Snapshots> points_;
+  std::map<NodeId, double> last_snapshot_at_;
 };
 
 }  // namespace hearsay::internal

@@ -51,7 +51,7 @@ std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
     const NodeProgress& last = summary.nodes[id].progress;
     const AlgorithmStats& stats = outcomes[id].stats;
     seconds = std::max(seconds, last.seconds);
-    if (history.watches(id)) {
+    if (history.has_node(id)) {
       ends[id] = {last.seconds, last.work.rows, stats.rounds > 0 ? stats.rounds : last.work.steps,
                   outcomes[id].model};
     }
@@ -60,10 +60,10 @@ std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
                                   find_algorithm(job.algorithm).traits.passes_one_model);
 }
 
-std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& moments,
+std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& snapshots,
                                           const Evaluation& evaluation, const JobConfig& job,
                                           const JobData& data, const RunResult& summary) {
-  const auto test = summary.test && !moments.empty()
+  const auto test = summary.test && !snapshots.empty()
                         ? std::optional(TestSample(*data.test, job.report.rows, summary))
                         : std::nullopt;
   const auto objective_of = [&](const LinearModel& model, double loss_sum) {
@@ -71,20 +71,20 @@ std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& mom
            penalty(job.model, model.parameters);
   };
   std::vector<CurvePoint> learning_curve;
-  for (std::size_t at = 0; at < std::min(moments.size(), evaluation.moments.size()); ++at) {
-    const ModelSnapshots& moment = moments[at];
+  for (std::size_t at = 0; at < std::min(snapshots.size(), evaluation.moments.size()); ++at) {
+    const ModelSnapshots& snapshot = snapshots[at];
     const std::vector<double>& loss_sums = evaluation.moments[at].loss_sums;
-    const LinearModel mean = moment.mean();
-    CurvePoint milestone{moment.seconds, moment.rows, moment.rounds,
-                         objective_of(mean, loss_sums.at(moment.models.size()))};
-    milestone.worst_objective = milestone.objective;
-    for (std::size_t node = 0; node < moment.models.size(); ++node) {
-      milestone.worst_objective =
-          std::max(milestone.worst_objective, objective_of(moment.models[node], loss_sums[node]));
+    const LinearModel mean = snapshot.mean();
+    CurvePoint point{snapshot.seconds, snapshot.rows, snapshot.rounds,
+                     objective_of(mean, loss_sums.at(snapshot.models.size()))};
+    point.worst_objective = point.objective;
+    for (std::size_t node = 0; node < snapshot.models.size(); ++node) {
+      point.worst_objective =
+          std::max(point.worst_objective, objective_of(snapshot.models[node], loss_sums[node]));
     }
-    milestone.test = test ? std::optional(test->score(mean)) : std::nullopt;
-    milestone.disagreement = evaluation.moments[at].disagreement;
-    learning_curve.push_back(milestone);
+    point.test = test ? std::optional(test->score(mean)) : std::nullopt;
+    point.disagreement = evaluation.moments[at].disagreement;
+    learning_curve.push_back(point);
   }
   if (!learning_curve.empty()) {
     learning_curve.back().objective = summary.objective;

@@ -27,7 +27,7 @@ std::vector<ModelSnapshots> close_history(History history, const JobConfig& job,
 
 /// Turns each set of snapshots into a point of the learning curve. The last point takes its
 /// objective and test score from `summary`, which must have a model.
-std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& moments,
+std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& snapshots,
                                           const Evaluation& evaluation, const JobConfig& job,
                                           const JobData& data, const RunResult& summary);
 

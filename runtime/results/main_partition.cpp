@@ -8,8 +8,8 @@ namespace {
 
 /// Returns the nodes that were connected to `first` at the end, directly or through others, and
 /// sets their entries in `seen`.
-std::vector<NodeId> group_around(NodeId first, const std::vector<NodeOutcome>& outcomes,
-                                 std::vector<bool>& seen) {
+std::vector<NodeId> partition_around(NodeId first, const std::vector<NodeOutcome>& outcomes,
+                                     std::vector<bool>& seen) {
   std::vector<NodeId> members{first};
   seen[first] = true;
   for (std::size_t next = 0; next < members.size(); ++next) {
@@ -32,24 +32,24 @@ std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outco
   for (const NodeOutcome& outcome : outcomes) {
     seen.push_back(outcome.reason == StopReason::diverged || outcome.is_lost());
   }
-  std::vector<std::vector<NodeId>> groups;
+  std::vector<std::vector<NodeId>> partitions;
   for (NodeId id = 0; id < outcomes.size(); ++id) {
     if (!seen[id]) {
-      groups.push_back(group_around(id, outcomes, seen));
+      partitions.push_back(partition_around(id, outcomes, seen));
     }
   }
-  const auto rank = [&](const std::vector<NodeId>& group) {
+  const auto rank = [&](const std::vector<NodeId>& partition) {
     const auto holds_model = [&](NodeId id) { return outcomes[id].model.has_value(); };
     const auto stalled = [&](NodeId id) { return outcomes[id].reason == StopReason::stalled; };
-    return std::tuple(std::ranges::any_of(group, holds_model), std::ranges::none_of(group, stalled),
-                      group.size());
+    return std::tuple(std::ranges::any_of(partition, holds_model),
+                      std::ranges::none_of(partition, stalled), partition.size());
   };
   std::vector<NodeId> outside;
-  const auto main = std::ranges::max_element(groups, {}, rank);
-  for (const auto best = main == groups.end() ? rank({}) : rank(*main);
-       const auto& group : groups) {
-    if (rank(group) < best) {
-      outside.insert(outside.end(), group.begin(), group.end());
+  const auto main = std::ranges::max_element(partitions, {}, rank);
+  for (const auto best = main == partitions.end() ? rank({}) : rank(*main);
+       const auto& partition : partitions) {
+    if (rank(partition) < best) {
+      outside.insert(outside.end(), partition.begin(), partition.end());
     }
   }
   std::ranges::sort(outside);

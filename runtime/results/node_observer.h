@@ -9,9 +9,9 @@
 namespace hearsay::internal {
 
 /// The reason to report for a node that never came back from an injected fault.
-inline std::string why_lost(const InjectedFault& halt) {
-  return std::string(halt.is_crash ? "the fault plan crashed it" : "the fault plan paused it") +
-         (halt.until ? " until after the job had ended" : " for good");
+inline std::string why_lost(const InjectedFault& fault) {
+  return std::string(fault.is_crash ? "the fault plan crashed it" : "the fault plan paused it") +
+         (fault.until ? " until after the job had ended" : " for good");
 }
 
 inline std::string why_lost(const NodeOutcome& outcome) {
@@ -31,14 +31,14 @@ struct NodeObserver {
   /// Passes a report to the matching callback. A node's final outcome has no callback, and is
   /// returned instead.
   [[nodiscard]] std::optional<NodeOutcome> pass_on(NodeId id, NodeReport report) const {
-    if (const auto* news = std::get_if<NodeProgress>(&report)) {
-      progress(id, *news);
-    } else if (const auto* said = std::get_if<NodeLog>(&report)) {
-      remark(id, *said);
-    } else if (const auto* halt = std::get_if<InjectedFault>(&report)) {
-      halted(id, *halt);
-    } else if (auto* shown = std::get_if<NodeSnapshot>(&report)) {
-      snapshot(id, std::move(*shown));
+    if (const auto* node_progress = std::get_if<NodeProgress>(&report)) {
+      progress(id, *node_progress);
+    } else if (const auto* log_message = std::get_if<NodeLog>(&report)) {
+      remark(id, *log_message);
+    } else if (const auto* fault = std::get_if<InjectedFault>(&report)) {
+      halted(id, *fault);
+    } else if (auto* node_snapshot = std::get_if<NodeSnapshot>(&report)) {
+      snapshot(id, std::move(*node_snapshot));
     } else {
       return std::get<NodeOutcome>(std::move(report));
     }

@@ -13,12 +13,13 @@ namespace {
 /// a memory limit.
 Dataset rows_to_fit(const JobConfig& job, const JobData& data,
                     const std::vector<Predicted>& by_node) {
-  constexpr std::size_t most_values = std::size_t{1} << 24U;
+  constexpr std::size_t max_values = std::size_t{1} << 24U;
   Dataset all;
   for (NodeId id = 0; id < by_node.size(); ++id) {
     if (job.data.stream) {
-      const std::size_t most = 1 + most_values / (job.data.problem.non_zeros() * by_node.size());
-      all.append(stream_of(setup_of(job, data.network, id)).draw(std::min(by_node[id].rows, most)));
+      const std::size_t limit = 1 + max_values / (job.data.problem.non_zeros() * by_node.size());
+      all.append(
+          stream_of(setup_of(job, data.network, id)).draw(std::min(by_node[id].rows, limit)));
     } else {
       all.append(data.shards[id]);
     }

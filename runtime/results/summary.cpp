@@ -17,8 +17,8 @@ namespace {
 
 // A model can blow up and still be finite. It has diverged if its objective is more than this many
 // times that of an untrained model.
-constexpr double diverged_above = 100;
-constexpr std::size_t most_nodes_tested = 256;
+constexpr double divergence_ratio = 100;
+constexpr std::size_t max_nodes_tested = 256;
 
 int severity_of(Status status) {
   switch (status) {
@@ -37,7 +37,7 @@ int severity_of(Status status) {
 }
 
 /// The job's status is the most severe status of any node.
-void note_reason(NodeId id, const NodeOutcome& outcome, RunResult& summary) {
+void merge_status(NodeId id, const NodeOutcome& outcome, RunResult& summary) {
   const Status status = status_of(outcome.reason);
   if (severity_of(status) > severity_of(summary.status) ||
       (status == summary.status && summary.cause.empty())) {
@@ -64,7 +64,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary)
       summary.lost_nodes.push_back(id);
       node.why_lost = why_lost(outcome);
     } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
-      note_reason(id, outcome, summary);
+      merge_status(id, outcome, summary);
     }
     if (outcome.model || outcome.stats.tuning) {
       began = std::min(began, outcome.began_at);
@@ -142,13 +142,13 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
 }
 
 void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  History history, const Evaluator& examine, RunResult& summary) {
+                  History history, const Evaluator& evaluator, RunResult& summary) {
   LinearModel model = mean_model(outcomes, summary);
-  const std::vector<ModelSnapshots> moments =
+  const std::vector<ModelSnapshots> snapshots =
       close_history(std::move(history), job, outcomes, summary);
   Evaluation evaluation;
   try {
-    evaluation = examine(model, outcomes, moments);
+    evaluation = evaluator(model, outcomes, snapshots);
   } catch (const ObjectiveFailed& error) {
     summary.status = Status::failed;
     summary.cause = error.what();
@@ -161,9 +161,9 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
   summary.untrained_objective =
       evaluation.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
   // A custom objective may be zero or negative, so it has diverged only if it is not finite.
-  const double most = job.model.custom ? std::numeric_limits<double>::max()
-                                       : diverged_above * summary.untrained_objective;
-  if (evaluation.rows > 0 && !(summary.objective <= most)) {
+  const double limit = job.model.custom ? std::numeric_limits<double>::max()
+                                        : divergence_ratio * summary.untrained_objective;
+  if (evaluation.rows > 0 && !(summary.objective <= limit)) {
     summary.status = Status::diverged;
     summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
                                 summary.untrained_objective, summary.objective);
@@ -173,7 +173,7 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
   const auto test = [&](const LinearModel& tested) {
     return data.test ? predict(tested, *data.test).score : std::nullopt;
   };
-  const std::size_t tested_every = 1 + (outcomes.size() - 1) / most_nodes_tested;
+  const std::size_t tested_every = 1 + (outcomes.size() - 1) / max_nodes_tested;
   for (std::size_t id = 0; id < outcomes.size(); ++id) {
     if (auto& own = outcomes[id].model) {
       summary.nodes[id].test = id % tested_every == 0 ? test(*own) : std::nullopt;
@@ -182,7 +182,7 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
   }
   summary.test = test(model);
   summary.model = std::move(model);
-  summary.learning_curve = learning_curve_of(moments, evaluation, job, data, summary);
+  summary.learning_curve = learning_curve_of(snapshots, evaluation, job, data, summary);
 }
 
 }  // namespace
@@ -209,9 +209,10 @@ std::string describe(const Score& score) {
                      score.mean_loss, unknown);
 }
 
-std::string describe(NodeId id, const InjectedFault& halt) {
-  return fmt::format("node {} {} at {:.2f} s, {}", id, halt.is_crash ? "crashes" : "pauses",
-                     halt.at, halt.until ? fmt::format("until {:g} s", *halt.until) : "for good");
+std::string describe(NodeId id, const InjectedFault& fault) {
+  return fmt::format("node {} {} at {:.2f} s, {}", id, fault.is_crash ? "crashes" : "pauses",
+                     fault.at,
+                     fault.until ? fmt::format("until {:g} s", *fault.until) : "for good");
 }
 
 Status status_of(StopReason reason) {
@@ -232,7 +233,7 @@ Status status_of(StopReason reason) {
 
 RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                     const std::vector<NodeProgress>& progress, History history,
-                    const Evaluator& examine) {
+                    const Evaluator& evaluator) {
   for (NodeOutcome& outcome : outcomes) {
     if (outcome.has_left) {
       outcome.model.reset();
@@ -259,7 +260,7 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
     }
   }
   if (has_model(summary.status)) {
-    score_models(job, data, std::move(outcomes), std::move(history), examine, summary);
+    score_models(job, data, std::move(outcomes), std::move(history), evaluator, summary);
   }
   return summary;
 }

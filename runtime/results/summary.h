@@ -68,7 +68,7 @@ struct Delays {
   std::map<std::uint64_t, std::uint64_t> gradients;
 
   [[nodiscard]] double mean() const;
-  [[nodiscard]] std::uint64_t longest() const {
+  [[nodiscard]] std::uint64_t max() const {
     return gradients.empty() ? 0 : gradients.rbegin()->first;
   }
 };
@@ -118,7 +118,7 @@ struct RunResult {
 std::string describe(const Score& score);
 
 /// For example, "node 3 crashes at 2.00 s, until 4 s".
-std::string describe(NodeId id, const InjectedFault& halt);
+std::string describe(NodeId id, const InjectedFault& fault);
 
 Status status_of(StopReason reason);
 
@@ -131,6 +131,6 @@ inline std::string_view status_name(const NodeOutcome& outcome) {
 /// each node's last progress report.
 RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
                     const std::vector<NodeProgress>& progress, History history,
-                    const Evaluator& examine);
+                    const Evaluator& evaluator);
 
 }  // namespace hearsay::internal

@@ -19,8 +19,8 @@ ChildProcess::ChildProcess(Command command) {
   // Duplicate the descriptors above all the target numbers first. Otherwise, installing one could
   // overwrite another that happens to have its target number.
   std::map<int, Descriptor> copies;
-  for (const auto& [place, ours] : command.descriptors) {
-    copies[place] = Descriptor(checked(fcntl(ours, F_DUPFD_CLOEXEC, first_free), action));
+  for (const auto& [target, ours] : command.descriptors) {
+    copies[target] = Descriptor(checked(fcntl(ours, F_DUPFD_CLOEXEC, first_free), action));
   }
   std::vector<char*> argv;
   argv.reserve(command.arguments.size() + 1);
@@ -31,8 +31,8 @@ ChildProcess::ChildProcess(Command command) {
 
   posix_spawn_file_actions_t actions;
   posix_spawn_file_actions_init(&actions);
-  for (const auto& [place, copy] : copies) {
-    posix_spawn_file_actions_adddup2(&actions, copy.get(), place);
+  for (const auto& [target, copy] : copies) {
+    posix_spawn_file_actions_adddup2(&actions, copy.get(), target);
   }
   posix_spawn_file_actions_addclosefrom_np(&actions, first_free);
 

@@ -26,10 +26,10 @@ OutputDirectory::OutputDirectory(const Place& place) : path_(place.path) {
   if (!is_somewhere()) {
     return;
   }
-  constexpr int most_default_directories = 100;
+  constexpr int max_default_directories = 100;
   try {
     for (int number = 2; !try_lock(); ++number) {
-      if (!place.may_vary || place.resumes || number > most_default_directories) {
+      if (!place.may_vary || place.resumes || number > max_default_directories) {
         throw InputError(path_.string() + ": another job is writing here; choose another --out");
       }
       path_ = fmt::format("{}-{}", place.path.string(), number);

@@ -13,21 +13,21 @@ void write_all(const Descriptor& file, std::string_view text, const std::filesys
 
 void replace_file(const std::filesystem::path& target, std::string_view text,
                   const Replacement& how) {
-  const std::filesystem::path draft = draft_of(target);
+  const std::filesystem::path temporary = temporary_path_of(target);
   const std::string action = "cannot write " + target.string();
   const bool syncs = how.durability == Durability::machine;
   create_directories(target.parent_path());
   try {
     const Descriptor file(
-        checked(open(draft.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), action));
+        checked(open(temporary.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666), action));
     write_all(file, text, target);
     checked(syncs ? fdatasync(file.get()) : 0, action);
     if (!how.keep_old_as.empty() && exists(target)) {
       rename(target, how.keep_old_as);
     }
-    rename(draft, target);
+    rename(temporary, target);
   } catch (const std::system_error&) {
-    unlink(draft.c_str());
+    unlink(temporary.c_str());
     throw;
   }
   if (syncs) {

@@ -21,7 +21,9 @@ void replace_file(const std::filesystem::path& target, std::string_view text,
                   const Replacement& how = {});
 
 /// The temporary file that replace_file() writes before renaming it to `target`.
-inline std::filesystem::path draft_of(std::filesystem::path target) { return target += ".partial"; }
+inline std::filesystem::path temporary_path_of(std::filesystem::path target) {
+  return target += ".partial";
+}
 
 /// Writes all of `text`. `path` is used only in the error message. Throws std::system_error.
 void write_all(const Descriptor& file, std::string_view text, const std::filesystem::path& path);

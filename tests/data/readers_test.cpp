@@ -96,7 +96,7 @@ TEST_F(Readers, IndexZeroIsKeptOrRefusedAsTheCallerSays) {
   EXPECT_THAT(refusal_of("1 1:5\n1 0:2\n"), HasSubstr("rows:2: feature index 0"));
 }
 
-TEST_F(Readers, GzipIsKnownByContentAndLinesMaySpanBuffers) {
+TEST_F(Readers, GzipIsDetectedByContentAndLinesMaySpanBuffers) {
   const Dataset written = make_data({.rows = 20000});
   const auto path = scratch.write_gzip("rows.txt", to_libsvm(written));
   const Dataset data = to_dataset(read_data_file(path, {Labels::required}), 1);
@@ -113,7 +113,7 @@ TEST_F(Readers, DamagedGzipIsRefused) {
   EXPECT_THAT(refusal_of(bytes), HasSubstr("damaged"));
 }
 
-TEST_F(Readers, WhatCannotBeReadIsNamed) {
+TEST_F(Readers, ErrorsNameWhatCannotBeRead) {
   EXPECT_THAT(refusal([&] { read_data_file(scratch / "absent", {Labels::required}); }),
               HasSubstr("absent: cannot open: No such file"));
   EXPECT_THAT(refusal([&] { read_data_file(scratch / ".", {Labels::required}); }),

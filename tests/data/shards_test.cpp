@@ -21,7 +21,7 @@ TEST(Split, ContiguousAndByLabelCutEqualBlocks) {
   EXPECT_THAT(split_rows(labels, Split::contiguous, 6, 1).back(), IsEmpty());
 }
 
-TEST(Split, ShuffledDealsEachRowOnceAsTheSeedSays) {
+TEST(Split, ShuffledAssignsEachRowOnceAndDependsOnTheSeed) {
   const std::vector<double> labels(100);
   const auto shards = split_rows(labels, Split::shuffled, 4, 1);
   std::set<RowIndex> dealt;

@@ -39,7 +39,7 @@ TEST(EdgeLists, NamesAreNumberedAsTheyFirstOccur) {
   EXPECT_THAT(edges_in("0 1 0.5\n").warnings, ElementsAre(HasSubstr("only the first two columns")));
 }
 
-TEST(EdgeLists, AnythingElseIsRefusedByItsLine) {
+TEST(EdgeLists, AnInvalidLineIsRefusedWithItsNumber) {
   const auto refusal_of = [](const char* text) { return refusal([&] { edges_in(text); }); };
   EXPECT_THAT(refusal_of("0 1\n1 2 0.5\n"), HasSubstr("edges:2: an edge is two nodes"));
   EXPECT_THAT(refusal_of("0 1\n2\n"), HasSubstr("edges:2:"));

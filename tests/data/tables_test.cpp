@@ -72,13 +72,13 @@ TEST_F(Tables, OneTableInEveryDialect) {
   }
 }
 
-TEST_F(Tables, LinesThatAreNoRowsAreSkippedAndReported) {
+TEST_F(Tables, LinesThatAreNotDataAreSkippedAndReported) {
   EXPECT_EQ(values_of("a,b,y\nkg,m,\n1,2,0\n#3,4,1\na,b,y\n# note\n5,6,1\nTotal,8,1\nSource: us\n"),
             (Values{{1, 2}, {5, 6}}));
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("6 lines skipped")));
 }
 
-TEST_F(Tables, ARowOfGapsIsStillScored) {
+TEST_F(Tables, ARowOfMissingValuesIsStillScored) {
   const ReadOptions like{.labels = Labels::optional,
                          .like = read_raw("a;y\n1,5;0\n2,5;1\n").encoding};
   EXPECT_EQ(values_of("a\n0,5\n\"\"\n1,5\n", like), (Values{{0.5}, {2}, {1.5}}));
@@ -96,7 +96,7 @@ TEST_F(Tables, EveryEncodingGivesTheSameText) {
   }
 }
 
-TEST_F(Tables, QuotesHoldDelimitersQuotesAndLineEnds) {
+TEST_F(Tables, QuotedCellsMayContainDelimitersQuotesAndNewlines) {
   values_of("t,y\n\"a,b\",1\n\"say \"\"hi\"\"\",2\n\"two\n\nlines\",3\n5\" nail,4\n");
   EXPECT_THAT(data.encoding->columns[0].categories,
               ElementsAre("5\" nail", "a,b", "say \"hi\"", "two\n\nlines"));
@@ -115,7 +115,7 @@ TEST_F(Tables, CommasInNumbersAreReadAsTheFileUsesThem) {
   EXPECT_THAT(reading.guesses, Contains(HasSubstr("a little over one")));
 }
 
-TEST_F(Tables, AHeaderIsToldFromARow) {
+TEST_F(Tables, AHeaderIsDistinguishedFromARow) {
   const auto has_header = [&](const std::string& text) {
     return read_raw(text).encoding->has_header;
   };
@@ -147,7 +147,7 @@ TEST_F(Tables, ColumnsAreChosenByNameOrNumber) {
               HasSubstr("rows:2: column 'Kind': the label 'cat' is not a number"));
 }
 
-TEST_F(Tables, GapsAreFilledAndCounted) {
+TEST_F(Tables, MissingValuesAreFilledAndCounted) {
   EXPECT_EQ(values_of("a,c,y\n1,u,0\nNA,?,1\n,v,0\n5,u,1\n9,u,\n"),
             (Values{{1, 1, 0}, {3, 0, 0}, {3, 0, 1}, {5, 1, 0}}));
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("1 row left out"),
@@ -169,7 +169,7 @@ TEST_F(Tables, IdsAndStrayWordsAreReported) {
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("both numbers and words")));
 }
 
-TEST_F(Tables, WhatCannotBeReadIsNamed) {
+TEST_F(Tables, ErrorsNameWhatCannotBeRead) {
   EXPECT_THAT(refusal_of("a,b,y\n1,2,0\n1,0\n1,2,0\n3,4,1\n"),
               HasSubstr("rows:3: the row has 2 cells between commas, but most have 3"));
   EXPECT_THAT(refusal_of("1,0\n1,2,0\n3,4,1\n"), HasSubstr("rows:1: the row has 2 cells"));
@@ -194,7 +194,7 @@ TEST_F(Tables, AnotherFileIsMatchedByNameWhateverItsOrderOrCase) {
               HasSubstr("has the column 'Çity', and this file does not"));
 }
 
-TEST_F(Tables, ShardsReadApartMergeIntoTheSchemaOfTheWhole) {
+TEST_F(Tables, ShardsReadSeparatelyMergeIntoTheSchemaOfTheWhole) {
   const ReadOptions options{.table = {.label = "y"}};
   const auto schema_of = [&](const char* text) {
     return describe(read_raw(text, options), Task::classification);

@@ -17,16 +17,16 @@ TEST(History, StaysSmallAndCoversBothTheStartAndTheRest) {
   for (int second = 0; second < 10000; ++second) {
     history.add(0, snapshot_at(second));
   }
-  const auto moments = std::move(history).close({{0, snapshot_at(1e4)}}, 1e4, 1e4, false);
-  ASSERT_EQ(moments.size(), 41);
-  EXPECT_EQ(moments.front().seconds, 0);
-  EXPECT_LT(moments[4].seconds, 100);
-  for (std::size_t at = 1; at < moments.size(); ++at) {
-    EXPECT_LT(moments[at].seconds - moments[at - 1].seconds, 1000);
+  const auto points = std::move(history).close({{0, snapshot_at(1e4)}}, 1e4, 1e4, false);
+  ASSERT_EQ(points.size(), 41);
+  EXPECT_EQ(points.front().seconds, 0);
+  EXPECT_LT(points[4].seconds, 100);
+  for (std::size_t at = 1; at < points.size(); ++at) {
+    EXPECT_LT(points[at].seconds - points[at - 1].seconds, 1000);
   }
 }
 
-TEST(History, KeepsNoMoreWeightsThanItMay) {
+TEST(History, StaysWithinItsLimitOnWeights) {
   History history(1000, 100);
   for (int second = 0; second < 50; ++second) {
     history.add(0, snapshot_at(second));
@@ -35,43 +35,43 @@ TEST(History, KeepsNoMoreWeightsThanItMay) {
   EXPECT_EQ(std::move(history).close({}, 50, 100, false).size(), 5);
 }
 
-TEST(History, ANodeThatHasEndedShowsItsFinalModelAndALostOneNone) {
+TEST(History, AnEndedNodeContributesItsFinalModelAndALostNodeNothing) {
   History history(10);
   for (NodeId node = 0; node < 3; ++node) {
     history.add(node, snapshot_at(1));
   }
   history.add(0, snapshot_at(2, 1));
-  const auto moments = std::move(history).close(
+  const auto points = std::move(history).close(
       {{0, snapshot_at(3, 1)}, {1, snapshot_at(1.5, 3)}, {2, {1, 1}}}, 3, 50, false);
-  ASSERT_EQ(moments.size(), 3);
-  EXPECT_EQ(moments[1].mean().parameters(0, 0), 2);
-  EXPECT_EQ(moments.back().rows, 50);
+  ASSERT_EQ(points.size(), 3);
+  EXPECT_EQ(points[1].mean().parameters(0, 0), 2);
+  EXPECT_EQ(points.back().rows, 50);
 }
 
-TEST(History, OfAModelThatIsPassedAroundOnlyTheLatestCopyCounts) {
-  const auto moments =
+TEST(History, UsesOnlyTheLatestCopyOfAModelThatIsPassedAround) {
+  const auto points =
       History(10).close({{0, snapshot_at(1, 1, 7)}, {1, snapshot_at(1, 5, 9)}}, 1, 2, true);
-  ASSERT_EQ(moments.size(), 1);
-  EXPECT_EQ(moments[0].mean().parameters(0, 0), 5);
-  EXPECT_EQ(moments[0].rounds, 9);
+  ASSERT_EQ(points.size(), 1);
+  EXPECT_EQ(points[0].mean().parameters(0, 0), 5);
+  EXPECT_EQ(points[0].rounds, 9);
 }
 
-TEST(SnapshotSchedule, NodesThatStartApartMeetAtTheSameMoments) {
+TEST(SnapshotSchedule, NodesThatStartAtDifferentTimesShareSnapshotTimes) {
   const SnapshotPolicy policy{.nodes = 1, .min_interval = Time(1)};
   SnapshotSchedule early(policy, 1);
-  std::set<std::uint64_t> moments;
+  std::set<std::uint64_t> points;
   for (double now = 0; now < 1e6;) {
-    moments.insert(early.advance_to(now));
+    points.insert(early.advance_to(now));
     now += early.time_to_next(now).count();
   }
-  EXPECT_LT(moments.size(), 300);
+  EXPECT_LT(points.size(), 300);
   for (const double late : {17.5, 1234.0, 777777.7}) {
-    EXPECT_TRUE(moments.contains(SnapshotSchedule(policy, 1).advance_to(late)));
+    EXPECT_TRUE(points.contains(SnapshotSchedule(policy, 1).advance_to(late)));
   }
 }
 
-TEST(SnapshotSchedule, TakesEvenlySpacedNodesAndFewerOfALargeModel) {
-  const auto watched = [](NodeId all, std::size_t weights) {
+TEST(SnapshotSchedule, SamplesEvenlySpacedNodesAndFewerForALargeModel) {
+  const auto sampled = [](NodeId all, std::size_t weights) {
     std::vector<NodeId> nodes;
     for (NodeId id = 0; id < all; ++id) {
       if (SnapshotPolicy{.nodes = 4}.takes_snapshots(id, all, weights)) {
@@ -80,10 +80,10 @@ TEST(SnapshotSchedule, TakesEvenlySpacedNodesAndFewerOfALargeModel) {
     }
     return nodes;
   };
-  EXPECT_THAT(watched(3, 10), testing::ElementsAre(0, 1, 2));
-  EXPECT_THAT(watched(100, 10), testing::ElementsAre(0, 25, 50, 75));
-  EXPECT_THAT(watched(100, 2'000'000), testing::ElementsAre(0, 50));
-  EXPECT_THAT(watched(100, 16'000'000), testing::IsEmpty());
+  EXPECT_THAT(sampled(3, 10), testing::ElementsAre(0, 1, 2));
+  EXPECT_THAT(sampled(100, 10), testing::ElementsAre(0, 25, 50, 75));
+  EXPECT_THAT(sampled(100, 2'000'000), testing::ElementsAre(0, 50));
+  EXPECT_THAT(sampled(100, 16'000'000), testing::IsEmpty());
 }
 
 }  // namespace

@@ -13,7 +13,7 @@ using testing::Not;
 
 constexpr const char* sample = HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json";
 
-TEST(ModelFile, TheKeptSampleOfFormatOneOpensWhole) {
+TEST(ModelFile, TheFormatOneSampleRoundTrips) {
   const LinearModel saved = read_model_file(sample);
   EXPECT_EQ(saved.loss, Loss::logistic);
   EXPECT_EQ(saved.classes, (std::vector<double>{-1, 2.5, 10}));
@@ -45,7 +45,7 @@ TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
   EXPECT_THAT(refusal_with("[0, 2]", "[0, 2"), HasSubstr("line 12"));
 }
 
-TEST(ModelFile, TheKeptSampleOfATableOpensWhole) {
+TEST(ModelFile, TheTableSampleRoundTrips) {
   constexpr const char* of_table =
       HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1-table.json";
   const LinearModel model = read_model_file(of_table);
@@ -57,7 +57,7 @@ TEST(ModelFile, TheKeptSampleOfATableOpensWhole) {
 constexpr const char* schema_sample =
     HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json";
 
-TEST(SchemaFile, TheKeptSampleOfFormatOneOpensWhole) {
+TEST(SchemaFile, TheFormatOneSampleRoundTrips) {
   const Schema schema = read_schema_file(schema_sample);
   EXPECT_EQ(schema.rows, 3);
   EXPECT_EQ(schema.features, (std::vector<FeatureIndex>{0, 2}));

@@ -112,12 +112,12 @@ function historyPlot(runs, measure, along, view) {
   }
   const { name, format } = horizontals[along];
   const isVirtual = along === "seconds" && runs.every((run) => run.report.simulated);
-  const isOfAll = (fault) => runs.every((run) =>
+  const isInAllRuns = (fault) => runs.every((run) =>
     run.report.faults.some((other) => JSON.stringify(other) === JSON.stringify(fault)));
   return plot(`${measure.name} against ${name}`, {
     type: "scatter",
     data: { datasets },
-    plugins: along === "seconds" ? [faultShading(runs[0].report.faults.filter(isOfAll))] : [],
+    plugins: along === "seconds" ? [faultShading(runs[0].report.faults.filter(isInAllRuns))] : [],
     options: {
       interaction: { mode: "nearest", intersect: false },
       scales: {
@@ -138,8 +138,8 @@ function historyPlot(runs, measure, along, view) {
  * rounds) and which axes are logarithmic.
  */
 function historyFigures(runs, view) {
-  const moments = runs.flatMap((run) => run.report.history);
-  const best = view.aboveBest ? Math.min(...moments.map((at) => at.objective)) : 0;
+  const points = runs.flatMap((run) => run.report.history);
+  const best = view.aboveBest ? Math.min(...points.map((at) => at.objective)) : 0;
   const precise = (value) => formats.digits(value, 5);
   const objective = {
     name: view.aboveBest ? "Objective above the lowest seen" : "Objective",

@@ -85,7 +85,7 @@ function drawing({ groups, links }) {
   return element("svg", { viewBox: `0 0 ${side} ${side}`, role: "img", "aria-label": "The graph" }, lines, dots);
 }
 
-function remarksOn({ groups, links, links_left_out: leftOut }) {
+function captionOf({ groups, links, links_left_out: leftOut }) {
   return [
     groups.length > 0 && groups[0].nodes > 1
       ? `Each dot is up to ${groups[0].nodes} nodes, and shows the state of any that did not end as the job did.`
@@ -100,7 +100,7 @@ function networkFigures(report) {
   return [
     figure("Graph", drawing(report),
       element("p", { class: "legend aside" }, states.map((state) => swatch(colourOfState(state), state))),
-      element("p", { class: "aside" }, remarksOn(report))),
+      element("p", { class: "aside" }, captionOf(report))),
     figure("Nodes", table(["Node", "State", "Rows", "Sent", ""], report.groups.map((group) => [
       numbersOf(group), swatch(colourOfState(group.state), group.state), formats.count(group.rows),
       formats.bytes(group.bytes_sent), group.note]))),

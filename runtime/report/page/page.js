@@ -18,21 +18,21 @@ function resultsOf(report) {
   ]);
 }
 
-const endOf = (report) =>
+const statusOf = (report) =>
   report.status + (report.lost_nodes > 0 ? `, with ${formats.plural(report.lost_nodes, "node")} lost` : "");
 
-function doubtsOf({ report }, prefix) {
+function warningsOf({ report }, prefix) {
   const failure = report.objective === null ? [`no model was written: ${report.cause}`] : [];
-  return [...failure, ...report.doubts].map((doubt) => element("p", { class: "doubt" }, prefix + doubt));
+  return [...failure, ...report.doubts].map((warning) => element("p", { class: "warning" }, prefix + warning));
 }
 
 function resultOfOne(run) {
   const { report } = run;
   return [
-    element("h1", {}, `${report.algorithm} on ${formats.plural(report.nodes, "node")}: ${endOf(report)}`),
+    element("h1", {}, `${report.algorithm} on ${formats.plural(report.nodes, "node")}: ${statusOf(report)}`),
     element("dl", { class: "results" }, [...resultsOf(report)].map(([name, value]) =>
       element("div", {}, element("dt", {}, name), element("dd", {}, value)))),
-    ...doubtsOf(run, "Warning: "),
+    ...warningsOf(run, "Warning: "),
   ];
 }
 
@@ -43,12 +43,12 @@ function resultOfMany(runs) {
     element("h1", {}, `${runs.length} runs compared`),
     table(["Run", "Algorithm", "Nodes", ...names, "End"], runs.map(({ name, report }, index) => [
       swatch(colourOf(index), name), report.algorithm, String(report.nodes),
-      ...names.map((column) => results[index].get(column) || ""), endOf(report)])),
-    ...runs.flatMap((run) => doubtsOf(run, `${run.name}: `)),
+      ...names.map((column) => results[index].get(column) || ""), statusOf(report)])),
+    ...runs.flatMap((run) => warningsOf(run, `${run.name}: `)),
   ];
 }
 
-function legendOf(runs) {
+function legstatusOf(runs) {
   return runs.length === 1 ? null : element("p", { class: "legend aside" },
     runs.map((run, index) => swatch(colourOf(index), run.label)));
 }
@@ -81,14 +81,14 @@ function learningOf(runs) {
   draw();
   const method = element("p", { class: "aside" }, "The curves are of the nodes that report.nodes watches, ",
     "estimated on report.rows rows. They end at the job's own model.");
-  return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs), method);
+  return element("div", {}, controls, legstatusOf(runs), figures, faultsOf(runs), method);
 }
 
 function delaysOf(runs) {
   const figures = delayFigures(runs).filter(Boolean);
   return figures.length === 0
     ? element("p", { class: "aside" }, "No messages went both ways.")
-    : element("div", {}, legendOf(runs), element("div", { class: "figures" }, figures));
+    : element("div", {}, legstatusOf(runs), element("div", { class: "figures" }, figures));
 }
 
 /** Shows a section for each run. With several runs, each is collapsed under the run's name. */

@@ -1,4 +1,4 @@
-#include "data/table/column_survey.h"
+#include "data/table/column_profile.h"
 
 #include <algorithm>
 #include <array>
@@ -18,8 +18,8 @@ constexpr std::size_t many_values = 20;
 
 /// Whether a value is a percentage or a sum of money, such as "5%" or "$12.00".
 bool is_amount(std::string_view value) {
-  const auto has = [value](std::string_view mark) {
-    return value.find(mark) != std::string_view::npos;
+  const auto has = [value](std::string_view pattern) {
+    return value.find(pattern) != std::string_view::npos;
   };
   return value.find_first_of("0123456789") != std::string_view::npos &&
          std::ranges::any_of(std::array{"%", "$", "€", "£", "¥"}, has);
@@ -38,7 +38,7 @@ bool is_name_of_id(const std::string& name) {
 
 }  // namespace
 
-ColumnSurvey::ColumnSurvey(const Sheet& table, std::size_t column)
+ColumnProfile::ColumnProfile(const DataTable& table, std::size_t column)
     : table_(table), column_(column), name_(quote(table.names()[column])) {
   double last = 0;
   for (std::size_t row = 0; row < table.size(); ++row) {
@@ -56,22 +56,22 @@ ColumnSurvey::ColumnSurvey(const Sheet& table, std::size_t column)
   }
 }
 
-bool ColumnSurvey::has_stray_words() const {
+bool ColumnProfile::has_stray_words() const {
   return words_ > 0 && numbers_ > words_ &&
          (words_ == 1 || 20 * words_ <= numbers_ || distinct(many_values).size() == many_values);
 }
 
-std::string ColumnSurvey::first_word() const {
+std::string ColumnProfile::first_word() const {
   return fmt::format("{} on line {}", quote(table_.cell(first_word_row_, column_)),
                      table_.line_of(first_word_row_));
 }
 
-bool ColumnSurvey::is_numeric_id() const {
+bool ColumnProfile::is_numeric_id() const {
   return table_.has_header() && is_name_of_id(table_.names()[column_]) && is_whole_ &&
          numbers_ > 2 && 10 * distinct(numbers_).size() >= 9 * numbers_;
 }
 
-Column::Kind ColumnSurvey::guess_kind(bool is_kept, Reading& reading) const {
+Column::Kind ColumnProfile::guess_kind(bool is_kept, Reading& reading) const {
   const auto warn = [&](std::string_view text) {
     reading.warnings.push_back(fmt::format("the column {} {}", name_, text));
   };
@@ -87,9 +87,9 @@ Column::Kind ColumnSurvey::guess_kind(bool is_kept, Reading& reading) const {
   }
   const std::size_t filled = numbers_ + words_;
   const auto values = distinct(filled);
-  const bool is_telling = filled >= enough_rows || (filled > 2 && table_.has_header() &&
-                                                    is_name_of_id(table_.names()[column_]));
-  if (!is_kept && is_telling && 10 * values.size() >= 7 * filled) {
+  const bool has_evidence = filled >= enough_rows || (filled > 2 && table_.has_header() &&
+                                                      is_name_of_id(table_.names()[column_]));
+  if (!is_kept && has_evidence && 10 * values.size() >= 7 * filled) {
     warn(
         fmt::format("has {} different values in {} rows, like an id, a date or free text, and is "
                     "ignored; list it in data.categories to use it",
@@ -112,7 +112,7 @@ Column::Kind ColumnSurvey::guess_kind(bool is_kept, Reading& reading) const {
   return Column::Kind::category;
 }
 
-void ColumnSurvey::describe(Column& column, Reading& reading) const {
+void ColumnProfile::describe(Column& column, Reading& reading) const {
   if (column.kind == Column::Kind::category) {
     column.categories = distinct_cells();
   } else if (column.kind == Column::Kind::number) {
@@ -127,23 +127,23 @@ void ColumnSurvey::describe(Column& column, Reading& reading) const {
   }
 }
 
-void ColumnSurvey::check_range() const {
+void ColumnProfile::check_range() const {
   if (first_huge_row_) {
     table_.fail(*first_huge_row_, column_,
                 quote(table_.cell(*first_huge_row_, column_)) + " is not a finite 32-bit number");
   }
 }
 
-std::vector<std::string> ColumnSurvey::distinct_cells() const {
+std::vector<std::string> ColumnProfile::distinct_cells() const {
   const auto values = distinct(table_.size());
   std::vector<std::string> sorted(values.begin(), values.end());
   std::ranges::sort(sorted);
   return sorted;
 }
 
-std::unordered_set<std::string_view> ColumnSurvey::distinct(std::size_t most) const {
+std::unordered_set<std::string_view> ColumnProfile::distinct(std::size_t limit) const {
   std::unordered_set<std::string_view> values;
-  for (std::size_t row = 0; row < table_.size() && values.size() < most; ++row) {
+  for (std::size_t row = 0; row < table_.size() && values.size() < limit; ++row) {
     if (const std::string_view cell = table_.cell(row, column_); !is_missing(cell)) {
       values.insert(cell);
     }

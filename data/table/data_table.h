@@ -12,10 +12,10 @@ namespace hearsay::internal {
 
 /// The data rows and column names of a delimited file: its records without titles, header or
 /// footers.
-class Sheet {
+class DataTable {
  public:
   /// Records in `reading` how the file was interpreted. Throws InputError.
-  Sheet(InputFile& input, const ReadOptions& options, Reading& reading);
+  DataTable(InputFile& input, const ReadOptions& options, Reading& reading);
 
   [[nodiscard]] std::size_t size() const { return rows_.size(); }
   [[nodiscard]] bool has_header() const { return has_header_; }
@@ -51,7 +51,7 @@ class Sheet {
   [[nodiscard]] bool fits(std::size_t record) const;
   [[nodiscard]] bool is_title(std::size_t record) const;
   [[nodiscard]] bool has_row_names(std::size_t first) const;
-  [[nodiscard]] bool is_aside(std::size_t record, std::size_t first) const;
+  [[nodiscard]] bool is_non_data(std::size_t record, std::size_t first) const;
   std::size_t read_top(const ReadOptions& options, Reading& reading);
   void take_names(std::optional<std::size_t> header, std::size_t unnamed_columns);
   void take_rows(std::size_t first, bool keeps_empty, Reading& reading);

@@ -4,15 +4,15 @@
 #include <string_view>
 #include <unordered_set>
 
-#include "data/table/sheet.h"
+#include "data/table/data_table.h"
 
 namespace hearsay::internal {
 
 /// Counts the numbers, words and missing values in one column of a table, and guesses its kind.
-class ColumnSurvey {
+class ColumnProfile {
  public:
   /// `table` must outlive this object.
-  ColumnSurvey(const Sheet& table, std::size_t column);
+  ColumnProfile(const DataTable& table, std::size_t column);
 
   /// Guesses the column's kind, and warns of any guess that a user might not expect. A column that
   /// looks like an id is ignored unless `is_kept` is set.
@@ -26,7 +26,7 @@ class ColumnSurvey {
 
   [[nodiscard]] std::size_t numbers() const { return numbers_; }
   [[nodiscard]] std::size_t words() const { return words_; }
-  [[nodiscard]] std::size_t gaps() const { return table_.size() - numbers_ - words_; }
+  [[nodiscard]] std::size_t missing() const { return table_.size() - numbers_ - words_; }
   [[nodiscard]] std::size_t first_word_row() const { return first_word_row_; }
   /// Whether the column is numeric except for a few words, which are probably mistakes.
   [[nodiscard]] bool has_stray_words() const;
@@ -40,9 +40,9 @@ class ColumnSurvey {
  private:
   [[nodiscard]] bool is_numeric() const { return words_ == 0 || has_stray_words(); }
   [[nodiscard]] bool is_numeric_id() const;
-  [[nodiscard]] std::unordered_set<std::string_view> distinct(std::size_t most) const;
+  [[nodiscard]] std::unordered_set<std::string_view> distinct(std::size_t limit) const;
 
-  const Sheet& table_;
+  const DataTable& table_;
   std::size_t column_;
   std::string name_;  ///< The column's name, quoted for messages.
   std::size_t numbers_ = 0;

@@ -12,7 +12,7 @@ namespace hearsay::internal {
 
 /// Records how each numeric label was first written. It gives up once there are too many distinct
 /// labels for them to be classes.
-class Spellings {
+class LabelSpellings {
  public:
   void note(double label, std::string_view text) {
     if (first_.size() <= limits::classes) {
@@ -20,15 +20,15 @@ class Spellings {
     }
   }
 
-  void note_all(const Spellings& later) {
+  void note_all(const LabelSpellings& later) {
     for (const auto& [label, text] : later.first_) {
       note(label, text);
     }
   }
 
   /// Returns the spellings that differ from the default formatting of their number.
-  [[nodiscard]] std::vector<Spelling> unusual() const {
-    std::vector<Spelling> spellings;
+  [[nodiscard]] std::vector<LabelSpelling> non_default() const {
+    std::vector<LabelSpelling> spellings;
     for (const auto& [label, text] : first_) {
       if (first_.size() <= limits::classes && text != Encoding().label_text(label)) {
         spellings.push_back({label, text});

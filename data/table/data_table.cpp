@@ -1,4 +1,4 @@
-#include "data/table/sheet.h"
+#include "data/table/data_table.h"
 
 #include <algorithm>
 #include <array>
@@ -16,7 +16,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t most_title_lines = 100;
+constexpr std::size_t max_title_lines = 100;
 
 std::string_view name_of_delimiter(char delimiter) {
   const std::map<char, std::string_view> names{
@@ -26,7 +26,7 @@ std::string_view name_of_delimiter(char delimiter) {
 
 }  // namespace
 
-Sheet::Sheet(InputFile& input, const ReadOptions& options, Reading& reading)
+DataTable::DataTable(InputFile& input, const ReadOptions& options, Reading& reading)
     : path_(input.path()), records_(Records::read(input)) {
   if (records_.size() == 0) {
     fail("the file has no rows");
@@ -40,22 +40,22 @@ Sheet::Sheet(InputFile& input, const ReadOptions& options, Reading& reading)
                   has_decimal_commas_ ? ", decimal commas" : "", has_header_ ? "a" : "no");
 }
 
-std::optional<double> Sheet::number(std::size_t row, std::size_t column) const {
+std::optional<double> DataTable::number(std::size_t row, std::size_t column) const {
   return to_number(cell(row, column), has_decimal_commas_, points_group_[column]);
 }
 
-void Sheet::fail(std::string_view cause) const {
+void DataTable::fail(std::string_view cause) const {
   throw InputError(fmt::format("{}: {}", path_.string(), cause));
 }
 
-void Sheet::fail(std::size_t row, std::size_t column, std::string_view cause) const {
+void DataTable::fail(std::size_t row, std::size_t column, std::string_view cause) const {
   throw InputError(fmt::format("{}:{}: column {}: {}", path_.string(), line_of(row),
                                quote(names_[column]), cause));
 }
 
 // Ignores trailing columns that are always empty, because some tools end every line with a
 // delimiter.
-void Sheet::find_width() {
+void DataTable::find_width() {
   width_ = records_.usual_width().width;
   const auto is_used = [this](std::size_t column) {
     std::size_t record = 0;
@@ -72,7 +72,7 @@ void Sheet::find_width() {
   }
 }
 
-bool Sheet::fits(std::size_t record) const {
+bool DataTable::fits(std::size_t record) const {
   std::size_t width = records_.width_of(record);
   while (width > width_ && records_.cell(record, width - 1).empty()) {
     --width;
@@ -81,7 +81,7 @@ bool Sheet::fits(std::size_t record) const {
 }
 
 // A title may be as wide as a row, because spreadsheets pad it with delimiters.
-bool Sheet::is_title(std::size_t record) const {
+bool DataTable::is_title(std::size_t record) const {
   std::size_t filled = 0;
   for (std::size_t column = 0; column < records_.width_of(record); ++column) {
     filled += records_.cell(record, column).empty() ? 0U : 1U;
@@ -94,9 +94,9 @@ bool Sheet::is_title(std::size_t record) const {
 }
 
 /// Reads the title lines and the header. Returns the index of the first record after them.
-std::size_t Sheet::read_top(const ReadOptions& options, Reading& reading) {
+std::size_t DataTable::read_top(const ReadOptions& options, Reading& reading) {
   std::size_t top = 0;
-  while (top + 1 < records_.size() && top < most_title_lines && is_title(top)) {
+  while (top + 1 < records_.size() && top < max_title_lines && is_title(top)) {
     ++top;
   }
   has_header_ = options.table.header.value_or(looks_like_header(records_, top, width_, options));
@@ -130,7 +130,7 @@ std::size_t Sheet::read_top(const ReadOptions& options, Reading& reading) {
   return top + (has_header_ ? 1 : 0);
 }
 
-void Sheet::take_names(std::optional<std::size_t> header, std::size_t unnamed_columns) {
+void DataTable::take_names(std::optional<std::size_t> header, std::size_t unnamed_columns) {
   std::set<std::string> taken;
   for (std::size_t column = 0; column < width_; ++column) {
     std::string_view written =
@@ -144,7 +144,7 @@ void Sheet::take_names(std::optional<std::size_t> header, std::size_t unnamed_co
   }
 }
 
-bool Sheet::has_row_names(std::size_t first) const {
+bool DataTable::has_row_names(std::size_t first) const {
   std::set<std::string_view> names;
   for (std::size_t record = first; record < std::min(records_.size(), first + 100); ++record) {
     if (!names.insert(records_.cell(record, 0)).second) {
@@ -156,10 +156,10 @@ bool Sheet::has_row_names(std::size_t first) const {
 
 /// Whether a record is a comment, a horizontal rule, a repeated header, a line of units, a total or
 /// a footer.
-bool Sheet::is_aside(std::size_t record, std::size_t first) const {
-  constexpr std::size_t most_footer_lines = 10;
+bool DataTable::is_non_data(std::size_t record, std::size_t first) const {
+  constexpr std::size_t max_footer_lines = 10;
   const std::string_view start = records_.cell(record, 0);
-  const bool is_near_end = record + most_footer_lines >= records_.size();
+  const bool is_near_end = record + max_footer_lines >= records_.size();
   if (!fits(record)) {
     const bool is_footer = is_near_end && is_word(start) &&
                            2 * records_.width_of(record) <= width_ &&
@@ -185,28 +185,28 @@ bool Sheet::is_aside(std::size_t record, std::size_t first) const {
                             has_words_for_numbers(records_, record, width_));
 }
 
-void Sheet::take_rows(std::size_t first, bool keeps_empty, Reading& reading) {
+void DataTable::take_rows(std::size_t first, bool keeps_empty, Reading& reading) {
   std::size_t end = records_.size();
   while (end > first && records_.is_empty(end - 1)) {
     --end;
   }
-  std::vector<std::size_t> asides;
+  std::vector<std::size_t> skipped;
   for (std::size_t record = first; record < end; ++record) {
     if (records_.is_empty(record) && !(keeps_empty && fits(record))) {
       continue;
     }
-    if (is_aside(record, first)) {
-      asides.push_back(records_.line_of(record));
+    if (is_non_data(record, first)) {
+      skipped.push_back(records_.line_of(record));
     } else if (fits(record)) {
       rows_.push_back(record);
     } else {
       refuse_width(record);
     }
   }
-  if (!asides.empty()) {
+  if (!skipped.empty()) {
     reading.warnings.push_back(
         fmt::format("{} skipped as comments, headers, units, totals or footers, from line {}",
-                    counted(asides.size(), "line"), asides.front()));
+                    counted(skipped.size(), "line"), skipped.front()));
   }
   if (rows_.size() > limits::rows) {
     fail(fmt::format("more rows than the limit of {}", limits::rows));
@@ -215,7 +215,7 @@ void Sheet::take_rows(std::size_t first, bool keeps_empty, Reading& reading) {
 
 // Decides whether commas are decimal commas or thousands separators. A cell such as 1,234 could be
 // either, so the rest of the file decides; failing that, the training data or the delimiter does.
-void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
+void DataTable::find_number_style(const ReadOptions& options, Reading& reading) {
   std::map<CommaUse, std::size_t> uses;
   points_group_.resize(width_);
   for (std::size_t row = 0; row < size(); ++row) {
@@ -240,7 +240,7 @@ void Sheet::find_number_style(const ReadOptions& options, Reading& reading) {
 
 // In a file with decimal commas, a column's points are thousands separators unless one of its cells
 // rules that out.
-void Sheet::find_grouping_points(Reading& reading) {
+void DataTable::find_grouping_points(Reading& reading) {
   for (std::size_t column = 0; column < width_; ++column) {
     for (std::size_t row = 0; row < size(); ++row) {
       if (const std::string_view text = cell(row, column);
@@ -259,7 +259,7 @@ void Sheet::find_grouping_points(Reading& reading) {
   }
 }
 
-void Sheet::refuse_width(std::size_t record) const {
+void DataTable::refuse_width(std::size_t record) const {
   throw InputError(fmt::format("{}:{}: the row has {} between {}, but most have {}", path_.string(),
                                records_.line_of(record), counted(records_.width_of(record), "cell"),
                                name_of_delimiter(records_.delimiter()), width_));
