@@ -29,8 +29,7 @@ DataFile read_text_file(InputFile& input, const ReadOptions& options) {
   input.begin_text();
   const std::string_view start = input.peek_lines();
   if (!options.table.format && looks_like_markup(start)) {
-    input.fail(
-        "this looks like JSON, XML or ARFF; the formats that are read are CSV, LIBSVM and IDX");
+    input.fail("this looks like JSON, XML or ARFF; the supported formats are CSV, LIBSVM and IDX");
   }
   const bool expects_table = options.like && !(*options.like)->columns.empty();
   const Format format = options.table.format.value_or(
@@ -60,7 +59,7 @@ Dataset to_dataset(DataFile file, FeatureIndex first_index) {
     if (file.first_line_with_index_zero) {
       throw InputError(
           fmt::format("{}:{}: feature index 0, but features are counted from 1 here; "
-                      "data.first_index sets that for training",
+                      "to count from 0, train with data.first_index = 0",
                       file.path.string(), *file.first_line_with_index_zero));
     }
     for (FeatureIndex& feature : sparse->features) {

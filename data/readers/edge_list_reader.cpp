@@ -36,7 +36,7 @@ Records read_edge_records(InputFile& input) {
     }
     records->add_line(line, input.line_number());
     if (records->size() > 2 * limits::edges) {  // An edge may be listed in both directions.
-      input.fail(fmt::format("past the limit of {} edges", limits::edges));
+      input.fail(fmt::format("the file is past the limit of {} edges", limits::edges));
     }
   }
   return records.value_or(Records(' '));
@@ -68,17 +68,17 @@ class EdgeListReader {
       list_.edges.push_back({from, (this->*node)(record, 1)});
     }
     if (has_names && first > 0) {
-      list_.warnings.push_back(
-          fmt::format("line {} is taken for a header, since no edge has either of its names",
-                      records_.line_of(0)));
+      list_.warnings.push_back(fmt::format(
+          "line {} is treated as a header, because neither of its names appears in any edge",
+          records_.line_of(0)));
     }
     if (records_.width_of(0) > 2) {
       list_.warnings.emplace_back(
-          "only the first two columns are read; network.weights sets weights");
+          "only the first two columns are read; to set edge weights, use network.weights");
     }
     renumber_from_zero();
     if (list_.nodes > limits::nodes) {
-      input_.fail(fmt::format("past the limit of {} nodes", limits::nodes));
+      input_.fail(fmt::format("{} nodes are past the limit of {}", list_.nodes, limits::nodes));
     }
     return std::move(list_);
   }

@@ -42,7 +42,7 @@ Header read_header(InputFile& input) {
   header.dimensions = read_big_endian(input, 1);
   header.rows = read_big_endian(input, 4);
   if (header.rows > limits::rows) {
-    input.fail(fmt::format("more rows than the limit of {}", limits::rows));
+    input.fail(fmt::format("{} rows are past the limit of {}", header.rows, limits::rows));
   }
   for (std::size_t dimension = 1; dimension < header.dimensions; ++dimension) {
     header.width *= read_big_endian(input, 4);
@@ -118,7 +118,8 @@ DataFile read_idx(InputFile& images, Labels labels) {
   } else if (labels == Labels::required) {
     throw MissingLabels(fmt::format(
         "{}: cannot find its labels{}", images.path().string(),
-        path.empty() ? ": name the pair *images* and *labels*" : " file, " + path.string()));
+        path.empty() ? ": the two files' names must be the same except for 'images' and 'labels'"
+                     : " file, " + path.string()));
   }
   return {images.path(), std::move(data), std::nullopt, {"IDX"}};
 }

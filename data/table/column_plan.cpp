@@ -55,7 +55,9 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
       ColumnPlan& plan = plans[find_column(table, wanted, key)];
       if (plan.kind.value_or(kind) != kind) {
         table.fail(
-            fmt::format("{} names the column {}, and so does another key", key, quote(plan.name)));
+            fmt::format("{} names the column {}, but a column may be in only one of data.ignore, "
+                        "data.categories and data.numbers",
+                        key, quote(plan.name)));
       }
       plan = {plan.name, plan.source, kind, kind == Kind::category, true};
     }
@@ -74,7 +76,7 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
       table.fail("data.ignore leaves no column");
     }
     last->kind = Kind::label;
-    reading.guesses.emplace_back("the label is the last column, and --label names another");
+    reading.guesses.emplace_back("the label is the last column (use --label to choose another)");
   }
   return plans;
 }
@@ -143,8 +145,8 @@ void match_by_position(const DataTable& table, const ReadOptions& options, Plans
                            std::ranges::count(plans, Kind::label, &ColumnPlan::kind) > 0;
   if (width != plans.size() && !lacks_label) {
     table.fail(
-        fmt::format("the file has {}, but the training data has {}, and without a header on both "
-                    "they cannot be matched",
+        fmt::format("the file has {}, but the training data has {}, and columns can be matched by "
+                    "name only if both have a header",
                     counted(width, "column"), plans.size()));
   }
   for (std::size_t column = 0; ColumnPlan & plan : plans) {
@@ -152,8 +154,8 @@ void match_by_position(const DataTable& table, const ReadOptions& options, Plans
   }
   if (table.has_header() != (*options.like)->has_header) {
     reading.warnings.emplace_back(
-        "its columns are matched with the training data's by position, for want of a header on "
-        "both");
+        "its columns are matched to the training data's by position, because only one of the two "
+        "has a header");
   }
 }
 

@@ -81,7 +81,7 @@ Column::Kind ColumnProfile::guess_kind(bool is_kept, Reading& reading) const {
       return Column::Kind::ignored;
     }
     if (counts_up_ && numbers_ >= enough_rows) {
-      warn("counts the rows, like an id; if it is one, list it in data.ignore");
+      warn("increases by 1 on every row, like an id; if it is an id, list it in data.ignore");
     }
     return Column::Kind::number;
   }
@@ -102,7 +102,7 @@ Column::Kind ColumnProfile::guess_kind(bool is_kept, Reading& reading) const {
   if (numbers_ > 0) {
     warn(
         fmt::format("has both numbers and words, such as {}, and is read as {} categories; list it "
-                    "in data.numbers to take the words for gaps",
+                    "in data.numbers to treat the words as missing values",
                     first_word(), values.size()));
   } else if (std::ranges::all_of(values, is_amount) ||
              (values.size() > many_values && std::ranges::all_of(values, has_digit))) {
@@ -120,9 +120,9 @@ void ColumnProfile::describe(Column& column, Reading& reading) const {
     column.count = numbers_;
     column.mean = sum_ / std::max(1.0, static_cast<double>(numbers_));
     if (words_ > 0) {
-      reading.warnings.push_back(
-          fmt::format("the column {} has numbers, but also {}, such as {}; each is taken for a gap",
-                      name_, counted(words_, "word"), first_word()));
+      reading.warnings.push_back(fmt::format(
+          "the column {} has numbers, but also {}, such as {}; words are treated as missing values",
+          name_, counted(words_, "word"), first_word()));
     }
   }
 }

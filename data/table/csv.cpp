@@ -33,11 +33,13 @@ class CsvReader {
     describe_columns();
     if (encoding_.features() > limits::features) {
       table_.fail(
-          fmt::format("its categories are past the limit of {} features", limits::features));
+          fmt::format("its columns and categories make {} features, which is past the limit of {}",
+                      encoding_.features(), limits::features));
     }
     if (encoding_.features() == 0 && table_.size() > 0) {
-      table_.fail(fmt::format("no column is left to learn from, of the {} found ({})",
-                              table_.names().size(), file_.reading.format));
+      table_.fail(
+          fmt::format("no column is left to use as a feature (found {}, reading the file as {})",
+                      counted(table_.names().size(), "column"), file_.reading.format));
     }
     encode_rows();
     file_.as_written.encoding = SharedEncoding(std::move(encoding_));
@@ -54,7 +56,7 @@ class CsvReader {
     if (const std::size_t rows =
             options_.labels == Labels::required ? table_.remove_rows(is_unlabelled) : 0;
         rows > 0) {
-      warn(fmt::format("{} left out for want of a label", counted(rows, "row")));
+      warn(fmt::format("{} left out because the label is missing", counted(rows, "row")));
     }
     const ColumnProfile profile(table_, column);
     if (profile.missing() == table_.size()) {
@@ -65,12 +67,11 @@ class CsvReader {
         (options_.label_is_number || was_number || (!is_text && profile.has_stray_words()))) {
       table_.fail(
           profile.first_word_row(), column,
-          fmt::format(
-              "the label {} is not a number{}",
-              quote(table_.cell(profile.first_word_row(), column)),
-              options_.label_is_number
-                  ? ", as this loss needs"
-                  : ", as the others are; if it is a class, list the column in data.categories"));
+          fmt::format("the label {} is not a number{}",
+                      quote(table_.cell(profile.first_word_row(), column)),
+                      options_.label_is_number ? ", but this loss needs numeric labels"
+                                               : ", but the other labels are; if it is a class, "
+                                                 "list the column in data.categories"));
     }
     if ((is_text && !options_.label_is_number) || profile.words() > 0) {
       encoding_.class_names = profile.distinct_cells();
@@ -105,8 +106,8 @@ class CsvReader {
       if (options_.like && column.kind == Column::Kind::number &&
           profile.words() > profile.numbers() + 1) {
         table_.fail(profile.first_word_row(), *plan.source,
-                    "it has mostly text here, and numbers in the training data or another shard; "
-                    "list it in data.categories");
+                    "this column is mostly text here, but numeric in the training data or another "
+                    "shard; list it in data.categories");
       }
       profile.describe(column, file_.reading);
       if (profile.missing() > 0 && column.kind != Column::Kind::ignored) {
@@ -119,9 +120,10 @@ class CsvReader {
       missing.back() = "and more";
     }
     if (missing_count > 0) {
-      warn(fmt::format(
-          "{} missing ({}): a number becomes its column's mean in training, and a category none",
-          counted(missing_count, "cell"), fmt::join(missing, ", ")));
+      warn(
+          fmt::format("{} ({}); numbers are filled with the column mean of the training data, and "
+                      "categories are left unset",
+                      counted(missing_count, "missing value"), fmt::join(missing, ", ")));
     }
   }
 

@@ -110,7 +110,7 @@ std::size_t DataTable::read_top(const ReadOptions& options, Reading& reading) {
                                 is_word(records_.cell(top - 1, width_ - 2)) && has_row_names(top);
   if (has_short_header) {
     reading.warnings.emplace_back(
-        "the header is one name short, so the first column is taken for row names");
+        "the header is one name short, so the first column is treated as row names");
   }
   has_header_ = has_header_ || has_short_header;
   top -= has_short_header ? 1 : 0;
@@ -124,7 +124,7 @@ std::size_t DataTable::read_top(const ReadOptions& options, Reading& reading) {
   }
   if (top > 0) {
     reading.guesses.push_back(
-        fmt::format("what is above line {} is a title", records_.line_of(top)));
+        fmt::format("the lines above line {} are skipped as a title", records_.line_of(top)));
   }
   take_names(has_header_ ? std::optional(top) : std::nullopt, has_short_header ? 1 : 0);
   return top + (has_header_ ? 1 : 0);
@@ -204,9 +204,9 @@ void DataTable::take_rows(std::size_t first, bool keeps_empty, Reading& reading)
     }
   }
   if (!skipped.empty()) {
-    reading.warnings.push_back(
-        fmt::format("{} skipped as comments, headers, units, totals or footers, from line {}",
-                    counted(skipped.size(), "line"), skipped.front()));
+    reading.warnings.push_back(fmt::format(
+        "{} skipped as comments, headers, units, totals or footers; the first is line {}",
+        counted(skipped.size(), "line"), skipped.front()));
   }
   if (rows_.size() > limits::rows) {
     fail(fmt::format("more rows than the limit of {}", limits::rows));
@@ -229,8 +229,9 @@ void DataTable::find_number_style(const ReadOptions& options, Reading& reading) 
   if (uses[CommaUse::unclear] > 0 && uses[CommaUse::decimal] + uses[CommaUse::grouping] == 0) {
     has_decimal_commas_ =
         records_.delimiter() == ';' || (options.like && (*options.like)->has_decimal_commas);
-    reading.guesses.emplace_back(has_decimal_commas_ ? "1,234 is a little over one"
-                                                     : "1,234 is over a thousand");
+    reading.guesses.emplace_back(has_decimal_commas_
+                                     ? "1,234 is read as 1.234 (a decimal comma)"
+                                     : "1,234 is read as 1234 (a thousands separator)");
   }
   if (has_decimal_commas_ ||
       (options.like && (*options.like)->has_decimal_commas && records_.delimiter() == ';')) {
@@ -254,7 +255,8 @@ void DataTable::find_grouping_points(Reading& reading) {
     }
     if (points_group_[column]) {
       reading.guesses.push_back(
-          fmt::format("in {}, 1.234 is over a thousand", quote(names_[column])));
+          fmt::format("in the column {}, 1.234 is read as 1234 (a thousands separator)",
+                      quote(names_[column])));
     }
   }
 }

@@ -28,7 +28,7 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
   const Checkpoint& checkpoint = file.checkpoint;
   if (!reader.at_end() || checkpoint.seconds < 0 || !checkpoint.schema.is_valid() ||
       checkpoint.schema.rows == 0) {
-    throw DamagedCheckpoint("its contents make no sense");
+    throw DamagedCheckpoint("its contents are invalid");
   }
   return file;
 }
@@ -51,7 +51,7 @@ std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
 
 CheckpointFile decode_checkpoint(std::string_view bytes) {
   if (bytes.size() < contents_offset || !bytes.starts_with(checkpoint_magic)) {
-    throw DamagedCheckpoint("it does not begin as a checkpoint does");
+    throw DamagedCheckpoint("it does not start with a checkpoint header");
   }
   std::uint64_t checksum = 0;
   std::memcpy(&checksum, &bytes[checkpoint_magic.size()], sizeof checksum);

@@ -21,7 +21,8 @@ std::string read_checkpoint_bytes(const std::filesystem::path& path) {
   std::error_code error;
   const std::uintmax_t size = file_size(path, error);
   if (error || size > max_checkpoint_bytes) {
-    throw DamagedCheckpoint(error ? error.message() : "it is too large to be one");
+    throw DamagedCheckpoint(error ? error.message()
+                                  : fmt::format("{} bytes is too large for a checkpoint", size));
   }
   std::string bytes(size, '\0');
   if (!std::ifstream(path, std::ios::binary).read(bytes.data(), std::ssize(bytes))) {

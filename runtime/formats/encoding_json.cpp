@@ -54,8 +54,7 @@ SharedEncoding read_encoding(const Json& document, std::vector<std::string> clas
   }
   if (!encoding.is_valid()) {
     throw InputError(
-        "a column is of no known kind, or its categories or the classes are not in ascending "
-        "order");
+        "a column has an unknown kind, or the categories or classes are not in ascending order");
   }
   return SharedEncoding(std::move(encoding));
 }

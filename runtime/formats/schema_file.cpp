@@ -24,7 +24,8 @@ ColumnStatistics to_statistics(const Json& list) {
   if (std::min<double>({column.variance, column.share, column.typical}) < 0 ||
       !std::isfinite(column.share + column.typical) || column.min > column.max ||
       !std::isfinite(column.max - column.min / 2)) {
-    throw InputError(fmt::format("no column has the statistics {}", list.dump().substr(0, 80)));
+    throw InputError(
+        fmt::format("the column statistics {} are invalid", list.dump().substr(0, 80)));
   }
   return column;
 }
@@ -54,7 +55,7 @@ Schema to_schema(const Json& json) {
   }
   schema.encoding = read_encoding(json, std::move(class_names));
   if (!schema.is_valid() || schema.rows == 0) {
-    throw InputError("the schema's fields do not fit each other, or are past the limits");
+    throw InputError("the schema's fields are inconsistent, or are past the limits");
   }
   return schema;
 }

@@ -22,7 +22,8 @@ bool keeps_labels_in_liblinear(const LinearModel& model) {
 std::string to_liblinear(const LinearModel& model) {
   const std::string_view solver = traits_of(model.loss).liblinear_solver;
   if (solver.empty()) {
-    throw InputError(fmt::format("LIBLINEAR has nothing like the {} loss", name_of(model.loss)));
+    throw InputError(
+        fmt::format("LIBLINEAR has no equivalent of the {} loss", name_of(model.loss)));
   }
   std::vector<int> labels;
   const bool keeps_labels = keeps_labels_in_liblinear(model);

@@ -88,7 +88,7 @@ LinearModel read_model(const Json& document) {
                     first_index.get<FeatureIndex>(),
                     read_encoding(document, std::move(class_names))};
   if (!model.encoding->columns.empty() && model.encoding->features() != model.width()) {
-    throw InputError(fmt::format(R"(its "columns" have {} features, and its "weights" {})",
+    throw InputError(fmt::format(R"(its "columns" have {} features, but its "weights" have {})",
                                  model.encoding->features(), model.width()));
   }
   return model;

@@ -114,11 +114,12 @@ std::vector<std::string> model_warnings(const RunResult& summary, const JobConfi
     found.emplace_back("the job ended before any row was learned from, so the model is untrained");
   }
   if (summary.regret && summary.regret->predicted.shed_rows > 0) {
-    found.push_back(fmt::format("the regret leaves out {} rows that came too fast to be predicted",
-                                summary.regret->predicted.shed_rows));
+    found.push_back(
+        fmt::format("the regret leaves out {} rows that were dropped because they arrived too fast",
+                    summary.regret->predicted.shed_rows));
   }
   if (summary.status == Status::stalled) {
-    found.push_back("the rounds could not go on: " + summary.cause);
+    found.push_back("training stalled: " + summary.cause);
   }
   if (!summary.cut_off_nodes.empty()) {
     found.push_back(fmt::format("{} ended out of reach of the rest, and had no part in model.json",

@@ -38,7 +38,7 @@ bool is_like(const Json& value, const Json& shape, std::string_view where) {
 
 void check_shape(const Json& value, const Json& shape, const std::string& where) {
   if (!is_like(value, shape, where)) {
-    throw InputError(fmt::format("not a report file: \"{}\" is missing or no {}", where,
+    throw InputError(fmt::format("not a report file: \"{}\" is missing or is not of type {}", where,
                                  shape.is_null() ? "number" : shape.type_name()));
   }
   if (shape.is_array()) {
@@ -190,7 +190,9 @@ std::string read_report_file(const std::filesystem::path& path) {
       if (link.size() != 3 ||
           std::max(to_count<std::size_t>(link[0]), to_count<std::size_t>(link[1])) >=
               document["groups"].size()) {
-        throw InputError("not a report file: a link is not between two of its groups");
+        throw InputError(
+            fmt::format("not a report file: the link {} does not join two of its groups",
+                        link.dump().substr(0, 40)));
       }
     }
     return document.dump();

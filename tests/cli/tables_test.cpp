@@ -49,7 +49,7 @@ TEST_F(TableJobs, TrainSaysWhatItReadAndPredictGivesLabelsOrProbabilities) {
   const Result result = hearsay("train job.toml" + flags);
   EXPECT_THAT(result.err,
               HasSubstr("the label is 'kind'; 1 column of numbers and 1 of categories"));
-  EXPECT_THAT(result.err, HasSubstr("20 cells missing"));
+  EXPECT_THAT(result.err, HasSubstr("20 missing values"));
   EXPECT_EQ(json_in("out/summary.json")["test"]["accuracy"], 1);
   EXPECT_EQ(json_in("out/model.json")["classes"], nlohmann::json({"ant", "b,ee", "cow"}));
   EXPECT_EQ(predictions("out/model.json"), expected);

@@ -112,7 +112,7 @@ TEST_F(Tables, CommasInNumbersAreReadAsTheFileUsesThem) {
   EXPECT_EQ(values_of("a,y\n\"1,234\",0\n\"1,000,000.5\",1\n"), (Values{{1234}, {1000000.5}}));
   EXPECT_EQ(values_of("a;b;y\n1.250;0,5;0\n950;1.5;1\n"), (Values{{1250, 0.5}, {950, 1.5}}));
   EXPECT_EQ(values_of("a;y\n1,250;0\n"), (Values{{1.25}}));
-  EXPECT_THAT(reading.guesses, Contains(HasSubstr("a little over one")));
+  EXPECT_THAT(reading.guesses, Contains(HasSubstr("1,234 is read as 1.234")));
 }
 
 TEST_F(Tables, AHeaderIsDistinguishedFromARow) {
@@ -151,7 +151,7 @@ TEST_F(Tables, MissingValuesAreFilledAndCounted) {
   EXPECT_EQ(values_of("a,c,y\n1,u,0\nNA,?,1\n,v,0\n5,u,1\n9,u,\n"),
             (Values{{1, 1, 0}, {3, 0, 0}, {3, 0, 1}, {5, 1, 0}}));
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("1 row left out"),
-                                            HasSubstr("3 cells missing (2 in 'a', 1 in 'c')")));
+                                            HasSubstr("3 missing values (2 in 'a', 1 in 'c')")));
 }
 
 TEST_F(Tables, IdsAndStrayWordsAreReported) {
@@ -175,8 +175,9 @@ TEST_F(Tables, ErrorsNameWhatCannotBeRead) {
   EXPECT_THAT(refusal_of("1,0\n1,2,0\n3,4,1\n"), HasSubstr("rows:1: the row has 2 cells"));
   EXPECT_THAT(refusal_of("a,y\n1,0\ninf,1\n"),
               HasSubstr("rows:3: column 'a': 'inf' is not a finite"));
-  EXPECT_THAT(refusal_of("a,y\n1,0\n2,1\n3,O\n"),
-              HasSubstr("rows:4: column 'y': the label 'O' is not a number, as the others are"));
+  EXPECT_THAT(
+      refusal_of("a,y\n1,0\n2,1\n3,O\n"),
+      HasSubstr("rows:4: column 'y': the label 'O' is not a number, but the other labels are"));
   EXPECT_THAT(refusal_of("a,y\n"), HasSubstr("no rows"));
   EXPECT_THAT(refusal_of("PK\x03\x04rest"), HasSubstr("save it as CSV"));
   EXPECT_THAT(refusal_of("{\"a\": 1, \"b\": 2}\n"), HasSubstr("JSON"));

@@ -74,7 +74,7 @@ TEST(SchemaFile, ADamagedOneIsRefusedWithTheCause) {
   };
   EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 2"), HasSubstr("has format 2"));
   EXPECT_THAT(refusal_with("\"rows\": 3", "\"rows\": -3"), HasSubstr("-3 is not a count"));
-  EXPECT_THAT(refusal_with("\"width\": 3", "\"width\": 2"), HasSubstr("do not fit each other"));
+  EXPECT_THAT(refusal_with("\"width\": 3", "\"width\": 2"), HasSubstr("are inconsistent"));
   EXPECT_THAT(refusal_with("\"label\"", "\"l\""), HasSubstr("'label' not found"));
   EXPECT_THAT(refusal_with("3", std::string(100000, '[')), HasSubstr("nested too deeply"));
 }

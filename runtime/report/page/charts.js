@@ -187,10 +187,10 @@ function delayFigures(runs) {
   // Plot the logarithm of time on a linear axis, so that all bins have the same width.
   const trips = (run) => run.report.round_trips.map(([from, count]) => [Math.log10(from) + 0.125, count]);
   const decades = runs.flatMap(trips).map(([decade]) => decade);
-  const time = axis((decade) => formats.seconds(Number((10 ** decade).toPrecision(2))), false, "there and back");
+  const time = axis((decade) => formats.seconds(Number((10 ** decade).toPrecision(2))), false, "round-trip time");
   Object.assign(time, { offset: false, min: Math.floor(Math.min(...decades)), max: Math.ceil(Math.max(...decades)) });
   time.ticks.stepSize = 1;
-  const age = axis(formats.count, false, "updates since the gradient's point");
+  const age = axis(formats.count, false, "delay, in model updates");
   age.ticks.precision = 0;
   age.beginAtZero = true;
   return [

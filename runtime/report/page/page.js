@@ -41,7 +41,7 @@ function resultOfMany(runs) {
   const names = [...new Set(results.flatMap((result) => [...result.keys()]))];
   return [
     element("h1", {}, `${runs.length} runs compared`),
-    table(["Run", "Algorithm", "Nodes", ...names, "End"], runs.map(({ name, report }, index) => [
+    table(["Run", "Algorithm", "Nodes", ...names, "Status"], runs.map(({ name, report }, index) => [
       swatch(colourOf(index), name), report.algorithm, String(report.nodes),
       ...names.map((column) => results[index].get(column) || ""), statusOf(report)])),
     ...runs.flatMap((run) => warningsOf(run, `${run.name}: `)),
@@ -65,7 +65,8 @@ function faultsOf(runs) {
 function learningOf(runs) {
   if (runs.every((run) => run.report.history.length === 0)) {
     return element("p", { class: "aside" },
-      "There is no history: the job has no model, its model is too large to watch, or report.points is 0.");
+      "There is no learning curve. Either the job produced no model, ",
+      "the model is too large for snapshots, or report.points is 0.");
   }
   const figures = element("div", { class: "figures" });
   const boxes = ["Objective above the lowest seen", "Logarithmic time and rows", "Rounds in place of rows"]
@@ -79,15 +80,16 @@ function learningOf(runs) {
   const controls = element("p", { class: "controls aside" }, boxes);
   controls.addEventListener("change", draw);
   draw();
-  const method = element("p", { class: "aside" }, "The curves are of the nodes that report.nodes watches, ",
-    "estimated on report.rows rows. They end at the job's own model.");
+  const method = element("p", { class: "aside" },
+    "The curves follow a sample of the nodes (set by report.nodes), and are estimated on a sample of ",
+    "the rows (set by report.rows). The last point is the job's final model.");
   return element("div", {}, controls, legstatusOf(runs), figures, faultsOf(runs), method);
 }
 
 function delaysOf(runs) {
   const figures = delayFigures(runs).filter(Boolean);
   return figures.length === 0
-    ? element("p", { class: "aside" }, "No messages went both ways.")
+    ? element("p", { class: "aside" }, "No round trips were measured.")
     : element("div", {}, legstatusOf(runs), element("div", { class: "figures" }, figures));
 }
 
@@ -107,7 +109,7 @@ function showRuns(runs) {
     section("Learning", learningOf(runs)),
     section("Network", forEachRun(runs, (report) => element("div", { class: "figures" }, networkFigures(report)))),
     section("Delays", delaysOf(runs)),
-    section("Job as resolved", forEachRun(runs, (report) => element("pre", {}, report.job))));
+    section("Job settings", forEachRun(runs, (report) => element("pre", {}, report.job))));
   document.title = `Hearsay: ${document.querySelector("h1").textContent}`;
 }
 
