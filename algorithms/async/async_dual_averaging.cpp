@@ -44,7 +44,6 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       adaptive_step_(scaling_, plan_.stride),
       boost_(scaling_, static_cast<double>(schema.rows) / setup.nodes() / plan_.rows),
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),
-      own_gradient_(shared().mean_gradient),
       random_(setup.seed, Random::Stream::gossip, setup.id),
       partners_(setup.neighbours()),
       last_borrower_(setup.id),
@@ -83,9 +82,9 @@ void AsyncDualAveraging::on(NodeId from, Loan loan, Outbox<Message>& outbox) {
   outbox.send(from, Repayment{{std::move(loan)}});
 }
 
-void AsyncDualAveraging::on(NodeId from, const Repayment& repayment, Outbox<Message>& /*outbox*/) {
+void AsyncDualAveraging::on(NodeId from, Repayment repayment, Outbox<Message>& /*outbox*/) {
   boost_.hear(repayment.peaks);
-  push_sum_.settle(from, repayment);
+  push_sum_.settle(from, std::move(repayment));
   loan_pace_.note_repayment(from);
 }
 
@@ -155,7 +154,7 @@ void AsyncDualAveraging::aim(const PerColumn& compliance) {
   for (Eigen::Index output = 0; output < point_.rows(); ++output) {
     // The subgradient of the l1 penalty that x answers to, which also holds a zero weight at zero.
     const auto l1_slope = (per_step * shared().dual.row(output)).min(scaling_.l1).max(-scaling_.l1);
-    drift_.row(output) = shared().mean_gradient.row(output) - own_gradient_.row(output) +
+    drift_.row(output) = shared().mean_gradient.row(output) - own_gradient().row(output) +
                          scaling_.l2 * point_.row(output) + l1_slope;
   }
   if (is_euclidean() && setup_.model.constraint != Constraint::none) {
@@ -181,14 +180,14 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
   }
   adaptive_step_.observe(row_weight * sums.loss / steps, square_norms / steps);
 
-  change_.dual = sums.gradient + steps * (shared().mean_gradient - own_gradient_);
+  change_.dual = sums.gradient + steps * (shared().mean_gradient - own_gradient());
   if (!is_euclidean()) {
     // Only the Euclidean prox can apply the penalties exactly.
     scaling_.add_penalty_gradient(point_, change_.dual);
   }
   change_.dual *= static_cast<float>(step_size);
   change_.mean_gradient =
-      loan_pace_.tracking_rate() * (sums.gradient * (1 / steps) - own_gradient_);
+      loan_pace_.tracking_rate() * (sums.gradient * (1 / steps) - own_gradient());
   change_.step_sum = step_size * steps;
   change_.square_sum = square_norms;
   change_.turns = 1;
@@ -196,7 +195,6 @@ void AsyncDualAveraging::learn(const LocalSteps::Sums& sums, double step_size) {
     boost_heavy_tails(sums, step_size);
     lighten_history();
   }
-  own_gradient_ += change_.mean_gradient;
   push_sum_.add(change_);
 }
 

@@ -29,7 +29,7 @@ class AsyncDualAveraging {
   struct ExchangeMessage : Mass {
     std::vector<float> peaks;  ///< See Boost.
 
-    void serialize(auto& archive) { archive(estimates, weight, peaks); }
+    void serialize(auto& archive) { archive(estimates, weight, generation, peaks); }
   };
   struct Loan : ExchangeMessage {};
   struct Repayment : ExchangeMessage {};
@@ -43,7 +43,7 @@ class AsyncDualAveraging {
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Loan loan, Outbox<Message>& outbox);
-  void on(NodeId from, const Repayment& repayment, Outbox<Message>& outbox);
+  void on(NodeId from, Repayment repayment, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void rejoin();
   void persist(StateKeeper& keep) { keep(push_sum_); }
@@ -59,7 +59,8 @@ class AsyncDualAveraging {
 
   // For an audit: over the network, the holdings' mean gradients sum to the nodes' own.
   [[nodiscard]] Estimates holdings() const { return push_sum_.holdings(); }
-  [[nodiscard]] const Matrix& own_gradient() const { return own_gradient_; }
+  [[nodiscard]] const Matrix& own_gradient() const { return push_sum_.own_gradient(); }
+  [[nodiscard]] std::uint64_t generation() const { return push_sum_.generation(); }
   [[nodiscard]] bool is_catching_up() const { return turns_to_listen_ > 0; }
 
  private:
@@ -86,7 +87,6 @@ class AsyncDualAveraging {
   AdaptiveStep adaptive_step_;
   Boost boost_;
   PushSum push_sum_;
-  Matrix own_gradient_;  ///< m
   double distance_ = 0;  ///< Of the answer from the start, as this turn began.
 
   Random random_;

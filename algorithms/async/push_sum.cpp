@@ -52,6 +52,7 @@ Estimates PushSum::holdings() const {
 }
 
 void PushSum::add(const Estimates& change) {
+  own_gradient_ += change.mean_gradient;
   held_.estimates += change;
   for (auto& [borrower, loan] : loans_) {
     loan.estimates += change;
@@ -64,14 +65,21 @@ std::optional<Mass> PushSum::lend(NodeId borrower) {
   }
   const std::uint32_t lent = held_.weight / 2;
   held_.weight -= lent;
-  account_of(borrower).due = lent;
-  return loans_[borrower] = {held_.estimates, lent};
+  accounts_[borrower].due = lent;
+  return loans_[borrower] = {held_.estimates, lent, generation_};
 }
 
 // A lender keeps as much as it lends, so two nodes that each held all their weight end at their
 // mean.
 void PushSum::trade(NodeId lender, Mass& loan) {
   check(loan);
+  advance_generation(loan.generation);
+  // A peer that is away may never be reported lost again, so it must take nothing with it.
+  if (loan.generation != generation_ || accounts_[lender].away) {
+    // Averaging two equal values changes nothing.
+    loan.estimates.mean_gradient = held_.estimates.mean_gradient;
+  }
+  loan.generation = generation_;
   const double swapped = std::min<double>(loan.weight, held_.weight / 2.0);
   const float their_part = part_of(swapped, loan.weight);
   const float ours_for_theirs = part_of(loan.weight, held_.weight);
@@ -79,15 +87,18 @@ void PushSum::trade(NodeId lender, Mass& loan) {
     theirs = their_part * (ours - theirs);
     ours -= ours_for_theirs * theirs;
   });
-  book(lender, -part_of(loan.weight, own_weight), loan.estimates.mean_gradient);
 }
 
-void PushSum::settle(NodeId borrower, const Mass& repayment) {
+void PushSum::settle(NodeId borrower, Mass repayment) {
   check(repayment);
-  if (account_of(borrower).due != repayment.weight) {
+  if (accounts_[borrower].due != repayment.weight) {
     throw BadMessage("it repaid a loan that it did not hold");
   }
-  account_of(borrower).due = 0;
+  accounts_[borrower].due = 0;
+  advance_generation(repayment.generation);
+  if (repayment.generation != generation_) {
+    repayment.estimates.mean_gradient.setZero();
+  }
   const bool was_called_in = !loans_.contains(borrower);
   call_in(borrower);
   // Such a change may outweigh all that is held, so the loans that are out take their part of it.
@@ -100,7 +111,6 @@ void PushSum::settle(NodeId borrower, const Mass& repayment) {
   for (auto loan = loans_.begin(); was_called_in && loan != loans_.end(); ++loan) {
     apply_to(loan->second);
   }
-  book(borrower, part_of(repayment.weight, own_weight), repayment.estimates.mean_gradient);
 }
 
 void PushSum::adopt(const Mass& loan) {
@@ -112,17 +122,15 @@ void PushSum::adopt(const Mass& loan) {
 
 void PushSum::set_away(NodeId peer, bool away) {
   call_in(peer);
-  Account& account = account_of(peer);
-  if (std::exchange(account.away, away) != away) {
-    add_mean_gradient(away ? -1 : 1, account.balance);
+  if (!std::exchange(accounts_[peer].away, away) && away) {
+    advance_generation(generation_ + 1);
   }
 }
 
 void PushSum::forget(NodeId peer) {
-  const bool was_away = account_of(peer).away;
+  const bool was_away = accounts_[peer].away;
   set_away(peer, true);
-  accounts_.erase(peer);
-  account_of(peer).away = was_away;
+  accounts_[peer] = {.away = was_away};
 }
 
 void PushSum::check(const Mass& mass) const {
@@ -138,27 +146,15 @@ void PushSum::check(const Mass& mass) const {
   }
 }
 
-PushSum::Account& PushSum::account_of(NodeId peer) {
-  Account& account = accounts_[peer];
-  if (account.balance.size() == 0) {
-    account.balance.setZero(held_.estimates.dual.rows(), held_.estimates.dual.cols());
+/// Does nothing unless `generation` is later than the current one.
+void PushSum::advance_generation(std::uint64_t generation) {
+  if (generation <= generation_) {
+    return;
   }
-  return account;
-}
-
-/// Records that the holdings have gained `part` of a mean gradient from a peer.
-void PushSum::book(NodeId peer, float part, const Matrix& mean_gradient) {
-  Account& account = account_of(peer);
-  account.balance += part * mean_gradient;
-  if (account.away) {
-    add_mean_gradient(-part, mean_gradient);
-  }
-}
-
-void PushSum::add_mean_gradient(float part, const Matrix& change) {
-  held_.estimates.mean_gradient += part * change;
+  generation_ = generation;
+  held_.estimates.mean_gradient = own_gradient_;
   for (auto& [borrower, loan] : loans_) {
-    loan.estimates.mean_gradient += part * change;
+    loan.estimates.mean_gradient = own_gradient_;
   }
 }
 

@@ -32,8 +32,9 @@ struct Estimates {
 struct Mass {
   Estimates estimates;
   std::uint32_t weight = 0;  ///< A whole number, so that no rounding can make or lose any.
+  std::uint64_t generation = 0;  ///< Of the sender's mean gradient; see PushSum.
 
-  void serialize(auto& archive) { archive(estimates, weight); }
+  void serialize(auto& archive) { archive(estimates, weight, generation); }
 };
 
 /// Push-sum averaging, with loans in place of gifts.
@@ -46,17 +47,25 @@ struct Mass {
 ///
 /// Whenever no answer is on its way, the nodes' holdings sum to exactly what they have added.
 ///
-/// The mean gradient must be that of the nodes that are there now, or the result is biased for
-/// good. So a node keeps the balance that it has had from each neighbour, and leaves it out while
-/// that neighbour is away (Jesus, Baquero and Almeida's flow updating).
+/// The mean gradient must be the mean over the nodes that are present, or the result is biased for
+/// good. So it is averaged in numbered generations. A node that loses a peer starts the next
+/// generation from its own gradient, and so does each node that sees the higher number.
+/// Only nodes of the same generation average their mean gradients.
+///
+/// Subtracting what came from the lost peer (flow updating) is not safe. Flows around the graph's
+/// cycles grow without bound, and they do not cancel while another neighbour is frozen.
 class PushSum {
  public:
   static constexpr std::uint32_t own_weight = 1024;
   static constexpr std::size_t most_loans = 6;
 
-  explicit PushSum(Estimates start) : held_{std::move(start), own_weight} {}
+  explicit PushSum(Estimates start)
+      : own_gradient_(start.mean_gradient), held_{std::move(start), own_weight} {}
 
   [[nodiscard]] const Estimates& estimates() const { return held_.estimates; }
+  /// The sum of what this node has added to the mean gradient.
+  [[nodiscard]] const Matrix& own_gradient() const { return own_gradient_; }
+  [[nodiscard]] std::uint64_t generation() const { return generation_; }
   [[nodiscard]] bool has_lent_to(NodeId peer) const;
 
   /// The weighted mean of what is held and what is out on loan.
@@ -71,7 +80,7 @@ class PushSum {
   void trade(NodeId lender, Mass& loan);
 
   /// Throws BadMessage.
-  void settle(NodeId borrower, const Mass& repayment);
+  void settle(NodeId borrower, Mass repayment);
 
   /// Takes on a loan's view of the model, for a node that has missed what the others learned.
   /// No loan may be out. Throws BadMessage.
@@ -91,17 +100,16 @@ class PushSum {
 
  private:
   struct Account {
-    Matrix balance;         ///< Of mean gradient, as a part of this node's holdings.
     std::uint32_t due = 0;  ///< The weight of the loan that it has yet to answer, if any.
     bool away = false;
   };
 
   void check(const Mass& mass) const;
-  Account& account_of(NodeId peer);
-  void book(NodeId peer, float part, const Matrix& mean_gradient);
-  void add_mean_gradient(float part, const Matrix& change);
+  void advance_generation(std::uint64_t generation);
   void call_in(NodeId borrower);
 
+  Matrix own_gradient_;
+  std::uint64_t generation_ = 0;
   Mass held_;
   std::map<NodeId, Mass> loans_;  ///< As they left, with what has been added since.
   std::map<NodeId, Account> accounts_;

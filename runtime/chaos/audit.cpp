@@ -30,7 +30,6 @@ class Audit::Watched final : public Learner {
     audit_.turns_expected_ -= turns_held();
     audit_.methods_[id_] = nullptr;
     audit_.excuse_messages(id_, std::nullopt);
-    std::erase_if(audit_.is_away_, [this](const auto& entry) { return entry.first.first == id_; });
   }
 
   Begun handle(const Begin& begin) override {
@@ -73,8 +72,6 @@ class Audit::Watched final : public Learner {
   PeerNoted handle(const PeerChanged& change) override {
     if (change.news == PeerNews::restarted) {
       audit_.excuse_messages(id_, change.peer);
-    } else {
-      audit_.is_away_[{id_, change.peer}] = change.news == PeerNews::away;
     }
     return learner_->handle(change);
   }
@@ -113,6 +110,7 @@ void Audit::note_sent(NodeId from, const std::vector<Outgoing>& outgoing) {
       const double part = repayment->weight / double{PushSum::own_weight};
       message.turns = part * repayment->estimates.turns;
       message.gradient = part * fingerprint(repayment->estimates.mean_gradient);
+      message.generation = repayment->generation;
     }
   }
 }
@@ -171,9 +169,9 @@ void Audit::check_gradient_balance(const std::vector<NodeId>& present) {
     }
   }
   for (const auto& [ends, queue] : in_flight_) {
-    // A sender leaves out all that it has booked with a peer that is away, sent or not.
-    const bool counts = is_present(ends.first) && is_present(ends.second) && !is_away_[ends];
+    const AsyncDualAveraging* receiver = is_present(ends.second) ? methods_[ends.second] : nullptr;
     for (const Message& message : queue) {
+      const bool counts = receiver != nullptr && message.generation == receiver->generation();
       surplus += counts && !message.may_be_lost ? message.gradient : 0;
     }
   }

@@ -45,6 +45,7 @@ class Audit {
     bool may_be_lost = false;
     double turns = 0;  ///< The mass that it carries.
     double gradient = 0;
+    std::uint64_t generation = 0;  ///< Of that gradient.
   };
 
   void note_sent(NodeId from, const std::vector<Outgoing>& outgoing);
@@ -53,7 +54,6 @@ class Audit {
 
   std::vector<const AsyncDualAveraging*> methods_;  ///< Null unless it runs the default method.
   std::map<std::pair<NodeId, NodeId>, std::deque<Message>> in_flight_;
-  std::map<std::pair<NodeId, NodeId>, bool> is_away_;  ///< The second, as the first was last told.
   bool has_regrouped_ = false;
   bool is_closed_ = false;
   double turns_expected_ = 0;
