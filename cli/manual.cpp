@@ -64,8 +64,8 @@ std::string bash_completion(const CLI::App& app) {
   }
   std::string keys;
   const JobConfig job;
-  for_each_key(job, [&](std::string_view key, const auto&... /*rest*/) {
-    keys += fmt::format(" {}=", key);
+  for_each_key(job, [&](const JobKey& key, const auto&... /*rest*/) {
+    keys += fmt::format(" {}=", key.name);
   });
   const auto losses = names_of(Loss{});
   return fmt::format(R"(_hearsay() {{

@@ -27,6 +27,7 @@ hearsay_layer(
   job/digest.cpp
   job/fault_keys.cpp
   job/given_schema.cpp
+  job/idle_keys.cpp
   job/job.cpp
   job/job_data.cpp
   job/job_files.cpp

@@ -18,7 +18,7 @@ class MinibatchDualAveraging : public RoundMethod {
  public:
   using Message = ShareMessage;
   static constexpr Traits traits{
-      "algorithm.averaging algorithm.gossip_rounds algorithm.tolerance algorithm.online "
+      "algorithm.averaging algorithm.gossip_rounds algorithm.gossip_tolerance algorithm.online "
       "algorithm.comm_ratio network.weights"};
 
   static void check(const NodeSetup& setup, double shard_rows);

@@ -1,11 +1,12 @@
 #include "runtime/job/job.h"
 
-#include <map>
+#include <functional>
 #include <set>
 
 #include <fmt/format.h>
 #include <xxhash.h>
 
+#include "algorithms/invariant.h"
 #include "data/readers/edge_list_reader.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
@@ -18,28 +19,78 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t largest_job_file_bytes = std::size_t{1} << 20U;
+constexpr std::size_t max_job_file_bytes = std::size_t{1} << 20U;
+
+/// One key of a job.
+struct WrittenKey {
+  JobKey key;
+  std::string value;  ///< As TOML. Empty if the key is not set.
+};
+
+/// Every key, in the order of the table.
+std::vector<WrittenKey> written_keys(const JobConfig& job) {
+  std::vector<WrittenKey> keys;
+  for_each_key(job, [&](const JobKey& key, const auto& field, auto... rule) {
+    keys.push_back({key, fields::write(field, rule...)});
+  });
+  return keys;
+}
+
+const std::vector<WrittenKey>& default_keys() {
+  static const std::vector<WrittenKey> keys = written_keys(JobConfig{});
+  return keys;
+}
+
+std::vector<WrittenKey> non_default_keys(const JobConfig& job) {
+  std::vector<WrittenKey> keys;
+  for (std::size_t index = 0; WrittenKey & written : written_keys(job)) {
+    if (written.value != default_keys()[index++].value) {
+      keys.push_back(std::move(written));
+    }
+  }
+  return keys;
+}
+
+/// Finds a key by its name or its alias. Returns null if there is none.
+const JobKey* find_job_key(std::string_view name) {
+  for (const WrittenKey& written : default_keys()) {
+    if (name == written.key.name || name == written.key.stored_name()) {
+      return &written.key;
+    }
+  }
+  return nullptr;
+}
+
+/// A misspelled alias leads to the key's present name.
+std::string_view nearest_job_key(std::string_view unknown) {
+  std::vector<std::string_view> names;
+  for (const WrittenKey& written : default_keys()) {
+    names.insert(names.end(), {written.key.name, written.key.stored_name()});
+  }
+  return find_job_key(nearest(unknown, names))->name;
+}
+
+idle::Reason idle_reason(const JobConfig& job, const JobKey& key) {
+  return key.why_idle != nullptr ? key.why_idle(job, key.name) : std::nullopt;
+}
 
 void assign(JobConfig& job, const Value& value) {
-  std::vector<std::string_view> keys;
-  bool known = false;
-  for_each_key(job, [&](std::string_view key, auto& field, auto... rule) {
-    keys.push_back(key);
-    if (key == value.key) {
+  const JobKey* wanted = find_job_key(value.key);
+  if (wanted == nullptr) {
+    throw InputError(fmt::format("{}: unknown key {}; the nearest known key is '{}'", value.where,
+                                 quote(value.key), nearest_job_key(value.key)));
+  }
+  for_each_key(job, [&](const JobKey& key, auto& field, auto... rule) {
+    if (key.name == wanted->name) {
       fields::read(value, field, rule...);
-      known = true;
     }
   });
-  if (!known) {
-    throw InputError(fmt::format("{}: unknown key {}; the nearest known key is '{}'", value.where,
-                                 quote(value.key), nearest(value.key, keys)));
-  }
 }
 
 /// A job as it is put together, and the keys that were given for it.
 struct Draft {
   JobConfig job;
-  std::set<std::string> given;
+  std::set<std::string, std::less<>> given;
 
   void set(const Value& value) {
     assign(job, value);
@@ -63,18 +114,24 @@ struct Draft {
 
 void read_job_file(const std::filesystem::path& file, Draft& draft) {
   try {
-    for (const Value& value : parse_values(read_text(file, largest_job_file_bytes), file)) {
+    for (const Value& value : parse_values(read_text(file, max_job_file_bytes), file)) {
       draft.set(value);
     }
   } catch (const InputError& error) {
     const char* hint = file.extension() == ".toml" ? "" : " (a data file goes after --data)";
     throw InputError(error.what() + std::string(hint));
   }
-  for (const auto& [one, other] :
-       {std::pair("data.train", "data.source"), std::pair("network.topology", "network.edges")}) {
+  const auto refuse_both = [&](std::string_view one, std::string_view other) {
     if (draft.given.contains(one) && draft.given.contains(other)) {
       throw InputError(
           fmt::format("{}: {} takes the place of {}; give one of them", file.string(), other, one));
+    }
+  };
+  refuse_both("data.train", "data.source");
+  refuse_both("network.topology", "network.edges");
+  for (const WrittenKey& written : default_keys()) {
+    if (!written.key.alias.empty()) {
+      refuse_both(written.key.alias, written.key.name);
     }
   }
 }
@@ -101,22 +158,6 @@ JobConfig complete(Draft draft) {
     draft.job.model.loss = Loss::absolute;
   }
   return std::move(draft.job);
-}
-
-/// Those whose values are not the defaults.
-std::vector<FingerprintEntry> keys_that_are_set(const JobConfig& job) {
-  const JobConfig plain;
-  std::map<std::string_view, std::string> defaults;
-  for_each_key(plain, [&](std::string_view key, const auto& field, auto... rule) {
-    defaults[key] = fields::write(field, rule...);
-  });
-  std::vector<FingerprintEntry> keys;
-  for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
-    if (std::string value = fields::write(field, rule...); value != defaults[key]) {
-      keys.push_back({std::string(key), std::move(value)});
-    }
-  });
-  return keys;
 }
 
 }  // namespace
@@ -149,37 +190,32 @@ JobConfig from_toml(std::string_view text) {
 std::string to_toml(const JobConfig& job) {
   std::string text;
   std::string_view open_table;
-  for_each_key(job, [&](std::string_view key, const auto& field, auto... rule) {
-    const std::string value = fields::write(field, rule...);
-    const std::size_t dot = key.find('.');
-    if (value.empty() || why_idle(job, key)) {
-      return;
+  for (const auto& [key, value] : written_keys(job)) {
+    if (value.empty() || idle_reason(job, key)) {
+      continue;
     }
-    if (key == "fault") {
+    const std::string_view name = key.stored_name();
+    if (name == "fault") {
       text += value;
-      return;
+      continue;
     }
-    if (dot != std::string_view::npos && key.substr(0, dot) != open_table) {
-      open_table = key.substr(0, dot);
+    const std::size_t dot = name.find('.');
+    if (dot != std::string_view::npos && name.substr(0, dot) != open_table) {
+      open_table = name.substr(0, dot);
       text += fmt::format("\n[{}]\n", open_table);
     }
-    text += fmt::format("{} = {}\n", key.substr(dot + 1), value);
-  });
+    text += fmt::format("{} = {}\n", name.substr(dot + 1), value);
+  }
   return text;
 }
 
 std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job) {
-  constexpr std::string_view incidental =
-      "data.train data.test data.format data.header data.first_index data.schema data.rate "
-      "network.edges network.pinned "
-      "network.timeout_seconds network.hosts network.key_file network.insecure network.listen "
-      "network.ssh network.wait_seconds fault";
-  std::vector<FingerprintEntry> fingerprint = keys_that_are_set(job);
-  std::erase_if(fingerprint, [&](const FingerprintEntry& fact) {
-    const std::string_view table = std::string_view(fact.name).substr(0, fact.name.find('.'));
-    return is_among(table, "stop checkpoint simulate report") || is_among(fact.name, incidental) ||
-           why_idle(job, fact.name);
-  });
+  std::vector<FingerprintEntry> fingerprint;
+  for (const auto& [key, value] : non_default_keys(job)) {
+    if (key.scope == KeyScope::identity && !idle_reason(job, key)) {
+      fingerprint.push_back({std::string(key.stored_name()), value});
+    }
+  }
   if (const auto& custom = job.model.custom) {
     fingerprint.push_back({"the objective's dimension", std::to_string(custom->dimension)});
   }
@@ -194,10 +230,9 @@ std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job) {
 
 std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
   std::vector<FingerprintEntry> fingerprint = fingerprint_of(job);
-  for (FingerprintEntry& key : keys_that_are_set(job)) {
-    if (key.name.starts_with("stop.") ||
-        is_among(key.name, "network.timeout_seconds network.pinned")) {
-      fingerprint.push_back(std::move(key));
+  for (const auto& [key, value] : non_default_keys(job)) {
+    if (key.scope == KeyScope::agreed) {
+      fingerprint.push_back({std::string(key.stored_name()), value});
     }
   }
   if (const auto& schema = job.data.given_schema) {
@@ -217,6 +252,12 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
   return fingerprint;
 }
 
+bool is_idle(const JobConfig& job, std::string_view name) {
+  const JobKey* key = find_job_key(name);
+  HEARSAY_ASSERT(key != nullptr);
+  return idle_reason(job, *key).has_value();
+}
+
 std::vector<std::string> idle_key_warnings(const JobConfig& job) {
   std::vector<std::string> warnings;
   if (const auto& list = job.network.edge_list) {
@@ -224,9 +265,9 @@ std::vector<std::string> idle_key_warnings(const JobConfig& job) {
       warnings.push_back(fmt::format("{}: {}", job.network.edges.string(), warning));
     }
   }
-  for (const FingerprintEntry& key : keys_that_are_set(job)) {
-    if (const auto why = why_idle(job, key.name)) {
-      warnings.push_back(fmt::format("{} has no effect {}", key.name, *why));
+  for (const WrittenKey& written : non_default_keys(job)) {
+    if (const auto why = idle_reason(job, written.key)) {
+      warnings.push_back(fmt::format("{} has no effect {}", written.key.name, *why));
     }
   }
   return warnings;

@@ -98,22 +98,29 @@ struct JobConfig {
 JobConfig load_job(const std::optional<std::filesystem::path>& file,
                    const std::vector<Setting>& settings, JobConfig defaults = {});
 
-/// A job file that says the same, with every default written out and no key that has no effect.
+/// Writes an equivalent job file, with every default written out and without the idle keys. A key
+/// that has been renamed is written under its original name.
 std::string to_toml(const JobConfig& job);
 
-/// Reads what to_toml() wrote, and no other file.
+/// Reads what to_toml() wrote. It does not open the files that the job names.
 JobConfig from_toml(std::string_view text);
 
 using net::FingerprintEntry;
 
-/// What makes it this job and no other: the keys that bear on what is learned, where they are not
-/// the defaults. A job stays the same if its files move, or its budget, faults or timing change.
+/// The job's identity, which checkpoints store: the keys of KeyScope::identity that have an effect
+/// and differ from their defaults. A job keeps its identity if its files move, or if its budget,
+/// faults or timing change.
 std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job);
 
-/// Those, and what else must be the same on the nodes of one run.
+/// What nodes compare in the handshake: fingerprint_of(), the keys of KeyScope::agreed, and a hash
+/// of the given schema.
 std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job);
 
-/// A warning for each key that the job sets to no effect, and those about its edge list.
+/// Whether the key of this name has no effect on the job. Setting an idle key is not an error, so
+/// that a user can compare methods or graphs by changing a single key.
+bool is_idle(const JobConfig& job, std::string_view name);
+
+/// A warning for each idle key that the job sets, and the warnings from reading its edge list.
 std::vector<std::string> idle_key_warnings(const JobConfig& job);
 
 }  // namespace hearsay::internal

@@ -19,7 +19,6 @@
 #include "runtime/job/job_files.h"
 #include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
-#include "runtime/job/rules.h"
 
 namespace hearsay::internal {
 namespace {
@@ -128,7 +127,7 @@ std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   }
   auto network = network_to_run(job);
   const auto has_delay = [](const auto& row) { return std::ranges::max(row) > 0; };
-  if (std::ranges::any_of(job.network.delays, has_delay) && why_idle(job, "network.delays")) {
+  if (std::ranges::any_of(job.network.delays, has_delay) && is_idle(job, "network.delays")) {
     throw InputError(job.algorithm.name +
                      " has no rule for network.delays; only dual-averaging has");
   }

@@ -8,7 +8,6 @@
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
 #include "runtime/job/names.h"
-#include "runtime/job/rules.h"
 
 namespace hearsay::internal {
 namespace {
@@ -66,7 +65,7 @@ std::shared_ptr<const Network> network_to_run(const JobConfig& job) {
   auto network = described_network(job);
   if (find_algorithm(job.algorithm).traits.talks_to_master) {
     network = std::make_shared<const Network>(make_graph({Topology::star}, job.network.nodes, 0));
-  } else if (job.network.weights != Weights() && why_idle(job, "network.weights")) {
+  } else if (job.network.weights != Weights() && is_idle(job, "network.weights")) {
     network = std::make_shared<const Network>(network->graph());
   }
   return network;

@@ -2,100 +2,158 @@
 
 #include <cstdint>
 #include <limits>
+#include <string_view>
 
 #include "data/limits.h"
+#include "runtime/job/idle_keys.h"
 #include "runtime/job/job.h"
 #include "runtime/job/value.h"
 
 namespace hearsay::internal {
 
-/// Kinds of key that need more than their C++ type to be read.
+/// Where a key's value has to match.
+enum class KeyScope {
+  /// It decides what is learned. A checkpoint resumes only in a job with the same value, and the
+  /// nodes of a run must agree on it.
+  identity,
+  /// The nodes of one run must agree on it, but it may change when the job resumes.
+  agreed,
+  /// It may differ between nodes and between runs. For a file, this is about the path: the contents
+  /// of data.train, data.schema and network.edges are compared by their hashes.
+  incidental,
+};
+
+struct JobKey {
+  std::string_view name;
+  KeyScope scope = KeyScope::identity;
+  idle::Condition why_idle = nullptr;  ///< When the key has no effect. Null if it always has one.
+
+  /// The key's original name, if it has been renamed. Users may give either name.
+  std::string_view alias{};
+
+  /// The name in fingerprints and reports. It never changes, so that old checkpoints still resume.
+  [[nodiscard]] std::string_view stored_name() const { return alias.empty() ? name : alias; }
+};
+
+/// Rules for the keys whose C++ type does not say enough about how to read them.
 struct AlgorithmName {};
 struct BatchSize {};
 struct ColumnName {};
 
-/// The one list of job keys. Calls visit(name, field), with a rule after them where one is needed.
+/// The table of job keys. Calls visit(JobKey, field) for each. Where reading the value needs a
+/// rule, such as a Range, the rule is a third argument.
+///
+/// Fingerprints keep this order, so do not reorder existing keys. Put a key after the keys that can
+/// make it idle: when two jobs differ, the first key that differs is the one that is reported.
 template <class JobType, class Visit>
 void for_each_key(JobType& job, Visit visit) {
+  constexpr KeyScope identity = KeyScope::identity;
+  constexpr KeyScope agreed = KeyScope::agreed;
+  constexpr KeyScope incidental = KeyScope::incidental;
   constexpr Range non_negative{0, 1e30};
   constexpr Range positive{0, 1e30, false};
-  constexpr auto largest_count = static_cast<double>(std::numeric_limits<std::int64_t>::max());
+  constexpr auto max_count = static_cast<double>(std::numeric_limits<std::int64_t>::max());
 
-  visit("seed", job.seed, Range{0, largest_count});
-  visit("data.train", job.data.train);
-  visit("data.test", job.data.test);
-  visit("data.split", job.data.split);
-  visit("data.format", job.data.table.format);
-  visit("data.header", job.data.table.header);
-  visit("data.label", job.data.table.label, ColumnName{});
-  visit("data.ignore", job.data.table.ignore, ColumnName{});
-  visit("data.categories", job.data.table.categories, ColumnName{});
-  visit("data.numbers", job.data.table.numbers, ColumnName{});
-  visit("data.classes", job.data.classes);
-  visit("data.first_index", job.data.first_index, Range{0, 1});
-  visit("data.schema", job.data.schema);
-  visit("data.source", job.data.problem.source);
-  visit("data.features", job.data.problem.features, Range{1, limits::features});
-  visit("data.noise", job.data.problem.noise, Range{0, 1e9});
-  visit("data.rows", job.data.rows, Range{1, limits::rows});
-  visit("data.stream", job.data.stream);
-  visit("data.rate", job.data.rate, Range{1e-3, 1e9});
-  visit("model.loss", job.model.loss);
-  visit("model.l2", job.model.l2, non_negative);
-  visit("model.l1", job.model.l1, non_negative);
-  visit("model.intercept", job.model.intercept);
-  visit("model.constraint", job.model.constraint);
-  visit("model.radius", job.model.radius, Range{1e-15, 1e15});
-  visit("model.prox", job.model.prox);
-  visit("model.p", job.model.p, Range{1.01, 2});
-  visit("algorithm.name", job.algorithm.name, AlgorithmName{});
-  visit("algorithm.batch", job.algorithm.batch, BatchSize{});
-  visit("algorithm.step", job.algorithm.step, positive);
-  visit("algorithm.smoothness", job.algorithm.smoothness, non_negative);
-  visit("algorithm.step_offset", job.algorithm.step_offset, non_negative);
-  visit("algorithm.schedule", job.algorithm.schedule);
-  visit("algorithm.links", job.algorithm.links);
-  visit("algorithm.failure_probability", job.algorithm.failure_probability, Range{0, 0.999});
-  visit("algorithm.clock_hz", job.algorithm.clock_hz, Range{1e-3, 1e9});
-  visit("algorithm.reweight", job.algorithm.reweight);
-  visit("algorithm.averaging", job.algorithm.averaging);
-  visit("algorithm.gossip_rounds", job.algorithm.gossip_rounds, Range{1, 1e9});
-  visit("algorithm.tolerance", job.algorithm.tolerance, positive);
-  visit("algorithm.online", job.algorithm.online);
-  visit("algorithm.comm_ratio", job.algorithm.comm_ratio, Range{1e-6, 1e6});
-  visit("algorithm.update", job.algorithm.update);
-  visit("algorithm.order", job.algorithm.order);
-  visit("algorithm.form", job.algorithm.form);
-  visit("algorithm.memory_rows", job.algorithm.memory_rows, Range{0, 1e18});
-  visit("network.nodes", job.network.nodes, Range{1, limits::nodes});
-  visit("network.topology", job.network.shape.topology);
-  visit("network.degree", job.network.shape.degree, Range{2, limits::nodes});
-  visit("network.k", job.network.shape.k, Range{1, limits::nodes});
-  visit("network.branching", job.network.shape.branching, Range{1, limits::nodes});
-  visit("network.radius", job.network.shape.radius, Range{0, 2, false});
-  visit("network.probability", job.network.shape.probability, Range{0, 1, false});
-  visit("network.edges", job.network.edges);
-  visit("network.weights", job.network.weights);
-  visit("network.delays", job.network.delays);
-  visit("network.pinned", job.network.pinned);
-  visit("network.timeout_seconds", job.network.timeout_seconds, Range{0.03, 1e6});
-  visit("network.hosts", job.network.hosts);
-  visit("network.key_file", job.network.key_file);
-  visit("network.insecure", job.network.insecure);
-  visit("network.listen", job.network.listen);
-  visit("network.ssh", job.network.ssh);
-  visit("network.wait_seconds", job.network.wait_seconds, Range{0.1, 1e9});
-  visit("stop.epochs", job.stop.epochs, positive);
-  visit("stop.rounds", job.stop.rounds, Range{1, largest_count});
-  visit("stop.seconds", job.stop.seconds, Range{0, 1e9, false});
-  visit("checkpoint.every_seconds", job.checkpoint.every_seconds, Range{0, 1e9});
-  visit("simulate.row_us", job.simulate.row_us, Range{1e-3, 1e6});
-  visit("simulate.link_us", job.simulate.link_us, Range{0, 1e6});
-  visit("simulate.jitter", job.simulate.jitter, Range{0, 0.99});
-  visit("report.points", job.report.points, Range{0, 1000});
-  visit("report.nodes", job.report.nodes, Range{1, 1024});
-  visit("report.rows", job.report.rows, Range{1, limits::rows});
-  visit("fault", job.faults);
+  visit({"seed", identity}, job.seed, Range{0, max_count});
+
+  visit({"data.train", incidental}, job.data.train);
+  visit({"data.test", incidental}, job.data.test);
+  visit({"data.split", identity}, job.data.split);
+  visit({"data.format", incidental}, job.data.table.format);
+  visit({"data.header", incidental}, job.data.table.header);
+  visit({"data.label", identity}, job.data.table.label, ColumnName{});
+  visit({"data.ignore", identity}, job.data.table.ignore, ColumnName{});
+  visit({"data.categories", identity}, job.data.table.categories, ColumnName{});
+  visit({"data.numbers", identity}, job.data.table.numbers, ColumnName{});
+  visit({"data.classes", identity, idle::unless_serving}, job.data.classes);
+  visit({"data.first_index", incidental}, job.data.first_index, Range{0, 1});
+  visit({"data.schema", incidental}, job.data.schema);
+  visit({"data.source", identity}, job.data.problem.source);
+  visit({"data.features", identity, idle::unless_generated_or_serving}, job.data.problem.features,
+        Range{1, limits::features});
+  visit({"data.noise", identity, idle::unless_generated}, job.data.problem.noise, Range{0, 1e9});
+  visit({"data.rows", identity, idle::unless_generated}, job.data.rows, Range{1, limits::rows});
+  visit({"data.stream", identity, idle::unless_generated}, job.data.stream);
+  visit({"data.rate", incidental}, job.data.rate, Range{1e-3, 1e9});
+
+  visit({"model.loss", identity}, job.model.loss);
+  visit({"model.l2", identity}, job.model.l2, non_negative);
+  visit({"model.l1", identity}, job.model.l1, non_negative);
+  visit({"model.intercept", identity}, job.model.intercept);
+  visit({"model.constraint", identity}, job.model.constraint);
+  visit({"model.radius", identity}, job.model.radius, Range{1e-15, 1e15});
+  visit({"model.prox", identity}, job.model.prox);
+  visit({"model.p", identity}, job.model.p, Range{1.01, 2});
+
+  visit({"algorithm.name", identity}, job.algorithm.name, AlgorithmName{});
+  visit({"algorithm.batch", identity, idle::if_serving_or_custom}, job.algorithm.batch,
+        BatchSize{});
+  visit({"algorithm.step", identity, idle::if_serving}, job.algorithm.step, positive);
+  visit({"algorithm.smoothness", identity, idle::if_serving_or_custom}, job.algorithm.smoothness,
+        non_negative);
+  visit({"algorithm.step_offset", identity, idle::if_serving_or_custom}, job.algorithm.step_offset,
+        non_negative);
+  visit({"algorithm.schedule", identity, idle::if_serving_or_custom}, job.algorithm.schedule);
+  visit({"algorithm.links", identity, idle::unless_listed}, job.algorithm.links);
+  visit({"algorithm.failure_probability", identity, idle::unless_links_fail},
+        job.algorithm.failure_probability, Range{0, 0.999});
+  visit({"algorithm.clock_hz", identity, idle::unless_clocked}, job.algorithm.clock_hz,
+        Range{1e-3, 1e9});
+  visit({"algorithm.reweight", identity, idle::unless_listed}, job.algorithm.reweight);
+  visit({"algorithm.averaging", identity, idle::unless_listed}, job.algorithm.averaging);
+  visit({"algorithm.gossip_rounds", identity, idle::unless_gossiping}, job.algorithm.gossip_rounds,
+        Range{1, 1e9});
+  visit({"algorithm.gossip_tolerance", identity, idle::unless_adaptive, "algorithm.tolerance"},
+        job.algorithm.tolerance, positive);
+  visit({"algorithm.online", identity, idle::unless_listed}, job.algorithm.online);
+  visit({"algorithm.comm_ratio", identity, idle::unless_listed}, job.algorithm.comm_ratio,
+        Range{1e-6, 1e6});
+  visit({"algorithm.update", identity, idle::unless_listed}, job.algorithm.update);
+  visit({"algorithm.order", identity, idle::unless_listed}, job.algorithm.order);
+  visit({"algorithm.form", identity, idle::unless_listed}, job.algorithm.form);
+  visit({"algorithm.memory_rows", identity, idle::unless_listed}, job.algorithm.memory_rows,
+        Range{0, 1e18});
+
+  visit({"network.nodes", identity}, job.network.nodes, Range{1, limits::nodes});
+  visit({"network.edges", incidental, idle::if_master}, job.network.edges);
+  visit({"network.topology", identity, idle::unless_shaped}, job.network.shape.topology);
+  visit({"network.degree", identity, idle::unless_topology<Topology::expander>},
+        job.network.shape.degree, Range{2, limits::nodes});
+  visit({"network.k", identity,
+         idle::unless_topology<Topology::cycle, Topology::path, Topology::grid>},
+        job.network.shape.k, Range{1, limits::nodes});
+  visit({"network.branching", identity, idle::unless_topology<Topology::tree>},
+        job.network.shape.branching, Range{1, limits::nodes});
+  visit({"network.radius", identity, idle::unless_topology<Topology::geometric>},
+        job.network.shape.radius, Range{0, 2, false});
+  visit({"network.probability", identity, idle::unless_topology<Topology::erdos_renyi>},
+        job.network.shape.probability, Range{0, 1, false});
+  visit({"network.weights", identity, idle::unless_weighted}, job.network.weights);
+  visit({"network.delays", identity, idle::unless_listed}, job.network.delays);
+  visit({"network.pinned", agreed, idle::if_master}, job.network.pinned);
+  visit({"network.timeout_seconds", agreed}, job.network.timeout_seconds, Range{0.03, 1e6});
+  visit({"network.hosts", incidental}, job.network.hosts);
+  visit({"network.key_file", incidental}, job.network.key_file);
+  visit({"network.insecure", incidental}, job.network.insecure);
+  visit({"network.listen", incidental}, job.network.listen);
+  visit({"network.ssh", incidental}, job.network.ssh);
+  visit({"network.wait_seconds", incidental}, job.network.wait_seconds, Range{0.1, 1e9});
+
+  visit({"stop.epochs", agreed}, job.stop.epochs, positive);
+  visit({"stop.rounds", agreed}, job.stop.rounds, Range{1, max_count});
+  visit({"stop.seconds", agreed}, job.stop.seconds, Range{0, 1e9, false});
+
+  visit({"checkpoint.every_seconds", incidental}, job.checkpoint.every_seconds, Range{0, 1e9});
+
+  visit({"simulate.row_us", incidental}, job.simulate.row_us, Range{1e-3, 1e6});
+  visit({"simulate.link_us", incidental}, job.simulate.link_us, Range{0, 1e6});
+  visit({"simulate.jitter", incidental}, job.simulate.jitter, Range{0, 0.99});
+
+  visit({"report.points", incidental}, job.report.points, Range{0, 1000});
+  visit({"report.nodes", incidental}, job.report.nodes, Range{1, 1024});
+  visit({"report.rows", incidental}, job.report.rows, Range{1, limits::rows});
+
+  visit({"fault", incidental}, job.faults);
 }
 
 }  // namespace hearsay::internal

@@ -1,8 +1,11 @@
 #include "runtime/job/job.h"
 
+#include <map>
+
 #include <gmock/gmock.h>
 
 #include "runtime/job/job_data.h"
+#include "runtime/job/keys.h"
 #include "tests/support/files.h"
 #include "tests/support/synthetic.h"
 
@@ -11,6 +14,15 @@ namespace {
 
 using testing::ElementsAre;
 using testing::HasSubstr;
+
+/// One "name = value" line for each entry.
+std::string lines_of(const std::vector<FingerprintEntry>& fingerprint) {
+  std::string lines;
+  for (const FingerprintEntry& entry : fingerprint) {
+    lines += entry.name + " = " + entry.value + "\n";
+  }
+  return lines;
+}
 
 class Jobs : public testing::Test {
  protected:
@@ -91,6 +103,101 @@ TEST_F(Jobs, AKeyWithNoEffectIsPointedOutButNotRefused) {
   EXPECT_THAT(idle_key_warnings(job),
               ElementsAre("algorithm.order has no effect on dgd",
                           "network.k has no effect on the expander topology"));
+}
+
+TEST_F(Jobs, AnIdleKeyComesWithItsReason) {
+  const std::string pairs = "algorithm.name = 'dual-averaging'\n";
+  const std::string batches = "algorithm.name = 'minibatch-dual-averaging'\n";
+  const std::vector<std::pair<std::string, std::string>> cases{
+      {"data.classes = [1, 2]", "data.classes has no effect unless a node learns from a stream"},
+      {"data.features = 3", "data.features has no effect without data.source"},
+      {"data.rows = 3", "data.rows has no effect without data.source"},
+      {pairs + "algorithm.clock_hz = 5", "unless algorithm.links is \"clocks\""},
+      {pairs + "algorithm.failure_probability = 0.5", "unless algorithm.links is \"failing\""},
+      {pairs + "algorithm.links = 'clocks'\nnetwork.weights = 'lazy'", "averages nodes in pairs"},
+      {batches + "algorithm.averaging = 'allreduce'\nalgorithm.gossip_rounds = 2", "on all-reduce"},
+      {batches + "algorithm.tolerance = 1",
+       "algorithm.gossip_tolerance has no effect unless algorithm.gossip_rounds is \"adaptive\""},
+      {"algorithm.name = 'cyclic-delayed'\nnetwork.pinned = true", "talk to node 0 directly"},
+      {"network = {edges = 'edges', degree = 6}", "when the edges are given"},
+      {"network = {topology = 'grid', k = 2, branching = 3}",
+       "network.branching has no effect on the grid topology"},
+  };
+  scratch.write("jobs/edges", "0 1\n1 2\n");
+  for (const auto& [keys, reason] : cases) {
+    EXPECT_THAT(idle_key_warnings(load(keys)), ElementsAre(HasSubstr(reason))) << keys;
+  }
+}
+
+// These are the scopes of release 0.1, in the order in which fingerprints list the keys. Add new
+// keys here. Moving or renaming an old one would stop existing checkpoints from resuming.
+TEST(JobKeys, KeepTheirScopesAndStoredNames) {
+  std::map<KeyScope, std::string> names;
+  const JobConfig job;
+  for_each_key(job, [&](const JobKey& key, const auto&... /*rest*/) {
+    names[key.scope].append(key.stored_name()).append(" ");
+  });
+  EXPECT_EQ(
+      names[KeyScope::identity],
+      "seed data.split data.label data.ignore data.categories data.numbers data.classes "
+      "data.source data.features data.noise data.rows data.stream model.loss model.l2 model.l1 "
+      "model.intercept model.constraint model.radius model.prox model.p algorithm.name "
+      "algorithm.batch algorithm.step algorithm.smoothness algorithm.step_offset "
+      "algorithm.schedule algorithm.links algorithm.failure_probability algorithm.clock_hz "
+      "algorithm.reweight algorithm.averaging algorithm.gossip_rounds algorithm.tolerance "
+      "algorithm.online algorithm.comm_ratio algorithm.update algorithm.order algorithm.form "
+      "algorithm.memory_rows network.nodes network.topology network.degree network.k "
+      "network.branching network.radius network.probability network.weights network.delays ");
+  EXPECT_EQ(names[KeyScope::agreed],
+            "network.pinned network.timeout_seconds stop.epochs stop.rounds stop.seconds ");
+  EXPECT_EQ(names[KeyScope::incidental],
+            "data.train data.test data.format data.header data.first_index data.schema data.rate "
+            "network.edges network.hosts network.key_file network.insecure network.listen "
+            "network.ssh network.wait_seconds checkpoint.every_seconds simulate.row_us "
+            "simulate.link_us simulate.jitter report.points report.nodes report.rows fault ");
+}
+
+TEST_F(Jobs, TheFingerprintIsTheOneThatCheckpointFormatOneStores) {
+  scratch.write("jobs/edges", "0 1\n1 2\n");
+  const JobConfig job = load(R"(seed = 7
+model.l2 = 0.5
+stop.rounds = 2
+report.points = 3
+network = {edges = "edges", weights = "lazy", pinned = false}
+[algorithm]
+name = "minibatch-dual-averaging"
+gossip_rounds = "adaptive"
+gossip_tolerance = 0.25
+order = "strict"
+)");
+  const std::string stored = R"(seed = 7
+model.l2 = 0.5
+algorithm.name = "minibatch-dual-averaging"
+algorithm.gossip_rounds = "adaptive"
+algorithm.tolerance = 0.25
+network.nodes = 3
+network.weights = "lazy"
+network.edges = 2 edges (03dd3dd4d37e5c68)
+)";
+  EXPECT_EQ(lines_of(fingerprint_of(job)), stored);
+  EXPECT_EQ(lines_of(run_fingerprint_of(job)),
+            stored + "network.pinned = false\nstop.rounds = 2\n");
+}
+
+TEST_F(Jobs, GossipToleranceKeepsItsOldNameAsAnAliasAndInStoredFiles) {
+  const std::string table =
+      "[algorithm]\nname = 'minibatch-dual-averaging'\ngossip_rounds = 'adaptive'\n";
+  for (const JobConfig& job :
+       {load(table + "gossip_tolerance = 0.25"), load(table + "tolerance = 0.25"),
+        load(table + "gossip_tolerance = 9", {{"algorithm.tolerance", "0.25"}}),
+        load(table + "tolerance = 9", {{"algorithm.gossip_tolerance", "0.25"}})}) {
+    EXPECT_THAT(idle_key_warnings(job), ElementsAre());
+    EXPECT_THAT(lines_of(fingerprint_of(job)), HasSubstr("\nalgorithm.tolerance = 0.25\n"));
+    EXPECT_THAT(to_toml(job), HasSubstr("\ntolerance = 0.25\n"));
+  }
+  EXPECT_THAT(refusal_of(table + "tolerance = 1\ngossip_tolerance = 2"), HasSubstr("give one"));
+  EXPECT_THAT(refusal_of(table + "tolerance = 0"), HasSubstr("algorithm.tolerance must be"));
+  EXPECT_THAT(refusal_of(table + "tolerence = 1"), HasSubstr("is 'algorithm.gossip_tolerance'"));
 }
 
 TEST_F(Jobs, AnEdgeListGivesTheNodesUnlessAFlagNamesATopology) {
