@@ -19,11 +19,13 @@ ExitCode export_command(const std::filesystem::path& model_path,
                 : to_liblinear(model);
   if (!data_path && (model.first_index == 0 || !model.encoding->columns.empty())) {
     warnings.emplace_back(
-        "LIBLINEAR cannot read the data as it was; hearsay export MODEL DATA converts it");
+        "LIBLINEAR cannot read the data in its original form; hearsay export MODEL DATA converts "
+        "it");
   }
   if (!data_path && !keeps_labels_in_liblinear(model)) {
     warnings.emplace_back(
-        "LIBLINEAR has only whole labels, so each class is its position, from 0, in the model's "
+        "LIBLINEAR supports only integer labels, so each class is written as its position, from 0, "
+        "in the model's "
         "\"classes\"");
   }
   for (const std::string& warning : warnings) {

@@ -178,7 +178,10 @@ ExitCode inspect_command(const std::vector<std::string>& paths, const JobArgumen
   }
   const Schema total = inspection.report();
   if (arguments.out && !total.is_valid()) {
-    throw InputError("together the files are past the limits");
+    throw InputError(
+        fmt::format("together the files are past the limits: they have {} features, and a schema "
+                    "holds at most {} features, {} classes and {} weights",
+                    total.width, limits::features, limits::classes, limits::weights));
   }
   if (arguments.out) {
     replace_file(absolute(*arguments.out), to_json(total));

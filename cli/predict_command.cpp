@@ -28,7 +28,9 @@ ExitCode predict_command(const std::filesystem::path& model_path,
                          Console& console) {
   const auto model = hearsay::Model::load(model_path);
   if (gives_probabilities && !traits_of(model.loss()).has_probabilities) {
-    throw InputError("--probabilities needs a model with the logistic loss");
+    throw InputError(
+        fmt::format("--probabilities needs a model with the logistic loss; {} has the {} loss",
+                    model_path.string(), traits_of(model.loss()).name));
   }
   std::vector<std::string> labels = model.classes();
   std::ranges::transform(

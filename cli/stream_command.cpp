@@ -21,7 +21,11 @@ namespace {
 NodeId id_of_stream(const JobConfig& job, const std::optional<std::string>& ids) {
   const NodeRange nodes =
       job.network.hosts.empty() && !ids ? NodeRange{0, 1} : nodes_to_host(ids, job);
-  return nodes.size() == 1 ? nodes.first : throw InputError("a stream feeds one node, not a range");
+  if (nodes.size() != 1) {
+    throw InputError(
+        fmt::format("a stream feeds one node, not the range {}-{}", nodes.first, nodes.end - 1));
+  }
+  return nodes.first;
 }
 
 NodeOptions stream_options(const JobArguments& arguments, const JobConfig& job) {

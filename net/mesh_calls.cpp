@@ -114,8 +114,8 @@ asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
   const Identity peer = hello.from;
   const auto found = links_.find(peer.node);
   Admission admission;
-  if (const auto difference =
-          first_difference(hello.fingerprint, transport_.options().fingerprint)) {
+  if (const auto difference = first_difference(hello.fingerprint, transport_.options().fingerprint,
+                                               transport_.options().fingerprint_keys)) {
     admission.refusal = "it runs a different job: " + *difference;
   } else if (found == links_.end()) {
     if (!admits_others_ || peer.node >= transport_.options().addresses.size()) {

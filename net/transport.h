@@ -24,7 +24,8 @@ class Transport {
   struct Options {
     std::vector<Address> addresses;  ///< Of every node of the job.
     std::set<PeerId> hosted;
-    std::vector<FingerprintEntry> fingerprint;  ///< A peer must have the same.
+    std::vector<FingerprintEntry> fingerprint;     ///< A peer must have the same.
+    std::vector<FingerprintKey> fingerprint_keys;  ///< For the message if a peer does not.
     Security security;
     bool reaches_all = false;  ///< Every node can dial every other, so one end of a link will do.
     bool links_in_memory = true;  ///< Between hosted nodes; otherwise they too use TCP.

@@ -3,6 +3,8 @@
 #include <cmath>
 #include <numeric>
 
+#include <fmt/format.h>
+
 #include "runtime/api/conversions.h"
 #include "runtime/api/scoring.h"
 #include "runtime/job/job_files.h"
@@ -81,7 +83,9 @@ Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
 
 std::vector<double> Model::probabilities(Row row) const {
   if (!internal::traits_of(loss()).has_probabilities) {
-    throw InputError("only a model with the logistic loss gives probabilities");
+    throw InputError(fmt::format(
+        "only a model with the logistic loss gives probabilities; this one has the {} loss",
+        internal::traits_of(loss()).name));
   }
   std::vector<double> chances;
   internal::find_probabilities(

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "algorithms/model/loss.h"
 #include "data/limits.h"
@@ -35,14 +36,17 @@ Schema schema_of(const NodeOptions& options, const JobConfig& job) {
       .rows = 1, .width = options.features, .first_index = job.data.first_index.value_or(1)};
   if (task_of(options.loss) == Task::classification) {
     for (const double label : options.classes) {
-      schema.classes.push_back(
-          {std::isfinite(label) ? label + 0.0 : throw InputError("a class is not finite")});
+      schema.classes.push_back({std::isfinite(label) ? label + 0.0
+                                                     : throw InputError(fmt::format(
+                                                           "the class {} is not finite", label))});
     }
     std::ranges::sort(schema.classes, {}, &ClassCount::label);
     if (schema.classes.size() < 2 || !schema.is_valid()) {
       throw InputError(
-          fmt::format("there must be from 2 to {} different classes, and at most {} weights",
-                      limits::classes, limits::weights));
+          fmt::format("there must be from 2 to {} different classes, and at most {} weights; there "
+                      "are {} features, and the classes are [{:.200}]",
+                      limits::classes, limits::weights, options.features,
+                      fmt::to_string(fmt::join(options.classes, ", "))));
     }
   }
   return schema;
@@ -61,7 +65,10 @@ JobConfig service_job(const NodeOptions& options) {
       load_job(options.job_file.empty() ? std::nullopt : std::optional(options.job_file),
                settings_of(options), std::move(start));
   if (job.network.hosts.empty() && (job.network.nodes > 1 || options.id > 0)) {
-    throw InputError("without hosts there is one node, and its id is 0");
+    throw InputError(
+        fmt::format("without hosts there is one node, and its id is 0; but network.nodes is {} and "
+                    "the id is {}",
+                    job.network.nodes, options.id));
   }
   job.algorithm.name = "online-gossip";
   job.data = {.given_schema = std::make_shared<const Schema>(schema_of(options, job))};

@@ -43,8 +43,6 @@ bool ServicePort::observe(Row row, double label, WhenFull when_full) {
 }
 
 void ServicePort::check(Row row) const {
-  constexpr float largest_value = 1e15F;
-  const auto is_fit = [](float value) { return std::abs(value) <= largest_value; };
   if (row.dense().size() > width_ || row.sparse().size() > width_) {
     throw InputError(fmt::format("the row has {} values, but there are {} features",
                                  row.dense().size() + row.sparse().size(), width_));
@@ -55,10 +53,14 @@ void ServicePort::check(Row row) const {
     throw InputError(fmt::format("the row has feature {}, but the features are 0 to {}",
                                  stray->index, width_ - 1));
   }
-  if (!std::ranges::all_of(row.dense(), is_fit) ||
-      !std::ranges::all_of(row.sparse(), is_fit, &Feature::value)) {
-    throw InputError(fmt::format(
-        "the row has a value that is not finite, or is past the limit of {:g}", largest_value));
+  constexpr float max_value = 1e15F;
+  const auto is_valid = [](float value) { return std::abs(value) <= max_value; };
+  const auto dense = std::ranges::find_if_not(row.dense(), is_valid);
+  const auto sparse = std::ranges::find_if_not(row.sparse(), is_valid, &Feature::value);
+  if (dense != row.dense().end() || sparse != row.sparse().end()) {
+    throw InputError(
+        fmt::format("the row has a value that is not finite, or is past the limit of {:g}: {:g}",
+                    max_value, dense != row.dense().end() ? *dense : sparse->value));
   }
 }
 

@@ -8,6 +8,7 @@
 #include "hearsay/error.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "runtime/job/digest.h"
+#include "runtime/job/job.h"
 #include "runtime/system/output_directory.h"
 
 namespace hearsay::internal {
@@ -70,7 +71,7 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
 
 std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::path& path) const {
   CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
-  if (const auto difference = net::first_difference(file.owner, owner_)) {
+  if (const auto difference = net::first_difference(file.owner, owner_, fingerprint_keys())) {
     throw InputError(fmt::format(
         "this checkpoint is of another job: {}. Leave out --resume to replace it, or choose "
         "another --out",

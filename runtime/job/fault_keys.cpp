@@ -175,7 +175,7 @@ Fault read_fault(const Value& table) {
     refuse("a fault takes nodes or links, not both");
   }
   if (fault.one_way && !has("links") && !has("groups")) {
-    refuse("one_way needs links or groups, to say which way");
+    refuse("one_way needs links or groups, to give the direction");
   }
   if (fault.until && *fault.until <= fault.from) {
     refuse(fmt::format("a fault's until ({:g}) must be after its from ({:g})", *fault.until,

@@ -44,8 +44,7 @@ Schema read_schema_for(const JobConfig& job) {
   } else if (schema.classes.size() < 2) {
     throw InputError(
         fmt::format("{}: the {} loss needs two classes or more, and this schema has {}; to predict "
-                    "a number, use "
-                    "--loss squared",
+                    "a number, use --loss squared",
                     job.data.schema.string(), name_of(job.model.loss), schema.classes.size()));
   }
   if (job.data.first_index) {
@@ -91,8 +90,9 @@ void check_against_schema(const JobConfig& job, NodeId id, const Dataset& shard,
         "node {} ignores {} of its features, which data.schema lacks; {}", id, unknown, remedy));
   }
   if (std::ranges::count(schema.shard_sizes, own.rows, &ShardCount::rows) == 0) {
-    warnings.push_back(fmt::format("node {} has {} rows, unlike any shard in data.schema; {}", id,
-                                   own.rows, remedy));
+    warnings.push_back(
+        fmt::format("node {} has {} rows, but no shard in data.schema has that many; {}", id,
+                    own.rows, remedy));
   }
 }
 

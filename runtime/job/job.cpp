@@ -252,6 +252,14 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
   return fingerprint;
 }
 
+std::vector<net::FingerprintKey> fingerprint_keys() {
+  std::vector<net::FingerprintKey> keys;
+  for (const auto& [key, value] : default_keys()) {
+    keys.push_back({std::string(key.stored_name()), std::string(key.name), value});
+  }
+  return keys;
+}
+
 bool is_idle(const JobConfig& job, std::string_view name) {
   const JobKey* key = find_job_key(name);
   HEARSAY_ASSERT(key != nullptr);

@@ -116,6 +116,9 @@ std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job);
 /// of the given schema.
 std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job);
 
+/// Every key and its default, for net::first_difference() to explain a mismatch with.
+std::vector<net::FingerprintKey> fingerprint_keys();
+
 /// Whether the key of this name has no effect on the job. Setting an idle key is not an error, so
 /// that a user can compare methods or graphs by changing a single key.
 bool is_idle(const JobConfig& job, std::string_view name);

@@ -35,7 +35,7 @@ std::vector<Dataset> generate_shards(const JobConfig& job) {
   if (job.data.rows * problem.non_zeros() > limits::generated_values) {
     throw InputError(fmt::format(
         "data.rows = {} with {} values a row is past the limit of {} generated values; with "
-        "data.stream = true, fewer rows will do",
+        "data.stream = true, fewer rows are enough",
         job.data.rows, problem.non_zeros(), limits::generated_values));
   }
   std::vector<Dataset> shards = split(Generator(problem, job.seed, 0).draw(job.data.rows), job);
@@ -108,7 +108,7 @@ std::size_t count_classes(JobData& data, const JobConfig& job, bool has_every_sh
   if (labels.size() > many_classes && data.encoding->class_names.empty() &&
       (is_table || 10 * labels.size() > data.rows)) {
     data.warnings.push_back(fmt::format(
-        "{} different numbers are taken for classes; to predict a number, use --loss squared{}",
+        "{} different numbers are treated as classes; to predict a number, use --loss squared{}",
         labels.size(), or_label));
   }
   if (labels.size() > 2 && labels.size() * data.width > limits::weights) {
@@ -129,7 +129,7 @@ std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   const auto has_delay = [](const auto& row) { return std::ranges::max(row) > 0; };
   if (std::ranges::any_of(job.network.delays, has_delay) && is_idle(job, "network.delays")) {
     throw InputError(job.algorithm.name +
-                     " has no rule for network.delays; only dual-averaging has");
+                     " does not support network.delays; only dual-averaging does");
   }
   return network;
 }

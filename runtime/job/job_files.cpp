@@ -20,7 +20,7 @@ void add_warnings(const DataFile& file, std::vector<std::string>& warnings) {
       warnings.push_back(fmt::format("{}: {}", file.path.string(), warning));
     } else if (warnings.size() == most_warnings) {
       warnings.emplace_back(
-          "further warnings about the data are left out; hearsay inspect has them all");
+          "further warnings about the data are left out; hearsay inspect shows them all");
     }
   }
 }
@@ -143,7 +143,8 @@ std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool 
       !job.data.test.empty() && (needs_test || exists(job.data.test, ignored))) {
     test = data.width > 0 || needs_test ? std::optional(read_test_rows(job, data)) : std::nullopt;
   } else if (!job.data.test.empty()) {
-    data.warnings.push_back(job.data.test.string() + " is not here, so the model is not tested");
+    data.warnings.push_back(job.data.test.string() +
+                            " does not exist on this host, so the model is not tested");
   }
   const FeatureIndex found = has_zero || (test && has_index_zero(*test)) ? 0 : 1;
   data.first_index =

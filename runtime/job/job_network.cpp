@@ -42,11 +42,14 @@ Graph shaped_graph(const NetworkOptions& options, std::uint64_t seed) {
   Graph graph = make_graph(options.shape, options.nodes, seed);
   if (const auto cut_off = cut_off_nodes(graph); !cut_off.empty()) {
     const Topology topology = options.shape.topology;
-    throw InputError(fmt::format(
-        "the {} graph is not connected in any draw: in the last, no path leads from node 0 to {}; "
-        "raise network.{}",
-        name_of(topology), name_nodes(cut_off),
-        topology == Topology::geometric ? "radius" : "probability"));
+    const bool is_geometric = topology == Topology::geometric;
+    const auto& value = is_geometric ? options.shape.radius : options.shape.probability;
+    throw InputError(
+        fmt::format("the {} graph is not connected in any random draw: in the last, no path leads "
+                    "from node 0 to {}; "
+                    "raise network.{}{}",
+                    name_of(topology), name_nodes(cut_off), is_geometric ? "radius" : "probability",
+                    value ? fmt::format(" above {:g}", *value) : ""));
   }
   return graph;
 }

@@ -5,6 +5,7 @@
 #include "algorithms/geometry/geometry.h"
 #include "hearsay/error.h"
 #include "runtime/job/fault_keys.h"
+#include "runtime/job/names.h"
 
 namespace hearsay::internal {
 namespace {
@@ -28,7 +29,11 @@ void check_pairings(const JobConfig& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
   if ((traits_of(job.model.loss).input == LossInput::custom) != (job.model.custom != nullptr)) {
     throw InputError(
-        "model.loss is \"custom\" exactly when a program gives the job an objective of its own");
+        job.model.custom
+            ? fmt::format("model.loss is \"{}\", but the program supplies its own objective; leave "
+                          "model.loss out",
+                          name_of(job.model.loss))
+            : "model.loss is \"custom\", which needs a program that supplies its own objective");
   }
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);
@@ -41,7 +46,7 @@ void check_pairings(const JobConfig& job) {
   }
   if (job.data.stream && !job.data.problem.source) {
     throw InputError(
-        "data.stream needs a data.source to draw from; a file's rows do come to an end");
+        "data.stream needs a data.source to draw from; a data file cannot supply rows without end");
   }
   if (job.data.stream && algorithm.batch == full_batch) {
     throw InputError("algorithm.batch cannot be \"full\" on a stream, which has no end");

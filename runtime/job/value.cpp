@@ -66,7 +66,7 @@ std::uint64_t Value::as_count(Range range, std::string_view or_else) const {
 
 std::string Value::as_text() const {
   if (!text || text->empty()) {
-    refuse("some text");
+    refuse("a non-empty string");
   }
   return *text;
 }
@@ -107,12 +107,12 @@ std::vector<std::string> Value::as_texts() const {
   std::vector<std::string> texts;
   for (const Value& item : items) {
     if (!item.text) {
-      item.refuse("a list of texts in quotes");
+      item.refuse("a list of quoted strings");
     }
     texts.push_back(*item.text);
   }
   if (texts.empty()) {
-    refuse("a list of texts in quotes");
+    refuse("a list of quoted strings");
   }
   return texts;
 }

@@ -137,6 +137,7 @@ class NodeGroup::Impl {
     net::Transport::Options links{
         .addresses = is_alone(job) ? std::vector<net::Address>(1) : addresses_of(job),
         .fingerprint = run_fingerprint_of(job),
+        .fingerprint_keys = fingerprint_keys(),
         .security = {options_.credentials.key},
         .answer_status_request = [this](NodeId id) { return net::encode(board_.of(id)); },
         .on_log =

@@ -128,7 +128,9 @@ TEST_F(Nodes, ADuplicateFailsAndTheJobGoesOn) {
 
 TEST_F(Nodes, ADifferentJobOrSchemaIsNamed) {
   const Program& first = node("0");
-  EXPECT_TRUE(node("1", "--epochs 7").says("stop.epochs is the default there, and 7 here"));
+  EXPECT_TRUE(node("1", "--epochs 7").says("stop.epochs is not set there, and 7 here"));
+  programs.pop_back();
+  EXPECT_TRUE(node("1", "--seed 5").says("seed is 1 (the default) there, and 5 here"));
   ASSERT_EQ(hearsay("inspect part-0.svm part-2.svm --out schema.json").code, 0);
   node("2", "data.schema=schema.json");
   EXPECT_TRUE(first.says("data.schema is 120 rows of 3 features"));

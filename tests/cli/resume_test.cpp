@@ -96,8 +96,9 @@ TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
   ASSERT_EQ(job("simulate", "").code, 0);
   const std::string before = read_file(scratch / latest);
   for (const auto& [flags, cause] :
-       {std::pair("model.l2=0.5", "model.l2 is the default there, and 0.5 here"),
-        std::pair("--algorithm dgd", "algorithm.name"), std::pair("--nodes 2", "network.nodes")}) {
+       {std::pair("model.l2=0.5", "model.l2 is 0.0001 (the default) there, and 0.5 here"),
+        std::pair("--algorithm dgd", "algorithm.name"),
+        std::pair("--nodes 2", "network.nodes is 3 there, and 2 here")}) {
     const Result result = job("train", flags + std::string(" --resume"));
     EXPECT_EQ(result.code, 2);
     EXPECT_THAT(result.err, HasSubstr(cause));

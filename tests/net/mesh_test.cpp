@@ -110,9 +110,9 @@ TEST_F(Meshes, ASecondCopyOfALivingPeerIsToldSoAndTheFirstStays) {
 
 TEST_F(Meshes, BothEndsNameTheDifferenceBetweenTheirJobs) {
   const Peer& other = dial_first({1, 0}, {{"model.l2", "0.5"}});
-  EXPECT_THAT(next_warning(), HasSubstr("model.l2 is 0.5 there, and the default here"));
+  EXPECT_THAT(next_warning(), HasSubstr("model.l2 is 0.5 there, and 0.0001 (the default) here"));
   ASSERT_TRUE(run_until(io, [&] { return !other.warnings.empty(); }));
-  EXPECT_THAT(other.warnings[0], HasSubstr("model.l2 is the default there, and 0.5 here"));
+  EXPECT_THAT(other.warnings[0], HasSubstr("model.l2 is 0.0001 (the default) there, and 0.5 here"));
   EXPECT_THAT(first.ups, ElementsAre());
 }
 

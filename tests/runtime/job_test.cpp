@@ -200,6 +200,26 @@ TEST_F(Jobs, GossipToleranceKeepsItsOldNameAsAnAliasAndInStoredFiles) {
   EXPECT_THAT(refusal_of(table + "tolerence = 1"), HasSubstr("is 'algorithm.gossip_tolerance'"));
 }
 
+TEST_F(Jobs, AMismatchNamesItsCauseWithBothValues) {
+  const auto mismatch = [&](const std::string& there, const std::string& here) {
+    return net::first_difference(run_fingerprint_of(load(there)), run_fingerprint_of(load(here)),
+                                 fingerprint_keys())
+        .value_or("none");
+  };
+  EXPECT_EQ(mismatch("", "network.nodes = 4"), "none");
+  EXPECT_EQ(mismatch("", "network.nodes = 2"),
+            "network.nodes is 4 (the default) there, and 2 here");
+  EXPECT_EQ(mismatch("stop.epochs = 7", ""), "stop.epochs is 7 there, and not set here");
+  // algorithm.links is absent from the first fingerprint only because dgd ignores it.
+  EXPECT_EQ(mismatch("algorithm = {name = 'dgd', links = 'failing'}",
+                     "algorithm = {name = 'dual-averaging', links = 'failing'}"),
+            R"(algorithm.name is "dgd" there, and "dual-averaging" here)");
+  const std::string table =
+      "[algorithm]\nname = 'minibatch-dual-averaging'\ngossip_rounds = 'adaptive'\n";
+  EXPECT_EQ(mismatch(table + "tolerance = 1", table + "gossip_tolerance = 2"),
+            "algorithm.gossip_tolerance is 1 there, and 2 here");
+}
+
 TEST_F(Jobs, AnEdgeListGivesTheNodesUnlessAFlagNamesATopology) {
   scratch.write("jobs/edges", "0 1\n1 2\n");
   EXPECT_EQ(load("network.edges = 'edges'").network.nodes, 3);

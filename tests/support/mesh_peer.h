@@ -55,6 +55,7 @@ struct Peer {
     return {.addresses = options.addresses,
             .hosted = {own},
             .fingerprint = options.fingerprint,
+            .fingerprint_keys = {{"model.l2", "model.l2", "0.0001"}},
             .security = options.security,
             .on_log = [this](Level level, const std::string& text) { note(level, text); }};
   }

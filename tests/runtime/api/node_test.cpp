@@ -228,12 +228,13 @@ TEST(Serving, BadOptionsAndRowsAreRefusedWithTheCause) {
   EXPECT_THAT(refusal([] {
                 const Node node({.features = 1, .classes = {1, 1}});
               }),
-              HasSubstr("different classes"));
+              testing::AllOf(HasSubstr("different classes"), HasSubstr("the classes are [1, 1]")));
   EXPECT_THAT(refusal([] { const Node node({.features = 1, .loss = Loss::distance}); }),
               HasSubstr("its loss is"));
   Node node({.features = 2});
   EXPECT_THAT(refusal([&] { node.observe(std::array{Feature{2, 1}}, 1); }), HasSubstr("feature 2"));
-  EXPECT_THAT(refusal([&] { node.observe(std::array{NAN}, 1); }), HasSubstr("not finite"));
+  EXPECT_THAT(refusal([&] { node.observe(std::array{NAN}, 1); }),
+              HasSubstr("not finite, or is past the limit of 1e+15: nan"));
   EXPECT_THAT(refusal([&] { node.observe(std::array{1.F}, 2); }),
               HasSubstr("not one of the classes"));
   EXPECT_EQ(node.statistics().observed_rows, 0);
