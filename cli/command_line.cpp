@@ -169,12 +169,15 @@ class Commands {
   ExitCode run(std::span<char*> words) {
     try {
       app_.parse(static_cast<int>(words.size()), words.data());
+    } catch (const CLI::Success& request) {  // For --help or --version.
+      app_.exit(request);
+      return ExitCode::finished;
     } catch (const CLI::ParseError& error) {
-      return app_.exit(error) == 0 ? ExitCode::finished : ExitCode::bad_input;
+      throw InputError(fmt::format("{}. Run with --help for more information.", error.what()));
     }
     if (app_.get_subcommands().empty()) {
       fmt::print(stderr, "{}", app_.help());
-      return ExitCode::bad_input;
+      throw InputError("no command was given");
     }
     return actions_.at(app_.get_subcommands().front())();
   }
@@ -240,7 +243,7 @@ class Commands {
         add_job_command(app_, "graph", "Print what the theory needs to know of a job's network",
                         "Also write graph.json here", job_);
     graph->add_flag("--json", as_json_, "Print JSON, with every node's figures");
-    actions_[graph] = [this] { return graph_command(job_, as_json_); };
+    actions_[graph] = [this] { return graph_command(job_, as_json_, console_); };
 
     CLI::App* report = app_.add_subcommand("report", "Overlay several runs in one page");
     report->add_option("DIR", data_, "The runs' output directories")->required()->type_name("");

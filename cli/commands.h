@@ -64,7 +64,7 @@ ExitCode inspect_command(const std::vector<std::string>& paths, const JobArgumen
 
 ExitCode chaos_command(const ChaosArguments& arguments);
 
-ExitCode graph_command(const JobArguments& arguments, bool as_json);
+ExitCode graph_command(const JobArguments& arguments, bool as_json, Console& console);
 
 ExitCode report_command(const std::vector<std::string>& directories,
                         const std::filesystem::path& out);

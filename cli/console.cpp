@@ -78,10 +78,9 @@ void Console::say(const LogRecord& record) {
   if (writes_json) {
     write_line(record_json(record));
   } else {
-    std::cerr << fmt::format(
-        "{}{}{}\n", record.host.empty() ? "" : "[" + record.host + "] ",
-        record.level >= Level::warning && record.host.empty() ? "hearsay: " : "",
-        printable(record.text));
+    std::cerr << fmt::format("{}{}{}\n", prefix_of(record.level),
+                             record.host.empty() ? "" : "[" + record.host + "] ",
+                             printable(record.text));
   }
 }
 
@@ -97,6 +96,13 @@ Log Console::log() {
 
 RunContext Console::run_options() {
   return {[this](const Progress& progress) { show(progress); }, log()};
+}
+
+std::string_view prefix_of(Level level) {
+  if (level == Level::error) {
+    return "error: ";
+  }
+  return level == Level::warning ? "warning: " : "";
 }
 
 std::string printable(std::string text) {

@@ -35,6 +35,9 @@ class Console {
   double next_at_seconds_ = 0;
 };
 
+/// How a line of text on stderr begins: "warning: ", "error: ", or nothing for the lower levels.
+std::string_view prefix_of(Level level);
+
 /// With a space for each control character: the text may come from a file, or another host.
 std::string printable(std::string text);
 

@@ -76,7 +76,7 @@ void print_facts(const JobConfig& job, const GraphProperties& properties) {
 
 }  // namespace
 
-ExitCode graph_command(const JobArguments& arguments, bool as_json) {
+ExitCode graph_command(const JobArguments& arguments, bool as_json, Console& console) {
   constexpr std::size_t usual_batch = 32;
   const JobConfig job = load_job(arguments.file, arguments.settings);
   const std::size_t batch = job.algorithm.batch.value_or(full_batch);
@@ -84,7 +84,7 @@ ExitCode graph_command(const JobArguments& arguments, bool as_json) {
       properties_of(*described_network(job), batch == full_batch ? usual_batch : batch);
   if (const auto& list = job.network.edge_list) {
     for (const std::string& warning : list->warnings) {
-      fmt::print(stderr, "hearsay: {}: {}\n", job.network.edges.string(), warning);
+      console.say({Level::warning, fmt::format("{}: {}", job.network.edges.string(), warning)});
     }
   }
   if (as_json) {

@@ -34,10 +34,7 @@ hearsay::Summary run_whole_job(Host host, const hearsay::Job& given,
     options.on_progress = asked.on_progress;
   }
   if (asked.resume) {
-    options.resume_points =
-        JobCheckpoints(job, data, asked.out).read_all([&](const std::string& text) {
-          options.log.warn(text);
-        });
+    options.resume_points = JobCheckpoints(job, data, asked.out).read_all(options.log);
   }
   OutputDirectory out({asked.out, asked.resume, asked.out_may_vary});
   if (asked.on_start) {

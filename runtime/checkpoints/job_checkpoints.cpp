@@ -6,7 +6,8 @@
 
 namespace hearsay::internal {
 
-ResumePoints JobCheckpoints::read_all(const CheckpointStore::Warn& warn) const {
+ResumePoints JobCheckpoints::read_all(const Log& log) const {
+  const auto warn = [&](const std::string& text) { log.warn(text); };
   ResumePoints points;
   std::vector<NodeId> without;
   double seconds = 0;
@@ -19,9 +20,11 @@ ResumePoints JobCheckpoints::read_all(const CheckpointStore::Warn& warn) const {
   }
   if (without.size() == points.size()) {
     warn(fmt::format("{} has no checkpoint; starting from the beginning", out_.string()));
+  } else if (without.empty()) {
+    log({Level::info, fmt::format("resuming from {:.2f} s", seconds)});
   } else {
-    warn(fmt::format("resuming from {:.2f} s{}", seconds,
-                     without.empty() ? "" : ", with no checkpoint for " + name_nodes(without)));
+    warn(fmt::format("resuming from {:.2f} s, with no checkpoint for {}", seconds,
+                     name_nodes(without)));
   }
   return points;
 }

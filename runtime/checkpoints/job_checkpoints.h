@@ -6,6 +6,7 @@
 
 #include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/job/job_data.h"
+#include "runtime/system/log.h"
 
 namespace hearsay::internal {
 
@@ -24,9 +25,9 @@ class JobCheckpoints {
     return {out_, id, fingerprint_, data_.shards[id]};
   }
 
-  /// Reads every node's checkpoint, and reports through `warn` what it found. Throws InputError if
+  /// Reads every node's checkpoint, and reports through `log` what it found. Throws InputError if
   /// a checkpoint belongs to another job.
-  [[nodiscard]] ResumePoints read_all(const CheckpointStore::Warn& warn) const;
+  [[nodiscard]] ResumePoints read_all(const Log& log) const;
 
  private:
   std::vector<FingerprintEntry> fingerprint_;

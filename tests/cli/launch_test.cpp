@@ -83,7 +83,7 @@ TEST_F(Launch, NothingStartsOrIsLostUnlessEveryHostIsReady) {
   const std::string checkpoint = read_file(scratch / "out/nodes/0/checkpoint");
   const Result unreachable = launch("network.ssh=['a','down','c']").wait();
   EXPECT_EQ(unreachable.code, 1);
-  EXPECT_THAT(unreachable.err, HasSubstr("[down] no route to down"));
+  EXPECT_THAT(unreachable.err, HasSubstr("warning: [down] no route to down"));
   EXPECT_THAT(unreachable.err, HasSubstr("down (node 1): cannot start hearsay there"));
   remove(scratch / "part-2.svm");
   const Result missing = launch("").wait();

@@ -73,7 +73,15 @@ TEST_F(Resume, SpendsOnlyWhatIsLeftOfTheBudgetUnderEitherHost) {
 TEST_F(Resume, WithNoCheckpointItStartsFromTheBeginning) {
   const Result result = job("simulate", "--resume");
   EXPECT_EQ(result.code, 0);
-  EXPECT_THAT(result.err, HasSubstr("has no checkpoint; starting from the beginning"));
+  EXPECT_THAT(result.err, HasSubstr("warning: out has no checkpoint; starting from the beginning"));
+}
+
+TEST_F(Resume, ResumingIsAWarningOnlyIfANodeHasNoCheckpoint) {
+  ASSERT_EQ(job("simulate", "").code, 0);
+  EXPECT_THAT(job("simulate", "--resume").err, testing::StartsWith("resuming from"));
+  remove_all(scratch / "out/nodes/1");
+  EXPECT_THAT(job("simulate", "--resume").err,
+              testing::ContainsRegex("^warning: resuming from .* with no checkpoint for node 1\n"));
 }
 
 TEST_F(Resume, ADamagedCheckpointFallsBackToTheOneBefore) {

@@ -196,6 +196,18 @@ TEST_F(Command, GraphPrintsWhatTheTheoryNeeds) {
   EXPECT_EQ(fingerprint["doubly_stochastic"], false);
 }
 
+TEST_F(Command, OnlyWarningsAndErrorsHaveAPrefix) {
+  const std::string job = "simulate data.source=gaussian-classes data.rows=60 network.k=2";
+  const std::string warning = "warning: network.k has no effect on the expander topology\n";
+  EXPECT_THAT(hearsay(job).err, testing::StartsWith("Simulating on"));
+  EXPECT_THAT(hearsay(job + " --log-level warning").err, testing::StartsWith(warning));
+  EXPECT_EQ(hearsay(job + " --log-level error").err, "");
+  EXPECT_THAT(hearsay(job + " --log-format json").err,
+              HasSubstr(R"("level":"warning","message":"network.k has)"));
+  EXPECT_THAT(hearsay("predict").err, testing::StartsWith("error: MODEL is required"));
+  EXPECT_THAT(hearsay("").err, testing::EndsWith("\nerror: no command was given\n"));
+}
+
 TEST_F(Command, ADisconnectedGraphIsRefusedByItsNodes) {
   scratch.write("edges", "1 2\n3 4\n");
   for (const char* command : {"graph", "train --data none", "simulate --data none"}) {

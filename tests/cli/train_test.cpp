@@ -213,12 +213,14 @@ TEST_F(Train, BadInputExitsTwoBeforeAnythingStarts) {
   for (const auto& [arguments, message] : cases) {
     const Result result = train(arguments);
     EXPECT_EQ(result.code, 2) << message;
+    EXPECT_THAT(result.err, testing::StartsWith("error: "));
     EXPECT_THAT(result.err, HasSubstr(message));
     EXPECT_FALSE(exists(scratch / "out"));
   }
   EXPECT_EQ(run(scratch, {}).code, 2);
   EXPECT_EQ(run(scratch, {"predict", "rows", "rows"}).code, 2);
   EXPECT_EQ(run(scratch, {"--help"}).code, 0);
+  EXPECT_EQ(run(scratch, {"--version"}).code, 0);
 }
 
 TEST_F(Train, PredictPrintsOneLineARowAndScoresOnStderr) {
