@@ -30,7 +30,7 @@ class Campaign {
     }
     fmt::print("{:<26} {:>7} {:>13} {:>12}\n", "algorithm", "seeds", "given longer", "largest gap");
     for (const auto& [name, record] : records_) {
-      fmt::print("{:<26} {:>7} {:>13} {:>11.2f}%\n", name, record.seeds, record.given_longer,
+      fmt::print("{:<26} {:>7} {:>13} {:>11.2f}%\n", name, record.seeds, record.extended,
                  100 * record.largest_gap);
     }
     fmt::print("{} passed, {} failed\n", done_ - failed_, failed_.load());
@@ -38,17 +38,17 @@ class Campaign {
   }
 
  private:
-  static constexpr std::uint64_t most_failures = 20;
+  static constexpr std::uint64_t max_failures = 20;
 
   struct Record {
     std::uint64_t seeds = 0;
-    std::uint64_t given_longer = 0;
+    std::uint64_t extended = 0;
     double largest_gap = 0;
   };
 
   void work() {
     for (std::uint64_t index = next_++;
-         index < arguments_.seeds && failed_ < most_failures && !interrupt_.stop_requested();
+         index < arguments_.seeds && failed_ < max_failures && !interrupt_.stop_requested();
          index = next_++) {
       const JobConfig job = draw_scenario(arguments_.first_seed + index);
       Trial trial;
@@ -65,7 +65,7 @@ class Campaign {
     const std::scoped_lock lock(mutex_);
     Record& record = records_[job.algorithm.name];
     ++record.seeds;
-    record.given_longer += trial.seconds > job.stop.seconds ? 1 : 0;
+    record.extended += trial.seconds > job.stop.seconds ? 1 : 0;
     record.largest_gap = std::max(record.largest_gap, trial.gap);
     if (trial.failure) {
       ++failed_;

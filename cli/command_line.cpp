@@ -144,7 +144,7 @@ void add_log_options(CLI::App& command, Console& console) {
         if (!levels.contains(name)) {
           throw InputError("--log-level takes debug, info, warning or error, not " + quote(name));
         }
-        console.least_level = levels.at(name);
+        console.min_level = levels.at(name);
       });
   add_option(command, "--log-format", "FORMAT", "text (default) or json",
              [&](const std::string& name) {
@@ -166,9 +166,9 @@ class Commands {
     add_documents();
   }
 
-  ExitCode run(std::span<char*> words) {
+  ExitCode run(std::span<char*> arguments) {
     try {
-      app_.parse(static_cast<int>(words.size()), words.data());
+      app_.parse(static_cast<int>(arguments.size()), arguments.data());
     } catch (const CLI::Success& request) {  // For --help or --version.
       app_.exit(request);
       return ExitCode::finished;
@@ -253,7 +253,7 @@ class Commands {
       return report_command(data_, job_.out.value_or("hearsay-report.html"));
     };
 
-    actions_[add_chaos_command(app_, trials_)] = [this] { return chaos_command(trials_); };
+    actions_[add_chaos_command(app_, chaos_)] = [this] { return chaos_command(chaos_); };
   }
 
   void add_data_tools() {
@@ -267,7 +267,9 @@ class Commands {
     add_settings(*inspect, job_);
     actions_[inspect] = [this] { return inspect_command(data_, job_); };
 
-    actions_[add_generate_command(app_, rows_)] = [this] { return generate_command(rows_); };
+    actions_[add_generate_command(app_, generate_)] = [this] {
+      return generate_command(generate_);
+    };
 
     CLI::App* predict = app_.add_subcommand("predict", "Print a model's prediction for each row");
     predict->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
@@ -313,8 +315,8 @@ class Commands {
 
   JobArguments job_;
   LaunchArguments launch_;
-  ChaosArguments trials_;
-  GenerateArguments rows_;
+  ChaosArguments chaos_;
+  GenerateArguments generate_;
   std::optional<std::string> ids_;
   std::string file_;
   std::vector<std::string> data_;
@@ -324,8 +326,8 @@ class Commands {
 
 }  // namespace
 
-ExitCode run_command_line(std::span<char*> words, Console& console) {
-  return Commands(console).run(words);
+ExitCode run_command_line(std::span<char*> arguments, Console& console) {
+  return Commands(console).run(arguments);
 }
 
 }  // namespace hearsay::internal::cli

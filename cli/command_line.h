@@ -7,6 +7,6 @@
 namespace hearsay::internal::cli {
 
 /// Parses the program's arguments, and runs the command that they name.
-ExitCode run_command_line(std::span<char*> words, Console& console);
+ExitCode run_command_line(std::span<char*> arguments, Console& console);
 
 }  // namespace hearsay::internal::cli

@@ -27,8 +27,8 @@ ExitCode conclude(const hearsay::Summary& summary, Console& console) {
     return ExitCode::failed;
   }
   fmt::print("{}", summary.report);
-  for (const std::string& doubt : summary.doubts) {
-    console.say({Level::warning, doubt});
+  for (const std::string& warning : summary.doubts) {
+    console.say({Level::warning, warning});
   }
   if (!summary.lost_nodes.empty()) {
     return ExitCode::nodes_lost;

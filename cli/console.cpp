@@ -43,7 +43,7 @@ void write_line(const nlohmann::ordered_json& json) {
 Console::Console() : on_terminal_(isatty(STDERR_FILENO) == 1) {}
 
 void Console::show(const Progress& progress) {
-  if (!progress.loss || progress.seconds < next_at_seconds_ || least_level > Level::info) {
+  if (!progress.loss || progress.seconds < next_at_seconds_ || min_level > Level::info) {
     return;
   }
   const std::string text =
@@ -71,7 +71,7 @@ void Console::show(const Progress& progress) {
 }
 
 void Console::say(const LogRecord& record) {
-  if (record.level < least_level) {
+  if (record.level < min_level) {
     return;
   }
   clear();
@@ -107,7 +107,7 @@ std::string_view prefix_of(Level level) {
 
 std::string printable(std::string text) {
   std::ranges::replace_if(
-      text, [](unsigned char letter) { return letter < ' ' || letter == 0x7F; }, ' ');
+      text, [](unsigned char character) { return character < ' ' || character == 0x7F; }, ' ');
   return text;
 }
 

@@ -11,7 +11,7 @@ namespace hearsay::internal::cli {
 /// A stderr that cannot be written to does not stop the job.
 class Console {
  public:
-  Level least_level = Level::info;
+  Level min_level = Level::info;
   bool writes_json = false;
 
   Console();

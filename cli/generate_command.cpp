@@ -15,14 +15,14 @@ ExitCode generate_command(const GenerateArguments& arguments) {
   const JobConfig job = load_job(std::nullopt, arguments.settings);
   const DataOptions& data = job.data;
   // A write is of a hundredth of a second's rows, if they come at a rate, and is never large.
-  const double most_at_once = 1 + 1e5 / static_cast<double>(data.problem.non_zeros());
-  const auto at_once =
-      static_cast<std::size_t>(std::clamp(data.rate.value_or(1e9) / 100, 1.0, most_at_once));
+  const double max_batch = 1 + 1e5 / static_cast<double>(data.problem.non_zeros());
+  const auto batch =
+      static_cast<std::size_t>(std::clamp(data.rate.value_or(1e9) / 100, 1.0, max_batch));
 
   Generator generator(data.problem, job.seed, arguments.part);
   const auto start = std::chrono::steady_clock::now();
   for (std::size_t written = 0; arguments.endless || written < data.rows;) {
-    const std::size_t count = arguments.endless ? at_once : std::min(at_once, data.rows - written);
+    const std::size_t count = arguments.endless ? batch : std::min(batch, data.rows - written);
     written += count;
     const std::string text = to_libsvm(generator.draw(count));
     if (data.rate) {

@@ -14,16 +14,16 @@
 namespace hearsay::internal::cli {
 namespace {
 
-constexpr std::size_t most_values_shown = 12;
+constexpr std::size_t max_values_shown = 12;
 
 void print_field(std::string_view name, const std::string& value) {
   fmt::print("  {:<10} {}\n", name, printable(value));
 }
 
 std::string list_some(std::vector<std::string> items) {
-  if (items.size() > most_values_shown) {
-    const std::size_t rest = items.size() - most_values_shown;
-    items.resize(most_values_shown);
+  if (items.size() > max_values_shown) {
+    const std::size_t rest = items.size() - max_values_shown;
+    items.resize(max_values_shown);
     items.push_back(fmt::format("and {} more", rest));
   }
   return fmt::to_string(fmt::join(items, ", "));
@@ -42,7 +42,7 @@ std::string describe_column(const Column& column) {
 }
 
 void print_schema(const Schema& schema, bool has_labels) {
-  constexpr std::size_t most_columns_shown = 60;
+  constexpr std::size_t max_columns_shown = 60;
   const Encoding& encoding = *schema.encoding;
   print_field("rows", fmt::to_string(schema.rows));
   print_field("features", fmt::format("{}, with {:.4g} non-zero in a row", schema.width,
@@ -66,16 +66,16 @@ void print_schema(const Schema& schema, bool has_labels) {
             : "none: there are no labels");
   }
   for (const Column& column :
-       std::span(encoding.columns).first(std::min(most_columns_shown, encoding.columns.size()))) {
+       std::span(encoding.columns).first(std::min(max_columns_shown, encoding.columns.size()))) {
     print_field("column", fmt::format("{}: {}", quote(column.name), describe_column(column)));
   }
-  if (encoding.columns.size() > most_columns_shown) {
-    print_field("", fmt::format("and {} more", encoding.columns.size() - most_columns_shown));
+  if (encoding.columns.size() > max_columns_shown) {
+    print_field("", fmt::format("and {} more", encoding.columns.size() - max_columns_shown));
   }
 }
 
 /// With classes, if the labels could be any.
-Schema describe_either_way(Dataset& rows) {
+Schema describe_with_classes_if_any(Dataset& rows) {
   std::ranges::replace_if(
       rows.labels, [](double label) { return std::isnan(label); }, 0);
   const bool may_be_classes = !why_not_classes({&rows, 1});
@@ -92,7 +92,7 @@ class Inspection {
       parts_.push_back({path, read_schema_file(path), {"a schema"}, true});
       return;
     }
-    DataFile file = read_either_way(path);
+    DataFile file = read_with_labels_if_any(path);
     Reading reading = file.reading;
     const FeatureIndex first_index =
         job_.data.first_index.value_or(file.first_line_with_index_zero ? 0 : 1);
@@ -100,7 +100,8 @@ class Inspection {
     if (!rows.encoding->columns.empty()) {
       options_.like = options_.like ? merge(*options_.like, rows.encoding) : rows.encoding;
     }
-    parts_.push_back({path, describe_either_way(rows), std::move(reading), !rows.labels.empty()});
+    parts_.push_back(
+        {path, describe_with_classes_if_any(rows), std::move(reading), !rows.labels.empty()});
   }
 
   /// Prints each file, and returns the schema of all.
@@ -137,7 +138,7 @@ class Inspection {
   };
 
   /// Rows without labels can be inspected too, but a pipe cannot be read twice.
-  [[nodiscard]] DataFile read_either_way(const std::filesystem::path& path) const {
+  [[nodiscard]] DataFile read_with_labels_if_any(const std::filesystem::path& path) const {
     try {
       return read_data_file(path, options_);
     } catch (const MissingLabels&) {

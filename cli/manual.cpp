@@ -14,8 +14,8 @@ namespace {
 
 std::string to_roff(std::string_view text) {
   std::string safe = "\\&";
-  for (const char letter : text) {
-    safe += letter == '-' ? "\\-" : std::string(1, letter);
+  for (const char character : text) {
+    safe += character == '-' ? "\\-" : std::string(1, character);
   }
   return safe;
 }

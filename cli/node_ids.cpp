@@ -13,19 +13,19 @@
 namespace hearsay::internal::cli {
 namespace {
 
-struct Launcher {
+struct RankVariables {
   const char* rank;
   const char* size;  ///< May be null.
 };
 
 // MPI comes before Slurm, within whose allocation it may run.
-constexpr std::array launchers{
-    Launcher{"HEARSAY_ID"},
-    Launcher{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
-    Launcher{"PMI_RANK", "PMI_SIZE"},
-    Launcher{"PMIX_RANK"},
-    Launcher{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
-    Launcher{"JOB_COMPLETION_INDEX"},
+constexpr std::array rank_variables{
+    RankVariables{"HEARSAY_ID"},
+    RankVariables{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
+    RankVariables{"PMI_RANK", "PMI_SIZE"},
+    RankVariables{"PMIX_RANK"},
+    RankVariables{"SLURM_PROCID", "SLURM_STEP_NUM_TASKS"},
+    RankVariables{"JOB_COMPLETION_INDEX"},
 };
 
 std::optional<std::string_view> variable(const char* name) {
@@ -57,13 +57,13 @@ NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig&
   if (flag) {
     return to_range(*flag, "--id");
   }
-  for (const Launcher& launcher : launchers) {
-    if (const auto rank = variable(launcher.rank)) {
-      if (const auto size = variable(launcher.size); size && to_id(*size) != job.network.nodes) {
-        throw InputError(fmt::format("{} is {}, but the job has {} nodes", launcher.size,
-                                     quote(*size), job.network.nodes));
+  for (const RankVariables& names : rank_variables) {
+    if (const auto rank = variable(names.rank)) {
+      if (const auto size = variable(names.size); size && to_id(*size) != job.network.nodes) {
+        throw InputError(fmt::format("{} is {}, but the job has {} nodes", names.size, quote(*size),
+                                     job.network.nodes));
       }
-      return to_range(*rank, launcher.rank);
+      return to_range(*rank, names.rank);
     }
   }
   // A StatefulSet's pod is named after its number.

@@ -15,8 +15,8 @@ namespace {
 /// As a CSV cell, so that one label is always one cell of one line.
 std::string as_cell(const std::string& label) {
   std::string cell;
-  for (const char letter : printable(label)) {
-    cell.append(letter == '"' ? 2 : 1, letter);
+  for (const char character : printable(label)) {
+    cell.append(character == '"' ? 2 : 1, character);
   }
   return cell.find_first_of(",\"") == std::string::npos ? cell : '"' + cell + '"';
 }

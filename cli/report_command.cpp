@@ -8,10 +8,10 @@ namespace hearsay::internal::cli {
 
 ExitCode report_command(const std::vector<std::string>& directories,
                         const std::filesystem::path& out) {
-  constexpr std::size_t most_runs = 12;
-  if (directories.size() > most_runs) {
+  constexpr std::size_t max_runs = 12;
+  if (directories.size() > max_runs) {
     throw InputError(fmt::format("{} runs are past the limit of {} in one report",
-                                 directories.size(), most_runs));
+                                 directories.size(), max_runs));
   }
   std::vector<ReportedRun> runs;
   for (const std::string& directory : directories) {

@@ -25,10 +25,10 @@ Signals watch_for_signals() {
     either.request_stop();
     (number == SIGINT ? interrupt : terminate).request_stop();
     // Tools such as `timeout` signal the process and then its group: that is one request, not two.
-    const auto patient_until = Clock::now() + std::chrono::seconds(1);
+    const auto ignore_until = Clock::now() + std::chrono::seconds(1);
     do {
       sigwait(&signals, &number);
-    } while (Clock::now() < patient_until);
+    } while (Clock::now() < ignore_until);
     std::_Exit(128 + number);
   }).detach();
   return {interrupt.get_token(), terminate.get_token(), either.get_token()};

@@ -12,8 +12,8 @@ namespace {
 
 using Groups = std::vector<std::vector<NodeId>>;
 
-constexpr std::array reaches{PeerState::linked, PeerState::unseen, PeerState::lost, PeerState::left,
-                             PeerState::ended};
+constexpr std::array peer_states{PeerState::linked, PeerState::unseen, PeerState::lost,
+                                 PeerState::left, PeerState::ended};
 
 /// Such as "linked 1, 2; lost 3".
 std::string describe_peers(const NodeStatus& status) {
@@ -21,7 +21,7 @@ std::string describe_peers(const NodeStatus& status) {
   if (status.is_isolated()) {
     parts.emplace_back("ISOLATED");
   }
-  for (const PeerState state : reaches) {
+  for (const PeerState state : peer_states) {
     if (const auto peers = status.peers(state); !peers.empty()) {
       parts.push_back(fmt::format("{} {}", name_of(state), fmt::join(peers, ", ")));
     }
@@ -29,26 +29,26 @@ std::string describe_peers(const NodeStatus& status) {
   return fmt::to_string(fmt::join(parts, "; "));
 }
 
-void print_table(const std::vector<StatusReply>& answers, const Groups& groups) {
+void print_table(const std::vector<StatusReply>& replies, const Groups& groups) {
   std::size_t width = std::string_view("address").size();
-  for (const StatusReply& answer : answers) {
-    width = std::max(width, to_string(answer.address).size());
+  for (const StatusReply& reply : replies) {
+    width = std::max(width, to_string(reply.address).size());
   }
   const auto print_row = [width](auto... cells) {
     fmt::print("{1:>4}  {2:<{0}}  {3:<11} {4:>8} {5:>12} {6:>9} {7:>8}  {8}\n", width, cells...);
   };
   print_row("node", "address", "state", "progress", "rows seen", "loss", "seconds", "peers");
-  for (NodeId id = 0; id < answers.size(); ++id) {
-    const StatusReply& answer = answers[id];
-    if (const auto& status = answer.status) {
+  for (NodeId id = 0; id < replies.size(); ++id) {
+    const StatusReply& reply = replies[id];
+    if (const auto& status = reply.status) {
       const NodeProgress& now = status->progress;
-      print_row(id, to_string(answer.address), name_of(status->state.stage),
+      print_row(id, to_string(reply.address), name_of(status->state.stage),
                 fmt::format("{:.0f}%", 100 * now.fraction_spent), now.work.rows,
                 now.loss ? fmt::format("{:.4g}", *now.loss) : "",
                 fmt::format("{:.1f}", now.seconds), describe_peers(*status));
     } else {
-      fmt::print("{:>4}  {:<{}}  unreachable: {}\n", id, to_string(answer.address), width,
-                 printable(answer.why_none));
+      fmt::print("{:>4}  {:<{}}  unreachable: {}\n", id, to_string(reply.address), width,
+                 printable(reply.why_none));
     }
   }
   if (groups.size() > 1) {
@@ -59,12 +59,12 @@ void print_table(const std::vector<StatusReply>& answers, const Groups& groups) 
   }
 }
 
-void print_status_json(const std::vector<StatusReply>& answers, const Groups& groups) {
+void print_status_json(const std::vector<StatusReply>& replies, const Groups& groups) {
   using Json = nlohmann::ordered_json;
   Json nodes = Json::array();
-  for (const StatusReply& answer : answers) {
-    Json node{{"node", nodes.size()}, {"address", to_string(answer.address)}};
-    if (const auto& status = answer.status) {
+  for (const StatusReply& reply : replies) {
+    Json node{{"node", nodes.size()}, {"address", to_string(reply.address)}};
+    if (const auto& status = reply.status) {
       const NodeProgress& now = status->progress;
       node.update({{"state", name_of(status->state.stage)},
                    {"progress", now.fraction_spent},
@@ -73,11 +73,11 @@ void print_status_json(const std::vector<StatusReply>& answers, const Groups& gr
                    {"rows_seen", now.work.rows},
                    {"loss", now.loss ? Json(*now.loss) : Json()},
                    {"isolated", status->is_isolated()}});
-      for (const PeerState state : reaches) {
+      for (const PeerState state : peer_states) {
         node["peers"][std::string(name_of(state))] = status->peers(state);
       }
     } else {
-      node.update({{"state", "unreachable"}, {"cause", answer.why_none}});
+      node.update({{"state", "unreachable"}, {"cause", reply.why_none}});
     }
     nodes.push_back(std::move(node));
   }
@@ -88,14 +88,14 @@ void print_status_json(const std::vector<StatusReply>& answers, const Groups& gr
 }  // namespace
 
 ExitCode status_command(const JobArguments& arguments, bool as_json) {
-  const std::vector<StatusReply> answers =
+  const std::vector<StatusReply> replies =
       query_status(load_job(arguments.file, arguments.settings));
-  const Groups groups = linked_groups(answers);
-  (as_json ? print_status_json : print_table)(answers, groups);
+  const Groups groups = linked_groups(replies);
+  (as_json ? print_status_json : print_table)(replies, groups);
   if (groups.empty()) {
     return ExitCode::failed;
   }
-  return groups.front().size() == answers.size() ? ExitCode::finished : ExitCode::nodes_lost;
+  return groups.front().size() == replies.size() ? ExitCode::finished : ExitCode::nodes_lost;
 }
 
 }  // namespace hearsay::internal::cli

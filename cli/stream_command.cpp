@@ -29,10 +29,10 @@ NodeId id_of_stream(const JobConfig& job, const std::optional<std::string>& ids)
 }
 
 NodeOptions stream_options(const JobArguments& arguments, const JobConfig& job) {
-  constexpr std::size_t usual_features = 1U << 16U;
+  constexpr std::size_t default_features = 1U << 16U;
   const auto& schema = job.data.given_schema;
   NodeOptions options{
-      .features = job.data.problem.features.value_or(schema ? schema->width : usual_features),
+      .features = job.data.problem.features.value_or(schema ? schema->width : default_features),
       .loss = job.model.loss,
       .l2 = job.model.l2,
       .l1 = job.model.l1,
@@ -64,8 +64,8 @@ class StreamNode {
         width_(options.features),
         first_index_(job.data.given_schema ? job.data.given_schema->first_index.value_or(1)
                                            : job.data.first_index.value_or(1)),
-        takes_minus_one_(task_of(job.model.loss) == Task::classification &&
-                         job.data.classes.empty() && !job.data.given_schema),
+        accepts_minus_one_(task_of(job.model.loss) == Task::classification &&
+                           job.data.classes.empty() && !job.data.given_schema),
         node_(with_log(std::move(options))),
         labels_(node_.model().classes()) {}
 
@@ -131,7 +131,7 @@ class StreamNode {
       }
       features_.push_back({index - first_index_, value});
     });
-    const bool is_minus_one = takes_minus_one_ && row.labels == std::vector{-1.0};
+    const bool is_minus_one = accepts_minus_one_ && row.labels == std::vector{-1.0};
     if (is_minus_one && !has_seen_minus_one_.exchange(true)) {
       labels_.front() = "-1";
     }
@@ -152,7 +152,7 @@ class StreamNode {
 
   /// One bad row does not end a service, but it still gets its line of output.
   void refuse(const InputFile& input, std::string cause) {
-    constexpr std::uint64_t most_told = 100;
+    constexpr std::uint64_t max_warnings = 100;
     if (!has_answered_) {
       answer("?");
     }
@@ -161,7 +161,7 @@ class StreamNode {
       cause = fmt::format("{}:{}: {}", input.path().string(), input.line_number(), cause);
     }
     if (const std::uint64_t count = ++refused_rows_;
-        count <= most_told || std::has_single_bit(count)) {
+        count <= max_warnings || std::has_single_bit(count)) {
       const std::lock_guard lock(console_mutex_);
       console_.say(
           {Level::warning, fmt::format("{}; the row is skipped ({} so far)", cause, count)});
@@ -173,7 +173,7 @@ class StreamNode {
   std::filesystem::path out_;
   std::size_t width_;
   FeatureIndex first_index_;
-  bool takes_minus_one_;  ///< For 0, when the classes are the default.
+  bool accepts_minus_one_;  ///< For 0, when the classes are the default.
   Node node_;
   std::vector<std::string> labels_;
   std::vector<Feature> features_;

@@ -42,12 +42,13 @@ float square_norm_of(std::span<const float> weights, Row row) {
   return std::inner_product(weights.begin(), weights.end(), weights.begin(), sum);
 }
 
-void find_probabilities(const LinearModel& model, auto score_of, std::vector<double>& chances) {
-  chances.assign(model.classes.size() == 2 ? 1 : 0, 0.0);
+void compute_probabilities(const LinearModel& model, auto score_of,
+                           std::vector<double>& probabilities) {
+  probabilities.assign(model.classes.size() == 2 ? 1 : 0, 0.0);
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
-    chances.push_back(score_of(output));
+    probabilities.push_back(score_of(output));
   }
-  Eigen::Map<Eigen::ArrayXd> all(chances.data(), std::ssize(chances));
+  Eigen::Map<Eigen::ArrayXd> all(probabilities.data(), std::ssize(probabilities));
   all = (all - all.maxCoeff()).exp();
   all /= all.sum();
 }
@@ -87,10 +88,10 @@ std::vector<double> Model::probabilities(Row row) const {
         "only a model with the logistic loss gives probabilities; this one has the {} loss",
         internal::traits_of(loss()).name));
   }
-  std::vector<double> chances;
-  internal::find_probabilities(
-      *model_, [&](Eigen::Index output) { return score_row(*model_, output, row); }, chances);
-  return chances;
+  std::vector<double> probabilities;
+  internal::compute_probabilities(
+      *model_, [&](Eigen::Index output) { return score_row(*model_, output, row); }, probabilities);
+  return probabilities;
 }
 
 std::optional<Score> Model::predict_file(const std::filesystem::path& path,
@@ -103,17 +104,17 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
   for (const std::string& warning : warnings) {
     internal::log_to(options.on_log).warn(warning);
   }
-  std::vector<double> chances;
-  const auto pass_on = [&](const internal::Matrix& scores) {
+  std::vector<double> probabilities;
+  const auto report_rows = [&](const internal::Matrix& scores) {
     for (Eigen::Index example = 0; example < scores.cols() && options.on_row; ++example) {
       const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
       if (internal::traits_of(loss()).has_probabilities) {
-        internal::find_probabilities(*model_, score_of, chances);
+        internal::compute_probabilities(*model_, score_of, probabilities);
       }
-      options.on_row(to_prediction(*model_, score_of), chances);
+      options.on_row(to_prediction(*model_, score_of), probabilities);
     }
   };
-  return internal::predict(*model_, rows, pass_on).score;
+  return internal::predict(*model_, rows, report_rows).score;
 }
 
 Loss Model::loss() const { return model_->loss; }

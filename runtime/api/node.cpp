@@ -34,7 +34,7 @@ class Node::Service {
   ~Service() = default;
 
   void start() {
-    const std::lock_guard lock(joining_);
+    const std::lock_guard lock(thread_mutex_);
     thread_ = std::thread([this] { run(); });
     port_->await_first_model();
   }
@@ -54,10 +54,10 @@ class Node::Service {
     // First, or a paused node could wake and make room for a row that is then shed.
     port_->close();
     leave_.request_stop();
-    if (std::this_thread::get_id() == own_thread_) {
+    if (std::this_thread::get_id() == service_thread_id_) {
       return {options_.id, Status::interrupted, {}, true};
     }
-    const std::lock_guard lock(joining_);
+    const std::lock_guard lock(thread_mutex_);
     if (thread_.joinable()) {
       thread_.join();
     }
@@ -74,7 +74,9 @@ class Node::Service {
     if (!options_.metrics.empty()) {
       group.metrics = internal::parse_metrics_address(options_.metrics);
     }
-    group.on_report = [this](NodeId /*id*/, const internal::NodeReport& report) { hear(report); };
+    group.on_report = [this](NodeId /*id*/, const internal::NodeReport& report) {
+      on_report(report);
+    };
     group.log = internal::log_to(options_.on_log);
     group.row_source = port_;
     return group;
@@ -82,8 +84,8 @@ class Node::Service {
 
   // CAF wants its actors ended by the thread that began them.
   void run() {
-    own_thread_ = std::this_thread::get_id();
-    has_begun_ = true;
+    service_thread_id_ = std::this_thread::get_id();
+    has_started_ = true;
     internal::NodeOutcome outcome{internal::StopReason::failed};
     try {
       outcome = std::move(group_->run({}, leave_.get_token()).front());
@@ -98,22 +100,22 @@ class Node::Service {
     const std::lock_guard lock(links_mutex_);
     peers_.clear();
     leave_.request_stop();
-    own_thread_ = std::thread::id();
+    service_thread_id_ = std::thread::id();
   }
 
-  void hear(const internal::NodeReport& report) {
+  void on_report(const internal::NodeReport& report) {
     if (const auto record = to_record(options_.id, report)) {
       internal::log_to(options_.on_log)(*record);
     }
-    if (has_begun_ && is_running()) {
-      review_links(group_->status_of(options_.id));
+    if (has_started_ && is_running()) {
+      update_peers(group_->status_of(options_.id));
     }
     if (options_.on_progress && std::holds_alternative<internal::NodeProgress>(report)) {
       options_.on_progress(statistics());
     }
   }
 
-  void review_links(const internal::NodeStatus& status) {
+  void update_peers(const internal::NodeStatus& status) {
     const std::vector<NodeId> linked = status.peers(internal::PeerState::linked);
     std::vector<NodeId> changed;
     {
@@ -130,13 +132,13 @@ class Node::Service {
   NodeOptions options_;
   internal::JobConfig job_;
   std::shared_ptr<internal::ServicePort> port_;
-  std::atomic<bool> has_begun_ = false;
+  std::atomic<bool> has_started_ = false;
   std::optional<internal::NodeGroup> group_;
 
   std::stop_source leave_;
-  std::mutex joining_;
+  std::mutex thread_mutex_;
   std::thread thread_;
-  std::atomic<std::thread::id> own_thread_;
+  std::atomic<std::thread::id> service_thread_id_;
   NodeSummary summary_;
 
   mutable std::mutex links_mutex_;

@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 ServicePort::ServicePort(const LinearModel& blank, std::size_t queue_rows)
-    : like_{blank.loss, blank.classes, {}, blank.first_index},
+    : prototype_{blank.loss, blank.classes, {}, blank.first_index},
       width_(blank.width()),
       queue_rows_(queue_rows),
       models_(std::make_shared<const LinearModel>(blank)) {}
@@ -36,7 +36,7 @@ bool ServicePort::observe(Row row, double label, WhenFull when_full) {
   rows.end_row();
   queue_.labels.push_back(target);
   ++statistics_.observed_rows;
-  if (notify_rows_ && std::exchange(is_awaited_, false)) {
+  if (notify_rows_ && std::exchange(is_learner_waiting_, false)) {
     notify_rows_();
   }
   return true;
@@ -47,11 +47,11 @@ void ServicePort::check(Row row) const {
     throw InputError(fmt::format("the row has {} values, but there are {} features",
                                  row.dense().size() + row.sparse().size(), width_));
   }
-  const auto stray = std::ranges::find_if(
+  const auto out_of_range = std::ranges::find_if(
       row.sparse(), [this](Feature feature) { return feature.index >= width_; });
-  if (stray != row.sparse().end()) {
+  if (out_of_range != row.sparse().end()) {
     throw InputError(fmt::format("the row has feature {}, but the features are 0 to {}",
-                                 stray->index, width_ - 1));
+                                 out_of_range->index, width_ - 1));
   }
   constexpr float max_value = 1e15F;
   const auto is_valid = [](float value) { return std::abs(value) <= max_value; };
@@ -65,19 +65,19 @@ void ServicePort::check(Row row) const {
 }
 
 double ServicePort::target_of(double label) const {
-  constexpr double largest_label = 1e15;
-  if (like_.classes.empty()) {
-    return std::abs(label) <= largest_label
+  constexpr double max_label = 1e15;
+  if (prototype_.classes.empty()) {
+    return std::abs(label) <= max_label
                ? label
                : throw InputError(
-                     fmt::format("the label {} is past the limit of {:g}", label, largest_label));
+                     fmt::format("the label {} is past the limit of {:g}", label, max_label));
   }
-  const auto found = std::ranges::lower_bound(like_.classes, label);
-  if (found == like_.classes.end() || *found != label) {
+  const auto found = std::ranges::lower_bound(prototype_.classes, label);
+  if (found == prototype_.classes.end() || *found != label) {
     throw InputError(fmt::format("the label {} is not one of the classes, which are {:.200}", label,
-                                 fmt::to_string(fmt::join(like_.classes, ", "))));
+                                 fmt::to_string(fmt::join(prototype_.classes, ", "))));
   }
-  return static_cast<double>(found - like_.classes.begin());
+  return static_cast<double>(found - prototype_.classes.begin());
 }
 
 bool ServicePort::has_room() const {
@@ -140,18 +140,18 @@ void ServicePort::take(Dataset& rows) {
   std::swap(used, std::get<SparseRows>(queue_.rows));
   rows.labels.swap(queue_.labels);
   taken_rows_ += rows.size();
-  is_awaited_ = rows.size() == 0;
+  is_learner_waiting_ = rows.size() == 0;
   changed_.notify_all();
 }
 
-void ServicePort::count(const Lesson& lesson) {
+void ServicePort::count(const Lesson& batch) {
   constexpr double recent_rows = 1000;
   const std::lock_guard lock(mutex_);
-  counted_rows_ += lesson.rows;
-  total_ = {total_.rows + lesson.rows, total_.correct + lesson.correct,
-            total_.loss_sum + lesson.loss_sum};
-  const auto rows = static_cast<double>(lesson.rows);
-  statistics_.recent_loss += (lesson.loss_sum - rows * statistics_.recent_loss) /
+  counted_rows_ += batch.rows;
+  total_ = {total_.rows + batch.rows, total_.correct + batch.correct,
+            total_.loss_sum + batch.loss_sum};
+  const auto rows = static_cast<double>(batch.rows);
+  statistics_.recent_loss += (batch.loss_sum - rows * statistics_.recent_loss) /
                              std::min(recent_rows, static_cast<double>(total_.rows));
 }
 
@@ -161,7 +161,7 @@ void ServicePort::count_exchange() {
 }
 
 bool ServicePort::publish(const Matrix& parameters) {
-  auto model = std::make_shared<LinearModel>(like_);
+  auto model = std::make_shared<LinearModel>(prototype_);
   model->parameters = parameters;
   if (!models_.write(std::move(model))) {
     return false;

@@ -37,7 +37,7 @@ class ServicePort final : public RowSource {
   void finish(const std::optional<LinearModel>& last);
 
   void take(Dataset& rows) override;
-  void count(const Lesson& lesson) override;
+  void count(const Lesson& batch) override;
   void count_exchange() override;
   bool publish(const Matrix& parameters) override;
 
@@ -46,7 +46,7 @@ class ServicePort final : public RowSource {
   [[nodiscard]] double target_of(double label) const;
   [[nodiscard]] bool has_room() const;
 
-  LinearModel like_;  ///< Without its parameters.
+  LinearModel prototype_;  ///< Without its parameters.
   std::size_t width_;
   std::size_t queue_rows_;
   Snapshots<LinearModel> models_;
@@ -55,7 +55,7 @@ class ServicePort final : public RowSource {
   std::condition_variable changed_;
   std::function<void()> notify_rows_;
   bool is_closed_ = false;
-  bool is_awaited_ = false;  ///< The learner has found the queue empty.
+  bool is_learner_waiting_ = false;  ///< The learner has found the queue empty.
   bool has_model_ = false;
   Dataset queue_;
   std::uint64_t taken_rows_ = 0;

@@ -13,7 +13,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t most_faults = 1000;
+constexpr std::size_t max_faults = 1000;
 constexpr std::string_view fault_prefix = "fault.";
 
 using NodeList = std::vector<NodeId>;
@@ -190,9 +190,9 @@ FaultPlan read_faults(const Value& list) {
   if (!list.is_list || !list.rows.empty() || !list.numbers.empty()) {
     list.refuse("a list of tables, each headed [[fault]]");
   }
-  if (list.items.size() > most_faults) {
+  if (list.items.size() > max_faults) {
     throw InputError(fmt::format("{}: {} faults are past the limit of {}", list.where,
-                                 list.items.size(), most_faults));
+                                 list.items.size(), max_faults));
   }
   FaultPlan plan;
   for (const Value& table : list.items) {

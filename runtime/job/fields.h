@@ -25,7 +25,9 @@ inline void read(const Value& value, bool& field) { field = value.as_flag(); }
 inline void read(const Value& value, std::filesystem::path& field) { field = value.as_path(); }
 inline void read(const Value& value, std::string& field) { field = value.as_text(); }
 inline void read(const Value& value, Table& field) { field = value.as_table(); }
-inline void read(const Value& value, std::vector<std::string>& field) { field = value.as_texts(); }
+inline void read(const Value& value, std::vector<std::string>& field) {
+  field = value.as_strings();
+}
 inline void read(const Value& value, FaultPlan& field) { field = read_faults(value); }
 
 inline void read(const Value& value, double& field, Range range, std::string_view or_else = {}) {
@@ -97,7 +99,7 @@ inline std::string write_table(const Table& table) {
   return rows.empty() ? "" : "[\n" + rows + "]";
 }
 
-inline std::string write_texts(std::vector<std::string> texts) {
+inline std::string write_strings(std::vector<std::string> texts) {
   std::ranges::transform(texts, texts.begin(), toml_string);
   return texts.empty() ? "" : fmt::format("[{}]", fmt::join(texts, ", "));
 }
@@ -114,7 +116,7 @@ std::string write(const T& field, Rule... rule) {
   } else if constexpr (std::same_as<T, Table>) {
     return write_table(field);
   } else if constexpr (std::same_as<T, std::vector<std::string>>) {
-    return write_texts(field);
+    return write_strings(field);
   } else if constexpr (std::same_as<T, std::vector<double>>) {
     return field.empty() ? "" : fmt::format("[{}]", fmt::join(field, ", "));
   } else if constexpr (std::same_as<T, FaultPlan>) {

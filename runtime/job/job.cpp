@@ -172,7 +172,7 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
     draft.override_with(parse_value(setting.key, setting.value, setting.source));
   }
   JobConfig job = complete(std::move(draft));
-  check_pairings(job);
+  check_key_combinations(job);
   if (!job.data.schema.empty()) {
     job.data.given_schema = std::make_shared<const Schema>(read_schema_for(job));
   }
@@ -242,11 +242,11 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
                                     XXH3_64bits(bytes.data(), bytes.size()))});
   }
   // They must fit in a handshake.
-  constexpr std::size_t longest_value = 80;
-  for (FingerprintEntry& fact : fingerprint) {
-    if (fact.value.size() > longest_value) {
-      fact.value =
-          fmt::format("a long list ({:016x})", XXH3_64bits(fact.value.data(), fact.value.size()));
+  constexpr std::size_t max_value_length = 80;
+  for (FingerprintEntry& entry : fingerprint) {
+    if (entry.value.size() > max_value_length) {
+      entry.value =
+          fmt::format("a long list ({:016x})", XXH3_64bits(entry.value.data(), entry.value.size()));
     }
   }
   return fingerprint;

@@ -56,7 +56,7 @@ std::vector<Dataset> term_shards(const JobConfig& job) {
 }
 
 /// `files` are those of `nodes`, or one for all. The other nodes' shards are left empty.
-void share_out(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
+void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
   if (job.model.custom) {
     data.shards = term_shards(job);
   } else if (job.data.problem.source) {
@@ -145,7 +145,7 @@ void check_stream_batch(const JobConfig& job, bool gathered) {
   }
 }
 
-void suit_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
+void adapt_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
   const Registration& algorithm = find_algorithm(job.algorithm);
   if (job.data.stream) {
     check_stream_batch(job, algorithm.traits.gathers_rows);
@@ -177,11 +177,12 @@ JobData load_job_data(const JobConfig& job, NodeRange hosted) {
   if (job.data.problem.source || job.data.examples) {
     data.width = job.data.examples ? job.data.examples->width() : job.data.problem.width();
   }
-  share_out(read_job_files(job, nodes, hosted.size() == job.network.nodes, data), job, nodes, data);
+  make_shards(read_job_files(job, nodes, hosted.size() == job.network.nodes, data), job, nodes,
+              data);
   if (task_of(job.model.loss) == Task::classification) {
     data.classes = count_classes(data, job, has_every_shard && !job.data.given_schema);
   }
-  suit_to_algorithm(job, nodes, data);
+  adapt_to_algorithm(job, nodes, data);
   for (NodeId id = 0; const Dataset& shard : data.shards) {
     data.shard_rows.push_back(shard.size());
     if (job.data.given_schema && hosted.contains(id) && !job.algorithm.is_serving) {
@@ -207,17 +208,16 @@ JobData load_without_shards(const JobConfig& job) {
 }
 
 std::optional<std::string> why_not_classes(std::span<const Dataset> shards) {
-  constexpr std::size_t most_fractional_classes = 10;
+  constexpr std::size_t max_fractional_classes = 10;
   std::set<double> labels;
   bool fractional = false;
   for (const Dataset& shard : shards) {
     for (const double label : shard.labels) {
       labels.insert(label);
       fractional = fractional || label != std::round(label);
-      if (const std::size_t most = fractional ? most_fractional_classes : limits::classes;
-          labels.size() > most) {
-        return fmt::format("more than {} different {}labels", most,
-                           fractional ? "fractional " : "");
+      if (const std::size_t max = fractional ? max_fractional_classes : limits::classes;
+          labels.size() > max) {
+        return fmt::format("more than {} different {}labels", max, fractional ? "fractional " : "");
       }
     }
   }

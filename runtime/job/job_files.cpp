@@ -14,11 +14,11 @@ namespace hearsay::internal {
 namespace {
 
 void add_warnings(const DataFile& file, std::vector<std::string>& warnings) {
-  constexpr std::size_t most_warnings = 30;
+  constexpr std::size_t max_warnings = 30;
   for (const std::string& warning : file.reading.warnings) {
-    if (warnings.size() < most_warnings) {
+    if (warnings.size() < max_warnings) {
       warnings.push_back(fmt::format("{}: {}", file.path.string(), warning));
-    } else if (warnings.size() == most_warnings) {
+    } else if (warnings.size() == max_warnings) {
       warnings.emplace_back(
           "further warnings about the data are left out; hearsay inspect shows them all");
     }
@@ -85,8 +85,8 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
   return to_dataset(std::move(file), first_index);
 }
 
-std::vector<Dataset> to_conforming_sets(std::vector<DataFile> files, const JobConfig& job,
-                                        JobData& data) {
+std::vector<Dataset> to_conforming_datasets(std::vector<DataFile> files, const JobConfig& job,
+                                            JobData& data) {
   const auto& schema = job.data.given_schema;
   // Until a node has heard from the others, it does not know how to fill its gaps.
   const bool is_final =
@@ -156,7 +156,7 @@ std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool 
     data.reading = describe_reading(files.front().reading, *data.encoding, data.first_index);
   }
 
-  return to_conforming_sets(std::move(files), job, data);
+  return to_conforming_datasets(std::move(files), job, data);
 }
 
 void read_test_file(const JobConfig& job, JobData& data) {

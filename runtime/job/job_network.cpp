@@ -96,8 +96,8 @@ NodePolicy policy_of(const JobConfig& job) {
   policy.wait = Time(network.wait_seconds.value_or(policy.wait.count()));
   policy.schema = job.data.given_schema;
   if (job.checkpoint.every_seconds > 0) {
-    constexpr double shortest_interval = 1e-3;
-    policy.checkpoint_interval = Time(std::max(job.checkpoint.every_seconds, shortest_interval));
+    constexpr double min_interval = 1e-3;
+    policy.checkpoint_interval = Time(std::max(job.checkpoint.every_seconds, min_interval));
   }
   if (!job.faults.empty()) {
     policy.faults = std::make_shared<const FaultPlan>(job.faults);

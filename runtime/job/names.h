@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 template <class... Text>
-constexpr auto spelled(Text... names) {
+constexpr auto name_list(Text... names) {
   return std::array{std::string_view(names)...};
 }
 
@@ -21,36 +21,39 @@ constexpr auto names_of(Loss /*type*/) {
   }
   return names;
 }
-constexpr auto names_of(Format /*type*/) { return spelled("libsvm", "csv"); }
+constexpr auto names_of(Format /*type*/) { return name_list("libsvm", "csv"); }
 constexpr auto names_of(Constraint /*type*/) {
-  return spelled("none", "l2-ball", "l1-ball", "box", "simplex");
+  return name_list("none", "l2-ball", "l1-ball", "box", "simplex");
 }
-constexpr auto names_of(Prox /*type*/) { return spelled("euclidean", "entropy", "p-norm"); }
-constexpr auto names_of(Split /*type*/) { return spelled("shuffled", "contiguous", "by-label"); }
+constexpr auto names_of(Prox /*type*/) { return name_list("euclidean", "entropy", "p-norm"); }
+constexpr auto names_of(Split /*type*/) { return name_list("shuffled", "contiguous", "by-label"); }
 constexpr auto names_of(Source /*type*/) {
-  return spelled("gaussian-classes", "robust-regression", "sparse-text");
+  return name_list("gaussian-classes", "robust-regression", "sparse-text");
 }
 constexpr auto names_of(Topology /*type*/) {
-  return spelled("expander", "complete", "cycle", "path", "grid", "geometric", "erdos-renyi",
-                 "star", "tree");
+  return name_list("expander", "complete", "cycle", "path", "grid", "geometric", "erdos-renyi",
+                   "star", "tree");
 }
-constexpr auto names_of(WeightRule /*type*/) { return spelled("max-degree", "metropolis", "lazy"); }
-constexpr auto names_of(NamedStep /*type*/) { return spelled("theory"); }
-constexpr auto names_of(NamedCount /*type*/) { return spelled("theory", "adaptive"); }
-constexpr auto names_of(Schedule /*type*/) { return spelled("sqrt", "constant"); }
+constexpr auto names_of(WeightRule /*type*/) {
+  return name_list("max-degree", "metropolis", "lazy");
+}
+constexpr auto names_of(NamedStep /*type*/) { return name_list("theory"); }
+constexpr auto names_of(NamedCount /*type*/) { return name_list("theory", "adaptive"); }
+constexpr auto names_of(Schedule /*type*/) { return name_list("sqrt", "constant"); }
 constexpr auto names_of(LinkChoice /*type*/) {
-  return spelled("all", "random-edge", "random-neighbour", "failing", "clocks");
+  return name_list("all", "random-edge", "random-neighbour", "failing", "clocks");
 }
 constexpr auto names_of(AveragingKind /*type*/) {
-  return spelled("gossip", "allreduce", "accelerated");
+  return name_list("gossip", "allreduce", "accelerated");
 }
 constexpr auto names_of(UpdateKind /*type*/) {
-  return spelled("dual-averaging", "mirror-descent", "accelerated");
+  return name_list("dual-averaging", "mirror-descent", "accelerated");
 }
-constexpr auto names_of(Order /*type*/) { return spelled("arrival", "strict"); }
-constexpr auto names_of(DgdForm /*type*/) { return spelled("plain", "naive", "mini-batched"); }
+constexpr auto names_of(Order /*type*/) { return name_list("arrival", "strict"); }
+constexpr auto names_of(DgdForm /*type*/) { return name_list("plain", "naive", "mini-batched"); }
 constexpr auto names_of(FaultKind /*type*/) {
-  return spelled("drop", "duplicate", "delay", "bandwidth", "partition", "slow", "pause", "crash");
+  return name_list("drop", "duplicate", "delay", "bandwidth", "partition", "slow", "pause",
+                   "crash");
 }
 
 template <class Enum>

@@ -25,7 +25,7 @@ void check_hosts(const NetworkOptions& network) {
 
 }  // namespace
 
-void check_pairings(const JobConfig& job) {
+void check_key_combinations(const JobConfig& job) {
   const AlgorithmOptions& algorithm = job.algorithm;
   if ((traits_of(job.model.loss).input == LossInput::custom) != (job.model.custom != nullptr)) {
     throw InputError(

@@ -5,6 +5,6 @@
 namespace hearsay::internal {
 
 /// Throws InputError, with the reason, if the job has keys that contradict each other.
-void check_pairings(const JobConfig& job);
+void check_key_combinations(const JobConfig& job);
 
 }  // namespace hearsay::internal

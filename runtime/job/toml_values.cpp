@@ -134,11 +134,12 @@ Value parse_value(std::string key, std::string_view text, std::string where) {
 
 std::string toml_string(std::string_view text) {
   std::string quoted = "\"";
-  for (const char letter : text) {
-    if (static_cast<unsigned char>(letter) < 0x20 || letter == 0x7F) {
-      quoted += fmt::format("\\u{:04x}", static_cast<int>(letter));
+  for (const char character : text) {
+    if (static_cast<unsigned char>(character) < 0x20 || character == 0x7F) {
+      quoted += fmt::format("\\u{:04x}", static_cast<int>(character));
     } else {
-      quoted += letter == '"' || letter == '\\' ? std::string{'\\', letter} : std::string{letter};
+      quoted += character == '"' || character == '\\' ? std::string{'\\', character}
+                                                      : std::string{character};
     }
   }
   return quoted + '"';

@@ -15,17 +15,16 @@ namespace hearsay::internal {
 namespace {
 
 bool contains(Range range, double number) {
-  return number <= range.most &&
-         (range.least_included ? number >= range.least : number > range.least);
+  return number <= range.max && (range.min_included ? number >= range.min : number > range.min);
 }
 
 std::size_t edit_distance(std::string_view from, std::string_view to) {
   std::vector<std::size_t> costs(to.size() + 1);
   std::iota(costs.begin(), costs.end(), 0);
-  for (const char letter : from) {
+  for (const char character : from) {
     std::size_t diagonal = costs[0]++;
     for (std::size_t at = 1; at <= to.size(); ++at) {
-      const std::size_t replace = diagonal + (letter == to[at - 1] ? 0 : 1);
+      const std::size_t replace = diagonal + (character == to[at - 1] ? 0 : 1);
       diagonal = std::exchange(costs[at], std::min({replace, costs[at] + 1, costs[at - 1] + 1}));
     }
   }
@@ -51,15 +50,14 @@ double Value::as_number(Range range, std::string_view or_else) const {
   if (const auto* real = std::get_if<double>(&scalar); real != nullptr && contains(range, *real)) {
     return *real;
   }
-  refuse(fmt::format("a number {} {:g} {} {:g}{}", range.least_included ? "from" : "above",
-                     range.least, range.least_included ? "to" : "and at most", range.most,
-                     or_else));
+  refuse(fmt::format("a number {} {:g} {} {:g}{}", range.min_included ? "from" : "above", range.min,
+                     range.min_included ? "to" : "and at most", range.max, or_else));
 }
 
 std::uint64_t Value::as_count(Range range, std::string_view or_else) const {
   const auto* whole = std::get_if<std::int64_t>(&scalar);
   if (whole == nullptr || !contains(range, static_cast<double>(*whole))) {
-    refuse(fmt::format("a whole number from {:g} to {:g}{}", range.least, range.most, or_else));
+    refuse(fmt::format("a whole number from {:g} to {:g}{}", range.min, range.max, or_else));
   }
   return static_cast<std::uint64_t>(*whole);
 }
@@ -103,7 +101,7 @@ std::vector<std::vector<double>> Value::as_table(std::string_view or_else) const
   return rows;
 }
 
-std::vector<std::string> Value::as_texts() const {
+std::vector<std::string> Value::as_strings() const {
   std::vector<std::string> texts;
   for (const Value& item : items) {
     if (!item.text) {

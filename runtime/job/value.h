@@ -13,9 +13,9 @@ namespace hearsay::internal {
 
 /// The numbers that a key accepts. The upper bound is included.
 struct Range {
-  double least = 0;
-  double most = 0;
-  bool least_included = true;
+  double min = 0;
+  double max = 0;
+  bool min_included = true;
 };
 
 /// What the user gave for one key. Each accessor returns it as a type, or throws an InputError that
@@ -39,7 +39,7 @@ struct Value {
   [[nodiscard]] std::string as_text() const;
   [[nodiscard]] std::filesystem::path as_path() const;
   [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
-  [[nodiscard]] std::vector<std::string> as_texts() const;
+  [[nodiscard]] std::vector<std::string> as_strings() const;
   /// A name, or a number as text. One will do for a list.
   [[nodiscard]] std::string as_column() const;
   [[nodiscard]] std::vector<std::string> as_columns() const;

@@ -107,7 +107,7 @@ TEST_F(Nodes, TakeTheirIdsFromTheEnvironment) {
   EXPECT_THAT(refusal_of("node job.toml --id 2-1"), HasSubstr("a range such as 0-3"));
 }
 
-TEST_F(Nodes, ABusyPortSaysWhoHasIt) {
+TEST_F(Nodes, TheErrorForABusyPortSaysWhatIsUsingIt) {
   ASSERT_TRUE(node("0").says("training on"));
   EXPECT_THAT(refusal_of("node job.toml --id 0"), HasSubstr("already running there as node 0"));
   asio::io_context io;
@@ -138,11 +138,11 @@ TEST_F(Nodes, ADifferentJobOrSchemaIsNamed) {
 
 TEST_F(Nodes, SigtermSavesAndLeavesAndTheNodeCanComeBack) {
   const std::string flags = "stop.seconds=1000 checkpoint.every_seconds=1000";
-  Program& stayers = node("0-1", flags);
-  Program& leaver = node("2", flags);
+  Program& remaining = node("0-1", flags);
+  Program& leaving = node("2", flags);
   ASSERT_TRUE(all_train());
-  kill(leaver.pid(), SIGTERM);
-  const Result left = leaver.wait();
+  kill(leaving.pid(), SIGTERM);
+  const Result left = leaving.wait();
   EXPECT_EQ(left.code, 0);
   EXPECT_THAT(left.out, HasSubstr("Node 2 left"));
   EXPECT_FALSE(exists(scratch / "out/nodes/2/pid"));
@@ -153,9 +153,9 @@ TEST_F(Nodes, SigtermSavesAndLeavesAndTheNodeCanComeBack) {
 
   Program& back = node("2", flags + " --resume");
   ASSERT_TRUE(all_train());
-  kill(stayers.pid(), SIGINT);
+  kill(remaining.pid(), SIGINT);
   EXPECT_THAT(back.wait().out, HasSubstr("Node 2 interrupted"));
-  EXPECT_EQ(stayers.wait().code, 0);
+  EXPECT_EQ(remaining.wait().code, 0);
   EXPECT_GT(json_in("out/nodes/2/summary.json")["rows_seen"], rows_seen);
 }
 
@@ -164,9 +164,9 @@ TEST_F(Nodes, StatusMetricsAndHealthShowIsolation) {
   Program& others = node("0-1", "stop.seconds=1000");
   node("2", fmt::format("stop.seconds=1000 --metrics {}", ports[3]));
   ASSERT_TRUE(all_train());
-  const Result well = hearsay("status job.toml");
-  EXPECT_EQ(well.code, 0);
-  EXPECT_THAT(well.out, HasSubstr("linked 0, 1"));
+  const Result healthy = hearsay("status job.toml");
+  EXPECT_EQ(healthy.code, 0);
+  EXPECT_THAT(healthy.out, HasSubstr("linked 0, 1"));
   EXPECT_THAT(http_get("/healthz"), HasSubstr("200 OK"));
   EXPECT_THAT(http_get("/metrics"), HasSubstr("\nhearsay_peer_up{node=\"2\",peer=\"0\"} 1\n"));
 

@@ -19,17 +19,17 @@ class Report : public Command {
   const std::filesystem::path sample = HEARSAY_SOURCE_DIR "/tests/runtime/samples/report-format-1";
 };
 
-TEST_F(Report, AMomentIsWhatAJobThatStoppedThereWouldHaveGiven) {
+TEST_F(Report, ACurvePointMatchesAJobThatStoppedThere) {
   scratch.write("test", hearsay("generate gaussian-classes --part 1 --rows 300").out);
   const std::string job =
       "--test test --algorithm cyclic-delayed algorithm.order=strict algorithm.step=0.01 "
       "algorithm.batch=2 ";
   const auto history = report_of(job + "stop.rounds=400")["history"];
   ASSERT_GT(history.size(), 20);
-  const auto& moment = history[history.size() / 2];
-  const auto stopped = report_of(job + fmt::format("stop.rounds={}", moment["rounds"].get<int>()));
-  EXPECT_NEAR(moment["objective"], stopped["objective"], 1e-6);
-  EXPECT_NEAR(moment["test"]["loss"], stopped["test"]["loss"], 1e-6);
+  const auto& point = history[history.size() / 2];
+  const auto stopped = report_of(job + fmt::format("stop.rounds={}", point["rounds"].get<int>()));
+  EXPECT_NEAR(point["objective"], stopped["objective"], 1e-6);
+  EXPECT_NEAR(point["test"]["loss"], stopped["test"]["loss"], 1e-6);
 }
 
 TEST_F(Report, ASampleOfTheRowsGivesNearlyTheSameHistory) {
@@ -53,11 +53,11 @@ TEST_F(Report, TheSampleIsNotFooledByRowsThatAlternate) {
   EXPECT_NEAR(json_in("out/report.json")["history"][0]["test"]["accuracy"], 0.5, 0.06);
 }
 
-TEST_F(Report, WatchingChangesNoModel) {
+TEST_F(Report, TakingSnapshotsChangesNoModel) {
   report_of("");
-  const std::string watched = read_file(scratch / "out/model.json");
+  const std::string with_snapshots = read_file(scratch / "out/model.json");
   EXPECT_THAT(report_of("report.points=0")["history"], testing::IsEmpty());
-  EXPECT_EQ(read_file(scratch / "out/model.json"), watched);
+  EXPECT_EQ(read_file(scratch / "out/model.json"), with_snapshots);
 }
 
 TEST_F(Report, LinksCarryWhatWasSentAndRoundTripsTakeTwoHops) {
@@ -73,7 +73,7 @@ TEST_F(Report, LinksCarryWhatWasSentAndRoundTripsTakeTwoHops) {
   EXPECT_NEAR(report["round_trips"][0][0], 1.78e-3, 1e-5);
 }
 
-TEST_F(Report, TheKeptSampleOfFormatOneOpensWhole) {
+TEST_F(Report, TheStoredSampleOfFormatOneLoadsUnchanged) {
   ASSERT_EQ(run(scratch, {"report", sample}).code, 0);
   const std::string page = read_file(scratch / "hearsay-report.html");
   const std::size_t start = page.find('>', page.find("<script id=\"runs\"")) + 1;
@@ -81,10 +81,10 @@ TEST_F(Report, TheKeptSampleOfFormatOneOpensWhole) {
             json_in(sample / "report.json"));
 }
 
-TEST_F(Report, RefusesWhatIsNoReportAndWritesNothing) {
-  const auto refusal_of = [&](const std::function<void(nlohmann::json&)>& spoil) {
+TEST_F(Report, RefusesAnInvalidReportAndWritesNothing) {
+  const auto refusal_of = [&](const std::function<void(nlohmann::json&)>& corrupt) {
     nlohmann::json report = json_in(sample / "report.json");
-    spoil(report);
+    corrupt(report);
     scratch.write("report.json", report.dump());
     const Result result = hearsay("report .");
     EXPECT_EQ(result.code, 2);

@@ -29,11 +29,11 @@ class Resume : public Command {
   std::string small_job = "data.source=gaussian-classes data.rows=400 --nodes 3 --out out";
 };
 
-TEST_F(Resume, GoesOnAfterTheWholeJobIsKilledAgainAndAgain) {
+TEST_F(Resume, ContinuesAfterTheWholeJobIsKilledRepeatedly) {
   for (const char* method : {"async-dual-averaging", "dsamd"}) {
     const std::string flags = fmt::format("--algorithm {} checkpoint.every_seconds=0.002", method);
     std::uint64_t steps = 0;
-    for (int life = 0; life < 4; ++life) {
+    for (int attempt = 0; attempt < 4; ++attempt) {
       Program program(scratch, arguments_of(fmt::format("train {} {} stop.seconds=1000 --resume",
                                                         small_job, flags)));
       const std::uint64_t before = steps;
@@ -57,7 +57,7 @@ TEST_F(Resume, GoesOnAfterTheWholeJobIsKilledAgainAndAgain) {
   }
 }
 
-TEST_F(Resume, SpendsOnlyWhatIsLeftOfTheBudgetUnderEitherHost) {
+TEST_F(Resume, SpendsOnlyWhatIsLeftOfTheBudgetOnEitherBackend) {
   ASSERT_EQ(job("simulate", "--epochs 100").code, 0);
   const double first = json_in("out/summary.json")["train_seconds"];
   ASSERT_EQ(job("simulate", "--epochs 110 --resume").code, 0);
@@ -153,7 +153,7 @@ TEST_F(Resume, AJobThatDoesNotResumeLeavesNoOldCheckpoint) {
 }
 
 // Each sample is from  simulate job.toml --algorithm NAME  and is named after its algorithm.
-TEST_F(Resume, TheKeptSamplesOfFormatOneStillOpenWhole) {
+TEST_F(Resume, TheStoredSamplesOfFormatOneStillResume) {
   const std::filesystem::path samples =
       HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1";
   scratch.write("job.toml", read_file(samples / "job.toml"));

@@ -65,14 +65,15 @@ TEST_F(Command, TheSameSeedGivesTheSameBytesAndAnotherDoesNot) {
   }
 }
 
-TEST_F(Command, BothHostsGiveTheSameBytesForMethodsThatCountRounds) {
+TEST_F(Command, TrainAndSimulateGiveTheSameBytesForMethodsThatCountRounds) {
   for (const char* method :
        {"dual-averaging algorithm.links=failing data.stream=true", "incremental", "central",
         "local",
         "minibatch-dual-averaging algorithm.gossip_rounds=adaptive network.topology=geometric"}) {
-    const auto model_from = [&](const char* host) {
-      summary_of(fmt::format(
-          "{} data.source=gaussian-classes --nodes 5 stop.rounds=30 --algorithm {}", host, method));
+    const auto model_from = [&](const char* command) {
+      summary_of(
+          fmt::format("{} data.source=gaussian-classes --nodes 5 stop.rounds=30 --algorithm {}",
+                      command, method));
       return read_file(scratch / "out/model.json");
     };
     EXPECT_EQ(model_from("train"), model_from("simulate")) << method;
@@ -147,7 +148,7 @@ TEST_F(Command, GenerateWritesTheRowsThatAJobDraws) {
   EXPECT_THAT(hearsay("generate noise").err, HasSubstr("one of gaussian-classes"));
 }
 
-TEST_F(Command, ATokenThatIsStoppedEarlyGivesItsLatestAnswer) {
+TEST_F(Command, TheIncrementalMethodStoppedEarlyGivesItsLatestModel) {
   const std::string job =
       "simulate data.source=gaussian-classes --nodes 30 --algorithm incremental algorithm.step=1 "
       "algorithm.batch=8 ";
@@ -175,7 +176,7 @@ TEST_F(Command, AnInterruptedSimulationStillWritesItsModel) {
   EXPECT_TRUE(exists(scratch / "out/model.json"));
 }
 
-TEST_F(Command, EachHostRefusesAJobPastItsLimit) {
+TEST_F(Command, EachBackendRefusesAJobPastItsLimit) {
   EXPECT_THAT(hearsay("train --data none --nodes 257").err, HasSubstr("simulate runs up to"));
   const Result wide = hearsay("simulate data.source=sparse-text --nodes 10000");
   EXPECT_EQ(wide.code, 2);
@@ -188,12 +189,12 @@ TEST_F(Command, GraphPrintsWhatTheTheoryNeeds) {
   EXPECT_THAT(cycle.out, testing::ContainsRegex("spectral gap +0.333333\n"));
   EXPECT_THAT(cycle.out, testing::ContainsRegex("advised gossip rounds +18,"));
 
-  const auto fingerprint = nlohmann::json::parse(
+  const auto properties = nlohmann::json::parse(
       hearsay("graph --json network.weights=[[0.9,0.1],[0.3,0.7]] network.delays=[[0,4],[2,0]]")
           .out);
-  EXPECT_NEAR(fingerprint["stationary"][0], 0.75, 1e-12);
-  EXPECT_NEAR(fingerprint["delayed_stationary"][0], 0.75 / 1.45, 1e-12);
-  EXPECT_EQ(fingerprint["doubly_stochastic"], false);
+  EXPECT_NEAR(properties["stationary"][0], 0.75, 1e-12);
+  EXPECT_NEAR(properties["delayed_stationary"][0], 0.75 / 1.45, 1e-12);
+  EXPECT_EQ(properties["doubly_stochastic"], false);
 }
 
 TEST_F(Command, OnlyWarningsAndErrorsHaveAPrefix) {
@@ -208,7 +209,7 @@ TEST_F(Command, OnlyWarningsAndErrorsHaveAPrefix) {
   EXPECT_THAT(hearsay("").err, testing::EndsWith("\nerror: no command was given\n"));
 }
 
-TEST_F(Command, ADisconnectedGraphIsRefusedByItsNodes) {
+TEST_F(Command, ADisconnectedGraphIsRefusedAndItsCutOffNodesAreNamed) {
   scratch.write("edges", "1 2\n3 4\n");
   for (const char* command : {"graph", "train --data none", "simulate --data none"}) {
     const Result result = hearsay(command + std::string(" network.edges=edges"));

@@ -87,7 +87,7 @@ TEST_F(Train, EightNodesLearnAndWriteEveryOutput) {
   EXPECT_NEAR(json["objective"], reference.objective(model.cast<double>()), 1e-5);
 }
 
-TEST_F(Train, OneNodeIsAJobAndRepeatsExactly) {
+TEST_F(Train, AJobOfOneNodeRepeatsExactly) {
   ASSERT_EQ(train({"--nodes", "1"}).code, 0);
   const std::string first = read_file(scratch / "out/model.json");
   EXPECT_LT(gap_of(scratch / "out/model.json"), 0.005);

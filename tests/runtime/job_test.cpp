@@ -85,7 +85,7 @@ TEST_F(Jobs, EveryKeyIsReadAndSurvivesBeingWrittenOut) {
   expect_every_key(from_toml(to_toml(job)));
 }
 
-TEST_F(Jobs, MatricesAndWordsForNumbersSurviveBeingWrittenOut) {
+TEST_F(Jobs, MatricesAndNamedValuesSurviveBeingWrittenOut) {
   const JobConfig job = from_toml(
       to_toml(load("algorithm = {name = 'dual-averaging', step = 'theory'}\n"
                    "network = {weights = [[0.9, 0.1], [1, 0]], delays = [[0, 2], [3, 0]]}")));

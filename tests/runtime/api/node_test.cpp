@@ -99,9 +99,10 @@ TEST_F(Replicas, EachHasLowerProgressiveLossThanAlone) {
   std::array streams{Stream(0), Stream(1), Stream(2)};
   for (int round = 0; round < 25; ++round) {
     for (std::size_t id = 0; id < 3; ++id) {
-      const std::uint64_t heard = nodes.at(id)->statistics().exchanges;
+      const std::uint64_t exchanges_before = nodes.at(id)->statistics().exchanges;
       streams.at(id).feed(*nodes.at(id), 20);
-      ASSERT_TRUE(eventually([&] { return nodes.at(id)->statistics().exchanges > heard; }));
+      ASSERT_TRUE(
+          eventually([&] { return nodes.at(id)->statistics().exchanges > exchanges_before; }));
     }
   }
   for (std::uint32_t id = 0; id < 3; ++id) {
@@ -112,7 +113,7 @@ TEST_F(Replicas, EachHasLowerProgressiveLossThanAlone) {
   }
 }
 
-TEST_F(Replicas, ThoseWithoutTrafficConvergeOnAPathAndThenAllFallQuiet) {
+TEST_F(Replicas, ThoseWithoutRowsConvergeOnAPathAndThenExchangesStop) {
   options.settings.push_back({"network.topology", "path"});
   std::atomic<int> reports = 0;
   options.on_progress = [&](const Statistics& /*statistics*/) { ++reports; };
@@ -131,7 +132,7 @@ TEST_F(Replicas, ThoseWithoutTrafficConvergeOnAPathAndThenAllFallQuiet) {
   }
 }
 
-TEST_F(Replicas, OneThatRestartsCatchesUpAndSetsNoOtherBack) {
+TEST_F(Replicas, OneThatRestartsCatchesUpWithoutHarmingTheOthers) {
   std::atomic<int> departures = 0;
   options.on_peer = [&](NodeId peer, bool is_reachable) {
     departures += peer == 1 && !is_reachable ? 1 : 0;
@@ -166,7 +167,8 @@ TEST(Serving, ResumesFromItsCheckpointBeforeItAnswers) {
   const NodeOptions options{.features = Stream::width, .out = scratch / "out"};
   std::optional<Node> node(options);
   Stream(0).feed(*node, 2000);
-  EXPECT_THAT(refusal([&] { const Node twin(options); }), HasSubstr("another job is writing here"));
+  EXPECT_THAT(refusal([&] { const Node duplicate(options); }),
+              HasSubstr("another job is writing here"));
   const Model last = node->stop().model.value();
   EXPECT_EQ(node.emplace(options).model().weights(), last.weights());
   node.reset();
@@ -186,7 +188,7 @@ TEST(Serving, ForgettingFollowsADriftingStream) {
   EXPECT_LT(accuracy_after_drift(0), accuracy_after_drift(2000) - 0.05);
 }
 
-TEST(Serving, RegressesAndClassifiesInAnyUnitsPastAnOutlier) {
+TEST(Serving, RegressesAndClassifiesInAnyUnitsDespiteAnOutlier) {
   Node regression({.features = 2, .loss = Loss::squared});
   Node classes({.features = 2, .classes = {7, -3, 5}});
   internal::Random random(1, internal::Random::Stream::rows);
@@ -204,7 +206,7 @@ TEST(Serving, RegressesAndClassifiesInAnyUnitsPastAnOutlier) {
   EXPECT_EQ(classes.predict(std::array{-1e4F, 1.F}).value, 5);
 }
 
-TEST(Serving, AFullQueueShedsOrBlocksAndStopWakesTheBlocked) {
+TEST(Serving, AFullQueueShedsOrBlocksAndStopWakesABlockedCaller) {
   // The pause keeps the learner from taking any row.
   Node node({.features = 1,
              .queue_rows = 3,
@@ -240,7 +242,7 @@ TEST(Serving, BadOptionsAndRowsAreRefusedWithTheCause) {
   EXPECT_EQ(node.statistics().observed_rows, 0);
 }
 
-TEST(Serving, ACallbackMayStopItAndWhatOneThrowsIsTheCause) {
+TEST(Serving, ACallbackMayStopTheNodeOrFailItByThrowing) {
   Node failing({.features = 1, .on_progress = [](const Statistics& /*now*/) {
                   throw std::runtime_error("mine");
                 }});
