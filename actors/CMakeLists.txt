@@ -10,9 +10,11 @@ hearsay_layer(
   membership/overlay_repair.cpp
   membership/schema_agreement.cpp
   membership/view_change.cpp
-  node/node_events.cpp
   node/node_logic.cpp
+  node/reporter.cpp
+  node/startup.cpp
   node/termination.cpp
+  node/turn_scheduler.cpp
   protocol/budget.cpp
 )
 target_link_libraries(hearsay_actors PUBLIC hearsay_algorithms hearsay_net PRIVATE caf::core fmt::fmt)

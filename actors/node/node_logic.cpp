@@ -6,32 +6,18 @@
 
 #include <fmt/format.h>
 
-#include "algorithms/model/loss.h"
+#include "algorithms/invariant.h"
 
-// A node's transitions. node_events.cpp has what it does about each event.
 namespace hearsay::internal {
 namespace {
 
+/// For each link. Further messages stay in the channel, which slows their sender down.
+constexpr int max_messages_with_learner = 4;
+/// For each link of an algorithm that does not limit its own messages.
+constexpr std::size_t max_free_backlog = 1024;
+
 double starting_seconds(const StartState& start) {
   return std::max(start.restarted_at.value_or(0), start.checkpoint ? start.checkpoint->seconds : 0);
-}
-
-/// What no one shard can show.
-std::optional<std::string> why_unfit(const Schema& schema) {
-  if (!schema.encoding->conflict.empty()) {
-    return schema.encoding->conflict;
-  }
-  if (schema.classes.size() == 1) {
-    return fmt::format(
-        "every row of every shard has the label {}, and two classes or more are needed",
-        schema.encoding->label_text(schema.classes.front().label));
-  }
-  if (!schema.is_valid()) {
-    return fmt::format(
-        "together the shards have {} classes of {} features, which is past the limits",
-        schema.classes.size(), schema.width);
-  }
-  return std::nullopt;
 }
 
 }  // namespace
@@ -39,21 +25,31 @@ std::optional<std::string> why_unfit(const Schema& schema) {
 NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState start)
     : setup_(std::move(setup)),
       policy_(std::move(policy)),
-      start_(std::move(start)),
+      has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
       budget_(setup_.stop, setup_.id, setup_.nodes()),
-      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(start_)),
+      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(start)),
       links_(setup_, {budget_, clock_, injector_, effects_}),
       membership_(setup_, policy_, clock_, links_, effects_),
-      turn_clock_(setup_),
-      has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
-      is_late_(start_.restarted_at.has_value()),
-      agreement_(setup_.place(), policy_.schema ? std::nullopt : std::optional(std::move(own))) {}
+      startup_(std::move(own), std::move(start),
+               {setup_, policy_, clock_, links_, timers_, effects_}),
+      turns_(setup_, {policy_, clock_, budget_, injector_, links_, timers_, effects_}),
+      reporter_({clock_, budget_, links_, timers_, effects_}) {}
+
+void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
+  if (phase_ != Phase::gone) {
+    clock_.set_now(now);
+    effects_.swap(effects);
+    std::visit([this](auto& happened) { on(happened); }, event);
+    advance();
+    effects_.swap(effects);
+  }
+}
 
 NodeState NodeLogic::state() const {
   constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training,
                               Stage::ending,  Stage::ending,  Stage::ended};
   NodeState now{stages.at(static_cast<std::size_t>(phase_))};
-  if (phase_ == Phase::training && (is_holding_ || !membership_.may_work())) {
+  if (phase_ == Phase::training && (turns_.is_holding() || !membership_.may_work())) {
     now.stage = Stage::holding;
   }
   for (const Link& link : links_.all()) {
@@ -64,9 +60,315 @@ NodeState NodeLogic::state() const {
   return now;
 }
 
-/// Takes every transition that the last event made possible.
+// Events from the host.
+
+void NodeLogic::on(const Start& /*start*/) { startup_.start(); }
+
+void NodeLogic::on(const Interrupt& /*interrupt*/) { termination_.stop(StopReason::interrupted); }
+
+void NodeLogic::on(const Leave& /*leave*/) {
+  if (phase_ > Phase::training || (phase_ == Phase::training && termination_.stop_reason())) {
+    return;  // The node is already ending together with the others.
+  }
+  outcome_.reason = StopReason::interrupted;
+  outcome_.has_left = true;
+  if (phase_ == Phase::training) {
+    collect_model();
+    links_.announce_leave();
+  } else {
+    leave();
+  }
+}
+
+void NodeLogic::on(const RowsAvailable& /*rows*/) { turns_.on_rows_available(); }
+
+void NodeLogic::on(const LinkUp& up) {
+  Link& link = links_.add(up.peer);
+  if (links_.connect(link, up.incarnation)) {
+    startup_.on_peer_restart(up.peer);
+    membership_.note_restart(link);
+    termination_.on_restart(link);
+  }
+  membership_.review(link);
+}
+
+void NodeLogic::on(const LinkDown& down) {
+  if (links_.has(down.peer)) {
+    Link& link = links_.to(down.peer);
+    link.up = false;
+    membership_.review(link);
+  }
+}
+
+void NodeLogic::on(const LinkBusy& busy) { links_.note_busy(links_.to(busy.peer)); }
+
+void NodeLogic::on(const FrameArrived& arrival) {
+  if (!links_.has(arrival.from)) {
+    return;
+  }
+  Link& link = links_.to(arrival.from);
+  try {
+    const MessageType type = links_.receive(link, arrival.frame);
+    startup_.on_frame(link.peer, type, arrival.frame.body);
+  } catch (const net::WireError& error) {
+    links_.drop(link.peer, error.what());
+  }
+  membership_.review(link);
+  read_messages(link);
+}
+
+void NodeLogic::on(const TimerFired& fired) {
+  timers_.note_fired(fired.timer);
+  switch (fired.timer) {
+    case Timer::schema_reminder:
+      if (phase_ == Phase::agreeing) {
+        startup_.on_reminder();
+      }
+      break;
+    case Timer::schema_timeout:
+      if (phase_ == Phase::agreeing) {
+        fail(startup_.timeout_cause());
+      }
+      break;
+    case Timer::acks:
+      links_.tick_all();
+      break;
+    case Timer::heartbeat:
+      membership_.heartbeat_tick();
+      read_all_messages();
+      break;
+    case Timer::report:
+      fail_if_stranded();
+      if (phase_ != Phase::gone) {
+        reporter_.report_progress(algorithm_state_);
+        reporter_.schedule_progress();
+      }
+      break;
+    case Timer::snapshot:
+      if (phase_ == Phase::training) {
+        reporter_.request_snapshot();
+      }
+      break;
+    case Timer::throttle:
+      turns_.on_throttle_timeout();
+      break;
+    case Timer::turn:
+      turns_.on_turn_due(phase_ == Phase::training && membership_.may_work());
+      break;
+    case Timer::wake_learner:
+      turns_.on_rows_available();
+      break;
+    case Timer::time_limit:
+      termination_.stop(StopReason::budget_spent);
+      break;
+    case Timer::checkpoint:
+      if (phase_ == Phase::training) {
+        request_checkpoint();
+        timers_.set(Timer::checkpoint, policy_.checkpoint_interval.value());
+      }
+      break;
+    case Timer::node_fault:
+      // Rounding may leave the clock just short of the time that the timer was set for.
+      inject_fault_if_due(clock_.fault_seconds() + 1e-6);
+      break;
+    case Timer::disk_timeout:
+      checkpointing_.give_up();
+      effects_.emplace_back(NodeLog{"gave up waiting for its last checkpoint to be written"});
+      break;
+    case Timer::linger:
+      has_lingered_ = true;
+      break;
+  }
+}
+
+void NodeLogic::on(const Stored& stored) {
+  // An error that persists, such as a full disk, is reported only once.
+  if (stored.error && stored.error != last_store_error_) {
+    effects_.emplace_back(NodeLog{"goes on without a new checkpoint: " + *stored.error});
+  }
+  last_store_error_ = stored.error;
+  if (checkpointing_.note_stored()) {
+    effects_.emplace_back(Save{Save::For::checkpoint});
+  }
+}
+
+// Replies from the learner.
+
+void NodeLogic::on(const Begun& begun) {
+  HEARSAY_ASSERT(phase_ == Phase::beginning);
+  enter(Phase::training);
+  const auto checkpoint = startup_.release_checkpoint();
+  const SchedulingHints& hints = begun.plan;
+  in_rounds_ = hints.in_rounds;
+  algorithm_state_ = begun.state;
+  outcome_.began_at = clock_.now().count();
+  clock_.advance_to(checkpoint ? checkpoint->seconds : 0);
+  clock_.expose_to_faults();
+  budget_.open(startup_.schema()->rows, hints);
+  if (checkpoint) {
+    budget_.restore(checkpoint->work, checkpoint->work_counters);
+  }
+  if (hints.sends_freely) {
+    links_.allow_backlog(max_free_backlog);
+  }
+  turns_.begin(hints);
+  if (setup_.stop.seconds) {
+    timers_.set(Timer::time_limit, Time(*setup_.stop.seconds - clock_.seconds()));
+  }
+  if (policy_.checkpoint_interval) {
+    // The first checkpoint is written at once, so that a restart finds the schema in it.
+    timers_.set(Timer::checkpoint, checkpoint ? *policy_.checkpoint_interval : Time(0));
+  }
+  membership_.begin(setup_, hints, checkpoint.get());
+  reporter_.begin_snapshots(policy_.snapshots, setup_, *startup_.schema());
+  read_all_messages();
+}
+
+void NodeLogic::on(const TurnTaken& taken) {
+  turns_.on_turn_taken();
+  budget_.count(taken.turn);
+  reporter_.count(taken.turn);
+  apply(taken.reaction);
+}
+
+void NodeLogic::on(const Delivered& delivered) {
+  Link& link = links_.to(delivered.from);
+  HEARSAY_ASSERT(link.messages_with_learner > 0);
+  --link.messages_with_learner;
+  apply(delivered.reaction);
+  read_messages(link);
+}
+
+void NodeLogic::on(const Saved& saved) {
+  if (saved.purpose == Save::For::checkpoint) {
+    effects_.emplace_back(Store{std::make_shared<const Checkpoint>(
+        Checkpoint{clock_.seconds(), membership_.state_view(), budget_.own(),
+                   budget_.work_counters(), *startup_.schema(), *saved.state})});
+  } else if (phase_ == Phase::training) {
+    membership_.on(saved);
+  }
+}
+
+void NodeLogic::on(const Regrouped& regrouped) {
+  algorithm_state_ = regrouped.state;
+  membership_.on(regrouped);
+  read_all_messages();
+}
+
+void NodeLogic::on(const PeerNoted& noted) {
+  if (noted.news == PeerNews::restarted) {
+    Link& link = links_.to(noted.peer);
+    HEARSAY_ASSERT(link.unnoted_restarts > 0);
+    --link.unnoted_restarts;
+  }
+  algorithm_state_ = noted.state;
+}
+
+void NodeLogic::on(SnapshotTaken& snapshot) {
+  reporter_.report_snapshot(std::move(snapshot), in_rounds_);
+}
+
+void NodeLogic::on(ModelCollected& collected) {
+  HEARSAY_ASSERT(phase_ == Phase::collecting);
+  outcome_.model = std::move(collected.model);
+  outcome_.stats = std::move(collected.stats);
+  outcome_.ended_at = clock_.now().count();
+  enter(Phase::leaving);
+}
+
+void NodeLogic::on(const LearnerFailed& failure) {
+  if (!failure.diverged) {
+    fail(failure.cause);
+    return;
+  }
+  termination_.stop(StopReason::diverged);
+  outcome_.reason = StopReason::diverged;  // This holds even if the job was already stopping.
+  outcome_.cause = failure.cause;
+  enter(Phase::leaving);
+  membership_.end();
+  checkpointing_.give_up();
+}
+
+void NodeLogic::apply(const Reaction& reaction) {
+  algorithm_state_ = reaction.state;
+  if (phase_ == Phase::training && membership_.view_is_installed()) {
+    for (const Outgoing& message : reaction.outgoing) {
+      if (Link& link = links_.to(message.to); link.unnoted_restarts == 0) {
+        links_.send(link, {MessageType::algorithm, message.body});
+      }
+    }
+  }
+  if (reaction.refusal) {
+    Link& link = links_.to(reaction.refusal->sender);
+    links_.ban(link, reaction.refusal->cause);
+    membership_.review(link);
+  }
+}
+
+// Messages from neighbours.
+
+void NodeLogic::read_all_messages() {
+  for (Link& link : links_.all()) {
+    read_messages(link);
+  }
+}
+
+void NodeLogic::read_messages(Link& link) {
+  for (const ReliableMessage* next = link.channel.next();
+       next != nullptr && can_read(link, next->type); next = link.channel.next()) {
+    try {
+      read(link, links_.take(link));
+    } catch (const net::WireError& error) {
+      links_.ban(link, error.what());
+      membership_.review(link);
+    }
+  }
+}
+
+/// A message that stays in its channel is not acknowledged, which holds its sender back.
+bool NodeLogic::can_read(const Link& link, MessageType type) const {
+  if (!link.works() || phase_ > Phase::training) {
+    return link.works();
+  }
+  if (type != MessageType::algorithm) {
+    return type != MessageType::view_change || phase_ == Phase::training;
+  }
+  return phase_ == Phase::training && (!membership_.in_current_view(link) ||
+                                       (membership_.view_is_installed() &&
+                                        link.messages_with_learner < max_messages_with_learner));
+}
+
+void NodeLogic::read(Link& link, ReliableMessage message) {
+  if (message.type == MessageType::subtotal || message.type == MessageType::schema) {
+    startup_.receive(link.peer, message);
+  } else if (message.type == MessageType::done || message.type == MessageType::stop) {
+    termination_.receive(link, message);
+  } else if (phase_ != Phase::training) {
+    return;
+  } else if (message.type == MessageType::view_change) {
+    membership_.receive(link, message);
+  } else if (membership_.in_current_view(link)) {
+    HEARSAY_ASSERT(link.messages_with_learner < max_messages_with_learner);
+    ++link.messages_with_learner;
+    turns_.on_message();
+    effects_.emplace_back(Deliver{link.peer, std::move(message.body)});
+  }
+}
+
+// Transitions between phases.
+
+/// A node may skip phases, but it never returns to an earlier one.
+void NodeLogic::enter(Phase next) {
+  HEARSAY_ASSERT(next >= phase_ && phase_ != Phase::gone);
+  phase_ = next;
+  if (next == Phase::gone) {
+    timers_.close();
+  }
+}
+
+/// Makes every transition that the last event made possible.
 void NodeLogic::advance() {
-  if (phase_ == Phase::agreeing && agreement_.agreed()) {
+  if (phase_ == Phase::agreeing && startup_.schema()) {
     begin();
   }
   inject_fault_if_due(clock_.fault_seconds());
@@ -85,102 +387,44 @@ void NodeLogic::advance() {
 }
 
 void NodeLogic::begin() {
-  const auto& checkpoint = start_.checkpoint;
-  if (checkpoint && checkpoint->schema != *agreement_.agreed()) {
-    fail("the other nodes' data have changed since its checkpoint was written");
-    return;
-  }
-  if (auto cause = why_unfit(*agreement_.agreed())) {
+  if (auto cause = startup_.why_unfit()) {
     fail(std::move(*cause));
     return;
   }
-  phase_ = Phase::beginning;
-  links_.offer_schema(agreement_.agreed());
-  const State* state = checkpoint ? &checkpoint->state : nullptr;
-  effects_.emplace_back(Begin{agreement_.agreed(), {checkpoint, state}, is_late_});
-  timers_.set(Timer::report, report_interval);
+  enter(Phase::beginning);
+  links_.offer_schema(startup_.schema());
+  effects_.emplace_back(startup_.begin_request());
+  reporter_.schedule_progress();
 }
 
 void NodeLogic::advance_training() {
-  const bool view_is_installed = membership_.view_is_installed();
-  // A neighbour that is done cannot regroup, and shows that the last round is all but reached.
-  if ((view_is_installed ? algorithm_state_.activity == Activity::job_done
-                         : termination_.any_peer_has_ended()) ||
-      budget_.fraction_spent(clock_.seconds()) >= 1) {
+  const bool has_view = membership_.view_is_installed();
+  // A view change cannot complete once a neighbour is done. That neighbour also shows that the last
+  // round has almost been reached, so the job stops there.
+  const bool is_job_done = has_view ? algorithm_state_.activity == Activity::job_done
+                                    : termination_.any_peer_has_ended();
+  if (is_job_done || budget_.fraction_spent(clock_.seconds()) >= 1) {
     termination_.stop(StopReason::budget_spent);
   } else if (auto cause = membership_.why_stalled(); cause && !termination_.stop_reason()) {
     outcome_.cause = std::move(*cause);
     termination_.stop(StopReason::stalled);
   }
   if (termination_.stop_reason()) {
-    finish();
-  } else if (view_is_installed && algorithm_state_.activity == Activity::done) {
+    collect_model();
+  } else if (has_view && algorithm_state_.activity == Activity::done) {
     termination_.announce_done();
-    finish();
-  } else if ((algorithm_state_.activity == Activity::ready || is_nudged_) && !in_turn_ &&
-             membership_.may_work()) {
-    book_turn();
-  } else if (algorithm_state_.wake_after && !in_turn_) {
-    timers_.set(Timer::notify_rows, Time(*algorithm_state_.wake_after));
-  }
-}
-
-/// One turn at a time, so that a neighbour's message never waits behind more than one.
-void NodeLogic::book_turn() {
-  if (plan_.in_rounds ? links_.has_backlog() : holds_for_latecomers()) {
-    return;
-  }
-  if (plan_.sends_freely && std::ranges::any_of(links_.all(), &Link::is_congested)) {
-    return;
-  }
-  // Rounds and clocks keep nodes abreast by themselves, and a node that is fed must keep up.
-  const bool is_paced =
-      !plan_.in_rounds && !plan_.clock_hz && !plan_.is_online && !links_.all().empty();
-  if (is_paced && Time(clock_.seconds()) < Vigil::kept_until &&
-      vigil_.must_wait(links_.all(), budget_)) {
-    return;
-  }
-  if (is_paced && pacer_.must_rest()) {
-    timers_.set(Timer::throttle, Pacer::longest_rest);
-    return;
-  }
-  in_turn_ = true;
-  is_nudged_ = false;
-  const TurnClock::Booking booking =
-      turn_clock_.book(plan_, clock_.now().count() - outcome_.began_at);
-  booked_turn_ = {booking.missed_rows, injector_.slowdown(clock_.fault_seconds()),
-                  clock_.seconds()};
-  if (booking.wait > Time(0)) {
-    timers_.set(Timer::turn, booking.wait);
+    collect_model();
   } else {
-    effects_.emplace_back(booked_turn_);
+    turns_.advance(algorithm_state_, membership_.may_work());
   }
 }
 
-/// Otherwise the first nodes to start could spend a budget of work before the last had come.
-bool NodeLogic::holds_for_latecomers() {
-  std::vector<NodeId> late;
-  if (policy_.schema && clock_.seconds() < policy_.wait.count() &&
-      budget_.fraction_spent(0) >= 0.5) {
-    late = budget_.nodes_yet_to_work();
-  }
-  if (!std::exchange(is_holding_, !late.empty()) && is_holding_) {
-    // Alone it has learned not to rest, and would spend the rest before the latecomers were heard.
-    pacer_ = {};
-    pacer_.ration(budget_.turns_each(plan_.turn_rows), plan_.turns_between_messages);
-    effects_.emplace_back(
-        NodeLog{fmt::format("keeps the rest of the budget for {}, for up to {:.0f} s more",
-                            name_nodes(late), policy_.wait.count() - clock_.seconds()),
-                Level::info});
-  }
-  return is_holding_;
-}
-
-void NodeLogic::finish() {
+void NodeLogic::collect_model() {
+  HEARSAY_ASSERT(phase_ == Phase::training);
   if (termination_.stop_reason() != StopReason::diverged) {
     request_checkpoint();
   }
-  phase_ = Phase::collecting;
+  enter(Phase::collecting);
   membership_.record_reachable_peers(outcome_);
   membership_.end();
   effects_.emplace_back(CollectModel{});
@@ -193,54 +437,37 @@ void NodeLogic::advance_leaving() {
       timers_.set(Timer::linger, max_linger);
     }
   } else if (checkpointing_.is_under_way()) {
-    timers_.set(Timer::last_checkpoint, max_disk_wait);
+    timers_.set(Timer::disk_timeout, max_disk_wait);
   } else {
     leave();
   }
 }
 
 void NodeLogic::leave() {
-  report_progress();
-  phase_ = Phase::gone;
-  timers_.close();
+  reporter_.report_progress(algorithm_state_);
+  enter(Phase::gone);
   if (outcome_.reason == StopReason::budget_spent) {
     outcome_.reason = termination_.stop_reason().value_or(StopReason::budget_spent);
   }
-  for (const Link& link : links_.all()) {
-    outcome_.links.push_back({link.peer, link.bytes});
-  }
-  outcome_.round_trips = links_.round_trips();
-  effects_.emplace_back(std::move(outcome_));
+  reporter_.report_outcome(std::move(outcome_));
 }
 
-/// Leaves at once. The others are not told to stop: they may be able to go on without this node.
+/// Leaves at once, without stopping the job: the other nodes may be able to go on.
 void NodeLogic::fail(std::string cause) {
   outcome_.reason = StopReason::failed;
   outcome_.cause = std::move(cause);
   leave();
 }
 
-/// A node with no rows cannot spend a budget of epochs once those that have rows are gone.
+/// A node with no rows could never spend a budget of epochs once the nodes with rows are gone.
 void NodeLogic::fail_if_stranded() {
   const double spent = budget_.fraction_spent(clock_.seconds());
-  if (has_rows_ || is_holding_ || plan_.in_rounds || phase_ != Phase::training ||
-      std::exchange(furthest_spent_, spent) < spent) {
-    last_advance_at_ = clock_.now();
-  } else if (clock_.now() - last_advance_at_ > stranded_after) {
-    fail("it has no rows, and hears from no node that has");
-  }
-}
-
-/// A node that resumes gives the others time to start, so that it does not spend the budget alone.
-void NodeLogic::wait_longer_for_schema() {
-  if (start_.checkpoint) {
-    send(agreement_.adopt(start_.checkpoint->schema));
-  } else if (policy_.schema) {
-    send(agreement_.adopt(*policy_.schema));
-  } else {
-    effects_.emplace_back(NodeLog{
-        fmt::format("is {}; it gives up after {:g} s", awaited(), time_to_give_up().count())});
-    timers_.set(Timer::remind, remind_every);
+  if (has_rows_ || turns_.is_holding() || in_rounds_ || phase_ != Phase::training ||
+      std::exchange(last_fraction_spent_, spent) < spent) {
+    last_progress_at_ = clock_.now();
+  } else if (clock_.now() - last_progress_at_ > stranded_after) {
+    fail(fmt::format("it has no rows, and has seen no progress from any other node for {:g} s",
+                     stranded_after.count()));
   }
 }
 
@@ -248,12 +475,11 @@ void NodeLogic::inject_fault_if_due(double seconds) {
   if (phase_ >= Phase::collecting || seconds < 0) {
     return;
   }
-  if (const auto halt = injector_.take_node_fault(seconds)) {
-    report_progress();
-    effects_.emplace_back(*halt);
-    if (halt->is_crash) {
-      phase_ = Phase::gone;
-      timers_.close();
+  if (const auto fault = injector_.take_node_fault(seconds)) {
+    reporter_.report_progress(algorithm_state_);
+    effects_.emplace_back(*fault);
+    if (fault->is_crash) {
+      enter(Phase::gone);
     }
   }
   if (const auto next = injector_.next_node_fault_at()) {
@@ -265,59 +491,6 @@ void NodeLogic::request_checkpoint() {
   if (policy_.checkpoint_interval && checkpointing_.request()) {
     effects_.emplace_back(Save{Save::For::checkpoint});
   }
-}
-
-std::string NodeLogic::awaited() const {
-  std::vector<NodeId> absent;
-  for (const Link& link : links_.all()) {
-    if (!link.up) {
-      absent.push_back(link.peer);
-    }
-  }
-  return absent.empty()
-             ? fmt::format("waiting for {} to hear from the rest", name_nodes(agreement_.awaited()))
-             : fmt::format("waiting for {} to connect", name_nodes(absent));
-}
-
-void NodeLogic::report_progress() {
-  if (phase_ == Phase::gone) {
-    return;
-  }
-  const double spent =
-      std::max(budget_.fraction_spent(clock_.seconds()), algorithm_state_.fraction_done);
-  NodeProgress progress{clock_.seconds(), std::min(1.0, spent), budget_.own(), links_.sent(),
-                        std::nullopt};
-  if (const Turn recent = std::exchange(since_report_, {}); recent.rows > 0) {
-    progress.loss = recent.loss_sum / static_cast<double>(recent.rows);
-  }
-  effects_.emplace_back(progress);
-}
-
-void NodeLogic::begin_watch() {
-  const Schema& schema = *agreement_.agreed();
-  const std::size_t weights =
-      static_cast<std::size_t>(outputs_for(schema.classes.size())) * (schema.width + 1);
-  if (policy_.snapshots.takes_snapshots(setup_.id, setup_.nodes(), weights)) {
-    watch_ = SnapshotSchedule(policy_.snapshots, weights);
-    request_snapshot();
-  }
-}
-
-void NodeLogic::request_snapshot() {
-  if (phase_ == Phase::training) {
-    const std::uint64_t snapshot_index = watch_.advance_to(clock_.seconds());
-    if (!std::exchange(is_peeking_, true)) {
-      effects_.emplace_back(TakeSnapshot{snapshot_index});
-    }
-    timers_.set(Timer::snapshot, watch_.time_to_next(clock_.seconds()));
-  }
-}
-
-/// The schema goes up the tree and back, so a deep one is given longer.
-Time NodeLogic::time_for_schema() const {
-  constexpr double usual_height = 2;
-  constexpr Time longest_round_trip{2.5};
-  return longest_round_trip * std::max(0.0, setup_.network->tree_height() - usual_height);
 }
 
 }  // namespace hearsay::internal

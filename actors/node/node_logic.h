@@ -1,18 +1,18 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <vector>
 
 #include "actors/faults/injector.h"
 #include "actors/links/links.h"
 #include "actors/membership/membership.h"
-#include "actors/membership/schema_agreement.h"
 #include "actors/node/checkpointing.h"
-#include "actors/node/pacer.h"
+#include "actors/node/reporter.h"
+#include "actors/node/startup.h"
 #include "actors/node/termination.h"
 #include "actors/node/timers.h"
-#include "actors/node/turn_clock.h"
-#include "actors/node/vigil.h"
+#include "actors/node/turn_scheduler.h"
 #include "actors/protocol/budget.h"
 #include "actors/protocol/events.h"
 #include "actors/protocol/job_clock.h"
@@ -20,24 +20,29 @@
 
 namespace hearsay::internal {
 
-/// A node's life, as events in and effects out, with no I/O and no clock of its own.
+/// A node's state machine: events go in and effects come out. It does no I/O and reads no clock.
+/// It keeps the phase, and passes each event to the part that deals with it.
 ///
-///     agreeing -schema-> beginning -plan-> training -done or stop-> finishing -model-> leaving
+///     agreeing    waits for the schema (see Startup)
+///     beginning   waits for the learner to start
+///     training    runs until the algorithm is done or the job stops (see TurnScheduler)
+///     collecting  waits for the learner's final model
+///     leaving     waits until no neighbour needs this node, or for a deadline (see Termination)
+///     gone        ignores every event
 ///
-/// The first node to find the budget spent, be interrupted, diverge or wait in vain stops the job.
-/// A node leaves once its neighbours no longer need it, or after a deadline. One that is told to
-/// stop before it has the schema still waits for it, so that it has a model to give.
+/// The first node that finds the budget spent, is interrupted, diverges or stalls stops the whole
+/// job. A node that is told to stop before it has the schema still waits for the schema, so that it
+/// has a model to return.
 class NodeLogic {
  public:
-  static constexpr Time remind_after{5};
-  static constexpr Time remind_every{30};
-  /// A node that has the schema beforehand listens this long, to learn whether it is late.
-  static constexpr Time first_look{0.3};
+  /// How long a node with no rows waits for any other node to make progress.
   static constexpr Time stranded_after{5};
-  static constexpr Time report_interval{0.25};
+  /// How long an ack waits for a message to carry it.
   static constexpr Time ack_interval{0.02};
   static constexpr Time lossy_ack_interval{0.005};
+  /// How long a node waits for its neighbours once the job has stopped.
   static constexpr Time max_linger{2};
+  /// How long a node waits for its last checkpoint to be written.
   static constexpr Time max_disk_wait{30};
 
   /// `own` describes this node's shard.
@@ -46,10 +51,10 @@ class NodeLogic {
   NodeLogic& operator=(const NodeLogic&) = delete;
   ~NodeLogic() = default;
 
-  /// Appends what the host must do to `effects`. Start comes first.
+  /// Appends what the host must do to `effects`. The first event must be Start.
   void handle(Event event, Time now, std::vector<Effect>& effects);
 
-  /// The letters that it holds: unacknowledged, unread, or waiting for room.
+  /// The number of messages that are unacknowledged, unread, or waiting in a backlog.
   [[nodiscard]] std::size_t messages_held() const { return links_.messages_held(); }
 
   [[nodiscard]] NodeState state() const;
@@ -57,11 +62,11 @@ class NodeLogic {
  private:
   enum class Phase { agreeing, beginning, training, collecting, leaving, gone };
 
-  // From the host.
+  // Events from the host.
   void on(const Start& start);
   void on(const Interrupt& interrupt);
   void on(const Leave& leave);
-  void on(const RowsAvailable& notify_rows);
+  void on(const RowsAvailable& rows);
   void on(const LinkUp& up);
   void on(const LinkDown& down);
   void on(const LinkBusy& busy);
@@ -69,7 +74,7 @@ class NodeLogic {
   void on(const TimerFired& fired);
   void on(const Stored& stored);
 
-  // From the learner.
+  // Replies from the learner.
   void on(const Begun& begun);
   void on(const TurnTaken& taken);
   void on(const Delivered& delivered);
@@ -77,72 +82,52 @@ class NodeLogic {
   void on(const Regrouped& regrouped);
   void on(const PeerNoted& noted);
   void on(SnapshotTaken& snapshot);
-  void on(ModelCollected& finished);
+  void on(ModelCollected& collected);
   void on(const LearnerFailed& failure);
-  void follow(const Reaction& reaction);
+  void apply(const Reaction& reaction);
 
-  // Its own transitions.
-  void advance();
-  void begin();
-  void advance_training();
-  void book_turn();
-  bool holds_for_latecomers();
-  void finish();
-  void advance_leaving();
-  void leave();
-  void fail(std::string cause);
-  void fail_if_stranded();
-  void wait_longer_for_schema();
-  void inject_fault_if_due(double seconds);
-
-  // Letters.
+  // Messages from neighbours.
   void read_all_messages();
   void read_messages(Link& link);
   [[nodiscard]] bool can_read(const Link& link, MessageType type) const;
   void read(Link& link, ReliableMessage message);
-  void send(const SchemaAgreement::Messages& messages);
 
+  // Transitions between phases.
+  void enter(Phase next);
+  void advance();
+  void begin();
+  void advance_training();
+  void collect_model();
+  void advance_leaving();
+  void leave();
+  void fail(std::string cause);
+  void fail_if_stranded();
+  void inject_fault_if_due(double seconds);
   void request_checkpoint();
-  [[nodiscard]] std::string awaited() const;
-  void report_progress();
-  void begin_watch();
-  void request_snapshot();
-  [[nodiscard]] Time time_for_schema() const;
-  [[nodiscard]] Time time_to_give_up() const { return policy_.wait + time_for_schema(); }
 
   std::vector<Effect> effects_;
   Phase phase_ = Phase::agreeing;
   Timers timers_{effects_};
   JobClock clock_;
-  SchedulingHints plan_;
   AlgorithmState algorithm_state_;
-  bool in_turn_ = false;
-  bool is_nudged_ = false;
+  bool in_rounds_ = false;  ///< See SchedulingHints.
 
   NodeSetup setup_;
   NodePolicy policy_;
-  StartState start_;
+  bool has_rows_;
   Budget budget_;
   Injector injector_;
   Links links_;
   Membership membership_;
+  Startup startup_;
+  TurnScheduler turns_;
+  Reporter reporter_;
   Termination termination_{links_};
   Checkpointing checkpointing_;
-  Pacer pacer_;
-  Vigil vigil_;
-  SnapshotSchedule watch_;
-  bool is_peeking_ = false;
-  TurnClock turn_clock_;
-  TakeTurn booked_turn_;
-  Turn since_report_;
 
-  bool has_rows_;
-  bool is_late_;  ///< The others began without it.
   bool has_lingered_ = false;
-  bool is_holding_ = false;
-  SchemaAgreement agreement_;
-  double furthest_spent_ = 0;
-  Time last_advance_at_{};
+  double last_fraction_spent_ = 0;
+  Time last_progress_at_{};
   std::optional<std::string> last_store_error_;
   NodeOutcome outcome_;
 };

@@ -15,19 +15,19 @@
 namespace hearsay::internal {
 
 enum class Timer : std::uint8_t {
-  remind,
-  give_up,
+  schema_reminder,
+  schema_timeout,
   acks,
   heartbeat,
   report,
   snapshot,
   throttle,
   turn,
-  notify_rows,
+  wake_learner,
   time_limit,
   checkpoint,
   node_fault,
-  last_checkpoint,
+  disk_timeout,
   linger
 };
 inline constexpr std::size_t timer_kinds = static_cast<std::size_t>(Timer::linger) + 1;
@@ -55,7 +55,7 @@ struct FrameArrived {
   net::Frame frame;
 };
 struct TimerFired {
-  Timer timer = Timer::give_up;
+  Timer timer = Timer::schema_timeout;
 };
 struct Stored {
   std::optional<std::string> error;
@@ -80,7 +80,7 @@ struct Disconnect {
   NodeId peer = 0;
 };
 struct SetTimer {
-  Timer timer = Timer::give_up;
+  Timer timer = Timer::schema_timeout;
   Time delay{};
 };
 /// Answered by Stored.

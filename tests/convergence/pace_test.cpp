@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include "actors/node/pacer.h"
 #include "algorithms/async/turn_plan.h"
 #include "runtime/job/job_network.h"
 #include "tests/support/reference.h"
@@ -78,16 +77,6 @@ TEST_F(Pace, StaysStableWhenAHopTakesAHundredStepsAndEachNodeHasOneRow) {
   VirtualNetwork network(job, data);
   network.run();
   EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.1);
-}
-
-TEST(Pacer, CountsTheTurnsBetweenTwoLettersAsOne) {
-  Pacer pacer;
-  pacer.ration(2000, 8);
-  int turns = 0;
-  for (; !pacer.must_rest(); ++turns) {
-    pacer.count_turn();
-  }
-  EXPECT_EQ(turns, 4 * 8);
 }
 
 }  // namespace

@@ -216,29 +216,5 @@ TEST_F(Protocol, AMalformedFrameCostsAWarningAndNothingElse) {
   EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr("another number of nodes")));
 }
 
-TEST(Pacer, SlowRepliesLengthenTheLeadOnlyAsFarAsTheBudgetAllows) {
-  Pacer pacer;
-  pacer.ration(2000, 1);
-  int lead = 0;
-  for (int rest = 0; rest < 50; ++rest) {
-    for (lead = 0; !pacer.must_rest(); ++lead) {
-      pacer.count_turn();
-    }
-    pacer.hear();
-  }
-  EXPECT_EQ(lead, 10);
-}
-
-TEST(Pacer, RestsAfterAFewUnheardTurnsUntilAnyoneSpeaks) {
-  Pacer pacer;
-  for (int turn = 0; turn < 4; ++turn) {
-    EXPECT_FALSE(pacer.must_rest());
-    pacer.count_turn();
-  }
-  EXPECT_TRUE(pacer.must_rest());
-  pacer.hear();
-  EXPECT_FALSE(pacer.must_rest());
-}
-
 }  // namespace
 }  // namespace hearsay::internal::test
