@@ -24,7 +24,7 @@ Boost::Boost(const Scaling& scaling, double turns_in_epoch)
       growth_(
           static_cast<float>(growth_in_epoch / std::max(turns_in_epoch, shortest_epoch_turns))) {
   for (const HeavyTail& tail : scaling.heavy_tails) {
-    columns_.push_back({tail.column, tail.most_boost});
+    columns_.push_back({tail.column, tail.max_factor});
   }
 }
 

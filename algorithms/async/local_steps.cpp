@@ -60,14 +60,14 @@ void LocalSteps::step(float taken) {
   update_intercept(taken);
 
   sums_.loss += objective.add_gradients(model_, batch, sums_.gradient);
-  sums_.square_slopes += objective.slopes().square().sum();
+  sums_.square_slopes += objective.derivatives().square().sum();
   sums_.rows += batch.size();
 
   if (picked != nullptr) {
     row_overlaps_.setZero(1, std::ssize(batch));
-    kernels::add_scores(objective.rows(), batch, kernels::view(std::as_const(centre_gain_)),
-                        kernels::view(row_overlaps_));
-    centre_overlap_ += (objective.slopes().rowwise() * row_overlaps_.row(0)).rowwise().sum();
+    kernels::add_scores(objective.rows(), batch, kernels::span_of(std::as_const(centre_gain_)),
+                        kernels::span_of(row_overlaps_));
+    centre_overlap_ += (objective.derivatives().rowwise() * row_overlaps_.row(0)).rowwise().sum();
   }
 }
 

@@ -77,7 +77,7 @@ Matrix Geometry::start() const {
   return point;
 }
 
-void Geometry::locate(const Matrix& dual, double step, Matrix& point) const {
+void Geometry::primal_from_dual(const Matrix& dual, double step, Matrix& point) const {
   point = static_cast<float>(-step) * dual;
   from_dual(point);
 }
@@ -93,14 +93,14 @@ void Geometry::descend(const Matrix& gradient, double step, Matrix& point) const
   from_dual(point);
 }
 
-void Geometry::project(const PerColumn& compliance, Matrix& point) const {
+void Geometry::project(const PerColumn& prox_scale, Matrix& point) const {
   if (constraint_ == Constraint::none) {
     return;
   }
   const Flat scales = flat_weights(scale_.replicate(outputs_, 1));
   Flat weights = flat_weights(point) * scales;
-  const Flat ease = flat_weights(compliance.replicate(outputs_, 1)) * scales.square();
-  hearsay::internal::project(constraint_, radius_, ease, weights);
+  const Flat weight_prox_scale = flat_weights(prox_scale.replicate(outputs_, 1)) * scales.square();
+  hearsay::internal::project(constraint_, radius_, weight_prox_scale, weights);
   set_weights((scales > 0).select(weights / scales, 0), point);
 }
 

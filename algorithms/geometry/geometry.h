@@ -20,13 +20,13 @@ class Geometry {
   [[nodiscard]] Matrix start() const;
 
   /// point = argmin <dual, x> + psi(x) / step
-  void locate(const Matrix& dual, double step, Matrix& point) const;
+  void primal_from_dual(const Matrix& dual, double step, Matrix& point) const;
 
   /// point = argmin <gradient, x> + D(x, point) / step, where D is psi's Bregman divergence.
   void descend(const Matrix& gradient, double step, Matrix& point) const;
 
   /// The nearest point of the set, where moving column j by d costs d^2 / compliance_j.
-  void project(const PerColumn& compliance, Matrix& point) const;
+  void project(const PerColumn& prox_scale, Matrix& point) const;
 
  private:
   /// Replaces t with argmax <t, x> - psi(x) over the set.

@@ -7,50 +7,51 @@ namespace {
 
 /// The answer is weights / (1 + m ease) for one multiplier m. Its inverse length is concave in m,
 /// and linear if the ease is even, so Newton's method rises to the root in a few steps.
-void onto_l2_ball(double radius, const Eigen::ArrayXd& ease, Eigen::ArrayXd& weights) {
-  constexpr int most_steps = 100;
+void onto_l2_ball(double radius, const Eigen::ArrayXd& prox_scale, Eigen::ArrayXd& weights) {
+  constexpr int max_steps = 100;
   double multiplier = 0;
-  for (int step = 0; step < most_steps; ++step) {
-    const auto damping = (1 + multiplier * ease).inverse();
+  for (int step = 0; step < max_steps; ++step) {
+    const auto damping = (1 + multiplier * prox_scale).inverse();
     const auto squares = (weights * damping).square();
     const double length = std::sqrt(squares.sum());
     if (!(length > radius * (1 + 1e-9))) {
       break;
     }
-    multiplier += (length / radius - 1) * length * length / (squares * ease * damping).sum();
+    multiplier += (length / radius - 1) * length * length / (squares * prox_scale * damping).sum();
   }
-  weights /= 1 + multiplier * ease;
+  weights /= 1 + multiplier * prox_scale;
 }
 
 /// The answer is max(weights - m ease, 0) for one multiplier m. Michelot's method solves for m as
 /// if the weights that are still positive will stay so, until they do.
-void onto_simplex(double radius, const Eigen::ArrayXd& ease, Eigen::ArrayXd& weights) {
-  double multiplier = (weights.sum() - radius) / ease.sum();
+void onto_simplex(double radius, const Eigen::ArrayXd& prox_scale, Eigen::ArrayXd& weights) {
+  double multiplier = (weights.sum() - radius) / prox_scale.sum();
   for (Eigen::Index count = weights.size() + 1;;) {
-    const auto positive = weights > multiplier * ease;
+    const auto positive = weights > multiplier * prox_scale;
     const Eigen::Index still = positive.count();
     if (still == 0 || still >= count) {
       break;
     }
     count = still;
-    multiplier = (positive.select(weights, 0).sum() - radius) / positive.select(ease, 0).sum();
+    multiplier =
+        (positive.select(weights, 0).sum() - radius) / positive.select(prox_scale, 0).sum();
   }
-  weights = (weights - multiplier * ease).max(0);
+  weights = (weights - multiplier * prox_scale).max(0);
 }
 
 }  // namespace
 
-void project(Constraint constraint, double radius, const Eigen::ArrayXd& ease,
+void project(Constraint constraint, double radius, const Eigen::ArrayXd& prox_scale,
              Eigen::ArrayXd& weights) {
   switch (constraint) {
     case Constraint::none:
       break;
     case Constraint::l2_ball:
-      onto_l2_ball(radius, ease, weights);
+      onto_l2_ball(radius, prox_scale, weights);
       break;
     case Constraint::l1_ball:
       if (Eigen::ArrayXd sizes = weights.abs(); sizes.sum() > radius) {
-        onto_simplex(radius, ease, sizes);
+        onto_simplex(radius, prox_scale, sizes);
         weights = weights.sign() * sizes;
       }
       break;
@@ -58,7 +59,7 @@ void project(Constraint constraint, double radius, const Eigen::ArrayXd& ease,
       weights = weights.min(radius).max(-radius);
       break;
     case Constraint::simplex:
-      onto_simplex(radius, ease, weights);
+      onto_simplex(radius, prox_scale, weights);
       break;
   }
 }

@@ -13,7 +13,7 @@ struct Group {
   bool is_whole = true;  ///< It is the job's own graph, with its weights and delays.
   NodeId members = 1;
   std::vector<NodeId> neighbours;  ///< Ascending.
-  std::vector<Hearing> row;        ///< Of the mixing matrix, in the order of `neighbours`.
+  std::vector<InEdge> row;         ///< Of the mixing matrix, in the order of `neighbours`.
 
   // A spanning tree, whose root is node 0 if that is a member.
   NodeId root = 0;

@@ -82,16 +82,16 @@ void refuse_unreached(const std::vector<int>& hops, std::string_view direction) 
 
 /// Averaging converges exactly when the chain is irreducible and aperiodic.
 void check_converges(const Table& weights) {
-  const auto hears = [&](NodeId node, NodeId other) { return weights[node][other] > 0; };
-  const auto is_heard_by = [&](NodeId node, NodeId other) { return weights[other][node] > 0; };
-  const std::vector<int> hops = directed_hops(weights.size(), hears);
+  const auto receives_from = [&](NodeId node, NodeId other) { return weights[node][other] > 0; };
+  const auto sends_to = [&](NodeId node, NodeId other) { return weights[other][node] > 0; };
+  const std::vector<int> hops = directed_hops(weights.size(), receives_from);
   refuse_unreached(hops, "to node 0 from");
-  refuse_unreached(directed_hops(weights.size(), is_heard_by), "from node 0 to");
+  refuse_unreached(directed_hops(weights.size(), sends_to), "from node 0 to");
 
   int period = 0;
   for (NodeId node = 0; node < weights.size(); ++node) {
     for (NodeId other = 0; other < weights.size(); ++other) {
-      period = hears(node, other) ? std::gcd(period, hops[node] + 1 - hops[other]) : period;
+      period = receives_from(node, other) ? std::gcd(period, hops[node] + 1 - hops[other]) : period;
     }
   }
   if (period != 1) {
@@ -114,8 +114,8 @@ Mixing::Mixing(const Graph& graph, const Weights& weights, const Table& delays)
 
 double Mixing::own_weight(NodeId node) const {
   double rest = 1;
-  for (const Hearing& hearing : rows_[node]) {
-    rest -= hearing.weight;
+  for (const InEdge& in_edge : rows_[node]) {
+    rest -= in_edge.weight;
   }
   return std::max(rest, 0.0);
 }
@@ -152,10 +152,10 @@ void Mixing::add_delays(const Graph& graph, const Table& delays) {
   check_square("network.delays", delays, graph.size());
   for (NodeId node = 0; node < graph.size(); ++node) {
     for (NodeId other = 0; const double delay : delays[node]) {
-      if (delay < 0 || delay > longest_delay || delay != std::floor(delay)) {
+      if (delay < 0 || delay > max_delay || delay != std::floor(delay)) {
         refuse_row("network.delays", node,
                    fmt::format("has {} in column {}; a delay is a whole number from 0 to {}", delay,
-                               other, longest_delay));
+                               other, max_delay));
       }
       if (other == node && delay > 0) {
         refuse_row("network.delays", node, "delays the node's own value; the diagonal must be 0");

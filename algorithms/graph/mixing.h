@@ -20,7 +20,7 @@ using Table = std::vector<std::vector<double>>;
 using Weights = std::variant<WeightRule, Table>;
 
 /// How a node hears one neighbour.
-struct Hearing {
+struct InEdge {
   double weight = 0;
   std::uint32_t delay = 0;  ///< In rounds.
 };
@@ -29,14 +29,14 @@ struct Hearing {
 /// Whatever a node does not give to its neighbours it gives to itself.
 class Mixing {
  public:
-  static constexpr std::uint32_t longest_delay = 1000;
+  static constexpr std::uint32_t max_delay = 1000;
 
   /// `delays` may be empty. Throws InputError, naming the row or the nodes, unless P is
   /// row-stochastic, keeps to the graph's edges and brings all nodes to agree.
   Mixing(const Graph& graph, const Weights& weights, const Table& delays);
 
   /// In the order of the node's neighbours.
-  [[nodiscard]] const std::vector<Hearing>& row(NodeId node) const { return rows_[node]; }
+  [[nodiscard]] const std::vector<InEdge>& row(NodeId node) const { return rows_[node]; }
   [[nodiscard]] double own_weight(NodeId node) const;
 
   [[nodiscard]] bool is_symmetric() const { return symmetric_; }
@@ -48,7 +48,7 @@ class Mixing {
   void apply(const Graph& graph, const Table& weights);
   void add_delays(const Graph& graph, const Table& delays);
 
-  std::vector<std::vector<Hearing>> rows_;
+  std::vector<std::vector<InEdge>> rows_;
   bool symmetric_ = true;
   bool doubly_stochastic_ = true;
   std::uint64_t total_delay_ = 0;

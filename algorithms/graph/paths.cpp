@@ -57,18 +57,18 @@ std::vector<NodeId> cut_off_nodes(const Graph& graph) {
 }
 
 std::string name_nodes(const std::vector<NodeId>& nodes) {
-  constexpr std::size_t most_named = 12;
-  const auto named = std::span(nodes).first(std::min(nodes.size(), most_named));
+  constexpr std::size_t max_named = 12;
+  const auto named = std::span(nodes).first(std::min(nodes.size(), max_named));
   return fmt::format(
       "node{} {}{}", nodes.size() == 1 ? "" : "s", fmt::join(named, ", "),
-      nodes.size() > most_named ? fmt::format(" and {} more", nodes.size() - most_named) : "");
+      nodes.size() > max_named ? fmt::format(" and {} more", nodes.size() - max_named) : "");
 }
 
 // A search from any node bounds the diameter between its depth and twice that. The search from the
 // furthest node that the first one found is usually the deepest of all.
 Diameter diameter_of(const Graph& graph) {
-  constexpr std::size_t most_edge_visits = 1'000'000'000;
-  const std::size_t searches = most_edge_visits / (graph.edges().size() + 1);
+  constexpr std::size_t max_edge_visits = 1'000'000'000;
+  const std::size_t searches = max_edge_visits / (graph.edges().size() + 1);
   const bool exact = searches >= graph.size();
   const auto first = hops_from(graph, 0);
   const auto furthest = static_cast<NodeId>(std::ranges::max_element(first) - first.begin());

@@ -17,7 +17,7 @@ using Sparse = Eigen::SparseMatrix<double>;
 using Entries = std::vector<Eigen::Triplet<double, Eigen::Index>>;
 
 // A gap below this is lost in rounding.
-constexpr double least_gap = 1e-14;
+constexpr double min_gap = 1e-14;
 
 Sparse square_matrix(Eigen::Index size, const Entries& entries) {
   Sparse matrix(size, size);
@@ -62,8 +62,8 @@ double second_magnitude(const Sparse& matrix, const Eigen::VectorXd& top) {
 }
 
 /// Rounds away the noise at either end of the range.
-double tidied(double magnitude) {
-  return magnitude < 1e-12 ? 0 : std::min(magnitude, 1 - least_gap);
+double without_rounding_noise(double magnitude) {
+  return magnitude < 1e-12 ? 0 : std::min(magnitude, 1 - min_gap);
 }
 
 }  // namespace
@@ -71,8 +71,8 @@ double tidied(double magnitude) {
 Spectrum spectrum_of(const Graph& graph, const Mixing& mixing) {
   const Sparse matrix = matrix_of(graph, mixing);
   if (mixing.is_symmetric()) {
-    const double second =
-        tidied(second_magnitude(matrix, Eigen::VectorXd::Ones(graph.size()).normalized()));
+    const double second = without_rounding_noise(
+        second_magnitude(matrix, Eigen::VectorXd::Ones(graph.size()).normalized()));
     return {second, second};
   }
   // Only a matrix written out in the job can be asymmetric, so it is small.
@@ -82,58 +82,59 @@ Spectrum spectrum_of(const Graph& graph, const Mixing& mixing) {
   const Eigen::MatrixXd gram = dense.transpose() * dense;
   const Eigen::VectorXd squares = gram.selfadjointView<Eigen::Lower>().eigenvalues();
   const Eigen::Index second = dense.rows() - 2;
-  return {tidied(magnitudes[second]), std::sqrt(std::max(squares[second], 0.0))};
+  return {without_rounding_noise(magnitudes[second]), std::sqrt(std::max(squares[second], 0.0))};
 }
 
 std::vector<double> stationary_distribution(const Graph& graph, const Mixing& mixing) {
   const Eigen::Index size = graph.size();
-  Eigen::VectorXd shares = Eigen::VectorXd::Constant(size, 1.0 / graph.size());
+  Eigen::VectorXd probabilities = Eigen::VectorXd::Constant(size, 1.0 / graph.size());
   if (!mixing.is_doubly_stochastic()) {
     // p (I - P + 1 1') = 1' has the stationary distribution as its only solution.
     const Eigen::MatrixXd system =
         (Eigen::MatrixXd::Identity(size, size) - Eigen::MatrixXd(matrix_of(graph, mixing)))
             .array() +
         1;
-    shares = system.transpose().partialPivLu().solve(Eigen::VectorXd::Ones(size));
+    probabilities = system.transpose().partialPivLu().solve(Eigen::VectorXd::Ones(size));
   }
   double total = 1;
   for (NodeId node = 0; node < graph.size(); ++node) {
-    for (const Hearing& hearing : mixing.row(node)) {
-      total += shares[node] * hearing.weight * hearing.delay;
+    for (const InEdge& in_edge : mixing.row(node)) {
+      total += probabilities[node] * in_edge.weight * in_edge.delay;
     }
   }
-  shares = shares.cwiseMax(least_gap) / total;
-  return {shares.begin(), shares.end()};
+  probabilities = probabilities.cwiseMax(min_gap) / total;
+  return {probabilities.begin(), probabilities.end()};
 }
 
 double delayed_second_eigenvalue(const Graph& graph, const Mixing& mixing) {
-  std::vector<double> shares = stationary_distribution(graph, mixing);
+  std::vector<double> probabilities = stationary_distribution(graph, mixing);
   Entries entries;
   // Adds a transition of the chain Q to (I + (S + S') / 2) / 2, where S = D^1/2 Q D^-1/2.
   const auto add = [&](std::size_t from, std::size_t to, double probability) {
-    const double entry = probability * std::sqrt(shares[from] / shares[to]) / 4;
+    const double entry = probability * std::sqrt(probabilities[from] / probabilities[to]) / 4;
     entries.emplace_back(from, to, entry);
     entries.emplace_back(to, from, entry);
   };
   for (NodeId node = 0; node < graph.size(); ++node) {
     add(node, node, mixing.own_weight(node));
-    for (std::size_t slot = 0; const Hearing& hearing : mixing.row(node)) {
+    for (std::size_t slot = 0; const InEdge& in_edge : mixing.row(node)) {
       std::size_t last = node;
-      double probability = hearing.weight;
-      for (std::uint32_t relay = 0; relay < hearing.delay; ++relay) {
-        shares.push_back(shares[node] * hearing.weight);
-        add(std::exchange(last, shares.size() - 1), shares.size() - 1,
+      double probability = in_edge.weight;
+      for (std::uint32_t relay = 0; relay < in_edge.delay; ++relay) {
+        probabilities.push_back(probabilities[node] * in_edge.weight);
+        add(std::exchange(last, probabilities.size() - 1), probabilities.size() - 1,
             std::exchange(probability, 1));
       }
       add(last, graph.neighbours(node)[slot++], probability);
     }
   }
-  for (std::size_t state = 0; state < shares.size(); ++state) {
+  for (std::size_t state = 0; state < probabilities.size(); ++state) {
     entries.emplace_back(state, state, 0.5);
   }
-  const Eigen::Map<const Eigen::VectorXd> stationary(shares.data(), std::ssize(shares));
-  return tidied(second_magnitude(square_matrix(stationary.size(), entries),
-                                 stationary.cwiseSqrt().normalized()));
+  const Eigen::Map<const Eigen::VectorXd> stationary(probabilities.data(),
+                                                     std::ssize(probabilities));
+  return without_rounding_noise(second_magnitude(square_matrix(stationary.size(), entries),
+                                                 stationary.cwiseSqrt().normalized()));
 }
 
 }  // namespace hearsay::internal

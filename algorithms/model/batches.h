@@ -13,31 +13,31 @@ namespace hearsay::internal {
 /// often, which cancels much of the noise that sampling with replacement leaves.
 class Batches {
  public:
-  Batches(std::size_t rows, Random random) : order_(rows), dealt_(rows), random_(random) {
+  Batches(std::size_t rows, Random random) : order_(rows), position_(rows), random_(random) {
     std::iota(order_.begin(), order_.end(), 0);
   }
 
   /// The next `size` rows, or the whole shard if it is no larger. Valid until the next call.
   std::span<const RowIndex> next(std::size_t size) {
-    return size >= order_.size() ? order_ : next_in_line(size);
+    return size >= order_.size() ? order_ : next_in_sequence(size);
   }
 
   /// The next `size` rows, over as many passes as that takes. None if there are no rows.
-  std::span<const RowIndex> next_in_line(std::size_t size) {
+  std::span<const RowIndex> next_in_sequence(std::size_t size) {
     batch_.resize(order_.empty() ? 0 : size);
     for (RowIndex& row : batch_) {
-      if (dealt_ == order_.size()) {
+      if (position_ == order_.size()) {
         random_.shuffle(order_);
-        dealt_ = 0;
+        position_ = 0;
       }
-      row = order_[dealt_++];
+      row = order_[position_++];
     }
     return batch_;
   }
 
  private:
   std::vector<RowIndex> order_;
-  std::size_t dealt_;
+  std::size_t position_;
   std::vector<RowIndex> batch_;
   Random random_;
 };

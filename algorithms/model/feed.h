@@ -32,14 +32,14 @@ class Feed {
 
   /// The next `size` rows, or the whole shard if it is no larger. Valid until the next call.
   std::span<const RowIndex> next(std::size_t size) {
-    return stream_ ? next_in_line(size) : batches_.next(size);
+    return stream_ ? next_in_sequence(size) : batches_.next(size);
   }
 
   /// The next `size` rows of a sequence that is the same however it is cut up. None if the shard
   /// is empty.
-  std::span<const RowIndex> next_in_line(std::size_t size) {
+  std::span<const RowIndex> next_in_sequence(std::size_t size) {
     if (!stream_) {
-      return batches_.next_in_line(size);
+      return batches_.next_in_sequence(size);
     }
     objective_ = stream_(size);
     fresh_.resize(size);

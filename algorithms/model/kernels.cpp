@@ -45,7 +45,7 @@ HWY_INLINE hn::Vec<Tag> load(Tag tag, const std::uint8_t* values) {
 /// Scores `Depth` rows for `Outputs` outputs, over the features in [from, to).
 template <class Tag, size_t Outputs, size_t Depth, class Value>
 HWY_INLINE void score_tile(const DenseRows<Value>& rows, Batch batch, size_t first, size_t from,
-                           size_t to, View<const float> weights, View<float> scores) {
+                           size_t to, MatrixSpan<const float> weights, MatrixSpan<float> scores) {
   const Tag tag;
   std::array<const Value*, Depth> current{};
   std::array<const Value*, Depth> upcoming{};
@@ -75,8 +75,8 @@ HWY_INLINE void score_tile(const DenseRows<Value>& rows, Batch batch, size_t fir
 }
 
 template <size_t Outputs, size_t Depth, class Value>
-void score_rows(const DenseRows<Value>& rows, Batch batch, size_t first, View<const float> weights,
-                View<float> scores) {
+void score_rows(const DenseRows<Value>& rows, Batch batch, size_t first,
+                MatrixSpan<const float> weights, MatrixSpan<float> scores) {
   const size_t whole = rows.width - rows.width % hn::Lanes(Wide());
   if (whole > 0) {
     score_tile<Wide, Outputs, Depth>(rows, batch, first, 0, whole, weights, scores);
@@ -89,8 +89,8 @@ void score_rows(const DenseRows<Value>& rows, Batch batch, size_t first, View<co
 /// Adds the gradient in `Depth` vectors of features at a time, starting at `feature`, for as long
 /// as they fit. Returns the first feature not done.
 template <class Tag, size_t Outputs, size_t Depth, class Value>
-size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature, View<const float> slopes,
-             View<float> gradient) {
+size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature,
+             MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
   const Tag tag;
   const size_t lanes = hn::Lanes(tag);
   for (; feature + Depth * lanes <= rows.width; feature += Depth * lanes) {
@@ -102,9 +102,9 @@ size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature, View<con
         values[v] = load(tag, row + v * lanes);
       }
       for (size_t k = 0; k < Outputs; ++k) {
-        const auto slope = hn::Set(tag, slopes.row(k)[i]);
+        const auto derivative = hn::Set(tag, derivatives.row(k)[i]);
         for (size_t v = 0; v < Depth; ++v) {
-          sums[k][v] = hn::MulAdd(slope, values[v], sums[k][v]);
+          sums[k][v] = hn::MulAdd(derivative, values[v], sums[k][v]);
         }
       }
     }
@@ -119,8 +119,8 @@ size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature, View<con
 }
 
 template <size_t Outputs, class Value>
-void score(const DenseRows<Value>& rows, Batch batch, View<const float> weights,
-           View<float> scores) {
+void score(const DenseRows<Value>& rows, Batch batch, MatrixSpan<const float> weights,
+           MatrixSpan<float> scores) {
   size_t first = 0;
   for (; first + tile_depth <= batch.size(); first += tile_depth) {
     score_rows<Outputs, tile_depth>(rows, batch, first, weights, scores);
@@ -131,20 +131,22 @@ void score(const DenseRows<Value>& rows, Batch batch, View<const float> weights,
 }
 
 template <size_t Outputs, class Value>
-void accumulate(const DenseRows<Value>& rows, Batch batch, View<const float> slopes,
-                View<float> gradient) {
+void accumulate(const DenseRows<Value>& rows, Batch batch, MatrixSpan<const float> derivatives,
+                MatrixSpan<float> gradient) {
   for (size_t first = 0; first < batch.size(); first += rows_per_sweep) {
     const Batch part = batch.subspan(first, std::min(rows_per_sweep, batch.size() - first));
-    const View<const float> part_slopes{slopes.data + first, slopes.rows, slopes.columns};
-    size_t feature = sweep<Wide, Outputs, tile_depth>(rows, part, 0, part_slopes, gradient);
-    feature = sweep<Wide, Outputs, 1>(rows, part, feature, part_slopes, gradient);
-    sweep<Single, Outputs, 1>(rows, part, feature, part_slopes, gradient);
+    const MatrixSpan<const float> part_derivatives{derivatives.data + first, derivatives.rows,
+                                                   derivatives.columns};
+    size_t feature = sweep<Wide, Outputs, tile_depth>(rows, part, 0, part_derivatives, gradient);
+    feature = sweep<Wide, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
+    sweep<Single, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
   }
 }
 
 // Sparse rows are bound by memory, not arithmetic, so they use plain loads rather than gathers.
 template <size_t Outputs>
-void score(const SparseRows& rows, Batch batch, View<const float> weights, View<float> scores) {
+void score(const SparseRows& rows, Batch batch, MatrixSpan<const float> weights,
+           MatrixSpan<float> scores) {
   for (size_t i = 0; i < batch.size(); ++i) {
     rows.prefetch(batch[std::min(i + sparse_rows_ahead, batch.size() - 1)]);
     std::array<float, Outputs> sums{};
@@ -160,17 +162,17 @@ void score(const SparseRows& rows, Batch batch, View<const float> weights, View<
 }
 
 template <size_t Outputs>
-void accumulate(const SparseRows& rows, Batch batch, View<const float> slopes,
-                View<float> gradient) {
+void accumulate(const SparseRows& rows, Batch batch, MatrixSpan<const float> derivatives,
+                MatrixSpan<float> gradient) {
   for (size_t i = 0; i < batch.size(); ++i) {
-    std::array<float, Outputs> slope{};
+    std::array<float, Outputs> derivative{};
     for (size_t k = 0; k < Outputs; ++k) {
-      slope[k] = slopes.row(k)[i];
+      derivative[k] = derivatives.row(k)[i];
     }
     for (size_t at = rows.starts[batch[i]]; at < rows.starts[batch[i] + 1]; ++at) {
       const float value = rows.values[at];
       for (size_t k = 0; k < Outputs; ++k) {
-        gradient.row(k)[rows.features[at]] += slope[k] * value;
+        gradient.row(k)[rows.features[at]] += derivative[k] * value;
       }
     }
   }
@@ -180,7 +182,8 @@ enum class Product { scores, gradient };
 
 /// Covers the outputs with tiles of `Outputs`, then what is left with smaller tiles.
 template <Product Which, size_t Outputs = outputs_per_tile, class StoredRows>
-void multiply(const StoredRows& rows, Batch batch, View<const float> in, View<float> out) {
+void multiply(const StoredRows& rows, Batch batch, MatrixSpan<const float> in,
+              MatrixSpan<float> out) {
   for (; out.rows >= Outputs; out.rows -= Outputs) {
     if constexpr (Which == Product::scores) {
       score<Outputs>(rows, batch, in, out);
@@ -205,7 +208,7 @@ float descend_from(size_t at, Descent descent, std::span<float> weights) {
     auto weight = hn::MulAdd(hn::Set(tag, descent.steps), load(tag, descent.velocity + at),
                              load(tag, descent.start + at));
     weight = hn::NegMulAdd(load(tag, descent.gain + at), gradient, weight);
-    weight = hn::MulAdd(hn::Set(tag, descent.slope_sum), centre_gain, weight);
+    weight = hn::MulAdd(hn::Set(tag, descent.derivative_sum), centre_gain, weight);
     hn::StoreU(weight, tag, &weights[at]);
     overlap = hn::MulAdd(centre_gain, gradient, overlap);
   }
@@ -219,14 +222,18 @@ float descend(const Descent& descent, std::span<float> weights) {
   return descend_from<Wide>(0, descent, weights) + descend_from<Single>(whole, descent, weights);
 }
 
-void add_scores(const Rows& rows, Batch batch, View<const float> weights, View<float> scores) {
+void add_scores(const Rows& rows, Batch batch, MatrixSpan<const float> weights,
+                MatrixSpan<float> scores) {
   std::visit([&](const auto& stored) { multiply<Product::scores>(stored, batch, weights, scores); },
              rows);
 }
 
-void add_gradient(const Rows& rows, Batch batch, View<const float> slopes, View<float> gradient) {
+void add_gradient(const Rows& rows, Batch batch, MatrixSpan<const float> derivatives,
+                  MatrixSpan<float> gradient) {
   std::visit(
-      [&](const auto& stored) { multiply<Product::gradient>(stored, batch, slopes, gradient); },
+      [&](const auto& stored) {
+        multiply<Product::gradient>(stored, batch, derivatives, gradient);
+      },
       rows);
 }
 
@@ -243,14 +250,14 @@ HWY_EXPORT(add_gradient);
 HWY_EXPORT(descend);
 HWY_EXPORT(instruction_set);
 
-void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const float> weights,
-                View<float> scores) {
+void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<const float> weights,
+                MatrixSpan<float> scores) {
   HWY_DYNAMIC_DISPATCH(add_scores)(rows, batch, weights, scores);
 }
 
-void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
-                  View<float> gradient) {
-  HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, slopes, gradient);
+void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
+  HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, derivatives, gradient);
 }
 
 float descend(const Descent& descent, std::span<float> weights) {

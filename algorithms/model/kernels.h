@@ -13,7 +13,7 @@ namespace hearsay::internal::kernels {
 
 /// A row-major matrix that belongs to the caller.
 template <class Number>
-struct View {
+struct MatrixSpan {
   Number* data;
   std::size_t rows;
   std::size_t columns;
@@ -23,19 +23,19 @@ struct View {
 
 /// Views anything with Eigen's data(), rows() and cols().
 template <class Owner>
-auto view(Owner& matrix) {
-  return View<std::remove_pointer_t<decltype(matrix.data())>>{
+auto span_of(Owner& matrix) {
+  return MatrixSpan<std::remove_pointer_t<decltype(matrix.data())>>{
       matrix.data(), static_cast<std::size_t>(matrix.rows()),
       static_cast<std::size_t>(matrix.cols())};
 }
 
 /// scores(k, i) += weights.row(k) . rows[batch[i]]. The weights may be wider than the rows.
-void add_scores(const Rows& rows, std::span<const RowIndex> batch, View<const float> weights,
-                View<float> scores);
+void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<const float> weights,
+                MatrixSpan<float> scores);
 
 /// gradient.row(k) += sum over i of slopes(k, i) * rows[batch[i]].
-void add_gradient(const Rows& rows, std::span<const RowIndex> batch, View<const float> slopes,
-                  View<float> gradient);
+void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const float> derivatives, MatrixSpan<float> gradient);
 
 /// One output's weights after some steps, as LocalSteps has them. Each row is as long as those.
 struct Descent {
@@ -45,10 +45,10 @@ struct Descent {
   const float* gain;
   const float* centre_gain;
   float steps;
-  float slope_sum;
+  float derivative_sum;
 };
 
-/// weights = start + steps * velocity - gain * gradient + slope_sum * centre_gain.
+/// weights = start + steps * velocity - gain * gradient + derivative_sum * centre_gain.
 /// Returns centre_gain . gradient, which costs nothing in the same pass.
 float descend(const Descent& descent, std::span<float> weights);
 

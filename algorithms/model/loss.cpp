@@ -11,14 +11,14 @@ namespace {
 using Targets = Eigen::Map<const PerColumn>;
 
 // Smaller exponents change no sum, and would breed subnormals, which are slow.
-constexpr float lowest_exponent = -50;
+constexpr float min_exponent = -50;
 
 Targets as_array(std::span<const float> targets) { return {targets.data(), std::ssize(targets)}; }
 
 double binary_logistic(const Targets& targets, Matrix& scores) {
   const PerColumn signs = 2 * targets - 1;
   const PerColumn margins = signs * scores.row(0);
-  const PerColumn odds = (-margins.abs()).max(lowest_exponent).exp();
+  const PerColumn odds = (-margins.abs()).max(min_exponent).exp();
   scores.row(0) = -signs * (margins > 0).select(odds, 1.0F) / (1 + odds);
   const PerColumn values = odds.log1p() + (-margins).max(0.0F);
   return values.cast<double>().sum();
@@ -44,7 +44,7 @@ double multinomial_logistic(const Targets& targets, Matrix& scores) {
   }
   PerColumn sums = PerColumn::Zero(scores.cols());
   for (auto output : scores.rowwise()) {
-    output = (output - highest).max(lowest_exponent).exp();
+    output = (output - highest).max(min_exponent).exp();
     sums += output;
   }
   for (auto output : scores.rowwise()) {
@@ -109,7 +109,7 @@ double identity_batch(std::span<const float> /*targets*/, Matrix& scores) {
 double logistic_one(float target, float& score) {
   const float sign = 2 * target - 1;
   const float margin = sign * score;
-  const float odds = std::exp(std::max(-std::abs(margin), lowest_exponent));
+  const float odds = std::exp(std::max(-std::abs(margin), min_exponent));
   score = -sign * (margin > 0 ? odds : 1) / (1 + odds);
   return std::log1p(odds) + std::max(-margin, 0.0F);
 }
@@ -155,14 +155,14 @@ double root_mean_square(const LabelScale& labels) { return labels.root_mean_squa
 
 }  // namespace losses
 
-double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores) {
+double replace_scores_with_derivatives(Loss loss, std::span<const float> targets, Matrix& scores) {
   return traits_of(loss).evaluate_batch(targets, scores);
 }
 
-double replace_scores_with_slopes(Loss loss, float target, std::span<float> scores) {
+double replace_scores_with_derivatives(Loss loss, float target, std::span<float> scores) {
   if (scores.size() > 1) {
     Matrix column = Eigen::Map<Matrix>(scores.data(), std::ssize(scores), 1);
-    const double value = replace_scores_with_slopes(loss, {&target, 1}, column);
+    const double value = replace_scores_with_derivatives(loss, {&target, 1}, column);
     std::copy_n(column.data(), scores.size(), scores.begin());
     return value;
   }

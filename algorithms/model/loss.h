@@ -16,10 +16,10 @@ constexpr Eigen::Index outputs_for(std::size_t classes) {
 /// (sub)derivative in it. A target is a class's position among the classes, or a value to regress
 /// on. Hinge loss over more than two classes is that of Crammer and Singer. Under the distance
 /// loss, a row's score is its loss.
-double replace_scores_with_slopes(Loss loss, std::span<const float> targets, Matrix& scores);
+double replace_scores_with_derivatives(Loss loss, std::span<const float> targets, Matrix& scores);
 
 /// The same for one example, under a loss that has scores.
-double replace_scores_with_slopes(Loss loss, float target, std::span<float> scores);
+double replace_scores_with_derivatives(Loss loss, float target, std::span<float> scores);
 
 /// The regularisers' value at `parameters`.
 double penalty(const ModelOptions& options, const Matrix& parameters);

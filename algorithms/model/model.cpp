@@ -45,7 +45,7 @@ class LossSum {
     }
     if (!known.empty()) {
       Matrix known_scores = scores(Eigen::all, known);
-      total_ += replace_scores_with_slopes(model_.loss, targets, known_scores);
+      total_ += replace_scores_with_derivatives(model_.loss, targets, known_scores);
       rows_ += known.size();
     }
   }

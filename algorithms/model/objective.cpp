@@ -47,12 +47,13 @@ double ShardObjective::add_gradients(const Matrix& parameters, std::span<const R
   if (traits_of(loss_).input == LossInput::distance) {
     // Each row adds 2 (weights - row).
     const Matrix factors = Matrix::Constant(1, std::ssize(batch), -2);
-    kernels::add_gradient(rows_, batch, kernels::view(factors), kernels::view(gradient));
+    kernels::add_gradient(rows_, batch, kernels::span_of(factors), kernels::span_of(gradient));
     weights_of(gradient) += 2 * static_cast<float>(batch.size()) * weights_of(parameters);
-    slopes_.setZero();
+    derivatives_.setZero();
   } else {
-    kernels::add_gradient(rows_, batch, kernels::view(slopes()), kernels::view(gradient));
-    intercept_of(gradient) += slopes_.rowwise().sum();
+    kernels::add_gradient(rows_, batch, kernels::span_of(derivatives()),
+                          kernels::span_of(gradient));
+    intercept_of(gradient) += derivatives_.rowwise().sum();
   }
   return loss;
 }
@@ -65,8 +66,8 @@ double ShardObjective::sum_losses(const Matrix& parameters, std::span<const RowI
   for (const RowIndex index : batch) {
     batch_targets_.push_back(targets_[index]);
   }
-  score_rows(loss_, parameters, rows_, batch, slopes_);
-  return replace_scores_with_slopes(loss_, batch_targets_, slopes_);
+  score_rows(loss_, parameters, rows_, batch, derivatives_);
+  return replace_scores_with_derivatives(loss_, batch_targets_, derivatives_);
 }
 
 double ShardObjective::sum_terms(const Matrix& parameters, std::span<const RowIndex> batch,
@@ -75,7 +76,7 @@ double ShardObjective::sum_terms(const Matrix& parameters, std::span<const RowIn
   for (const RowIndex index : batch) {
     sum += evaluate(*custom_, static_cast<NodeId>(targets_[index]), parameters, gradient);
   }
-  slopes_.setZero(1, std::ssize(batch));
+  derivatives_.setZero(1, std::ssize(batch));
   return sum;
 }
 
@@ -93,7 +94,7 @@ double evaluate(const hearsay::Objective& custom, NodeId node, const Matrix& par
 void score_rows(const Matrix& parameters, const Rows& rows, std::span<const RowIndex> batch,
                 Matrix& scores) {
   scores = intercept_of(parameters).replicate(1, std::ssize(batch));
-  kernels::add_scores(rows, batch, kernels::view(parameters), kernels::view(scores));
+  kernels::add_scores(rows, batch, kernels::span_of(parameters), kernels::span_of(scores));
 }
 
 void score_rows(Loss loss, const Matrix& parameters, const Rows& rows,

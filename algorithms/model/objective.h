@@ -33,7 +33,7 @@ class ShardObjective {
   double sum_losses(const Matrix& parameters, std::span<const RowIndex> batch);
 
   /// The loss's derivative in each score of the last batch.
-  [[nodiscard]] const Matrix& slopes() const { return slopes_; }
+  [[nodiscard]] const Matrix& derivatives() const { return derivatives_; }
 
  private:
   double sum_terms(const Matrix& parameters, std::span<const RowIndex> batch, Matrix* gradient);
@@ -45,7 +45,7 @@ class ShardObjective {
   Rows rows_;
   std::vector<float> targets_;
   std::vector<float> batch_targets_;
-  Matrix slopes_;
+  Matrix derivatives_;
 };
 
 /// A node's term of a custom objective. Adds its subgradient to `gradient`, unless that is null.

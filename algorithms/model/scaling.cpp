@@ -13,7 +13,7 @@ namespace {
 
 constexpr double far_in_deviations = 100;
 // Keeps the square of a scale within a float's range.
-constexpr double least_curvature = 1e-30;
+constexpr double min_curvature = 1e-30;
 
 double mean_square_about(const ColumnStatistics& column, double centre) {
   return column.variance + (column.mean - centre) * (column.mean - centre);
@@ -28,12 +28,12 @@ double scale_for(const ColumnStatistics& column, double centre, const ModelOptio
     return 1;
   }
   const double deviation = std::sqrt(mean_square_about(column, centre));
-  const double reach = std::max(column.max - centre, centre - column.min);
+  const double max_deviation = std::max(column.max - centre, centre - column.min);
   if (deviation == 0) {
     // The weight changes no score, but can take up what a simplex has left over.
     return options.constraint == Constraint::simplex ? 1 / std::sqrt(1 + 10 * options.l2) : 0;
   }
-  return 1 / std::sqrt(deviation * reach + 10 * options.l2 + least_curvature);
+  return 1 / std::sqrt(deviation * max_deviation + 10 * options.l2 + min_curvature);
 }
 
 /// How far the square scale is below what the feature's ordinary values would take, if that is far.
@@ -41,10 +41,10 @@ double scale_for(const ColumnStatistics& column, double centre, const ModelOptio
 std::optional<double> tail_weight(const ColumnStatistics& column, const ModelOptions& options) {
   constexpr double of_a_gaussian = 15;
   constexpr double heavy = 20;
-  const double reach = std::max(column.max - column.mean, column.mean - column.min);
+  const double max_deviation = std::max(column.max - column.mean, column.mean - column.min);
   const double ordinary =
-      of_a_gaussian * column.typical * column.typical + 10 * options.l2 + least_curvature;
-  const double ratio = std::sqrt(column.variance) * reach / ordinary;
+      of_a_gaussian * column.typical * column.typical + 10 * options.l2 + min_curvature;
+  const double ratio = std::sqrt(column.variance) * max_deviation / ordinary;
   const bool applies = has_scores(options.loss) && !traits_of(options.loss).is_quadratic &&
                        options.prox == Prox::euclidean;
   return applies && ratio > heavy ? std::optional(std::min(ratio, 1e20)) : std::nullopt;
@@ -156,8 +156,8 @@ void Scaling::add_penalty_gradient(const Matrix& point, Matrix& gradient) const 
 
 void Scaling::from_model_gradient(Matrix& gradient) const {
   for (auto output : gradient.rowwise()) {
-    const float slope_sum = intercept_of(output).value();
-    output = (output - slope_sum * centre) * scale;
+    const float derivative_sum = intercept_of(output).value();
+    output = (output - derivative_sum * centre) * scale;
   }
 }
 

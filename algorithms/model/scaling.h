@@ -11,7 +11,7 @@ namespace hearsay::internal {
 /// A feature whose scale is set by a few values far larger than the rest.
 struct HeavyTail {
   Eigen::Index column = 0;
-  float most_boost = 1;  ///< How many times longer its steps could be, without those.
+  float max_factor = 1;  ///< How many times longer its steps could be, without those.
 };
 
 /// A change of coordinates in which one step size suits every feature. A point x stands for the

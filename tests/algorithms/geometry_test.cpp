@@ -68,11 +68,11 @@ TEST_P(Maps, TheStartMinimisesPsi) {
   expect_minimum(geometry.start(), [&](const Matrix& point) { return psi(point); });
 }
 
-TEST_P(Maps, LocateMinimisesTheDualPlusPsi) {
+TEST_P(Maps, PrimalFromDualMinimisesTheDualPlusPsi) {
   for (const double size : {0.1, 3.0, 30.0}) {
     const Matrix dual = random_point(random, size);
     Matrix found;
-    geometry.locate(dual, 0.7, found);
+    geometry.primal_from_dual(dual, 0.7, found);
     expect_minimum(found, [&](const Matrix& point) {
       return (dual.cast<double>() * point.cast<double>()).sum() + psi(point) / 0.7;
     });
@@ -81,21 +81,22 @@ TEST_P(Maps, LocateMinimisesTheDualPlusPsi) {
 
 TEST_P(Maps, DescendMinimisesTheGradientPlusTheDivergence) {
   Matrix from;
-  geometry.locate(random_point(random, 0.3), 1, from);
-  Matrix slope = from;
+  geometry.primal_from_dual(random_point(random, 0.3), 1, from);
+  Matrix derivative = from;
   for (Eigen::Index at = 0; at < from.size(); ++at) {
     Matrix above = from;
     Matrix below = from;
     above(at) *= 1.001F;
     below(at) *= 0.999F;
-    slope(at) =
+    derivative(at) =
         from(at) == 0 ? 0 : static_cast<float>((psi(above) - psi(below)) / (above(at) - below(at)));
   }
   const Matrix gradient = random_point(random, 3);
   Matrix found = from;
   geometry.descend(gradient, 0.7, found);
   expect_minimum(found, [&](const Matrix& point) {
-    return ((0.7F * gradient - slope).cast<double>() * point.cast<double>()).sum() + psi(point);
+    return ((0.7F * gradient - derivative).cast<double>() * point.cast<double>()).sum() +
+           psi(point);
   });
 }
 
@@ -114,18 +115,18 @@ TEST(Geometry, AHugeDualStaysFiniteUnderEntropyAndCanBeUndone) {
   const Geometry geometry({.constraint = Constraint::simplex, .prox = Prox::entropy}, 1,
                           PerColumn::Ones(3));
   Matrix point;
-  geometry.locate(Matrix{{-1e20F, 1e20F, 0}}, 1, point);
+  geometry.primal_from_dual(Matrix{{-1e20F, 1e20F, 0}}, 1, point);
   EXPECT_EQ(point(0), 1);
   geometry.descend(Matrix{{100, -100, 0}}, 1, point);
   EXPECT_EQ(point(1), 1);
 }
 
-TEST(Geometry, TheDefaultPIsThePapers) {
+TEST(Geometry, TheDefaultPFollowsThePaper) {
   EXPECT_NEAR(p_norm_exponent({}, std::exp(5.0)), 5.0 / 4, 1e-12);
   EXPECT_EQ(p_norm_exponent({}, 3), 2);
 }
 
-TEST(Geometry, PairingsThatMakeNoSenseAreRefusedWithTheReason) {
+TEST(Geometry, InvalidCombinationsAreRefusedWithTheReason) {
   const auto refusal_of = [](const ModelOptions& options) {
     return refusal([&] { check_geometry(options); });
   };

@@ -104,7 +104,7 @@ TEST(Mixing, EachRuleGivesItsWeights) {
   EXPECT_DOUBLE_EQ(weight_of_last_edge(WeightRule::lazy), 1.0 / 8);
 }
 
-TEST(Mixing, AnInvalidMatrixIsRefusedByItsRowOrItsNodes) {
+TEST(Mixing, TheErrorForAnInvalidMatrixNamesItsRowOrNodes) {
   const auto refusal_of = [](const Weights& weights, const Table& delays = {}) {
     return refusal([&] { Network(Graph(3, {{0, 1}, {1, 2}}), weights, delays); });
   };

@@ -36,19 +36,19 @@ void expect_plain_products(const Rows& rows, Eigen::Index width, Eigen::Index ou
   const Eigen::MatrixXd plain =
       to_matrix(rows, row_count, static_cast<std::size_t>(width) + 1)(batch, Eigen::all);
   const Matrix weights = filled(outputs, width + 1);
-  const Matrix slopes = filled(outputs, batch_size);
+  const Matrix derivatives = filled(outputs, batch_size);
   const Eigen::MatrixXd plain_weights = weights.cast<double>();
-  const Eigen::MatrixXd plain_slopes = slopes.cast<double>();
+  const Eigen::MatrixXd plain_derivatives = derivatives.cast<double>();
 
-  Matrix scores = slopes;
-  kernels::add_scores(rows, batch, kernels::view(weights), kernels::view(scores));
+  Matrix scores = derivatives;
+  kernels::add_scores(rows, batch, kernels::span_of(weights), kernels::span_of(scores));
   EXPECT_TRUE(scores.cast<double>().matrix().isApprox(
-      plain_slopes + plain_weights * plain.transpose(), 1e-5));
+      plain_derivatives + plain_weights * plain.transpose(), 1e-5));
 
   Matrix gradient = weights;
-  kernels::add_gradient(rows, batch, kernels::view(slopes), kernels::view(gradient));
+  kernels::add_gradient(rows, batch, kernels::span_of(derivatives), kernels::span_of(gradient));
   EXPECT_TRUE(
-      gradient.cast<double>().matrix().isApprox(plain_weights + plain_slopes * plain, 1e-5));
+      gradient.cast<double>().matrix().isApprox(plain_weights + plain_derivatives * plain, 1e-5));
 }
 
 void expect_plain_descent(Eigen::Index width) {

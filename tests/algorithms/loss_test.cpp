@@ -44,14 +44,14 @@ TEST_P(Losses, GradientMatchesFiniteDifferences) {
   const Eigen::MatrixXd point = parameters.cast<double>();
   EXPECT_NEAR(loss, reference.objective(point), 1e-5 * loss);
   for (Eigen::Index at = 0; at < point.size(); ++at) {
-    Eigen::MatrixXd notify_rows = 0 * point;
+    Eigen::MatrixXd perturbation = 0 * point;
     const Eigen::Index row = at % point.rows();
     const Eigen::Index column = at / point.rows();
-    notify_rows(row, column) = 1e-6;
-    const double slope =
-        (reference.objective(point + notify_rows) - reference.objective(point - notify_rows)) /
+    perturbation(row, column) = 1e-6;
+    const double derivative =
+        (reference.objective(point + perturbation) - reference.objective(point - perturbation)) /
         2e-6;
-    EXPECT_NEAR(gradient(row, column) / rows, slope, 1e-4 * (1 + std::abs(slope)));
+    EXPECT_NEAR(gradient(row, column) / rows, derivative, 1e-4 * (1 + std::abs(derivative)));
   }
 }
 
@@ -67,7 +67,7 @@ TEST_P(Losses, StayFiniteAtExtremeScores) {
   for (const float size : {100.0F, 1e4F, 1e30F}) {
     Matrix scores = size * uneven(Matrix(parameters.rows(), 20));
     const std::vector<float> targets(20, 1);
-    const double loss = replace_scores_with_slopes(GetParam().loss, targets, scores);
+    const double loss = replace_scores_with_derivatives(GetParam().loss, targets, scores);
     EXPECT_TRUE(std::isfinite(loss) && loss > 0) << size;
     EXPECT_TRUE(scores.allFinite()) << size;
   }
@@ -82,15 +82,15 @@ INSTANTIATE_TEST_SUITE_P(All, Losses,
                                   std::to_string(test.param.classes);
                          });
 
-TEST(LogisticLoss, IsTheMarginWhenFarWrongAndZeroWhenFarRight) {
+TEST(LogisticLoss, IsTheMarginForConfidentMistakesAndZeroForConfidentSuccesses) {
   Matrix binary{{-1000, 1000}};
-  EXPECT_NEAR(replace_scores_with_slopes(Loss::logistic, std::vector<float>{1, 1}, binary), 1000,
-              1e-9);
+  EXPECT_NEAR(replace_scores_with_derivatives(Loss::logistic, std::vector<float>{1, 1}, binary),
+              1000, 1e-9);
   EXPECT_TRUE(binary.isApprox(Matrix{{-1, 0}}));
 
   Matrix multinomial{{1000}, {-1000}, {0}};
-  EXPECT_NEAR(replace_scores_with_slopes(Loss::logistic, std::vector<float>{1}, multinomial), 2000,
-              1e-9);
+  EXPECT_NEAR(replace_scores_with_derivatives(Loss::logistic, std::vector<float>{1}, multinomial),
+              2000, 1e-9);
   EXPECT_TRUE(multinomial.isApprox(Matrix{{1}, {-1}, {0}}));
 }
 

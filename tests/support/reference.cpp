@@ -11,26 +11,27 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// The largest value, or a smooth stand-in for it; `slopes` gets its derivatives.
-double soft_max(const VectorXd& values, double blur, VectorXd& slopes) {
+/// The largest value, or a smooth stand-in for it; `derivatives` gets its derivatives.
+double soft_max(const VectorXd& values, double smoothing, VectorXd& derivatives) {
   const double largest = values.maxCoeff();
-  slopes = ((values.array() - largest) / std::max(blur, 1e-300)).exp();
-  const double sum = slopes.sum();
-  slopes /= sum;
-  return largest + blur * std::log(sum);
+  derivatives = ((values.array() - largest) / std::max(smoothing, 1e-300)).exp();
+  const double sum = derivatives.sum();
+  derivatives /= sum;
+  return largest + smoothing * std::log(sum);
 }
 
-double soft_abs(double value, double blur, double& slope) {
-  const double size = std::hypot(value, blur);
-  slope = size > 0 ? value / size : 0;
+double soft_abs(double value, double smoothing, double& derivative) {
+  const double size = std::hypot(value, smoothing);
+  derivative = size > 0 ? value / size : 0;
   return size;
 }
 
-double row_loss(Loss loss, const VectorXd& scores, double label, double blur, VectorXd& slopes) {
+double row_loss(Loss loss, const VectorXd& scores, double label, double smoothing,
+                VectorXd& derivatives) {
   if (task_of(loss) == Task::regression) {
     const double error = scores[0] - label;
-    slopes = VectorXd::Constant(1, error);
-    return loss == Loss::squared ? error * error / 2 : soft_abs(error, blur, slopes[0]);
+    derivatives = VectorXd::Constant(1, error);
+    return loss == Loss::squared ? error * error / 2 : soft_abs(error, smoothing, derivatives[0]);
   }
   // Two classes are the general case with the first score fixed at zero.
   VectorXd all = scores.size() == 1 ? VectorXd(Eigen::Vector2d(0, scores[0])) : scores;
@@ -39,10 +40,11 @@ double row_loss(Loss loss, const VectorXd& scores, double label, double blur, Ve
     all.array() += 1;
     all[truth] -= 1;
   }
-  VectorXd all_slopes;
-  const double value = soft_max(all, loss == Loss::hinge ? blur : 1, all_slopes) - all[truth];
-  all_slopes[truth] -= 1;
-  slopes = all_slopes.tail(scores.size());
+  VectorXd all_derivatives;
+  const double value =
+      soft_max(all, loss == Loss::hinge ? smoothing : 1, all_derivatives) - all[truth];
+  all_derivatives[truth] -= 1;
+  derivatives = all_derivatives.tail(scores.size());
   return value;
 }
 
@@ -109,20 +111,21 @@ double Reference::relative_gap(const Matrix& parameters) const {
          (minima_->second - minima_->first);
 }
 
-double Reference::evaluate(const MatrixXd& parameters, double blur, MatrixXd& gradient) const {
+double Reference::evaluate(const MatrixXd& parameters, double smoothing, MatrixXd& gradient) const {
   MatrixXd scores = parameters * rows_.transpose();
   double value = 0;
-  VectorXd slopes;
+  VectorXd derivatives;
   for (Eigen::Index row = 0; const double label : labels_) {
-    value += row_loss(options_.loss, scores.col(row), label, blur, slopes);
-    scores.col(row++) = slopes;
+    value += row_loss(options_.loss, scores.col(row), label, smoothing, derivatives);
+    scores.col(row++) = derivatives;
   }
   value /= static_cast<double>(labels_.size());
   gradient = scores * rows_ / static_cast<double>(labels_.size());
   for (Eigen::Index at = 0; at < parameters.size() - outputs_; ++at) {
     const double weight = parameters(at);
     double sign = 0;
-    value += options_.l2 / 2 * weight * weight + options_.l1 * soft_abs(weight, blur / 10, sign);
+    value +=
+        options_.l2 / 2 * weight * weight + options_.l1 * soft_abs(weight, smoothing / 10, sign);
     gradient(at) += options_.l2 * weight + options_.l1 * sign;
   }
   return value;
@@ -132,11 +135,11 @@ double Reference::minimum(bool with_weights) const {
   MatrixXd free = MatrixXd::Constant(outputs_, rows_.cols(), with_weights ? 1 : 0);
   free.rightCols(1).setConstant(options_.intercept ? 1 : 0);
   VectorXd x = VectorXd::Zero(free.size());
-  for (const double blur : {0.1, 0.01, 0.001}) {
+  for (const double smoothing : {0.1, 0.01, 0.001}) {
     minimise(
         [&](const VectorXd& point, VectorXd& gradient) {
           MatrixXd full;
-          const double value = evaluate(point.reshaped(outputs_, rows_.cols()), blur, full);
+          const double value = evaluate(point.reshaped(outputs_, rows_.cols()), smoothing, full);
           gradient = full.cwiseProduct(free).reshaped();
           return value;
         },

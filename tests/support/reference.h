@@ -27,8 +27,9 @@ class Reference {
   [[nodiscard]] double relative_gap(const Matrix& parameters) const;
 
  private:
-  /// With `blur` above zero, each corner of the objective is rounded off by about that much.
-  double evaluate(const Eigen::MatrixXd& parameters, double blur, Eigen::MatrixXd& gradient) const;
+  /// With `smoothing` above zero, each kink of the objective is rounded off by about that much.
+  double evaluate(const Eigen::MatrixXd& parameters, double smoothing,
+                  Eigen::MatrixXd& gradient) const;
   [[nodiscard]] double minimum(bool with_weights) const;
 
   Eigen::MatrixXd rows_;  ///< With a last column of ones.
