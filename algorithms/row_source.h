@@ -8,7 +8,7 @@
 namespace hearsay::internal {
 
 /// Rows that were scored, and then learned from.
-struct Lesson {
+struct BatchStats {
   std::uint64_t rows = 0;
   std::uint64_t correct = 0;
   double loss_sum = 0;
@@ -26,7 +26,7 @@ class RowSource {
   /// class's label is its position. If there are none, the node is nudged when there are.
   virtual void take(Dataset& rows) = 0;
 
-  virtual void count(const Lesson& lesson) = 0;
+  virtual void count(const BatchStats& batch_stats) = 0;
   virtual void count_exchange() = 0;
 
   /// A model that has learned from every row counted so far. Returns false if it cannot be shown

@@ -10,13 +10,13 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t most_rows_in_turn = 256;
+constexpr std::size_t max_rows_per_turn = 256;
 // Passes over the model are paid for by rows, by turns and by time. So a small model is published
 // and offered after every turn, and one of a million weights at least four times a second.
 constexpr double credit_per_turn = 1000;
 constexpr double credit_per_second = 4e6;
-constexpr double seconds_between_looks = 0.005;
-constexpr double patience_seconds = 0.25;
+constexpr double poll_seconds = 0.005;
+constexpr double reply_timeout_seconds = 0.25;
 // A smaller relative difference is not worth passing on.
 constexpr float agreement = 1e-5F;
 
@@ -37,23 +37,23 @@ void OnlineGossip::check(const NodeSetup& setup, double /*shard_rows*/) {
 }
 
 OnlineGossip::OnlineGossip(const NodeSetup& setup, const Dataset& /*shard*/, const Schema& schema)
-    : port_(*setup.row_source),
+    : source_(*setup.row_source),
       id_(setup.id),
       model_(setup.model, outputs_for(schema.classes.size()),
              static_cast<Eigen::Index>(schema.width), setup.algorithm.memory_rows),
-      credit_(static_cast<double>(model_.knowledge().weights.size())),
+      credit_(static_cast<double>(model_.replica().weights.size())),
       partners_(setup.neighbours()),
-      owed_(partners_) {}
+      outdated_(partners_) {}
 
-SchedulingHints OnlineGossip::plan() {
+SchedulingHints OnlineGossip::hints() {
   return {.default_epochs = std::numeric_limits<double>::infinity(), .is_online = true};
 }
 
 AlgorithmState OnlineGossip::state() const {
   const auto can_be_asked = [this](NodeId peer) { return !has_peer(unanswered_, peer); };
-  const bool has_chores = !is_published_ || std::ranges::any_of(owed_, can_be_asked);
+  const bool has_pending_work = !is_published_ || std::ranges::any_of(outdated_, can_be_asked);
   return {.activity = has_drained_ ? Activity::waiting : Activity::ready,
-          .wake_after = has_chores ? std::optional(seconds_between_looks) : std::nullopt};
+          .wake_after = has_pending_work ? std::optional(poll_seconds) : std::nullopt};
 }
 
 void OnlineGossip::set_time(double seconds) {
@@ -61,125 +61,127 @@ void OnlineGossip::set_time(double seconds) {
 }
 
 Turn OnlineGossip::take_turn(Outbox<Message>& outbox) {
-  const Lesson lesson = learn_some();
-  if (lesson.rows > 0) {
-    port_.count(lesson);
+  const BatchStats batch_stats = learn_some();
+  if (batch_stats.rows > 0) {
+    source_.count(batch_stats);
     is_published_ = false;
-    owe_all_but(id_);
+    mark_outdated_except(id_);
   }
-  if ((credit_ += credit_per_turn) >= static_cast<double>(model_.knowledge().weights.size())) {
+  if ((credit_ += credit_per_turn) >= static_cast<double>(model_.replica().weights.size())) {
     credit_ = 0;
-    model_.settle();
-    is_published_ = is_published_ || port_.publish(model_.knowledge().weights);
-    offer(outbox);
+    model_.apply_deferred();
+    is_published_ = is_published_ || source_.publish(model_.replica().weights);
+    begin_exchange(outbox);
   }
-  return {lesson.rows, lesson.rows, lesson.loss_sum};
+  return {batch_stats.rows, batch_stats.rows, batch_stats.loss_sum};
 }
 
-Lesson OnlineGossip::learn_some() {
+BatchStats OnlineGossip::learn_some() {
   if (next_row_ == rows_.size()) {
-    port_.take(rows_);
+    source_.take(rows_);
     next_row_ = 0;
   }
   has_drained_ = rows_.size() == 0;
   const auto& rows = std::get<SparseRows>(rows_.rows);
   const std::size_t first = next_row_;
   model_.set_replicas(1 + partners_.size());
-  Lesson lesson;
-  for (; next_row_ < std::min(rows.size(), first + most_rows_in_turn); ++next_row_) {
-    model_.learn(rows, next_row_, rows_.labels[next_row_], lesson);
+  BatchStats batch_stats;
+  for (; next_row_ < std::min(rows.size(), first + max_rows_per_turn); ++next_row_) {
+    model_.learn(rows, next_row_, rows_.labels[next_row_], batch_stats);
   }
   credit_ += static_cast<double>(rows.starts[next_row_] - rows.starts[first]) *
-             static_cast<double>(model_.knowledge().weights.rows());
-  return lesson;
+             static_cast<double>(model_.replica().weights.rows());
+  return batch_stats;
 }
 
-void OnlineGossip::offer(Outbox<Message>& outbox) {
-  const auto peer =
-      std::ranges::find_if(owed_, [this](NodeId owed) { return !has_peer(unanswered_, owed); });
-  if (peer == owed_.end() || (last_asked_ && seconds_ < asked_at_ + patience_seconds)) {
+void OnlineGossip::begin_exchange(Outbox<Message>& outbox) {
+  const auto peer = std::ranges::find_if(
+      outdated_, [this](NodeId outdated) { return !has_peer(unanswered_, outdated); });
+  if (peer == outdated_.end() || (last_asked_ && seconds_ < asked_at_ + reply_timeout_seconds)) {
     return;
   }
-  outbox.send(*peer, Offer{{model_.knowledge(), is_stale_}});
+  outbox.send(*peer, ExchangeRequest{{model_.replica(), is_stale_}});
   unanswered_.push_back(*peer);
   last_asked_ = *peer;
   asked_at_ = seconds_;
-  without_progress_ = model_.knowledge().weights;
-  owed_.erase(peer);
+  without_progress_ = model_.replica().weights;
+  outdated_.erase(peer);
 }
 
-void OnlineGossip::on(NodeId from, Offer offer, Outbox<Message>& outbox) {
-  Answer answer{{model_.knowledge(), is_stale_}};
+void OnlineGossip::on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox) {
+  ExchangeReply reply{{model_.replica(), is_stale_}};
   if (last_asked_) {
-    without_progress_ -= answer.knowledge.weights;
+    without_progress_ -= reply.replica.weights;
   }
-  hear(from, std::move(offer));
+  merge(from, std::move(request));
   if (last_asked_) {
-    without_progress_ += model_.knowledge().weights;
+    without_progress_ += model_.replica().weights;
   }
-  outbox.send(from, std::move(answer));
+  outbox.send(from, std::move(reply));
 }
 
 // The peer has not seen the steps taken since the offer, so the mean with it would halve them.
-void OnlineGossip::on(NodeId from, Answer answer, Outbox<Message>& /*outbox*/) {
+void OnlineGossip::on(NodeId from, ExchangeReply reply, Outbox<Message>& /*outbox*/) {
   if (std::erase(unanswered_, from) == 0) {
     throw BadMessage("it answered an offer that it did not hold");
   }
-  if (Matrix& theirs = answer.knowledge.weights; last_asked_ == from) {
+  if (Matrix& theirs = reply.replica.weights; last_asked_ == from) {
     last_asked_.reset();
     if (theirs.rows() == without_progress_.rows() && theirs.cols() == without_progress_.cols()) {
-      theirs += model_.knowledge().weights - without_progress_;
+      theirs += model_.replica().weights - without_progress_;
     }
   }
-  hear(from, std::move(answer));
+  merge(from, std::move(reply));
 }
 
-void OnlineGossip::hear(NodeId from, Exchange exchange) {
-  Knowledge& own = model_.knowledge();
-  Knowledge& theirs = exchange.knowledge;
+void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
+  ReplicaState& own = model_.replica();
+  ReplicaState& theirs = exchange.replica;
   const auto is_alike = [](const Matrix& one, const Matrix& other) {
     return one.rows() == other.rows() && one.cols() == other.cols();
   };
   if (!is_alike(own.weights, theirs.weights) || !is_alike(own.squares, theirs.squares) ||
-      !is_alike(own.reach, theirs.reach) || theirs.squares.minCoeff() < 0 ||
-      theirs.reach.minCoeff() < 0 ||
+      !is_alike(own.feature_scale, theirs.feature_scale) || theirs.squares.minCoeff() < 0 ||
+      theirs.feature_scale.minCoeff() < 0 ||
       std::min({theirs.rows, theirs.label_variance, theirs.square_norm}) < 0) {
     throw BadMessage("its model has other dimensions, or is unsound");
   }
   const auto size_of = [&](const auto& weights) {
-    return (weights.rowwise() * own.reach.row(0).max(theirs.reach.row(0))).abs().maxCoeff();
+    return (weights.rowwise() * own.feature_scale.row(0).max(theirs.feature_scale.row(0)))
+        .abs()
+        .maxCoeff();
   };
-  const bool is_news = size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
+  const bool has_changed = size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
   // A mean with what a node knew before it was away would set the others back. Nodes that start
   // together are not far apart.
-  const double lead = is_stale_ && exchange.is_stale ? 2 : 1;
-  const bool is_behind = std::exchange(is_stale_, false) && lead * own.rows < theirs.rows;
-  const bool is_ahead = exchange.is_stale && lead * theirs.rows < own.rows;
+  const double margin = is_stale_ && exchange.is_stale ? 2 : 1;
+  const bool is_behind = std::exchange(is_stale_, false) && margin * own.rows < theirs.rows;
+  const bool is_ahead = exchange.is_stale && margin * theirs.rows < own.rows;
   if (is_behind) {
     own = std::move(theirs);
   } else if (!is_ahead) {
     model_.blend(theirs);
   }
-  port_.count_exchange();
-  if (is_news) {
+  source_.count_exchange();
+  if (has_changed) {
     is_published_ = false;
-    owe_all_but(from);
+    mark_outdated_except(from);
   }
 }
 
-void OnlineGossip::owe_all_but(NodeId peer) {
+void OnlineGossip::mark_outdated_except(NodeId peer) {
   for (const NodeId partner : partners_) {
-    if (partner != peer && !has_peer(owed_, partner)) {
-      owed_.push_back(partner);
+    if (partner != peer && !has_peer(outdated_, partner)) {
+      outdated_.push_back(partner);
     }
   }
 }
 
 void OnlineGossip::on_peer(NodeId peer, PeerNews news) {
   update_partners(partners_, peer, news);
-  std::erase(owed_, peer);
+  std::erase(outdated_, peer);
   if (has_peer(partners_, peer)) {
-    owed_.push_back(peer);
+    outdated_.push_back(peer);
   }
   if (news == PeerNews::restarted) {
     std::erase(unanswered_, peer);

@@ -13,15 +13,15 @@ namespace hearsay::internal {
 /// passes on what it hears, and all fall quiet once they agree.
 class OnlineGossip {
  public:
-  struct Exchange {
-    Knowledge knowledge;
+  struct ExchangeMessage {
+    ReplicaState replica;
     bool is_stale = false;  ///< The sender has heard from nobody since it started.
 
-    void serialize(auto& archive) { archive(knowledge, is_stale); }
+    void serialize(auto& archive) { archive(replica, is_stale); }
   };
-  struct Offer : Exchange {};
-  struct Answer : Exchange {};
-  using Message = std::variant<Offer, Answer>;
+  struct ExchangeRequest : ExchangeMessage {};
+  struct ExchangeReply : ExchangeMessage {};
+  using Message = std::variant<ExchangeRequest, ExchangeReply>;
   static constexpr Traits traits{"algorithm.memory_rows"};
 
   /// Throws InputError for a constraint, another prox or the distance loss.
@@ -31,23 +31,23 @@ class OnlineGossip {
 
   void set_time(double seconds);
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Offer offer, Outbox<Message>& outbox);
-  void on(NodeId from, Answer answer, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
-  void persist(StateKeeper& keep) { keep(model_.knowledge()); }
+  void persist(StateKeeper& keep) { keep(model_.replica()); }
 
-  [[nodiscard]] static SchedulingHints plan();
+  [[nodiscard]] static SchedulingHints hints();
   [[nodiscard]] AlgorithmState state() const;
-  [[nodiscard]] Matrix answer() const { return model_.knowledge().weights; }
+  [[nodiscard]] Matrix answer() const { return model_.replica().weights; }
   [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
  private:
-  Lesson learn_some();
-  void hear(NodeId from, Exchange exchange);
-  void offer(Outbox<Message>& outbox);
-  void owe_all_but(NodeId peer);
+  BatchStats learn_some();
+  void merge(NodeId from, ExchangeMessage exchange);
+  void begin_exchange(Outbox<Message>& outbox);
+  void mark_outdated_except(NodeId peer);
 
-  RowSource& port_;
+  RowSource& source_;
   NodeId id_;
   OnlineModel model_;
   Dataset rows_;
@@ -60,7 +60,7 @@ class OnlineGossip {
   double credit_;  ///< The work, in weights, that may be spent on passes over the model.
 
   std::vector<NodeId> partners_;
-  std::vector<NodeId> owed_;        ///< Those that have not heard the latest, longest owed first.
+  std::vector<NodeId> outdated_;    ///< Those that have not heard the latest, longest owed first.
   std::vector<NodeId> unanswered_;  ///< Those that hold an offer.
   std::optional<NodeId> last_asked_;
   double asked_at_ = 0;

@@ -11,9 +11,9 @@ namespace hearsay::internal {
 namespace {
 
 // After this many sightings of a feature, a far larger value is taken for an outlier.
-constexpr std::uint8_t sightings_to_settle = 100;
-constexpr float least_size = 1e-15F;
-constexpr double longest_mean = 1e5;
+constexpr std::uint8_t warm_up_occurrences = 100;
+constexpr float min_size = 1e-15F;
+constexpr double max_mean_window = 1e5;
 
 }  // namespace
 
@@ -23,14 +23,15 @@ OnlineModel::OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Inde
       memory_rows_(memory_rows),
       own_{Matrix::Zero(outputs, features + 1), Matrix::Zero(outputs, features + 1),
            Matrix::Zero(1, features + 1)},
-      sightings_(static_cast<std::size_t>(features) + 1),
-      slopes_(static_cast<std::size_t>(outputs)) {}
+      occurrences_(static_cast<std::size_t>(features) + 1),
+      derivatives_(static_cast<std::size_t>(outputs)) {}
 
-void OnlineModel::learn(const SparseRows& rows, std::size_t row, double label, Lesson& lesson) {
+void OnlineModel::learn(const SparseRows& rows, std::size_t row, double label,
+                        BatchStats& batch_stats) {
   ++own_.rows;
-  ++unsettled_rows_;
+  ++deferred_rows_;
   read_row(rows, row);
-  const float error = find_slopes(static_cast<float>(label), lesson);
+  const float error = find_derivatives(static_cast<float>(label), batch_stats);
   if (task_of(options_.loss) == Task::regression) {
     note_label(label);
     if (own_.rows == 1 && options_.has_intercept()) {
@@ -38,9 +39,9 @@ void OnlineModel::learn(const SparseRows& rows, std::size_t row, double label, L
       return;
     }
   }
-  for (Eigen::Index output = 0; const float slope : slopes_) {
-    if (std::abs(slope) > least_size) {
-      step(output, slope, error);
+  for (Eigen::Index output = 0; const float derivative : derivatives_) {
+    if (std::abs(derivative) > min_size) {
+      step(output, derivative, error);
     }
     ++output;
   }
@@ -50,84 +51,87 @@ void OnlineModel::read_row(const SparseRows& rows, std::size_t row) {
   entries_.clear();
   float square_norm = 0;
   const auto add = [&](Eigen::Index column, float value) {
-    if (const float size = std::abs(value); size > least_size) {
-      stretch(column, size);
-      entries_.push_back({column, value, 1 / own_.reach(column)});
-      square_norm += std::min(1.0F, std::pow(value * entries_.back().inverse_reach, 2.0F));
+    if (const float size = std::abs(value); size > min_size) {
+      update_feature_scale(column, size);
+      entries_.push_back({column, value, 1 / own_.feature_scale(column)});
+      square_norm += std::min(1.0F, std::pow(value * entries_.back().inverse_scale, 2.0F));
     }
   };
   rows.for_each(row, add);
   add(own_.weights.cols() - 1, options_.has_intercept() ? 1 : 0);
-  own_.square_norm += (square_norm - own_.square_norm) / std::min(own_.rows, longest_mean);
+  own_.square_norm += (square_norm - own_.square_norm) / std::min(own_.rows, max_mean_window);
 }
 
 /// Early on, a larger value shrinks its weight in proportion, so that it scores as the largest did.
-void OnlineModel::stretch(Eigen::Index column, float size) {
-  float& reach = own_.reach(column);
-  std::uint8_t& sightings = sightings_[static_cast<std::size_t>(column)];
-  if (sightings < sightings_to_settle) {
-    ++sightings;
+void OnlineModel::update_feature_scale(Eigen::Index column, float size) {
+  float& feature_scale = own_.feature_scale(column);
+  std::uint8_t& occurrences = occurrences_[static_cast<std::size_t>(column)];
+  if (occurrences < warm_up_occurrences) {
+    ++occurrences;
   }
-  if (size <= reach) {
+  if (size <= feature_scale) {
     return;
   }
-  const bool is_settled = reach > 0 && (sightings == sightings_to_settle ||
-                                        own_.squares.col(column).maxCoeff() > sightings_to_settle);
-  if (!is_settled) {
-    own_.weights.col(column) *= reach / size;
+  const bool is_warmed_up =
+      feature_scale > 0 && (occurrences == warm_up_occurrences ||
+                            own_.squares.col(column).maxCoeff() > warm_up_occurrences);
+  if (!is_warmed_up) {
+    own_.weights.col(column) *= feature_scale / size;
   }
-  reach = is_settled ? std::min(size, 2 * reach) : size;
+  feature_scale = is_warmed_up ? std::min(size, 2 * feature_scale) : size;
 }
 
 void OnlineModel::note_label(double label) {
-  const double part = 1 / std::min(own_.rows, longest_mean);
+  const double part = 1 / std::min(own_.rows, max_mean_window);
   const double gap = label - own_.label_mean;
   own_.label_mean += part * gap;
   own_.label_variance = (1 - part) * (own_.label_variance + part * gap * gap);
 }
 
 /// Returns how far a regressed score is from its label.
-float OnlineModel::find_slopes(float label, Lesson& lesson) {
-  for (Eigen::Index output = 0; float& score : slopes_) {
+float OnlineModel::find_derivatives(float label, BatchStats& batch_stats) {
+  for (Eigen::Index output = 0; float& score : derivatives_) {
     const float* weights = &own_.weights(output++, 0);
     score = 0;
     for (const Entry& entry : entries_) {
       score += weights[entry.column] * entry.value;
     }
   }
-  const float error = std::abs(slopes_.front() - label);
-  const auto best = slopes_.size() > 1 ? std::ranges::max_element(slopes_) - slopes_.begin()
-                                       : (slopes_.front() > 0 ? 1 : 0);
-  const double loss = replace_scores_with_slopes(options_.loss, label, slopes_);
+  const float error = std::abs(derivatives_.front() - label);
+  const auto best = derivatives_.size() > 1
+                        ? std::ranges::max_element(derivatives_) - derivatives_.begin()
+                        : (derivatives_.front() > 0 ? 1 : 0);
+  const double loss = replace_scores_with_derivatives(options_.loss, label, derivatives_);
   if (!std::isfinite(loss)) {
     throw Divergence("the loss is no longer finite");
   }
-  ++lesson.rows;
-  lesson.loss_sum += loss;
-  lesson.correct +=
+  ++batch_stats.rows;
+  batch_stats.loss_sum += loss;
+  batch_stats.correct +=
       task_of(options_.loss) == Task::classification && static_cast<float>(best) == label ? 1U : 0U;
   return error;
 }
 
-void OnlineModel::step(Eigen::Index output, float slope, float error) {
+void OnlineModel::step(Eigen::Index output, float derivative, float error) {
   float* weights = &own_.weights(output, 0);
   float* squares = &own_.squares(output, 0);
   const float base = base_step();
   // A wild label counts as one ten deviations off, so that it does not stall every later step.
-  const float most = traits_of(options_.loss).is_quadratic
-                         ? 10 * std::sqrt(static_cast<float>(own_.label_variance))
-                         : 1;
-  const float unit_slope = std::clamp(slope, -most, most);
+  const float max_derivative = traits_of(options_.loss).is_quadratic
+                                   ? 10 * std::sqrt(static_cast<float>(own_.label_variance))
+                                   : 1;
+  const float clipped_derivative = std::clamp(derivative, -max_derivative, max_derivative);
   float score_change = 0;
   moves_.clear();
   for (const Entry& entry : entries_) {
-    const float gradient = unit_slope * std::clamp(entry.value * entry.inverse_reach, -1.0F, 1.0F);
+    const float gradient =
+        clipped_derivative * std::clamp(entry.value * entry.inverse_scale, -1.0F, 1.0F);
     const float square = gradient * gradient;
     squares[entry.column] += square;
     // A weight's first step needs no lengthening: no peer knows better, so it is not diluted.
     const float root =
-        std::sqrt(squares[entry.column] + (replicas_ - 1) * square + least_size * least_size);
-    moves_.push_back(base * gradient * entry.inverse_reach / root);
+        std::sqrt(squares[entry.column] + (replicas_ - 1) * square + min_size * min_size);
+    moves_.push_back(base * gradient * entry.inverse_scale / root);
     score_change += moves_.back() * entry.value;
   }
   // No step takes a regressed score past its label.
@@ -144,8 +148,8 @@ float OnlineModel::base_step() const {
   return static_cast<float>(std::sqrt(unit * replicas_ / std::max(own_.square_norm, 1.0)));
 }
 
-void OnlineModel::settle() {
-  const double rows = std::exchange(unsettled_rows_, 0);
+void OnlineModel::apply_deferred() {
+  const double rows = std::exchange(deferred_rows_, 0);
   if (rows == 0) {
     return;
   }
@@ -156,13 +160,14 @@ void OnlineModel::settle() {
   for (Eigen::Index output = 0; output < own_.weights.rows(); ++output) {
     const Eigen::Index features = own_.weights.cols() - 1;
     auto weights = own_.weights.row(output).head(features);
-    const auto stiffness =
-        (own_.reach.row(0).square() * own_.squares.row(output).sqrt()).head(features).min(1e30F) +
-        least_size * least_size;
+    const auto prox_weight = (own_.feature_scale.row(0).square() * own_.squares.row(output).sqrt())
+                                 .head(features)
+                                 .min(1e30F) +
+                             min_size * min_size;
     if (l1 > 0) {
-      weights -= weights.min(l1 / stiffness).max(-l1 / stiffness);
+      weights -= weights.min(l1 / prox_weight).max(-l1 / prox_weight);
     }
-    weights *= kept / (1 + l2 / stiffness);
+    weights *= kept / (1 + l2 / prox_weight);
     // Numbers that fade for ever would become subnormal, and slow.
     weights = (weights.abs() < 1e-30F).select(0.0F, weights);
   }
@@ -171,17 +176,17 @@ void OnlineModel::settle() {
   }
 }
 
-void OnlineModel::blend(const Knowledge& theirs) {
+void OnlineModel::blend(const ReplicaState& theirs) {
   for (Eigen::Index output = 0; output < own_.weights.rows(); ++output) {
-    const auto our_say =
-        own_.squares.row(output).sqrt() * own_.reach.row(0) + least_size * least_size;
-    const auto their_say =
-        theirs.squares.row(output).sqrt() * theirs.reach.row(0) + least_size * least_size;
-    own_.weights.row(output) +=
-        (theirs.weights.row(output) - own_.weights.row(output)) / (1 + our_say / their_say);
+    const auto our_confidence =
+        own_.squares.row(output).sqrt() * own_.feature_scale.row(0) + min_size * min_size;
+    const auto their_confidence =
+        theirs.squares.row(output).sqrt() * theirs.feature_scale.row(0) + min_size * min_size;
+    own_.weights.row(output) += (theirs.weights.row(output) - own_.weights.row(output)) /
+                                (1 + our_confidence / their_confidence);
   }
   own_.squares = (own_.squares + theirs.squares) / 2;
-  own_.reach = own_.reach.max(theirs.reach);
+  own_.feature_scale = own_.feature_scale.max(theirs.feature_scale);
   const double part = theirs.rows / std::max(own_.rows + theirs.rows, 1e-9);
   const double gap = theirs.label_mean - own_.label_mean;
   own_.square_norm += part * (theirs.square_norm - own_.square_norm);

@@ -9,17 +9,17 @@
 namespace hearsay::internal {
 
 /// All that one replica tells another.
-struct Knowledge {
+struct ReplicaState {
   Matrix weights;
   Matrix squares;          ///< Each weight's sum of square gradients, in units of its reach.
-  Matrix reach;            ///< One row: each feature's largest value, but for outliers.
+  Matrix feature_scale;    ///< One row: each feature's largest value, but for outliers.
   double rows = 0;         ///< That an average replica has learned from.
   double square_norm = 0;  ///< The mean over those rows, in units of reach.
   double label_mean = 0;
   double label_variance = 0;
 
   void serialize(auto& archive) {
-    archive(weights, squares, reach, rows, square_norm, label_mean, label_variance);
+    archive(weights, squares, feature_scale, rows, square_norm, label_mean, label_variance);
   }
   void persist(auto& keep) { serialize(keep); }
 };
@@ -40,41 +40,41 @@ class OnlineModel {
   void set_replicas(std::size_t count) { replicas_ = static_cast<float>(count); }
 
   /// Throws Divergence.
-  void learn(const SparseRows& rows, std::size_t row, double label, Lesson& lesson);
+  void learn(const SparseRows& rows, std::size_t row, double label, BatchStats& batch_stats);
 
   /// Applies the penalties, and the forgetting, that are due for the rows since the last call.
-  void settle();
+  void apply_deferred();
 
   /// Moves halfway to a peer's knowledge, or further for a weight that the peer knows better.
-  void blend(const Knowledge& theirs);
+  void blend(const ReplicaState& theirs);
 
-  [[nodiscard]] const Knowledge& knowledge() const { return own_; }
-  Knowledge& knowledge() { return own_; }
+  [[nodiscard]] const ReplicaState& replica() const { return own_; }
+  ReplicaState& replica() { return own_; }
 
  private:
   struct Entry {
     Eigen::Index column;
     float value;
-    float inverse_reach;
+    float inverse_scale;
   };
 
   void read_row(const SparseRows& rows, std::size_t row);
-  void stretch(Eigen::Index column, float size);
+  void update_feature_scale(Eigen::Index column, float size);
   void note_label(double label);
-  float find_slopes(float label, Lesson& lesson);
-  void step(Eigen::Index output, float slope, float error);
+  float find_derivatives(float label, BatchStats& batch_stats);
+  void step(Eigen::Index output, float derivative, float error);
   [[nodiscard]] float base_step() const;
 
   ModelOptions options_;
   double memory_rows_;
   float replicas_ = 1;
-  Knowledge own_;
-  std::vector<std::uint8_t> sightings_;  ///< Of each feature, up to a limit.
-  double unsettled_rows_ = 0;
+  ReplicaState own_;
+  std::vector<std::uint8_t> occurrences_;  ///< Of each feature, up to a limit.
+  double deferred_rows_ = 0;
 
   // Of the row in hand.
   std::vector<Entry> entries_;
-  std::vector<float> slopes_;
+  std::vector<float> derivatives_;
   std::vector<float> moves_;
 };
 

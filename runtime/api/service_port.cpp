@@ -144,7 +144,7 @@ void ServicePort::take(Dataset& rows) {
   changed_.notify_all();
 }
 
-void ServicePort::count(const Lesson& batch) {
+void ServicePort::count(const BatchStats& batch) {
   constexpr double recent_rows = 1000;
   const std::lock_guard lock(mutex_);
   counted_rows_ += batch.rows;

@@ -37,7 +37,7 @@ class ServicePort final : public RowSource {
   void finish(const std::optional<LinearModel>& last);
 
   void take(Dataset& rows) override;
-  void count(const Lesson& batch) override;
+  void count(const BatchStats& batch) override;
   void count_exchange() override;
   bool publish(const Matrix& parameters) override;
 
@@ -60,7 +60,7 @@ class ServicePort final : public RowSource {
   Dataset queue_;
   std::uint64_t taken_rows_ = 0;
   std::uint64_t counted_rows_ = 0;
-  Lesson total_;
+  BatchStats total_;
   Statistics statistics_;
 };
 
