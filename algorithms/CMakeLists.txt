@@ -36,7 +36,7 @@ hearsay_layer(
   rounds/exchange.cpp
   rounds/exchange_method.cpp
   rounds/inbox.cpp
-  rounds/link_lottery.cpp
+  rounds/random_links.cpp
   rounds/updater.cpp
   solve/bounds.cpp
   solve/local_problem.cpp

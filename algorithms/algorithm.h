@@ -113,7 +113,7 @@ concept NodeAlgorithm = std::constructible_from<T, const NodeSetup&, Dataset, co
   { T::traits } -> std::convertible_to<Traits>;
   /// Throws InputError for a job that it cannot run, given the mean number of rows on a node.
   T::check(setup, shard_rows);
-  { algorithm.plan() } -> std::same_as<SchedulingHints>;
+  { algorithm.hints() } -> std::same_as<SchedulingHints>;
   { algorithm.state() } -> std::same_as<AlgorithmState>;
   /// Computes for a short while. Called only when it is ready; messages are handled between turns.
   { algorithm.take_turn(outbox) } -> std::same_as<Turn>;

@@ -35,7 +35,7 @@ Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const
           std::move(stream)};
 }
 
-double share_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema) {
+double shard_weight_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema) {
   return setup.stream
              ? 1
              : static_cast<double>(shard.size()) * setup.nodes() / static_cast<double>(schema.rows);

@@ -46,7 +46,7 @@ Scaling scaling_for(const NodeSetup& setup, const Schema& schema);
 Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling);
 
 /// The weight that makes the mean of the nodes' gradients the mean over all rows.
-double share_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema);
+double shard_weight_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema);
 
 /// The rows that an average node puts in a batch when it is asked for `batch`.
 double rows_in_batch(const NodeSetup& setup, double shard_rows, std::size_t batch);

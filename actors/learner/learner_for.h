@@ -27,7 +27,7 @@ class LearnerFor final : public Learner {
         method_->rejoin();
       }
     }
-    SchedulingHints plan = method_->plan();
+    SchedulingHints plan = method_->hints();
     plan.regroups = regroups;
     is_online_ = plan.is_online;
     return {plan, method_->state()};

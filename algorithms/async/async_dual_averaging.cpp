@@ -38,7 +38,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       given_step_(step_given_by(setup, schema)),
       scaling_(scaling_for(setup, schema)),
       geometry_(setup.model, scaling_.origin.size(), scaling_.scale),
-      share_(share_of(setup, shard, schema)),
+      share_(shard_weight_of(setup, shard, schema)),
       local_steps_(feed_for(setup, std::move(shard), schema, scaling_), scaling_, plan_.batch,
                    share_),
       adaptive_step_(scaling_, plan_.stride),
@@ -139,7 +139,7 @@ void AsyncDualAveraging::locate(const PerColumn& compliance, Matrix& point) cons
     locate_freely(compliance, point);
     geometry_.project(compliance, point);
   } else {
-    geometry_.locate(shared().dual, 1 / stiffness(), point);
+    geometry_.primal_from_dual(shared().dual, 1 / stiffness(), point);
   }
 }
 

@@ -48,7 +48,7 @@ class AsyncDualAveraging {
   void rejoin();
   void persist(StateKeeper& keep) { keep(push_sum_); }
 
-  [[nodiscard]] SchedulingHints plan() const {
+  [[nodiscard]] SchedulingHints hints() const {
     return {.default_epochs = plan_.default_epochs,
             .turn_rows = plan_.rows,
             .turns_between_messages = plan_.turns_between_loans};

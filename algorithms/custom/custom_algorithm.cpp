@@ -11,10 +11,10 @@ namespace hearsay::internal {
 
 CustomAlgorithm::CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Schema& schema)
     : setup_(setup),
-      plan_{.default_epochs = plan_turns(setup, schema).default_epochs, .sends_freely = true},
+      hints_{.default_epochs = plan_turns(setup, schema).default_epochs, .sends_freely = true},
       problem_([&] {
-        const double share = share_of(setup, shard, schema);
-        return LocalProblem(setup, std::move(shard), schema, share);
+        const double shard_weight = shard_weight_of(setup, shard, schema);
+        return LocalProblem(setup, std::move(shard), schema, shard_weight);
       }()),
       gradient_(problem_.zeros()),
       columns_(gradient_.cols() - (setup.model.has_intercept() ? 0 : 1)),

@@ -24,7 +24,7 @@ class CustomAlgorithm final : private Context {
   void on_peer(NodeId peer, PeerNews news);
   void persist(StateKeeper& keep);
 
-  [[nodiscard]] SchedulingHints plan() const { return plan_; }
+  [[nodiscard]] SchedulingHints hints() const { return hints_; }
   [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const;
   [[nodiscard]] static AlgorithmStats stats() { return {}; }
@@ -43,7 +43,7 @@ class CustomAlgorithm final : private Context {
   detail::Post post_to(Outbox<Message>& outbox) const;
 
   const NodeSetup& setup_;
-  SchedulingHints plan_;
+  SchedulingHints hints_;
   LocalProblem problem_;
   Matrix gradient_;
   Eigen::Index columns_;  ///< Without the intercept, if there is none.

@@ -5,7 +5,7 @@ namespace hearsay::internal {
 ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard,
                                            const Schema& schema)
     : RoundMethod(setup, shard, schema, DualAveraging::tune(setup, schema)),
-      default_epochs_(static_cast<double>(tuning().rounds) * RoundMethod::plan().turn_rows /
+      default_epochs_(static_cast<double>(tuning().rounds) * RoundMethod::hints().turn_rows /
                       shard_rows(setup, schema)),
       dual_(problem().zeros()),
       point_(geometry().start()),
@@ -13,15 +13,15 @@ ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard
       random_(setup.seed, Random::Stream::gossip, setup.id),
       partners_(setup.neighbours()) {}
 
-SchedulingHints ClockedDualAveraging::plan() const {
+SchedulingHints ClockedDualAveraging::hints() const {
   return {.default_epochs = default_epochs_,
-          .turn_rows = RoundMethod::plan().turn_rows,
+          .turn_rows = RoundMethod::hints().turn_rows,
           .clock_hz = setup().algorithm.clock_hz};
 }
 
 Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
   if (ticks_ > 0) {
-    geometry().locate(dual_, step(ticks_), point_);
+    geometry().primal_from_dual(dual_, step(ticks_), point_);
   }
   ++ticks_;
   const Turn turn = take_gradient(point_, gradient_);
@@ -29,41 +29,42 @@ Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
   dual_ += gradient_;
 
   // Each open offer takes half of z away, so more than two would overshoot.
-  const auto open_offers = std::ranges::count_if(
-      offered_to_, [this](NodeId peer) { return std::ranges::binary_search(partners_, peer); });
-  if (!partners_.empty() && open_offers < 2) {
+  const auto open_exchanges = std::ranges::count_if(
+      awaiting_reply_, [this](NodeId peer) { return std::ranges::binary_search(partners_, peer); });
+  if (!partners_.empty() && open_exchanges < 2) {
     const NodeId partner = partners_[random_.below(partners_.size())];
-    if (offered_to_.insert(partner).second) {
-      outbox.send(partner, Offer{{ticks_, dual_}});
+    if (awaiting_reply_.insert(partner).second) {
+      outbox.send(partner, ExchangeRequest{{ticks_, dual_}});
     }
   }
   return turn;
 }
 
-void ClockedDualAveraging::on(NodeId from, Offer offer, Outbox<Message>& outbox) {
-  check_shape(offer.value, dual_);
-  if (std::exchange(is_catching_up_, false) && offer.round > ticks_) {
+void ClockedDualAveraging::on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox) {
+  check_shape(request.value, dual_);
+  if (std::exchange(is_catching_up_, false) && request.round > ticks_) {
     // The others' z is a sum over more ticks, so the step that suits this node's would be too long.
-    ticks_ = offer.round;
-    dual_ = offer.value;
+    ticks_ = request.round;
+    dual_ = request.value;
   }
-  offer.value = (offer.value - dual_) / 2;
-  dual_ += offer.value;
-  outbox.send(from, Moved{std::move(offer)});
+  request.value = (request.value - dual_) / 2;
+  dual_ += request.value;
+  outbox.send(from, ExchangeReply{std::move(request)});
 }
 
-void ClockedDualAveraging::on(NodeId from, const Moved& moved, Outbox<Message>& /*outbox*/) {
-  check_shape(moved.value, dual_);
-  if (offered_to_.erase(from) == 0) {
+void ClockedDualAveraging::on(NodeId from, const ExchangeReply& reply,
+                              Outbox<Message>& /*outbox*/) {
+  check_shape(reply.value, dual_);
+  if (awaiting_reply_.erase(from) == 0) {
     throw BadMessage("it answered an offer that was not made");
   }
-  dual_ -= moved.value;
+  dual_ -= reply.value;
 }
 
 void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news) {
   update_partners(partners_, peer, news);
   if (news == PeerNews::restarted) {
-    offered_to_.erase(peer);
+    awaiting_reply_.erase(peer);
   }
 }
 

@@ -16,21 +16,21 @@ namespace hearsay::internal {
 /// how much, and this node moves back by as much, so the sum of the z holds whatever else went on.
 class ClockedDualAveraging : public RoundMethod {
  public:
-  struct Offer : Share {};
-  struct Moved : Share {};
-  using Message = std::variant<Offer, Moved>;
+  struct ExchangeRequest : RoundMessage {};
+  struct ExchangeReply : RoundMessage {};
+  using Message = std::variant<ExchangeRequest, ExchangeReply>;
   static constexpr Traits traits = DualAveraging::traits;
 
   ClockedDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Offer offer, Outbox<Message>& outbox);
-  void on(NodeId from, const Moved& moved, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
+  void on(NodeId from, const ExchangeReply& reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void rejoin() { is_catching_up_ = true; }
   void persist(StateKeeper& keep) { keep(ticks_, dual_, mean_); }
 
-  [[nodiscard]] SchedulingHints plan() const;
+  [[nodiscard]] SchedulingHints hints() const;
   [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
   [[nodiscard]] AlgorithmStats stats() const { return {tuning(), ticks_}; }
@@ -43,7 +43,7 @@ class ClockedDualAveraging : public RoundMethod {
   RunningMean mean_;
   Random random_;
   std::vector<NodeId> partners_;
-  std::set<NodeId> offered_to_;
+  std::set<NodeId> awaiting_reply_;
   bool is_catching_up_ = false;
   std::uint64_t ticks_ = 0;
 };

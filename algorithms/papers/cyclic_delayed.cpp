@@ -7,7 +7,7 @@
 namespace hearsay::internal {
 
 Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_pace(setup, schema, {.one_node_a_round = true});
+  Tuning tuning = choose_round_budget(setup, schema, {.one_node_a_round = true});
   const double nodes = setup.nodes();
   const double batch = network_batch(setup, schema, tuning) / nodes;
   tuning.step =
@@ -29,7 +29,7 @@ void CyclicDelayed::regroup(Group group) {
 void CyclicDelayed::start_cycle() {
   point_ = latest_point();
   has_new_point_ = true;
-  most_remote_updates_ = 0;
+  max_remote_updates_ = 0;
   if (is_master()) {
     workers_ = {{0, point_.round}};
     for (const NodeId id : group().neighbours) {
@@ -83,22 +83,22 @@ void CyclicDelayed::receive(Worker& sender, Matrix gradient, Outbox<Message>& ou
 void CyclicDelayed::update_with(Worker& worker, Outbox<Message>& outbox) {
   Point point = apply(std::exchange(worker.gradient, std::nullopt).value());
   // Longer delays share one count, which bounds the table.
-  const std::uint64_t longest_counted = 1000 + 10 * workers_.size();
-  ++delays_[std::min(updates() - worker.round, longest_counted)];
+  const std::uint64_t max_counted_delay = 1000 + 10 * workers_.size();
+  ++delays_[std::min(updates() - worker.round, max_counted_delay)];
   worker.round = point.round;
   ++worker.updates;
   if (worker.id == 0) {
     point_ = std::move(point);
     has_new_point_ = true;
   } else {
-    most_remote_updates_ = std::max(most_remote_updates_, worker.updates);
+    max_remote_updates_ = std::max(max_remote_updates_, worker.updates);
     outbox.send(worker.id, std::move(point));
   }
 }
 
 /// Node 0's worker has no link to cross. Left alone, it would make its rows count the most.
 bool CyclicDelayed::own_worker_leads() const {
-  return workers_.size() > 1 && workers_[0].updates > most_remote_updates_;
+  return workers_.size() > 1 && workers_[0].updates > max_remote_updates_;
 }
 
 AlgorithmState CyclicDelayed::state() const {

@@ -48,7 +48,7 @@ class CyclicDelayed : public MasterMethod {
   bool has_new_point_ = true;
 
   std::vector<Worker> workers_;  ///< Ascending, so the master's own is first.
-  std::uint64_t most_remote_updates_ = 0;
+  std::uint64_t max_remote_updates_ = 0;
   std::map<std::uint64_t, std::uint64_t> delays_;
 };
 

@@ -56,7 +56,7 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
   Workload workload = dgd_workload(setup.algorithm);
   workload.usual_rounds = usual_rounds_with(gap, setup.nodes());
   workload.comm_ratio = setup.algorithm.comm_ratio;
-  Tuning tuning = choose_pace(setup, schema, workload);
+  Tuning tuning = choose_round_budget(setup, schema, workload);
   tuning.step = choose_step(
       setup, schema, {.rows = network_batch(setup, schema, tuning), .lag = 2, .imbalance = 1 / gap},
       [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
@@ -66,10 +66,10 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
 Dgd::Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema)
     : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
 
-SchedulingHints Dgd::plan() const {
-  SchedulingHints plan = RoundMethod::plan();
-  plan.turn_rows *= dgd_workload(setup().algorithm).arrivals_per_row;
-  return plan;
+SchedulingHints Dgd::hints() const {
+  SchedulingHints hints = RoundMethod::hints();
+  hints.turn_rows *= dgd_workload(setup().algorithm).arrivals_per_row;
+  return hints;
 }
 
 void Dgd::update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) {

@@ -19,7 +19,7 @@ class Dgd final : public ExchangeMethod {
 
   Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
-  [[nodiscard]] SchedulingHints plan() const;
+  [[nodiscard]] SchedulingHints hints() const;
 
  private:
   [[nodiscard]] const Matrix& shared_value(const Matrix& point) const override { return point; }

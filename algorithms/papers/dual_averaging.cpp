@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-#include "algorithms/rounds/link_lottery.h"
+#include "algorithms/rounds/random_links.h"
 #include "algorithms/solve/step_size.h"
 #include "hearsay/error.h"
 
@@ -57,16 +57,16 @@ Tuning DualAveraging::tune(const NodeSetup& setup, const Schema& schema) {
   const std::vector<double>& stationary = setup.network->stationary();
   const double at_nodes =
       mixing.total_delay() > 0 ? std::reduce(stationary.begin(), stationary.end()) : 1;
-  Tuning tuning = choose_pace(setup, schema,
-                              {.usual_rounds = usual_rounds_with(gap * at_nodes, setup.nodes())});
-  Conditions conditions{.rows = network_batch(setup, schema, tuning)};
+  Tuning tuning = choose_round_budget(
+      setup, schema, {.usual_rounds = usual_rounds_with(gap * at_nodes, setup.nodes())});
+  NoiseModel noise_model{.rows = network_batch(setup, schema, tuning)};
   if (!setup.algorithm.step) {
     const double correction = reweights(setup) ? largest_correction(setup) : 1 / at_nodes;
-    conditions.lag = 2 * correction;
-    conditions.imbalance = correction / gap;
-    conditions.dilution = reweights(setup) ? 1 : at_nodes;
+    noise_model.lag = 2 * correction;
+    noise_model.imbalance = correction / gap;
+    noise_model.dilution = reweights(setup) ? 1 : at_nodes;
   }
-  tuning.step = choose_step(setup, schema, conditions, [&](const Bounds& bounds) {
+  tuning.step = choose_step(setup, schema, noise_model, [&](const Bounds& bounds) {
     if (mixing.total_delay() > 0 || !mixing.is_doubly_stochastic()) {
       return delayed_gossip_theory(setup, bounds);
     }
@@ -88,7 +88,7 @@ void DualAveraging::update(const Matrix& mixed, const Matrix& gradient, double s
                            Matrix& point) {
   // The weights of a group that is not whole are symmetric, and need no correction.
   dual_ = mixed + (group().is_whole ? correction_ : 1) * gradient;
-  geometry().locate(dual_, step, point);
+  geometry().primal_from_dual(dual_, step, point);
 }
 
 }  // namespace hearsay::internal

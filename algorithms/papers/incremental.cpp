@@ -10,7 +10,7 @@ void Incremental::check(const NodeSetup& setup, double /*shard_rows*/) {
 }
 
 Tuning Incremental::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_pace(setup, schema, {.one_node_a_round = true});
+  Tuning tuning = choose_round_budget(setup, schema, {.one_node_a_round = true});
   const double batch = network_batch(setup, schema, tuning) / setup.nodes();
   const double gap = is_tuned_by_hand(setup) ? 1 : setup.network->spectrum().gap();
   tuning.step = choose_step(setup, schema, {.rows = batch, .imbalance = 1 / gap},
@@ -57,7 +57,7 @@ void Incremental::accept(Token token, bool is_result) {
 
 void Incremental::pass_token(Outbox<Message>& outbox) {
   double chance = to_unit_interval(shared_bits(setup().seed, token_.rounds, 0));
-  const std::vector<Hearing>& row = group().row;
+  const std::vector<InEdge>& row = group().row;
   for (std::size_t slot = 0; slot < row.size() && holds_token_; ++slot) {
     chance -= row[slot].weight;
     if (chance < 0) {

@@ -75,11 +75,11 @@ void MinibatchDualAveraging::check(const NodeSetup& setup, double shard_rows) {
 
 Tuning MinibatchDualAveraging::tune(const NodeSetup& setup, const Schema& schema) {
   const AlgorithmOptions& options = setup.algorithm;
-  Tuning tuning = choose_pace(setup, schema);
+  Tuning tuning = choose_round_budget(setup, schema);
   // A batch should outweigh the rows that are lost during an exchange.
-  if (const auto least = static_cast<std::size_t>(std::ceil(2 * rows_per_exchange(options)));
-      !options.batch && tuning.batch < least) {
-    tuning = choose_pace(setup, schema, {.batch = least});
+  if (const auto min_batch = static_cast<std::size_t>(std::ceil(2 * rows_per_exchange(options)));
+      !options.batch && tuning.batch < min_batch) {
+    tuning = choose_round_budget(setup, schema, {.batch = min_batch});
   }
   const double batch = network_batch(setup, schema, tuning);
   tuning.gossip_rounds = choose_gossip_rounds(setup, schema, batch);
@@ -116,10 +116,10 @@ void MinibatchDualAveraging::start_averaging() {
   exchanges_in_group_ = 0;
 }
 
-SchedulingHints MinibatchDualAveraging::plan() const {
-  SchedulingHints plan = RoundMethod::plan();
-  plan.misses_rows = setup().algorithm.online;
-  return plan;
+SchedulingHints MinibatchDualAveraging::hints() const {
+  SchedulingHints hints = RoundMethod::hints();
+  hints.misses_rows = setup().algorithm.online;
+  return hints;
 }
 
 Turn MinibatchDualAveraging::take_turn(Outbox<Message>& outbox) {
@@ -132,8 +132,8 @@ Turn MinibatchDualAveraging::take_turn(Outbox<Message>& outbox) {
   return turn;
 }
 
-void MinibatchDualAveraging::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  averaging_->hear(from, std::move(share));
+void MinibatchDualAveraging::on(NodeId from, RoundMessage message, Outbox<Message>& outbox) {
+  averaging_->receive(from, std::move(message));
   step_if_complete(outbox);
 }
 
@@ -145,7 +145,7 @@ void MinibatchDualAveraging::step_if_complete(Outbox<Message>& outbox) {
   is_averaging_ = false;
   dual_ = *average;
   point_.swap(last_point_);
-  geometry().locate(dual_, step(++rounds_ + 1), point_);
+  geometry().primal_from_dual(dual_, step(++rounds_ + 1), point_);
   mean_.add(point_);
 
   const std::uint64_t exchanges = averaging_->exchanges() - exchanges_in_group_;

@@ -16,7 +16,7 @@ namespace hearsay::internal {
 /// round t is being averaged.
 class MinibatchDualAveraging : public RoundMethod {
  public:
-  using Message = ShareMessage;
+  using Message = RoundMessageVariant;
   static constexpr Traits traits{
       "algorithm.averaging algorithm.gossip_rounds algorithm.gossip_tolerance algorithm.online "
       "algorithm.comm_ratio network.weights"};
@@ -27,14 +27,14 @@ class MinibatchDualAveraging : public RoundMethod {
   MinibatchDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
   void regroup(Group group);
   void persist(StateKeeper& keep) { keep(rounds_, exchanges_, dual_, point_, mean_); }
 
   /// Predicts rows that arrived while the last round was being averaged.
   void miss_rows(std::uint64_t count);
 
-  [[nodiscard]] SchedulingHints plan() const;
+  [[nodiscard]] SchedulingHints hints() const;
   [[nodiscard]] AlgorithmState state() const { return state_after(rounds_, !is_averaging_); }
   [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
   [[nodiscard]] AlgorithmStats stats() const;

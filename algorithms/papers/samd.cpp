@@ -25,24 +25,24 @@ std::size_t corollary_batch(const NodeSetup& setup, double rows, bool accelerate
   const double ratio = setup.algorithm.comm_ratio.value();
   const double nodes = setup.nodes();
   const double lambda = setup.network->spectrum().second_eigenvalue;
-  const double least = 1 + std::log(std::max(nodes * rows, 1.0)) / (ratio * -std::log(lambda));
-  const double most =
+  const double min_batch = 1 + std::log(std::max(nodes * rows, 1.0)) / (ratio * -std::log(lambda));
+  const double max_batch =
       accelerated ? std::pow(rows, 0.75) / std::pow(nodes, 0.25) : std::sqrt(rows / nodes);
   const auto gossip = held<std::uint64_t>(setup.algorithm.gossip_rounds).value_or(1);
   const double needed = static_cast<double>(gossip) / (ratio * ratio_slack);
-  return static_cast<std::size_t>(std::ceil(std::max(std::min(least, most), needed)));
+  return static_cast<std::size_t>(std::ceil(std::max(std::min(min_batch, max_batch), needed)));
 }
 
-Tuning samd_pace(const NodeSetup& setup, const Schema& schema, bool accelerated) {
+Tuning samd_round_budget(const NodeSetup& setup, const Schema& schema, bool accelerated) {
   Workload workload{.usual_rounds = accelerated ? 500.0 : 1000.0,
                     .comm_ratio = setup.algorithm.comm_ratio};
-  Tuning tuning = choose_pace(setup, schema, workload);
+  Tuning tuning = choose_round_budget(setup, schema, workload);
   // The batch and the rows seen depend on each other, but only through roots and logarithms.
   for (int pass = 0; setup.algorithm.comm_ratio && !setup.algorithm.batch && pass < 4; ++pass) {
     const double rows =
         network_batch(setup, schema, tuning) / setup.nodes() * static_cast<double>(tuning.rounds);
     workload.batch = corollary_batch(setup, rows, accelerated);
-    tuning = choose_pace(setup, schema, workload);
+    tuning = choose_round_budget(setup, schema, workload);
   }
   return tuning;
 }
@@ -65,9 +65,10 @@ std::uint64_t samd_gossip_rounds(const NodeSetup& setup, const Schema& schema,
     return static_cast<std::uint64_t>(std::clamp(room, 1.0, static_cast<double>(by_theory)));
   }
   // A hundred is dear, but on a slow graph unlike shards would drive the nodes apart.
-  const auto most = std::clamp<std::uint64_t>(rounds_to_shrink(1e5, lambda, false), 100, 1000);
+  const auto max_rounds =
+      std::clamp<std::uint64_t>(rounds_to_shrink(1e5, lambda, false), 100, 1000);
   return options.gossip_rounds ? by_theory
-                               : std::min(rounds_to_shrink(rounds, lambda, false), most);
+                               : std::min(rounds_to_shrink(rounds, lambda, false), max_rounds);
 }
 
 }  // namespace
@@ -93,7 +94,7 @@ void Samd::check(const NodeSetup& setup, double shard_rows) {
 
 Tuning Samd::tune(const NodeSetup& setup, const Schema& schema, UpdateKind update) {
   const bool accelerated = update == UpdateKind::accelerated;
-  Tuning tuning = samd_pace(setup, schema, accelerated);
+  Tuning tuning = samd_round_budget(setup, schema, accelerated);
   tuning.gossip_rounds = samd_gossip_rounds(setup, schema, tuning);
   const double batch = network_batch(setup, schema, tuning);
   const auto theory = [&](const Bounds& bounds) {
@@ -127,8 +128,8 @@ Turn Samd::take_turn(Outbox<Message>& outbox) {
   return turn;
 }
 
-void Samd::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  averaging_->hear(from, std::move(share));
+void Samd::on(NodeId from, RoundMessage message, Outbox<Message>& outbox) {
+  averaging_->receive(from, std::move(message));
   step_if_complete(outbox);
 }
 

@@ -13,14 +13,14 @@ namespace hearsay::internal {
 /// The penalties make the objective composite, and enter g as subgradients.
 class Samd : public RoundMethod {
  public:
-  using Message = ShareMessage;
+  using Message = RoundMessageVariant;
   static constexpr Traits traits{"algorithm.gossip_rounds algorithm.comm_ratio network.weights"};
 
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema, UpdateKind update);
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
   void regroup(Group group);
   void persist(StateKeeper& keep) { keep(updater_); }
 

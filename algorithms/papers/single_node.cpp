@@ -5,9 +5,9 @@
 namespace hearsay::internal {
 namespace {
 
-Tuning tune_solo(const NodeSetup& setup, const Schema& schema, NodeId nodes) {
+Tuning tune_single_node(const NodeSetup& setup, const Schema& schema, NodeId nodes) {
   const bool accelerated = setup.algorithm.update == UpdateKind::accelerated;
-  Tuning tuning = choose_pace(setup, schema);
+  Tuning tuning = choose_round_budget(setup, schema);
   const double batch = network_batch(setup, schema, tuning) * nodes / setup.nodes();
   const auto theory = [&](const Bounds& bounds) {
     return accelerated ? mirror_theory(bounds, batch, static_cast<double>(tuning.rounds), true)
@@ -22,7 +22,7 @@ Tuning tune_solo(const NodeSetup& setup, const Schema& schema, NodeId nodes) {
 
 SingleNode::SingleNode(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
                        bool has_rows)
-    : RoundMethod(setup, shard, schema, tune_solo(setup, schema, nodes), 1),
+    : RoundMethod(setup, shard, schema, tune_single_node(setup, schema, nodes), 1),
       batch_(tuning().batch == full_batch ? full_batch : tuning().batch * nodes),
       updater_(setup.algorithm.update, geometry(), tuning().step) {
   batch_ = has_rows ? batch_ : 0;
@@ -34,7 +34,7 @@ Turn SingleNode::take_turn(Outbox<Message>& /*outbox*/) {
   return turn;
 }
 
-void SingleNode::on(NodeId /*from*/, const Share& /*share*/, Outbox<Message>& /*outbox*/) {
+void SingleNode::on(NodeId /*from*/, const RoundMessage& /*share*/, Outbox<Message>& /*outbox*/) {
   throw BadMessage("it sent a message, but this method has none");
 }
 

@@ -14,10 +14,10 @@ namespace hearsay::internal {
 /// point.
 class SingleNode : public RoundMethod {
  public:
-  using Message = std::variant<Share>;
+  using Message = std::variant<RoundMessage>;
 
   Turn take_turn(Outbox<Message>& outbox);
-  static void on(NodeId from, const Share& share, Outbox<Message>& outbox);
+  static void on(NodeId from, const RoundMessage& message, Outbox<Message>& outbox);
   void persist(StateKeeper& keep) { keep(updater_); }
 
   [[nodiscard]] AlgorithmState state() const;

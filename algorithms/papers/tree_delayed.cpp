@@ -5,7 +5,7 @@
 namespace hearsay::internal {
 
 Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_pace(setup, schema);
+  Tuning tuning = choose_round_budget(setup, schema);
   const double batch = network_batch(setup, schema, tuning);
   const double delay = 2.0 * setup.network->tree_height();
   tuning.step =
@@ -36,7 +36,7 @@ Turn TreeDelayed::take_turn(Outbox<Message>& outbox) {
   const Turn turn = work_at(pipeline_.points.take(0, pipeline_.round).value, sum_);
   pipeline_.has_gradient = true;
   const bool is_filling = pipeline_.round < pipeline_.first_round + 2;
-  pipeline_.children_heard = is_filling ? group().place.children.size() : 0;
+  pipeline_.children_summed = is_filling ? group().place.children.size() : 0;
   pass_up_if_complete(outbox);
   return turn;
 }
@@ -63,7 +63,7 @@ void TreeDelayed::pass_up_if_complete(Outbox<Message>& outbox) {
     return;
   }
   const TreePlace& place = group().place;
-  for (std::size_t& child = pipeline_.children_heard; child < place.children.size(); ++child) {
+  for (std::size_t& child = pipeline_.children_summed; child < place.children.size(); ++child) {
     if (!pipeline_.subtotals.has(child)) {
       return;
     }

@@ -40,7 +40,7 @@ class TreeDelayed : public MasterMethod {
     Inbox points;
     Inbox subtotals;
     bool has_gradient = false;
-    std::size_t children_heard = 0;
+    std::size_t children_summed = 0;
   };
 
   void pass_down(NodeId from, Point point, Outbox<Message>& outbox);

@@ -20,23 +20,25 @@ class GossipAveraging final : public Averaging {
         second_eigenvalue_(plan.accelerated ? setup.network->spectrum().second_eigenvalue : 0),
         sweep_(plan.tolerance ? diameter_bound(setup, group) + 1 : 0) {}
 
-  void begin(const Matrix& value, Outbox<ShareMessage>& outbox) override {
+  void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox) override {
     done_ = 0;
     busy_ = true;
     exchange_.begin(value, outbox);
   }
 
-  void hear(NodeId from, Share share) override { exchange_.hear(from, std::move(share)); }
+  void receive(NodeId from, RoundMessage message) override {
+    exchange_.receive(from, std::move(message));
+  }
 
-  const Matrix* advance(Outbox<ShareMessage>& outbox) override {
+  const Matrix* advance(Outbox<RoundMessageVariant>& outbox) override {
     while (busy_ && exchange_.gather()) {
       ++done_;
       const Matrix& value = plan_.accelerated ? extrapolate() : exchange_.mixed();
-      if (has_settled() || done_ == plan_.rounds) {
+      if (has_converged() || done_ == plan_.rounds) {
         busy_ = false;
         return &value;
       }
-      exchange_.begin(value, outbox, unsettled_);
+      exchange_.begin(value, outbox, disagrees_);
     }
     return nullptr;
   }
@@ -60,14 +62,14 @@ class GossipAveraging final : public Averaging {
 
   /// In the first round of a sweep each node compares itself with its neighbours. In the others, as
   /// many as the diameter, any disagreement becomes known to all, so all stop in the same round.
-  bool has_settled() {
+  bool has_converged() {
     if (!plan_.tolerance) {
       return false;
     }
     const bool compares = (done_ - 1) % sweep_ == 0;
-    unsettled_ = compares ? exchange_.furthest_neighbour() > *plan_.tolerance
-                          : unsettled_ || exchange_.heard_unsettled();
-    return done_ % sweep_ == 0 && !unsettled_;
+    disagrees_ = compares ? exchange_.furthest_neighbour() > *plan_.tolerance
+                          : disagrees_ || exchange_.received_disagreement();
+    return done_ % sweep_ == 0 && !disagrees_;
   }
 
   GossipPlan plan_;
@@ -76,7 +78,7 @@ class GossipAveraging final : public Averaging {
   std::uint64_t sweep_;
   bool busy_ = false;
   std::uint64_t done_ = 0;
-  bool unsettled_ = false;
+  bool disagrees_ = false;
   double momentum_ = 1;
   Matrix previous_;
   Matrix next_;
@@ -95,23 +97,24 @@ class TreeAveraging final : public Averaging {
         subtotals_(followers_, shape, 1),
         rest_({partner_.value_or(group.root)}, shape, 1) {}
 
-  void begin(const Matrix& value, Outbox<ShareMessage>& /*outbox*/) override {
+  void begin(const Matrix& value, Outbox<RoundMessageVariant>& /*outbox*/) override {
     ++round_;
     value_ = value;
-    followers_heard_ = 0;
+    followers_summed_ = 0;
     phase_ = Phase::summing;
   }
 
-  void hear(NodeId from, Share share) override {
-    (from == partner_ ? rest_ : subtotals_).put(from, std::move(share));
+  void receive(NodeId from, RoundMessage message) override {
+    (from == partner_ ? rest_ : subtotals_).put(from, std::move(message));
   }
 
-  const Matrix* advance(Outbox<ShareMessage>& outbox) override {
+  const Matrix* advance(Outbox<RoundMessageVariant>& outbox) override {
     if (phase_ == Phase::summing && has_subtotal()) {
       phase_ = Phase::awaiting_rest;
       if (partner_) {
-        outbox.send(*partner_,
-                    Share{.round = round_, .value = value_, .lacks_yours = !place_.parent});
+        outbox.send(
+            *partner_,
+            RoundMessage{.round = round_, .value = value_, .excludes_receiver = !place_.parent});
       }
     }
     if (phase_ != Phase::awaiting_rest || (partner_ && !rest_.has(0))) {
@@ -122,7 +125,7 @@ class TreeAveraging final : public Averaging {
       combine(rest_.take(0, round_));
     }
     if (!followers_.empty()) {
-      outbox.send_to_all(followers_, Share{round_, value_});
+      outbox.send_to_all(followers_, RoundMessage{round_, value_});
     }
     return &value_;
   }
@@ -133,14 +136,14 @@ class TreeAveraging final : public Averaging {
   enum class Phase { idle, summing, awaiting_rest };
 
   bool has_subtotal() {
-    while (followers_heard_ < followers_.size() && subtotals_.has(followers_heard_)) {
-      value_ += subtotals_.take(followers_heard_++, round_).value;
+    while (followers_summed_ < followers_.size() && subtotals_.has(followers_summed_)) {
+      value_ += subtotals_.take(followers_summed_++, round_).value;
     }
-    return followers_heard_ == followers_.size();
+    return followers_summed_ == followers_.size();
   }
 
-  void combine(Share rest) {
-    if (place_.parent && !rest.lacks_yours) {
+  void combine(RoundMessage rest) {
+    if (place_.parent && !rest.excludes_receiver) {
       value_ = std::move(rest.value);
     } else {
       value_ = (value_ + rest.value) / static_cast<float>(group_.members);
@@ -155,7 +158,7 @@ class TreeAveraging final : public Averaging {
   Inbox rest_;
   Phase phase_ = Phase::idle;
   std::uint64_t round_ = 0;
-  std::size_t followers_heard_ = 0;
+  std::size_t followers_summed_ = 0;
   Matrix value_;
 };
 
@@ -181,11 +184,11 @@ std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool acc
 }
 
 std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, double batch,
-                                   double lost_part, bool accelerated) {
+                                   double missed_fraction, bool accelerated) {
   const double gap = std::pow(network.spectrum().gap(), accelerated ? 0.5 : 1);
   const double spread = 4 * lipschitz * batch * std::sqrt(network.graph().size());
   const double rounds = std::log(spread / gap) / gap + 1 / (2 * lipschitz * batch) + 1;
-  return whole_gossip_rounds(rounds / (1 - lost_part));
+  return whole_gossip_rounds(rounds / (1 - missed_fraction));
 }
 
 }  // namespace hearsay::internal

@@ -16,14 +16,14 @@ class Averaging {
   virtual ~Averaging() = default;
 
   /// Starts on this node's value, once the last average is complete.
-  virtual void begin(const Matrix& value, Outbox<ShareMessage>& outbox) = 0;
+  virtual void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox) = 0;
 
   /// At any time. Throws BadMessage.
-  virtual void hear(NodeId from, Share share) = 0;
+  virtual void receive(NodeId from, RoundMessage message) = 0;
 
   /// Goes as far as the messages so far allow. Returns the average once, when it is complete; it
   /// lasts until the next begin().
-  virtual const Matrix* advance(Outbox<ShareMessage>& outbox) = 0;
+  virtual const Matrix* advance(Outbox<RoundMessageVariant>& outbox) = 0;
 
   /// The hops that messages have made one after another, over all its averages so far.
   [[nodiscard]] virtual std::uint64_t exchanges() const = 0;
@@ -45,9 +45,9 @@ std::unique_ptr<Averaging> tree_averaging(const Group& group, const Matrix& shap
 /// The gossip rounds that shrink the nodes' disagreement by `factor`. At least 1, at most 10^9.
 std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool accelerated);
 
-/// Equation 10 of Tsianos and Rabbat, for `batch` rows over the network, of which `lost_part` as
-/// many again arrive during each gossip round. Acceleration takes the root of the gap.
+/// Equation 10 of Tsianos and Rabbat, for `batch` rows over the network, of which `missed_fraction`
+/// as many again arrive during each gossip round. Acceleration takes the root of the gap.
 std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, double batch,
-                                   double lost_part, bool accelerated);
+                                   double missed_fraction, bool accelerated);
 
 }  // namespace hearsay::internal

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "algorithms/rounds/link_lottery.h"
+#include "algorithms/rounds/random_links.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
 namespace {
 
 /// A neighbour waits for this node too, so it is ahead by at most the delays there and back.
-std::size_t longest_lead(const Mixing& mixing) {
-  return 2 + std::min<std::size_t>(mixing.total_delay(), std::size_t{2} * Mixing::longest_delay);
+std::size_t max_rounds_ahead(const Mixing& mixing) {
+  return 2 + std::min<std::size_t>(mixing.total_delay(), std::size_t{2} * Mixing::max_delay);
 }
 
 }  // namespace
@@ -21,22 +21,22 @@ Exchange::Exchange(const NodeSetup& setup, const Group& group, const Matrix& sta
       group_(group),
       links_(group.is_whole ? links : LinkChoice::all),
       start_(setup.network->mixing().total_delay() > 0 ? start : Matrix()),
-      inbox_(group.neighbours, start, longest_lead(setup.network->mixing())) {}
+      inbox_(group.neighbours, start, max_rounds_ahead(setup.network->mixing())) {}
 
 // A neighbour that gives this node no weight is sent the value too, to keep the lead bounded.
-void Exchange::begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool unsettled) {
+void Exchange::begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox, bool disagrees) {
   ++round_;
   own_ = value;
   mixed_ = own_;
   next_slot_ = 0;
   largest_square_gap_ = 0;
-  heard_unsettled_ = false;
+  received_disagreement_ = false;
   bool sent = false;
   for (std::size_t slot = 0; slot < group_.neighbours.size(); ++slot) {
     if (uses(slot) && std::exchange(sent, true)) {
       outbox.also_send(group_.neighbours[slot]);
     } else if (uses(slot)) {
-      outbox.send(group_.neighbours[slot], Share{round_, own_, unsettled});
+      outbox.send(group_.neighbours[slot], RoundMessage{round_, own_, disagrees});
     }
   }
 }
@@ -44,24 +44,24 @@ void Exchange::begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool uns
 // Written as steps towards each neighbour, so that rounding cannot make a row sum to more than 1.
 bool Exchange::gather() {
   for (; next_slot_ < group_.row.size(); ++next_slot_) {
-    const Hearing hearing = group_.row[next_slot_];
+    const InEdge in_edge = group_.row[next_slot_];
     const auto weight =
-        static_cast<float>(links_ == LinkChoice::random_edge ? 0.5 : hearing.weight);
+        static_cast<float>(links_ == LinkChoice::random_edge ? 0.5 : in_edge.weight);
     if (!uses(next_slot_)) {
       continue;
     }
-    if (round_ <= hearing.delay) {
+    if (round_ <= in_edge.delay) {
       mixed_ += weight * (start_ - own_);
       continue;
     }
     if (!inbox_.has(next_slot_)) {
       return false;
     }
-    Share share = inbox_.take(next_slot_, round_ - hearing.delay);
-    share.value -= own_;
-    mixed_ += weight * share.value;
-    largest_square_gap_ = std::max<double>(largest_square_gap_, share.value.square().sum());
-    heard_unsettled_ = heard_unsettled_ || share.unsettled;
+    RoundMessage message = inbox_.take(next_slot_, round_ - in_edge.delay);
+    message.value -= own_;
+    mixed_ += weight * message.value;
+    largest_square_gap_ = std::max<double>(largest_square_gap_, message.value.square().sum());
+    received_disagreement_ = received_disagreement_ || message.disagrees;
   }
   return true;
 }

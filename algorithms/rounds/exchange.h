@@ -7,7 +7,7 @@
 
 namespace hearsay::internal {
 
-using ShareMessage = std::variant<Share>;
+using RoundMessageVariant = std::variant<RoundMessage>;
 
 /// One multiplication by the mixing matrix after another:  y_i(t) -> sum_j P_ij y_j(t - b_ij),
 /// where y is `start` before round 1. Neighbours are added in a fixed order, so the result does not
@@ -20,10 +20,10 @@ class Exchange {
            LinkChoice links = LinkChoice::all);
 
   /// Starts the next round, with this node's value.
-  void begin(const Matrix& value, Outbox<ShareMessage>& outbox, bool unsettled = false);
+  void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox, bool disagrees = false);
 
   /// Throws BadMessage.
-  void hear(NodeId from, Share share) { inbox_.put(from, std::move(share)); }
+  void receive(NodeId from, RoundMessage message) { inbox_.put(from, std::move(message)); }
 
   /// Adds what has come, and returns whether the round is complete.
   bool gather();
@@ -35,7 +35,7 @@ class Exchange {
   [[nodiscard]] const Matrix& mixed() const { return mixed_; }
   [[nodiscard]] const Matrix& own() const { return own_; }
   [[nodiscard]] double furthest_neighbour() const { return std::sqrt(largest_square_gap_); }
-  [[nodiscard]] bool heard_unsettled() const { return heard_unsettled_; }
+  [[nodiscard]] bool received_disagreement() const { return received_disagreement_; }
 
  private:
   [[nodiscard]] bool uses(std::size_t slot) const;
@@ -50,7 +50,7 @@ class Exchange {
   Matrix own_;
   Matrix mixed_;
   double largest_square_gap_ = 0;
-  bool heard_unsettled_ = false;
+  bool received_disagreement_ = false;
 };
 
 /// For methods with no correction for bias. Throws InputError unless P is doubly stochastic.

@@ -21,8 +21,8 @@ Turn ExchangeMethod::take_turn(Outbox<Message>& outbox) {
   return turn;
 }
 
-void ExchangeMethod::on(NodeId from, Share share, Outbox<Message>& outbox) {
-  exchange_->hear(from, std::move(share));
+void ExchangeMethod::on(NodeId from, RoundMessage message, Outbox<Message>& outbox) {
+  exchange_->receive(from, std::move(message));
   step_if_complete(outbox);
 }
 

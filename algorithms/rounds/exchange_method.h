@@ -10,12 +10,12 @@ namespace hearsay::internal {
 /// its value before it takes the gradient, so the two overlap. The answer is the mean of x(1..T).
 class ExchangeMethod : public RoundMethod {
  public:
-  using Message = ShareMessage;
+  using Message = RoundMessageVariant;
 
   virtual ~ExchangeMethod() = default;
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Share share, Outbox<Message>& outbox);
+  void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
   void regroup(Group group);
   virtual void persist(StateKeeper& keep) { keep(rounds_, point_, mean_); }
 

@@ -1,9 +1,11 @@
 #include "algorithms/rounds/inbox.h"
 
+#include <algorithm>
 #include <utility>
 
 #include <fmt/format.h>
 
+#include "algorithms/invariant.h"
 #include "algorithms/model/errors.h"
 
 namespace hearsay::internal {
@@ -18,31 +20,34 @@ Inbox::Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capac
       queues_(senders_.size()),
       rows_(shape.rows()),
       columns_(shape.cols()),
-      capacity_(capacity) {}
+      capacity_(capacity) {
+  HEARSAY_ASSERT(capacity_ > 0 && std::ranges::is_sorted(senders_));
+}
 
-void Inbox::put(NodeId from, Share share) {
+void Inbox::put(NodeId from, RoundMessage message) {
   const auto slot = position_of(from, senders_);
   if (!slot) {
     throw BadMessage("it sent a message that is not its to send");
   }
-  if (share.value.rows() != rows_ || share.value.cols() != columns_) {
+  if (message.value.rows() != rows_ || message.value.cols() != columns_) {
     throw BadMessage(wrong_shape);
   }
   if (queues_[*slot].size() == capacity_) {
     throw BadMessage("it is further ahead than the method allows");
   }
-  queues_[*slot].push_back(std::move(share));
+  queues_[*slot].push_back(std::move(message));
 }
 
-Share Inbox::take(std::size_t slot, std::uint64_t round) {
-  std::vector<Share>& queue = queues_[slot];
-  Share share = std::move(queue.front());
+RoundMessage Inbox::take(std::size_t slot, std::uint64_t round) {
+  HEARSAY_ASSERT(slot < queues_.size() && has(slot));
+  std::vector<RoundMessage>& queue = queues_[slot];
+  RoundMessage message = std::move(queue.front());
   queue.erase(queue.begin());
-  if (share.round != round) {
-    throw BadMessage(fmt::format("it sent round {} where round {} was due", share.round, round),
+  if (message.round != round) {
+    throw BadMessage(fmt::format("it sent round {} where round {} was due", message.round, round),
                      senders_[slot]);
   }
-  return share;
+  return message;
 }
 
 void check_shape(const Matrix& theirs, const Matrix& ours) {

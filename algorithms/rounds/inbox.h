@@ -9,13 +9,14 @@
 namespace hearsay::internal {
 
 /// A point, a gradient or a dual vector, tagged with its round.
-struct Share {
+struct RoundMessage {
   std::uint64_t round = 0;
   Matrix value;
-  bool unsettled = false;    ///< Adaptive gossip's news that some two neighbours still disagree.
-  bool lacks_yours = false;  ///< From an all-reduce's root: this is the sum over all other nodes.
+  bool disagrees = false;  ///< Adaptive gossip's news that some two neighbours still disagree.
+  bool excludes_receiver =
+      false;  ///< From an all-reduce's root: this is the sum over all other nodes.
 
-  void serialize(auto& archive) { archive(round, value, unsettled, lacks_yours); }
+  void serialize(auto& archive) { archive(round, value, disagrees, excludes_receiver); }
 };
 
 /// Keeps what neighbours send until this node reaches the round that it is for. This is all the
@@ -27,16 +28,16 @@ class Inbox {
   Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capacity);
 
   /// Throws BadMessage.
-  void put(NodeId from, Share share);
+  void put(NodeId from, RoundMessage message);
 
   [[nodiscard]] bool has(std::size_t slot) const { return !queues_[slot].empty(); }
 
   /// The oldest share in a slot that has one. Throws BadMessage if it is of another round.
-  Share take(std::size_t slot, std::uint64_t round);
+  RoundMessage take(std::size_t slot, std::uint64_t round);
 
  private:
   std::vector<NodeId> senders_;
-  std::vector<std::vector<Share>> queues_;
+  std::vector<std::vector<RoundMessage>> queues_;
   Eigen::Index rows_;
   Eigen::Index columns_;
   std::size_t capacity_;

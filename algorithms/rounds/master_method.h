@@ -17,8 +17,8 @@ namespace hearsay::internal {
 class MasterMethod : public RoundMethod {
  public:
   /// Each is tagged with the t of the x(t) that it is, or was taken at.
-  struct Point : Share {};
-  struct Gradient : Share {};
+  struct Point : RoundMessage {};
+  struct Gradient : RoundMessage {};
   using Message = std::variant<Point, Gradient>;
 
   static void check(const NodeSetup& setup, double /*shard_rows*/) {
@@ -29,10 +29,10 @@ class MasterMethod : public RoundMethod {
     }
   }
 
-  [[nodiscard]] SchedulingHints plan() const {
-    SchedulingHints plan = RoundMethod::plan();
-    plan.needs_master = true;
-    return plan;
+  [[nodiscard]] SchedulingHints hints() const {
+    SchedulingHints hints = RoundMethod::hints();
+    hints.needs_master = true;
+    return hints;
   }
 
   [[nodiscard]] std::optional<Matrix> answer() const {

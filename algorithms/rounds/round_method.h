@@ -16,21 +16,21 @@ class RoundMethod {
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
-  [[nodiscard]] SchedulingHints plan() const {
+  [[nodiscard]] SchedulingHints hints() const {
     return {.in_rounds = true, .turn_rows = turn_rows_};
   }
 
  protected:
   /// This node's loss counts `share` times; by default, as much as its rows.
   RoundMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
-              std::optional<double> share = std::nullopt)
+              std::optional<double> shard_weight = std::nullopt)
       : setup_(setup),
         group_(Group::whole(*setup.network, setup.id)),
         tuning_(tuning),
         last_round_(hearsay::internal::last_round(setup.stop, tuning)),
         turn_rows_(rows_in_batch(setup, shard_rows(setup, schema), tuning.batch)),
-        share_(share.value_or(share_of(setup, shard, schema))),
-        problem_(setup, std::move(shard), schema, share_) {}
+        shard_weight_(shard_weight.value_or(shard_weight_of(setup, shard, schema))),
+        problem_(setup, std::move(shard), schema, shard_weight_) {}
 
   [[nodiscard]] const NodeSetup& setup() const { return setup_; }
   [[nodiscard]] const Group& group() const { return group_; }
@@ -63,7 +63,7 @@ class RoundMethod {
   Tuning tuning_;
   std::uint64_t last_round_;
   double turn_rows_;
-  double share_;
+  double shard_weight_;
   LocalProblem problem_;
 };
 

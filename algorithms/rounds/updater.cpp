@@ -27,7 +27,7 @@ void Updater::apply(const Matrix& gradient) {
   }
   if (kind_ == UpdateKind::dual_averaging) {
     dual_ += gradient;
-    geometry_.locate(dual_, step_.at(round + 1), point_);
+    geometry_.primal_from_dual(dual_, step_.at(round + 1), point_);
   } else {
     geometry_.descend(gradient, step_.at(round), point_);
   }

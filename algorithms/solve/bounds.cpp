@@ -12,9 +12,9 @@ namespace hearsay::internal {
 namespace {
 
 // Keeps data that is all zeros from dividing by zero.
-constexpr double least_bound = 1e-15;
+constexpr double min_bound = 1e-15;
 
-double reach_of(const ColumnStatistics& column) {
+double max_magnitude(const ColumnStatistics& column) {
   return std::max(std::abs(column.min), std::abs(column.max));
 }
 
@@ -24,24 +24,24 @@ double weight_count(const Schema& schema) {
 }
 
 /// The longest row, in the norm that is dual to the prox's, with the intercept's 1.
-double longest_row(const ModelOptions& options, const Schema& schema) {
+double max_row_norm(const ModelOptions& options, const Schema& schema) {
   double length = std::sqrt(schema.largest_square_norm);
   if (options.prox != Prox::euclidean) {
     double largest_value = 0;
     for (const ColumnStatistics& column : schema.statistics) {
-      largest_value = std::max(largest_value, reach_of(column));
+      largest_value = std::max(largest_value, max_magnitude(column));
     }
     const double weights = weight_count(schema);
     const double inverse_q =
         options.prox == Prox::entropy ? 0 : 1 - 1 / p_norm_exponent(options, weights);
     length = std::min(length, std::pow(weights, inverse_q) * largest_value);
   }
-  return std::max(std::hypot(length, options.has_intercept() ? 1 : 0), least_bound);
+  return std::max(std::hypot(length, options.has_intercept() ? 1 : 0), min_bound);
 }
 
 /// The length of the best weights. No constraint may bound it, but the penalties do: at the optimum
 /// they cost no more than the loss with no weights. Failing both, it is a guess.
-double longest_solution(const ModelOptions& options, const Schema& schema, double row) {
+double max_solution_norm(const ModelOptions& options, const Schema& schema, double row) {
   const double radius = options.radius.value_or(1);
   if (options.constraint != Constraint::none) {
     return options.constraint == Constraint::box ? radius * std::sqrt(weight_count(schema))
@@ -68,9 +68,9 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   if (const auto& custom = options.custom) {
     return {custom->distance, custom->slope, custom->slope / custom->distance, true};
   }
-  const double row = longest_row(options, schema);
-  const double length = longest_solution(options, schema, row);
-  const double label = task_of(options.loss) == Task::regression ? reach_of(schema.label) : 1;
+  const double row = max_row_norm(options, schema);
+  const double length = max_solution_norm(options, schema, row);
+  const double label = task_of(options.loss) == Task::regression ? max_magnitude(schema.label) : 1;
   const double weights = weight_count(schema);
 
   const LossTraits& loss = traits_of(options.loss);
@@ -81,7 +81,7 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
     bounds.radius = length / std::sqrt(p_norm_exponent(options, weights) - 1);
   }
   bounds.radius =
-      std::max(std::hypot(bounds.radius, options.has_intercept() ? label : 0), least_bound);
+      std::max(std::hypot(bounds.radius, options.has_intercept() ? label : 0), min_bound);
 
   const bool multiclass = schema.classes.size() > 2;
   const double curvature = multiclass ? loss.max_multiclass_curvature : loss.max_curvature;
@@ -89,7 +89,7 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
     bounds.lipschitz = curvature * (length + row);
     bounds.smoothness = curvature;
   } else {
-    bounds.lipschitz = loss.is_quadratic ? std::max(row * (row * length + label), least_bound)
+    bounds.lipschitz = loss.is_quadratic ? std::max(row * (row * length + label), min_bound)
                                          : row * (multiclass ? std::sqrt(2.0) : 1);
     bounds.smoothness =
         loss.is_nonsmooth ? bounds.lipschitz / bounds.radius : row * row * curvature;

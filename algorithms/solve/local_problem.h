@@ -9,7 +9,7 @@ namespace hearsay::internal {
 class LocalProblem {
  public:
   /// The loss over this node's rows counts `share` times, and the penalties once.
-  LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema, double share);
+  LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema, double shard_weight);
   LocalProblem(const LocalProblem&) = delete;
   LocalProblem& operator=(const LocalProblem&) = delete;
   ~LocalProblem() = default;
@@ -34,11 +34,11 @@ class LocalProblem {
   }
 
  private:
-  void aim_at(const Matrix& point);
+  void set_model_from(const Matrix& point);
 
   Scaling scaling_;
   Geometry geometry_;
-  double share_;
+  double shard_weight_;
   bool online_;
   Feed feed_;
   Matrix model_;

@@ -10,7 +10,7 @@ namespace hearsay::internal {
 
 Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
                        const std::stop_token& interrupt) {
-  constexpr int most_steps = 500;
+  constexpr int max_steps = 500;
   options.prox = Prox::euclidean;  // The optimum is the same under any.
   const double count = std::max(1.0, static_cast<double>(rows.size()));
   LocalProblem problem({.model = options}, std::move(rows), schema, 1);
@@ -19,27 +19,28 @@ Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
   Matrix point = best;
   Matrix last_step = best;
   Matrix gradient;
-  double least = std::numeric_limits<double>::infinity();
+  double best_value = std::numeric_limits<double>::infinity();
   double step = 0.1;
-  for (int taken = 0, run = 0, stale = 0;
-       taken < most_steps && stale < 40 && !interrupt.stop_requested(); ++taken) {
+  for (int taken = 0, since_restart = 0, without_progress = 0;
+       taken < max_steps && without_progress < 40 && !interrupt.stop_requested(); ++taken) {
     const double value = problem.take_gradient(point, full_batch, gradient).loss_sum / count +
                          problem.penalty_at(point);
-    stale = value < least * (1 - 1e-7) ? 0 : stale + 1;
-    if (value > least) {
+    without_progress = value < best_value * (1 - 1e-7) ? 0 : without_progress + 1;
+    if (value > best_value) {
       step /= 2;
-      run = 0;
+      since_restart = 0;
       point = last_step = best;
       continue;
     }
-    least = value;
+    best_value = value;
     best = point;
     step *= 1.05;
     problem.geometry().descend(gradient, step, point);
-    const float carry = static_cast<float>(run) / static_cast<float>(run + 3);
-    ++run;
+    const float momentum =
+        static_cast<float>(since_restart) / static_cast<float>(since_restart + 3);
+    ++since_restart;
     last_step.swap(point);
-    point = last_step + carry * (last_step - point);
+    point = last_step + momentum * (last_step - point);
     problem.geometry().project(PerColumn::Ones(point.cols()), point);
   }
   return problem.to_answer(best);

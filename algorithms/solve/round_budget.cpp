@@ -7,7 +7,7 @@ namespace hearsay::internal {
 namespace {
 
 constexpr double usual_epochs = 20;
-constexpr std::uint64_t endless = std::uint64_t{1} << 62U;
+constexpr std::uint64_t unlimited_rounds = std::uint64_t{1} << 62U;
 
 /// Spreads the epochs over the rounds. Rows are cheap beside messages, so unless they are rationed
 /// a batch is never tiny.
@@ -19,34 +19,39 @@ std::size_t default_batch(const StopOptions& stop, double rows, double rounds) {
 }  // namespace
 
 double usual_rounds_with(double gap, NodeId nodes) {
-  constexpr double most_turns = 2e6;
-  return std::max(Workload{}.usual_rounds, std::min({1000 / gap, 50'000.0, most_turns / nodes}));
+  constexpr double max_turns = 2e6;
+  return std::max(Workload{}.usual_rounds, std::min({1000 / gap, 50'000.0, max_turns / nodes}));
 }
 
-Tuning choose_pace(const NodeSetup& setup, const Schema& schema, const Workload& workload) {
+Tuning choose_round_budget(const NodeSetup& setup, const Schema& schema, const Workload& workload) {
   const StopOptions& stop = setup.stop;
   const double rows = shard_rows(setup, schema);
   // The rounds in which every node takes one batch.
-  const double lap = workload.one_node_a_round ? setup.nodes() : 1;
-  const double laps = stop.rounds ? static_cast<double>(*stop.rounds) / lap : workload.usual_rounds;
+  const double rounds_per_cycle = workload.one_node_a_round ? setup.nodes() : 1;
+  const double cycles =
+      stop.rounds ? static_cast<double>(*stop.rounds) / rounds_per_cycle : workload.usual_rounds;
 
   Tuning tuning;
-  const double usual_batch = rows_in_batch(setup, std::ceil(rows), default_batch(stop, rows, laps));
+  const double usual_batch =
+      rows_in_batch(setup, std::ceil(rows), default_batch(stop, rows, cycles));
   tuning.batch = workload.batch.value_or(setup.algorithm.batch.value_or(usual_batch));
-  const double rounds_an_epoch = lap * static_cast<double>(schema.rows) /
-                                 (network_batch(setup, schema, tuning) * workload.arrivals_per_row);
+  const double rounds_per_epoch =
+      rounds_per_cycle * static_cast<double>(schema.rows) /
+      (network_batch(setup, schema, tuning) * workload.arrivals_per_row);
   const auto whole = [](double rounds) {
     // Rounding must not turn 40 rounds into 41.
-    return static_cast<std::uint64_t>(std::clamp<double>(std::ceil(rounds - 1e-9), 1, endless));
+    return static_cast<std::uint64_t>(
+        std::clamp<double>(std::ceil(rounds - 1e-9), 1, unlimited_rounds));
   };
   if (stop.epochs) {
-    tuning.rounds = std::min(whole(*stop.epochs * rounds_an_epoch), stop.rounds.value_or(endless));
+    tuning.rounds =
+        std::min(whole(*stop.epochs * rounds_per_epoch), stop.rounds.value_or(unlimited_rounds));
   } else {
-    double rounds = std::max(laps * lap, usual_epochs * rounds_an_epoch);
+    double rounds = std::max(cycles * rounds_per_cycle, usual_epochs * rounds_per_epoch);
     if (workload.comm_ratio) {
       // Exchanges cost far more than rows, so it is they that are rationed.
-      const double most_rows = 10'000 / std::min(*workload.comm_ratio, 0.5);
-      rounds = std::min(rounds, most_rows / rows * rounds_an_epoch);
+      const double max_rows = 10'000 / std::min(*workload.comm_ratio, 0.5);
+      rounds = std::min(rounds, max_rows / rows * rounds_per_epoch);
     }
     tuning.rounds = stop.rounds.value_or(whole(rounds));
   }
@@ -69,7 +74,7 @@ double network_batch(const NodeSetup& setup, const Schema& schema, const Tuning&
 }
 
 std::uint64_t last_round(const StopOptions& stop, const Tuning& tuning) {
-  return stop.seconds && !stop.epochs && !stop.rounds ? endless : tuning.rounds;
+  return stop.seconds && !stop.epochs && !stop.rounds ? unlimited_rounds : tuning.rounds;
 }
 
 }  // namespace hearsay::internal

@@ -21,7 +21,8 @@ double usual_rounds_with(double gap, NodeId nodes);
 
 /// The batch and the rounds, from the job where it gives them. An epoch budget becomes a number of
 /// rounds here, so that every node knows the last one without a word from the others.
-Tuning choose_pace(const NodeSetup& setup, const Schema& schema, const Workload& workload = {});
+Tuning choose_round_budget(const NodeSetup& setup, const Schema& schema,
+                           const Workload& workload = {});
 
 /// The round after which a node stops by itself: never, if the job limits only its time.
 std::uint64_t last_round(const StopOptions& stop, const Tuning& tuning);

@@ -10,15 +10,15 @@ namespace hearsay::internal {
 namespace {
 
 /// Typical values of what the theory has worst cases for.
-struct Terrain {
+struct ProblemConstants {
   double curvature;
-  double slope;     ///< The length of a row's gradient.
-  double distance;  ///< From the start to the optimum.
+  double gradient_norm;  ///< The length of a row's gradient.
+  double distance;       ///< From the start to the optimum.
 };
 
 // A quadratic loss diverges if the step is too long for its curvature. The other losses have
 // bounded derivatives, so they tolerate a step that suits their typical curvature.
-Terrain euclidean_terrain(const ModelOptions& model, const Scaling& scaling) {
+ProblemConstants euclidean_constants(const ModelOptions& model, const Scaling& scaling) {
   const double unit = std::max(scaling.score_unit, 1e-15);
   const double square_row = std::max(scaling.row_square_norm, 1e-15);
   const double row = std::sqrt(square_row);
@@ -37,41 +37,42 @@ Terrain euclidean_terrain(const ModelOptions& model, const Scaling& scaling) {
 }
 
 /// Another prox measures gradients in a norm that is never larger, and often far smaller.
-Terrain terrain_of(const ModelOptions& model, const Schema& schema, const Scaling& scaling) {
-  const Terrain terrain = euclidean_terrain(model, scaling);
+ProblemConstants constants_of(const ModelOptions& model, const Schema& schema,
+                              const Scaling& scaling) {
+  const ProblemConstants constants = euclidean_constants(model, scaling);
   if (model.prox == Prox::euclidean) {
-    return terrain;
+    return constants;
   }
   const Bounds bounds = bounds_of(model, schema);
   const double mass = model.prox == Prox::entropy ? std::max(1.0, model.radius.value_or(1)) : 1;
-  return {std::min(mass * terrain.curvature, bounds.smoothness),
-          std::min(terrain.slope, bounds.lipschitz),
-          std::min(terrain.distance, 10 * bounds.radius)};
+  return {std::min(mass * constants.curvature, bounds.smoothness),
+          std::min(constants.gradient_norm, bounds.lipschitz),
+          std::min(constants.distance, 10 * bounds.radius)};
 }
 
 /// 1 / (curvature + noise sqrt(t) / distance). Accelerated steps are scaled up by t / 2, and their
 /// noise adds up, so they fall by another power of t.
-StepRule working_step(const NodeSetup& setup, const Schema& schema, const Conditions& conditions) {
+StepRule default_step(const NodeSetup& setup, const Schema& schema, const NoiseModel& noise_model) {
   const ModelOptions& model = setup.model;
   const Scaling scaling = Scaling::standardising(schema, model);
-  const Terrain terrain = terrain_of(model, schema, scaling);
+  const ProblemConstants constants = constants_of(model, schema, scaling);
   // A corner makes even an exact gradient jump, and so does a shard that is unlike the others.
-  const double by_chance = setup.stream ? 0 : 1 / std::max(1.0, shard_rows(setup, schema));
+  const double sampling_variance = setup.stream ? 0 : 1 / std::max(1.0, shard_rows(setup, schema));
   const LossTraits& loss = traits_of(model.loss);
-  const double unlikeness = loss.typical_heterogeneity + by_chance;
+  const double heterogeneity = loss.typical_heterogeneity + sampling_variance;
   const double noise =
-      terrain.slope * std::sqrt(1 / conditions.rows + (loss.is_nonsmooth ? 0.01 : 0) +
-                                unlikeness * conditions.imbalance);
-  return {
-      .step = terrain.distance / noise * (conditions.accelerated ? 0.4 : 1) / conditions.dilution,
-      .smoothness =
-          (terrain.curvature + scaling.l2.maxCoeff()) * conditions.lag * conditions.dilution,
-      .power = conditions.accelerated ? 1.5 : 0.5};
+      constants.gradient_norm * std::sqrt(1 / noise_model.rows + (loss.is_nonsmooth ? 0.01 : 0) +
+                                          heterogeneity * noise_model.imbalance);
+  return {.step = constants.distance / noise * (noise_model.accelerated ? 0.4 : 1) /
+                  noise_model.dilution,
+          .smoothness = (constants.curvature + scaling.l2.maxCoeff()) * noise_model.lag *
+                        noise_model.dilution,
+          .power = noise_model.accelerated ? 1.5 : 0.5};
 }
 
 }  // namespace
 
-StepRule choose_step(const NodeSetup& setup, const Schema& schema, const Conditions& conditions,
+StepRule choose_step(const NodeSetup& setup, const Schema& schema, const NoiseModel& noise_model,
                      const Theory& theory, Schedule schedule) {
   const AlgorithmOptions& options = setup.algorithm;
   if (const auto step = held<double>(options.step)) {
@@ -79,7 +80,7 @@ StepRule choose_step(const NodeSetup& setup, const Schema& schema, const Conditi
     return {*step, options.smoothness, options.step_offset, constant ? 0 : 0.5};
   }
   return options.step ? theory(bounds_of(setup.model, schema))
-                      : working_step(setup, schema, conditions);
+                      : default_step(setup, schema, noise_model);
 }
 
 StepRule gossip_theory(const Bounds& bounds, double gap) {
@@ -97,9 +98,9 @@ StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
 // Corners add 4 M^2, with M = L, which no batch makes smaller.
 StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated) {
   const double variance = 1 / rows + (bounds.is_nonsmooth ? 0.5 : 0);
-  const double reach = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));
-  const double best = accelerated ? reach / std::sqrt(rounds * (rounds * rounds + 1))
-                                  : reach / (2 * std::sqrt(rounds));
+  const double base_step = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));
+  const double best = accelerated ? base_step / std::sqrt(rounds * (rounds * rounds + 1))
+                                  : base_step / (2 * std::sqrt(rounds));
   return {.step = std::min(1 / (2 * bounds.smoothness), best), .power = 0};
 }
 

@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 /// What makes a method's updates less than exact gradient steps.
-struct Conditions {
+struct NoiseModel {
   double rows = 1;       ///< Behind each update.
   double lag = 1;        ///< How many updates may act on one error before any sees the effect.
   double imbalance = 0;  ///< 1 / the spectral gap, if nodes step on their own gradients unmixed.
@@ -23,7 +23,7 @@ using Theory = std::function<StepRule(const Bounds&)>;
 /// The rule that the job gives in numbers or asks of `theory`; otherwise one that works under these
 /// conditions on standardised features. `schedule` is the method's own, for a step given in
 /// numbers.
-StepRule choose_step(const NodeSetup& setup, const Schema& schema, const Conditions& conditions,
+StepRule choose_step(const NodeSetup& setup, const Schema& schema, const NoiseModel& noise_model,
                      const Theory& theory, Schedule schedule = Schedule::sqrt);
 
 /// R sqrt(gap) / (4 L sqrt t): Duchi, Agarwal and Wainwright, Theorems 2 and 3.

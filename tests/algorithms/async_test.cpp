@@ -55,7 +55,7 @@ TEST(ShardObjective, ASparseGradientTouchesOnlyItsRowsFeatures) {
   EXPECT_TRUE((gradient == Matrix{{12, 0, 0, 6}}).all()) << gradient;
 }
 
-TEST(Batches, DealEveryRowEquallyOften) {
+TEST(Batches, UseEveryRowEquallyOften) {
   Batches batches(10, Random(1, Random::Stream::batches));
   std::vector<int> counts(10);
   for (int batch = 0; batch < 10; ++batch) {

@@ -84,10 +84,10 @@ INSTANTIATE_TEST_SUITE_P(
         "cyclic-delayed", "cyclic-delayed algorithm.update=mirror-descent algorithm.order=strict",
         "tree-delayed", "dgd", "incremental", "central", "central algorithm.update=accelerated"));
 
-class EverySet : public testing::TestWithParam<std::string> {};
+class EveryConstraint : public testing::TestWithParam<std::string> {};
 
 // The central solve is checked below, and the maps that it shares with the methods in Maps.
-TEST_P(EverySet, IsKeptToAndTheOptimumWithinItIsReached) {
+TEST_P(EveryConstraint, IsSatisfiedAndTheConstrainedOptimumIsReached) {
   Dataset data = Generator({Source::robust_regression, 12}, 1, 0).draw(800);
   // No row has the last feature, but a simplex can still put weight on it.
   std::get<SparseRows>(data.rows).width = 13;
@@ -113,7 +113,7 @@ TEST_P(EverySet, IsKeptToAndTheOptimumWithinItIsReached) {
 }
 
 INSTANTIATE_TEST_SUITE_P(
-    Methods, EverySet,
+    Methods, EveryConstraint,
     testing::Values(
         "model.constraint=l2-ball model.radius=1", "model.constraint=l1-ball model.radius=2",
         "model.constraint=box model.radius=0.3", "model.constraint=simplex model.radius=4",

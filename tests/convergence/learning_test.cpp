@@ -74,7 +74,7 @@ TEST_F(Learning, SparseRows) {
   EXPECT_LT(train({.rows = 600, .width = 120, .classes = 2, .density = 0.03}), 0.005);
 }
 
-TEST_F(Learning, AFeatureWhoseMeanDwarfsItsSpread) {
+TEST_F(Learning, AFeatureWhoseMeanIsFarLargerThanItsSpread) {
   const Dataset near = make_data({.classes = 2});
   Dataset far = near;
   subtract_from_features(far.rows, std::vector<float>{0, -1e5, 0, 0, 0, 0});

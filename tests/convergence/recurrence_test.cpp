@@ -1,4 +1,4 @@
-#include "algorithms/rounds/link_lottery.h"
+#include "algorithms/rounds/random_links.h"
 #include "tests/support/recurrences.h"
 
 // The options that the conformance jobs leave out, each against its rule.
@@ -159,7 +159,7 @@ TEST_F(Recurrence, CentralAndLocalWithEachUpdate) {
   }
 }
 
-TEST_F(Recurrence, TheTokenWalksByPAndEveryNodeGetsItsAnswer) {
+TEST_F(Recurrence, TheTokenFollowsTheMixingMatrixAndEveryNodeGetsTheResult) {
   set_job("algorithm.name=incremental");
   const Eigen::MatrixXd walk = mixing();
   Points point = zeros(1);

@@ -54,7 +54,7 @@ class Tuned : public testing::Test {
   std::uint64_t rows_seen = 0;
 };
 
-TEST_F(Tuned, DualAveragingsTheoryStepGoesWithTheRootOfTheExpectedGap) {
+TEST_F(Tuned, DualAveragingsTheoryStepIsProportionalToTheRootOfTheExpectedGap) {
   const auto rule = [](double expected_gap) { return StepRule{5 * std::sqrt(expected_gap) / 4}; };
   expect_theory("algorithm.name=dual-averaging", rule(gap));
   expect_theory("algorithm.name=dgd", rule(gap));
@@ -67,7 +67,7 @@ TEST_F(Tuned, DualAveragingsTheoryStepGoesWithTheRootOfTheExpectedGap) {
   expect_theory(links + "clocks", rule((2 - std::sqrt(2.0)) / 2));
 }
 
-TEST_F(Tuned, UnderDelaysItIsTheDelayPapersTheorem) {
+TEST_F(Tuned, TheTheoryStepUnderDelaysFollowsTheDelayPaper) {
   // One relay: pi = 0.4 on each node, and lambda = 5/8.
   const double k = std::sqrt(3.0) * 0.625 / (1 - std::sqrt(0.625)) + 2;
   expect_theory("algorithm.name=dual-averaging network.nodes=2 network.delays=[[0,1],[0,0]]",

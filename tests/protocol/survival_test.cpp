@@ -241,11 +241,12 @@ TEST_F(Survival, WorkersWithoutAMasterStopByADeadlineNameItAndKeepItsLastPoint) 
 TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
   const JobConfig job = job_for(regression + "network.nodes=3 algorithm.name=dgd stop.seconds=5 " +
                                 "data.split=shuffled");
-  net::Bytes not_finite = net::encode(ShareMessage(Share{1, Matrix::Zero(1, 5)}));
+  net::Bytes not_finite = net::encode(RoundMessageVariant(RoundMessage{1, Matrix::Zero(1, 5)}));
   std::fill(not_finite.end() - 5, not_finite.end() - 1, std::byte{0xFF});
   const std::vector<std::pair<net::Bytes, const char*>> messages{
-      {net::encode(ShareMessage(Share{1, Matrix::Zero(2, 2)})), "other dimensions"},
-      {net::encode(ShareMessage(Share{9, Matrix::Zero(1, 5)})), "round 9 where round 1 was due"},
+      {net::encode(RoundMessageVariant(RoundMessage{1, Matrix::Zero(2, 2)})), "other dimensions"},
+      {net::encode(RoundMessageVariant(RoundMessage{9, Matrix::Zero(1, 5)})),
+       "round 9 where round 1 was due"},
       {not_finite, "not finite"}};
   for (const auto& [body, cause] : messages) {
     VirtualNetwork network(job, data);

@@ -1,4 +1,4 @@
-#include "algorithms/rounds/link_lottery.h"
+#include "algorithms/rounds/random_links.h"
 
 #include <algorithm>
 

@@ -10,14 +10,14 @@
 namespace hearsay::internal::test {
 namespace {
 
-class Pace : public testing::Test {
+class Scheduling : public testing::Test {
  protected:
   // Alone, the job takes well under the 0.5 s of the stalls below.
   JobConfig job = job_with("data.split=by-label simulate.row_us=3 simulate.link_us=30");
   Dataset data = make_data({.rows = 1200, .classes = 2});
 };
 
-TEST_F(Pace, AShortJobKeepsItsBudgetForNodesThatStall) {
+TEST_F(Scheduling, AShortJobKeepsItsBudgetForNodesThatStall) {
   VirtualNetwork network(
       job, data, {{.kind = FaultKind::pause, .from = 0.002, .until = 0.5, .nodes = {2, 3}}});
   network.run();
@@ -28,7 +28,7 @@ TEST_F(Pace, AShortJobKeepsItsBudgetForNodesThatStall) {
   }
 }
 
-TEST_F(Pace, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
+TEST_F(Scheduling, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
   const auto epochs_for = [this](std::uint64_t rows, const std::string& settings) {
     Schema schema = describe(data, Task::classification);
     schema.rows = rows;
@@ -42,24 +42,24 @@ TEST_F(Pace, OnlyLargeShuffledDataGetsFewerThanTwentyEpochs) {
   EXPECT_EQ(epochs_for(10'000'000, "data.train=shard-{id}"), 20);
 }
 
-TEST_F(Pace, ANodeThatNeverWakesIsWaitedForOnlyBriefly) {
+TEST_F(Scheduling, ANodeThatNeverResumesIsWaitedForOnlyBriefly) {
   VirtualNetwork network(job, data, {{.kind = FaultKind::pause, .from = 0.002, .nodes = {3}}});
   network.run();
   EXPECT_EQ(network.outcome(0).reason, StopReason::budget_spent);
   EXPECT_LT(network.outcome(0).ended_at, 1.5);
 }
 
-TEST_F(Pace, NobodyWaitsForANodeThatIsOnlySlowOrIsKnownToBeDead) {
-  VirtualNetwork well(job, data);
-  well.run();
+TEST_F(Scheduling, NoNodeWaitsForASlowOrCrashedPeer) {
+  VirtualNetwork healthy(job, data);
+  healthy.run();
   for (const Fault& fault : {slow(3, 20), crash({3}, 0.002)}) {
     VirtualNetwork network(job, data, {fault});
     network.run();
-    EXPECT_LT(network.outcome(0).ended_at, 2 * well.outcome(0).ended_at);
+    EXPECT_LT(network.outcome(0).ended_at, 2 * healthy.outcome(0).ended_at);
   }
 }
 
-TEST_F(Pace, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
+TEST_F(Scheduling, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
   job.network.nodes = 2;
   job.stop.epochs = 4;
   data = make_data({.rows = 60000, .width = 4, .classes = 2});
@@ -70,7 +70,7 @@ TEST_F(Pace, LongShardsGossipOnceInSeveralTurnsAndLearnAsWell) {
   EXPECT_LT(Reference(data, job.model).relative_gap(network.model(0)), 0.005);
 }
 
-TEST_F(Pace, StaysStableWhenAHopTakesAHundredStepsAndEachNodeHasOneRow) {
+TEST_F(Scheduling, StaysStableWhenAHopTakesAHundredStepsAndEachNodeHasOneRow) {
   job = job_with(
       "network.nodes=27 network.topology=cycle model.loss=absolute model.l2=0 stop.rounds=9600");
   data = Generator({Source::robust_regression}, 15, 0).draw(27);
