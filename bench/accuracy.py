@@ -28,8 +28,8 @@ def cases(libsvm: Path | None) -> list[Case]:
     test = ("--test", str(FASHION / "t10k-images-idx3-ubyte.gz"))
     by_label = ("--set", "data.split=by-label")
     found = [
-        Case("Fashion-MNIST, 10 epochs", images, 0.37982, 2.30259, (*test, "--epochs", "10")),
-        Case("Fashion-MNIST by label, 20 epochs", images, 0.37982, 2.30259,
+        Case("Fashion-MNIST, 10 epochs", images, 0.3794771, 2.30259, (*test, "--epochs", "10")),
+        Case("Fashion-MNIST by label, 20 epochs", images, 0.3794771, 2.30259,
              (*test, "--epochs", "20", *by_label)),
     ]
     if libsvm is not None:

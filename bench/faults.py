@@ -69,7 +69,7 @@ def main() -> None:
     parser.add_argument("--libsvm", type=Path, help="a folder with a9a.gz")
     parser.add_argument("--runs", type=int, default=5)
     arguments = parser.parse_args()
-    sets = [("Fashion-MNIST", IMAGES, 0.37982, 2.30259)]
+    sets = [("Fashion-MNIST", IMAGES, 0.3794771, 2.30259)]
     if arguments.libsvm is not None:
         sets.append(("a9a", arguments.libsvm / "a9a.gz", 0.32441, 0.55201))
     for command in [part for part in arguments.parts if part != "kill"]:

@@ -28,7 +28,7 @@ def public_sets(folder: Path) -> list[Case]:
         ("csv/pima-indians-diabetes.csv", 0.47104, 0.64680, ()),
         ("csv/letterdata.csv", 0.83773, 3.25766, ("--label", "letter")),
     ]
-    images = Case("Fashion-MNIST", FASHION / "train-images-idx3-ubyte.gz", 0.37982, 2.30259)
+    images = Case("Fashion-MNIST", FASHION / "train-images-idx3-ubyte.gz", 0.3794771, 2.30259)
     return [images, *(Case(Path(row[0]).name, folder / row[0], *row[1:]) for row in sets)]
 
 

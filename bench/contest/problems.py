@@ -60,7 +60,7 @@ def fashion_mnist(folder: Path) -> Problem:
             (folder / name).write_bytes(gzip.decompress((FASHION / f"{name}.gz").read_bytes()))
     pixels = np.fromfile(folder / names[0], np.uint8, offset=16).reshape(-1, 784)
     labels = np.fromfile(folder / names[1], np.uint8, offset=8).astype(int)
-    return Problem(folder / names[0], pixels.astype(np.float32) / 255, labels, optimum=0.37982)
+    return Problem(folder / names[0], pixels.astype(np.float32) / 255, labels, optimum=0.3794771)
 
 
 def solve(rows: Any, labels: Array) -> float:

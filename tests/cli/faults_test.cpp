@@ -179,7 +179,7 @@ TEST_F(Processes, ANodeNeedsAnAddressForEach) {
 
 TEST_F(Processes, TheStormOnFashionMnistEndsNearTheOptimum) {
   const auto summary = summary_of("simulate " HEARSAY_SOURCE_DIR "/config/faults-storm.toml");
-  EXPECT_LT((summary["objective"].get<double>() - 0.37982) / (2.30259 - 0.37982), 0.03);
+  EXPECT_LT((summary["objective"].get<double>() - 0.3794771) / (2.30259 - 0.3794771), 0.03);
   for (const auto& node : summary["per_node"]) {
     EXPECT_GT(node["test"]["accuracy"], 0.83);
   }
