@@ -10,7 +10,8 @@
 #include "cli/node_ids.h"
 #include "cli/signals.h"
 #include "data/readers/libsvm.h"
-#include "hearsay/node.h"
+#include "runtime/api/service.h"
+#include "runtime/api/service_job.h"
 #include "runtime/job/job_files.h"
 #include "runtime/output/model_file.h"
 
@@ -28,46 +29,39 @@ NodeId id_of_stream(const JobConfig& job, const std::optional<std::string>& ids)
   return nodes.first;
 }
 
-NodeOptions stream_options(const JobArguments& arguments, const JobConfig& job) {
+/// A stream cannot be scanned in advance, so its width and classes come from the job's keys, else
+/// from its schema, else from defaults.
+JobConfig stream_job(const JobArguments& arguments, NodeId id) {
   constexpr std::size_t default_features = 1U << 16U;
-  const auto& schema = job.data.given_schema;
-  NodeOptions options{
-      .features = job.data.problem.features.value_or(schema ? schema->width : default_features),
-      .loss = job.model.loss,
-      .l2 = job.model.l2,
-      .l1 = job.model.l1,
-      .memory_rows = job.algorithm.memory_rows,
-      .queue_rows = 64,  // So that predictions are never far behind the input.
-      .out = arguments.out_or_default(),
-      .resume = arguments.resume,
-      .metrics = arguments.metrics.value_or(""),
-      .job_file = arguments.file.value_or(""),
-      .settings = arguments.settings};
-  if (!job.data.classes.empty()) {
-    options.classes = job.data.classes;
-  } else if (schema) {
-    options.classes.clear();
-    std::ranges::transform(schema->classes, std::back_inserter(options.classes),
-                           &ClassCount::label);
+  JobConfig job = load_job(arguments.file, arguments.settings, service_defaults());
+  DataOptions& data = job.data;
+  const auto& schema = data.given_schema;
+  data.problem.features = data.problem.features.value_or(schema ? schema->width : default_features);
+  if (data.classes.empty() && schema) {
+    std::ranges::transform(schema->classes, std::back_inserter(data.classes), &ClassCount::label);
+  } else if (data.classes.empty()) {
+    data.classes = {0, 1};
   }
   if (schema && schema->first_index) {
-    options.settings.push_back({"data.first_index", std::to_string(*schema->first_index)});
+    data.first_index = schema->first_index;
   }
-  return options;
+  return to_service_job(std::move(job), id, arguments.out_or_default());
 }
 
 class StreamNode {
  public:
-  StreamNode(NodeOptions options, const JobConfig& job, Console& console)
+  StreamNode(const JobArguments& arguments, const JobConfig& job, NodeId id, Console& console)
       : console_(console),
-        out_(options.out),
-        width_(options.features),
+        out_(arguments.out_or_default()),
         first_index_(job.data.given_schema ? job.data.given_schema->first_index.value_or(1)
                                            : job.data.first_index.value_or(1)),
         accepts_minus_one_(task_of(job.model.loss) == Task::classification &&
                            job.data.classes.empty() && !job.data.given_schema),
-        node_(with_log(std::move(options))),
-        labels_(node_.model().classes()) {}
+        node_(stream_job(arguments, id), node_options(arguments, id)),
+        width_(static_cast<std::size_t>(node_.model().weights().cols())),
+        labels_(node_.model().classes()) {
+    node_.start();
+  }
 
   void read(const std::filesystem::path& path) {
     InputFile input(path);
@@ -79,7 +73,7 @@ class StreamNode {
         refuse(input, error.what());
       }
     }
-    node_.flush();
+    node_.port().flush();
   }
 
   /// Only the first call does anything; a later one waits for it.
@@ -108,7 +102,12 @@ class StreamNode {
   }
 
  private:
-  NodeOptions with_log(NodeOptions options) {
+  NodeOptions node_options(const JobArguments& arguments, NodeId id) {
+    NodeOptions options{.id = id,
+                        .queue_rows = 64,  // So that predictions are never far behind the input.
+                        .out = out_,
+                        .resume = arguments.resume,
+                        .metrics = arguments.metrics.value_or("")};
     options.on_log = [this](const LogRecord& record) {
       const std::lock_guard lock(console_mutex_);
       console_.say(record);
@@ -139,7 +138,7 @@ class StreamNode {
     answer(labels_.empty() ? fmt::to_string(static_cast<float>(prediction.value))
                            : labels_[prediction.position]);
     if (!row.labels.empty()) {
-      node_.observe(features_, is_minus_one ? 0 : row.labels.front());
+      node_.port().observe(features_, is_minus_one ? 0 : row.labels.front(), WhenFull::block);
     }
     has_answered_ = false;
   }
@@ -171,10 +170,10 @@ class StreamNode {
   Console& console_;
   std::mutex console_mutex_;
   std::filesystem::path out_;
-  std::size_t width_;
   FeatureIndex first_index_;
   bool accepts_minus_one_;  ///< For 0, when the classes are the default.
-  Node node_;
+  Service node_;
+  std::size_t width_;
   std::vector<std::string> labels_;
   std::vector<Feature> features_;
   bool has_answered_ = false;
@@ -194,11 +193,10 @@ bool is_stream(const JobConfig& job, const std::optional<std::string>& ids) {
 
 ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console) {
-  NodeOptions options = stream_options(arguments, job);
-  options.id = id_of_stream(job, ids);
-  const std::filesystem::path path = with_id(job.data.train, options.id);
+  const NodeId id = id_of_stream(job, ids);
+  const std::filesystem::path path = with_id(job.data.train, id);
   const Signals signals = watch_for_signals();
-  StreamNode node(std::move(options), job, console);
+  StreamNode node(arguments, job, id, console);
   // This thread may be waiting for a row that never comes.
   const std::stop_callback on_signal(signals.either,
                                      [&] { std::_Exit(static_cast<int>(node.end())); });

@@ -3,6 +3,7 @@ hearsay_layer(
   api/jobs.cpp
   api/models.cpp
   api/node.cpp
+  api/service.cpp
   api/service_job.cpp
   api/service_port.cpp
   chaos/audit.cpp
@@ -78,5 +79,5 @@ set_source_files_properties(cluster/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_I
 include(report/template.cmake)
 
 hearsay_unity_group(hearsay_runtime hot
-  MATCHING "^(checkpoints|results|simulation)/|^api/(models|node|service_port)")
+  MATCHING "^(checkpoints|results|simulation)/|^api/(models|node|service[.]|service_port)")
 hearsay_unity_group(hearsay_runtime runtime COLD)

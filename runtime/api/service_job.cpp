@@ -14,7 +14,7 @@
 namespace hearsay::internal {
 namespace {
 
-/// As job keys, so that they are checked as those are.
+/// Turns the caller's fields into settings, so that they get the same range checks as job keys.
 std::vector<Setting> settings_of(const NodeOptions& options) {
   std::vector<Setting> settings = options.settings;
   const auto set = [&](const char* key, const auto& value, const char* field) {
@@ -31,11 +31,17 @@ std::vector<Setting> settings_of(const NodeOptions& options) {
   return settings;
 }
 
-Schema schema_of(const NodeOptions& options, const JobConfig& job) {
-  Schema schema{
-      .rows = 1, .width = options.features, .first_index = job.data.first_index.value_or(1)};
-  if (task_of(options.loss) == Task::classification) {
-    for (const double label : options.classes) {
+Schema schema_of(const JobConfig& job) {
+  const DataOptions& data = job.data;
+  Schema schema{.rows = 1,
+                .width = data.problem.features.value_or(0),
+                .first_index = data.first_index.value_or(1)};
+  if (schema.width == 0 || schema.width > limits::features) {
+    throw InputError(fmt::format("a stream must have from 1 to {} features, not {}",
+                                 limits::features, schema.width));
+  }
+  if (task_of(job.model.loss) == Task::classification) {
+    for (const double label : data.classes) {
       schema.classes.push_back({std::isfinite(label) ? label + 0.0
                                                      : throw InputError(fmt::format(
                                                            "the class {} is not finite", label))});
@@ -45,8 +51,8 @@ Schema schema_of(const NodeOptions& options, const JobConfig& job) {
       throw InputError(
           fmt::format("there must be from 2 to {} different classes, and at most {} weights; there "
                       "are {} features, and the classes are [{:.200}]",
-                      limits::classes, limits::weights, options.features,
-                      fmt::to_string(fmt::join(options.classes, ", "))));
+                      limits::classes, limits::weights, schema.width,
+                      fmt::to_string(fmt::join(data.classes, ", "))));
     }
   }
   return schema;
@@ -54,34 +60,47 @@ Schema schema_of(const NodeOptions& options, const JobConfig& job) {
 
 }  // namespace
 
+JobConfig service_defaults() {
+  JobConfig job;
+  job.algorithm.is_serving = true;
+  job.network.nodes = 1;
+  return job;
+}
+
+JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& out) {
+  if (job.network.hosts.empty() && (job.network.nodes > 1 || id > 0)) {
+    throw InputError(
+        fmt::format("without hosts there is one node, and its id is 0; but network.nodes is {} and "
+                    "the id is {}",
+                    job.network.nodes, id));
+  }
+  job.algorithm.name = "online-gossip";
+
+  DataOptions data{.given_schema = std::make_shared<const Schema>(schema_of(job))};
+  data.problem.features = job.data.problem.features;
+  if (task_of(job.model.loss) == Task::classification) {
+    data.classes = job.data.classes;
+    std::ranges::sort(data.classes);
+  }
+  job.data = std::move(data);
+
+  job.network.wait_seconds = 1e9;  // A replica may start or come back at any time.
+  skip_needless_checkpoints(job, out);
+  return job;
+}
+
 JobConfig service_job(const NodeOptions& options) {
   if (options.queue_rows == 0) {
     throw InputError("queue_rows must be 1 or more");
   }
-  JobConfig start;
-  start.algorithm.is_serving = true;
-  start.network.nodes = 1;
   JobConfig job =
       load_job(options.job_file.empty() ? std::nullopt : std::optional(options.job_file),
-               settings_of(options), std::move(start));
-  if (job.network.hosts.empty() && (job.network.nodes > 1 || options.id > 0)) {
-    throw InputError(
-        fmt::format("without hosts there is one node, and its id is 0; but network.nodes is {} and "
-                    "the id is {}",
-                    job.network.nodes, options.id));
-  }
-  job.algorithm.name = "online-gossip";
-  job.data = {.given_schema = std::make_shared<const Schema>(schema_of(options, job))};
-  job.data.problem.features = options.features;
-  job.data.classes =
-      task_of(options.loss) == Task::classification ? options.classes : std::vector<double>{};
-  std::ranges::sort(job.data.classes);
-  job.network.wait_seconds = 1e9;  // Replicas come and go.
+               settings_of(options), service_defaults());
+  job.data.classes = options.classes;
   if (!options.key_file.empty()) {
     job.network.key_file = options.key_file;
   }
-  skip_needless_checkpoints(job, options.out);
-  return job;
+  return to_service_job(std::move(job), options.id, options.out);
 }
 
 LinearModel blank_model(const JobConfig& job) {

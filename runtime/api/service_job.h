@@ -6,11 +6,18 @@
 
 namespace hearsay::internal {
 
-/// The job that a replica runs: one without an end, whose schema says only how wide the rows are
-/// and what the classes are. Throws InputError.
+/// The defaults to give load_job() for a node that learns from a stream.
+JobConfig service_defaults();
+
+/// Turns a job that was loaded with service_defaults() into the one that replica `id` runs. That
+/// job never ends, and its schema holds only data.features, data.classes and data.first_index.
+/// `out` is the output directory, or empty. Throws InputError.
+JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& out);
+
+/// Loads the job that the options describe, and applies to_service_job(). Throws InputError.
 JobConfig service_job(const NodeOptions& options);
 
-/// That job's model of zeros.
+/// The all-zero model of such a job.
 LinearModel blank_model(const JobConfig& job);
 
 }  // namespace hearsay::internal
