@@ -13,10 +13,10 @@ namespace hearsay::internal {
 /// to square gradient norm, which falls to the inverse curvature as soon as oscillation begins.
 class AdaptiveStep {
  public:
-  AdaptiveStep(const Scaling& scaling, double stride)
-      : stride_(stride),
-        first_distance_(scaling.score_unit),
-        highest_loss_(scaling.starting_loss) {}
+  AdaptiveStep(const Scaling& scaling, double step_multiplier)
+      : step_multiplier_(step_multiplier),
+        initial_distance_(scaling.score_unit),
+        max_loss_(scaling.starting_loss) {}
 
   /// Zero until a gradient has been seen.
   [[nodiscard]] double size(double distance, double square_sum) const {
@@ -24,13 +24,13 @@ class AdaptiveStep {
       return 0;
     }
     const double by_distance = uncapped_size(distance, square_sum);
-    const double by_curvature = 4 * std::min(loss_, highest_loss_) / square_norm_;
-    return std::isinf(highest_loss_) ? by_distance : std::min(by_distance, by_curvature);
+    const double by_curvature = 4 * std::min(loss_, max_loss_) / square_norm_;
+    return std::isinf(max_loss_) ? by_distance : std::min(by_distance, by_curvature);
   }
 
   /// The same on every node. `square_sum` must be above zero.
   [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
-    return stride_ * (first_distance_ + 2 * distance) / std::sqrt(square_sum);
+    return step_multiplier_ * (initial_distance_ + 2 * distance) / std::sqrt(square_sum);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.
@@ -41,9 +41,9 @@ class AdaptiveStep {
   }
 
  private:
-  double stride_;
-  double first_distance_;
-  double highest_loss_;
+  double step_multiplier_;
+  double initial_distance_;
+  double max_loss_;
   double loss_ = 0;
   double square_norm_ = 0;
 };

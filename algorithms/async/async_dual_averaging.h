@@ -27,13 +27,13 @@ namespace hearsay::internal {
 class AsyncDualAveraging {
  public:
   struct ExchangeMessage : Mass {
-    std::vector<float> peaks;  ///< See Boost.
+    std::vector<float> max_square_gradients;  ///< See Boost.
 
-    void serialize(auto& archive) { archive(estimates, weight, generation, peaks); }
+    void serialize(auto& archive) { archive(estimates, weight, generation, max_square_gradients); }
   };
-  struct Loan : ExchangeMessage {};
-  struct Repayment : ExchangeMessage {};
-  using Message = std::variant<Loan, Repayment>;
+  struct ExchangeRequest : ExchangeMessage {};
+  struct ExchangeReply : ExchangeMessage {};
+  using Message = std::variant<ExchangeRequest, ExchangeReply>;
   static constexpr Traits traits{};
 
   /// Accepts every job.
@@ -42,8 +42,8 @@ class AsyncDualAveraging {
   AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, Loan loan, Outbox<Message>& outbox);
-  void on(NodeId from, Repayment repayment, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeRequest loan, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void rejoin();
   void persist(StateKeeper& keep) { keep(push_sum_); }
@@ -51,30 +51,30 @@ class AsyncDualAveraging {
   [[nodiscard]] SchedulingHints hints() const {
     return {.default_epochs = plan_.default_epochs,
             .turn_rows = plan_.rows,
-            .turns_between_messages = plan_.turns_between_loans};
+            .turns_between_messages = plan_.exchange_interval};
   }
   [[nodiscard]] static AlgorithmState state() { return {}; }
   [[nodiscard]] Matrix answer() const;
   [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
   // For an audit: over the network, the holdings' mean gradients sum to the nodes' own.
-  [[nodiscard]] Estimates holdings() const { return push_sum_.holdings(); }
+  [[nodiscard]] Estimates total_estimates() const { return push_sum_.total_estimates(); }
   [[nodiscard]] const Matrix& own_gradient() const { return push_sum_.own_gradient(); }
   [[nodiscard]] std::uint64_t generation() const { return push_sum_.generation(); }
-  [[nodiscard]] bool is_catching_up() const { return turns_to_listen_ > 0; }
+  [[nodiscard]] bool is_catching_up() const { return catch_up_turns_left_ > 0; }
 
  private:
-  [[nodiscard]] const Estimates& shared() const { return push_sum_.estimates(); }
-  [[nodiscard]] PerColumn compliance() const;
-  [[nodiscard]] double stiffness() const;
+  [[nodiscard]] const Estimates& estimates() const { return push_sum_.estimates(); }
+  [[nodiscard]] PerColumn prox_scale() const;
+  [[nodiscard]] double prox_weight() const;
   [[nodiscard]] bool is_euclidean() const { return setup_.model.prox == Prox::euclidean; }
-  void locate_freely(const PerColumn& compliance, Matrix& point) const;
-  void locate(const PerColumn& compliance, Matrix& point) const;
+  void unconstrained_primal(const PerColumn& prox_scale, Matrix& point) const;
+  void primal_from_dual(const PerColumn& prox_scale, Matrix& point) const;
   [[nodiscard]] float averaging_rate() const;
-  void aim(const PerColumn& compliance);
-  void learn(const LocalSteps::Sums& sums, double step_size);
-  void boost_heavy_tails(const LocalSteps::Sums& sums, double step_size);
-  void lighten_history();
+  void update_correction(const PerColumn& prox_scale);
+  void accumulate(const LocalSteps::Sums& sums, double step_size);
+  void scale_heavy_tails(const LocalSteps::Sums& sums, double step_size);
+  void decay_step_sum();
   void gossip(Outbox<Message>& outbox);
 
   const NodeSetup& setup_;
@@ -82,22 +82,22 @@ class AsyncDualAveraging {
   std::optional<StepRule> given_step_;
   Scaling scaling_;
   Geometry geometry_;
-  double share_;
+  double shard_weight_;
   LocalSteps local_steps_;
   AdaptiveStep adaptive_step_;
-  Boost boost_;
+  HeavyTailScaling heavy_tails_;
   PushSum push_sum_;
   double distance_ = 0;  ///< Of the answer from the start, as this turn began.
 
   Random random_;
   std::vector<NodeId> partners_;
-  int turns_to_listen_ = 0;
-  NodeId last_borrower_;
-  LoanPace loan_pace_;
+  int catch_up_turns_left_ = 0;
+  NodeId last_partner_;
+  ExchangeRate exchange_rate_;
 
   // Kept between turns to spare their allocation.
   Matrix point_;
-  Matrix drift_;
+  Matrix correction_;
   Estimates change_;
 };
 

@@ -9,23 +9,23 @@
 namespace hearsay::internal {
 
 /// Counts turns between loans and until they return, which set when to lend and how fast to track.
-class LoanPace {
+class ExchangeRate {
  public:
-  explicit LoanPace(int turns_between_loans) : turns_between_loans_(turns_between_loans) {}
+  explicit ExchangeRate(int exchange_interval) : interval_(exchange_interval) {}
 
   void count_turn() { ++turns_; }
 
   /// A node lends again when its last loan has returned, or when it has waited long enough.
-  [[nodiscard]] bool is_loan_due(bool last_is_out) const {
-    constexpr double patience_turns = 5;
-    return turns_ - last_lent_at_ >=
-           std::max(turns_between_loans_, last_is_out ? patience_turns : 1);
+  [[nodiscard]] bool is_request_due(bool last_is_unanswered) const {
+    constexpr double reply_timeout_turns = 5;
+    return turns_ - last_sent_at_ >=
+           std::max(interval_, last_is_unanswered ? reply_timeout_turns : 1);
   }
 
-  void note_loan(NodeId borrower) { lent_at_[borrower] = last_lent_at_ = turns_; }
+  void note_request(NodeId peer) { sent_at_[peer] = last_sent_at_ = turns_; }
 
-  void note_repayment(NodeId borrower) {
-    const double took = turns_ - lent_at_[borrower];
+  void note_reply(NodeId peer) {
+    const double took = turns_ - sent_at_[peer];
     // It grows slowly, so that one slow or stalled neighbour does not set the pace.
     const double known = round_trip_.value_or(took);
     round_trip_ = known + (std::min(took, 2 * known + 1) - known) / 4;
@@ -34,18 +34,18 @@ class LoanPace {
   /// How far m moves towards a turn's gradient. If it moved faster than news of it can reach y, the
   /// nodes would correct for gradients that are long gone.
   [[nodiscard]] float tracking_rate() const {
-    constexpr double for_each_loan = 0.1;
-    constexpr double for_each_round_trip = 0.5;
-    return round_trip_ ? static_cast<float>(std::min(for_each_loan / turns_between_loans_,
-                                                     for_each_round_trip / (*round_trip_ + 1)))
+    constexpr double max_per_exchange = 0.1;
+    constexpr double max_per_round_trip = 0.5;
+    return round_trip_ ? static_cast<float>(std::min(max_per_exchange / interval_,
+                                                     max_per_round_trip / (*round_trip_ + 1)))
                        : 0;
   }
 
  private:
-  double turns_between_loans_;
+  double interval_;
   double turns_ = 0;
-  double last_lent_at_ = 0;
-  std::map<NodeId, double> lent_at_;
+  double last_sent_at_ = 0;
+  std::map<NodeId, double> sent_at_;
   std::optional<double> round_trip_;
 };
 

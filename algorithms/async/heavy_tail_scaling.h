@@ -10,14 +10,14 @@ namespace hearsay::internal {
 /// which leaves its ordinary values almost no gradient. Once the outliers are on the right side
 /// they have none either, and the step can grow until the feature's gradients are of the usual
 /// size. It drops back as soon as an outlier shows again, here or in what the neighbours report.
-class Boost {
+class HeavyTailScaling {
  public:
-  Boost(const Scaling& scaling, double turns_in_epoch);
+  HeavyTailScaling(const Scaling& scaling, double turns_in_epoch);
 
   struct Column {
     Eigen::Index index = 0;
-    float most = 1;
-    float peak = 0;  ///< The largest recent square gradient.
+    float max_factor = 1;
+    float max_square_gradient = 0;  ///< The largest recent square gradient.
     float factor = 1;
   };
 
@@ -25,23 +25,23 @@ class Boost {
 
   /// Takes a turn's gradient of the whole objective, the square that a well-scaled feature's has,
   /// the point, and how far a unit of gradient moves that.
-  void observe(const Matrix& gradient, double usual_square, const Matrix& point,
+  void observe(const Matrix& gradient, double typical_square, const Matrix& point,
                const PerColumn& rate);
 
   /// The length of a point, without the distance that boosts have carried it.
-  [[nodiscard]] double unaided_length(const Matrix& point) const;
+  [[nodiscard]] double unscaled_norm(const Matrix& point) const;
 
   /// Neighbours share these, since an outlier is on one node only.
-  [[nodiscard]] std::vector<float> peaks() const;
+  [[nodiscard]] std::vector<float> max_square_gradients() const;
 
   /// Throws BadMessage.
-  void hear(const std::vector<float>& peaks);
+  void merge(const std::vector<float>& max_square_gradients);
 
  private:
   std::vector<Column> columns_;
-  float fading_;  ///< Of a peak, in a turn.
+  float decay_;   ///< Of a peak, in a turn.
   float growth_;  ///< The most by which a boost may change a weight in a turn, relatively.
-  float usual_square_ = 0;
+  float typical_square_ = 0;
 };
 
 }  // namespace hearsay::internal

@@ -9,30 +9,30 @@ namespace hearsay::internal {
 namespace {
 
 /// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
-const SparseRows* if_worth_picking(const ShardObjective& objective, std::size_t batch) {
-  constexpr std::size_t cost_of_picking = 8;
+const SparseRows* rows_for_sparse_update(const ShardObjective& objective, std::size_t batch) {
+  constexpr std::size_t cost_per_non_zero = 8;
   const auto* sparse = std::get_if<SparseRows>(&objective.rows());
   const bool worth =
       sparse != nullptr && has_scores(objective.loss()) &&
-      cost_of_picking * batch * sparse->values.size() / sparse->size() < sparse->width;
+      cost_per_non_zero * batch * sparse->values.size() / sparse->size() < sparse->width;
   return worth ? sparse : nullptr;
 }
 
 }  // namespace
 
-LocalSteps::LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double share)
+LocalSteps::LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double shard_weight)
     : feed_(std::move(feed)),
       scaling_(scaling),
       batch_(feed_.batch_size(batch)),
-      row_weight_(static_cast<float>(share / std::max(1.0, static_cast<double>(batch_)))),
+      row_weight_(static_cast<float>(shard_weight / std::max(1.0, static_cast<double>(batch_)))),
       model_(feed_.objective().zeros()),
       sums_{feed_.objective().zeros()} {}
 
 const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
-                                         const Matrix& drift, const PerColumn& rate) {
+                                         const Matrix& correction, const PerColumn& rate) {
   start_ = start;
   scaling_.to_model(start_);
-  velocity_ = drift.rowwise() * -rate;
+  velocity_ = correction.rowwise() * -rate;
   scaling_.to_model_change(velocity_);
   gain_ = row_weight_ * rate * scaling_.scale * scaling_.scale;
   centre_gain_ = gain_ * scaling_.centre;
@@ -51,19 +51,19 @@ const LocalSteps::Sums& LocalSteps::take(std::size_t steps, const Matrix& start,
 void LocalSteps::step(float taken) {
   const auto batch = feed_.next(batch_);
   ShardObjective& objective = feed_.objective();
-  const SparseRows* picked = if_worth_picking(objective, batch_);
-  if (picked != nullptr) {
-    update_weights_read_by(*picked, batch, taken);
+  const SparseRows* sparse_rows = rows_for_sparse_update(objective, batch_);
+  if (sparse_rows != nullptr) {
+    update_weights_read_by(*sparse_rows, batch, taken);
   } else {
     update_all_weights(taken);
   }
   update_intercept(taken);
 
   sums_.loss += objective.add_gradients(model_, batch, sums_.gradient);
-  sums_.square_slopes += objective.derivatives().square().sum();
+  sums_.square_derivatives += objective.derivatives().square().sum();
   sums_.rows += batch.size();
 
-  if (picked != nullptr) {
+  if (sparse_rows != nullptr) {
     row_overlaps_.setZero(1, std::ssize(batch));
     kernels::add_scores(objective.rows(), batch, kernels::span_of(std::as_const(centre_gain_)),
                         kernels::span_of(row_overlaps_));
@@ -84,13 +84,13 @@ void LocalSteps::update_weights_read_by(const SparseRows& rows, std::span<const 
                                         float taken) {
   constexpr std::size_t rows_ahead = 4;
   for (Eigen::Index output = 0; output < model_.rows(); ++output) {
-    const float slope_sum = intercept_of(sums_.gradient)[output];
+    const float derivative_sum = intercept_of(sums_.gradient)[output];
     for (std::size_t at = 0; at < batch.size(); ++at) {
       rows.prefetch(batch[std::min(at + rows_ahead, batch.size() - 1)]);
       rows.for_each(batch[at], [&](FeatureIndex feature, float /*value*/) {
         model_(output, feature) = start_(output, feature) + taken * velocity_(output, feature) -
                                   gain_[feature] * sums_.gradient(output, feature) +
-                                  slope_sum * centre_gain_[feature];
+                                  derivative_sum * centre_gain_[feature];
       });
     }
   }

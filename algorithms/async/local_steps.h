@@ -20,18 +20,18 @@ class LocalSteps {
   struct Sums {
     Matrix gradient;  ///< Of g over the steps.
     double loss = 0;  ///< Over the rows.
-    double square_slopes = 0;
+    double square_derivatives = 0;
     std::size_t rows = 0;
   };
 
   /// `scaling` must outlive this object.
-  LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double share);
+  LocalSteps(Feed feed, const Scaling& scaling, std::size_t batch, double shard_weight);
 
   /// The weight of one row's gradient in g.
   [[nodiscard]] float row_weight() const { return row_weight_; }
 
   /// The result lasts until the next call.
-  const Sums& take(std::size_t steps, const Matrix& start, const Matrix& drift,
+  const Sums& take(std::size_t steps, const Matrix& start, const Matrix& correction,
                    const PerColumn& rate);
 
  private:

@@ -31,7 +31,7 @@ struct Estimates {
 /// Estimates in transit, and how much they count.
 struct Mass {
   Estimates estimates;
-  std::uint32_t weight = 0;  ///< A whole number, so that no rounding can make or lose any.
+  std::uint32_t weight = 0;      ///< A whole number, so that no rounding can make or lose any.
   std::uint64_t generation = 0;  ///< Of the sender's mean gradient; see PushSum.
 
   void serialize(auto& archive) { archive(estimates, weight, generation); }
@@ -56,35 +56,35 @@ struct Mass {
 /// cycles grow without bound, and they do not cancel while another neighbour is frozen.
 class PushSum {
  public:
-  static constexpr std::uint32_t own_weight = 1024;
-  static constexpr std::size_t most_loans = 6;
+  static constexpr std::uint32_t node_weight = 1024;
+  static constexpr std::size_t max_pending = 6;
 
   explicit PushSum(Estimates start)
-      : own_gradient_(start.mean_gradient), held_{std::move(start), own_weight} {}
+      : own_gradient_(start.mean_gradient), local_{std::move(start), node_weight} {}
 
-  [[nodiscard]] const Estimates& estimates() const { return held_.estimates; }
+  [[nodiscard]] const Estimates& estimates() const { return local_.estimates; }
   /// The sum of what this node has added to the mean gradient.
   [[nodiscard]] const Matrix& own_gradient() const { return own_gradient_; }
   [[nodiscard]] std::uint64_t generation() const { return generation_; }
-  [[nodiscard]] bool has_lent_to(NodeId peer) const;
+  [[nodiscard]] bool awaits_reply_from(NodeId peer) const;
 
   /// The weighted mean of what is held and what is out on loan.
-  [[nodiscard]] Estimates holdings() const;
+  [[nodiscard]] Estimates total_estimates() const;
 
   void add(const Estimates& change);
 
   /// None if too many loans are out. The borrower must be there, and not hold a loan already.
-  std::optional<Mass> lend(NodeId borrower);
+  std::optional<Mass> begin_exchange(NodeId peer);
 
   /// Turns a neighbour's loan into its repayment: the change to its estimates. Throws BadMessage.
-  void trade(NodeId lender, Mass& loan);
+  void average_with(NodeId peer, Mass& request);
 
   /// Throws BadMessage.
-  void settle(NodeId borrower, Mass repayment);
+  void complete_exchange(NodeId peer, Mass reply);
 
   /// Takes on a loan's view of the model, for a node that has missed what the others learned.
   /// No loan may be out. Throws BadMessage.
-  void adopt(const Mass& loan);
+  void adopt(const Mass& request);
 
   /// While a peer is away its loan is called in. If it does answer, that still counts, once.
   void set_away(NodeId peer, bool away);
@@ -94,25 +94,26 @@ class PushSum {
 
   /// No loan may be out when it loads. The mean gradient starts again from zero, as all do.
   void persist(auto& keep) {
-    Estimates& own = held_.estimates;
+    Estimates& own = local_.estimates;
     keep(own.dual, own.average, own.step_sum, own.square_sum, own.turns);
   }
 
  private:
-  struct Account {
-    std::uint32_t due = 0;  ///< The weight of the loan that it has yet to answer, if any.
+  struct Peer {
+    std::uint32_t unanswered_weight =
+        0;  ///< The weight of the loan that it has yet to answer, if any.
     bool away = false;
   };
 
   void check(const Mass& mass) const;
   void advance_generation(std::uint64_t generation);
-  void call_in(NodeId borrower);
+  void reclaim(NodeId peer);
 
   Matrix own_gradient_;
   std::uint64_t generation_ = 0;
-  Mass held_;
-  std::map<NodeId, Mass> loans_;  ///< As they left, with what has been added since.
-  std::map<NodeId, Account> accounts_;
+  Mass local_;
+  std::map<NodeId, Mass> pending_;  ///< As they left, with what has been added since.
+  std::map<NodeId, Peer> peers_;
 };
 
 }  // namespace hearsay::internal

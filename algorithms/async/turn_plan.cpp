@@ -12,19 +12,19 @@ constexpr double preferred_batch = 64;
 
 /// Short turns mix the nodes best, but each costs a message and a few passes over the model.
 double rows_per_turn(const Schema& schema, double shard_rows) {
-  const double to_repay_a_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
+  const double to_amortise_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
   const double row_non_zeros =
       std::max(1.0, static_cast<double>(schema.non_zeros) / static_cast<double>(schema.rows));
   constexpr double features_as_cheap_as_a_message = 4096;
   const double costly_features =
       static_cast<double>(schema.features.size()) - features_as_cheap_as_a_message;
-  const double to_repay_the_passes = std::min(2 * costly_features / row_non_zeros, shard_rows / 2);
-  return std::max(to_repay_a_message, to_repay_the_passes);
+  const double to_amortise_passes = std::min(2 * costly_features / row_non_zeros, shard_rows / 2);
+  return std::max(to_amortise_message, to_amortise_passes);
 }
 
 /// Noise falls with the rows stepped on, however many epochs they make. Shards that differ need
 /// the passes as well, to come to agree.
-double fewest_epochs(const NodeSetup& setup, const Schema& schema, double parameters) {
+double min_epochs(const NodeSetup& setup, const Schema& schema, double parameters) {
   constexpr double usual_epochs = 20;
   const double rows_wanted = std::max(2e6, 40 * parameters);
   const double enough = std::ceil(rows_wanted / static_cast<double>(schema.rows));
@@ -50,19 +50,19 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   }
 
   plan.rows = static_cast<double>(plan.steps) * batch;
-  plan.stride = 1 + std::min(1.0, (batch - 1) / (preferred_batch - 1));
+  plan.step_multiplier = 1 + std::min(1.0, (batch - 1) / (preferred_batch - 1));
 
   // A loan costs about as much as a turn. A long shard can spread that over several turns, and
   // still be mixed eight times in an epoch. A short one needs every loan that it can get.
   constexpr double turns_in_short_epoch = 20;
   const double spare_turns = shard_rows / plan.rows - turns_in_short_epoch;
-  plan.turns_between_loans = static_cast<int>(std::clamp(spare_turns / 8, 1.0, 12.0));
+  plan.exchange_interval = static_cast<int>(std::clamp(spare_turns / 8, 1.0, 12.0));
 
   // Small data needs many passes and can afford them; a huge model cannot afford many turns.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
                             static_cast<double>(schema.features.size() + 1);
   const double turns = std::clamp(1e8 / parameters, 100.0, 1000.0);
-  plan.default_epochs = std::max(fewest_epochs(setup, schema, parameters),
+  plan.default_epochs = std::max(min_epochs(setup, schema, parameters),
                                  std::ceil(turns * steps * batch / shard_rows));
   return plan;
 }

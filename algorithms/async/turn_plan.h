@@ -12,8 +12,9 @@ struct TurnPlan {
   std::size_t batch = 1;
   std::size_t steps = 1;
   double rows = 1;
-  double stride = 1;  ///< From 1 to 2: a larger batch is less noisy, and bears longer steps.
-  int turns_between_loans = 1;
+  double step_multiplier =
+      1;  ///< From 1 to 2: a larger batch is less noisy, and bears longer steps.
+  int exchange_interval = 1;
   double default_epochs = 1;
 };
 

@@ -50,11 +50,11 @@ class Audit::Watched final : public Learner {
 
   Delivered handle(const Deliver& deliver) override {
     audit_.note_heard(id_, deliver);
-    // A node that rejoins takes on a copy of its lender's mass.
+    // A node that rejoins adopts a copy of the mass in the first request that it receives.
     if (method() != nullptr && method()->is_catching_up()) {
       const auto message = net::decode<AsyncDualAveraging::Message>(*deliver.body);
-      if (const auto* loan = std::get_if<AsyncDualAveraging::Loan>(&message)) {
-        audit_.turns_expected_ += std::max(0.0, loan->estimates.turns - turns_held());
+      if (const auto* request = std::get_if<AsyncDualAveraging::ExchangeRequest>(&message)) {
+        audit_.turns_expected_ += std::max(0.0, request->estimates.turns - turns_held());
       }
     }
     Delivered delivered = learner_->handle(deliver);
@@ -86,7 +86,7 @@ class Audit::Watched final : public Learner {
  private:
   [[nodiscard]] const AsyncDualAveraging* method() const { return audit_.methods_[id_]; }
   [[nodiscard]] double turns_held() const {
-    return method() != nullptr ? method()->holdings().turns : 0;
+    return method() != nullptr ? method()->total_estimates().turns : 0;
   }
 
   Audit& audit_;
@@ -104,13 +104,13 @@ void Audit::note_sent(NodeId from, const std::vector<Outgoing>& outgoing) {
     if (methods_[from] == nullptr) {
       continue;
     }
-    // A loan is a copy: its mass stays in the lender's holdings until the answer moves it.
+    // A request is a copy: its mass counts as the sender's until the reply arrives.
     const auto decoded = net::decode<AsyncDualAveraging::Message>(*sent.body);
-    if (const auto* repayment = std::get_if<AsyncDualAveraging::Repayment>(&decoded)) {
-      const double part = repayment->weight / double{PushSum::own_weight};
-      message.turns = part * repayment->estimates.turns;
-      message.gradient = part * fingerprint(repayment->estimates.mean_gradient);
-      message.generation = repayment->generation;
+    if (const auto* reply = std::get_if<AsyncDualAveraging::ExchangeReply>(&decoded)) {
+      const double part = reply->weight / double{PushSum::node_weight};
+      message.turns = part * reply->estimates.turns;
+      message.gradient = part * fingerprint(reply->estimates.mean_gradient);
+      message.generation = reply->generation;
     }
   }
 }
@@ -145,7 +145,7 @@ void Audit::excuse_messages(NodeId node, std::optional<NodeId> peer) {
 void Audit::check_mass() {
   double turns = 0;
   for (const AsyncDualAveraging* method : methods_) {
-    turns += method != nullptr ? method->holdings().turns : 0;
+    turns += method != nullptr ? method->total_estimates().turns : 0;
   }
   for (const auto& [ends, queue] : in_flight_) {
     for (const Message& message : queue) {
@@ -164,7 +164,7 @@ void Audit::check_gradient_balance(const std::vector<NodeId>& present) {
   double size = 1;
   for (const NodeId id : present) {
     if (const AsyncDualAveraging* method = methods_[id]) {
-      surplus += fingerprint(method->holdings().mean_gradient - method->own_gradient());
+      surplus += fingerprint(method->total_estimates().mean_gradient - method->own_gradient());
       size += fingerprint(method->own_gradient().abs());
     }
   }

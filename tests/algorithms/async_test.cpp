@@ -14,16 +14,17 @@ void expect_plain_steps(const Recipe& recipe) {
   ShardObjective objective(data, schema, Loss::logistic);
   Batches batches(data.size(), Random(1, Random::Stream::batches));
   constexpr std::size_t batch = 3;
-  constexpr float share = 1.5;
-  LocalSteps steps(Feed(objective, Random(1, Random::Stream::batches)), scaling, batch, share);
+  constexpr float shard_weight = 1.5;
+  LocalSteps steps(Feed(objective, Random(1, Random::Stream::batches)), scaling, batch,
+                   shard_weight);
 
   const Matrix wave =
       objective.zeros().rowwise() + PerColumn::LinSpaced(scaling.scale.size(), 0, 99).sin();
-  const Matrix drift = 0.02F * wave.square();
+  const Matrix correction = 0.02F * wave.square();
   const PerColumn rate = 0.2F + 0.1F * wave.row(0);
   for (int turn = 0; turn < 2; ++turn) {
     Matrix point = 0.1F * wave;
-    const Matrix lazy_sum = steps.take(20, point, drift, rate).gradient;
+    const Matrix lazy_sum = steps.take(20, point, correction, rate).gradient;
     Matrix sum = objective.zeros();
     for (int step = 0; step < 20; ++step) {
       Matrix model = point;
@@ -31,9 +32,9 @@ void expect_plain_steps(const Recipe& recipe) {
       Matrix gradient = objective.zeros();
       objective.add_gradients(model, batches.next(batch), gradient);
       scaling.from_model_gradient(gradient);
-      gradient *= share / batch;
+      gradient *= shard_weight / batch;
       sum += gradient;
-      point -= (gradient + drift).rowwise() * rate;
+      point -= (gradient + correction).rowwise() * rate;
     }
     EXPECT_TRUE(lazy_sum.isApprox(sum, 1e-3F)) << "turn " << turn;
   }
@@ -72,44 +73,44 @@ Estimates uniform(double value) {
 }
 
 TEST(PushSum, OneExchangeAveragesTwoNodes) {
-  PushSum lender(uniform(2));
-  PushSum borrower(uniform(6));
-  Mass loan = *lender.lend(1);
-  borrower.trade(0, loan);
-  lender.settle(1, loan);
-  EXPECT_EQ(lender.estimates().dual(0), 4);
-  EXPECT_EQ(borrower.estimates().turns, 4);
+  PushSum initiator(uniform(2));
+  PushSum responder(uniform(6));
+  Mass exchange = *initiator.begin_exchange(1);
+  responder.average_with(0, exchange);
+  initiator.complete_exchange(1, exchange);
+  EXPECT_EQ(initiator.estimates().dual(0), 4);
+  EXPECT_EQ(responder.estimates().turns, 4);
 }
 
 TEST(PushSum, ConservesWhatWasAddedUnderAnyInterleaving) {
   struct InFlight {
-    NodeId lender;
-    NodeId borrower;
+    NodeId initiator;
+    NodeId responder;
     Mass mass;
-    bool traded;
+    bool is_answered;
   };
   constexpr NodeId count = 5;
   std::vector<PushSum> nodes(count, PushSum(uniform(0)));
-  std::vector<InFlight> flying;
+  std::vector<InFlight> in_flight;
   Random random(7, Random::Stream::gossip);
   double added = 0;
-  for (int event = 0; event < 5000 || !flying.empty(); ++event) {
+  for (int event = 0; event < 5000 || !in_flight.empty(); ++event) {
     const auto node = static_cast<NodeId>(random.below(count));
     const auto peer = static_cast<NodeId>((node + 1 + random.below(count - 1)) % count);
     if (event < 4000) {
       nodes[node].add(uniform(node));
       added += node;
     }
-    if (event < 5000 && !nodes[node].has_lent_to(peer) && random.below(3) == 0) {
-      flying.push_back({node, peer, *nodes[node].lend(peer), false});
-    } else if (!flying.empty()) {
-      std::swap(flying.back(), flying[random.below(flying.size())]);
-      InFlight& loan = flying.back();
-      if (std::exchange(loan.traded, true)) {
-        nodes[loan.lender].settle(loan.borrower, loan.mass);
-        flying.pop_back();
+    if (event < 5000 && !nodes[node].awaits_reply_from(peer) && random.below(3) == 0) {
+      in_flight.push_back({node, peer, *nodes[node].begin_exchange(peer), false});
+    } else if (!in_flight.empty()) {
+      std::swap(in_flight.back(), in_flight[random.below(in_flight.size())]);
+      InFlight& exchange = in_flight.back();
+      if (std::exchange(exchange.is_answered, true)) {
+        nodes[exchange.initiator].complete_exchange(exchange.responder, exchange.mass);
+        in_flight.pop_back();
       } else {
-        nodes[loan.borrower].trade(loan.lender, loan.mass);
+        nodes[exchange.responder].average_with(exchange.initiator, exchange.mass);
       }
     }
   }
@@ -128,19 +129,19 @@ TEST(PushSum, TheMeanGradientIsThatOfWhoeverIsThereWhateverWasInFlight) {
     for (NodeId node = 0; node < count; ++node) {
       nodes.emplace_back(uniform(1 << node));
     }
-    std::vector<std::pair<Edge, Mass>> unsettled;
+    std::vector<std::pair<Edge, Mass>> replies;
     for (int event = 0; event < 40; ++event) {
       const auto node = static_cast<NodeId>(random.below(count));
       const auto peer = static_cast<NodeId>((node + 1 + random.below(count - 1)) % count);
-      if (!nodes[node].has_lent_to(peer)) {
-        Mass loan = nodes[node].lend(peer).value();
-        nodes[peer].trade(node, loan);
-        unsettled.emplace_back(Edge{node, peer}, loan);
+      if (!nodes[node].awaits_reply_from(peer)) {
+        Mass exchange = nodes[node].begin_exchange(peer).value();
+        nodes[peer].average_with(node, exchange);
+        replies.emplace_back(Edge{node, peer}, exchange);
       } else {
-        random.shuffle(unsettled);
-        const auto [link, repayment] = unsettled.back();
-        unsettled.pop_back();
-        nodes[link.from].settle(link.to, repayment);
+        random.shuffle(replies);
+        const auto [link, reply] = replies.back();
+        replies.pop_back();
+        nodes[link.from].complete_exchange(link.to, reply);
       }
     }
     const auto set_away = [&](bool away) {
@@ -149,10 +150,12 @@ TEST(PushSum, TheMeanGradientIsThatOfWhoeverIsThereWhateverWasInFlight) {
         nodes[absent].set_away(node, away);
       }
     };
-    const auto gradient_of = [&](NodeId node) { return nodes[node].holdings().mean_gradient(0); };
+    const auto gradient_of = [&](NodeId node) {
+      return nodes[node].total_estimates().mean_gradient(0);
+    };
     set_away(true);
-    for (const auto& [link, repayment] : unsettled) {
-      nodes[link.from].settle(link.to, repayment);
+    for (const auto& [link, reply] : replies) {
+      nodes[link.from].complete_exchange(link.to, reply);
     }
     EXPECT_NEAR(gradient_of(absent), 8, 1e-4) << seed;
     EXPECT_NEAR(gradient_of(0) + gradient_of(1) + gradient_of(2), 7, 1e-4) << seed;
@@ -160,7 +163,7 @@ TEST(PushSum, TheMeanGradientIsThatOfWhoeverIsThereWhateverWasInFlight) {
     double turns = 0;
     double gradients = 0;
     for (NodeId node = 0; node < count; ++node) {
-      turns += nodes[node].holdings().turns;
+      turns += nodes[node].total_estimates().turns;
       gradients += gradient_of(node);
     }
     EXPECT_NEAR(turns, 15, 1e-4) << seed;
@@ -171,10 +174,10 @@ TEST(PushSum, TheMeanGradientIsThatOfWhoeverIsThereWhateverWasInFlight) {
 TEST(PushSum, RefusesMassThatMakesNoSense) {
   PushSum node(uniform(1));
   Mass wide{Estimates::zeros(1, 2), 512};
-  EXPECT_THROW(node.trade(3, wide), BadMessage);
+  EXPECT_THROW(node.average_with(3, wide), BadMessage);
   Mass weightless{uniform(1), 0};
-  EXPECT_THROW(node.trade(3, weightless), BadMessage);
-  EXPECT_THROW(node.settle(3, {uniform(1), 512}), BadMessage);
+  EXPECT_THROW(node.average_with(3, weightless), BadMessage);
+  EXPECT_THROW(node.complete_exchange(3, {uniform(1), 512}), BadMessage);
   EXPECT_EQ(node.estimates().dual(0), 1);
 }
 
