@@ -6,7 +6,6 @@ hearsay_layer(
   job_fingerprint.cpp
   memory_connection.cpp
   mesh.cpp
-  mesh_calls.cpp
   pending_connection.cpp
   tls.cpp
   transport.cpp

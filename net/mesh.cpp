@@ -7,8 +7,18 @@
 
 #include "net/spawn.h"
 
-// How a mesh carries frames. mesh_calls.cpp has how it gets its connections.
 namespace hearsay::internal::net {
+namespace {
+
+constexpr Seconds first_retry{0.01};
+constexpr Seconds max_retry{0.5};
+// The higher node dials first, so that two calls seldom cross.
+constexpr Seconds head_start{0.03};
+// If they do, both ends keep the higher node's.
+constexpr std::chrono::seconds crossing_window{2};
+constexpr int ping_timeout_ms = 1000;
+
+}  // namespace
 
 Mesh::Mesh(Transport& transport, Identity own, bool admits_others, Events events)
     : transport_(transport),
@@ -98,6 +108,146 @@ void Mesh::disconnect(PeerId peer) {
 }
 
 Mesh::Link& Mesh::link_to(PeerId peer) { return links_.try_emplace(peer, executor_).first->second; }
+
+// Making connections.
+
+asio::awaitable<void> Mesh::keep_dialing(PeerId peer) {
+  Link& link = links_.at(peer);
+  const std::string description =
+      fmt::format("node {} at {}", peer, to_string(transport_.options().addresses.at(peer)));
+  for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, max_retry)) {
+    if (peer > own_.node) {
+      co_await pause(head_start);
+    }
+    try {
+      if (is_open_ && !link.connection) {
+        co_await dial_once(peer);
+      }
+    } catch (const WireError& error) {
+      log_once(Level::warning, fmt::format("cannot link to {}: {}", description, error.what()));
+    } catch (const std::system_error& error) {
+      if (retry == max_retry && !link.connection) {
+        log_once(link.incarnation ? Level::debug : Level::info,
+                 fmt::format("cannot reach {}: {}", description, error.code().message()));
+      }
+    }
+    while (link.connection) {
+      retry = first_retry;
+      co_await link.went_down.wait();
+    }
+    co_await pause(retry);
+  }
+}
+
+asio::awaitable<void> Mesh::dial_once(PeerId peer) {
+  const auto pending = co_await transport_.dial(peer);
+  send_hello(*pending, peer);
+  HandshakeMessage message = co_await receive_handshake(pending->connection());
+  auto hello = expect<Hello>(std::move(message));
+  if (hello.from.node != peer) {
+    throw WireError(fmt::format("node {} answered there", hello.from.node));
+  }
+  co_await establish(pending, std::move(hello), own_.node);
+}
+
+asio::awaitable<void> Mesh::accept(std::shared_ptr<PendingConnection> pending, Hello hello) {
+  const PeerId peer = hello.from.node;
+  send_hello(*pending, peer);
+  try {
+    co_await establish(pending, std::move(hello), peer);
+  } catch (const WireError& error) {
+    log_once(Level::warning, fmt::format("cannot link to node {} at {}: {}", peer,
+                                         pending->remote_name(), error.what()));
+  } catch (const std::system_error&) {
+    // It went away.
+  }
+}
+
+void Mesh::send_hello(PendingConnection& pending, PeerId to) const {
+  pending.connection().send(to_frame(Hello{own_, to, transport_.options().fingerprint}));
+}
+
+asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending, Hello hello,
+                                      PeerId dialer) {
+  const Identity peer = hello.from;
+  const Admission ours = co_await decide_admission(std::move(hello));
+  pending->connection().send(to_frame(ours));
+  HandshakeMessage message = co_await receive_handshake(pending->connection());
+  const auto theirs = expect<Admission>(std::move(message));
+  const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
+  if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
+    events_.duplicate(fmt::format("{}, says node {}", *theirs.refusal, peer.node));
+    co_return;
+  }
+  if (ours.refusal || theirs.refusal) {
+    throw WireError(ours.refusal ? *ours.refusal : *theirs.refusal);
+  }
+
+  Link& link = link_to(peer.node);
+  const bool is_preferred = dialer == std::max(own_.node, peer.node);
+  if (!is_open_ || (link.connection && link.incarnation == peer.incarnation && !is_preferred &&
+                    Clock::now() < link.preferred_until)) {
+    co_return;
+  }
+  if (link.connection) {
+    link.connection->close();  // The peer would not have called again if that one still worked.
+  }
+  if (link.incarnation != peer.incarnation) {
+    link.replaced_incarnation = std::exchange(link.incarnation, peer.incarnation);
+  }
+  link.connection = pending->complete();
+  link.preferred_until = is_preferred ? Clock::now() + crossing_window : Clock::time_point();
+  events_.log(Level::debug,
+              fmt::format("linked to node {} at {}", peer.node, pending->remote_name()));
+  events_.up(peer.node, peer.incarnation);
+  start(serve(peer.node, link.connection));
+}
+
+asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
+  const Identity peer = hello.from;
+  const auto found = links_.find(peer.node);
+  Admission admission;
+  if (const auto difference = first_difference(hello.fingerprint, transport_.options().fingerprint,
+                                               transport_.options().fingerprint_keys)) {
+    admission.refusal = "it runs a different job: " + *difference;
+  } else if (found == links_.end()) {
+    if (!admits_others_ || peer.node >= transport_.options().addresses.size()) {
+      admission.refusal = fmt::format("nodes {} and {} are not neighbours", peer.node, own_.node);
+    }
+  } else if (Link& link = found->second; link.incarnation != peer.incarnation) {
+    // Has the node restarted, or is this a second copy of it?
+    admission.is_duplicate = link.replaced_incarnation == peer.incarnation;
+    if (!admission.is_duplicate) {
+      admission.is_duplicate = co_await is_alive(link);
+    }
+    if (admission.is_duplicate) {
+      admission.refusal = fmt::format("another process is already running as node {}", peer.node);
+    }
+  }
+  co_return admission;
+}
+
+asio::awaitable<bool> Mesh::is_alive(Link& link) {
+  const auto connection = link.connection;
+  const std::uint64_t pongs = link.pongs;
+  if (!connection) {
+    co_return false;
+  }
+  connection->send({});
+  for (int ms = 0; ms < ping_timeout_ms && link.connection == connection && link.pongs == pongs;
+       ++ms) {
+    co_await pause(Seconds(0.001));
+  }
+  co_return link.connection == connection&& link.pongs != pongs;
+}
+
+void Mesh::log_once(Level level, std::string text) {
+  if (is_open_ && transport_.should_log(text)) {
+    events_.log(level, std::move(text));
+  }
+}
+
+// Reading frames.
 
 asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> connection) {
   Link& link = links_.at(peer);

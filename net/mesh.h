@@ -70,7 +70,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     AsyncEvent went_down;
   };
 
-  // Making links, in mesh_calls.cpp.
+  // Making connections.
   asio::awaitable<void> keep_dialing(PeerId peer);
   asio::awaitable<void> dial_once(PeerId peer);
   asio::awaitable<void> accept(std::shared_ptr<PendingConnection> pending, Hello hello);
@@ -81,7 +81,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   void send_hello(PendingConnection& pending, PeerId to) const;
   void log_once(Level level, std::string text);
 
-  // Using them.
+  // Reading and writing frames.
   asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Connection> connection);
   void handle_frame(PeerId peer, Link& link, Frame frame) const;
   void write(PeerId to, std::uint64_t incarnation, Frame frame);
