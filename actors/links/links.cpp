@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/invariant.h"
 #include "net/codec.h"
 
 namespace hearsay::internal {
@@ -108,6 +109,7 @@ void Links::announce_leave() {
 }
 
 void Links::send(Link& link, ReliableMessage message) {
+  HEARSAY_ASSERT(is_reliable(message.type));
   if (link.backlog.empty() && link.channel.can_send()) {
     transmit(link, link.channel.send(std::move(message)));
     may_need_tick_ = true;
@@ -191,6 +193,7 @@ void Links::receive_segment(Link& link, const Segment& segment) {
     lossy_until_ = ticks_ + FailureDetector::lost_after;
   }
   while (!link.backlog.empty() && link.channel.can_send()) {
+    HEARSAY_ASSERT(backlog_ >= link.backlog.size());
     transmit(link, link.channel.send(std::move(link.backlog.front())));
     link.backlog.erase(link.backlog.begin());
     --backlog_;
@@ -268,6 +271,7 @@ void Links::transmit(Link& link, Segment segment) {
   if (!link.up || ignores(link)) {
     return;  // The channel keeps a letter for the next connection.
   }
+  HEARSAY_ASSERT(link.incarnation.has_value());
   const JobClock& clock = parts_.clock;
   const Injector::FrameKind kind = frame_kind_of(segment);
   net::Frame frame{

@@ -3,9 +3,12 @@
 #include <algorithm>
 #include <utility>
 
+#include "algorithms/invariant.h"
+
 namespace hearsay::internal {
 
 Segment ReliableChannel::send(ReliableMessage message) {
+  HEARSAY_ASSERT(can_send());
   unacknowledged_.push_back(message);
   return wrap(++sent_, std::move(message));
 }
@@ -38,6 +41,7 @@ const ReliableMessage* ReliableChannel::next() const {
 }
 
 ReliableMessage ReliableChannel::take() {
+  HEARSAY_ASSERT(next() != nullptr && taken_ < sent_by_peer_);
   ReliableMessage message = std::move(received_.front().value());
   received_.erase(received_.begin());
   ++taken_;
@@ -54,6 +58,7 @@ std::vector<Segment> ReliableChannel::resend() {
 }
 
 std::uint32_t ReliableChannel::nack_bits() const {
+  HEARSAY_ASSERT(sent_by_peer_ <= taken_ + window && received_.size() <= window);
   std::uint32_t bits = 0;
   for (std::size_t offset = 0; taken_ + offset < sent_by_peer_; ++offset) {
     bits |= offset >= received_.size() || !received_[offset] ? 1U << offset : 0;
@@ -77,6 +82,7 @@ std::vector<Segment> ReliableChannel::resend_missing(const Ack& ack) {
 }
 
 Segment ReliableChannel::wrap(std::uint64_t sequence, ReliableMessage message) {
+  HEARSAY_ASSERT(sequence == 0 || (sequence > acknowledged() && sequence <= sent_));
   owes_ack_ = false;
   last_ack_sent_ = taken_;
   return {{sequence, sent_, taken_, nack_bits(), resends_, resends_seen_, !all_acknowledged()},

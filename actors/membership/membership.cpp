@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/invariant.h"
+
 namespace hearsay::internal {
 namespace {
 
@@ -35,6 +37,7 @@ Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const J
 
 void Membership::begin(const NodeSetup& setup, const SchedulingHints& plan,
                        const Checkpoint* restored) {
+  HEARSAY_ASSERT(!is_working_ && !view_change_);
   is_working_ = true;
   if (plan.regroups) {
     view_change_ = std::make_unique<ViewChange>(
@@ -122,7 +125,13 @@ void Membership::receive(Link& link, const ReliableMessage& message) {
   view_change_->receive(link.peer, message);
 }
 
+void Membership::on(const Saved& saved) {
+  HEARSAY_ASSERT(view_change_ != nullptr);
+  view_change_->on(saved);
+}
+
 void Membership::on(const Regrouped& regrouped) {
+  HEARSAY_ASSERT(view_change_ != nullptr);
   view_change_->on(regrouped);
   ticks_in_view_change_ = 0;
   if (!is_short_of_nodes()) {

@@ -37,7 +37,7 @@ class Membership {
 
   /// Throws net::WireError.
   void receive(Link& link, const ReliableMessage& message);
-  void on(const Saved& saved) { view_change_->on(saved); }
+  void on(const Saved& saved);
   void on(const Regrouped& regrouped);
 
   /// Whether what the learner says and hears is of the latest group.

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "algorithms/invariant.h"
 #include "net/codec.h"
 
 namespace hearsay::internal {
@@ -28,6 +29,7 @@ void ViewChange::start() {
 }
 
 void ViewChange::join(Wave wave, std::optional<NodeId> parent, std::uint32_t depth) {
+  HEARSAY_ASSERT(wave.beats(wave_));
   if (!std::exchange(is_open_, true)) {
     own_state_.reset();
     effects_.emplace_back(Save{Save::For::view_change});
@@ -76,8 +78,7 @@ void ViewChange::receive(NodeId from, const Explore& explore) {
     throw net::WireError("it called twice for one group");
   }
   if (!explore.is_to_parent) {
-    --replies_awaited_;
-    echo_if_complete();
+    count_reply();
   }
 }
 
@@ -93,8 +94,7 @@ void ViewChange::receive(NodeId from, Echo echo) {
     throw net::WireError("it answered for a group that cannot be");
   }
   neighbour->echo = std::move(echo);
-  --replies_awaited_;
-  echo_if_complete();
+  count_reply();
 }
 
 void ViewChange::receive(NodeId from, Commit commit) {
@@ -112,8 +112,14 @@ void ViewChange::receive(NodeId from, Commit commit) {
 }
 
 void ViewChange::on(const Saved& saved) {
+  HEARSAY_ASSERT(is_open_ && !own_state_);
   own_state_ = saved.state;
   echo_if_complete();
+}
+
+void ViewChange::on(const Regrouped& /*regrouped*/) {
+  HEARSAY_ASSERT(commits_with_learner_ > 0);
+  --commits_with_learner_;
 }
 
 ViewChange::Neighbour* ViewChange::find(NodeId peer) {
@@ -129,6 +135,12 @@ bool ViewChange::in_current_view(NodeId peer) const {
 
 bool ViewChange::has_majority() const {
   return 2 * members_ + (root_ == 0 ? 1 : 0) > network_->graph().size();
+}
+
+void ViewChange::count_reply() {
+  HEARSAY_ASSERT(replies_awaited_ > 0);
+  --replies_awaited_;
+  echo_if_complete();
 }
 
 void ViewChange::echo_if_complete() {
@@ -167,6 +179,7 @@ void ViewChange::echo_if_complete() {
 }
 
 void ViewChange::install(Commit commit) {
+  HEARSAY_ASSERT(is_open_ && has_echoed_ && replies_awaited_ == 0);
   const net::SharedBytes body = net::encode_shared(ViewChangeMessage(commit));
   for (const NodeId child : place_.children) {
     send(child, body);
@@ -191,6 +204,7 @@ Group ViewChange::group_for(const Commit& commit) const {
   }
   Group group{false, commit.members, {}, {}, wave_.root, place_, commit.height};
   for (const Neighbour& neighbour : neighbours_) {
+    HEARSAY_ASSERT(neighbour.explore.has_value());
     const std::size_t degree = std::max<std::size_t>(neighbours_.size(), neighbour.explore->degree);
     group.neighbours.push_back(neighbour.id);
     group.row.push_back({1 / static_cast<double>(1 + degree)});

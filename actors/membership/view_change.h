@@ -70,7 +70,7 @@ class ViewChange {
   void receive(NodeId from, const ReliableMessage& message);
 
   void on(const Saved& saved);
-  void on(const Regrouped& /*regrouped*/) { --commits_with_learner_; }
+  void on(const Regrouped& regrouped);
 
   /// Whether the learner is in the latest group. Until then, what it says is of an earlier one.
   [[nodiscard]] bool view_is_installed() const { return !is_open_ && commits_with_learner_ == 0; }
@@ -96,6 +96,7 @@ class ViewChange {
   void receive(NodeId from, Echo echo);
   void receive(NodeId from, Commit commit);
   Neighbour* find(NodeId peer);
+  void count_reply();
   void echo_if_complete();
   void install(Commit commit);
   [[nodiscard]] Group group_for(const Commit& commit) const;

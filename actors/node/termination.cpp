@@ -2,17 +2,20 @@
 
 #include <utility>
 
+#include "algorithms/invariant.h"
 #include "net/codec.h"
 
 namespace hearsay::internal {
 
 void Termination::announce_done() {
+  HEARSAY_ASSERT(!stop_reason_);
   for (Link& link : links_.all()) {
     send(link, {MessageType::done, nullptr});
   }
 }
 
 void Termination::stop(StopReason reason) {
+  HEARSAY_ASSERT(reason != StopReason::failed);  // A node that fails does not stop the job.
   if (!stop_reason_) {
     stop_reason_ = reason;
     released_ = 0;
@@ -23,6 +26,7 @@ void Termination::stop(StopReason reason) {
 }
 
 void Termination::receive(Link& link, const ReliableMessage& message) {
+  HEARSAY_ASSERT(message.type == MessageType::done || message.type == MessageType::stop);
   if (message.type == MessageType::stop) {
     const auto reason = net::decode<StopReason>(*message.body);
     if (reason >= StopReason::failed) {
@@ -43,6 +47,7 @@ void Termination::on_restart(Link& link) {
 
 bool Termination::may_leave() {
   const std::vector<Link>& links = links_.all();
+  HEARSAY_ASSERT(released_ <= links.size());
   while (released_ < links.size() && is_released(links[released_])) {
     ++released_;
   }

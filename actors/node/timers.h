@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "actors/protocol/events.h"
+#include "algorithms/invariant.h"
 
 namespace hearsay::internal {
 
@@ -22,7 +23,11 @@ class Timers {
     }
   }
 
-  void note_fired(Timer timer) { pending_.reset(static_cast<std::size_t>(timer)); }
+  void note_fired(Timer timer) {
+    const auto kind = static_cast<std::size_t>(timer);
+    HEARSAY_ASSERT(pending_.test(kind));
+    pending_.reset(kind);
+  }
 
   /// No timer can be set after this.
   void close() { pending_.set(); }

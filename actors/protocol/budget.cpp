@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <limits>
 
+#include "algorithms/invariant.h"
 #include "net/bytes.h"
 
 namespace hearsay::internal {
@@ -11,6 +12,7 @@ Budget::Budget(const StopOptions& options, NodeId id, NodeId nodes)
     : options_(options), id_(id), nodes_(nodes) {}
 
 void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
+  HEARSAY_ASSERT(work_counters_.empty() && !row_limit_);
   if (plan.in_rounds) {
     return;
   }
@@ -24,9 +26,11 @@ void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
       own_entry_ = entry;
     }
   }
+  HEARSAY_ASSERT(work_counters_.size() < nodes_ || own_entry_ == id_);
 }
 
 void Budget::restore(Work own, const std::vector<Work>& work_counters) {
+  HEARSAY_ASSERT(own_.rows == 0 && own_.steps == 0);
   own_ = own;
   if (work_counters.size() == work_counters_.size()) {
     merge(work_counters);

@@ -3,6 +3,7 @@
 #include <gtest/gtest.h>
 
 #include "actors/links/reliable_channel.h"
+#include "algorithms/invariant.h"
 #include "data/random.h"
 
 namespace hearsay::internal::test {
@@ -89,6 +90,15 @@ TEST(ReliableChannel, HoldsNoMoreThanItsWindow) {
   EXPECT_FALSE(channel.can_send());
   EXPECT_THROW(channel.receive({{.sequence = 999, .sent = 999}, message_of(0)}), net::WireError);
   EXPECT_THROW(channel.receive({{.acked = 999}, {}}), net::WireError);
+}
+
+TEST(ReliableChannel, ABrokenInvariantIsCaughtAndIsNoWireError) {
+  ReliableChannel channel;
+  EXPECT_THROW(channel.take(), BrokenInvariant) << "nothing has arrived";
+  while (channel.can_send()) {
+    channel.send(message_of(0));
+  }
+  EXPECT_THROW(channel.send(message_of(0)), BrokenInvariant) << "the window is full";
 }
 
 }  // namespace
