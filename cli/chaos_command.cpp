@@ -15,7 +15,7 @@
 namespace hearsay::internal::cli {
 namespace {
 
-/// Runs seeds on every core.
+/// Runs the chaos trials, with one thread for each core.
 class Campaign {
  public:
   explicit Campaign(const ChaosArguments& arguments) : arguments_(arguments) {}

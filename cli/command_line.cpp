@@ -31,7 +31,8 @@ constexpr std::array shortcuts{
              "async-dual-averaging (default), or one listed below"},
     Shortcut{"--loss", "model.loss", "NAME",
              "logistic (default), squared, absolute, hinge or distance"},
-    Shortcut{"--epochs", "stop.epochs", "N", "Passes over the data (default: from its size)"},
+    Shortcut{"--epochs", "stop.epochs", "N",
+             "Passes over the data (default: chosen from its size)"},
     Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
 };
 
@@ -50,10 +51,12 @@ constexpr std::array node_shortcuts{
 constexpr std::array generate_shortcuts{
     Shortcut{"SOURCE", "data.source", "NAME", "gaussian-classes, robust-regression or sparse-text"},
     Shortcut{"--rows", "data.rows", "N", "Number of rows (default 10000)"},
-    Shortcut{"--features", "data.features", "N", "Number of features (default 20, 5 or 10000)"},
-    Shortcut{"--noise", "data.noise", "X", "Deviation of the noise (default 1.41, 0.1 or 1)"},
+    Shortcut{"--features", "data.features", "N",
+             "Number of features (default 20, 5 or 10000, by source)"},
+    Shortcut{"--noise", "data.noise", "X",
+             "Standard deviation of the noise (default 1.41, 0.1 or 1, by source)"},
     Shortcut{"--seed", "seed", "N", "Seed for the problem and its rows (default 1)"},
-    Shortcut{"--rate", "data.rate", "X", "Rows a second (default: as fast as can be)"},
+    Shortcut{"--rate", "data.rate", "X", "Rows per second (default: no limit)"},
 };
 
 Setting parse_setting(const std::string& text) {
@@ -108,9 +111,12 @@ CLI::App* add_generate_command(CLI::App& app, GenerateArguments& arguments) {
   CLI::App& command = *app.add_subcommand("generate", "Print synthetic rows in LIBSVM format");
   add_shortcuts(command, generate_shortcuts, arguments.settings);
   command.get_option("SOURCE")->required();
-  command.add_option("--part", arguments.part, "Other rows of the same problem (default 0)")
+  command
+      .add_option("--part", arguments.part,
+                  "Draw a different sample from the same problem, such as a test set (default 0)")
       ->type_name("N");
-  command.add_flag("--endless", arguments.endless, "Never stop")->excludes("--rows");
+  command.add_flag("--endless", arguments.endless, "Print rows until interrupted")
+      ->excludes("--rows");
   return &command;
 }
 
@@ -118,7 +124,7 @@ CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
   CLI::App& command =
       *app.add_subcommand("chaos", "Simulate random jobs under random faults, and check each");
   const CLI::Range counts(std::int64_t{1}, std::int64_t{1} << 60U);
-  command.add_option("--seeds", arguments.seeds, "How many jobs (default 100)")
+  command.add_option("--seeds", arguments.seeds, "Number of jobs to simulate (default 100)")
       ->type_name("N")
       ->check(counts.description(""));
   command.add_option("--seed", arguments.first_seed, "The first seed (default 1)")
@@ -127,7 +133,7 @@ CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
   add_option(command, "--out", "DIR",
              "Where to write the jobs that fail (default hearsay-out-chaos)",
              [&](const std::string& path) { arguments.out = path; });
-  add_option(command, "JOB", "FILE", "Check this one job instead",
+  add_option(command, "JOB", "FILE", "Replay and check this job file instead",
              [&](const std::string& path) { arguments.replay = path; });
   command.get_option("JOB")->excludes("--seeds", "--seed");
   return &command;
@@ -155,7 +161,7 @@ void add_log_options(CLI::App& command, Console& console) {
              });
 }
 
-/// The commands, the arguments that they fill in, and what each then does.
+/// Defines every subcommand, its options, and the function that runs it.
 class Commands {
  public:
   explicit Commands(Console& console) : console_(console) {
@@ -186,7 +192,7 @@ class Commands {
   CLI::App* add_run(const char* name, const char* help) {
     CLI::App* command =
         add_job_command(app_, name, help, "Where to write the outputs (default hearsay-out)", job_);
-    command->add_flag("--resume", job_.resume, "Go on from the checkpoints under --out");
+    command->add_flag("--resume", job_.resume, "Resume from the checkpoints under --out");
     add_log_options(*command, console_);
     return command;
   }
@@ -195,27 +201,29 @@ class Commands {
     actions_[add_run("train", "Train on this machine, one process for each node")] = [this] {
       return train_command(job_, console_);
     };
-    actions_[add_run("simulate", "Run the same job in one process, in virtual time")] = [this] {
+    actions_[add_run("simulate", "Simulate a job in one process, in virtual time")] = [this] {
       return simulate_command(job_, console_);
     };
 
     CLI::App* launch =
-        add_run("launch", "Start a job's nodes over ssh, follow them and gather the results");
+        add_run("launch", "Start a job's nodes over ssh, monitor them and collect the results");
     add_option(*launch, "--program", "PATH",
-               "hearsay on the hosts (default: the same path as here)",
+               "The path of hearsay on the hosts (default: the same path as here)",
                [this](const std::string& path) { launch_.program = path; });
     add_option(*launch, "--dir", "DIR",
                "The job's directory on the hosts (default: the same as here)",
                [this](const std::string& path) { launch_.directory = path; });
-    add_option(*launch, "--ssh-config", "FILE", "In place of ~/.ssh/config",
+    add_option(*launch, "--ssh-config", "FILE",
+               "An ssh configuration file to use in place of ~/.ssh/config",
                [this](const std::string& path) { launch_.ssh_config = path; });
     actions_[launch] = [this] { return launch_command(job_, launch_, console_); };
 
     CLI::App* node =
         add_run("node", "Run some nodes of a job whose network.hosts lists every address");
-    add_option(*node, "--id", "K|A-B",
-               "Which node this is, from 0, or a range (default: from mpirun, srun or Kubernetes)",
-               [this](const std::string& ids) { ids_ = ids; });
+    add_option(
+        *node, "--id", "K|A-B",
+        "This node's id, from 0, or a range of ids (default: from mpirun, srun or Kubernetes)",
+        [this](const std::string& ids) { ids_ = ids; });
     add_shortcuts(*node, node_shortcuts, job_.settings);
     actions_[node] = [this] { return node_command(job_, ids_, console_); };
 
@@ -233,19 +241,21 @@ class Commands {
     actions_[status] = [this] { return status_command(job_, as_json_); };
 
     CLI::App* keygen = app_.add_subcommand("keygen", "Write a new cluster key");
-    keygen->add_option("FILE", file_, "It must not exist")->required()->type_name("");
+    keygen->add_option("FILE", file_, "The key file to create; it must not exist yet")
+        ->required()
+        ->type_name("");
     actions_[keygen] = [this] {
       write_new_key(file_);
       return ExitCode::finished;
     };
 
-    CLI::App* graph =
-        add_job_command(app_, "graph", "Print what the theory needs to know of a job's network",
-                        "Also write graph.json here", job_);
+    CLI::App* graph = add_job_command(
+        app_, "graph", "Print the degrees, diameter and spectral gap of a job's network",
+        "Also write graph.json here", job_);
     graph->add_flag("--json", as_json_, "Print JSON, with every node's figures");
     actions_[graph] = [this] { return graph_command(job_, as_json_, console_); };
 
-    CLI::App* report = app_.add_subcommand("report", "Overlay several runs in one page");
+    CLI::App* report = app_.add_subcommand("report", "Compare several runs in one HTML page");
     report->add_option("DIR", data_, "The runs' output directories")->required()->type_name("");
     add_option(*report, "--out", "FILE", "Where to write the page (default hearsay-report.html)",
                [this](const std::string& path) { job_.out = path; });
@@ -258,11 +268,11 @@ class Commands {
 
   void add_data_tools() {
     CLI::App* inspect =
-        app_.add_subcommand("inspect", "Say how data files are read, and write their schema");
+        app_.add_subcommand("inspect", "Show how data files are read, and write their schema");
     inspect->add_option("DATA", data_, "Data files, or schemas to merge")
         ->required()
         ->type_name("FILE");
-    add_option(*inspect, "--out", "FILE", "Write the schema of them all",
+    add_option(*inspect, "--out", "FILE", "Write the combined schema of the files here",
                [this](const std::string& path) { job_.out = path; });
     add_settings(*inspect, job_);
     actions_[inspect] = [this] { return inspect_command(data_, job_); };
@@ -285,10 +295,11 @@ class Commands {
 
     CLI::App* to_liblinear = app_.add_subcommand("export", "Print a model in LIBLINEAR's format");
     to_liblinear->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
-    to_liblinear->add_option("DATA", data_, "Print these rows instead, as that model needs them")
+    to_liblinear
+        ->add_option("DATA", data_, "Print these rows instead, converted for the exported model")
         ->expected(0, 1)
         ->type_name("FILE");
-    add_option(*to_liblinear, "--out", "FILE", "Write it here",
+    add_option(*to_liblinear, "--out", "FILE", "Write to this file instead of standard output",
                [this](const std::string& path) { job_.out = path; });
     actions_[to_liblinear] = [this] {
       return export_command(file_, data_.empty() ? std::nullopt : std::optional(data_.front()),
@@ -304,7 +315,7 @@ class Commands {
         return ExitCode::finished;
       };
     };
-    add("completion", "Print a script that completes this command in bash", bash_completion);
+    add("completion", "Print a bash completion script", bash_completion);
     add("man", "Print the manual page, in roff", man_page);
     app_.set_version_flag("--version", fmt::format("hearsay {}", version()));
   }

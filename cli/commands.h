@@ -11,7 +11,7 @@ namespace hearsay::internal::cli {
 
 enum class ExitCode { finished = 0, failed = 1, bad_input = 2, nodes_lost = 3 };
 
-/// What every command that runs a job takes.
+/// The arguments common to all commands that take a job.
 struct JobArguments {
   std::optional<std::filesystem::path> file;
   std::optional<std::filesystem::path> out;
@@ -50,7 +50,7 @@ ExitCode simulate_command(const JobArguments& arguments, Console& console);
 ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,
                       Console& console);
 
-/// What `node` does if its training data is standard input or a FIFO.
+/// If its training data is standard input or a FIFO, `node` runs stream_command().
 bool is_stream(const JobConfig& job, const std::optional<std::string>& ids);
 ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console);

@@ -5,12 +5,12 @@
 #include "cli/commands.h"
 #include "hearsay/job.h"
 
-// What is printed when a job or a node has ended, and the exit code that goes with it.
+// Each of these prints the result of a job or a node that has ended, and returns the exit code.
 namespace hearsay::internal::cli {
 
 ExitCode conclude(const hearsay::Summary& summary, Console& console);
 
-/// `stream` is stdout, or stderr if that carries predictions.
+/// `stream` is stdout, or stderr when stdout carries predictions.
 ExitCode conclude(const hearsay::NodeSummary& node, const std::filesystem::path& out,
                   std::FILE* stream);
 

@@ -56,7 +56,7 @@ void Console::show(const Progress& progress) {
     drawn_ = true;
     return;
   }
-  // Further apart as the job goes on, so that a long one leaves a short log.
+  // The interval grows with time, so that a long job still leaves a short log.
   next_at_seconds_ = progress.seconds + std::clamp(progress.seconds / 10, 1.0, 60.0);
   if (writes_json) {
     auto json = record_json({Level::info, "progress"});

@@ -22,10 +22,10 @@ class Console {
   void show(const Progress& progress);
   void say(const LogRecord& record);
 
-  /// Call before printing to stdout.
+  /// Erases the progress line. Call it before printing to stdout.
   void clear();
 
-  /// They refer to this object.
+  /// The results refer to this object, so they must not outlive it.
   Log log();
   RunContext run_options();
 
@@ -38,7 +38,8 @@ class Console {
 /// How a line of text on stderr begins: "warning: ", "error: ", or nothing for the lower levels.
 std::string_view prefix_of(Level level);
 
-/// With a space for each control character: the text may come from a file, or another host.
+/// Replaces each control character with a space, because the text may come from a file or from
+/// another host.
 std::string printable(std::string text);
 
 }  // namespace hearsay::internal::cli

@@ -25,8 +25,7 @@ ExitCode export_command(const std::filesystem::path& model_path,
   if (!data_path && !keeps_labels_in_liblinear(model)) {
     warnings.emplace_back(
         "LIBLINEAR supports only integer labels, so each class is written as its position, from 0, "
-        "in the model's "
-        "\"classes\"");
+        "in the model's \"classes\"");
   }
   for (const std::string& warning : warnings) {
     console.say({Level::warning, warning});

@@ -14,7 +14,7 @@ namespace hearsay::internal::cli {
 ExitCode generate_command(const GenerateArguments& arguments) {
   const JobConfig job = load_job(std::nullopt, arguments.settings);
   const DataOptions& data = job.data;
-  // A write is of a hundredth of a second's rows, if they come at a rate, and is never large.
+  // Each write holds 10 ms of rows if there is a rate, and never much more than 100,000 values.
   const double max_batch = 1 + 1e5 / static_cast<double>(data.problem.non_zeros());
   const auto batch =
       static_cast<std::size_t>(std::clamp(data.rate.value_or(1e9) / 100, 1.0, max_batch));

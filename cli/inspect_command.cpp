@@ -74,7 +74,7 @@ void print_schema(const Schema& schema, bool has_labels) {
   }
 }
 
-/// With classes, if the labels could be any.
+/// Treats the labels as classes unless there are too many distinct ones.
 Schema describe_with_classes_if_any(Dataset& rows) {
   std::ranges::replace_if(
       rows.labels, [](double label) { return std::isnan(label); }, 0);
@@ -104,7 +104,7 @@ class Inspection {
         {path, describe_with_classes_if_any(rows), std::move(reading), !rows.labels.empty()});
   }
 
-  /// Prints each file, and returns the schema of all.
+  /// Prints each file's description, and returns their combined schema.
   Schema report() {
     const bool counts_from_zero =
         std::ranges::any_of(parts_, [](const Part& part) { return part.schema.first_index == 0U; });
@@ -137,7 +137,8 @@ class Inspection {
     bool has_labels = false;
   };
 
-  /// Rows without labels can be inspected too, but a pipe cannot be read twice.
+  /// If the file has no labels, reads it again without them. A pipe cannot be read twice, so there
+  /// the error stands.
   [[nodiscard]] DataFile read_with_labels_if_any(const std::filesystem::path& path) const {
     try {
       return read_data_file(path, options_);

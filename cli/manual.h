@@ -4,10 +4,10 @@
 
 #include <CLI/App.hpp>
 
-// Written from the command line's own description, so that they cannot fall behind it.
+// Both are generated from the command-line definitions, so they cannot become out of date.
 namespace hearsay::internal::cli {
 
-/// In roff.
+/// Returns the manual page, in roff.
 std::string man_page(const CLI::App& app);
 
 std::string bash_completion(const CLI::App& app);

@@ -18,7 +18,7 @@ struct RankVariables {
   const char* size;  ///< May be null.
 };
 
-// MPI comes before Slurm, within whose allocation it may run.
+// MPI is checked before Slurm, because mpirun may run inside a Slurm allocation.
 constexpr std::array rank_variables{
     RankVariables{"HEARSAY_ID"},
     RankVariables{"OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"},
@@ -46,7 +46,7 @@ NodeRange to_range(std::string_view text, std::string_view source) {
   const auto last = dash == std::string_view::npos ? first : to_id(text.substr(dash + 1));
   if (!first || !last || *last < *first) {
     throw InputError(
-        fmt::format("{}: {} is not a node's number, or a range such as 0-3", source, quote(text)));
+        fmt::format("{}: {} is not a node id, or a range such as 0-3", source, quote(text)));
   }
   return {*first, *last + 1};
 }
@@ -66,7 +66,7 @@ NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig&
       return to_range(*rank, names.rank);
     }
   }
-  // A StatefulSet's pod is named after its number.
+  // A StatefulSet names each pod after its ordinal, as in "hearsay-2".
   if (const auto pod = variable("HOSTNAME"); pod && variable("KUBERNETES_SERVICE_HOST")) {
     return to_range(pod->substr(pod->rfind('-') + 1), "the end of HOSTNAME");
   }

@@ -8,8 +8,8 @@
 
 namespace hearsay::internal::cli {
 
-/// From `--id`, which is "K" or "A-B", or else from what a launcher has put in the environment.
-/// Throws InputError.
+/// The nodes that this process runs. They come from `--id`, which is "K" or "A-B", or else from the
+/// environment variables that a launcher sets. Throws InputError.
 NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig& job);
 
 }  // namespace hearsay::internal::cli

@@ -12,7 +12,7 @@
 namespace hearsay::internal::cli {
 namespace {
 
-/// As a CSV cell, so that one label is always one cell of one line.
+/// Quotes a label for CSV, so that it is always a single cell on a single line.
 std::string as_cell(const std::string& label) {
   std::string cell;
   for (const char character : printable(label)) {
@@ -45,7 +45,7 @@ ExitCode predict_command(const std::filesystem::path& model_path,
     if (gives_probabilities) {
       fmt::print("{:.7g}\n", fmt::join(probabilities, ","));
     } else if (labels.empty()) {
-      fmt::print("{}\n", static_cast<float>(prediction.value));  // A score has no more digits.
+      fmt::print("{}\n", static_cast<float>(prediction.value));  // Scores are 32-bit floats.
     } else {
       fmt::print("{}\n", labels[prediction.position]);
     }

@@ -10,9 +10,10 @@ struct Signals {
   std::stop_token either;
 };
 
-/// From now on the first SIGINT or SIGTERM stops its tokens, and a later one, a second or more
-/// after it, ends the process at once. SIGPIPE is ignored: whoever reads the progress may go away,
-/// as `head` does, and the model is still wanted. Call it before any other thread starts.
+/// Starts a thread that handles signals. The first SIGINT or SIGTERM triggers its tokens. Another,
+/// at least a second later, ends the process at once. SIGPIPE is ignored, so that a job still
+/// writes its model after a reader such as `head` has exited. Call this before starting any other
+/// thread.
 Signals watch_for_signals();
 
 }  // namespace hearsay::internal::cli

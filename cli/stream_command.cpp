@@ -76,7 +76,8 @@ class StreamNode {
     node_.port().flush();
   }
 
-  /// Only the first call does anything; a later one waits for it.
+  /// Stops the node and prints its result. Later calls wait for the first, and return the same
+  /// code.
   ExitCode end() {
     std::call_once(ended_, [this] {
       const hearsay::NodeSummary summary = node_.stop();
@@ -124,9 +125,10 @@ class StreamNode {
     features_.clear();
     std::get<SparseRows>(row.rows).for_each(0, [this](FeatureIndex index, float value) {
       if (index < first_index_ || index - first_index_ >= width_) {
-        throw InputError(fmt::format(
-            "feature index {} is not from {} to {}; data.first_index and data.features set those",
-            index, first_index_, width_ - 1 + first_index_));
+        throw InputError(
+            fmt::format("feature index {} is not from {} to {}; data.first_index and data.features "
+                        "set this range",
+                        index, first_index_, width_ - 1 + first_index_));
       }
       features_.push_back({index - first_index_, value});
     });
@@ -149,7 +151,8 @@ class StreamNode {
     has_answered_ = true;
   }
 
-  /// One bad row does not end a service, but it still gets its line of output.
+  /// Skips a bad row without stopping. The row still gets a line of output, so that predictions
+  /// stay aligned with the input.
   void refuse(const InputFile& input, std::string cause) {
     constexpr std::uint64_t max_warnings = 100;
     if (!has_answered_) {
@@ -171,7 +174,7 @@ class StreamNode {
   std::mutex console_mutex_;
   std::filesystem::path out_;
   FeatureIndex first_index_;
-  bool accepts_minus_one_;  ///< For 0, when the classes are the default.
+  bool accepts_minus_one_;  ///< With the default classes, the label -1 is read as 0.
   Service node_;
   std::size_t width_;
   std::vector<std::string> labels_;
@@ -197,7 +200,7 @@ ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
   const std::filesystem::path path = with_id(job.data.train, id);
   const Signals signals = watch_for_signals();
   StreamNode node(arguments, job, id, console);
-  // This thread may be waiting for a row that never comes.
+  // This thread may be blocked on input, so the signal thread ends the node and exits.
   const std::stop_callback on_signal(signals.either,
                                      [&] { std::_Exit(static_cast<int>(node.end())); });
   node.read(path);

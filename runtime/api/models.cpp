@@ -13,7 +13,7 @@
 namespace hearsay::internal {
 namespace {
 
-// Several sums, so that each addition need not wait for the one before.
+// Keeps four partial sums, so that each addition need not wait for the previous one.
 float sparse_dot(std::span<const float> weights, std::span<const Feature> features) {
   const auto term = [weights](Feature feature) {
     return feature.index < weights.size() ? weights[feature.index] * feature.value : 0;

@@ -3,12 +3,12 @@
 #include "algorithms/model/model.h"
 #include "hearsay/model.h"
 
-// A model applied to one row at a time.
+// Applies a model to one row at a time.
 namespace hearsay::internal {
 
 float score_row(const LinearModel& model, Eigen::Index output, Row row);
 
-/// Given score_of(output).
+/// Turns a row's scores into a prediction. score_of(output) returns the score of one output.
 Prediction to_prediction(const LinearModel& model, auto score_of) {
   std::size_t best = 0;
   float highest = score_of(0);

@@ -128,7 +128,7 @@ void ServicePort::finish(const std::optional<LinearModel>& last) {
   queue_ = {};
 }
 
-// The two sets of rows keep their memory, and change places.
+// Swaps the learner's buffer with the queue, so that both keep their allocations.
 void ServicePort::take(Dataset& rows) {
   auto& used = std::get<SparseRows>(rows.rows);
   used.starts.resize(1);
@@ -136,7 +136,7 @@ void ServicePort::take(Dataset& rows) {
   used.values.clear();
   rows.labels.clear();
   const std::lock_guard lock(mutex_);
-  counted_rows_ = taken_rows_;  // It is more only if a fault crashed the learner.
+  counted_rows_ = taken_rows_;  // They differ only if an injected crash lost some rows.
   std::swap(used, std::get<SparseRows>(queue_.rows));
   rows.labels.swap(queue_.labels);
   taken_rows_ += rows.size();

@@ -11,29 +11,32 @@
 
 namespace hearsay::internal {
 
-/// Between a service's threads and its node's learner: rows go in by a queue, and models come out.
+/// Connects an application's threads to a node's learner. Rows go in through a bounded queue, and
+/// model snapshots come out.
 class ServicePort final : public RowSource {
  public:
-  /// `blank` is the model of zeros.
+  /// `blank` is the all-zero model.
   ServicePort(const LinearModel& blank, std::size_t queue_rows);
 
   [[nodiscard]] const Snapshots<LinearModel>& models() const { return models_; }
 
-  /// As in Node.
+  /// These three implement the methods of Node that have the same names.
   bool observe(Row row, double label, WhenFull when_full);
   void flush();
   [[nodiscard]] Statistics statistics() const;
 
-  /// Waits until the learner has shown the model that it starts from, or this is closed.
+  /// Waits until the learner has published its initial model, or the port is closed.
   void await_first_model();
 
-  /// `nudge` is called, from any thread, when rows come for a learner that found none.
+  /// `notify_rows` is called, from any thread, when a row arrives after the learner found the queue
+  /// empty.
   void open(std::function<void()> notify_rows);
 
-  /// From now on every row is shed, nobody waits, and there is no nudge.
+  /// Wakes every waiting caller. From now on every row is dropped, and `notify_rows` is not called.
   void close();
 
-  /// Call once the learner is gone. What it had not learned counts as shed.
+  /// Publishes the final model. Call it after the learner has ended. Rows that were never learned
+  /// are counted as shed.
   void finish(const std::optional<LinearModel>& last);
 
   void take(Dataset& rows) override;
@@ -46,7 +49,7 @@ class ServicePort final : public RowSource {
   [[nodiscard]] double target_of(double label) const;
   [[nodiscard]] bool has_room() const;
 
-  LinearModel prototype_;  ///< Without its parameters.
+  LinearModel prototype_;  ///< The model's loss and classes, with no parameters.
   std::size_t width_;
   std::size_t queue_rows_;
   Snapshots<LinearModel> models_;

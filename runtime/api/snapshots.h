@@ -8,8 +8,9 @@
 
 namespace hearsay::internal {
 
-/// The latest of a series of values, for one writer and any number of readers. No reader waits, or
-/// is left to free a value: it marks the slot that it reads, and the writer keeps off marked slots.
+/// Holds the latest of a series of values, for one writer and any number of readers. Readers never
+/// block and never free memory: a reader increments its slot's reader count, and the writer reuses
+/// only slots whose count is zero.
 template <class T>
 class Snapshots {
  public:
@@ -21,7 +22,8 @@ class Snapshots {
       const std::size_t index = current_;
       const Slot& slot = slots_[index];
       ++slot.readers;
-      // Otherwise the writer may have seen no mark, and be refilling it.
+      // If the slot is no longer current, the writer may have seen a count of zero and be
+      // overwriting it, so try again.
       if (current_ == index) {
         auto result = use(slot.value);
         --slot.readers;

@@ -6,8 +6,9 @@
 
 namespace hearsay::internal {
 
-/// Such as "400 rows (8c1d...)": a hash of every label and of some rows, whatever form they are
-/// held in. The schema covers the rest.
+/// Identifies a data set by its size and a hash, such as "400 rows (8c1d...)". The hash covers
+/// every label and a sample of the rows, and is the same for dense and sparse storage. Differences
+/// in other rows show up in the schema.
 std::string digest_of(const Dataset& data);
 
 }  // namespace hearsay::internal

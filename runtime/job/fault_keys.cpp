@@ -43,7 +43,7 @@ void for_each_fault_key(auto& fault, auto visit) {
   visit("until", fault.until, Range{0, 1e9});
 }
 
-/// A fault needs one of these.
+/// A fault of this kind must set at least one of these keys.
 std::vector<std::string_view> keys_needed_by(FaultKind kind) {
   const std::vector<std::vector<std::string_view>> by_kind{{"probability"},
                                                            {"probability"},
@@ -60,8 +60,8 @@ NodeList to_nodes(const Value& value, const std::vector<double>& numbers, const 
   NodeList nodes;
   for (const double number : numbers) {
     if (number < 0 || number >= limits::nodes || number != std::floor(number)) {
-      throw InputError(fmt::format("{}: {} has {:g}, which is not a node's number", value.where,
-                                   value.key, number));
+      throw InputError(
+          fmt::format("{}: {} has {:g}, which is not a node id", value.where, value.key, number));
     }
     nodes.push_back(static_cast<NodeId>(number));
   }
@@ -146,7 +146,7 @@ void assign(Fault& fault, const Value& value) {
     }
   });
   if (std::ranges::find(keys, name) == keys.end()) {
-    throw InputError(fmt::format("{}: a {} fault has no key {}; the nearest that it has is '{}'",
+    throw InputError(fmt::format("{}: a {} fault has no key {}; its nearest key is '{}'",
                                  value.where, name_of(fault.kind), quote(name),
                                  nearest(name, keys)));
   }

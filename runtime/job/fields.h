@@ -15,7 +15,7 @@
 #include "runtime/job/names.h"
 #include "runtime/job/toml_values.h"
 
-// How each type of field in a Job is read from a value, and written back as one.
+// How each type of field in a JobConfig is read from a Value, and written back as TOML.
 namespace hearsay::internal::fields {
 
 template <class T>
@@ -75,7 +75,7 @@ inline void read(const Value& value, Weights& field) {
   }
 }
 
-/// A number, or a word that stands for one.
+/// Reads a number, or a keyword such as "theory" that asks for the number to be computed.
 template <class Number, Enumeration Word>
 void read(const Value& value, std::variant<Number, Word>& field, Range range) {
   if (const auto word = from_name<Word>(value.text.value_or(""))) {

@@ -13,7 +13,7 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::string_view remedy = "write it again with hearsay inspect";
+constexpr std::string_view remedy = "regenerate the schema with hearsay inspect";
 
 std::vector<ShardCount> shard_sizes_under(const JobConfig& job, const Schema& schema) {
   const std::uint64_t nodes = job.network.nodes;

@@ -5,18 +5,19 @@
 
 #include "runtime/job/job.h"
 
-// The schema that a job names in data.schema, in place of one that its nodes agree on.
+// Support for data.schema: a schema file that replaces the one that the nodes would otherwise
+// compute together.
 namespace hearsay::internal {
 
-/// Reads it, and suits it to the job's loss and number of nodes. Throws InputError.
+/// Reads the file, and adapts the schema to the job's loss and number of nodes. Throws InputError.
 Schema read_schema_for(const JobConfig& job);
 
-/// Throws InputError for a shard that cannot be learned from under it, and warns of one that it
-/// seems not to describe.
+/// Throws InputError if the shard has a class that the schema lacks. Warns if the shard's features
+/// or size suggest that the schema is out of date.
 void check_against_schema(const JobConfig& job, NodeId id, const Dataset& shard,
                           std::vector<std::string>& warnings);
 
-/// The same for a file's categories and classes, before it is made to conform.
+/// The same checks for a file's category and class names. Call it before conform() recodes them.
 void check_names_against_schema(const Schema& schema, const std::filesystem::path& path,
                                 const Encoding& own, std::vector<std::string>& warnings);
 

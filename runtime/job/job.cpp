@@ -61,7 +61,7 @@ const JobKey* find_job_key(std::string_view name) {
   return nullptr;
 }
 
-/// A misspelled alias leads to the key's present name.
+/// For a misspelled alias, it suggests the key's current name.
 std::string_view nearest_job_key(std::string_view unknown) {
   std::vector<std::string_view> names;
   for (const WrittenKey& written : default_keys()) {
@@ -87,7 +87,7 @@ void assign(JobConfig& job, const Value& value) {
   });
 }
 
-/// A job as it is put together, and the keys that were given for it.
+/// A job that is still being loaded, and the keys that the user has given so far.
 struct Draft {
   JobConfig job;
   std::set<std::string, std::less<>> given;
@@ -97,7 +97,7 @@ struct Draft {
     given.insert(value.key);
   }
 
-  /// A flag replaces the file's other way of saying the same thing.
+  /// Like set(), but also clears the key that the job file may have used as the alternative.
   void override_with(const Value& value) {
     set(value);
     if (value.key == "data.train") {
@@ -241,7 +241,7 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
         {"data.schema", fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
                                     XXH3_64bits(bytes.data(), bytes.size()))});
   }
-  // They must fit in a handshake.
+  // Long values are hashed, because the fingerprint must fit in a handshake message.
   constexpr std::size_t max_value_length = 80;
   for (FingerprintEntry& entry : fingerprint) {
     if (entry.value.size() > max_value_length) {

@@ -25,16 +25,17 @@ struct DataOptions {
   std::filesystem::path test;   ///< May be empty.
   Split split = Split::shuffled;
   TableOptions table;
-  std::vector<double> classes;              ///< Of a node that learns from a stream.
-  std::optional<FeatureIndex> first_index;  ///< Of LIBSVM files; by default, found from them.
+  std::vector<double> classes;              ///< Only for a node that learns from a stream.
+  std::optional<FeatureIndex> first_index;  ///< Of LIBSVM features. By default, detected.
   std::filesystem::path schema;             ///< May be empty.
 
-  Problem problem;            ///< With a source, it takes the place of `train`.
-  std::size_t rows = 10'000;  ///< Drawn from the source and shared out.
-  bool stream = false;  ///< Those rows are only a sample, and every batch is new from the source.
-  std::optional<double> rate;  ///< The rows that reach each node in a second.
+  Problem problem;             ///< If it has a source, rows are generated and `train` is unused.
+  std::size_t rows = 10'000;   ///< How many rows to generate, for all nodes together.
+  bool stream = false;         ///< Generate every batch anew; `rows` are then only a sample.
+  std::optional<double> rate;  ///< Rows per second that arrive at each node.
 
-  // Not keys: what is in the schema file, and rows that take the place of `train`.
+  // These are not keys: the contents of the schema file, and rows that the library's caller
+  // supplied in place of `train`.
   std::shared_ptr<const Schema> given_schema;
   std::shared_ptr<const Dataset> examples;
 
@@ -49,16 +50,17 @@ struct NetworkOptions {
   std::filesystem::path edges;  ///< May be empty.
   Weights weights = WeightRule::max_degree;
   Table delays;
-  std::optional<bool> pinned;  ///< No link is added around a gap. By default, if edges are given.
+  std::optional<bool> pinned;  ///< Disables overlay repair. By default, true if edges are given.
   double timeout_seconds = 3;
   std::vector<std::string> hosts;  ///< "host:port" for each node; may be empty.
   std::filesystem::path key_file;  ///< May be empty.
   bool insecure = false;
-  std::string listen;            ///< Where a node listens, if not at its entry in `hosts`.
-  std::vector<std::string> ssh;  ///< Where `launch` logs in for each node, if not there either.
+  std::string listen;            ///< The address to bind, if not the node's entry in `hosts`.
+  std::vector<std::string> ssh;  ///< Each node's ssh destination, if not its entry in `hosts`.
   std::optional<double> wait_seconds;
 
-  /// Not a key: the edges in that file, or of a matrix given alone. They take the shape's place.
+  /// Not a key: the edges from the `edges` file, or from a weight matrix that was given without a
+  /// topology. If set, `shape` is unused.
   std::optional<EdgeList> edge_list;
 };
 
@@ -69,17 +71,17 @@ struct CheckpointOptions {
 struct SimulateOptions {
   double row_us = 1;
   double link_us = 100;
-  double jitter = 0.02;  ///< Each turn's time is off by up to this fraction, at random.
+  double jitter = 0.02;  ///< Each turn's duration varies at random by up to this fraction.
 };
 
-/// What the report's history of the objective is made from.
+/// How many points the report's learning curve has, and how many nodes and rows it samples.
 struct ReportOptions {
   std::size_t points = 48;
   NodeId nodes = 16;
   std::size_t rows = 1000;
 };
 
-/// Everything that a job file can say, in the same shape.
+/// Everything that a job file can set. The members mirror the file's tables.
 struct JobConfig {
   std::uint64_t seed = 1;
   DataOptions data;

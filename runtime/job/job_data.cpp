@@ -45,7 +45,8 @@ std::vector<Dataset> generate_shards(const JobConfig& job) {
   return shards;
 }
 
-/// A custom objective's terms: a row with no features for each node, labelled with its number.
+/// A custom objective has no data, so each node gets one placeholder row. The row has no features,
+/// and its label is the node's id.
 std::vector<Dataset> term_shards(const JobConfig& job) {
   std::vector<Dataset> shards;
   for (NodeId id = 0; id < job.network.nodes; ++id) {
@@ -55,7 +56,8 @@ std::vector<Dataset> term_shards(const JobConfig& job) {
   return shards;
 }
 
-/// `files` are those of `nodes`, or one for all. The other nodes' shards are left empty.
+/// `files` holds a file for each of `nodes`, or a single file to split. The shards of all other
+/// nodes are left empty.
 void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
   if (job.model.custom) {
     data.shards = term_shards(job);
@@ -118,7 +120,7 @@ std::size_t count_classes(JobData& data, const JobConfig& job, bool has_every_sh
   return labels.size();
 }
 
-/// What can be checked before any row is read.
+/// Builds the network, and makes the checks that need no data.
 std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   if (job.data.train.empty() && !job.data.problem.source && !job.data.examples &&
       !job.model.custom && !job.algorithm.is_serving) {
@@ -134,7 +136,7 @@ std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   return network;
 }
 
-/// Rows that are drawn for one batch are held at once.
+/// A whole batch of generated rows is held in memory, so its size is limited.
 void check_stream_batch(const JobConfig& job, bool gathered) {
   const double rows = static_cast<double>(job.algorithm.batch.value_or(1)) *
                       (gathered ? job.network.nodes : 1) /
@@ -157,7 +159,7 @@ void adapt_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
   }
 }
 
-/// The nodes whose rows the hosted ones need.
+/// The nodes whose shards must be read in order to run the `hosted` nodes.
 NodeRange nodes_to_read(const JobConfig& job, NodeRange hosted) {
   if (find_algorithm(job.algorithm).traits.gathers_rows) {
     return {0, hosted.contains(0) ? job.network.nodes : 0};

@@ -13,17 +13,17 @@
 
 namespace hearsay::internal {
 
-/// A job's network and rows, made or read, checked and shared out.
+/// A job's network and data, after loading, checking and splitting into shards.
 struct JobData {
   std::shared_ptr<const Network> network;
   std::vector<Dataset> shards;  ///< One for each node. A shard may be empty.
-  std::vector<std::size_t>
-      shard_rows;  ///< Their sizes, which may be known where they are not held.
-  std::optional<FingerprintEntry> shared_file;  ///< If all are cut from one file, what is in it.
+  /// The size of each shard. A process may know it without holding the shard.
+  std::vector<std::size_t> shard_rows;
+  std::optional<FingerprintEntry> shared_file;  ///< The file's digest, if all shards share one.
   std::optional<Dataset> test;
   FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.
   SharedEncoding encoding;
-  std::string reading;  ///< How the first file was read; may be empty.
+  std::string reading;  ///< Describes the first file's format, for the log. May be empty.
   std::size_t rows = 0;
   std::size_t width = 0;
   std::size_t classes = 0;  ///< Zero for regression.
@@ -31,16 +31,17 @@ struct JobData {
   std::vector<std::string> warnings;
 };
 
-/// Reads each file once. Throws InputError for anything that would stop a node later.
+/// Reads each file once. Throws InputError for any problem that would make a node fail later.
 JobData load_job_data(const JobConfig& job);
 
-/// The same, but only with the shards of some nodes. The totals are theirs.
+/// Loads only the shards of the `hosted` nodes. The totals count only those shards.
 JobData load_job_data(const JobConfig& job, NodeRange hosted);
 
-/// Only the network, for whoever follows a job whose shards are elsewhere.
+/// Loads only the network, for a launcher whose shards are on other hosts.
 JobData load_without_shards(const JobConfig& job);
 
-/// Such as "more than 1000 different labels", if there are too many to be classes.
+/// If there are too many distinct labels for them to be classes, returns the reason, such as "more
+/// than 1000 different labels".
 std::optional<std::string> why_not_classes(std::span<const Dataset> shards);
 
 }  // namespace hearsay::internal

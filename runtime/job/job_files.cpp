@@ -25,7 +25,7 @@ void add_warnings(const DataFile& file, std::vector<std::string>& warnings) {
   }
 }
 
-/// A loss that reads no labels needs none.
+/// If the file has no labels, which some losses allow, every row gets the label 0.
 DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& options,
                           JobData& data) {
   DataFile file = read_data_file(path, options);
@@ -34,7 +34,7 @@ DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& 
   return file;
 }
 
-/// Each later one is read like those before it.
+/// Each file after the first is read with the column types of the files before it.
 std::vector<DataFile> read_training_files(const JobConfig& job, NodeRange nodes, JobData& data) {
   ReadOptions options = read_options_of(job);
   std::vector<DataFile> files;
@@ -65,8 +65,8 @@ DataFile read_test_rows(const JobConfig& job, JobData& data) {
 
 bool has_index_zero(const DataFile& file) { return file.first_line_with_index_zero.has_value(); }
 
-/// A LIBSVM file is as wide as its last feature happens to be, but images of another size are
-/// wrong.
+/// A LIBSVM file's width is just its highest index, so it may differ from the model's. Images of a
+/// different size are an error.
 Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& encoding,
                           FeatureIndex first_index) {
   const Dataset& data = file.as_written;
@@ -88,7 +88,8 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
 std::vector<Dataset> to_conforming_datasets(std::vector<DataFile> files, const JobConfig& job,
                                             JobData& data) {
   const auto& schema = job.data.given_schema;
-  // Until a node has heard from the others, it does not know how to fill its gaps.
+  // Missing values are filled with the column means over all shards. If some shards are elsewhere,
+  // those are not known until the nodes have agreed on the schema.
   const bool is_final =
       schema || files.size() == job.network.nodes || !job.data.has_file_per_node();
   std::vector<Dataset> sets;

@@ -7,20 +7,23 @@
 #include "data/data_file.h"
 #include "runtime/job/job_data.h"
 
-// Reading a job's data files alike. All of these throw InputError.
+// Reads a job's data files with one consistent encoding. The readers throw InputError.
 namespace hearsay::internal {
 
+/// Replaces each `{id}` in the path with the node's id.
 std::filesystem::path with_id(std::string path, NodeId id);
 
 /// How the job's first training file is read.
 ReadOptions read_options_of(const JobConfig& job);
 
-/// Reads the training files of `nodes`, or the one file of all, and the test file, which need be
-/// there only if `needs_test`. Returns the former, and fills in what `data` says of them.
+/// Returns the training files of `nodes`, or the single file that all nodes share, and records
+/// their encoding and width in `data`. Also reads the test file, whose absence is an error only if
+/// `needs_test` is set.
 std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool needs_test,
                                     JobData& data);
 
-/// For a job whose training files were read elsewhere, as `data` describes.
+/// Reads only the test file, using the encoding and width in `data`. For a launcher, whose training
+/// files were read on other hosts.
 void read_test_file(const JobConfig& job, JobData& data);
 
 /// Reads rows for a model to score. Labels are optional. Adds to `warnings`.

@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 namespace {
 
-/// Names nodes as the file does, so that they can be found in it.
+/// Errors use the edge file's own names or numbering, so that the user can find the nodes in it.
 Graph listed_graph(const NetworkOptions& options, const EdgeList& list) {
   const std::string source = options.edges.empty() ? "network.weights" : options.edges.string();
   if (list.nodes > options.nodes) {
@@ -46,8 +46,7 @@ Graph shaped_graph(const NetworkOptions& options, std::uint64_t seed) {
     const auto& value = is_geometric ? options.shape.radius : options.shape.probability;
     throw InputError(
         fmt::format("the {} graph is not connected in any random draw: in the last, no path leads "
-                    "from node 0 to {}; "
-                    "raise network.{}{}",
+                    "from node 0 to {}; raise network.{}{}",
                     name_of(topology), name_nodes(cut_off), is_geometric ? "radius" : "probability",
                     value ? fmt::format(" above {:g}", *value) : ""));
   }

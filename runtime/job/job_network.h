@@ -11,16 +11,17 @@ namespace hearsay::internal {
 /// The graph, weights and delays that the job describes. Throws InputError.
 std::shared_ptr<const Network> described_network(const JobConfig& job);
 
-/// The same, without weights that have no effect; or a star, if the job's algorithm talks to its
-/// master directly. Throws InputError.
+/// The network that the nodes actually use: described_network() without weights that have no
+/// effect, or a star if the algorithm's workers talk directly to a master. Throws InputError.
 std::shared_ptr<const Network> network_to_run(const JobConfig& job);
 
-/// What node `id` knows from the job alone.
+/// The part of node `id`'s configuration that comes from the job and not from the data.
 NodeSetup setup_of(const JobConfig& job, std::shared_ptr<const Network> network, NodeId id);
 
 NodePolicy policy_of(const JobConfig& job);
 
-/// For real nodes, whose snapshots must cost them next to nothing.
+/// When real (not simulated) nodes take snapshots for the learning curve. It keeps their cost
+/// negligible.
 SnapshotPolicy snapshot_policy_of(const JobConfig& job);
 
 }  // namespace hearsay::internal

@@ -4,7 +4,7 @@
 
 namespace hearsay::internal {
 
-/// Nodes with consecutive numbers.
+/// A range of consecutive node ids.
 struct NodeRange {
   NodeId first = 0;
   NodeId end = 0;  ///< One past the last.

@@ -7,7 +7,8 @@
 
 namespace hearsay::internal {
 
-/// A job on its way to another process, which needs none of its files but the training data.
+/// A job in serialisable form, to send to another process. The receiver needs none of the job's
+/// files except the training data.
 class PackedJob {
  public:
   PackedJob() = default;
@@ -20,7 +21,7 @@ class PackedJob {
 
  private:
   std::string toml_;
-  std::string train_;  ///< A path need not be text that TOML can hold.
+  std::string train_;  ///< Kept apart from the TOML, because a path need not be valid UTF-8.
   std::optional<EdgeList> edge_list_;
   std::optional<Schema> schema_;
 };

@@ -16,7 +16,7 @@ namespace {
 
 void fill(Value& value, const toml::node& node);
 
-/// A value that stands within `outer`.
+/// Converts a member or an item of `outer`.
 Value inner_value(const Value& outer, std::string key, const toml::node& node) {
   Value value{std::move(key), outer.where, outer.directory};
   if (const auto& file = node.source().path) {
@@ -26,7 +26,7 @@ Value inner_value(const Value& outer, std::string key, const toml::node& node) {
   return value;
 }
 
-/// None unless it is a list of finite numbers.
+/// Empty unless the node is a list of finite numbers.
 std::optional<std::vector<double>> numbers_in(const toml::node& node) {
   const toml::array* list = node.as_array();
   if (list == nullptr) {
@@ -126,7 +126,7 @@ Value parse_value(std::string key, std::string_view text, std::string where) {
       fill(value, table.begin()->second);
     }
   } catch (const toml::parse_error&) {
-    // A bare string.
+    // It is not TOML, so it is used as an unquoted string.
   }
   value.written = quote(text);
   return value;

@@ -23,8 +23,8 @@ struct Range {
 struct Value {
   std::string key;
   std::string where;                ///< "job.toml:12" or "--nodes".
-  std::filesystem::path directory;  ///< What a relative path starts from.
-  std::string written;              ///< For messages.
+  std::filesystem::path directory;  ///< The base for relative paths.
+  std::string written;              ///< Describes the value in error messages.
   std::optional<std::string> text;
   std::variant<std::monostate, bool, std::int64_t, double> scalar;
   bool is_list = false;
@@ -40,16 +40,17 @@ struct Value {
   [[nodiscard]] std::filesystem::path as_path() const;
   [[nodiscard]] std::vector<std::vector<double>> as_table(std::string_view or_else = {}) const;
   [[nodiscard]] std::vector<std::string> as_strings() const;
-  /// A name, or a number as text. One will do for a list.
+  /// A column's name, or its number as text. as_columns() also accepts a single column.
   [[nodiscard]] std::string as_column() const;
   [[nodiscard]] std::vector<std::string> as_columns() const;
-  /// The position of the choice.
+  /// Returns the value's index in `choices`.
   [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
 
   [[noreturn]] void refuse(std::string_view expected) const;
 };
 
-/// The candidate that takes the fewest edits to reach, as a whole or in its part after the dot.
+/// Returns the candidate with the smallest edit distance from `word`, comparing both the whole
+/// names and their parts after the last dot.
 std::string_view nearest(std::string_view word, std::span<const std::string_view> candidates);
 
 }  // namespace hearsay::internal
