@@ -93,7 +93,8 @@ TEST_F(Report, RefusesAnInvalidReportAndWritesNothing) {
   EXPECT_THAT(refusal_of([](auto& json) { json["format"] = 2; }), HasSubstr("has format 2"));
   EXPECT_THAT(refusal_of([](auto& json) { json["history"][1].erase("rows"); }),
               HasSubstr("\"history.rows\" is missing or is not of type number"));
-  EXPECT_THAT(refusal_of([](auto& json) { json["links"][0][1] = 99; }), HasSubstr("a link is not"));
+  EXPECT_THAT(refusal_of([](auto& json) { json["links"][0][1] = 99; }),
+              HasSubstr("does not join two of its groups"));
   EXPECT_THAT(refusal_of([](auto& json) {
                 json["faults"][0]["until"] = {{"valueOf", 1}};
               }),

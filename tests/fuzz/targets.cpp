@@ -205,7 +205,7 @@ bool fuzz_job(std::string_view input) {
   std::string written;
   const bool is_valid = accepts([&] {
     const JobConfig job = from_toml(input);
-    check_pairings(job);
+    check_key_combinations(job);
     written = to_toml(job);
   });
   require(!is_valid || to_toml(from_toml(written)) == written, "it changed when read back");
