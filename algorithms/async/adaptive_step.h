@@ -7,10 +7,11 @@
 
 namespace hearsay::internal {
 
-/// A step size that needs no tuning: the distance travelled over the root of the gradients' square
-/// norms (Ivgi, Hinder and Carmon's DoG), so it grows for as long as the model keeps moving away
-/// from its start. Oscillation would feed that growth, so it is capped by Polyak's ratio of loss
-/// to square gradient norm, which falls to the inverse curvature as soon as oscillation begins.
+/// A step size that needs no tuning: the distance from the start, divided by the root of the sum of
+/// squared gradient norms (Ivgi, Hinder and Carmon's DoG). It grows while the model keeps moving
+/// away from its start. Oscillation would add to that growth, so the step is capped by Polyak's
+/// ratio of loss to squared gradient norm, which falls to the inverse curvature once oscillation
+/// begins.
 class AdaptiveStep {
  public:
   AdaptiveStep(const Scaling& scaling, double step_multiplier)
@@ -28,7 +29,7 @@ class AdaptiveStep {
     return std::isinf(max_loss_) ? by_distance : std::min(by_distance, by_curvature);
   }
 
-  /// The same on every node. `square_sum` must be above zero.
+  /// Uses only gossiped values, so the nodes agree on it. `square_sum` must be above zero.
   [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
     return step_multiplier_ * (initial_distance_ + 2 * distance) / std::sqrt(square_sum);
   }

@@ -9,16 +9,17 @@
 namespace hearsay::internal {
 namespace {
 
-// Gradients are taken this far from the average towards x, over the stride. The average moves
-// slowly, so this damps steep directions and allows longer steps (Defazio et al.'s schedule-free
-// momentum).
+// Gradients are taken at a point between the average and x: this fraction of the way to x, divided
+// by the step multiplier. The average moves slowly, so this damps steep directions and allows
+// longer steps (Defazio et al.'s schedule-free momentum).
 constexpr double interpolation = 0.5;
-// The average weighs turn t by about t^4.
+// Turn t has a weight of about t^4 in the average.
 constexpr double averaging_power = 5;
-// Steps that fall as 1 / sqrt(t) sum to twice the latest times their number.
+// The step sum decays while it exceeds this multiple of the latest step times the number of steps.
+// For comparison, steps that fall as 1 / sqrt(t) give a multiple of 2.
 constexpr double max_step_sum_ratio = 4;
 constexpr float step_sum_decay = 0.01F;
-// A node that rejoins lends nothing until it has been lent to, or for this many turns.
+// A node that rejoins sends no request until it has received one, or this many turns have passed.
 constexpr int max_catch_up_turns = 200;
 
 std::optional<StepRule> step_given_by(const NodeSetup& setup, const Schema& schema) {
@@ -50,7 +51,7 @@ AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, co
       exchange_rate_(plan_.exchange_interval) {}
 
 Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
-  // A step that the user set acts through compliance(), and has no momentum.
+  // A step that the user set acts through prox_scale(), and has no momentum.
   const bool adaptive = !given_step_;
   const float average_weight =
       adaptive ? static_cast<float>(1 - interpolation / plan_.step_multiplier) : 0;
@@ -76,7 +77,8 @@ void AsyncDualAveraging::on(NodeId from, ExchangeRequest request, Outbox<Message
   heavy_tails_.merge(request.max_square_gradients);
   request.max_square_gradients = heavy_tails_.max_square_gradients();
   if (is_catching_up() && request.estimates.turns > estimates().turns) {
-    push_sum_.adopt(request);  // An average with this node's old model would set the lender back.
+    // Averaging with this node's outdated model would undo some of the sender's progress.
+    push_sum_.adopt(request);
   }
   catch_up_turns_left_ = 0;
   push_sum_.average_with(from, request);
@@ -105,10 +107,10 @@ Matrix AsyncDualAveraging::answer() const {
   primal_from_dual(prox_scale(), latest);
   Matrix model = estimates().average + averaging_rate() * (latest - estimates().average);
   if (setup_.model.l1 > 0) {
-    // A weight that l1 has switched off lingers in the average.
+    // A weight that l1 has set to zero would otherwise stay non-zero in the average.
     model = (latest == 0).select(0.0F, model);
   }
-  // The average starts from zero, which a simplex does not hold.
+  // The average starts from zero, which is outside a simplex.
   geometry_.project(PerColumn::Ones(model.cols()), model);
   return scaling_.to_answer(std::move(model));
 }
@@ -124,7 +126,7 @@ PerColumn AsyncDualAveraging::prox_scale() const {
       .inverse();
 }
 
-/// Sets `point` to the x that the dual vector would stand for with no constraint.
+/// Sets `point` to the x that corresponds to the dual vector, ignoring the constraint.
 void AsyncDualAveraging::unconstrained_primal(const PerColumn& prox_scale, Matrix& point) const {
   const auto threshold = static_cast<float>(estimates().step_sum) * scaling_.l1;
   point.resizeLike(estimates().dual);
@@ -134,7 +136,7 @@ void AsyncDualAveraging::unconstrained_primal(const PerColumn& prox_scale, Matri
   }
 }
 
-/// Sets `point` to the x that the dual vector stands for.
+/// Sets `point` to the x that corresponds to the dual vector.
 void AsyncDualAveraging::primal_from_dual(const PerColumn& prox_scale, Matrix& point) const {
   if (is_euclidean()) {
     unconstrained_primal(prox_scale, point);
@@ -148,20 +150,21 @@ float AsyncDualAveraging::averaging_rate() const {
   return static_cast<float>(averaging_power / (estimates().turns + averaging_power));
 }
 
-/// Sets the drift: what a step adds to its batch's gradient to get that of the whole objective.
+/// Sets the control variate that each step adds to its batch's gradient, so that the sum estimates
+/// the gradient of the whole objective.
 void AsyncDualAveraging::update_correction(const PerColumn& prox_scale) {
   const auto per_step =
       static_cast<float>(estimates().step_sum > 0 ? -1 / estimates().step_sum : 0);
   correction_.resizeLike(point_);
   for (Eigen::Index output = 0; output < point_.rows(); ++output) {
-    // The subgradient of the l1 penalty that x answers to, which also holds a zero weight at zero.
+    // The l1 subgradient that the dual vector implies at x. It also keeps a zero weight at zero.
     const auto l1_subgradient =
         (per_step * estimates().dual.row(output)).min(scaling_.l1).max(-scaling_.l1);
     correction_.row(output) = estimates().mean_gradient.row(output) - own_gradient().row(output) +
                               scaling_.l2 * point_.row(output) + l1_subgradient;
   }
   if (is_euclidean() && setup_.model.constraint != Constraint::none) {
-    // The force with which the constraint holds x back.
+    // The constraint's subgradient, which cancels the part of the gradient that leaves the set.
     Matrix unconstrained;
     unconstrained_primal(prox_scale, unconstrained);
     Matrix projected = unconstrained;
@@ -172,8 +175,9 @@ void AsyncDualAveraging::update_correction(const PerColumn& prox_scale) {
 
 void AsyncDualAveraging::accumulate(const LocalSteps::Sums& sums, double step_size) {
   const auto steps = static_cast<float>(plan_.steps);
-  // The steps' square norms are not known one by one. The square norm of their sum shows their
-  // common part, but steps that correct each other hide noise from it; the slopes show that.
+  // The steps' squared gradient norms are not computed one by one, so take the larger of two
+  // estimates. The squared norm of their sum measures what they have in common, but misses noise
+  // that cancels between steps. The loss's derivatives measure that noise.
   const double row_weight = local_steps_.row_weight();
   const double square_norms = std::max<double>(
       (sums.gradient + steps * correction_).square().sum(),
@@ -201,7 +205,8 @@ void AsyncDualAveraging::accumulate(const LocalSteps::Sums& sums, double step_si
   push_sum_.add(change_);
 }
 
-/// What is added is of the whole objective, penalties and all, so the optimum stays where it is.
+/// Scales the gradient of the whole objective, including the penalties, so the optimum is
+/// unchanged.
 void AsyncDualAveraging::scale_heavy_tails(const LocalSteps::Sums& sums, double step_size) {
   if (heavy_tails_.columns().empty()) {
     return;
@@ -216,12 +221,13 @@ void AsyncDualAveraging::scale_heavy_tails(const LocalSteps::Sums& sums, double 
   }
 }
 
-/// Under l2, old steps hold x back in proportion to their sizes. A node that was cut off with one
-/// class took huge ones, so A is let down, with x kept where it is, until today's steps count
-/// again.
+/// With an l2 penalty, x responds more slowly the larger the step sum A is. A node that was
+/// isolated with only one class takes huge steps and inflates A. This shrinks A, and z with it so
+/// that x does not move, until steps of the current size have an effect again.
 void AsyncDualAveraging::decay_step_sum() {
   const double step_sum = estimates().step_sum;
-  // Not this node's own step: one that is capped would unsettle those that are not.
+  // Uses the uncapped step, on which the nodes agree. With its own capped step, one node would
+  // disturb the nodes whose steps are not capped.
   if (estimates().square_sum <= 0 ||
       step_sum <= max_step_sum_ratio * static_cast<double>(plan_.steps) * estimates().turns *
                       adaptive_step_.uncapped_size(distance_, estimates().square_sum)) {

@@ -14,7 +14,7 @@
 
 namespace hearsay::internal {
 
-/// Dual averaging (Duchi, Agarwal and Wainwright) with no rounds and no waiting.
+/// Dual averaging (Duchi, Agarwal and Wainwright) in which no node waits for another.
 ///
 /// The nodes average a dual vector z by push-sum. A step of size a on a batch's gradient g does
 ///
@@ -22,12 +22,12 @@ namespace hearsay::internal {
 ///
 /// where m is a running mean of this node's gradients and y, also gossiped, is the network's mean
 /// of the m. Since g - m averages to zero, every node pushes towards the optimum of all the data,
-/// however unlike its shard is and however fast it steps. The answer is a running mean of x that
-/// favours late values. docs/async.md has the details.
+/// however much its shard differs from the others and however fast it steps. The answer is a
+/// running mean of x that favours late values. docs/async.md has the details.
 class AsyncDualAveraging {
  public:
   struct ExchangeMessage : Mass {
-    std::vector<float> max_square_gradients;  ///< See Boost.
+    std::vector<float> max_square_gradients;  ///< See HeavyTailScaling.
 
     void serialize(auto& archive) { archive(estimates, weight, generation, max_square_gradients); }
   };
@@ -42,7 +42,7 @@ class AsyncDualAveraging {
   AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
-  void on(NodeId from, ExchangeRequest loan, Outbox<Message>& outbox);
+  void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
   void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void rejoin();
@@ -57,7 +57,7 @@ class AsyncDualAveraging {
   [[nodiscard]] Matrix answer() const;
   [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
-  // For an audit: over the network, the holdings' mean gradients sum to the nodes' own.
+  // For the chaos audit. Over the network, the estimated mean gradients sum to the nodes' own.
   [[nodiscard]] Estimates total_estimates() const { return push_sum_.total_estimates(); }
   [[nodiscard]] const Matrix& own_gradient() const { return push_sum_.own_gradient(); }
   [[nodiscard]] std::uint64_t generation() const { return push_sum_.generation(); }
@@ -87,7 +87,7 @@ class AsyncDualAveraging {
   AdaptiveStep adaptive_step_;
   HeavyTailScaling heavy_tails_;
   PushSum push_sum_;
-  double distance_ = 0;  ///< Of the answer from the start, as this turn began.
+  double distance_ = 0;  ///< From the start to the answer, when this turn began.
 
   Random random_;
   std::vector<NodeId> partners_;
@@ -95,7 +95,7 @@ class AsyncDualAveraging {
   NodeId last_partner_;
   ExchangeRate exchange_rate_;
 
-  // Kept between turns to spare their allocation.
+  // Kept between turns to avoid reallocation.
   Matrix point_;
   Matrix correction_;
   Estimates change_;

@@ -8,14 +8,15 @@
 
 namespace hearsay::internal {
 
-/// Counts turns between loans and until they return, which set when to lend and how fast to track.
+/// Decides when to begin an exchange and how fast to track the gradient, from the round-trip time
+/// of exchanges. All times are counted in turns.
 class ExchangeRate {
  public:
   explicit ExchangeRate(int exchange_interval) : interval_(exchange_interval) {}
 
   void count_turn() { ++turns_; }
 
-  /// A node lends again when its last loan has returned, or when it has waited long enough.
+  /// True once the interval has passed, and the last request was answered or has timed out.
   [[nodiscard]] bool is_request_due(bool last_is_unanswered) const {
     constexpr double reply_timeout_turns = 5;
     return turns_ - last_sent_at_ >=
@@ -26,13 +27,13 @@ class ExchangeRate {
 
   void note_reply(NodeId peer) {
     const double took = turns_ - sent_at_[peer];
-    // It grows slowly, so that one slow or stalled neighbour does not set the pace.
+    // Each sample is capped, so that one slow or stalled neighbour cannot dominate the estimate.
     const double known = round_trip_.value_or(took);
     round_trip_ = known + (std::min(took, 2 * known + 1) - known) / 4;
   }
 
-  /// How far m moves towards a turn's gradient. If it moved faster than news of it can reach y, the
-  /// nodes would correct for gradients that are long gone.
+  /// The fraction by which m, this node's mean gradient, moves towards a turn's gradient. If m
+  /// changed faster than gossip can update y, the network's mean, the correction would be stale.
   [[nodiscard]] float tracking_rate() const {
     constexpr double max_per_exchange = 0.1;
     constexpr double max_per_round_trip = 0.5;

@@ -8,11 +8,11 @@
 namespace hearsay::internal {
 namespace {
 
-// An outlier comes once an epoch, and must not be forgotten in between.
+// An outlier is seen once an epoch, so its gradient must be remembered for that long.
 constexpr double decay_per_epoch = 0.1;
 constexpr double growth_per_epoch = 5;
 constexpr double min_epoch_turns = 4;
-// The peak of a square gradient is some ten times its mean.
+// The maximum of a squared gradient is typically about ten times its mean.
 constexpr float max_to_mean_ratio = 10;
 constexpr float min_square = 1e-30F;
 

@@ -8,7 +8,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// The rows, if a batch of them reads fewer weights than a vectorised pass updates in that time.
+/// Returns the rows if updating only the weights that a batch reads is cheaper than a vectorised
+/// pass over all the weights, and otherwise null.
 const SparseRows* rows_for_sparse_update(const ShardObjective& objective, std::size_t batch) {
   constexpr std::size_t cost_per_non_zero = 8;
   const auto* sparse = std::get_if<SparseRows>(&objective.rows());
@@ -96,7 +97,7 @@ void LocalSteps::update_weights_read_by(const SparseRows& rows, std::span<const 
   }
 }
 
-// The intercept takes its own step, and makes up for what the weights' steps do to a mean row.
+// The intercept takes its own step, and cancels the effect of the weights' steps on the mean row.
 void LocalSteps::update_intercept(float taken) {
   const float gain = intercept_of(gain_).value() + centre_square_gain_;
   intercept_of(model_) = intercept_of(start_) + taken * intercept_of(velocity_) -

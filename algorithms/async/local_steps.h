@@ -9,18 +9,18 @@
 
 namespace hearsay::internal {
 
-/// The steps of one turn:  x <- x - rate * (g(x) + drift),  in scaled coordinates, where g is a
-/// batch's mean gradient times `share`.
+/// The steps of one turn:  x <- x - rate * (g(x) + correction),  in scaled coordinates,
+/// where g is a batch's mean gradient times `shard_weight`.
 ///
-/// The drift and the centring move every coordinate at every step, but both have a closed form in
-/// the number of steps and the gradients so far. So a step on sparse rows works out only the
-/// weights that its own rows read, and costs their non-zeros, whatever the dimension.
+/// The correction and the centring move every coordinate at every step, but both have a closed form
+/// in the number of steps and the gradients so far. So a step on sparse rows computes only the
+/// weights that its rows read, and its cost depends on their non-zeros and not on the dimension.
 class LocalSteps {
  public:
   struct Sums {
-    Matrix gradient;  ///< Of g over the steps.
-    double loss = 0;  ///< Over the rows.
-    double square_derivatives = 0;
+    Matrix gradient;                ///< Of g over the steps.
+    double loss = 0;                ///< Over the rows.
+    double square_derivatives = 0;  ///< Of the loss with respect to each row's scores.
     std::size_t rows = 0;
   };
 
@@ -30,7 +30,7 @@ class LocalSteps {
   /// The weight of one row's gradient in g.
   [[nodiscard]] float row_weight() const { return row_weight_; }
 
-  /// The result lasts until the next call.
+  /// The result is valid until the next call.
   const Sums& take(std::size_t steps, const Matrix& start, const Matrix& correction,
                    const PerColumn& rate);
 

@@ -10,7 +10,8 @@ namespace {
 
 constexpr double preferred_batch = 64;
 
-/// Short turns mix the nodes best, but each costs a message and a few passes over the model.
+/// Short turns keep the nodes closest together, but each costs a message and a few passes over the
+/// model.
 double rows_per_turn(const Schema& schema, double shard_rows) {
   const double to_amortise_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
   const double row_non_zeros =
@@ -22,8 +23,8 @@ double rows_per_turn(const Schema& schema, double shard_rows) {
   return std::max(to_amortise_message, to_amortise_passes);
 }
 
-/// Noise falls with the rows stepped on, however many epochs they make. Shards that differ need
-/// the passes as well, to come to agree.
+/// Noise falls with the number of rows processed, so large shuffled data needs fewer epochs. Shards
+/// that may differ from each other need all the usual epochs to reach agreement.
 double min_epochs(const NodeSetup& setup, const Schema& schema, double parameters) {
   constexpr double usual_epochs = 20;
   const double rows_wanted = std::max(2e6, 40 * parameters);
@@ -40,25 +41,26 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   TurnPlan plan;
   plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, preferred_batch));
   const double batch = rows_in_batch(setup, shard_rows, plan.batch);
-  // Steps within a turn are Euclidean, so another prox has one step a turn.
+  // Steps within a turn are Euclidean, so any other prox gets one step per turn.
   const bool many_steps = batch < shard_rows && setup.model.prox == Prox::euclidean;
   const double steps = many_steps ? std::max(1.0, std::round(turn_rows / batch)) : 1;
   plan.steps = static_cast<std::size_t>(steps);
   if (setup.stop.rounds) {
-    // The budget is checked between turns, so a short one needs short turns.
+    // The budget is checked between turns, so a small budget needs short turns.
     plan.steps = std::clamp<std::size_t>(*setup.stop.rounds / 50, 1, plan.steps);
   }
 
   plan.rows = static_cast<double>(plan.steps) * batch;
   plan.step_multiplier = 1 + std::min(1.0, (batch - 1) / (preferred_batch - 1));
 
-  // A loan costs about as much as a turn. A long shard can spread that over several turns, and
-  // still be mixed eight times in an epoch. A short one needs every loan that it can get.
+  // An exchange costs about as much as a turn. If an epoch has fewer than 36 turns, a node
+  // exchanges after every turn. Otherwise it waits up to 12 turns, and still exchanges at least 8
+  // times an epoch.
   constexpr double turns_in_short_epoch = 20;
   const double spare_turns = shard_rows / plan.rows - turns_in_short_epoch;
   plan.exchange_interval = static_cast<int>(std::clamp(spare_turns / 8, 1.0, 12.0));
 
-  // Small data needs many passes and can afford them; a huge model cannot afford many turns.
+  // Small data needs many epochs, and they are cheap. A huge model makes every turn expensive.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
                             static_cast<double>(schema.features.size() + 1);
   const double turns = std::clamp(1e8 / parameters, 100.0, 1000.0);

@@ -12,9 +12,8 @@ struct TurnPlan {
   std::size_t batch = 1;
   std::size_t steps = 1;
   double rows = 1;
-  double step_multiplier =
-      1;  ///< From 1 to 2: a larger batch is less noisy, and bears longer steps.
-  int exchange_interval = 1;
+  double step_multiplier = 1;  ///< From 1 to 2: a larger batch has less noise, so steps are longer.
+  int exchange_interval = 1;   ///< The minimum number of turns between two exchange requests.
   double default_epochs = 1;
 };
 
