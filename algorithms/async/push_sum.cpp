@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "algorithms/invariant.h"
 #include "algorithms/model/errors.h"
 
 namespace hearsay::internal {
@@ -60,21 +61,25 @@ void PushSum::add(const Estimates& change) {
 }
 
 std::optional<Mass> PushSum::begin_exchange(NodeId peer) {
+  HEARSAY_ASSERT(!awaits_reply_from(peer));
   if (pending_.size() == max_pending) {
     return std::nullopt;
   }
   const std::uint32_t sent_weight = local_.weight / 2;
   local_.weight -= sent_weight;
   peers_[peer].unanswered_weight = sent_weight;
-  return pending_[peer] = {local_.estimates, sent_weight, generation_};
+  const Mass& request = pending_[peer] = {local_.estimates, sent_weight, generation_};
+  HEARSAY_ASSERT(is_weight_conserved());
+  return request;
 }
 
-// A lender keeps as much as it lends, so two nodes that each held all their weight end at their
-// mean.
+// The sender keeps as much weight as it sends, so two nodes with no other exchange pending both end
+// at their mean.
 void PushSum::average_with(NodeId peer, Mass& request) {
   check(request);
   advance_generation(request.generation);
-  // A peer that is away may never be reported lost again, so it must take nothing with it.
+  // The mean gradient is not averaged across generations, nor with a peer that is away: that peer
+  // may never be reported lost again, so no new generation would make up for what it took.
   if (request.generation != generation_ || peers_[peer].away) {
     // Averaging two equal values changes nothing.
     request.estimates.mean_gradient = local_.estimates.mean_gradient;
@@ -101,7 +106,7 @@ void PushSum::complete_exchange(NodeId peer, Mass reply) {
   }
   const bool was_reclaimed = !pending_.contains(peer);
   reclaim(peer);
-  // Such a change may outweigh all that is held, so the loans that are out take their part of it.
+  // A late reply may have more weight than is free, so it is spread over the pending requests too.
   const float part = part_of(reply.weight, was_reclaimed ? node_weight : local_.weight);
   const auto apply_to = [&](Mass& mass) {
     for_each_field(mass.estimates, reply.estimates,
@@ -114,6 +119,7 @@ void PushSum::complete_exchange(NodeId peer, Mass reply) {
 }
 
 void PushSum::adopt(const Mass& request) {
+  HEARSAY_ASSERT(pending_.empty());
   check(request);
   Matrix mean_gradient = std::move(local_.estimates.mean_gradient);
   local_.estimates = request.estimates;
@@ -162,6 +168,15 @@ void PushSum::reclaim(NodeId peer) {
   if (const auto request = pending_.extract(peer)) {
     merge_into(local_, request.mapped());
   }
+  HEARSAY_ASSERT(is_weight_conserved());
+}
+
+bool PushSum::is_weight_conserved() const {
+  std::uint32_t total = local_.weight;
+  for (const auto& [peer, request] : pending_) {
+    total += request.weight;
+  }
+  return total == node_weight;
 }
 
 }  // namespace hearsay::internal

@@ -10,14 +10,14 @@
 
 namespace hearsay::internal {
 
-/// A node's view of the mean of what all nodes have added.
+/// A node's estimates of the network-wide means of the quantities that the nodes add to.
 struct Estimates {
-  Matrix dual;            ///< The gradients so far, each weighted by its step size.
+  Matrix dual;            ///< The sum of the gradients, each times its step size.
   Matrix mean_gradient;   ///< The mean over the nodes of their recent gradients.
   Matrix average;         ///< A running mean of the iterates: the answer.
-  double step_sum = 0;    ///< Of the step sizes in `dual`.
-  double square_sum = 0;  ///< Of the gradients' square norms.
-  double turns = 0;       ///< Taken by an average node: the job's clock.
+  double step_sum = 0;    ///< The sum of the step sizes in `dual`.
+  double square_sum = 0;  ///< The sum of the gradients' squared norms.
+  double turns = 0;       ///< The mean number of turns per node: the job's logical clock.
 
   static Estimates zeros(Eigen::Index outputs, Eigen::Index columns);
 
@@ -28,27 +28,34 @@ struct Estimates {
   }
 };
 
-/// Estimates in transit, and how much they count.
+/// Estimates together with their push-sum weight.
 struct Mass {
   Estimates estimates;
-  std::uint32_t weight = 0;      ///< A whole number, so that no rounding can make or lose any.
+  std::uint32_t weight = 0;      ///< An integer, so that rounding cannot create or lose weight.
   std::uint64_t generation = 0;  ///< Of the sender's mean gradient; see PushSum.
 
   void serialize(auto& archive) { archive(estimates, weight, generation); }
 };
 
-/// Push-sum averaging, with loans in place of gifts.
+/// Push-sum averaging by request and reply (push-pull), in which each node keeps its own weight.
 ///
-/// Each node owns the same weight. It lends half of what it holds to a neighbour, which swaps part
-/// of the loan for its own estimates and answers with how that changed the loan. Plain push-sum
-/// only gives mass away, so it piles up at a slow node and is lost with a dead one; here such a
-/// neighbour ties up one loan, which can be called in. What the lender adds meanwhile is credited
-/// to the loan, so every addition counts in full however much was away.
+/// Every node has the same total weight. An exchange has three steps:
 ///
-/// Whenever no answer is on its way, the nodes' holdings sum to exactly what they have added.
+/// 1. begin_exchange(): a node sets aside half of its free weight, and sends a neighbour its
+///    estimates with that weight.
+/// 2. average_with(): the neighbour mixes them with its own, and replies with the change to them.
+/// 3. complete_exchange(): the first node frees the weight, and applies the change.
 ///
-/// The mean gradient must be the mean over the nodes that are present, or the result is biased for
-/// good. So it is averaged in numbered generations. A node that loses a peer starts the next
+/// In plain push-sum weight travels one way, so it accumulates at a slow node and is lost with a
+/// crashed one. Here such a neighbour blocks only the weight of one request, which the sender can
+/// reclaim. Whatever a node adds during an exchange is also added to the part that it set aside, so
+/// every addition counts in full.
+///
+/// Whenever no reply is in flight, the nodes' total_estimates() sum to exactly what they have
+/// added.
+///
+/// The mean gradient must be the mean over the nodes that are present, or the result is permanently
+/// biased. So it is averaged in numbered generations. A node that loses a peer starts the next
 /// generation from its own gradient, and so does each node that sees the higher number.
 /// Only nodes of the same generation average their mean gradients.
 ///
@@ -68,31 +75,34 @@ class PushSum {
   [[nodiscard]] std::uint64_t generation() const { return generation_; }
   [[nodiscard]] bool awaits_reply_from(NodeId peer) const;
 
-  /// The weighted mean of what is held and what is out on loan.
+  /// The weighted mean of the free estimates and those set aside for pending requests.
   [[nodiscard]] Estimates total_estimates() const;
 
   void add(const Estimates& change);
 
-  /// None if too many loans are out. The borrower must be there, and not hold a loan already.
+  /// Returns the request to send, or nothing if `max_pending` requests are pending. The peer must
+  /// be reachable, and must have answered the previous request.
   std::optional<Mass> begin_exchange(NodeId peer);
 
-  /// Turns a neighbour's loan into its repayment: the change to its estimates. Throws BadMessage.
+  /// Averages with a neighbour's request, and overwrites the request with the reply: the change to
+  /// the estimates that it carried. Throws BadMessage.
   void average_with(NodeId peer, Mass& request);
 
-  /// Throws BadMessage.
+  /// Applies a neighbour's reply. Throws BadMessage.
   void complete_exchange(NodeId peer, Mass reply);
 
-  /// Takes on a loan's view of the model, for a node that has missed what the others learned.
-  /// No loan may be out. Throws BadMessage.
+  /// Replaces all estimates but the mean gradient with a request's, for a node that has missed what
+  /// the others learned. No request may be pending. Throws BadMessage.
   void adopt(const Mass& request);
 
-  /// While a peer is away its loan is called in. If it does answer, that still counts, once.
+  /// Reclaims the weight of a request pending with the peer. A late reply is still applied, once.
   void set_away(NodeId peer, bool away);
 
-  /// For a peer that has lost its state, and every message with it.
+  /// For a peer that has restarted, and so lost its state and the messages in flight.
   void forget(NodeId peer);
 
-  /// No loan may be out when it loads. The mean gradient starts again from zero, as all do.
+  /// No request may be pending when it loads. The mean gradient is not saved: it restarts from
+  /// zero, as it does on every node.
   void persist(auto& keep) {
     Estimates& own = local_.estimates;
     keep(own.dual, own.average, own.step_sum, own.square_sum, own.turns);
@@ -100,19 +110,19 @@ class PushSum {
 
  private:
   struct Peer {
-    std::uint32_t unanswered_weight =
-        0;  ///< The weight of the loan that it has yet to answer, if any.
+    std::uint32_t unanswered_weight = 0;  ///< Of the request that it has yet to answer, or 0.
     bool away = false;
   };
 
   void check(const Mass& mass) const;
   void advance_generation(std::uint64_t generation);
   void reclaim(NodeId peer);
+  [[nodiscard]] bool is_weight_conserved() const;
 
   Matrix own_gradient_;
   std::uint64_t generation_ = 0;
-  Mass local_;
-  std::map<NodeId, Mass> pending_;  ///< As they left, with what has been added since.
+  Mass local_;                      ///< The free weight and its estimates.
+  std::map<NodeId, Mass> pending_;  ///< Each request as it was sent, plus what was added since.
   std::map<NodeId, Peer> peers_;
 };
 
