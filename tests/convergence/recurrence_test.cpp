@@ -102,11 +102,12 @@ TEST_F(Gossiping, AdaptiveGossipGoesOnUntilNeighboursAgreeAndAllStopTogether) {
     }
     return network.outcome(0).stats.gossip_rounds;
   };
-  EXPECT_EQ(exchanges_for("algorithm.tolerance=1e9"), rounds * 4);  // One more than the diameter.
-  const auto loose = exchanges_for("algorithm.tolerance=0.03");
+  EXPECT_EQ(exchanges_for("algorithm.gossip_tolerance=1e9"),
+            rounds * 4);  // One more than the diameter.
+  const auto loose = exchanges_for("algorithm.gossip_tolerance=0.03");
   const auto accelerated =
-      exchanges_for("algorithm.tolerance=1e-4 algorithm.averaging=accelerated");
-  const auto tight = exchanges_for("algorithm.tolerance=1e-4");
+      exchanges_for("algorithm.gossip_tolerance=1e-4 algorithm.averaging=accelerated");
+  const auto tight = exchanges_for("algorithm.gossip_tolerance=1e-4");
   EXPECT_GT(loose, rounds * 4);
   EXPECT_GT(tight, 2 * loose);
   EXPECT_LT(accelerated, 0.6 * static_cast<double>(tight));
