@@ -54,19 +54,19 @@ struct Turn {
   double loss_sum = 0;  ///< Over those rows, each scored before it was learned from.
 };
 
-/// What an algorithm wants next.
+/// What an algorithm needs next.
 enum class Activity : std::uint8_t {
-  ready,     ///< A turn.
-  waiting,   ///< A message.
-  done,      ///< Nothing: its part is over, though its neighbours' may not be.
-  job_done,  ///< That every node stops.
+  ready,     ///< It can take a turn.
+  waiting,   ///< It is waiting for a message.
+  done,      ///< It has finished, though its neighbours may not have.
+  job_done,  ///< The whole job has finished, so every node must stop.
 };
 
 struct AlgorithmState {
   Activity activity = Activity::ready;
   double fraction_done = 0;  ///< Of its rounds, if it counts them.
-  std::optional<double>
-      wake_after;  ///< If it is fed: the seconds after which it wants a turn anyway.
+  /// For an online method: the seconds after which it needs a turn, even if no rows arrive.
+  std::optional<double> wake_after;
 };
 
 /// How a node is to schedule its algorithm's turns.
@@ -79,33 +79,34 @@ struct SchedulingHints {
   bool misses_rows = false;   ///< Rows that arrive between turns go to miss_rows(), not to a queue.
   std::optional<double> clock_hz;  ///< Turns wait for the ticks of a Poisson clock.
   bool needs_master = false;       ///< Its rounds cannot go on without node 0.
-  bool regroups = false;           ///< It has regroup(). Its learner sets this.
+  bool regroups = false;           ///< It has regroup(). Set by its learner.
   bool is_online = false;          ///< It gets a turn whenever rows come, even if it is waiting.
   bool sends_freely = false;  ///< It does not bound its own messages, so turns wait for slow links.
-  int turns_between_messages = 1;  ///< How long a neighbour that is well may say nothing.
+  int turns_between_messages = 1;  ///< How long a healthy neighbour may be silent.
 };
 
 /// What must be known of an algorithm before any node starts.
 struct Traits {
-  std::string_view keys;  ///< The job keys that it reads beside the common ones, between spaces.
+  std::string_view keys;  ///< Space-separated job keys that it reads, beyond the common ones.
   bool talks_to_master = false;   ///< Every node is linked to node 0 alone, whatever the topology.
   bool gathers_rows = false;      ///< Node 0 holds all the rows.
-  bool passes_one_model = false;  ///< So if it is stopped early, only the latest copy counts.
+  bool passes_one_model = false;  ///< One model moves between nodes; only the latest copy counts.
 };
 
 /// An algorithm is a set of handlers that do no I/O and read no clock. `Message` is a std::variant
 /// of the types it sends, and it has `on(NodeId from, T message, Outbox<Message>&)` for each.
-/// The setup and the schema that it is made with outlive it.
+/// The setup and the schema passed to its constructor outlive it.
 ///
 /// It may also have:
 ///
 /// - `regroup(Group)`, if its rounds wait for neighbours. When the nodes that can reach each other
 ///   change, every one of them loads the same state and is then given its new group. It must go on
 ///   from that state, and expect no message that was sent before.
-/// - `on_peer(NodeId, PeerNews)`, if it goes on whatever its neighbours do.
-/// - `rejoin()`, called before all else if the others have been learning without this node.
+/// - `on_peer(NodeId, PeerNews)`, if it never waits for its neighbours.
+/// - `rejoin()`, called before any other handler if the others have been learning without this
+/// node.
 /// - `set_time(seconds)`, called before each turn with the job's clock.
-/// - `miss_rows(count)`: see Plan.
+/// - `miss_rows(count)`: see SchedulingHints::misses_rows.
 template <class T>
 concept NodeAlgorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
     requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows,

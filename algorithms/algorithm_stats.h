@@ -14,7 +14,7 @@ struct Tuning {
   std::uint64_t batch = 1;
   std::uint64_t rounds = 1;  ///< The budget. If only time is limited, the usual number.
   StepRule step;
-  std::uint64_t gossip_rounds = 0;  ///< For each round; the most allowed, if they are adaptive.
+  std::uint64_t gossip_rounds = 0;  ///< Per round. With adaptive gossip, the maximum.
 
   void serialize(auto& archive) { archive(batch, rounds, step, gossip_rounds); }
 };
@@ -40,14 +40,14 @@ inline std::vector<DelayCount> to_delay_counts(
 /// The rows that an online learner predicted, each before it could learn from it.
 struct Predicted {
   std::uint64_t rows = 0;
-  std::uint64_t missed_rows = 0;  ///< Those that arrived during averaging, and taught it nothing.
+  std::uint64_t missed_rows = 0;  ///< Arrived during averaging, so were not learned from.
   double loss_sum = 0;            ///< With the penalties.
-  std::uint64_t shed_rows = 0;    ///< Came too fast even to be predicted, and are not among `rows`.
+  std::uint64_t shed_rows = 0;    ///< Dropped unpredicted under overload; not counted in `rows`.
 
   void serialize(auto& archive) { archive(rows, missed_rows, loss_sum, shed_rows); }
 };
 
-/// What a node has to tell at the end, beside its model.
+/// What a node reports at the end of a job, besides its model.
 struct AlgorithmStats {
   std::optional<Tuning> tuning;
   std::uint64_t rounds = 0;

@@ -22,11 +22,11 @@ struct NodeSetup {
   ModelOptions model;
   AlgorithmOptions algorithm;
   StopOptions stop;
-  std::optional<Problem> stream;  ///< Where its rows come from, if its shard is only a sample.
-  std::optional<double> rate;     ///< The rows that arrive each second, if they are not all there.
-  bool gathered = false;          ///< Node 0 holds every shard.
-  bool shuffled = false;          ///< The shards are known to be random parts of one set.
-  std::shared_ptr<RowSource> row_source;  ///< Where its rows come from, if it serves.
+  std::optional<Problem> stream;          ///< Generates its rows; its shard is then only a sample.
+  std::optional<double> rate;             ///< Rows per second, if rows arrive over time.
+  bool gathered = false;                  ///< Node 0 holds every shard.
+  bool shuffled = false;                  ///< The shards are known to be random parts of one set.
+  std::shared_ptr<RowSource> row_source;  ///< Supplies the rows of an online service node.
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
   [[nodiscard]] const std::vector<NodeId>& neighbours() const {
@@ -39,7 +39,7 @@ struct NodeSetup {
 std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
                                               std::shared_ptr<const Schema> schema);
 
-/// The raw features if the job names a step, and otherwise standardised ones.
+/// The identity if the job gives a step size, and otherwise standardisation.
 Scaling scaling_for(const NodeSetup& setup, const Schema& schema);
 
 /// The schema and the scaling must outlive the feed.

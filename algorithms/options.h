@@ -13,7 +13,7 @@ struct Algorithm;
 
 namespace hearsay::internal {
 
-/// A batch size that stands for the node's whole shard.
+/// A batch size that means the node's whole shard.
 inline constexpr std::size_t full_batch = std::numeric_limits<std::size_t>::max();
 
 enum class NamedStep { theory };
@@ -32,7 +32,7 @@ struct AlgorithmOptions {
   std::optional<std::size_t> batch;
 
   /// With a number, the step size is 1 / (smoothness + sqrt(t + step_offset) / step), on the raw
-  /// features. A constant schedule has 1 for the root.
+  /// features. A constant schedule replaces the square root with 1.
   std::optional<std::variant<double, NamedStep>> step;
   double smoothness = 0;
   double step_offset = 0;
@@ -47,7 +47,7 @@ struct AlgorithmOptions {
   std::optional<std::variant<std::uint64_t, NamedCount>> gossip_rounds;
   std::optional<double> tolerance;
   bool online = false;
-  std::optional<double> comm_ratio;  ///< Exchanges that fit in the time that one row takes to come.
+  std::optional<double> comm_ratio;  ///< Exchanges that fit between the arrivals of two rows.
 
   UpdateKind update = UpdateKind::dual_averaging;
   Order order = Order::arrival;
@@ -55,7 +55,7 @@ struct AlgorithmOptions {
 
   double memory_rows = 0;
 
-  // Not keys. Each takes the place of the method that `name` would choose.
+  // Not job keys. Each overrides the method that `name` would choose.
   bool is_serving = false;
   std::shared_ptr<const hearsay::Algorithm> custom;
 };
@@ -67,7 +67,7 @@ struct StopOptions {
   std::optional<double> seconds;
 };
 
-/// What an optional choice holds, if it is of this type.
+/// The value of an optional variant, if it is set and holds a T.
 template <class T, class... Types>
 std::optional<T> held(const std::optional<std::variant<Types...>>& choice) {
   const T* value = choice ? std::get_if<T>(&*choice) : nullptr;

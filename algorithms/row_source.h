@@ -14,7 +14,7 @@ struct BatchStats {
   double loss_sum = 0;
 };
 
-/// Where a node that serves gets its rows and shows its model. No call waits for either side.
+/// Supplies an online node with rows, and receives its model and statistics. No call blocks.
 class RowSource {
  public:
   RowSource() = default;
@@ -22,15 +22,15 @@ class RowSource {
   RowSource& operator=(const RowSource&) = delete;
   virtual ~RowSource() = default;
 
-  /// Replaces the rows, which are done with, by all that have come since. They are sparse, and a
-  /// class's label is its position. If there are none, the node is nudged when there are.
+  /// Replaces `rows` with all the rows that have arrived since the last call. They are sparse, and
+  /// a class label is the class's index. If there are none, the node is notified when some arrive.
   virtual void take(Dataset& rows) = 0;
 
   virtual void count(const BatchStats& batch_stats) = 0;
   virtual void count_exchange() = 0;
 
-  /// A model that has learned from every row counted so far. Returns false if it cannot be shown
-  /// yet.
+  /// Publishes a model that has learned from every row counted so far. Returns false if it cannot
+  /// be published yet.
   virtual bool publish(const Matrix& parameters) = 0;
 };
 

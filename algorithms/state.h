@@ -9,10 +9,10 @@
 
 namespace hearsay::internal {
 
-/// What an algorithm has learned, as plain numbers: enough for any node of the job to go on from.
+/// What an algorithm has learned, as plain numbers: enough for any node of the job to resume from.
 /// Checkpoints store it, so the order in which an algorithm lists its fields is part of a format.
 struct State {
-  std::uint64_t rounds = 0;  ///< How far it had got, if it counts rounds.
+  std::uint64_t rounds = 0;  ///< The rounds completed, if it counts rounds.
   std::vector<std::uint64_t> counts;
   std::vector<float> floats;
   std::vector<double> doubles;
@@ -25,7 +25,7 @@ struct State {
   void serialize(auto& archive) { archive(rounds, counts, floats, doubles); }
 };
 
-/// Copies an algorithm's fields into a State or out of one, so that one list of them serves both.
+/// Copies an algorithm's fields into a State or out of one, so one list serves to save and load.
 /// A field is a count, a double, an Eigen array whose size is fixed, or has persist() of its own.
 class StateKeeper {
  public:
@@ -50,7 +50,7 @@ class StateKeeper {
 
   void operator()(auto&... fields) { (keep(fields), ...); }
 
-  /// In place of a list of fields, for a state whose shape varies: calls one of the two with it.
+  /// For a state whose shape varies, instead of a list of fields. Calls `save_to` or `load_from`.
   void whole_state(auto save_to, auto load_from) {
     has_fixed_shape_ = false;
     if (target_ != nullptr) {

@@ -4,7 +4,7 @@
 
 namespace hearsay::internal {
 
-/// The one step size rule that serves all the papers. A power of 0 makes it constant.
+/// The step size rule of all the published methods. A power of 0 makes it constant.
 struct StepRule {
   double step = 1;
   double smoothness = 0;

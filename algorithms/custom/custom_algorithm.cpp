@@ -23,7 +23,7 @@ CustomAlgorithm::CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Sc
       known_(partners_),
       handlers_(setup.algorithm.custom->make(*this)) {}
 
-// A step without rows counts as one, so that any budget comes to an end.
+// A step that uses no rows counts as one row, so that an epoch budget still runs out.
 Turn CustomAlgorithm::take_turn(Outbox<Message>& outbox) {
   handlers_->step(post_to(outbox));
   const Turn work = std::exchange(work_, {});
@@ -33,7 +33,7 @@ Turn CustomAlgorithm::take_turn(Outbox<Message>& outbox) {
 void CustomAlgorithm::on(NodeId from, const detail::Packet& packet, Outbox<Message>& outbox) {
   update_partners(known_, from, PeerNews::here);
   if (!handlers_->on(from, packet, post_to(outbox))) {
-    throw BadMessage("it sent what is no message of this algorithm");
+    throw BadMessage("it sent a message that this algorithm does not define");
   }
 }
 
@@ -78,7 +78,7 @@ void CustomAlgorithm::project(Gradient x) const {
 
 std::size_t CustomAlgorithm::random_below(std::size_t bound) {
   return bound > 0 ? random_.below(bound)
-                   : throw std::invalid_argument("random_below(0) has no answer");
+                   : throw std::invalid_argument("random_below() needs a bound above 0");
 }
 
 Matrix CustomAlgorithm::to_matrix(const Point& x) const {
@@ -103,7 +103,7 @@ detail::Post CustomAlgorithm::post_to(Outbox<Message>& outbox) const {
   return [this, &outbox](NodeId to, detail::Packet packet) {
     if (!std::ranges::binary_search(known_, to)) {
       throw std::invalid_argument(
-          fmt::format("the algorithm sent to node {}, which is no neighbour", to));
+          fmt::format("the algorithm sent to node {}, which is not a neighbour", to));
     }
     outbox.send(to, std::move(packet));
   };

@@ -8,7 +8,7 @@
 
 namespace hearsay::internal {
 
-/// Runs an algorithm from outside the library as if it were one of ours.
+/// Adapts a user's algorithm to the interface of the built-in ones.
 class CustomAlgorithm final : private Context {
  public:
   using Message = std::variant<detail::Packet>;

@@ -32,8 +32,8 @@ Flat link(const Flat& values, double p) {
 
 Flat p_norm_point(const Flat& dual, double p) { return (p - 1) * link(dual, p / (p - 1)); }
 
-/// The point for max(dual - m, 0), whose sum falls as the multiplier m rises, with the sum
-/// `radius`.
+/// Finds the multiplier m for which the primal point of max(dual - m, 0) sums to `radius`. That sum
+/// falls as m rises.
 Flat p_norm_simplex_point(const Flat& dual, double p, double radius) {
   constexpr int halvings = 40;
   const Flat below_top = dual - dual.maxCoeff();
@@ -84,7 +84,7 @@ void Geometry::primal_from_dual(const Matrix& dual, double step, Matrix& point) 
 
 void Geometry::descend(const Matrix& gradient, double step, Matrix& point) const {
   if (prox_ == Prox::entropy) {
-    // A weight that has underflowed to zero must be able to come back.
+    // A weight that has underflowed to zero must be able to grow again.
     weights_of(point) = weights_of(point).max(std::numeric_limits<float>::min()).log();
   } else if (prox_ == Prox::p_norm) {
     set_weights(link(flat_weights(point), p_) / (p_ - 1), point);
@@ -123,7 +123,7 @@ double p_norm_exponent(const ModelOptions& options, double weights) {
 void check_geometry(const ModelOptions& options) {
   const Constraint set = options.constraint;
   if (set == Constraint::none && options.radius) {
-    throw InputError("model.radius needs a model.constraint to be the radius of");
+    throw InputError("model.radius needs a model.constraint, because it is the radius of that set");
   }
   if (set != Constraint::none && set != Constraint::simplex && !options.radius) {
     throw InputError("model.constraint needs model.radius, to say how large the set is");

@@ -25,7 +25,7 @@ class Geometry {
   /// point = argmin <gradient, x> + D(x, point) / step, where D is psi's Bregman divergence.
   void descend(const Matrix& gradient, double step, Matrix& point) const;
 
-  /// The nearest point of the set, where moving column j by d costs d^2 / compliance_j.
+  /// The nearest point of the set, where moving column j by d costs d^2 / prox_scale_j.
   void project(const PerColumn& prox_scale, Matrix& point) const;
 
  private:

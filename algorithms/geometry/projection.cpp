@@ -5,8 +5,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// The answer is weights / (1 + m ease) for one multiplier m. Its inverse length is concave in m,
-/// and linear if the ease is even, so Newton's method rises to the root in a few steps.
+/// The result is weights / (1 + m prox_scale) for one multiplier m. Its inverse norm is concave in
+/// m, and linear if prox_scale is uniform, so Newton's method converges from below in a few steps.
 void onto_l2_ball(double radius, const Eigen::ArrayXd& prox_scale, Eigen::ArrayXd& weights) {
   constexpr int max_steps = 100;
   double multiplier = 0;
@@ -22,8 +22,8 @@ void onto_l2_ball(double radius, const Eigen::ArrayXd& prox_scale, Eigen::ArrayX
   weights /= 1 + multiplier * prox_scale;
 }
 
-/// The answer is max(weights - m ease, 0) for one multiplier m. Michelot's method solves for m as
-/// if the weights that are still positive will stay so, until they do.
+/// The result is max(weights - m prox_scale, 0) for one multiplier m. Michelot's method solves for
+/// m assuming that the positive weights stay positive, and repeats until that holds.
 void onto_simplex(double radius, const Eigen::ArrayXd& prox_scale, Eigen::ArrayXd& weights) {
   double multiplier = (weights.sum() - radius) / prox_scale.sum();
   for (Eigen::Index count = weights.size() + 1;;) {

@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-/// Who talks to whom. Edges have no direction.
+/// The undirected graph of links between nodes.
 class Graph {
  public:
   /// Ignores self-loops and repeats. Throws InputError past the limit on edges.
@@ -17,7 +17,7 @@ class Graph {
 
   [[nodiscard]] NodeId size() const { return static_cast<NodeId>(neighbours_.size()); }
 
-  /// Each once, from its lower end.
+  /// Each edge once, with the lower id first.
   [[nodiscard]] const std::vector<Edge>& edges() const { return edges_; }
 
   /// Ascending.
@@ -37,7 +37,7 @@ class Graph {
 /// Throws InputError if a graph with this many edges is past the limit.
 void check_edge_count(double edges);
 
-/// Where `node` stands among ascending `nodes`, if it does.
+/// The index of `node` in the ascending list `nodes`, if it is there.
 std::optional<std::size_t> position_of(NodeId node, std::span<const NodeId> nodes);
 
 }  // namespace hearsay::internal

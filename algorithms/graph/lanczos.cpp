@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 namespace {
 
-/// Of the symmetric tridiagonal matrix with these entries.
+/// The largest eigenvalue magnitude of the symmetric tridiagonal matrix with these entries.
 double largest_magnitude(const Eigen::VectorXd& diagonal, const Eigen::VectorXd& off_diagonal) {
   // Eigen's tolerance here is for entries near 1.
   const double unit = diagonal.cwiseAbs().maxCoeff() + off_diagonal.norm() + 1e-300;
@@ -22,8 +22,8 @@ double largest_magnitude(const Eigen::VectorXd& diagonal, const Eigen::VectorXd&
 }  // namespace
 
 // Plain Lanczos, which keeps three vectors. They lose their orthogonality, but that only repeats
-// eigenvalues. Spectra's restarted solver throws on a star, whose Krylov space runs out at once;
-// here that is simply the answer.
+// eigenvalues. Spectra's restarted solver throws on a star, whose Krylov space is exhausted
+// at once; here an exhausted space just means that the result is exact.
 std::optional<double> largest_other_eigenvalue(const LinearMap& map, const Eigen::VectorXd& known) {
   constexpr Eigen::Index max_steps = 2048;
   Random random(0, Random::Stream::graph);

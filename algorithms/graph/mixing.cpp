@@ -13,7 +13,7 @@
 namespace hearsay::internal {
 namespace {
 
-// Lets a third be written to five places.
+// Loose enough to accept 1/3 written as 0.33333.
 constexpr double sum_tolerance = 1e-4;
 
 [[noreturn]] void refuse_row(std::string_view key, NodeId row, std::string_view cause) {
@@ -51,7 +51,8 @@ void check_weights(const Graph& graph, const Table& weights, NodeId row) {
   }
 }
 
-/// The hops from node 0 along the pairs that `follows`; -1 for a node that is never reached.
+/// The hops from node 0 along the pairs that `follows` accepts; -1 for a node that is never
+/// reached.
 std::vector<int> directed_hops(std::size_t nodes, auto follows) {
   std::vector<int> hops(nodes, -1);
   std::vector<NodeId> queue{0};
@@ -160,7 +161,7 @@ void Mixing::add_delays(const Graph& graph, const Table& delays) {
       if (other == node && delay > 0) {
         refuse_row("network.delays", node, "delays the node's own value; the diagonal must be 0");
       }
-      // A delay between nodes that do not hear each other has no effect.
+      // A delay between nodes that give each other no weight has no effect.
       const auto slot = position_of(other++, graph.neighbours(node));
       if (slot && rows_[node][*slot].weight > 0) {
         rows_[node][*slot].delay = static_cast<std::uint32_t>(delay);

@@ -19,20 +19,20 @@ using Table = std::vector<std::vector<double>>;
 
 using Weights = std::variant<WeightRule, Table>;
 
-/// How a node hears one neighbour.
+/// The weight and the delay with which a node receives one neighbour's value.
 struct InEdge {
   double weight = 0;
   std::uint32_t delay = 0;  ///< In rounds.
 };
 
 /// The matrix P by which nodes average their neighbours' values, and the delays on its links.
-/// Whatever a node does not give to its neighbours it gives to itself.
+/// A node's own weight is 1 minus the sum of its neighbours' weights.
 class Mixing {
  public:
   static constexpr std::uint32_t max_delay = 1000;
 
   /// `delays` may be empty. Throws InputError, naming the row or the nodes, unless P is
-  /// row-stochastic, keeps to the graph's edges and brings all nodes to agree.
+  /// row-stochastic, uses only the graph's edges and leads to consensus.
   Mixing(const Graph& graph, const Weights& weights, const Table& delays);
 
   /// In the order of the node's neighbours.

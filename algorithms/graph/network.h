@@ -23,7 +23,7 @@ class Network {
   [[nodiscard]] const TreePlace& place(NodeId node) const { return tree_[node]; }
   [[nodiscard]] std::uint32_t tree_height() const { return tree_height_; }
 
-  // These take a while, and few jobs need them all, so each is worked out when first asked for.
+  // These are slow to compute and few jobs need them all, so each is computed on first use.
   [[nodiscard]] const Diameter& diameter() const;
   [[nodiscard]] const Spectrum& spectrum() const;
   [[nodiscard]] const std::vector<double>& stationary() const;

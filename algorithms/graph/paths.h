@@ -7,7 +7,7 @@
 
 #include "algorithms/graph/graph.h"
 
-// What a breadth-first search tells of a graph.
+// Properties of a graph that are found by breadth-first search.
 namespace hearsay::internal {
 
 /// A node's place in a spanning tree.
@@ -31,7 +31,7 @@ struct Diameter {
   std::uint32_t most = 0;
 };
 
-/// Of a connected graph. Exact, unless nodes times edges is past a thousand million.
+/// Of a connected graph. Exact if nodes times edges is at most 10^9; otherwise two bounds.
 Diameter diameter_of(const Graph& graph);
 
 }  // namespace hearsay::internal

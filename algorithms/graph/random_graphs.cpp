@@ -95,7 +95,7 @@ std::vector<Edge> geometric_edges(NodeId nodes, double radius, Random& random) {
   return edges;
 }
 
-// Jumps over the pairs that are not linked, so the time goes with the edges and not the pairs.
+// Jumps over the pairs that are not linked, so the time is proportional to the edges.
 std::vector<Edge> erdos_renyi_edges(NodeId nodes, double probability, Random& random) {
   const double decay = -std::log1p(-std::min(probability, 1.0));
   const auto skip = [&] { return std::floor(random.exponential() / decay); };

@@ -4,7 +4,7 @@
 
 #include "algorithms/graph/mixing.h"
 
-// The numbers of a mixing matrix P that the theory is stated in.
+// The spectral properties of a mixing matrix P, on which the convergence bounds depend.
 namespace hearsay::internal {
 
 struct Spectrum {
@@ -14,7 +14,8 @@ struct Spectrum {
   [[nodiscard]] double gap() const { return 1 - second_eigenvalue; }
 };
 
-/// Time and memory go with the edges if P is symmetric, as it is under every weight rule.
+/// Time and memory grow with the number of edges if P is symmetric, as it is under every weight
+/// rule.
 Spectrum spectrum_of(const Graph& graph, const Mixing& mixing);
 
 /// Each node's share of the stationary distribution of the chain in which a link with delay b is b

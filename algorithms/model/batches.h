@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-/// Deals a shard's rows in batches, reshuffling after each pass. Every row is then seen equally
+/// Splits a shard's rows into batches, reshuffling after each pass. Every row is then seen equally
 /// often, which cancels much of the noise that sampling with replacement leaves.
 class Batches {
  public:

@@ -16,7 +16,7 @@ class Feed {
   /// Gives that many new rows.
   using Stream = std::function<ShardObjective(std::size_t)>;
 
-  /// With a stream, the objective's own rows are never dealt.
+  /// With a stream, the objective's own rows are never used.
   Feed(ShardObjective objective, Random random, Stream stream = {})
       : objective_(std::move(objective)),
         batches_(objective_.size(), random),
@@ -35,7 +35,7 @@ class Feed {
     return stream_ ? next_in_sequence(size) : batches_.next(size);
   }
 
-  /// The next `size` rows of a sequence that is the same however it is cut up. None if the shard
+  /// The next `size` rows of a sequence that is the same for any batch sizes. None if the shard
   /// is empty.
   std::span<const RowIndex> next_in_sequence(std::size_t size) {
     if (!stream_) {

@@ -33,11 +33,12 @@ auto span_of(Owner& matrix) {
 void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<const float> weights,
                 MatrixSpan<float> scores);
 
-/// gradient.row(k) += sum over i of slopes(k, i) * rows[batch[i]].
+/// gradient.row(k) += sum over i of derivatives(k, i) * rows[batch[i]].
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
                   MatrixSpan<const float> derivatives, MatrixSpan<float> gradient);
 
-/// One output's weights after some steps, as LocalSteps has them. Each row is as long as those.
+/// The closed form of one output's weights after some steps; see LocalSteps. Each array is as long
+/// as the weights.
 struct Descent {
   const float* start;
   const float* velocity;

@@ -10,7 +10,7 @@ namespace {
 
 using Targets = Eigen::Map<const PerColumn>;
 
-// Smaller exponents change no sum, and would breed subnormals, which are slow.
+// Smaller exponents change no sum, and would produce subnormals, which are slow.
 constexpr float min_exponent = -50;
 
 Targets as_array(std::span<const float> targets) { return {targets.data(), std::ssize(targets)}; }

@@ -30,8 +30,7 @@ struct LinearModel {
 /// The model for `parameters` over the schema's features; every other feature gets weight zero.
 LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss);
 
-/// The rows with the model's features and no others, and with its labels. None if they suit it as
-/// they are.
+/// Converts the rows to the model's features and labels. Returns nothing if they already match.
 std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data);
 
 struct Predictions {
@@ -40,7 +39,7 @@ struct Predictions {
 };
 
 /// Features past the model's width are ignored, and rows with no label are not scored. `on_scores`,
-/// if given, sees those of each batch in turn.
+/// if given, is called with each batch's scores.
 Predictions predict(const LinearModel& model, const Dataset& data,
                     const std::function<void(const Matrix&)>& on_scores = {});
 

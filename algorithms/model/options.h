@@ -26,7 +26,7 @@ struct ModelOptions {
   Prox prox = Prox::euclidean;
   std::optional<double> p;  ///< Of the p-norm prox.
 
-  /// Not a key: the custom loss. Each node has one row for it, whose label is the node's number.
+  /// The custom loss; not a job key. Each node has one row for it, whose label is the node's id.
   std::shared_ptr<const hearsay::Objective> custom;
 
   [[nodiscard]] bool has_intercept() const { return intercept && has_scores(loss); }

@@ -19,11 +19,13 @@ double mean_square_about(const ColumnStatistics& column, double centre) {
   return column.variance + (column.mean - centre) * (column.mean - centre);
 }
 
-/// Deviation times reach, where plain standardising takes the variance. Both ignore a feature's
-/// units, but this one does not blow up rare or heavy-tailed features until one row can wreck the
-/// model. Where the l2 penalty outweighs a feature, it sets the scale instead.
+/// Plain standardising divides a feature by the root of its variance. This uses the standard
+/// deviation times the largest deviation instead. Both are independent of the feature's units, but
+/// this does not magnify rare or heavy-tailed features so much that one row can ruin the model.
+/// Where the l2 penalty outweighs a feature, the penalty sets the scale.
 double scale_for(const ColumnStatistics& column, double centre, const ModelOptions& options) {
-  // Another prox is a geometry that the user chose, and a distance is as steep in every feature.
+  // A non-Euclidean prox is the user's choice of geometry, and the distance loss has the same
+  // curvature in every feature, so neither is rescaled.
   if (options.prox != Prox::euclidean || !has_scores(options.loss)) {
     return 1;
   }
@@ -36,8 +38,9 @@ double scale_for(const ColumnStatistics& column, double centre, const ModelOptio
   return 1 / std::sqrt(deviation * max_deviation + 10 * options.l2 + min_curvature);
 }
 
-/// How far the square scale is below what the feature's ordinary values would take, if that is far.
-/// Under the squared loss an outlier is as steep at the optimum as anywhere, so its scale is right.
+/// The factor by which the squared scale is smaller than the feature's ordinary values need, if
+/// that factor is large. The squared loss is exempt: an outlier's curvature is the same at the
+/// optimum as anywhere else, so the small scale is correct.
 std::optional<double> tail_weight(const ColumnStatistics& column, const ModelOptions& options) {
   constexpr double of_a_gaussian = 15;
   constexpr double heavy = 20;

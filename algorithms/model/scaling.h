@@ -11,7 +11,7 @@ namespace hearsay::internal {
 /// A feature whose scale is set by a few values far larger than the rest.
 struct HeavyTail {
   Eigen::Index column = 0;
-  float max_factor = 1;  ///< How many times longer its steps could be, without those.
+  float max_factor = 1;  ///< How many times longer its steps could be without those outliers.
 };
 
 /// A change of coordinates in which one step size suits every feature. A point x stands for the
@@ -22,9 +22,9 @@ struct Scaling {
   PerColumn centre;
   PerOutput origin;  ///< The intercept that training starts from.
 
-  /// Centring without touching the rows cancels most of a float's digits when a feature's mean
-  /// dwarfs its spread, as a date's does. Such a mean is taken out of the rows themselves, and what
-  /// is called the model below is then the model of the shifted rows. One for each feature.
+  /// Implicit centring loses most of a float's digits when a feature's mean is far larger than its
+  /// spread, as with a date. Such a mean is subtracted from the rows themselves, and "the model"
+  /// below then means the model of the shifted rows. There is one shift for each feature.
   std::vector<float> shifts;
 
   /// The l2 and l1 strengths in these coordinates.
@@ -34,10 +34,11 @@ struct Scaling {
   std::vector<HeavyTail> heavy_tails;
 
   double row_square_norm = 0;  ///< The mean over the rows, in these coordinates.
-  double score_unit = 1;       ///< The size of a score that matters: 1, or the labels' spread.
-  double starting_loss = 1;  ///< Roughly the mean loss at x = 0; infinite if it has no known floor.
+  double score_unit = 1;       ///< The natural scale of a score: 1, or the labels' spread.
+  /// Roughly the mean loss at x = 0. Infinite if the loss has no known lower bound.
+  double starting_loss = 1;
 
-  /// Centres and scales each feature, and starts from the best guess that ignores them.
+  /// Centres and scales each feature, and starts from the best constant prediction.
   static Scaling standardising(const Schema& schema, const ModelOptions& options);
 
   /// Changes nothing, for when the user's step size refers to the raw features.

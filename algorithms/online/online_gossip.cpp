@@ -11,8 +11,9 @@ namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t max_rows_per_turn = 256;
-// Passes over the model are paid for by rows, by turns and by time. So a small model is published
-// and offered after every turn, and one of a million weights at least four times a second.
+// Publishing and exchanging cost a pass over the model, so they are rate-limited: rows, turns and
+// time earn credit, and a pass needs one credit per weight. A small model is published and sent
+// after every turn, and one of a million weights at least four times a second.
 constexpr double credit_per_turn = 1000;
 constexpr double credit_per_second = 4e6;
 constexpr double poll_seconds = 0.005;
@@ -120,10 +121,11 @@ void OnlineGossip::on(NodeId from, ExchangeRequest request, Outbox<Message>& out
   outbox.send(from, std::move(reply));
 }
 
-// The peer has not seen the steps taken since the offer, so the mean with it would halve them.
+// The peer has not seen the steps taken since the request, and averaging would halve them. So they
+// are added to its reply first.
 void OnlineGossip::on(NodeId from, ExchangeReply reply, Outbox<Message>& /*outbox*/) {
   if (std::erase(unanswered_, from) == 0) {
-    throw BadMessage("it answered an offer that it did not hold");
+    throw BadMessage("its reply matches no exchange request");
   }
   if (Matrix& theirs = reply.replica.weights; last_asked_ == from) {
     last_asked_.reset();
@@ -144,7 +146,7 @@ void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
       !is_alike(own.feature_scale, theirs.feature_scale) || theirs.squares.minCoeff() < 0 ||
       theirs.feature_scale.minCoeff() < 0 ||
       std::min({theirs.rows, theirs.label_variance, theirs.square_norm}) < 0) {
-    throw BadMessage("its model has other dimensions, or is unsound");
+    throw BadMessage("its model has other dimensions, or negative statistics");
   }
   const auto size_of = [&](const auto& weights) {
     return (weights.rowwise() * own.feature_scale.row(0).max(theirs.feature_scale.row(0)))
@@ -152,8 +154,8 @@ void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
         .maxCoeff();
   };
   const bool has_changed = size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
-  // A mean with what a node knew before it was away would set the others back. Nodes that start
-  // together are not far apart.
+  // Averaging with a restarted node's outdated model would undo the others' progress, so that node
+  // copies instead. Nodes that have both just started are close, so they need a wider margin.
   const double margin = is_stale_ && exchange.is_stale ? 2 : 1;
   const bool is_behind = std::exchange(is_stale_, false) && margin * own.rows < theirs.rows;
   const bool is_ahead = exchange.is_stale && margin * theirs.rows < own.rows;

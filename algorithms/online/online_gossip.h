@@ -8,14 +8,14 @@
 
 namespace hearsay::internal {
 
-/// The method of a node that serves. It learns from each row once, as it comes, and now and then
-/// swaps its knowledge with a neighbour, whereupon both take the mean. A replica with no traffic
-/// passes on what it hears, and all fall quiet once they agree.
+/// The method of an online service node. It learns from each row once, on arrival, and periodically
+/// exchanges its state with a neighbour, after which both take the mean. A replica that gets no
+/// rows still forwards updates, and messages stop once all replicas agree.
 class OnlineGossip {
  public:
   struct ExchangeMessage {
     ReplicaState replica;
-    bool is_stale = false;  ///< The sender has heard from nobody since it started.
+    bool is_stale = false;  ///< The sender has received no peer's state since it started.
 
     void serialize(auto& archive) { archive(replica, is_stale); }
   };
@@ -60,11 +60,11 @@ class OnlineGossip {
   double credit_;  ///< The work, in weights, that may be spent on passes over the model.
 
   std::vector<NodeId> partners_;
-  std::vector<NodeId> outdated_;    ///< Those that have not heard the latest, longest owed first.
-  std::vector<NodeId> unanswered_;  ///< Those that hold an offer.
+  std::vector<NodeId> outdated_;    ///< Peers that lack the latest model, longest waiting first.
+  std::vector<NodeId> unanswered_;  ///< Peers that have yet to answer a request.
   std::optional<NodeId> last_asked_;
   double asked_at_ = 0;
-  Matrix without_progress_;  ///< The weights, but for the steps taken since the last offer.
+  Matrix without_progress_;  ///< The weights without the steps taken since the last request.
 };
 
 }  // namespace hearsay::internal

@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 namespace {
 
-// After this many sightings of a feature, a far larger value is taken for an outlier.
+// After a feature has occurred this many times, a far larger value is treated as an outlier.
 constexpr std::uint8_t warm_up_occurrences = 100;
 constexpr float min_size = 1e-15F;
 constexpr double max_mean_window = 1e5;
@@ -62,7 +62,8 @@ void OnlineModel::read_row(const SparseRows& rows, std::size_t row) {
   own_.square_norm += (square_norm - own_.square_norm) / std::min(own_.rows, max_mean_window);
 }
 
-/// Early on, a larger value shrinks its weight in proportion, so that it scores as the largest did.
+/// During warm-up, a new largest value shrinks the weight in proportion, so that it contributes as
+/// much to the score as the previous largest value did.
 void OnlineModel::update_feature_scale(Eigen::Index column, float size) {
   float& feature_scale = own_.feature_scale(column);
   std::uint8_t& occurrences = occurrences_[static_cast<std::size_t>(column)];
@@ -116,7 +117,8 @@ void OnlineModel::step(Eigen::Index output, float derivative, float error) {
   float* weights = &own_.weights(output, 0);
   float* squares = &own_.squares(output, 0);
   const float base = base_step();
-  // A wild label counts as one ten deviations off, so that it does not stall every later step.
+  // Clips the error at ten standard deviations, so that one outlier does not shrink all later
+  // steps.
   const float max_derivative = traits_of(options_.loss).is_quadratic
                                    ? 10 * std::sqrt(static_cast<float>(own_.label_variance))
                                    : 1;
@@ -128,7 +130,8 @@ void OnlineModel::step(Eigen::Index output, float derivative, float error) {
         clipped_derivative * std::clamp(entry.value * entry.inverse_scale, -1.0F, 1.0F);
     const float square = gradient * gradient;
     squares[entry.column] += square;
-    // A weight's first step needs no lengthening: no peer knows better, so it is not diluted.
+    // Cancels the replica factor on a weight's first step: averaging does not dilute that step,
+    // since no peer has more evidence for the weight.
     const float root =
         std::sqrt(squares[entry.column] + (replicas_ - 1) * square + min_size * min_size);
     moves_.push_back(base * gradient * entry.inverse_scale / root);
@@ -168,7 +171,7 @@ void OnlineModel::apply_deferred() {
       weights -= weights.min(l1 / prox_weight).max(-l1 / prox_weight);
     }
     weights *= kept / (1 + l2 / prox_weight);
-    // Numbers that fade for ever would become subnormal, and slow.
+    // Weights that keep decaying would become subnormal numbers, which are slow.
     weights = (weights.abs() < 1e-30F).select(0.0F, weights);
   }
   if (kept < 1) {

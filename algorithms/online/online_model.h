@@ -8,13 +8,13 @@
 
 namespace hearsay::internal {
 
-/// All that one replica tells another.
+/// The state that replicas exchange.
 struct ReplicaState {
   Matrix weights;
-  Matrix squares;          ///< Each weight's sum of square gradients, in units of its reach.
-  Matrix feature_scale;    ///< One row: each feature's largest value, but for outliers.
-  double rows = 0;         ///< That an average replica has learned from.
-  double square_norm = 0;  ///< The mean over those rows, in units of reach.
+  Matrix squares;          ///< Each weight's sum of squared gradients, in feature_scale units.
+  Matrix feature_scale;    ///< One row: each feature's largest magnitude, ignoring outliers.
+  double rows = 0;         ///< The mean number of rows that a replica has learned from.
+  double square_norm = 0;  ///< The mean squared norm of those rows, in feature_scale units.
   double label_mean = 0;
   double label_variance = 0;
 
@@ -27,12 +27,12 @@ struct ReplicaState {
 /// A linear model that learns a row at a time, knowing nothing of the data beforehand. Each weight
 /// has a step of its own (AdaGrad) in its feature's own units (Ross, Mineiro and Langford's NAG):
 ///
-///     w -= step g / (reach^2 sqrt(squares))
+///     w -= step g / (feature_scale^2 sqrt(squares))
 ///
-/// A row costs its non-zeros. What touches every weight waits for settle().
+/// A row's cost depends only on its non-zeros. Work on every weight waits for apply_deferred().
 class OnlineModel {
  public:
-  /// With `memory_rows` of 0, nothing fades.
+  /// With `memory_rows` of 0, old rows are never forgotten.
   OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Index features,
               double memory_rows);
 
@@ -45,7 +45,8 @@ class OnlineModel {
   /// Applies the penalties, and the forgetting, that are due for the rows since the last call.
   void apply_deferred();
 
-  /// Moves halfway to a peer's knowledge, or further for a weight that the peer knows better.
+  /// Averages with a peer's state. Each weight moves towards the replica that has more evidence for
+  /// it.
   void blend(const ReplicaState& theirs);
 
   [[nodiscard]] const ReplicaState& replica() const { return own_; }
@@ -72,7 +73,7 @@ class OnlineModel {
   std::vector<std::uint8_t> occurrences_;  ///< Of each feature, up to a limit.
   double deferred_rows_ = 0;
 
-  // Of the row in hand.
+  // Scratch space for the current row.
   std::vector<Entry> entries_;
   std::vector<float> derivatives_;
   std::vector<float> moves_;

@@ -28,7 +28,7 @@ Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
   mean_.add(point_);
   dual_ += gradient_;
 
-  // Each open offer takes half of z away, so more than two would overshoot.
+  // Each unanswered request takes half of z away, so more than two would overshoot.
   const auto open_exchanges = std::ranges::count_if(
       awaiting_reply_, [this](NodeId peer) { return std::ranges::binary_search(partners_, peer); });
   if (!partners_.empty() && open_exchanges < 2) {
@@ -56,7 +56,7 @@ void ClockedDualAveraging::on(NodeId from, const ExchangeReply& reply,
                               Outbox<Message>& /*outbox*/) {
   check_shape(reply.value, dual_);
   if (awaiting_reply_.erase(from) == 0) {
-    throw BadMessage("it answered an offer that was not made");
+    throw BadMessage("its reply matches no exchange request");
   }
   dual_ -= reply.value;
 }

@@ -12,8 +12,9 @@ namespace hearsay::internal {
 ///
 ///     z += g(x),    x = Pi(z, alpha(t))
 ///
-/// and averages z with a random neighbour, without waiting. The neighbour moves halfway and says by
-/// how much, and this node moves back by as much, so the sum of the z holds whatever else went on.
+/// and averages z with a random neighbour, without waiting. The neighbour moves halfway and replies
+/// with its change, which this node subtracts. So the sum of the z is conserved in any
+/// interleaving.
 class ClockedDualAveraging : public RoundMethod {
  public:
   struct ExchangeRequest : RoundMessage {};

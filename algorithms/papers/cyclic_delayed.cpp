@@ -96,7 +96,7 @@ void CyclicDelayed::update_with(Worker& worker, Outbox<Message>& outbox) {
   }
 }
 
-/// Node 0's worker has no link to cross. Left alone, it would make its rows count the most.
+/// Node 0's own worker has no network delay. Unless it is held back, its rows get the most updates.
 bool CyclicDelayed::own_worker_leads() const {
   return workers_.size() > 1 && workers_[0].updates > max_remote_updates_;
 }

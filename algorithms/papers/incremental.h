@@ -37,7 +37,7 @@ class Incremental : public RoundMethod {
   void on(NodeId from, Token token, Outbox<Message>& outbox);
   void on(NodeId from, Result result, Outbox<Message>& outbox);
 
-  /// The token may have been lost, so the root makes another from the latest copy.
+  /// The token may have been lost, so the root creates a new one from the latest copy.
   void regroup(Group group) {
     holds_token_ = group.root == setup().id;
     join(std::move(group));

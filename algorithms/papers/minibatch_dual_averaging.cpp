@@ -36,7 +36,7 @@ std::uint64_t choose_gossip_rounds(const NodeSetup& setup, const Schema& schema,
   }
   const double lambda = setup.network->spectrum().second_eigenvalue;
   if (counts_by(options, NamedCount::adaptive)) {
-    return rounds_to_shrink(1e7, lambda, accelerated);  // Floats can agree no better.
+    return rounds_to_shrink(1e7, lambda, accelerated);  // The limit of float precision.
   }
   // What one round leaves unaveraged stays in z for the next, so a few are enough.
   return std::min<std::uint64_t>(rounds_to_shrink(4, lambda, accelerated), 32);

@@ -11,16 +11,16 @@
 namespace hearsay::internal {
 namespace {
 
-// Keeps 10 rows at a ratio of 0.3 from having room for only 2 gossip rounds.
+// Guards against rounding: 10 rows at a ratio of 0.3 must allow 3 gossip rounds, not 2.
 constexpr double ratio_slack = 1 + 1e-9;
 
 double room_for_gossip(double batch, double ratio) {
   return std::floor(batch * ratio * ratio_slack);
 }
 
-/// The least batch that the corollaries allow, 1 + log(m T) / (rho log(1 / lambda)), for m nodes
-/// that each see T rows. Where that is past the most they allow, it is the most: sqrt(T / m), or
-/// T^3/4 / m^1/4 with acceleration. Either way there is room for the gossip.
+/// The smallest batch that the paper's corollaries allow, 1 + log(m T) / (rho log(1 / lambda)), for
+/// m nodes that each see T rows. It is capped at the largest that they allow: sqrt(T / m), or T^3/4
+/// / m^1/4 with acceleration. The result always leaves time for the gossip rounds.
 std::size_t corollary_batch(const NodeSetup& setup, double rows, bool accelerated) {
   const double ratio = setup.algorithm.comm_ratio.value();
   const double nodes = setup.nodes();
@@ -64,7 +64,8 @@ std::uint64_t samd_gossip_rounds(const NodeSetup& setup, const Schema& schema,
     const double room = room_for_gossip(batch / setup.nodes(), *options.comm_ratio);
     return static_cast<std::uint64_t>(std::clamp(room, 1.0, static_cast<double>(by_theory)));
   }
-  // A hundred is dear, but on a slow graph unlike shards would drive the nodes apart.
+  // Even 100 gossip rounds are costly, but a slowly mixing graph needs more, or shards that differ
+  // would drive the nodes apart.
   const auto max_rounds =
       std::clamp<std::uint64_t>(rounds_to_shrink(1e5, lambda, false), 100, 1000);
   return options.gossip_rounds ? by_theory
@@ -110,8 +111,8 @@ Samd::Samd(const NodeSetup& setup, Dataset& shard, const Schema& schema, UpdateK
       updater_(update, geometry(), tuning().step, Updater::Mean::from_first),
       averaging_(gossip_averaging(setup, group(), updater_.point(), {tuning().gossip_rounds})) {}
 
-// The gossip rounds were chosen for the job's graph. Too few for another would let the points drift
-// apart for good, so what is left of a network averages exactly.
+// The gossip rounds were chosen for the job's graph. They could be too few for a changed graph, and
+// the points would drift apart permanently. So after a loss the remaining nodes average exactly.
 void Samd::regroup(Group group) {
   join(std::move(group));
   averaging_ = this->group().is_whole ? gossip_averaging(setup(), this->group(), updater_.point(),

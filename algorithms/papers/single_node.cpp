@@ -34,7 +34,7 @@ Turn SingleNode::take_turn(Outbox<Message>& /*outbox*/) {
   return turn;
 }
 
-void SingleNode::on(NodeId /*from*/, const RoundMessage& /*share*/, Outbox<Message>& /*outbox*/) {
+void SingleNode::on(NodeId /*from*/, const RoundMessage& /*message*/, Outbox<Message>& /*outbox*/) {
   throw BadMessage("it sent a message, but this method has none");
 }
 

@@ -14,7 +14,8 @@ Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
   return tuning;
 }
 
-// The master can be ahead of a node by its delay, and so can a child that has less to do.
+// The inboxes must hold about `delay` rounds: the master can be that far ahead of this node, and so
+// can a child that has less work.
 TreeDelayed::Pipeline::Pipeline(const Group& group, Point first)
     : delay(std::uint64_t{2} * group.place.depth),
       first_round(first.round),

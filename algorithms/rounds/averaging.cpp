@@ -60,8 +60,8 @@ class GossipAveraging final : public Averaging {
     return next_;
   }
 
-  /// In the first round of a sweep each node compares itself with its neighbours. In the others, as
-  /// many as the diameter, any disagreement becomes known to all, so all stop in the same round.
+  /// In the first round of a sweep each node compares its value with its neighbours'. The remaining
+  /// rounds, as many as the diameter, spread any disagreement to every node, so all stop together.
   bool has_converged() {
     if (!plan_.tolerance) {
       return false;
@@ -84,8 +84,9 @@ class GossipAveraging final : public Averaging {
   Matrix next_;
 };
 
-/// A node sums its followers and sends that to its partner, which is its parent. The root's partner
-/// is its last child: the two swap their sums, and both work out the mean, which saves a hop.
+/// All-reduce on the spanning tree. A node adds up its followers' sums and sends the total to its
+/// partner. Normally the followers are its children and the partner is its parent. The root's
+/// partner is its last child: the two swap their sums and both compute the mean, which saves a hop.
 class TreeAveraging final : public Averaging {
  public:
   TreeAveraging(const Group& group, const Matrix& shape)

@@ -7,7 +7,7 @@
 
 namespace hearsay::internal {
 
-/// Averages one value from each node, exactly or roughly, again and again.
+/// Averages one value from each node, exactly or approximately. It is reused for every round.
 class Averaging {
  public:
   Averaging() = default;
@@ -18,7 +18,7 @@ class Averaging {
   /// Starts on this node's value, once the last average is complete.
   virtual void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox) = 0;
 
-  /// At any time. Throws BadMessage.
+  /// May be called at any time. Throws BadMessage.
   virtual void receive(NodeId from, RoundMessage message) = 0;
 
   /// Goes as far as the messages so far allow. Returns the average once, when it is complete; it

@@ -23,7 +23,7 @@ Exchange::Exchange(const NodeSetup& setup, const Group& group, const Matrix& sta
       start_(setup.network->mixing().total_delay() > 0 ? start : Matrix()),
       inbox_(group.neighbours, start, max_rounds_ahead(setup.network->mixing())) {}
 
-// A neighbour that gives this node no weight is sent the value too, to keep the lead bounded.
+// A neighbour that gives this node no weight is sent the value too, so it cannot run far ahead.
 void Exchange::begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox, bool disagrees) {
   ++round_;
   own_ = value;

@@ -25,7 +25,7 @@ class Exchange {
   /// Throws BadMessage.
   void receive(NodeId from, RoundMessage message) { inbox_.put(from, std::move(message)); }
 
-  /// Adds what has come, and returns whether the round is complete.
+  /// Adds the values that have arrived, and returns whether the round is complete.
   bool gather();
 
   /// The rounds begun.

@@ -27,7 +27,7 @@ Inbox::Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capac
 void Inbox::put(NodeId from, RoundMessage message) {
   const auto slot = position_of(from, senders_);
   if (!slot) {
-    throw BadMessage("it sent a message that is not its to send");
+    throw BadMessage("it sent a message that this node does not expect from it");
   }
   if (message.value.rows() != rows_ || message.value.cols() != columns_) {
     throw BadMessage(wrong_shape);

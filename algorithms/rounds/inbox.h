@@ -12,19 +12,19 @@ namespace hearsay::internal {
 struct RoundMessage {
   std::uint64_t round = 0;
   Matrix value;
-  bool disagrees = false;  ///< Adaptive gossip's news that some two neighbours still disagree.
-  bool excludes_receiver =
-      false;  ///< From an all-reduce's root: this is the sum over all other nodes.
+  bool disagrees = false;  ///< For adaptive gossip: some pair of neighbours still disagrees.
+  /// Set by an all-reduce's root: the value is a sum that lacks the receiver's subtree.
+  bool excludes_receiver = false;
 
   void serialize(auto& archive) { archive(round, value, disagrees, excludes_receiver); }
 };
 
-/// Keeps what neighbours send until this node reaches the round that it is for. This is all the
-/// synchronisation there is: a node goes on as soon as it has what it needs itself.
+/// Buffers each neighbour's messages until this node reaches their round. There is no global
+/// barrier: a node continues as soon as it has the messages that it needs.
 class Inbox {
  public:
   /// `senders` are ascending, and each one's slot is its position. Values must be shaped like
-  /// `shape`. A sender that keeps to its method is never more than `capacity` shares ahead.
+  /// `shape`. A correct sender is never more than `capacity` messages ahead.
   Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capacity);
 
   /// Throws BadMessage.
@@ -32,7 +32,7 @@ class Inbox {
 
   [[nodiscard]] bool has(std::size_t slot) const { return !queues_[slot].empty(); }
 
-  /// The oldest share in a slot that has one. Throws BadMessage if it is of another round.
+  /// Removes a non-empty slot's oldest message. Throws BadMessage if it is for another round.
   RoundMessage take(std::size_t slot, std::uint64_t round);
 
  private:

@@ -52,11 +52,11 @@ class MasterMethod : public RoundMethod {
 
   [[nodiscard]] bool is_master() const { return setup().id == 0; }
 
-  // On a worker, these are as they were when its group was formed.
+  // On a worker, these keep the values that they had when its group was formed.
   [[nodiscard]] std::uint64_t updates() const { return updater_.updates(); }
   [[nodiscard]] Point latest_point() const { return {{updates() + 1, updater_.point()}}; }
 
-  /// On the master alone. Returns the new point.
+  /// Only for the master. Returns the new point.
   Point apply(const Matrix& gradient) {
     updater_.apply(gradient);
     return latest_point();

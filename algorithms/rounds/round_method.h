@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 /// What the papers' methods have in common: a turn is one batch's gradient, and the batch, the
-/// steps and the last round are settled before the first.
+/// steps and the last round are fixed before the first turn.
 class RoundMethod {
  public:
   /// Accepts every job.
@@ -21,7 +21,7 @@ class RoundMethod {
   }
 
  protected:
-  /// This node's loss counts `share` times; by default, as much as its rows.
+  /// `shard_weight` multiplies this node's loss. By default it is proportional to the node's rows.
   RoundMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
               std::optional<double> shard_weight = std::nullopt)
       : setup_(setup),

@@ -39,8 +39,8 @@ double max_row_norm(const ModelOptions& options, const Schema& schema) {
   return std::max(std::hypot(length, options.has_intercept() ? 1 : 0), min_bound);
 }
 
-/// The length of the best weights. No constraint may bound it, but the penalties do: at the optimum
-/// they cost no more than the loss with no weights. Failing both, it is a guess.
+/// A bound on the norm of the optimal weights. Without a constraint the penalties give one: at the
+/// optimum they are at most the loss of the zero model. With neither, the value is a guess.
 double max_solution_norm(const ModelOptions& options, const Schema& schema, double row) {
   const double radius = options.radius.value_or(1);
   if (options.constraint != Constraint::none) {

@@ -10,7 +10,7 @@ namespace hearsay::internal {
 struct Bounds {
   double radius = 1;      ///< R: psi(x*) is at most R^2 / 2.
   double lipschitz = 1;   ///< L: no row's gradient is longer, nor is its noise.
-  double smoothness = 1;  ///< K: no gradient changes faster. L / R for a loss with corners.
+  double smoothness = 1;  ///< K: no gradient changes faster. L / R for a nonsmooth loss.
   bool is_nonsmooth = false;
 };
 

@@ -8,7 +8,7 @@ namespace hearsay::internal {
 /// A node's own part of the objective, as a function of the point x that a method moves.
 class LocalProblem {
  public:
-  /// The loss over this node's rows counts `share` times, and the penalties once.
+  /// `shard_weight` multiplies the loss over this node's rows, but not the penalties.
   LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema, double shard_weight);
   LocalProblem(const LocalProblem&) = delete;
   LocalProblem& operator=(const LocalProblem&) = delete;
@@ -22,7 +22,7 @@ class LocalProblem {
   /// Sets `gradient` to a subgradient at `point`, over the next batch. Throws Divergence.
   Turn take_gradient(const Matrix& point, std::size_t batch, Matrix& gradient);
 
-  /// The loss at `point` summed over the next rows in line.
+  /// The loss at `point` summed over the next rows in sequence.
   Turn predict(const Matrix& point, std::size_t rows);
 
   /// The penalties' value at `point`.

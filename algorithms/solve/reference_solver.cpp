@@ -11,7 +11,7 @@ namespace hearsay::internal {
 Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
                        const std::stop_token& interrupt) {
   constexpr int max_steps = 500;
-  options.prox = Prox::euclidean;  // The optimum is the same under any.
+  options.prox = Prox::euclidean;  // The optimum does not depend on the prox.
   const double count = std::max(1.0, static_cast<double>(rows.size()));
   LocalProblem problem({.model = options}, std::move(rows), schema, 1);
 

@@ -10,7 +10,8 @@
 namespace hearsay::internal {
 
 /// The model over the schema's features that minimises the objective on these rows, by accelerated
-/// full-batch descent with restarts. Close for a smooth objective, and rough for one with corners.
+/// full-batch descent with restarts. Accurate for a smooth objective, and rough for a nonsmooth
+/// one.
 Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
                        const std::stop_token& interrupt = {});
 

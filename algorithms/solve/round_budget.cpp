@@ -9,8 +9,8 @@ namespace {
 constexpr double usual_epochs = 20;
 constexpr std::uint64_t unlimited_rounds = std::uint64_t{1} << 62U;
 
-/// Spreads the epochs over the rounds. Rows are cheap beside messages, so unless they are rationed
-/// a batch is never tiny.
+/// Spreads the epochs over the rounds. Rows are much cheaper than messages, so a batch has at least
+/// 32 rows unless the job limits the epochs.
 std::size_t default_batch(const StopOptions& stop, double rows, double rounds) {
   const double even = stop.epochs.value_or(usual_epochs) * rows / rounds;
   return static_cast<std::size_t>(std::clamp(even, stop.epochs ? 1.0 : 32.0, 256.0));
@@ -49,7 +49,7 @@ Tuning choose_round_budget(const NodeSetup& setup, const Schema& schema, const W
   } else {
     double rounds = std::max(cycles * rounds_per_cycle, usual_epochs * rounds_per_epoch);
     if (workload.comm_ratio) {
-      // Exchanges cost far more than rows, so it is they that are rationed.
+      // Exchanges cost far more than rows, so the budget limits the exchanges.
       const double max_rows = 10'000 / std::min(*workload.comm_ratio, 0.5);
       rounds = std::min(rounds, max_rows / rows * rounds_per_epoch);
     }

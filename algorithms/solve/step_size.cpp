@@ -9,7 +9,7 @@
 namespace hearsay::internal {
 namespace {
 
-/// Typical values of what the theory has worst cases for.
+/// Typical values of the constants for which the theory uses worst-case bounds.
 struct ProblemConstants {
   double curvature;
   double gradient_norm;  ///< The length of a row's gradient.
@@ -56,7 +56,7 @@ StepRule default_step(const NodeSetup& setup, const Schema& schema, const NoiseM
   const ModelOptions& model = setup.model;
   const Scaling scaling = Scaling::standardising(schema, model);
   const ProblemConstants constants = constants_of(model, schema, scaling);
-  // A corner makes even an exact gradient jump, and so does a shard that is unlike the others.
+  // Even an exact gradient is noisy if the loss is nonsmooth, or if the shards differ.
   const double sampling_variance = setup.stream ? 0 : 1 / std::max(1.0, shard_rows(setup, schema));
   const LossTraits& loss = traits_of(model.loss);
   const double heterogeneity = loss.typical_heterogeneity + sampling_variance;
@@ -95,7 +95,7 @@ StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
 }
 
 // In the paper's terms D^2 = R^2 / 2 and Delta^2 = 4 L^2 / rows, as it is under exact averaging.
-// Corners add 4 M^2, with M = L, which no batch makes smaller.
+// A nonsmooth loss adds 4 M^2, with M = L, which no batch makes smaller.
 StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated) {
   const double variance = 1 / rows + (bounds.is_nonsmooth ? 0.5 : 0);
   const double base_step = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));

@@ -11,8 +11,8 @@ namespace hearsay::internal {
 
 /// What makes a method's updates less than exact gradient steps.
 struct NoiseModel {
-  double rows = 1;       ///< Behind each update.
-  double lag = 1;        ///< How many updates may act on one error before any sees the effect.
+  double rows = 1;       ///< The rows in each update's gradient.
+  double lag = 1;        ///< How many updates are made before a gradient reflects the first.
   double imbalance = 0;  ///< 1 / the spectral gap, if nodes step on their own gradients unmixed.
   double dilution = 1;   ///< The part of the mean gradient that reaches the nodes' state.
   bool accelerated = false;
@@ -20,9 +20,9 @@ struct NoiseModel {
 
 using Theory = std::function<StepRule(const Bounds&)>;
 
-/// The rule that the job gives in numbers or asks of `theory`; otherwise one that works under these
-/// conditions on standardised features. `schedule` is the method's own, for a step given in
-/// numbers.
+/// The rule that the job gives as numbers, or `theory` if the job asks for it. Otherwise a default
+/// for this noise model, on standardised features. `schedule` is the method's default, for a step
+/// given as numbers.
 StepRule choose_step(const NodeSetup& setup, const Schema& schema, const NoiseModel& noise_model,
                      const Theory& theory, Schedule schedule = Schedule::sqrt);
 
@@ -30,7 +30,7 @@ StepRule choose_step(const NodeSetup& setup, const Schema& schema, const NoiseMo
 StepRule gossip_theory(const Bounds& bounds, double gap);
 
 /// 1 / (K + sigma sqrt(t + delay) / R), with sigma = L / sqrt(rows): Agarwal and Duchi, section 3.
-/// For a loss with corners, their equation 11: R / (L sqrt((delay + 1) t)).
+/// For a nonsmooth loss, their equation 11: R / (L sqrt((delay + 1) t)).
 StepRule delayed_theory(const Bounds& bounds, double rows, double delay);
 
 /// The constant that minimises the bound after these rounds: Nokleby and Bajwa, appendix.

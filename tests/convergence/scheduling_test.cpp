@@ -6,7 +6,7 @@
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
-// How the default method's nodes keep pace with each other.
+// The default method's budget, staleness bound and exchange interval, in whole networks.
 namespace hearsay::internal::test {
 namespace {
 

@@ -194,7 +194,7 @@ TEST(OwnAlgorithm, MessagesArriveWholeOnceAndInOrderHoweverFastItSends) {
   EXPECT_GT(summary.model.value().weights()(0, 0), 200);
 
   job.algorithm = make_algorithm<Courier>("courier", NodeId{2});
-  EXPECT_THAT(simulate(job).cause, HasSubstr("which is no neighbour"));
+  EXPECT_THAT(simulate(job).cause, HasSubstr("which is not a neighbour"));
 }
 
 TEST(OwnAlgorithm, APacketWithFalseSizesIsRefusedBeforeAnythingIsAllocated) {
