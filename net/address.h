@@ -15,7 +15,7 @@ struct Address {
 };
 
 /// Reads "host:port" or "[IPv6]:port". With `default_port`, the port may be left out.
-/// None if the text is neither, or the host has a character that no host has.
+/// Returns none if the text has neither form, or the host contains an invalid character.
 std::optional<Address> parse_address(std::string_view text,
                                      std::optional<std::uint16_t> default_port = std::nullopt);
 

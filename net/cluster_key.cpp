@@ -9,7 +9,7 @@ namespace hearsay::internal::net {
 ClusterKey ClusterKey::random() {
   ClusterKey key;
   if (RAND_priv_bytes(key.bytes.data(), static_cast<int>(key.bytes.size())) != 1) {
-    throw std::runtime_error("the system has no randomness to make a key from");
+    throw std::runtime_error("cannot generate a key: the system's random number generator failed");
   }
   return key;
 }

@@ -9,7 +9,7 @@ namespace hearsay::internal::net {
 struct ClusterKey {
   std::array<std::uint8_t, 32> bytes{};
 
-  /// Throws std::runtime_error if the system has no randomness to give.
+  /// Throws std::runtime_error if the system's random number generator fails.
   static ClusterKey random();
 
   bool operator==(const ClusterKey&) const = default;

@@ -17,7 +17,8 @@
 
 // Cereal archives for bytes that cannot be trusted. Cereal's own binary archive allocates whatever
 // length the bytes claim, and accepts any byte as a bool and any trailing bytes. These check all
-// three, and let no NaN or infinity through in either direction. Whoever decodes an enum checks it.
+// three, and reject NaN and infinity in both directions. The caller must check any enum that it
+// decodes.
 namespace hearsay::internal::net {
 
 static_assert(std::endian::native == std::endian::little, "the wire format is little-endian");
@@ -33,7 +34,7 @@ concept Number = std::is_arithmetic_v<T> && !std::is_same_v<T, bool>;
 template <Number T>
 void require_finite(std::span<const T> numbers) {
   if constexpr (std::is_floating_point_v<T>) {
-    // On the bits, with no early exit, so that the compiler vectorises it.
+    // Tests the bits, with no early exit, so that the compiler vectorises it.
     using Bits = std::conditional_t<sizeof(T) == 4, std::uint32_t, std::uint64_t>;
     constexpr auto exponent = std::bit_cast<Bits>(std::numeric_limits<T>::infinity());
     Bits found = 0;
@@ -54,7 +55,7 @@ class Writer : public cereal::OutputArchive<Writer, cereal::AllowEmptyClassElisi
   void write(std::span<const T> numbers) {
     require_finite(numbers);
     const auto raw = std::as_bytes(numbers);
-    // Room for the small fields that follow a long array, so that they do not make it move.
+    // Leave room for the small fields after a long array, so that they cause no reallocation.
     constexpr std::size_t slack = 128;
     if (bytes_.size() + raw.size() > bytes_.capacity()) {
       bytes_.reserve(2 * bytes_.size() + raw.size() + slack);

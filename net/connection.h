@@ -21,13 +21,14 @@ class Connection : public std::enable_shared_from_this<Connection> {
   virtual ~Connection() = default;
 
   /// Throws WireError for a bad frame, and std::system_error when the connection ends.
-  /// Calls `on_bytes`, if it is given, whenever part of the frame has come.
+  /// Calls `on_bytes`, if it is given, whenever part of the frame arrives.
   asio::awaitable<Frame> receive(FrameSizes limit,
                                  const std::function<void()>* on_bytes = nullptr) {
     return next_frame(limit, on_bytes);
   }
 
-  /// Queues a frame. If the queue is full the other end has stopped reading, and is closed.
+  /// Queues a frame. A full queue means that the other end has stopped reading, and closes the
+  /// connection.
   virtual void send(Frame frame) = 0;
 
   [[nodiscard]] virtual std::size_t queued_frames() const = 0;

@@ -16,7 +16,7 @@ struct Frame {
 
   [[nodiscard]] std::size_t body_size() const { return body ? body->size() : 0; }
 
-  /// With the prefix.
+  /// Includes the prefix.
   [[nodiscard]] std::size_t size_on_wire() const;
 };
 

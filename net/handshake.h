@@ -9,8 +9,8 @@
 #include "net/connection.h"
 #include "net/job_fingerprint.h"
 
-// What the two ends of a call say before it becomes a link. The caller says Hello and is answered
-// with one; then each gives its Admission. Or the caller makes an Inquiry, and gets one frame.
+// The messages that set up a connection. The dialer sends a Hello and receives one, and then each
+// end sends its Admission. Alternatively, the dialer sends a StatusRequest and receives one frame.
 namespace hearsay::internal::net {
 
 using PeerId = std::uint32_t;
@@ -32,7 +32,7 @@ struct Hello {
 
 struct Admission {
   std::optional<std::string> refusal;
-  bool is_duplicate = false;  ///< Another process is already the node that the receiver claims.
+  bool is_duplicate = false;  ///< Another process already runs as the receiver's node.
 
   void serialize(auto& archive) { archive(refusal, is_duplicate); }
 };
@@ -52,18 +52,20 @@ Frame to_frame(const HandshakeMessage& message);
 /// Throws WireError.
 HandshakeMessage from_frame(const Frame& frame);
 
-/// The same, and std::system_error if the connection ends.
+/// Throws WireError, or std::system_error if the connection ends.
 asio::awaitable<HandshakeMessage> receive_handshake(Connection& connection);
 
-/// The greeting as the kind that is due. Throws WireError, with the cause if it is a refusal.
+/// Returns the message if it is a `Kind`. Otherwise throws WireError, with the other end's reason
+/// if the message is a refusal.
 template <class Kind>
 Kind expect(HandshakeMessage message) {
   if (auto* expected = std::get_if<Kind>(&message)) {
     return std::move(*expected);
   }
   const auto* admission = std::get_if<Admission>(&message);
-  throw WireError(admission != nullptr && admission->refusal ? *admission->refusal
-                                                             : "it spoke out of turn");
+  throw WireError(admission != nullptr && admission->refusal
+                      ? *admission->refusal
+                      : "it sent an unexpected handshake message");
 }
 
 }  // namespace hearsay::internal::net

@@ -7,7 +7,7 @@
 namespace hearsay::internal::net {
 namespace {
 
-/// One direction.
+/// One direction of a connection.
 struct Pipe {
   explicit Pipe(const asio::any_io_executor& executor) : changed(executor) {}
 

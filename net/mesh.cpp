@@ -12,9 +12,9 @@ namespace {
 
 constexpr Seconds first_retry{0.01};
 constexpr Seconds max_retry{0.5};
-// The higher node dials first, so that two calls seldom cross.
+// The node with the higher id dials first, so that both ends seldom connect at the same time.
 constexpr Seconds head_start{0.03};
-// If they do, both ends keep the higher node's.
+// If both do connect within this time, both keep the connection that the higher node dialled.
 constexpr std::chrono::seconds crossing_window{2};
 constexpr int ping_timeout_ms = 1000;
 
@@ -145,7 +145,7 @@ asio::awaitable<void> Mesh::dial_once(PeerId peer) {
   HandshakeMessage message = co_await receive_handshake(pending->connection());
   auto hello = expect<Hello>(std::move(message));
   if (hello.from.node != peer) {
-    throw WireError(fmt::format("node {} answered there", hello.from.node));
+    throw WireError(fmt::format("that address belongs to node {}", hello.from.node));
   }
   co_await establish(pending, std::move(hello), own_.node);
 }
@@ -159,7 +159,7 @@ asio::awaitable<void> Mesh::accept(std::shared_ptr<PendingConnection> pending, H
     log_once(Level::warning, fmt::format("cannot link to node {} at {}: {}", peer,
                                          pending->remote_name(), error.what()));
   } catch (const std::system_error&) {
-    // It went away.
+    // The peer disconnected.
   }
 }
 
@@ -176,7 +176,7 @@ asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending
   const auto theirs = expect<Admission>(std::move(message));
   const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
   if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
-    events_.duplicate(fmt::format("{}, says node {}", *theirs.refusal, peer.node));
+    events_.duplicate(fmt::format("{}, according to node {}", *theirs.refusal, peer.node));
     co_return;
   }
   if (ours.refusal || theirs.refusal) {
@@ -190,7 +190,7 @@ asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending
     co_return;
   }
   if (link.connection) {
-    link.connection->close();  // The peer would not have called again if that one still worked.
+    link.connection->close();  // The peer would not have reconnected if it still worked.
   }
   if (link.incarnation != peer.incarnation) {
     link.replaced_incarnation = std::exchange(link.incarnation, peer.incarnation);
@@ -277,7 +277,7 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
     log_once(Level::warning,
              fmt::format("dropped the connection to node {}: {}", peer, error.what()));
   } catch (const std::system_error&) {
-    // An ordinary end, reported below.
+    // The connection ended, which is reported below.
   }
   connection->close();
   if (link.connection == connection) {
@@ -287,7 +287,7 @@ asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> conne
   }
 }
 
-// An empty frame is a ping, and one with only a body is the answer.
+// An empty frame is a ping, and a frame with only a body is a pong.
 void Mesh::handle_frame(PeerId peer, Link& link, Frame frame) const {
   if (!frame.head.empty()) {
     events_.frame(peer, std::move(frame), link.credits);

@@ -12,47 +12,48 @@
 
 namespace hearsay::internal::net {
 
-/// Keeps one node's connection to each neighbour. While there is none both ends dial, so it is
-/// enough that one can. A new connection replaces the old, which may have been half open. Frames
-/// sent while a link is down are dropped; delivery is the caller's job.
+/// Maintains one node's connection to each neighbour. While a link is down both ends dial, so only
+/// one of them needs to be reachable. A new connection replaces the old one, which may be half
+/// open. Frames sent while a link is down are dropped; reliable delivery is the caller's job.
 ///
-/// It runs on its switchboard's thread. Frames with no head are its own.
+/// It runs on its Transport's thread. Frames with an empty head are reserved for its own pings.
 class Mesh : public std::enable_shared_from_this<Mesh> {
  public:
-  /// Marks a frame as not yet handled. A link stops reading while too many of these are alive.
+  /// Flow control: the receiver holds a frame's credit until it has handled the frame. A link stops
+  /// reading while too many credits are held.
   using Credit = std::shared_ptr<const void>;
 
   struct Events {
     std::function<void(PeerId, std::uint64_t incarnation)> up;
     std::function<void(PeerId)> down;
-    std::function<void(PeerId)> busy;  ///< Now and then, while a long frame arrives.
+    std::function<void(PeerId)> busy;  ///< Called periodically while a long frame arrives.
     std::function<void(PeerId, Frame, Credit)> frame;
     std::function<void(Level, std::string)> log;
-    std::function<void(std::string)> duplicate;  ///< Another process is this node already.
+    std::function<void(std::string)> duplicate;  ///< Another process runs as this node.
   };
 
   static constexpr long max_unhandled_frames = 32;
   static constexpr std::size_t max_delayed_frames = 65536;
   static constexpr std::chrono::milliseconds busy_interval{100};
 
-  /// If it `admits_others`, any node of the job may call it.
+  /// With `admits_others`, any node of the job may connect, and not only the neighbours.
   Mesh(Transport& transport, Identity own, bool admits_others, Events events);
 
   void open(const std::vector<PeerId>& neighbours);
 
-  /// Ends every connection, for good. No event follows.
+  /// Closes every connection permanently. No event follows.
   void close();
 
-  /// From any thread. A frame meant for an earlier incarnation of the peer is dropped.
+  /// Thread-safe. A frame meant for an earlier incarnation of the peer is dropped.
   void send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay = {});
 
-  /// From any thread. Dials a node that is no neighbour, from now on.
+  /// Thread-safe. Opens and maintains a connection to a node that is not a neighbour.
   void connect(PeerId peer);
 
-  /// From any thread. A larger body ends its connection before any of it is read.
+  /// Thread-safe. A frame with a larger body closes its connection before the body is read.
   void limit_bodies(std::size_t bytes);
 
-  /// From any thread. Ends the current connection; another will be made.
+  /// Thread-safe. Ends the current connection; another will be made.
   void disconnect(PeerId peer);
 
  private:
@@ -64,7 +65,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     std::shared_ptr<Connection> connection;
     std::optional<std::uint64_t> incarnation;
     std::optional<std::uint64_t> replaced_incarnation;
-    Clock::time_point preferred_until;  ///< To a connection that the lower node dialled.
+    Clock::time_point preferred_until;  ///< Until then, the lower node's dial cannot replace it.
     std::uint64_t pongs = 0;
     Credit credits = std::make_shared<char>();
     AsyncEvent went_down;
@@ -87,7 +88,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   void write(PeerId to, std::uint64_t incarnation, Frame frame);
   Link& link_to(PeerId peer);
 
-  /// These keep this object alive for as long as they need it.
+  /// Both keep this object alive until the task ends.
   void start(asio::awaitable<void> task);
   void post(auto task);
 

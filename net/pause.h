@@ -22,7 +22,7 @@ inline asio::awaitable<void> pause(Seconds time) {
   co_await timer.async_wait(asio::use_awaitable);
 }
 
-/// Wakes the coroutines that wait for a condition, on their own thread.
+/// A condition variable for coroutines that all run on one thread.
 class AsyncEvent {
  public:
   explicit AsyncEvent(const asio::any_io_executor& executor)

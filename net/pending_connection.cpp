@@ -15,7 +15,8 @@ void tune(tcp::socket& socket) {
     setsockopt(socket.native_handle(), level, name, &value, sizeof value);
   };
   set(IPPROTO_TCP, TCP_NODELAY, 1);
-  // Nodes that wait for the others send no heartbeats, and a firewall forgets a quiet connection.
+  // Nodes send no heartbeats while they wait for the others to start, and a firewall may drop an
+  // idle connection.
   set(SOL_SOCKET, SO_KEEPALIVE, 1);
   set(IPPROTO_TCP, TCP_KEEPIDLE, 10);
   set(IPPROTO_TCP, TCP_KEEPINTVL, 3);
@@ -60,11 +61,11 @@ asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::dial(Addr
   for (const tcp::endpoint& endpoint : endpoints) {
     auto pending = std::make_shared<PendingConnection>(
         executor, connection_over(tcp::socket(executor)), to_string(address));
-    pending->set_deadline(
-        connect_timeout);  // Where packets vanish, the kernel would try for minutes.
+    // If packets are silently dropped, the kernel would keep trying for minutes.
+    pending->set_deadline(connect_timeout);
     co_await pending->socket().async_connect(endpoint,
                                              asio::redirect_error(asio::use_awaitable, error));
-    // A dial to a free port of this machine can be given that very port, and reach itself.
+    // A socket that dials an unused local port can be given that same port, and connect to itself.
     if (!error && pending->socket().local_endpoint(error) == endpoint) {
       pending->socket().set_option(tcp::socket::linger(true, 0), error);
       error = asio::error::connection_refused;

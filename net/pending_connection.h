@@ -14,7 +14,8 @@ namespace hearsay::internal::net {
 
 using TcpConnection = StreamConnection<asio::ip::tcp::socket>;
 
-/// A connection that is being set up. It is closed if that takes too long, or is given up.
+/// A connection that is being set up. It is closed if setup takes too long, or if this object is
+/// destroyed before complete().
 class PendingConnection {
  public:
   static constexpr Seconds connect_timeout{3};
@@ -34,7 +35,7 @@ class PendingConnection {
   [[nodiscard]] const std::string& remote_name() const { return remote_name_; }
   [[nodiscard]] Connection& connection() const { return **connection_; }
 
-  /// For a call whose connection is still plain TCP.
+  /// Valid only while the connection is plain TCP.
   [[nodiscard]] asio::ip::tcp::socket& socket() const;
 
   void replace_connection(std::shared_ptr<Connection> next) { *connection_ = std::move(next); }

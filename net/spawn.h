@@ -8,8 +8,8 @@
 
 namespace hearsay::internal::net {
 
-/// Starts a coroutine, and keeps `owner` until it ends. What it throws comes out of
-/// io_context::run() instead of being lost.
+/// Starts a coroutine, and keeps `owner` alive until it ends. An exception from the coroutine
+/// propagates out of io_context::run() instead of being lost.
 inline void spawn(const asio::any_io_executor& executor, asio::awaitable<void> task,
                   std::shared_ptr<void> owner = nullptr) {
   asio::co_spawn(executor, std::move(task),

@@ -19,7 +19,7 @@ class StreamConnection final : public Connection {
  public:
   explicit StreamConnection(Stream stream) : stream_(std::move(stream)) {}
 
-  /// For use before any frame.
+  /// Use it only before the first frame is sent or received.
   Stream& stream() { return stream_; }
 
   void send(Frame frame) override {
@@ -86,7 +86,7 @@ class StreamConnection final : public Connection {
                       [this, self = shared_from_this()](std::error_code error, std::size_t) {
                         queue_.pop_front();
                         if (error) {
-                          // The reader meets the same error, after whatever is still unread.
+                          // The reader gets the same error once it has read the remaining data.
                           queue_.clear();
                         } else if (!queue_.empty()) {
                           write_front();

@@ -18,7 +18,7 @@ constexpr const char* suite_name = "TLS_AES_128_GCM_SHA256";
 constexpr std::array<unsigned char, 2> suite_number{0x13, 0x01};
 constexpr char first_byte_of_tls = 0x16;
 constexpr const char* has_no_key =
-    "it does not speak TLS: it has no cluster key, or is no Hearsay node";
+    "it does not speak TLS: it has no cluster key, or is not a Hearsay node";
 
 std::string explain_tls_failure(const std::error_code& error) {
   switch (ERR_GET_REASON(static_cast<unsigned long>(error.value()))) {
@@ -35,7 +35,8 @@ std::string explain_tls_failure(const std::error_code& error) {
   }
 }
 
-/// A frame in the clear, from which the other end can tell what this one speaks.
+/// Sends an empty, unencrypted frame, from which the other end can tell which protocol this end
+/// uses.
 void send_plain_frame(PendingConnection& pending) { pending.connection().send({}); }
 
 }  // namespace
@@ -57,7 +58,8 @@ class TlsContext::Tls {
     const auto secured = connection_over(TlsStream(std::move(pending.socket()), context_));
     pending.replace_connection(secured);
     if (role == TlsStream::client) {
-      // With no authority to trust, this refuses every certificate. A server asks for none.
+      // No certificate authority is trusted, so this rejects every certificate. A server never
+      // requests one.
       secured->stream().set_verify_mode(asio::ssl::verify_peer);
     }
     std::error_code error;
@@ -74,7 +76,7 @@ class TlsContext::Tls {
     }
     if (!encrypts_) {
       pending.replace_connection(connection_over(std::move(secured->stream().next_layer())));
-      // TLS reads ahead, so the client keeps quiet until the server has left it.
+      // TLS reads ahead, so the client sends nothing until the server has switched to plain TCP.
       if (role == TlsStream::server) {
         send_plain_frame(pending);
       } else {
@@ -84,13 +86,13 @@ class TlsContext::Tls {
   }
 
  private:
-  /// Asio keeps the first for itself.
+  /// The index of this object in the context's ex_data. Asio uses index 0 itself.
   static int slot() {
     static const int index = SSL_CTX_get_ex_new_index(0, nullptr, nullptr, nullptr, nullptr);
     return index;
   }
 
-  /// The key, in the form that OpenSSL takes it. Null on failure.
+  /// Wraps the key in a session, which is how OpenSSL takes a pre-shared key. Null on failure.
   static SSL_SESSION* new_session(SSL* ssl) {
     const auto& key = static_cast<Tls*>(SSL_CTX_get_ex_data(SSL_get_SSL_CTX(ssl), slot()))->key_;
     std::unique_ptr<SSL_SESSION, decltype(&SSL_SESSION_free)> session(SSL_SESSION_new(),

@@ -10,16 +10,16 @@ namespace hearsay::internal::net {
 
 struct Security {
   std::optional<ClusterKey> key;  ///< Without one, anyone may connect.
-  /// Otherwise TLS only proves the key, and the frames follow in the clear. That is for links that
-  /// are sure to stay within one machine. Both ends must say the same.
+  /// If false, TLS is used only to authenticate, and frames are then sent unencrypted. That is for
+  /// links that are certain to stay within one machine. Both ends must use the same setting.
   bool encrypts = true;
 };
 
-/// Has the two ends of each TCP call prove to each other that they hold the cluster key, by TLS 1.3
-/// with that as its pre-shared key. No certificate is ever accepted in its place.
+/// Makes both ends of a TCP connection prove that they hold the cluster key, using TLS 1.3 with it
+/// as the pre-shared key. A certificate is never accepted instead.
 ///
-/// Both methods throw WireError, with the cause, if the other end does not fit, and
-/// std::system_error if it goes away.
+/// Both methods throw WireError, with the cause, if the other end fails to authenticate, and
+/// std::system_error if it disconnects.
 class TlsContext {
  public:
   explicit TlsContext(const Security& security);

@@ -48,7 +48,7 @@ asio::awaitable<void> Transport::accept_loop(asio::ip::tcp::acceptor listener) {
     std::error_code error;
     asio::ip::tcp::socket socket =
         co_await listener.async_accept(asio::redirect_error(asio::use_awaitable, error));
-    // The oldest makes way, so that a crowd of silent connections cannot keep a peer out.
+    // Close the oldest, so that many silent connections cannot lock a real peer out.
     if (unauthenticated_.size() == max_unauthenticated || (error && !unauthenticated_.empty())) {
       unauthenticated_.front()->connection().close();
       unauthenticated_.pop_front();
@@ -76,7 +76,7 @@ asio::awaitable<void> Transport::serve_handshake(std::shared_ptr<PendingConnecti
     const bool is_status_request = std::holds_alternative<StatusRequest>(message);
     route(pending, std::move(message), is_in_memory);
     if (is_status_request) {
-      co_await pending->connection().receive({});  // Until the caller hangs up.
+      co_await pending->connection().receive({});  // Wait for the client to disconnect.
     }
     std::erase(unauthenticated_, pending);
     co_return;
@@ -85,12 +85,12 @@ asio::awaitable<void> Transport::serve_handshake(std::shared_ptr<PendingConnecti
       pending->connection().send(to_frame(Admission{error.what()}));
     }
     const auto text =
-        fmt::format("refused a call from {}: {}", pending->remote_name(), error.what());
+        fmt::format("refused a connection from {}: {}", pending->remote_name(), error.what());
     if (should_log(text)) {
       options_.on_log(Level::warning, text);
     }
   } catch (const std::system_error&) {
-    // It went away, or stayed silent; there is nothing to tell the user.
+    // The other end disconnected or timed out, which is not worth a log message.
   }
   co_await pause(refusal_linger);
   std::erase(unauthenticated_, pending);
@@ -103,8 +103,9 @@ void Transport::route(const std::shared_ptr<PendingConnection>& pending, Handsha
   Hello hello =
       request != nullptr ? Hello{.to = request->about} : expect<Hello>(std::move(message));
   if (!options_.hosted.contains(hello.to)) {
-    throw WireError(fmt::format("the call was for node {}, but that address is node {}'s", hello.to,
-                                *options_.hosted.begin()));
+    throw WireError(
+        fmt::format("the connection was meant for node {}, but that address belongs to node {}",
+                    hello.to, *options_.hosted.begin()));
   }
   if (request != nullptr) {
     pending->connection().send(
@@ -124,7 +125,7 @@ asio::awaitable<Bytes> request_status(const TlsContext& tls, Address address, Pe
   pending->connection().send(to_frame(StatusRequest{about}));
   const Frame frame = co_await pending->connection().receive(largest_reply);
   if (frame.body->empty()) {
-    expect<StatusRequest>(from_frame(frame));  // Throws the cause.
+    expect<StatusRequest>(from_frame(frame));  // Throws the reason for the refusal.
   }
   co_return *frame.body;
 }

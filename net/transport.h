@@ -15,47 +15,47 @@
 
 namespace hearsay::internal::net {
 
-/// A process's way to the other nodes of a job. It takes the calls for all the nodes that the
-/// process hosts and places theirs: over TCP, or in memory between two of them.
+/// Accepts and dials connections for all the nodes that one process hosts. Connections use TCP, or
+/// memory between two nodes of the same process.
 ///
-/// It runs on its executor's thread, and that must not run again once this is gone.
+/// It runs on its executor's thread. The executor must not run after this object is destroyed.
 class Transport {
  public:
   struct Options {
-    std::vector<Address> addresses;  ///< Of every node of the job.
+    std::vector<Address> addresses;  ///< One for each node of the job.
     std::set<PeerId> hosted;
     std::vector<FingerprintEntry> fingerprint;     ///< A peer must have the same.
-    std::vector<FingerprintKey> fingerprint_keys;  ///< For the message if a peer does not.
+    std::vector<FingerprintKey> fingerprint_keys;  ///< Used to describe a mismatch.
     Security security;
-    bool reaches_all = false;  ///< Every node can dial every other, so one end of a link will do.
+    bool reaches_all = false;     ///< Every node can dial every other, so only one end dials.
     bool links_in_memory = true;  ///< Between hosted nodes; otherwise they too use TCP.
     std::function<Bytes(PeerId)> answer_status_request;  ///< May be empty.
     std::function<void(Level, const std::string&)> on_log = [](Level /*level*/,
                                                                const std::string& /*text*/) {};
   };
 
-  /// Takes over a call whose Hello has been heard.
+  /// Takes over an incoming connection once its Hello has been received.
   using AcceptHandler = std::function<void(std::shared_ptr<PendingConnection>, Hello)>;
 
   static constexpr std::size_t max_unauthenticated = 512;
 
   Transport(asio::any_io_executor executor, Options options);
 
-  /// For a fact that is not known at first. Call it before any node has a line.
+  /// Adds an entry that was not known at construction. Call it before register_node().
   void add_to_fingerprint(FingerprintEntry entry) {
     options_.fingerprint.push_back(std::move(entry));
   }
 
   void listen(asio::ip::tcp::acceptor listener);
 
-  /// Calls for a hosted node that has no line are ended without a word.
+  /// Connections for a hosted node that is not registered are closed without a reply.
   void register_node(PeerId node, AcceptHandler handler) { handlers_[node] = std::move(handler); }
   void unregister_node(PeerId node) { handlers_.erase(node); }
 
-  /// A call that is ready for a Hello. Throws WireError or std::system_error.
+  /// Returns a connection that is ready for a Hello. Throws WireError or std::system_error.
   asio::awaitable<std::shared_ptr<PendingConnection>> dial(PeerId to);
 
-  /// False for a remark that was made within the last minute, or when there have been too many.
+  /// Rate-limits the log: false if `text` was logged in the current minute, or too many texts were.
   bool should_log(const std::string& text);
 
   [[nodiscard]] const asio::any_io_executor& executor() const { return executor_; }
@@ -72,8 +72,8 @@ class Transport {
   Options options_;
   TlsContext tls_;
   std::map<PeerId, AcceptHandler> handlers_;
-  std::deque<std::shared_ptr<PendingConnection>>
-      unauthenticated_;  ///< That have yet to say who they are, oldest first.
+  /// Incoming connections that have not identified themselves yet, oldest first.
+  std::deque<std::shared_ptr<PendingConnection>> unauthenticated_;
   std::set<std::string> recent_log_texts_;
   std::chrono::steady_clock::time_point log_window_end_;
 };

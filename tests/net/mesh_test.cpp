@@ -125,16 +125,16 @@ TEST_F(Meshes, NamesAnotherVersionOfTheProtocol) {
   EXPECT_THAT(next_warning(), HasSubstr("version 9"));
 }
 
-TEST_F(Meshes, RefusesANodeThatIsNoNeighbour) {
+TEST_F(Meshes, RefusesANodeThatIsNotANeighbour) {
   dial_first({2, 0});
   EXPECT_THAT(next_warning(), HasSubstr("nodes 2 and 0 are not neighbours"));
 }
 
 TEST_F(Meshes, GarbageCostsOnlyItsOwnConnection) {
   Peer& second = connect_second();
-  tcp::socket stranger(io);
-  stranger.connect(first.endpoint);
-  asio::write(stranger, asio::buffer("GET / HTTP/1.1\r\n\r\n"));
+  tcp::socket intruder(io);
+  intruder.connect(first.endpoint);
+  asio::write(intruder, asio::buffer("GET / HTTP/1.1\r\n\r\n"));
   EXPECT_THAT(next_warning(), HasSubstr("does not speak"));
   second.mesh->send(0, 3, {Bytes(1), nullptr});
   EXPECT_TRUE(run_until(io, [&] { return first.frames.size() == 1; }));
