@@ -65,7 +65,8 @@ std::span<const Time> Injector::delays_for(NodeId to, FrameKind kind, std::size_
   return delays;
 }
 
-// On a socket, the bytes of a long frame are themselves signs of life. Here a heartbeat passes it.
+// On a real socket, the arriving bytes of a long frame show that the sender is alive. A delayed
+// frame arrives all at once, so heartbeats skip the queue to give the same effect.
 std::optional<double> Injector::wait_in_queue(NodeId to, FrameKind kind, double sending,
                                               double seconds) {
   if (kind == FrameKind::heartbeat) {

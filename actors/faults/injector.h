@@ -11,28 +11,29 @@
 
 namespace hearsay::internal {
 
-/// What a fault plan means for one node. Every host has only to hold a frame back, stretch a turn
-/// or halt the node when it is told to, so a plan means the same in all of them.
+/// Applies a fault plan to one node. A host only has to delay a frame, stretch a turn, or pause or
+/// kill the node when told to, so a plan has the same meaning on every backend.
 ///
 /// Times are seconds on the job's clock.
 class Injector {
  public:
-  /// A link that is this far behind drops frames, as a full router does.
+  /// A link whose queue is this long drops frames, like a router with a full buffer.
   static constexpr double max_queue_seconds = 60;
   static constexpr double max_ack_queue_seconds = 0.1;
 
   enum class FrameKind { heartbeat, ack, payload };
 
-  /// `plan` may be null. Halts that were over by `started_at` hit an earlier incarnation.
+  /// `plan` may be null. Pauses and crashes that ended by `started_at` are skipped, because they
+  /// applied to an earlier incarnation.
   Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double started_at);
 
-  /// How long each copy of a frame is held back: none if it is dropped, two if it is repeated.
-  /// Valid until the next call.
+  /// The delay of each copy of a frame. There are no copies if it is dropped, and two if it is
+  /// duplicated. The result is valid until the next call.
   std::span<const Time> delays_for(NodeId to, FrameKind kind, std::size_t bytes, double seconds);
 
   [[nodiscard]] double slowdown(double seconds) const;
 
-  /// When the next pause or crash begins, or began.
+  /// When the next pause or crash is due. That may be in the past.
   [[nodiscard]] std::optional<double> next_node_fault_at() const;
 
   /// Returns each pause or crash once, when it is due.
@@ -49,7 +50,7 @@ class Injector {
   NodeId id_;
   std::uint64_t seed_;
   std::uint64_t draws_;
-  std::vector<const Fault*> node_faults_;  ///< Those still to come, the next one last.
+  std::vector<const Fault*> node_faults_;  ///< Pending pauses and crashes, the earliest last.
   std::map<NodeId, double> busy_until_;
   std::array<Time, 2> delays_{};
 };

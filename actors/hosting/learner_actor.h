@@ -31,7 +31,7 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
         [this](const Begin& begin) {
           const Begun begun = learner_->handle(begin);
           // A node that waits for its neighbours in every round gives up its core by itself.
-          shares_core_ = shares_core_ && !begun.plan.in_rounds;
+          shares_core_ = shares_core_ && !begun.hints.in_rounds;
           return begun;
         },
         [this](const TakeTurn& turn) { return take(turn); },

@@ -6,8 +6,9 @@
 
 namespace hearsay::internal {
 
-/// The half of a node that holds its rows and computes: any algorithm, behind encoded messages.
-/// It does no I/O. Begin comes first, only Save may follow Finish, and nothing an exception.
+/// The part of a node that holds the rows and computes. It wraps any algorithm behind encoded
+/// messages, and does no I/O. Begin must be the first request. Only Save may follow CollectModel,
+/// and no request may follow an exception.
 class Learner {
  public:
   Learner() = default;
@@ -22,10 +23,10 @@ class Learner {
   virtual Regrouped handle(const Regroup& regroup) = 0;
   virtual PeerNoted handle(const PeerChanged& change) = 0;
   virtual SnapshotTaken handle(const TakeSnapshot& request) = 0;
-  virtual ModelCollected handle(const CollectModel& finish) = 0;
+  virtual ModelCollected handle(const CollectModel& request) = 0;
 };
 
-/// Explains an exception from a learner.
+/// Converts an exception from a learner into the event that reports it.
 LearnerFailed explain_failure(const std::exception_ptr& failure);
 
 }  // namespace hearsay::internal

@@ -27,10 +27,10 @@ class LearnerFor final : public Learner {
         method_->rejoin();
       }
     }
-    SchedulingHints plan = method_->hints();
-    plan.regroups = regroups;
-    is_online_ = plan.is_online;
-    return {plan, method_->state()};
+    SchedulingHints hints = method_->hints();
+    hints.regroups = regroups;
+    is_online_ = hints.is_online;
+    return {hints, method_->state()};
   }
 
   TurnTaken handle(const TakeTurn& request) override {
@@ -42,7 +42,7 @@ class LearnerFor final : public Learner {
     }
     Turn turn;
     Reaction reaction = react(std::nullopt, [&](Outbox<Message>& outbox) {
-      // A message may have ended its work since the turn was asked for.
+      // A message handled since the turn was requested may have left the algorithm with no work.
       if (is_online_ || method_->state().activity == Activity::ready) {
         turn = method_->take_turn(outbox);
       }
@@ -86,12 +86,12 @@ class LearnerFor final : public Learner {
     try {
       snapshot.model = model_so_far();
     } catch (const std::exception&) {
-      // A user's algorithm may have no answer yet, and being watched must not end it.
+      // A user's algorithm may have no model yet, and a snapshot must not make it fail.
     }
     return snapshot;
   }
 
-  ModelCollected handle(const CollectModel& /*finish*/) override {
+  ModelCollected handle(const CollectModel& /*request*/) override {
     return {model_so_far(), method_->stats()};
   }
 

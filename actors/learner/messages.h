@@ -9,7 +9,7 @@
 #include "algorithms/model/model.h"
 #include "net/bytes.h"
 
-// What a node's protocol asks of its learner, each with the answer below it.
+// The requests that NodeLogic sends to its learner. Each is followed by its reply.
 namespace hearsay::internal {
 
 /// An algorithm's message, encoded.
@@ -18,12 +18,13 @@ struct Outgoing {
   net::SharedBytes body;
 };
 
+/// The algorithm rejected a message from `sender`.
 struct Refusal {
   NodeId sender = 0;
   std::string cause;
 };
 
-/// What comes of one call of an algorithm's handler.
+/// The result of one call of an algorithm's handler.
 struct Reaction {
   std::vector<Outgoing> outgoing;
   AlgorithmState state;
@@ -32,18 +33,18 @@ struct Reaction {
 
 struct Begin {
   std::shared_ptr<const Schema> schema;
-  std::shared_ptr<const State> state;  ///< To go on from; may be null.
-  bool rejoins = false;                ///< The others have been learning without this node.
+  std::shared_ptr<const State> state;  ///< The state to resume from; may be null.
+  bool rejoins = false;                ///< The other nodes have been training without this one.
 };
 struct Begun {
-  SchedulingHints plan;
+  SchedulingHints hints;
   AlgorithmState state;
 };
 
 struct TakeTurn {
   std::uint64_t missed_rows = 0;  ///< See SchedulingHints::misses_rows.
-  double slowdown = 1;            ///< For the host: a fault makes the turn this many times longer.
-  double seconds = 0;             ///< On the job's clock.
+  double slowdown = 1;  ///< An injected fault: the host stretches the turn by this factor.
+  double seconds = 0;   ///< On the job's clock.
 };
 struct TurnTaken {
   Turn turn;
@@ -81,7 +82,7 @@ struct TakeSnapshot {
 };
 struct SnapshotTaken {
   std::uint64_t snapshot_index = 0;
-  std::optional<LinearModel> model;  ///< The answer so far.
+  std::optional<LinearModel> model;  ///< The current model, if there is one.
   std::uint64_t rounds = 0;
 };
 
@@ -99,7 +100,7 @@ struct PeerNoted : PeerChanged {
   AlgorithmState state;
 };
 
-/// Comes in place of any answer, and is the last.
+/// May replace any reply. No reply follows it.
 struct LearnerFailed {
   bool diverged = false;
   std::string cause;

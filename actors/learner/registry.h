@@ -8,7 +8,7 @@
 
 namespace hearsay::internal {
 
-/// An algorithm, by the name that jobs give it.
+/// An algorithm, with the name that selects it in a job.
 struct Registration {
   std::string_view name;
   Traits traits;
@@ -18,7 +18,8 @@ struct Registration {
 
 std::vector<std::string_view> algorithm_names();
 
-/// Throws std::invalid_argument for a name that is needed, and not one of algorithm_names().
+/// Throws std::invalid_argument if `options.name` is not one of algorithm_names(). A serving node
+/// and a custom algorithm ignore the name.
 const Registration& find_algorithm(const AlgorithmOptions& options);
 
 /// The learner for `setup.algorithm`.

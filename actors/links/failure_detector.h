@@ -5,13 +5,15 @@
 
 namespace hearsay::internal {
 
-/// Whether a link works in both directions. It counts the node's own pulses and not seconds, so a
-/// node that was frozen does not wake to find all its neighbours dead.
+/// Decides whether a link works in both directions. Time is counted in this node's own heartbeat
+/// ticks, not in seconds, so a node that was frozen does not find all its neighbours lost when it
+/// resumes.
 ///
-/// Every frame says how long its sender has gone without hearing from its receiver. So when only
-/// one direction fails, both ends give up at about the same time.
+/// Every frame carries the number of ticks since its sender last heard from its receiver. So if
+/// only one direction fails, both ends mark the link as lost at about the same time.
 class FailureDetector {
  public:
+  // Thresholds, in ticks since the link was last known to work both ways.
   static constexpr std::uint8_t probe_after = 5;
   static constexpr std::uint8_t suspect_after = 15;
   static constexpr std::uint8_t lost_after = 30;
@@ -49,8 +51,8 @@ class FailureDetector {
   [[nodiscard]] bool is_lost() const { return is_lost_; }
 
  private:
-  std::uint8_t silence_ = 0;      ///< Pulses since a frame came.
-  std::uint8_t unconfirmed_ = 0;  ///< Pulses since frames were known to pass both ways.
+  std::uint8_t silence_ = 0;      ///< Ticks since a frame last arrived.
+  std::uint8_t unconfirmed_ = 0;  ///< Ticks since frames were known to pass both ways.
   bool is_lost_ = false;
 };
 

@@ -83,7 +83,7 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
   } else {
     transmit(link, {{}, {MessageType::probe}});
   }
-  may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
+  may_have_acks_due_ = may_have_acks_due_ || link.channel.ack_is_due();
   return restarted;
 }
 
@@ -112,12 +112,13 @@ void Links::send(Link& link, ReliableMessage message) {
   HEARSAY_ASSERT(is_reliable(message.type));
   if (link.backlog.empty() && link.channel.can_send()) {
     transmit(link, link.channel.send(std::move(message)));
-    may_need_tick_ = true;
+    may_have_acks_due_ = true;
   } else if (link.backlog.size() < max_backlog_) {
     link.backlog.push_back(std::move(message));
     ++backlog_;
   } else {
-    ban(link, "it keeps asking for answers and acknowledges none");
+    ban(link, fmt::format("it does not acknowledge messages, and {} more are queued for it",
+                          link.backlog.size()));
   }
 }
 
@@ -137,8 +138,9 @@ void Links::discard_backlog_of_rounds() {
   }
 }
 
-// No turn starts while there is a backlog, so only handlers can lengthen it. The most that one
-// sends unprompted is a tree's pipeline, which holds two points for each level above.
+// No turn starts while there is a backlog, so only message handlers can add to it. The most that a
+// handler sends at once is the pipeline of a tree algorithm: two points for each level above the
+// node.
 void Links::allow_for_depth(std::uint32_t depth) {
   allow_backlog(ReliableChannel::window + std::size_t{2} * depth);
 }
@@ -149,10 +151,11 @@ MessageType Links::receive(Link& link, const net::Frame& frame) {
   }
   const auto header = net::decode<FrameHeader>(frame.head);
   if (header.type > MessageType::leave) {
-    throw net::WireError("the message is on an unknown topic");
+    throw net::WireError("the message has an unknown type");
   }
   if (header.seconds && (*header.seconds < 0 || *header.seconds > max_job_seconds)) {
-    throw net::WireError("its clock shows an impossible time");
+    throw net::WireError(
+        fmt::format("it sent a job time of {:g} s, which is out of range", *header.seconds));
   }
   link.bytes += frame.size_on_wire();
   parts_.budget.merge(header.work_counters);
@@ -174,7 +177,7 @@ MessageType Links::receive(Link& link, const net::Frame& frame) {
   if (is_reliable(header.type)) {
     receive_segment(link, {header.ack, {header.type, frame.body}});
   }
-  may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
+  may_have_acks_due_ = may_have_acks_due_ || link.channel.ack_is_due();
   return header.type;
 }
 
@@ -200,7 +203,7 @@ void Links::receive_segment(Link& link, const Segment& segment) {
   }
 }
 
-// The sender's own probes are stuck behind that frame, so it is answered unasked.
+// The sender's probes are queued behind the long frame, so reply without waiting for one.
 void Links::note_busy(Link& link) {
   if (link.works()) {
     link.detector.on_frame(0);
@@ -210,24 +213,24 @@ void Links::note_busy(Link& link) {
 
 ReliableMessage Links::take(Link& link) {
   ReliableMessage message = link.channel.take();
-  may_need_tick_ = true;
+  may_have_acks_due_ = true;
   if (link.channel.ack_is_overdue()) {
-    tick(link);
+    send_ack_if_due(link);
   }
   return message;
 }
 
-void Links::tick(Link& link) {
-  if (link.up && link.works() && link.channel.needs_tick()) {
-    transmit(link, link.channel.tick());
-    may_need_tick_ = may_need_tick_ || link.channel.needs_tick();
+void Links::send_ack_if_due(Link& link) {
+  if (link.up && link.works() && link.channel.ack_is_due()) {
+    transmit(link, link.channel.bare_ack());
+    may_have_acks_due_ = may_have_acks_due_ || link.channel.ack_is_due();
   }
 }
 
-void Links::tick_all() {
-  may_need_tick_ = false;
+void Links::send_due_acks() {
+  may_have_acks_due_ = false;
   for (Link& link : links_) {
-    tick(link);
+    send_ack_if_due(link);
   }
 }
 
@@ -249,7 +252,7 @@ void Links::heartbeat_tick(Link& link) {
   if (link.works() && link.lacks_schema && ticks_ % ticks_between_schemas == 0) {
     send_schema(link);
   }
-  // The connection may be half open, with nobody at the other end to close it.
+  // The connection may be half open, in which case the other end will never close it.
   if (link.up && !link.works() && link.detector.silence() == FailureDetector::lost_after &&
       (worked || ticks_ % FailureDetector::lost_after == 0)) {
     parts_.effects.emplace_back(Disconnect{link.peer});
@@ -260,7 +263,8 @@ bool Links::ignores(const Link& link) const {
   return link.is_banned || (!accepts_reconnects_ && !link.works());
 }
 
-// Not as a letter: it would wait behind letters that cannot be read without it.
+// This bypasses the reliable channel, where the schema would wait behind messages that cannot be
+// read without it.
 void Links::send_schema(Link& link) {
   if (schema_) {
     transmit(link, {{}, {MessageType::late_schema, net::encode_shared(*schema_)}});
@@ -269,7 +273,7 @@ void Links::send_schema(Link& link) {
 
 void Links::transmit(Link& link, Segment segment) {
   if (!link.up || ignores(link)) {
-    return;  // The channel keeps a letter for the next connection.
+    return;  // A reliable message stays in its channel, and is resent on the next connection.
   }
   HEARSAY_ASSERT(link.incarnation.has_value());
   const JobClock& clock = parts_.clock;

@@ -16,7 +16,7 @@ namespace hearsay::internal {
 
 /// The head of every frame between two nodes after the handshake.
 struct FrameHeader {
-  Ack ack;  ///< Ignored unless the topic is that of a letter.
+  Ack ack;  ///< Ignored unless is_reliable(type).
   MessageType type = MessageType::algorithm;
   std::uint8_t silence = 0;  ///< See FailureDetector.
   bool has_schema = true;
@@ -29,27 +29,29 @@ struct FrameHeader {
   }
 };
 
-/// All that a node keeps about one neighbour.
+/// A node's state for one peer.
 struct Link {
   NodeId peer = 0;
-  bool is_bridge = false;  ///< It is no edge of the job's graph.
-  bool up = false;         ///< There is a connection, which may yet be of no use.
-  bool has_ended = false;  ///< The neighbour has said that it is done, or has stopped.
-  bool is_banned = false;  ///< It is lost until it restarts: it broke the protocol, or has left.
+  bool is_bridge = false;  ///< Made by OverlayRepair; not an edge of the job's graph.
+  bool up = false;         ///< A connection exists. works() says whether frames get through.
+  bool has_ended = false;  ///< The peer has sent `done` or `stop`.
+  bool is_banned = false;  ///< The peer broke the protocol or left. It is lost until it restarts.
   bool has_left = false;
   bool lacks_schema = false;
-  bool learner_sees_present = true;  ///< To the learner.
+  bool learner_sees_present = true;  ///< What the learner was last told.
   bool was_reported_lost = false;
   bool was_ever_reachable = false;
   FailureDetector detector;
   std::optional<double> missing_since;
-  int messages_with_learner = 0;  ///< Its letters that the learner has yet to handle.
-  int unnoted_restarts = 0;  ///< Until the learner knows of them, it writes to an earlier peer.
+  int messages_with_learner = 0;  ///< Passed to the learner, and not yet handled.
+  /// Restarts of the peer that the learner has not handled yet. Until it has, its messages are
+  /// meant for an earlier incarnation, and are dropped.
+  int unnoted_restarts = 0;
   std::optional<std::uint64_t> incarnation;
-  std::optional<float> lag;  ///< The seconds that its last letter took, going by the two clocks.
-  std::uint64_t bytes = 0;   ///< Both ways.
+  std::optional<float> lag;  ///< The last message's transit time in seconds, plus any clock offset.
+  std::uint64_t bytes = 0;   ///< Sent and received.
   ReliableChannel channel;
-  std::vector<ReliableMessage> backlog;  ///< Letters that wait for room in the channel's window.
+  std::vector<ReliableMessage> backlog;  ///< Messages waiting for room in the channel's window.
 
   [[nodiscard]] bool works() const { return !detector.is_lost(); }
   [[nodiscard]] bool has_closed() const { return !up && incarnation && !has_ended; }
@@ -58,12 +60,12 @@ struct Link {
   [[nodiscard]] bool all_delivered() const { return backlog.empty() && channel.all_acknowledged(); }
 };
 
-/// A node's channels to its neighbours, carried in frames over links that come and go. A channel
-/// outlasts any loss of contact: only a restart of the peer resets it. The job's clock and the
-/// budget's tally ride on every frame.
+/// A node's reliable channels to its peers, over connections that may break and be remade. A
+/// channel survives any loss of contact; only a restart of the peer resets it. Every frame also
+/// carries the job's clock and the budget's work counters.
 class Links {
  public:
-  /// All must outlive this object.
+  /// All of these must outlive this object.
   struct Parts {
     Budget& budget;
     JobClock& clock;
@@ -73,7 +75,7 @@ class Links {
 
   Links(const NodeSetup& setup, const Parts& parts);
 
-  /// In ascending order of their peers.
+  /// Sorted by peer.
   std::vector<Link>& all() { return links_; }
   [[nodiscard]] const std::vector<Link>& all() const { return links_; }
 
@@ -81,7 +83,8 @@ class Links {
   Link& to(NodeId peer);
   [[nodiscard]] bool has(NodeId peer) const;
 
-  /// Adds a bridge, if there is no link to `peer`. That invalidates references to the others.
+  /// Returns the link to `peer`, adding a bridge if there is none. Adding one invalidates
+  /// references to the other links.
   Link& add(NodeId peer);
 
   /// Returns whether the peer has restarted since it was last seen.
@@ -90,10 +93,12 @@ class Links {
   /// Ends the connection to a peer that broke the protocol, with a warning.
   void drop(NodeId peer, std::string_view cause);
 
-  /// The same for a peer whose letter was refused. Its later letters would make no sense.
+  /// Like drop(), but also ignores the peer until it restarts. Use it after rejecting a reliable
+  /// message, since the peer's later messages depend on that one.
   void ban(Link& link, std::string_view cause);
 
-  /// Tells every peer that this node is leaving, so that none waits for it, and hears no more.
+  /// Tells every peer that this node is leaving, so that none waits for it. Frames that arrive
+  /// afterwards are ignored.
   void announce_leave();
 
   void send(Link& link, ReliableMessage message);
@@ -101,34 +106,34 @@ class Links {
 
   [[nodiscard]] std::size_t messages_held() const;
 
-  /// Discards the letters for a group's rounds that have not yet entered their channels.
+  /// Discards the algorithm and view-change messages that have not entered their channels yet.
   void discard_backlog_of_rounds();
 
-  /// Makes room for the pipeline of a tree in which this node is so deep.
+  /// Raises the backlog limit to fit a tree algorithm's pipeline, for a node at this depth.
   void allow_for_depth(std::uint32_t depth);
   void allow_backlog(std::size_t messages) { max_backlog_ = std::max(max_backlog_, messages); }
 
-  /// Returns the frame's topic. Throws net::WireError.
+  /// Returns the frame's message type. Throws net::WireError.
   MessageType receive(Link& link, const net::Frame& frame);
 
-  /// Takes the bytes of an unfinished frame for a sign of life.
+  /// Counts the arrival of part of a long frame as a heartbeat.
   void note_busy(Link& link);
 
-  /// The letter that the link's channel shows as next.
+  /// Removes and returns the next message of the link's channel, which must have arrived.
   ReliableMessage take(Link& link);
 
-  /// Sends a receipt on a link if it needs one.
-  void tick(Link& link);
-  void tick_all();
-  [[nodiscard]] bool may_need_tick() const { return may_need_tick_; }
+  /// Sends a bare ack on the link if one is due.
+  void send_ack_if_due(Link& link);
+  void send_due_acks();
+  [[nodiscard]] bool may_have_acks_due() const { return may_have_acks_due_; }
 
-  /// Whether a letter has lately had to be sent again.
+  /// Whether any channel has recently had a gap or had to resend a message.
   [[nodiscard]] bool is_lossy() const { return ticks_ < lossy_until_; }
 
-  /// Probes the quiet links, and gives up on the silent ones.
+  /// Advances the failure detectors, and probes the links that have been quiet.
   void heartbeat_tick();
 
-  /// From now on it is given to every neighbour that lacks it.
+  /// From now on, sends the schema to every peer that lacks it.
   void offer_schema(std::shared_ptr<const Schema> schema) { schema_ = std::move(schema); }
 
   /// From now on, a lost link stays lost.
@@ -150,7 +155,7 @@ class Links {
   std::shared_ptr<const Schema> schema_;
   std::size_t max_backlog_ = 0;
   std::size_t backlog_ = 0;
-  bool may_need_tick_ = false;
+  bool may_have_acks_due_ = false;
   bool accepts_reconnects_ = true;
   std::uint64_t ticks_ = 0;
   std::uint64_t lossy_until_ = 0;

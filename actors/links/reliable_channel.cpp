@@ -16,7 +16,7 @@ Segment ReliableChannel::send(ReliableMessage message) {
 std::vector<Segment> ReliableChannel::receive(const Segment& segment) {
   const Ack& ack = segment.ack;
   if (ack.acked > sent_ || ack.sequence > ack.sent || ack.sent > taken_ + window) {
-    throw net::WireError("its message numbers are impossible");
+    throw net::WireError("it sent sequence numbers that are outside the window");
   }
   if (acknowledged() < ack.acked) {
     const auto newly_acked = static_cast<std::ptrdiff_t>(ack.acked - acknowledged());
@@ -31,7 +31,7 @@ std::vector<Segment> ReliableChannel::receive(const Segment& segment) {
   resends_seen_ = ack.resends;
   std::vector<Segment> replies = resend_missing(ack);
   if (nack_bits() != 0 && std::exchange(nack_sent_at_, resends_seen_) != resends_seen_) {
-    replies.push_back(tick());
+    replies.push_back(bare_ack());
   }
   return replies;
 }

@@ -12,17 +12,18 @@ namespace {
 
 NodeLog log_message_for(const Link& link, double seconds) {
   if (link.works()) {
-    return {fmt::format("{} node {} at {:.1f} s",
-                        link.was_ever_reachable ? "regained contact with" : "was joined by",
-                        link.peer, seconds),
-            Level::info};
+    return {
+        fmt::format("{} node {} at {:.1f} s",
+                    link.was_ever_reachable ? "regained contact with" : "made first contact with",
+                    link.peer, seconds),
+        Level::info};
   }
   if (link.has_left) {
     return {fmt::format("saw node {} leave at {:.1f} s", link.peer, seconds)};
   }
   return {link.incarnation
               ? fmt::format("lost contact with node {} at {:.1f} s", link.peer, seconds)
-              : fmt::format("has yet to hear from node {}", link.peer)};
+              : fmt::format("has not yet heard from node {}", link.peer)};
 }
 
 }  // namespace
@@ -35,18 +36,18 @@ Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const J
   }
 }
 
-void Membership::begin(const NodeSetup& setup, const SchedulingHints& plan,
+void Membership::begin(const NodeSetup& setup, const SchedulingHints& hints,
                        const Checkpoint* restored) {
   HEARSAY_ASSERT(!is_working_ && !view_change_);
   is_working_ = true;
-  if (plan.regroups) {
+  if (hints.regroups) {
     view_change_ = std::make_unique<ViewChange>(
-        setup, plan, restored != nullptr ? restored->view_number : 0, links_, effects_);
+        setup, hints, restored != nullptr ? restored->view_number : 0, links_, effects_);
     if (restored != nullptr) {
-      view_change_->start();  // The others' checkpoints are of other rounds.
+      view_change_->start();  // The other nodes' checkpoints may be from different rounds.
     }
-  } else if (plan.in_rounds) {
-    overlay_repair_.reset();  // It has nothing to say to anyone.
+  } else if (hints.in_rounds) {
+    overlay_repair_.reset();  // Such an algorithm sends no messages, so it needs no links.
   }
   for (Link& link : links_.all()) {
     review(link);
@@ -59,7 +60,8 @@ void Membership::end() {
   links_.refuse_reconnects();
 }
 
-// A closed connection is most often a dead node. Where being wrong costs little, that is acted on.
+// A closed connection usually means a dead node. An algorithm without rounds is told at once, since
+// a false alarm costs it little. A view change is costly, so it waits for the failure detector.
 void Membership::review(Link& link) {
   const bool is_present = link.works() && (view_change_ || link.up);
   if (!is_working_) {
@@ -120,7 +122,7 @@ void Membership::heartbeat_tick() {
 
 void Membership::receive(Link& link, const ReliableMessage& message) {
   if (!view_change_) {
-    throw net::WireError("it called for a group, but this method has none");
+    throw net::WireError("it sent a view-change message, but this algorithm does not use views");
   }
   view_change_->receive(link.peer, message);
 }
@@ -150,8 +152,9 @@ std::optional<std::string> Membership::why_stalled() const {
                        (minority_wait_timeouts + 1) * timeout_.count());
   }
   if (ticks_in_view_change_ > max_view_change_timeouts * FailureDetector::lost_after) {
-    return fmt::format("links came and went for {:.3g} s, too fast for the nodes to regroup",
-                       max_view_change_timeouts * timeout_.count());
+    return fmt::format(
+        "links kept failing and recovering for {:.3g} s, so the nodes could not agree on a group",
+        max_view_change_timeouts * timeout_.count());
   }
   return std::nullopt;
 }

@@ -11,23 +11,23 @@
 
 namespace hearsay::internal {
 
-/// Keeps the learner working with the nodes that can be reached. A method that waits for nobody is
-/// merely told who comes and goes. One that works in rounds is stopped and regrouped.
+/// Keeps the learner working with the nodes that are reachable. An asynchronous algorithm is only
+/// told which peers come and go. An algorithm with rounds is paused for a ViewChange.
 ///
-/// A minority cannot tell whether the others are dead or will soon be back with a better model, so
-/// it waits a while before it goes on by itself.
+/// Nodes in a minority cannot tell whether the others are dead or will soon return with a better
+/// model, so they wait for a while before they continue on their own.
 class Membership {
  public:
-  /// In timeouts.
+  /// Both are multiples of NodePolicy::timeout.
   static constexpr int minority_wait_timeouts = 5;
   static constexpr int max_view_change_timeouts = 20;
 
-  /// All but the first two must outlive this object.
+  /// `clock`, `links` and `effects` must outlive this object.
   Membership(const NodeSetup& setup, const NodePolicy& policy, const JobClock& clock, Links& links,
              std::vector<Effect>& effects);
 
-  /// `restored` is what the learner began from, if anything.
-  void begin(const NodeSetup& setup, const SchedulingHints& plan, const Checkpoint* restored);
+  /// `restored` is the checkpoint that the learner started from, or null.
+  void begin(const NodeSetup& setup, const SchedulingHints& hints, const Checkpoint* restored);
   void end();
 
   /// Call when a link may have changed.
@@ -40,7 +40,7 @@ class Membership {
   void on(const Saved& saved);
   void on(const Regrouped& regrouped);
 
-  /// Whether what the learner says and hears is of the latest group.
+  /// Whether the learner is working in the latest view.
   [[nodiscard]] bool view_is_installed() const {
     return !view_change_ || view_change_->view_is_installed();
   }
@@ -50,14 +50,14 @@ class Membership {
 
   [[nodiscard]] bool may_work() const;
 
-  /// The cause, once the rounds cannot go on.
+  /// Why the rounds cannot continue, if they cannot.
   [[nodiscard]] std::optional<std::string> why_stalled() const;
 
   [[nodiscard]] std::uint64_t state_view() const {
     return view_change_ ? view_change_->state_view() : 0;
   }
 
-  /// Says which peers can be reached, and which neighbours cannot.
+  /// Records in `outcome` which peers are reachable, and which neighbours are not.
   void record_reachable_peers(NodeOutcome& outcome) const;
 
  private:
@@ -71,7 +71,7 @@ class Membership {
   Time timeout_;
   bool is_working_ = false;
   std::optional<OverlayRepair> overlay_repair_;
-  std::unique_ptr<ViewChange> view_change_;  ///< Null for a method that needs none.
+  std::unique_ptr<ViewChange> view_change_;  ///< Null if the algorithm does not use views.
   int ticks_short_of_nodes_ = 0;
   int ticks_in_view_change_ = 0;
 };

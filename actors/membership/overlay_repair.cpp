@@ -14,7 +14,7 @@ std::vector<NodeId> OverlayRepair::heartbeat_tick() {
     ticks_detached_ = 0;
     return {};
   }
-  // On every second pulse it tries as many as it has so far: 1, 1, 2, 4 and so on.
+  // Every second tick doubles the number of nodes tried, by adding 1, 1, 2, 4 and so on.
   const std::size_t attempt = ticks_detached_ / 2;
   if (ticks_detached_++ % 2 != 0 || tried_ == max_tried) {
     return {};

@@ -6,12 +6,12 @@
 
 namespace hearsay::internal {
 
-/// Links around the gaps that lost nodes leave.
+/// Keeps the network connected when nodes are lost, by adding links (bridges) around them.
 ///
-/// Order the nodes by their depth in the job's spanning tree, then by number. If each living node
-/// but the first has a working link to an earlier one, they are all connected. So a node with none
-/// tries its ancestors, nearest first, and then the earliest nodes of all. It starts while its
-/// links are merely in doubt, so that the bridge is there by the time they are lost.
+/// Order the nodes by their depth in the job's spanning tree, then by id. If every live node except
+/// the first has a working link to an earlier node, all of them are connected. So a node with no
+/// such link tries its ancestors, nearest first, and then the earliest nodes in that order. It
+/// starts while its links are only suspect, so that the bridge is ready by the time they are lost.
 class OverlayRepair {
  public:
   static constexpr std::size_t max_tried = 64;
@@ -20,7 +20,7 @@ class OverlayRepair {
   OverlayRepair(const NodeSetup& setup, Links& links)
       : network_(setup.network), id_(setup.id), links_(links) {}
 
-  /// Returns the nodes to connect to, for which it has added links.
+  /// Adds any bridges that are needed, and returns the nodes to connect to.
   std::vector<NodeId> heartbeat_tick();
 
  private:

@@ -23,7 +23,8 @@ SchemaAgreement::Messages SchemaAgreement::receive(NodeId from, const ReliableMe
     return adopt(std::move(schema));
   }
   if (!std::ranges::binary_search(place_.children, from)) {
-    throw net::WireError("it sent a subtotal, but is not below this node in the tree");
+    throw net::WireError(
+        "it sent a partial schema, but is not a child of this node in the spanning tree");
   }
   const bool is_new = subtotals_.try_emplace(from, std::move(schema)).second;
   return is_new ? report_if_complete() : Messages{};

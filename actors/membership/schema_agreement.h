@@ -12,9 +12,9 @@
 
 namespace hearsay::internal {
 
-/// Gives every node the schema of all the data. Subtotals are merged on the way up a spanning tree
-/// and the total comes back down, so each node handles a few schemas however large the network is,
-/// and all end with the same bits.
+/// Gives every node the schema of the whole data set. Each node sends its parent in a spanning tree
+/// a subtotal, the merged schema of its subtree, and the root sends the total back down. So a node
+/// handles only a few schemas however large the network is, and all nodes get identical bits.
 class SchemaAgreement {
  public:
   using Messages = std::vector<std::pair<NodeId, ReliableMessage>>;
@@ -24,18 +24,19 @@ class SchemaAgreement {
 
   Messages start();
 
-  /// Takes a subtotal or a schema. Throws net::WireError if it is invalid or from the wrong node.
+  /// Handles a subtotal or a total. Throws net::WireError if it is invalid or from the wrong node.
   Messages receive(NodeId from, const ReliableMessage& message);
 
-  /// Takes the schema from elsewhere.
+  /// Accepts `schema` as the agreed one, and passes it on to the children.
   Messages adopt(Schema schema);
 
-  /// Gives a parent that lost its state the subtotal again, if it is still needed.
+  /// Resends the subtotal if `peer` is the parent and the schema is not agreed yet.
   Messages on_restart(NodeId peer);
 
-  /// Null until then.
+  /// Null until the schema is agreed.
   [[nodiscard]] const std::shared_ptr<const Schema>& agreed() const { return agreed_; }
 
+  /// The children whose subtotals are missing or, if there are none, the parent.
   [[nodiscard]] std::vector<NodeId> awaited() const;
 
  private:

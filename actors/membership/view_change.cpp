@@ -14,11 +14,11 @@ constexpr const char* other_dimensions = "its model has other dimensions";
 
 }  // namespace
 
-ViewChange::ViewChange(const NodeSetup& setup, const SchedulingHints& plan,
+ViewChange::ViewChange(const NodeSetup& setup, const SchedulingHints& hints,
                        std::uint64_t view_number, Links& links, std::vector<Effect>& effects)
     : network_(setup.network),
       id_(setup.id),
-      needs_master_(plan.needs_master),
+      needs_master_(hints.needs_master),
       links_(links),
       effects_(effects),
       members_(setup.nodes()),
@@ -62,11 +62,11 @@ void ViewChange::receive(NodeId from, const Explore& explore) {
   const NodeId nodes = network_->graph().size();
   if (explore.wave.view_number == 0 || explore.wave.view_number > max_view_number ||
       std::max({explore.wave.root, explore.depth, explore.degree}) >= nodes) {
-    throw net::WireError("it called for a group that cannot be");
+    throw net::WireError("its Explore message in a view change has a field out of range");
   }
   if (explore.wave.beats(wave_) && id_ == 0 && explore.wave.root != 0) {
-    join({explore.wave.view_number, 0}, std::nullopt,
-         0);  // Node 0 is always the root, as it may be master.
+    // Node 0 always takes over as the root, because the algorithm may need it as its master.
+    join({explore.wave.view_number, 0}, std::nullopt, 0);
   } else if (explore.wave.beats(wave_)) {
     join(explore.wave, from, explore.depth + 1);
   }
@@ -75,7 +75,7 @@ void ViewChange::receive(NodeId from, const Explore& explore) {
     return;
   }
   if (std::exchange(neighbour->explore, explore)) {
-    throw net::WireError("it called twice for one group");
+    throw net::WireError("it sent two Explore messages in one view change");
   }
   if (!explore.is_to_parent) {
     count_reply();
@@ -85,13 +85,13 @@ void ViewChange::receive(NodeId from, const Explore& explore) {
 void ViewChange::receive(NodeId from, Echo echo) {
   Neighbour* neighbour = find(from);
   if (neighbour == nullptr || !neighbour->explore) {
-    return;  // Of a wave that has been put out.
+    return;  // The echo belongs to a superseded wave.
   }
   if (!neighbour->explore->is_to_parent || neighbour->echo || has_echoed_) {
-    throw net::WireError("it answered a call that it was not given");
+    throw net::WireError("it sent an unexpected Echo message in a view change");
   }
   if (echo.state_view > max_view_number || echo.height >= network_->graph().size()) {
-    throw net::WireError("it answered for a group that cannot be");
+    throw net::WireError("its Echo message in a view change has a field out of range");
   }
   neighbour->echo = std::move(echo);
   count_reply();
@@ -103,7 +103,7 @@ void ViewChange::receive(NodeId from, Commit commit) {
   }
   if (from != place_.parent || !is_open_ || !has_echoed_ || commit.members == 0 ||
       commit.state_view > max_view_number || commit.height >= network_->graph().size()) {
-    throw net::WireError("it formed a group that was not its to form");
+    throw net::WireError("it sent an unexpected or invalid Commit message in a view change");
   }
   if (!commit.state.is_shaped_like(*own_state_)) {
     throw net::WireError(other_dimensions);
@@ -158,7 +158,7 @@ void ViewChange::echo_if_complete() {
     Echo echo = std::exchange(neighbour.echo, std::nullopt).value();
     if (!echo.state.is_shaped_like(total.state)) {
       links_.ban(links_.to(neighbour.id), other_dimensions);
-      return;  // The loss of that link starts another wave.
+      return;  // Losing that link starts another wave.
     }
     place_.children.push_back(neighbour.id);
     total.members = std::min(total.members + std::min(echo.members, network_->graph().size()),

@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-/// One attempt to form a group. A later era beats an earlier, and within one a lower root wins.
+/// One attempt to form a view. The higher view number wins, and the lower root breaks a tie.
 struct Wave {
   std::uint64_t view_number = 0;
   NodeId root = 0;
@@ -22,7 +22,7 @@ struct Wave {
   void serialize(auto& archive) { archive(view_number, root); }
 };
 
-/// Goes to every neighbour of a node that joins a wave. All that follows it is of that wave.
+/// Sent to every neighbour by a node that joins a wave. All its later messages belong to that wave.
 struct Explore {
   Wave wave;
   std::uint32_t depth = 0;
@@ -32,7 +32,7 @@ struct Explore {
   void serialize(auto& archive) { archive(wave, depth, degree, is_to_parent); }
 };
 
-/// Goes up the wave's tree, and sums up the nodes below.
+/// Sent up the wave's tree. It summarises the sender's subtree, and carries the best state in it.
 struct Echo {
   NodeId members = 1;
   std::uint32_t height = 0;
@@ -43,25 +43,27 @@ struct Echo {
   void serialize(auto& archive) { archive(members, height, has_every_edge, state_view, state); }
 };
 
-/// The root's roll, on its way back down.
+/// The root's summary of the whole tree, sent back down to install the view.
 struct Commit : Echo {};
 
 using ViewChangeMessage = std::variant<Explore, Echo, Commit>;
 
-/// Brings the nodes that can reach each other into one group with one state, with nobody in charge.
-/// It is Chang's echo algorithm, with extinction.
+/// Brings the nodes that can reach each other into one view (a Group) with one state, without a
+/// coordinator. It is Chang's echo algorithm, with extinction.
 ///
-/// A node whose links change starts a wave. The wave spreads over the working links, and whoever it
-/// came from first is a node's parent. Rolls flow back to the root, which then knows how many nodes
-/// there are and which has the best state, and tells them all. A change meanwhile starts a later
-/// wave, which puts this one out.
+/// A node whose links change starts a wave. Explore messages spread it over the working links, and
+/// a node's parent is the neighbour that it first heard the wave from. Echo messages flow back to
+/// the root, which learns how many nodes there are and which state is best, and sends both to all
+/// of them in a Commit. A change of links in the meantime starts a later wave, which supersedes
+/// this one.
 ///
-/// The best state is the one that was last in a majority, and then the one with most rounds. So a
-/// few nodes that raced ahead by themselves do not undo the work of the rest.
+/// The best state is the one that was most recently in a majority view; the most rounds break a
+/// tie. So a few nodes that ran ahead on their own do not undo the work of the rest.
 class ViewChange {
  public:
-  /// `links` and `effects` must outlive this object. `era` is that of the state it starts with.
-  ViewChange(const NodeSetup& setup, const SchedulingHints& plan, std::uint64_t view_number,
+  /// `links` and `effects` must outlive this object. `view_number` is the state_view() of the state
+  /// that the node starts with.
+  ViewChange(const NodeSetup& setup, const SchedulingHints& hints, std::uint64_t view_number,
              Links& links, std::vector<Effect>& effects);
 
   void start();
@@ -72,16 +74,17 @@ class ViewChange {
   void on(const Saved& saved);
   void on(const Regrouped& regrouped);
 
-  /// Whether the learner is in the latest group. Until then, what it says is of an earlier one.
+  /// Whether the learner is in the latest view. Until it is, its messages belong to an earlier one.
   [[nodiscard]] bool view_is_installed() const { return !is_open_ && commits_with_learner_ == 0; }
 
-  /// Whether the neighbour's next letter is of the latest group.
+  /// Whether the neighbour's next message belongs to the latest view.
   [[nodiscard]] bool in_current_view(NodeId peer) const;
 
-  // Of the last group that was formed:
+  // These describe the last view that was installed.
   [[nodiscard]] bool is_whole() const { return is_whole_; }
   [[nodiscard]] bool has_majority() const;
   [[nodiscard]] bool lacks_master() const { return needs_master_ && root_ != 0; }
+  /// The last view in which this node's state had a majority, and its master if it needs one.
   [[nodiscard]] std::uint64_t state_view() const { return state_view_; }
 
  private:
@@ -114,12 +117,12 @@ class ViewChange {
   std::uint64_t state_view_;
   int commits_with_learner_ = 0;
 
-  // Of the latest wave:
+  // The state of the latest wave.
   Wave wave_;
   bool is_open_ = false;
   bool has_echoed_ = false;
   TreePlace place_;
-  std::vector<Neighbour> neighbours_;  ///< Ascending. Empty until there has been a wave.
+  std::vector<Neighbour> neighbours_;  ///< Sorted by id. Empty before the first wave.
   std::size_t replies_awaited_ = 0;
   std::shared_ptr<const State> own_state_;
 };

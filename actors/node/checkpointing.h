@@ -4,11 +4,12 @@
 
 namespace hearsay::internal {
 
-/// Keeps one checkpoint at a time on its way from the learner to the disk, so a slow disk costs
-/// checkpoints and not memory. A request meanwhile is remembered, since it may be the last.
+/// Allows only one checkpoint at a time between the learner and the disk, so a slow disk means
+/// fewer checkpoints rather than more memory. A request made in the meantime is remembered, because
+/// it may be for the final checkpoint.
 class Checkpointing {
  public:
-  /// Each returns whether to start on one now.
+  /// Both return whether to start a checkpoint now.
   bool request() {
     is_wanted_ = is_under_way_;
     return !std::exchange(is_under_way_, true);

@@ -131,7 +131,7 @@ void NodeLogic::on(const TimerFired& fired) {
       }
       break;
     case Timer::acks:
-      links_.tick_all();
+      links_.send_due_acks();
       break;
     case Timer::heartbeat:
       membership_.heartbeat_tick();
@@ -198,7 +198,7 @@ void NodeLogic::on(const Begun& begun) {
   HEARSAY_ASSERT(phase_ == Phase::beginning);
   enter(Phase::training);
   const auto checkpoint = startup_.release_checkpoint();
-  const SchedulingHints& hints = begun.plan;
+  const SchedulingHints& hints = begun.hints;
   in_rounds_ = hints.in_rounds;
   algorithm_state_ = begun.state;
   outcome_.began_at = clock_.now().count();
@@ -378,7 +378,7 @@ void NodeLogic::advance() {
   if (phase_ == Phase::leaving) {
     advance_leaving();
   }
-  if (links_.may_need_tick()) {
+  if (links_.may_have_acks_due()) {
     timers_.set(Timer::acks, links_.is_lossy() ? lossy_ack_interval : ack_interval);
   }
   if (clock_.is_running() && !links_.all().empty()) {

@@ -4,6 +4,8 @@
 
 #include <fmt/format.h>
 
+#include "data/limits.h"
+
 namespace hearsay::internal {
 
 Startup::Startup(Schema own, StartState from, const Parts& parts)
@@ -58,15 +60,15 @@ void Startup::on_reminder() {
   } else if (parts_.policy.schema) {
     send(agreement_.adopt(*parts_.policy.schema));
   } else {
-    parts_.effects.emplace_back(NodeLog{
-        fmt::format("is {}; it gives up after {:g} s", describe_wait(), timeout().count())});
+    parts_.effects.emplace_back(NodeLog{fmt::format("is {}, and will give up after {:g} s in total",
+                                                    describe_wait(), timeout().count())});
     parts_.timers.set(Timer::schema_reminder, reminder_interval);
   }
 }
 
 std::string Startup::timeout_cause() const {
-  return fmt::format("it spent {:g} s {}; network.wait_seconds sets that time", timeout().count(),
-                     describe_wait());
+  return fmt::format("it gave up after {:g} s of {}; to wait longer, raise network.wait_seconds",
+                     timeout().count(), describe_wait());
 }
 
 std::optional<std::string> Startup::why_unfit() const {
@@ -79,13 +81,14 @@ std::optional<std::string> Startup::why_unfit() const {
   }
   if (agreed.classes.size() == 1) {
     return fmt::format(
-        "every row of every shard has the label {}, and two classes or more are needed",
+        "every row of every shard has the label {}, but at least two classes are needed",
         agreed.encoding->label_text(agreed.classes.front().label));
   }
   if (!agreed.is_valid()) {
     return fmt::format(
-        "together the shards have {} classes of {} features, which is past the limits",
-        agreed.classes.size(), agreed.width);
+        "together the shards have {} classes of {} features; the limits are {} classes, {} "
+        "features and {} weights",
+        agreed.classes.size(), agreed.width, limits::classes, limits::features, limits::weights);
   }
   return std::nullopt;
 }
@@ -108,9 +111,9 @@ std::string Startup::describe_wait() const {
       absent.push_back(link.peer);
     }
   }
-  return absent.empty()
-             ? fmt::format("waiting for {} to hear from the rest", name_nodes(agreement_.awaited()))
-             : fmt::format("waiting for {} to connect", name_nodes(absent));
+  return absent.empty() ? fmt::format("waiting for {} to hear from the remaining nodes",
+                                      name_nodes(agreement_.awaited()))
+                        : fmt::format("waiting for {} to connect", name_nodes(absent));
 }
 
 // The schema travels up the spanning tree and back down, so a deep tree needs more time.

@@ -30,12 +30,12 @@ void Termination::receive(Link& link, const ReliableMessage& message) {
   if (message.type == MessageType::stop) {
     const auto reason = net::decode<StopReason>(*message.body);
     if (reason >= StopReason::failed) {
-      throw net::WireError("it stopped for an unknown reason");
+      throw net::WireError("it sent a stop message with an unknown reason");
     }
     stop(reason);
   }
   link.has_ended = any_peer_has_ended_ = true;
-  links_.tick(link);  // The neighbour is waiting for this receipt in order to leave.
+  links_.send_ack_if_due(link);  // The neighbour is waiting for this ack before it leaves.
 }
 
 void Termination::on_restart(Link& link) {
@@ -54,14 +54,16 @@ bool Termination::may_leave() {
   return released_ == links.size();
 }
 
-// A stop reaches every node along some path, but a neighbour that is still at work may need this
-// node's letters, even if its link has yet to come up.
+// Whether this neighbour no longer needs this node. A stop reaches every node along some path, so
+// it need not wait for a link that is down. Without a stop, a neighbour that is still training may
+// need this node's messages, even if its link has not come up yet.
 bool Termination::is_released(const Link& link) const {
   return !link.works() || (link.up ? link.has_ended && link.all_delivered()
                                    : link.has_ended || stop_reason_.has_value());
 }
 
-// Nodes that are out of reach may be doing better, and must not be stopped if they come back.
+// Nothing is queued for a lost peer. It may be in a healthier partition, which must not be stopped
+// if the link recovers.
 void Termination::send(Link& link, ReliableMessage message) {
   if (link.works()) {
     links_.send(link, std::move(message));

@@ -6,11 +6,11 @@
 
 namespace hearsay::internal {
 
-/// How a node and its neighbours let go of each other.
+/// Decides when a node may leave the job.
 ///
-/// A node that is *done* has finished its own rounds. It says so, and stays until its neighbours
-/// are done too, since they may need its letters sent again. A node that *stops* ends the whole
-/// job: it tells its neighbours, and they tell theirs.
+/// A node that is *done* has finished its own rounds. It tells its neighbours, and stays until they
+/// are done too, since they may need it to resend messages. A node that *stops* ends the whole job:
+/// it tells its neighbours, and they tell theirs.
 class Termination {
  public:
   /// `links` must outlive this object.
@@ -18,11 +18,11 @@ class Termination {
 
   void announce_done();
 
-  /// Only the first reason is passed on.
+  /// Stops the job. Only the first call has any effect.
   void stop(StopReason reason);
   [[nodiscard]] const std::optional<StopReason>& stop_reason() const { return stop_reason_; }
 
-  /// Takes a letter that says either. Throws net::WireError.
+  /// Handles a `done` or `stop` message. Throws net::WireError.
   void receive(Link& link, const ReliableMessage& message);
 
   void on_restart(Link& link);
@@ -40,7 +40,7 @@ class Termination {
   Links& links_;
   std::optional<StopReason> stop_reason_;
   bool any_peer_has_ended_ = false;
-  std::size_t released_ = 0;  ///< The links before this one have.
+  std::size_t released_ = 0;  ///< is_released() has held for every link before this index.
 };
 
 }  // namespace hearsay::internal

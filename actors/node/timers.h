@@ -9,7 +9,7 @@
 
 namespace hearsay::internal {
 
-/// Asks the host for timers, so that each kind is pending at most once.
+/// Requests timers from the host, and keeps at most one of each kind pending.
 class Timers {
  public:
   /// `effects` must outlive this object.

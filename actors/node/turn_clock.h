@@ -8,31 +8,31 @@
 
 namespace hearsay::internal {
 
-/// Holds a turn back until its rows have arrived, if they come at a stated rate, and until the next
-/// tick, if the algorithm runs on a Poisson clock.
+/// Delays a turn until its rows have arrived, if the job sets a data rate, and until the next tick,
+/// if the algorithm runs on a Poisson clock.
 class TurnClock {
  public:
   struct Booking {
     Time wait{};
-    std::uint64_t missed_rows = 0;  ///< That have arrived since the last turn began.
+    std::uint64_t missed_rows = 0;  ///< Rows that arrived unused since the last turn began.
   };
 
   explicit TurnClock(const NodeSetup& setup)
       : rate_(setup.rate), seed_(setup.seed), id_(setup.id) {}
 
   /// Call once for each turn, as soon as the algorithm is ready for it.
-  Booking book(const SchedulingHints& plan, double seconds_trained) {
+  Booking book(const SchedulingHints& hints, double seconds_trained) {
     Booking booking;
     double due = seconds_trained;
     if (rate_) {
       const double unused = std::max(0.0, std::floor(*rate_ * seconds_trained - rows_used_));
-      booking.missed_rows = plan.misses_rows ? static_cast<std::uint64_t>(unused) : 0;
-      rows_used_ += static_cast<double>(booking.missed_rows) + plan.turn_rows;
+      booking.missed_rows = hints.misses_rows ? static_cast<std::uint64_t>(unused) : 0;
+      rows_used_ += static_cast<double>(booking.missed_rows) + hints.turn_rows;
       due = std::max(due, rows_used_ / *rate_);
     }
-    if (plan.clock_hz) {
+    if (hints.clock_hz) {
       const double gap = -std::log1p(-to_unit_interval(shared_bits(seed_, ++ticks_, id_)));
-      due = last_tick_ = std::max(due, last_tick_ + gap / *plan.clock_hz);
+      due = last_tick_ = std::max(due, last_tick_ + gap / *hints.clock_hz);
     }
     booking.wait = Time(due - seconds_trained);
     return booking;

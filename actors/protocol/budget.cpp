@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <limits>
 
+#include <fmt/format.h>
+
 #include "algorithms/invariant.h"
 #include "net/bytes.h"
 
@@ -11,14 +13,14 @@ namespace hearsay::internal {
 Budget::Budget(const StopOptions& options, NodeId id, NodeId nodes)
     : options_(options), id_(id), nodes_(nodes) {}
 
-void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& plan) {
+void Budget::open(std::uint64_t rows_per_epoch, const SchedulingHints& hints) {
   HEARSAY_ASSERT(work_counters_.empty() && !row_limit_);
-  if (plan.in_rounds) {
+  if (hints.in_rounds) {
     return;
   }
   if (options_.epochs || !(options_.rounds || options_.seconds)) {
     row_limit_ =
-        options_.epochs.value_or(plan.default_epochs) * static_cast<double>(rows_per_epoch);
+        options_.epochs.value_or(hints.default_epochs) * static_cast<double>(rows_per_epoch);
   }
   work_counters_.resize(nodes_ <= max_nodes_counted_in_full ? nodes_ : sample_size);
   for (std::size_t entry = 0; entry < work_counters_.size(); ++entry) {
@@ -50,14 +52,15 @@ void Budget::merge(const std::vector<Work>& work_counters) {
     return;
   }
   if (work_counters.size() != work_counters_.size()) {
-    throw net::WireError("it counts another number of nodes");
+    throw net::WireError(fmt::format("it sent work counters for {} nodes, but {} were expected",
+                                     work_counters.size(), work_counters_.size()));
   }
   for (std::size_t entry = 0; entry < work_counters.size(); ++entry) {
     raise(entry, work_counters[entry]);
   }
   if (own_entry_) {
-    own_ = work_counters_[*own_entry_];  // The others may remember more of an earlier incarnation's
-                                         // work.
+    // Other nodes may know of work that an earlier incarnation of this node did.
+    own_ = work_counters_[*own_entry_];
   }
 }
 
@@ -87,7 +90,7 @@ std::vector<NodeId> Budget::nodes_yet_to_work() const {
 
 double Budget::fraction_spent(double seconds) const {
   const double entries = std::max(1.0, static_cast<double>(work_counters_.size()));
-  // Its own work counts too, in case every node of the sample is lost.
+  // This node's own work is a lower bound, in case every sampled node is lost.
   const double rows = std::max(counted_rows_ * (nodes_ / entries), static_cast<double>(own_.rows));
   const double steps = std::max(counted_steps_ / entries, static_cast<double>(own_.steps) / nodes_);
   const bool counts_rounds = options_.rounds && !work_counters_.empty();

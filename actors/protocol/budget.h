@@ -15,12 +15,13 @@ struct Work {
   void serialize(auto& archive) { archive(rows, steps); }
 };
 
-/// Decides when the network has done enough, without anyone in charge of counting. Each node counts
-/// its own work and passes on the highest count it has heard for every other. The total can lag but
-/// never lead, so the job never stops short.
+/// Decides, without a coordinator, when the network has done enough work. The work counters form a
+/// grow-only counter: each node counts its own work, and passes on the highest count that it has
+/// received for every other node. The total may lag behind the true one but never exceeds it, so
+/// the job never stops early.
 ///
-/// That tally rides on every frame, so in a large network it holds only an evenly spaced sample of
-/// the nodes. An algorithm that counts its own rounds needs none.
+/// Every frame carries the counters, so in a large network they cover only an evenly spaced sample
+/// of the nodes. An algorithm that counts its own rounds needs none.
 class Budget {
  public:
   static constexpr NodeId max_nodes_counted_in_full = 256;
@@ -28,33 +29,33 @@ class Budget {
 
   Budget(const StopOptions& options, NodeId id, NodeId nodes);
 
-  /// Call once the size of the data is known. Until then the tally is empty.
-  void open(std::uint64_t rows_per_epoch, const SchedulingHints& plan);
+  /// Call once the size of the data is known. Until then there are no counters.
+  void open(std::uint64_t rows_per_epoch, const SchedulingHints& hints);
 
   /// Call after open(), with what an earlier incarnation had counted.
   void restore(Work own, const std::vector<Work>& work_counters);
 
   void count(const Turn& turn);
 
-  /// Throws net::WireError for a tally of the wrong length.
+  /// Throws net::WireError if the number of counters is wrong.
   void merge(const std::vector<Work>& work_counters);
 
   [[nodiscard]] const std::vector<Work>& work_counters() const { return work_counters_; }
   [[nodiscard]] const Work& own() const { return own_; }
 
-  /// Roughly how many turns of this size each node gets; without end if only time is limited.
+  /// Roughly how many turns of this size each node gets. Infinite if only time is limited.
   [[nodiscard]] double turns_each(double turn_rows) const;
 
-  /// The most that has been heard of. None if the tally does not hold every node.
+  /// The highest step count known for `node`. None unless every node has a counter.
   [[nodiscard]] std::optional<std::uint64_t> steps_of(NodeId node) const {
     return work_counters_.size() == nodes_ ? std::optional(work_counters_[node].steps)
                                            : std::nullopt;
   }
 
-  /// The others in the tally that have taken no step.
+  /// The other nodes whose counters show no steps.
   [[nodiscard]] std::vector<NodeId> nodes_yet_to_work() const;
 
-  /// 1 or more once the epochs or the rounds are spent, or the seconds given here.
+  /// At least 1 once the epochs or the rounds are spent, or `seconds` has reached the time limit.
   [[nodiscard]] double fraction_spent(double seconds) const;
 
  private:

@@ -10,11 +10,11 @@
 
 namespace hearsay::internal {
 
-/// All that a node needs to go on after its process has ended. It is stored as it is serialised, so
+/// Everything that a node needs to resume in a new process. The file holds its serialised form, so
 /// a change here or in any of its parts needs a new format: see runtime/checkpoints.
 struct Checkpoint {
   double seconds = 0;             ///< On the job's clock.
-  std::uint64_t view_number = 0;  ///< See ViewChange.
+  std::uint64_t view_number = 0;  ///< See ViewChange::state_view().
   Work work;
   std::vector<Work> work_counters;
   Schema schema;
@@ -25,7 +25,7 @@ struct Checkpoint {
   }
 };
 
-/// Where a node starts from. By default, the beginning.
+/// What a node starts from. The default is a fresh start.
 struct StartState {
   std::shared_ptr<const Checkpoint> checkpoint;
   std::optional<double> restarted_at;  ///< The job's time, if the job is known to be running.

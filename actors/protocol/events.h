@@ -35,9 +35,9 @@ inline constexpr std::size_t timer_kinds = static_cast<std::size_t>(Timer::linge
 struct Start {};
 /// Stops the whole job.
 struct Interrupt {};
-/// Takes this node out of a job that goes on.
+/// Takes this node out of the job, which continues without it.
 struct Leave {};
-/// Rows have come for a learner that is fed.
+/// New rows have arrived for an online learner.
 struct RowsAvailable {};
 struct LinkUp {
   NodeId peer = 0;
@@ -69,13 +69,13 @@ struct Transmit {
   NodeId to = 0;
   std::uint64_t incarnation = 0;
   net::Frame frame;
-  Time delay{};  ///< That a fault adds.
+  Time delay{};  ///< Added by an injected fault.
 };
-/// Keeps a link to a node that is no neighbour in the job's graph.
+/// Opens and maintains a connection to a node that is not a neighbour in the job's graph.
 struct Connect {
   NodeId peer = 0;
 };
-/// Ends the connection. Another is made.
+/// Closes the connection. The host then makes a new one.
 struct Disconnect {
   NodeId peer = 0;
 };
@@ -92,7 +92,7 @@ struct Store {
 using LearnerRequest =
     std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, TakeSnapshot, CollectModel>;
 
-/// A NodeOutcome among the reports is the node's last effect, and so is a InjectedFault that is a
+/// A node has no further effects after it reports a NodeOutcome, or an InjectedFault that is a
 /// crash.
 using Effect =
     std::variant<Transmit, Connect, Disconnect, SetTimer, Store, LearnerRequest, NodeReport>;

@@ -10,19 +10,19 @@
 namespace hearsay::internal {
 
 enum class FaultKind : std::uint8_t {
-  // Of frames:
+  // Faults that affect frames:
   drop,
   duplicate,
   delay,
   bandwidth,
   partition,
-  // Of nodes:
+  // Faults that affect nodes:
   slow,
   pause,
   crash,
 };
 
-/// One thing that goes wrong, on purpose. Each kind reads only its own fields.
+/// A fault to inject. Each kind uses only some of the fields.
 struct Fault {
   FaultKind kind = FaultKind::drop;
 
@@ -30,18 +30,21 @@ struct Fault {
   double from = 0;
   std::optional<double> until;
 
-  // With neither, it is everywhere. A fault of frames hits those to and from any of `nodes`.
+  // If both are empty, the fault applies everywhere. For a fault that affects frames, `nodes`
+  // selects the frames to and from those nodes.
   std::vector<NodeId> nodes;  ///< Ascending.
   std::vector<Edge> links;
 
   double probability = 0;  ///< For each frame.
   double ms = 0;
-  double jitter_ms = 0;  ///< A delay is uniform on ms +- this.
+  double jitter_ms = 0;  ///< A delay is uniform between ms - jitter_ms and ms + jitter_ms.
   double mbit = 0;       ///< For each direction of each link.
   double factor = 1;     ///< How many times longer a turn takes.
 
-  std::vector<std::vector<NodeId>> groups;  ///< Each ascending. The nodes in none are a last group.
-  bool one_way = false;  ///< Only from an earlier group to a later, or from a link's first node.
+  /// The sides of a partition, each ascending. The nodes that are not listed form one last group.
+  std::vector<std::vector<NodeId>> groups;
+  /// Affects only frames from an earlier group to a later one, or from a link's first node.
+  bool one_way = false;
 
   [[nodiscard]] bool affects_frames() const { return kind <= FaultKind::partition; }
   [[nodiscard]] bool hits(NodeId node) const {

@@ -9,13 +9,13 @@
 
 namespace hearsay::internal {
 
-/// What the job says of faults, which to cause and how to outlast them, of latecomers, and of its
-/// report.
+/// The job's settings for the protocol: fault tolerance, fault injection, waiting for late nodes,
+/// and snapshots.
 struct NodePolicy {
-  Time timeout{3};  ///< After which a silent neighbour is lost.
+  Time timeout{3};  ///< A neighbour that is silent for this long is lost.
   bool repairs_overlay = true;
-  Time wait{600};                        ///< For nodes that have yet to start.
-  std::shared_ptr<const Schema> schema;  ///< If it is known beforehand, nobody is needed to begin.
+  Time wait{600};                        ///< How long to wait for nodes that have not started.
+  std::shared_ptr<const Schema> schema;  ///< If given, a node can begin without the others.
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
   SnapshotPolicy snapshots;

@@ -18,7 +18,7 @@ struct PeerStatus {
   void serialize(auto& archive) { archive(node, state); }
 };
 
-/// How a node stands at one moment, for whoever watches it.
+/// A node's current state, for status queries and monitoring.
 struct NodeState {
   Stage stage = Stage::loading;
   std::vector<PeerStatus> peers;  ///< Its neighbours, and the other nodes that it is linked to.

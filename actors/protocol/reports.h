@@ -12,10 +12,10 @@
 #include "algorithms/model/model.h"
 #include "hearsay/basics.h"
 
-// What a node tells whoever runs it.
+// The reports that a node sends to its host.
 namespace hearsay::internal {
 
-/// Since any fixed moment that the host chooses.
+/// A duration, or the time since an origin that the host chooses.
 using Time = std::chrono::duration<double>;
 
 enum class StopReason : std::uint8_t { budget_spent, interrupted, stalled, diverged, failed };
@@ -37,17 +37,18 @@ struct NodeProgress {
   void serialize(auto& archive) { archive(seconds, fraction_spent, work, sent, loss); }
 };
 
-/// A watched node's answer so far. Nodes take theirs at the same moments of the job's clock.
+/// A node's model during training. All sampled nodes take snapshots at the same times on the job's
+/// clock.
 struct NodeSnapshot {
   double seconds = 0;
   std::uint64_t rows = 0;
-  std::uint64_t rounds = 0;  ///< Or steps, if it has none.
+  std::uint64_t rounds = 0;  ///< Steps, if the algorithm has no rounds.
   std::optional<LinearModel> model;
 
   void serialize(auto& archive) { archive(seconds, rows, rounds, model); }
 };
 
-/// What has passed between a node and one peer, both ways.
+/// The bytes that a node has sent to and received from one peer.
 struct LinkTraffic {
   NodeId peer = 0;
   std::uint64_t bytes = 0;
@@ -55,7 +56,7 @@ struct LinkTraffic {
   void serialize(auto& archive) { archive(peer, bytes); }
 };
 
-/// It reads on from "node 3 ".
+/// A log message. It is printed after the node's name, so the text must follow on from "node 3 ".
 struct NodeLog {
   std::string text;
   Level level = Level::warning;
@@ -64,11 +65,11 @@ struct NodeLog {
   void serialize(auto& archive) { archive(text, level, is_protocol_violation); }
 };
 
-/// Asks whoever runs the node to freeze it or kill it, as the fault plan says.
+/// Asks the host to pause or kill the node, as the fault plan requires.
 struct InjectedFault {
   bool is_crash = false;
   double at = 0;                ///< On the job's clock.
-  std::optional<double> until;  ///< When to wake or restart it, if ever.
+  std::optional<double> until;  ///< When to resume or restart it, if ever.
 
   void serialize(auto& archive) { archive(is_crash, at, until); }
 };
@@ -76,14 +77,14 @@ struct InjectedFault {
 /// A node's last report.
 struct NodeOutcome {
   StopReason reason = StopReason::budget_spent;
-  std::string cause;  ///< Why it stalled, diverged or failed; empty if it only heard of it.
+  std::string cause;  ///< Why it stalled, diverged or failed; empty if another node did.
   std::optional<LinearModel> model;
   double began_at = 0;  ///< In seconds of the host's Time.
   double ended_at = 0;
   AlgorithmStats stats;
   std::vector<NodeId> in_contact;  ///< The peers that it could reach when it finished, ascending.
   std::vector<Absence> missed;     ///< The neighbours that it could not.
-  bool has_left = false;           ///< It was told to leave, and the job went on.
+  bool has_left = false;           ///< It was told to leave; the job continued without it.
   std::vector<LinkTraffic> links;
   RoundTrips round_trips;
 
@@ -97,7 +98,7 @@ struct NodeOutcome {
 
 using NodeReport = std::variant<NodeProgress, NodeLog, InjectedFault, NodeOutcome, NodeSnapshot>;
 
-/// A report is dropped if this many are still waiting for whoever reads them.
+/// The queue length at which a report of this kind is dropped rather than queued.
 inline std::size_t longest_queue_for(const NodeReport& report) {
   if (std::holds_alternative<InjectedFault>(report) ||
       std::holds_alternative<NodeOutcome>(report)) {

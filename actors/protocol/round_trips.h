@@ -7,8 +7,9 @@
 
 namespace hearsay::internal {
 
-/// How many letters took each time to arrive, with the time of the last letter that went the other
-/// way added. That sum does not depend on how far apart the two clocks are.
+/// A histogram of round-trip times, with logarithmic bins. A sample is the transit time of one
+/// message plus that of the last message in the other direction, so the offset between the two
+/// nodes' clocks cancels out.
 struct RoundTrips {
   static constexpr double min_seconds = 1e-6;
   static constexpr int bins_per_decade = 4;
@@ -16,7 +17,7 @@ struct RoundTrips {
 
   std::vector<std::uint64_t> counts;
 
-  /// Where a bin begins. The first and the last also take what is beyond them.
+  /// The lower edge of a bin. The first and last bins also count the samples beyond them.
   static double seconds_at(std::size_t bin) {
     return min_seconds * std::pow(10.0, static_cast<double>(bin) / bins_per_decade);
   }

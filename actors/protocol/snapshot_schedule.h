@@ -8,13 +8,13 @@
 
 namespace hearsay::internal {
 
-/// Whose models are shown while they train, and how soon.
+/// Which nodes take snapshots of their models during training, and how often.
 struct SnapshotPolicy {
-  /// What whoever keeps the snapshots may spend on them. A large model is watched on fewer nodes.
+  /// The limit on the total size of the stored snapshots. A large model is sampled on fewer nodes.
   static constexpr std::size_t max_weights_kept = std::size_t{1} << 25U;
   static constexpr std::size_t min_snapshots_kept = 8;
 
-  NodeId nodes = 0;  ///< Evenly spaced, from node 0.
+  NodeId nodes = 0;  ///< How many nodes to sample. They are evenly spaced, from node 0.
   Time min_interval{};
   Time interval_per_weight{};
 
@@ -25,8 +25,9 @@ struct SnapshotPolicy {
   }
 };
 
-/// The moments at which a node takes a snapshot: whole numbers of an interval that have at most
-/// five significant bits. They are the same on every node, and grow sparser as the job goes on.
+/// The times at which a node takes snapshots. Each is an interval multiplied by an index that has
+/// at most five significant bits. So the times are the same on every node, and become sparser as
+/// the job goes on.
 class SnapshotSchedule {
  public:
   SnapshotSchedule() = default;
@@ -34,7 +35,8 @@ class SnapshotSchedule {
       : interval_(std::max(policy.min_interval,
                            static_cast<double>(weights) * policy.interval_per_weight)) {}
 
-  /// Call when the time that time_to_next() gave has passed. Moments may have been missed.
+  /// Call once time_to_next() has elapsed. Returns the index of the snapshot to take now, skipping
+  /// any that were missed.
   std::uint64_t advance_to(double seconds) {
     const auto passed = static_cast<std::uint64_t>(std::min(Time(seconds) / interval_, 1e18));
     const std::uint64_t index = std::max(next_, passed - passed % spacing_at(passed));

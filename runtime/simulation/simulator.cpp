@@ -281,7 +281,7 @@ void Simulator::reply(NodeId id, Event answer) {
   Node& node = nodes_[id];
   node.busy_until = std::max(node.busy_until, now_);
   if (const auto* begun = std::get_if<Begun>(&answer)) {
-    node.usual_turn_rows = begun->plan.turn_rows;
+    node.usual_turn_rows = begun->hints.turn_rows;
   } else if (const auto* taken = std::get_if<TurnTaken>(&answer)) {
     // A node with no rows keeps the others' pace: it must not take turns in no time.
     const double rows =

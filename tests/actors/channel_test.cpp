@@ -9,7 +9,7 @@
 namespace hearsay::internal::test {
 namespace {
 
-/// A letter's size stands for its content.
+/// A message's size stands for its content.
 ReliableMessage message_of(std::size_t size) {
   return {MessageType::algorithm, std::make_shared<net::Bytes>(size)};
 }
@@ -21,7 +21,7 @@ struct End {
   std::size_t taken = 0;
 };
 
-/// Delivers a packet chosen at random, or loses it, and may keep it to deliver again.
+/// Delivers a segment chosen at random, or loses it, and may keep it to deliver again.
 void deliver_one(End& end, End& other, Random& random) {
   std::swap(end.incoming.back(), end.incoming[random.below(end.incoming.size())]);
   const Segment segment = end.incoming.back();
@@ -50,35 +50,35 @@ TEST(ReliableChannel, DeliversOnceAndInOrderThroughLossRepeatsAndReordering) {
         other.incoming.push_back(end.channel.send(message_of(end.sent++)));
       } else if (!end.incoming.empty()) {
         deliver_one(end, other, random);
-      } else if (end.channel.needs_tick() && random.below(8) == 0) {
-        other.incoming.push_back(end.channel.tick());
+      } else if (end.channel.ack_is_due() && random.below(8) == 0) {
+        other.incoming.push_back(end.channel.bare_ack());
       }
     }
     for (const End& end : ends) {
       EXPECT_EQ(end.taken, messages) << "seed " << seed;
-      EXPECT_FALSE(end.channel.needs_tick()) << "seed " << seed;
+      EXPECT_FALSE(end.channel.ack_is_due()) << "seed " << seed;
     }
   }
 }
 
-TEST(ReliableChannel, ALetterThatWaitsUnreadIsNotSentAgain) {
+TEST(ReliableChannel, AMessageThatWaitsUnreadIsNotSentAgain) {
   ReliableChannel sender;
   ReliableChannel receiver;
   receiver.receive(sender.send(message_of(1)));
-  receiver.receive(sender.tick());
-  EXPECT_TRUE(sender.receive(receiver.tick()).empty());
+  receiver.receive(sender.bare_ack());
+  EXPECT_TRUE(sender.receive(receiver.bare_ack()).empty());
   EXPECT_FALSE(sender.all_acknowledged());
 }
 
-TEST(ReliableChannel, OnlyTheMissingLetterIsSentAgainAndOnlyOnceARoundTrip) {
+TEST(ReliableChannel, OnlyTheMissingMessageIsSentAgainAndOnlyOnceARoundTrip) {
   ReliableChannel sender;
   ReliableChannel receiver;
   sender.send(message_of(1));
-  const Segment complaint = receiver.receive(sender.send(message_of(2))).at(0);
-  EXPECT_EQ(sender.receive(complaint).at(0).ack.sequence, 1);
-  EXPECT_TRUE(sender.receive(receiver.tick()).empty());
-  // That was lost too, which the next receipt shows.
-  EXPECT_EQ(sender.receive(receiver.receive(sender.tick()).at(0)).size(), 1);
+  const Segment nack = receiver.receive(sender.send(message_of(2))).at(0);
+  EXPECT_EQ(sender.receive(nack).at(0).ack.sequence, 1);
+  EXPECT_TRUE(sender.receive(receiver.bare_ack()).empty());
+  // That was lost too, which the next ack shows.
+  EXPECT_EQ(sender.receive(receiver.receive(sender.bare_ack()).at(0)).size(), 1);
 }
 
 TEST(ReliableChannel, HoldsNoMoreThanItsWindow) {

@@ -34,7 +34,7 @@ class Hooked final : public ForwardingLearner {
 
 class HostedNodes : public testing::Test {
  protected:
-  struct Watched {
+  struct Observed {
     int progress_reports = 0;
     NodeProgress progress;
     std::optional<NodeOutcome> outcome;
@@ -52,19 +52,19 @@ class HostedNodes : public testing::Test {
       if (id == 1) {
         learner = std::make_unique<Hooked>(std::move(learner), before_each_turn_of_second);
       }
-      Watched& watched = nodes.at(id);
-      const auto record = [&watched](const NodeReport& report) {
+      Observed& observed = nodes.at(id);
+      const auto record = [&observed](const NodeReport& report) {
         if (const auto* progress = std::get_if<NodeProgress>(&report)) {
-          watched.progress = *progress;
-          ++watched.progress_reports;
+          observed.progress = *progress;
+          ++observed.progress_reports;
         } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
-          watched.outcome = *outcome;
+          observed.outcome = *outcome;
         }
       };
       net::Transport& transport =
           transports.emplace_back(io.get_executor(), net::Transport::Options{addresses, {id}});
       transport.listen(std::move(listeners.at(id)));
-      watched.node = std::make_unique<HostedNode>(
+      observed.node = std::make_unique<HostedNode>(
           HostedNode::Options{.setup = setup,
                               .policy = policy,
                               .owns_thread = id == 1 && second_owns_thread,
@@ -89,7 +89,7 @@ class HostedNodes : public testing::Test {
   std::function<void(const Checkpoint&)> write_checkpoint;
   asio::io_context io;
   std::deque<net::Transport> transports;
-  std::array<Watched, 2> nodes;
+  std::array<Observed, 2> nodes;
 };
 
 TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
@@ -97,7 +97,7 @@ TEST_F(HostedNodes, ALongGradientHoldsUpNeitherItsProtocolNorItsNeighbour) {
   job.stop.epochs = 1e9;
   start([released = release.get_future().share()] { released.wait(); });
 
-  // The stuck node still reports, and sends a receipt after its subtotal. Its neighbour trains on.
+  // The stuck node still reports, and sends an ack after its subtotal. Its neighbour trains on.
   EXPECT_TRUE(run_until(io, [&] {
     return nodes[1].progress_reports >= 2 && nodes[1].progress.sent.messages >= 2 &&
            nodes[1].progress.fraction_spent > 0 && nodes[0].progress.work.rows > 10000;

@@ -70,7 +70,7 @@ TEST_F(Nodes, AgreeToCountFromZeroIfOneShardDoes) {
 TEST_F(Nodes, AWaitingNodeGivesUp) {
   const Result result = node("1", "network.wait_seconds=0.3").wait();
   EXPECT_EQ(result.code, 1);
-  EXPECT_THAT(result.out, HasSubstr("it spent 0.3 s waiting for nodes 0, 2"));
+  EXPECT_THAT(result.out, HasSubstr("it gave up after 0.3 s of waiting for nodes 0, 2"));
 }
 
 TEST_F(Nodes, WithASchemaOneStartsAloneAndTheRestCatchUp) {

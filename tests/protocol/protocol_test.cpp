@@ -213,7 +213,8 @@ TEST_F(Protocol, AMalformedFrameCostsAWarningAndNothingElse) {
   network.run();
   expect_all_end(network, StopReason::budget_spent);
   EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr("shorter than it claims")));
-  EXPECT_THAT(network.nodes()[0].warnings, Contains(HasSubstr("another number of nodes")));
+  EXPECT_THAT(network.nodes()[0].warnings,
+              Contains(HasSubstr("counters for 1 nodes, but 2 were expected")));
 }
 
 }  // namespace

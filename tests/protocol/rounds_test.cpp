@@ -142,7 +142,7 @@ TEST_F(InRounds, ADeepTreeOfSlowLinksHasTimeToAgreeOnTheSchema) {
   EXPECT_EQ(network.outcome(99).reason, StopReason::budget_spent);
 }
 
-TEST(LargeNetworks, KeepTheBudgetWithATallyOfBoundedSize) {
+TEST(LargeNetworks, KeepTheBudgetWithABoundedNumberOfWorkCounters) {
   const JobConfig job = job_with("network.nodes=600 stop.epochs=100 simulate.row_us=100");
   VirtualNetwork network(job, make_data({.rows = 2400}));
   network.run();

@@ -238,7 +238,7 @@ TEST_F(Survival, WorkersWithoutAMasterStopByADeadlineNameItAndKeepItsLastPoint) 
   }
 }
 
-TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
+TEST_F(Survival, APeerWhoseMessageIsRefusedCostsOnlyItsLink) {
   const JobConfig job = job_for(regression + "network.nodes=3 algorithm.name=dgd stop.seconds=5 " +
                                 "data.split=shuffled");
   net::Bytes not_finite = net::encode(RoundMessageVariant(RoundMessage{1, Matrix::Zero(1, 5)}));
@@ -250,7 +250,7 @@ TEST_F(Survival, APeerWhoseLetterIsRefusedCostsOnlyItsLink) {
       {not_finite, "not finite"}};
   for (const auto& [body, cause] : messages) {
     VirtualNetwork network(job, data);
-    network.run(Time(0.0015));  // Node 0 has begun, and has had one letter from node 1.
+    network.run(Time(0.0015));  // Node 0 has begun, and has had one message from node 1.
     network.tell(0, FrameArrived{1,
                                  {net::encode(FrameHeader{{.sequence = 2, .sent = 2}}),
                                   std::make_shared<net::Bytes>(body)}});
