@@ -58,5 +58,17 @@ TEST_F(StreamingNode, GivesEveryRowALineAndGoesOnPastBadOnes) {
   EXPECT_EQ(json_in("out/nodes/0/model.json")["classes"], nlohmann::json({-1, 1}));
 }
 
+TEST_F(StreamingNode, TakesItsWidthClassesAndFirstIndexFromASchema) {
+  scratch.write("sample", "3 0:1\n5 1:1\n");
+  ASSERT_EQ(hearsay("inspect sample --out schema.json").code, 0);
+  Program& node = start("data.schema=schema.json");
+  rows << "5 0:1\n3 2:1" << std::endl;
+  ASSERT_TRUE(eventually([&] { return std::ranges::count(node.out_so_far(), '\n') == 2; }));
+  rows.close();
+  EXPECT_THAT(node.wait().err, HasSubstr("rows:2: feature index 2 is not from 0 to 1"));
+  EXPECT_EQ(json_in("out/nodes/0/model.json")["classes"], nlohmann::json({3, 5}));
+  EXPECT_EQ(json_in("out/nodes/0/model.json")["first_index"], 0);
+}
+
 }  // namespace
 }  // namespace hearsay::internal::test
