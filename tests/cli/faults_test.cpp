@@ -8,28 +8,28 @@
 #include "tests/support/command.h"
 #include "tests/support/loopback.h"
 
-// Fault plans as users run them, under each host.
+// End-to-end tests of fault plans, under `simulate`, `train` and `node`.
 namespace hearsay::internal::test {
 namespace {
 
 using testing::HasSubstr;
 
-const std::string job_to_break =
+const std::string small_fault_job =
     "data.source=gaussian-classes data.rows=400 simulate.row_us=50 network.timeout_seconds=0.5 ";
 
 class Faults : public Command, public testing::WithParamInterface<std::string> {
  protected:
-  Result broken(const std::string& more) {
-    return hearsay(fmt::format("{} {} --out out {}", GetParam(), job_to_break, more));
+  Result run_with(const std::string& more) {
+    return hearsay(fmt::format("{} {} --out out {}", GetParam(), small_fault_job, more));
   }
 
   nlohmann::json summary() { return json_in("out/summary.json"); }
 };
 
-TEST_P(Faults, ALostNodeMeansExitThreeAndSaysWhoseDataAndFromWhen) {
+TEST_P(Faults, ALostNodeGivesExitThreeAndItsMissingRowsAreReported) {
   for (const char* kind : {"crash", "pause"}) {
     const Result result =
-        broken(fmt::format("stop.seconds=1.5 fault=[{{kind='{}',nodes=[0],from=0.3}}]", kind));
+        run_with(fmt::format("stop.seconds=1.5 fault=[{{kind='{}',nodes=[0],from=0.3}}]", kind));
     EXPECT_EQ(result.code, 3) << result.err;
     EXPECT_THAT(result.out, HasSubstr("node 0: its 100 rows went missing at"));
     EXPECT_EQ(summary()["lost_nodes"], nlohmann::json::parse("[0]"));
@@ -40,7 +40,7 @@ TEST_P(Faults, ALostNodeMeansExitThreeAndSaysWhoseDataAndFromWhen) {
 }
 
 TEST_P(Faults, NodesThatComeBackAreNotLostEvenIfAllWentAtOnce) {
-  const Result result = broken(
+  const Result result = run_with(
       "stop.seconds=3 checkpoint.every_seconds=0.05 fault=[{kind='crash',nodes=[1],from=0.2,"
       "until=0.4},{kind='pause',nodes=[2],from=0.2,until=0.9},{kind='crash',from=1.5,until=1.6}]");
   EXPECT_EQ(result.code, 0) << result.err;
@@ -49,23 +49,23 @@ TEST_P(Faults, NodesThatComeBackAreNotLostEvenIfAllWentAtOnce) {
   EXPECT_LT(summary()["objective"], 0.2);
 }
 
-TEST_P(Faults, DropsAndDelaysChangeNoByteOfAMethodWithRounds) {
+TEST_P(Faults, DropsAndDelaysDoNotChangeTheModelOfASynchronousMethod) {
   const std::string flags = "--algorithm dual-averaging stop.rounds=40 network.timeout_seconds=30";
-  ASSERT_EQ(broken(flags).code, 0);
-  const std::string calm = read_file(scratch / "out/model.json");
+  ASSERT_EQ(run_with(flags).code, 0);
+  const std::string without_faults = read_file(scratch / "out/model.json");
   const std::uint64_t messages = summary()["messages"];
   ASSERT_EQ(
-      broken(flags + " fault=[{kind='drop',probability=0.3},{kind='duplicate',probability=0.2},"
-                     "{kind='delay',ms=2,jitter_ms=2},{kind='bandwidth',mbit=1},"
-                     "{kind='slow',nodes=[1],factor=5}]")
+      run_with(flags + " fault=[{kind='drop',probability=0.3},{kind='duplicate',probability=0.2},"
+                       "{kind='delay',ms=2,jitter_ms=2},{kind='bandwidth',mbit=1},"
+                       "{kind='slow',nodes=[1],factor=5}]")
           .code,
       0);
-  EXPECT_EQ(read_file(scratch / "out/model.json"), calm);
+  EXPECT_EQ(read_file(scratch / "out/model.json"), without_faults);
   EXPECT_GT(summary()["messages"], 1.3 * static_cast<double>(messages));
 }
 
-TEST_P(Faults, RoundsGoOnAroundADeadNode) {
-  const Result result = broken(
+TEST_P(Faults, RoundsContinueWithoutADeadNode) {
+  const Result result = run_with(
       "--algorithm tree-delayed network.topology=path stop.rounds=300 "
       "fault=[{kind='crash',nodes=[1],from=0.001}]");
   EXPECT_EQ(result.code, 3) << result.err;
@@ -75,7 +75,7 @@ TEST_P(Faults, RoundsGoOnAroundADeadNode) {
 }
 
 TEST_P(Faults, ADeadMasterEndsTheJobWithAModelAndIsNamed) {
-  const Result result = broken(
+  const Result result = run_with(
       "--algorithm cyclic-delayed stop.rounds=1000000000 "
       "fault=[{kind='crash',nodes=[0],from=0.5}]");
   EXPECT_EQ(result.code, 3) << result.err;
@@ -85,7 +85,7 @@ TEST_P(Faults, ADeadMasterEndsTheJobWithAModelAndIsNamed) {
 }
 
 TEST_P(Faults, ANodeThatEndsCutOffIsNamedAndLeftOutOfTheModel) {
-  const Result result = broken("stop.seconds=2 fault=[{kind='partition',nodes=[2],from=0.2}]");
+  const Result result = run_with("stop.seconds=2 fault=[{kind='partition',nodes=[2],from=0.2}]");
   EXPECT_EQ(result.code, 0) << result.err;
   EXPECT_THAT(result.err, HasSubstr("node 2 ended out of reach of the rest"));
   EXPECT_EQ(summary()["cut_off_nodes"], nlohmann::json({2}));
@@ -93,8 +93,8 @@ TEST_P(Faults, ANodeThatEndsCutOffIsNamedAndLeftOutOfTheModel) {
 }
 
 TEST_P(Faults, NothingWaitsForNodesThatAreGoneForGood) {
-  EXPECT_EQ(broken("stop.seconds=1000 fault=[{kind='pause',from=0.1}]").code, 1);
-  EXPECT_EQ(broken("stop.seconds=0.3 fault=[{kind='crash',nodes=[1],until=1e6}]").code, 3);
+  EXPECT_EQ(run_with("stop.seconds=1000 fault=[{kind='pause',from=0.1}]").code, 1);
+  EXPECT_EQ(run_with("stop.seconds=0.3 fault=[{kind='crash',nodes=[1],until=1e6}]").code, 3);
 }
 
 INSTANTIATE_TEST_SUITE_P(Under, Faults, testing::Values("simulate", "train"),
@@ -102,12 +102,12 @@ INSTANTIATE_TEST_SUITE_P(Under, Faults, testing::Values("simulate", "train"),
 
 class Processes : public Command {
  protected:
-  /// Zero if the node has none.
+  /// Zero if the node has no pid file.
   pid_t pid_of(int node) {
     return std::stoi("0" + read_file(scratch / fmt::format("out/nodes/{}/pid", node)));
   }
 
-  /// Three `hearsay node` commands, on ports that were free a moment ago.
+  /// Runs three `hearsay node` processes, on ports that were free a moment ago.
   std::vector<Result> run_nodes(const std::string& more) {
     std::vector<std::string> hosts;
     for (const std::uint16_t port : free_ports(3)) {
@@ -117,7 +117,7 @@ class Processes : public Command {
     for (int id = 0; id < 3; ++id) {
       nodes.emplace_back(
           scratch, arguments_of(fmt::format("node --id {} {} --out out network.hosts=[{}] {}", id,
-                                            job_to_break, fmt::join(hosts, ","), more)));
+                                            small_fault_job, fmt::join(hosts, ","), more)));
     }
     return {nodes[0].wait(), nodes[1].wait(), nodes[2].wait()};
   }
@@ -125,7 +125,7 @@ class Processes : public Command {
 
 TEST_F(Processes, UnderTrainAPauseStopsTheProcessAndACrashReplacesIt) {
   Program program(scratch,
-                  arguments_of("train " + job_to_break +
+                  arguments_of("train " + small_fault_job +
                                "--out out stop.seconds=1000 fault=[{kind='pause',nodes=[1],"
                                "until=500},{kind='crash',nodes=[2],from=1,until=1.1}]"));
   pid_t first = 0;
@@ -141,7 +141,7 @@ TEST_F(Processes, UnderTrainAPauseStopsTheProcessAndACrashReplacesIt) {
   EXPECT_TRUE(exists(scratch / "out/nodes/1/model.json")) << "Ctrl-C wakes it";
 }
 
-TEST_F(Processes, NodesOfTheirOwnFollowTheSamePlan) {
+TEST_F(Processes, SeparatelyStartedNodesFollowTheFaultPlan) {
   const auto results = run_nodes(
       "stop.seconds=3 fault=[{kind='drop',probability=0.2},{kind='crash',nodes=[0],from=0.2,"
       "until=0.5},{kind='pause',nodes=[1],from=0.7,until=1.7},{kind='crash',nodes=[2],from=2}]");
@@ -156,7 +156,7 @@ TEST_F(Processes, NodesOfTheirOwnFollowTheSamePlan) {
   EXPECT_FALSE(exists(scratch / "out/summary.json"));
 }
 
-TEST_F(Processes, NodesOfTheirOwnResume) {
+TEST_F(Processes, SeparatelyStartedNodesResume) {
   for (const char* flags : {"stop.rounds=30", "stop.rounds=50 --resume"}) {
     for (const Result& result :
          run_nodes("--algorithm dgd network.timeout_seconds=30 " + std::string(flags))) {
@@ -166,9 +166,9 @@ TEST_F(Processes, NodesOfTheirOwnResume) {
   EXPECT_EQ(json_in("out/nodes/1/summary.json")["steps"], 50);
 }
 
-TEST_F(Processes, ANodeNeedsAnAddressForEach) {
+TEST_F(Processes, TheNodeCommandNeedsEveryNodesAddress) {
   const auto refusal_of = [&](const std::string& more) {
-    const Result result = hearsay("node " + job_to_break + more);
+    const Result result = hearsay("node " + small_fault_job + more);
     return result.code == 2 ? result.err : "";
   };
   EXPECT_THAT(refusal_of("--id 0"), HasSubstr("needs network.hosts"));

@@ -2,7 +2,8 @@
 
 #include "tests/support/cluster.h"
 
-// `hearsay launch`, with a stand-in for ssh that runs the command here. tests/hosts has real ones.
+// Tests `hearsay launch` with a fake ssh that runs the command locally. tests/system/namespaces
+// uses real ssh.
 namespace hearsay::internal::test {
 namespace {
 
@@ -28,7 +29,7 @@ exec sh -c "$3"
         scratch, more, std::vector{"PATH=" + (scratch / "bin").string() + ":/usr/bin:/bin"});
   }
 
-  /// The processes of a job that has begun to train, and would go on for long.
+  /// Launches a long job, waits until it is training, and returns its nodes' pids.
   std::vector<pid_t> launch_long_job(const std::string& flags = "") {
     EXPECT_EQ(hearsay("keygen key").code, 0);
     launch("network.key_file=key stop.seconds=1000 " + flags);
@@ -61,7 +62,7 @@ TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
               json_in("here/report.json")["history"].back()["worst_objective"], 1e-6);
 }
 
-TEST_F(Launch, PathsAndHostsStayText) {
+TEST_F(Launch, PathsAndHostsAreNeverInterpretedByAShell) {
   const std::string odd = "it's $(touch hacked) `touch hacked`; \\ \"!x";
   create_directory(scratch / odd);
   create_symlink(HEARSAY_PROGRAM, scratch / odd / "hearsay");
@@ -93,7 +94,7 @@ TEST_F(Launch, NothingStartsOrIsLostUnlessEveryHostIsReady) {
   EXPECT_TRUE(exists(scratch / "out/summary.json"));
 }
 
-TEST_F(Launch, CtrlCGivesAModelAndLeavesNothing) {
+TEST_F(Launch, CtrlCGivesAModelAndLeavesNoProcess) {
   const std::vector<pid_t> pids = launch_long_job();
   kill(-programs[0].pid(), SIGINT);
   const Result result = programs[0].wait();

@@ -5,7 +5,7 @@
 
 #include "tests/support/cluster.h"
 
-// `hearsay node`, and the commands that go with it.
+// End-to-end tests of `hearsay node`, `status` and `keygen`.
 namespace hearsay::internal::test {
 namespace {
 

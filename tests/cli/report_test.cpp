@@ -3,7 +3,7 @@
 
 #include "tests/support/command.h"
 
-// report.json and `hearsay report`. tests/report has the page in a browser.
+// Tests report.json and `hearsay report`. tests/system/browser checks the page in a browser.
 namespace hearsay::internal::test {
 namespace {
 

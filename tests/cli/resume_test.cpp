@@ -7,7 +7,7 @@
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "tests/support/command.h"
 
-// Checkpoints and --resume, as users meet them.
+// End-to-end tests of checkpoints and --resume.
 namespace hearsay::internal::test {
 namespace {
 
@@ -38,7 +38,7 @@ TEST_F(Resume, ContinuesAfterTheWholeJobIsKilledRepeatedly) {
                                                         small_job, flags)));
       const std::uint64_t before = steps;
       ASSERT_TRUE(eventually([&] {
-        // Between its two renames there is no latest file.
+        // The latest file is briefly absent, between the writer's two renames.
         const std::string bytes = read_file(scratch / latest);
         steps = bytes.empty() ? before : decode_checkpoint(bytes).checkpoint.work.steps;
         EXPECT_GE(steps, before);
@@ -47,7 +47,7 @@ TEST_F(Resume, ContinuesAfterTheWholeJobIsKilledRepeatedly) {
       kill(-program.pid(), SIGKILL);
       EXPECT_THAT(program.wait().err, Not(HasSubstr("damaged")));
     }
-    // No time is left, so whatever the model knows is from the checkpoints.
+    // There is no time left to train, so all that the model has learned comes from the checkpoints.
     const Result result = job("train", flags + " stop.seconds=0.001 --resume");
     EXPECT_EQ(result.code, 0) << result.err;
     EXPECT_THAT(result.err, HasSubstr("resuming from"));
@@ -136,7 +136,7 @@ TEST_F(Resume, AFullDiskIsReportedAndDestroysNoGoodFile) {
   for (const char* command : {"simulate", "train"}) {
     ASSERT_EQ(job("simulate", "--epochs 20").code, 0);
     const std::string before = read_file(scratch / latest);
-    // The first write removes this link, and with so long an interval there is no second.
+    // The failed write removes this link. The interval is so long that there is no second write.
     create_symlink("/dev/full", scratch / "out/nodes/1/checkpoint.partial");
     const Result result = job(command, "--epochs 40 checkpoint.every_seconds=1000 --resume");
     EXPECT_EQ(result.code, 0);
@@ -152,7 +152,8 @@ TEST_F(Resume, AJobThatDoesNotResumeLeavesNoOldCheckpoint) {
   EXPECT_FALSE(exists(scratch / latest));
 }
 
-// Each sample is from  simulate job.toml --algorithm NAME  and is named after its algorithm.
+// Release 0.1 wrote each sample with `simulate job.toml --algorithm NAME`. A sample is named after
+// its algorithm.
 TEST_F(Resume, TheStoredSamplesOfFormatOneStillResume) {
   const std::filesystem::path samples =
       HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1";

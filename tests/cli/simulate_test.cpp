@@ -7,7 +7,8 @@
 
 #include "tests/support/command.h"
 
-// `simulate`, `graph` and `generate` as users run them, and the jobs that both hosts must agree on.
+// End-to-end tests of `simulate`, `graph` and `generate`, and the conformance jobs, on which
+// `simulate` and `train` must agree.
 namespace hearsay::internal::test {
 namespace {
 
@@ -100,8 +101,8 @@ TEST_F(Command, MasterMethodsReportTheirDelays) {
 }
 
 TEST_F(Command, RegretComparesEachPredictionWithTheBestFixedModel) {
-  // Every row is the point 3, so the best model loses nothing, and x(t+1) = -z / 4 with z += 2 (x -
-  // 3).
+  // Every row is the point 3, so the best model has no loss. Each round adds 2(x - 3) to z, and
+  // then sets x = -z / 4.
   scratch.write("rows", "0 1:3\n0 1:3\n0 1:3\n0 1:3\n");
   const auto regret = summary_of(
       "simulate --data rows --nodes 2 --loss distance model.l2=0 --algorithm "
@@ -183,7 +184,7 @@ TEST_F(Command, EachBackendRefusesAJobPastItsLimit) {
   EXPECT_THAT(wide.err, HasSubstr("too large to simulate"));
 }
 
-TEST_F(Command, GraphPrintsWhatTheTheoryNeeds) {
+TEST_F(Command, GraphPrintsTheDiameterSpectrumAndStationaryDistribution) {
   const Result cycle = hearsay("graph --nodes 6 network.topology=cycle");
   EXPECT_THAT(cycle.out, testing::ContainsRegex("diameter +3\n"));
   EXPECT_THAT(cycle.out, testing::ContainsRegex("spectral gap +0.333333\n"));

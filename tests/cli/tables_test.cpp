@@ -3,7 +3,7 @@
 #include "data/random.h"
 #include "tests/support/cluster.h"
 
-// From a table to predictions and to LIBLINEAR, as users go.
+// End-to-end tests of CSV data: training, prediction and export to LIBLINEAR.
 namespace hearsay::internal::test {
 namespace {
 

@@ -10,7 +10,7 @@
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 
-// The program as users run it: one process for each node, over loopback TCP.
+// End-to-end tests of `hearsay train`, which runs one process for each node, over loopback TCP.
 namespace hearsay::internal::test {
 namespace {
 
@@ -39,7 +39,7 @@ class Train : public testing::Test {
     return reference.relative_gap(read_model_file(model).parameters);
   }
 
-  /// Waits until the job is under way.
+  /// Waits until the job is training, and returns its nodes' pids.
   std::vector<pid_t> node_pids(const Program& program, int nodes) {
     EXPECT_TRUE(
         eventually([&] { return program.err_so_far().find("epoch") != std::string::npos; }));
@@ -175,7 +175,7 @@ TEST_F(Train, AFrozenNodeDoesNotHangTheJob) {
 }
 
 TEST_F(Train, DivergenceIsReportedAndWritesNoModel) {
-  // The first overflows; the second is huge but finite.
+  // The squared loss overflows. The hinge loss becomes huge but stays finite.
   for (const char* loss : {"squared", "hinge"}) {
     const Result result =
         train({"--loss", loss, "--set", "algorithm.step=1e7", "--set", "model.l2=0"});

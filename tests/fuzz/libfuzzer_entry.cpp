@@ -13,7 +13,8 @@ const FuzzTarget* chosen_target = nullptr;
 
 }  // namespace
 
-/// The last argument is a corpus, or an input in one. The corpus is named after its target.
+/// The last argument is a corpus directory, or a file in one. The directory's name selects the
+/// target.
 extern "C" int LLVMFuzzerInitialize(const int* count, char*** arguments) {
   const std::filesystem::path last = (*arguments)[*count - 1];
   const std::filesystem::path corpus = is_directory(last) ? last : last.parent_path();

@@ -50,9 +50,9 @@ std::string zipped(std::string_view text) {
   return read_file(fuzz_directory().write_gzip("zipped", text));
 }
 
-// Frames: the first byte picks a job, and the rest is a stream from node 1 to a running node 0.
+// Frames: the first byte selects a job. The rest is a byte stream from node 1 to a running node 0.
 
-constexpr Time undisturbed{0.005};
+constexpr Time warm_up_time{0.005};
 
 const std::vector<JobConfig>& fuzzed_jobs() {
   static const std::vector<JobConfig> jobs = [] {
@@ -63,11 +63,11 @@ const std::vector<JobConfig>& fuzzed_jobs() {
           "tree-delayed", "incremental"}) {
       JobConfig& job = all.emplace_back(
           job_with("network.nodes=3 stop.seconds=1 simulate.row_us=200 algorithm.name="s + method));
-      // Node 1's last frames are still on their way, so that their copies are news.
+      // Delay node 1's frames, so that node 0 does not discard the fuzzed copies as duplicates.
       job.faults = {{.kind = FaultKind::delay, .from = 0.002, .links = {{1, 0}}, .ms = 500}};
       job.faults.back().one_way = true;
       all.push_back(job);
-      // This one is regrouping when the frames come.
+      // In this variant, a view change is in progress when the frames arrive.
       all.back().faults.push_back(crash({2}, 0.001, 0.002));
     }
     return all;
@@ -102,7 +102,7 @@ bool fuzz_frames(std::string_view input) {
   }
   VirtualNetwork network(fuzzed_jobs()[static_cast<unsigned char>(input[0]) % fuzzed_jobs().size()],
                          fuzzed_rows());
-  network.run(undisturbed);
+  network.run(warm_up_time);
   try {
     auto stream = std::as_bytes(std::span(input.substr(1)));
     while (auto frame = take_frame(stream)) {
@@ -113,15 +113,15 @@ bool fuzz_frames(std::string_view input) {
     return false;
   }
   const bool was_refused = !network.nodes()[0].warnings.empty();
-  network.run(2 * undisturbed);
+  network.run(2 * warm_up_time);
   for (const auto& node : network.nodes()) {
     require(!node.outcome || node.outcome->reason != StopReason::failed,
-            "a frame cost a node: " + node.outcome.value_or(NodeOutcome{}).cause);
+            "a frame made a node fail: " + node.outcome.value_or(NodeOutcome{}).cause);
   }
   return !was_refused;
 }
 
-/// What node 1 has on its way in each job.
+/// For each job, the frames from node 1 that are still in flight.
 std::vector<std::string> frame_seeds() {
   std::vector<std::string> streams;
   for (const JobConfig& job : fuzzed_jobs()) {
@@ -141,7 +141,7 @@ std::vector<std::string> frame_seeds() {
     };
     const std::vector<Dataset> shards = shards_of(job, fuzzed_rows());
     Simulator simulator(job, network_to_run(job), shards, {record});
-    simulator.run_for(undisturbed);
+    simulator.run_for(warm_up_time);
     streams.push_back(stream);
   }
   return streams;
@@ -159,12 +159,12 @@ bool fuzz_data(std::string_view input) {
     DataFile file = read_data_file(path, {Labels::optional});
     const FeatureIndex first = file.first_line_with_index_zero ? 0 : 1;
     Dataset data = to_dataset(std::move(file), first);
-    require(data.encoding->is_valid(), "an encoding that cannot be");
+    require(data.encoding->is_valid(), "an invalid encoding");
     conform(first, data.encoding, data);
     require(data.labels.empty() || data.labels.size() == data.size(), "rows without labels");
     for (std::size_t row = 0; row < data.size(); ++row) {
       const auto check = [&](FeatureIndex feature, float value) {
-        require(feature < data.width() && std::isfinite(value), "a value that cannot be");
+        require(feature < data.width() && std::isfinite(value), "an invalid feature or value");
       };
       std::visit([&](const auto& rows) { rows.for_each(row, check); }, data.rows);
     }
@@ -190,7 +190,7 @@ bool fuzz_edges(std::string_view input) {
   return accepts([&] {
     const EdgeList list = read_edge_list(fuzz_directory().write("edges", input));
     for (const Edge edge : list.edges) {
-      require(std::max(edge.from, edge.to) < list.nodes, "an edge to no node");
+      require(std::max(edge.from, edge.to) < list.nodes, "an edge to a node that does not exist");
     }
   });
 }
@@ -200,7 +200,7 @@ std::vector<std::string> edge_seeds() {
           "a\tb\nb\tc\n"};
 }
 
-// Not load_job(), which would open whatever file the input names.
+// Avoids load_job(), which would open any file that the input names.
 bool fuzz_job(std::string_view input) {
   std::string written;
   const bool is_valid = accepts([&] {
@@ -221,7 +221,8 @@ std::vector<std::string> job_seeds() {
 bool fuzz_schema(std::string_view input) {
   return accepts([&] {
     const Schema schema = read_schema_file(fuzz_directory().write("schema.json", input));
-    require(merge(schema, schema).width == schema.width, "a schema that widens");
+    require(merge(schema, schema).width == schema.width,
+            "merging a schema with itself changed its width");
   });
 }
 
@@ -255,7 +256,7 @@ std::vector<std::string> report_seeds() {
   return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/report-format-1/report.json")};
 }
 
-// With its checksum mended, since no mutation would get past that.
+// Recomputes the checksum first, or it would reject every mutation.
 bool fuzz_checkpoint(std::string_view input) {
   std::string bytes(input);
   if (constexpr std::size_t header = 16; bytes.size() > header) {

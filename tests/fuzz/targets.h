@@ -7,8 +7,8 @@
 
 namespace hearsay::internal::test {
 
-/// Something that reads bytes from outside. libFuzzer drives each under scripts/fuzz, and seeded
-/// mutations do in the test suite.
+/// A parser of untrusted bytes. scripts/fuzz runs each one under libFuzzer, and the test suite runs
+/// it on seeded mutations.
 struct FuzzTarget {
   std::string_view name;
   /// Returns whether the input was accepted. Anything but a clean refusal throws or crashes.

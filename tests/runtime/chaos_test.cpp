@@ -15,16 +15,16 @@ namespace {
 using testing::HasSubstr;
 using testing::Optional;
 
-/// Mishandles the hundredth message.
-class Careless final : public ForwardingLearner {
+/// Handles the hundredth message `times` times: 0 loses it, and 2 duplicates it.
+class RepeatingLearner final : public ForwardingLearner {
  public:
-  Careless(std::unique_ptr<Learner> real, int times)
+  RepeatingLearner(std::unique_ptr<Learner> real, int times)
       : ForwardingLearner(std::move(real)), times_(times) {}
 
   using ForwardingLearner::handle;
   Delivered handle(const Deliver& deliver) override {
     Delivered delivered{deliver.from};
-    for (int left = ++heard_ == 100 ? times_ : 1; left > 0; --left) {
+    for (int left = ++received_ == 100 ? times_ : 1; left > 0; --left) {
       delivered = ForwardingLearner::handle(deliver);
     }
     return delivered;
@@ -32,29 +32,30 @@ class Careless final : public ForwardingLearner {
 
  private:
   int times_;
-  int heard_ = 0;
+  int received_ = 0;
 };
 
-/// Never learns that a peer has gone.
-class Oblivious final : public ForwardingLearner {
+/// Ignores the notice that a peer has gone.
+class PeerIgnoringLearner final : public ForwardingLearner {
  public:
   using ForwardingLearner::ForwardingLearner;
   using ForwardingLearner::handle;
   PeerNoted handle(const PeerChanged& change) override { return {change}; }
 };
 
-JobConfig calm_job(const std::string& settings = "") {
+JobConfig fault_free_job(const std::string& settings = "") {
   return job_with(
       "data.source=gaussian-classes data.rows=200 data.features=4 data.split=by-label "
       "model.l2=0.01 simulate.row_us=500 stop.seconds=4 " +
       settings);
 }
 
-TEST(Chaos, CatchesAMessageThatIsHeardTwiceOrNever) {
+TEST(Chaos, CatchesAMessageThatIsDeliveredTwiceOrNever) {
   const auto failure_with = [](int times) {
-    return run_trial(
-               calm_job(),
-               [times](auto real) { return std::make_unique<Careless>(std::move(real), times); })
+    return run_trial(fault_free_job(),
+                     [times](auto real) {
+                       return std::make_unique<RepeatingLearner>(std::move(real), times);
+                     })
         .failure;
   };
   EXPECT_EQ(failure_with(1), std::nullopt);
@@ -63,17 +64,19 @@ TEST(Chaos, CatchesAMessageThatIsHeardTwiceOrNever) {
 }
 
 TEST(Chaos, CatchesTheBiasThatADeadNodeLeaves) {
-  const JobConfig job = calm_job("fault=[{kind='crash',nodes=[0],from=1}]");
+  const JobConfig job = fault_free_job("fault=[{kind='crash',nodes=[0],from=1}]");
   EXPECT_EQ(run_trial(job).failure, std::nullopt);
-  EXPECT_THAT(run_trial(job, [](auto real) { return std::make_unique<Oblivious>(std::move(real)); })
-                  .failure,
-              Optional(HasSubstr("tracked gradients are off")));
+  EXPECT_THAT(
+      run_trial(job,
+                [](auto real) { return std::make_unique<PeerIgnoringLearner>(std::move(real)); })
+          .failure,
+      Optional(HasSubstr("tracked gradients are off")));
 }
 
 TEST(Chaos, CatchesAJobThatDoesNotConvergeOrHeal) {
-  EXPECT_THAT(run_trial(calm_job("algorithm.name=local simulate.row_us=50000")).failure,
+  EXPECT_THAT(run_trial(fault_free_job("algorithm.name=local simulate.row_us=50000")).failure,
               Optional(HasSubstr("from the optimum")));
-  EXPECT_THAT(run_trial(calm_job("fault=[{kind='partition',nodes=[3]}]")).failure,
+  EXPECT_THAT(run_trial(fault_free_job("fault=[{kind='partition',nodes=[3]}]")).failure,
               Optional(HasSubstr("node 3 ended out of reach")));
 }
 
@@ -101,7 +104,7 @@ TEST(Chaos, AJobsFileReplaysItExactlyUnderChaosAndUnderSimulate) {
   EXPECT_THAT(run(scratch, {"chaos", "job.toml"}).out, HasSubstr(trace));
   EXPECT_THAT(run(scratch, {"simulate", "job.toml"}).out, HasSubstr(trace));
 
-  scratch.write("bad.toml", to_toml(calm_job("fault=[{kind='partition',nodes=[3]}]")));
+  scratch.write("bad.toml", to_toml(fault_free_job("fault=[{kind='partition',nodes=[3]}]")));
   EXPECT_EQ(run(scratch, {"chaos", "bad.toml"}).code, 1);
   EXPECT_EQ(run(scratch, {"chaos", "--seeds", "0"}).code, 2);
 }

@@ -10,7 +10,8 @@
 
 namespace hearsay::internal::test {
 
-/// A job.toml for three nodes on loopback. Node K alone has rows of class K, and feature K + 1.
+/// Writes a job.toml for three nodes on loopback. Only node K has rows of class K, and only they
+/// use feature K + 1.
 class Cluster : public Command {
  protected:
   Cluster() {
@@ -33,7 +34,7 @@ class Cluster : public Command {
     return programs.emplace_back(scratch, arguments_of(line), std::move(environment));
   }
 
-  /// Waits until `hearsay status` shows that.
+  /// Waits until the JSON from `hearsay status` satisfies the condition.
   bool status_shows(const std::string& flags,
                     const std::function<bool(nlohmann::json&)>& condition) {
     return eventually([&] {

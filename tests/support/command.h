@@ -11,10 +11,10 @@
 
 namespace hearsay::internal::test {
 
-/// Runs the program from a line of words, in a directory of its own.
+/// A fixture that runs the program in a scratch directory.
 class Command : public testing::Test {
  protected:
-  /// The words are between spaces, and one with "=" in it goes after --set.
+  /// Splits a command line at spaces, and puts --set before each word that contains "=".
   static std::vector<std::string> arguments_of(const std::string& line) {
     std::vector<std::string> arguments;
     std::istringstream words(line);

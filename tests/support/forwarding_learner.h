@@ -7,7 +7,7 @@
 
 namespace hearsay::internal::test {
 
-/// A real learner, for a test to change one handler of.
+/// Forwards every request to a real learner. A test overrides the handler that it wants to change.
 class ForwardingLearner : public Learner {
  public:
   explicit ForwardingLearner(std::unique_ptr<Learner> real) : real_(std::move(real)) {}

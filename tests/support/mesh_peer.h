@@ -9,10 +9,10 @@
 
 namespace hearsay::internal::test {
 
-/// One node of three, with a switchboard of its own, that records what happens to it.
+/// One node of a three-node mesh, with its own transport. It records the events that it receives.
 struct Peer {
   struct Options {
-    std::vector<net::Address> addresses;  ///< Those left out or empty refuse every call.
+    std::vector<net::Address> addresses;  ///< Dialling a missing or empty one fails.
     std::vector<net::PeerId> neighbours;
     std::vector<net::FingerprintEntry> fingerprint;
     net::Security security;

@@ -20,7 +20,7 @@ struct Result {
 /// The hearsay program in a process group of its own, working in a scratch directory.
 class Program {
  public:
-  /// `environment` has such as "NAME=value", which come before this process's own.
+  /// `environment` holds "NAME=value" entries, which override those of this process.
   Program(const Scratch& directory, std::vector<std::string> arguments,
           std::vector<std::string> environment = {});
   Program(const Program&) = delete;
@@ -30,7 +30,7 @@ class Program {
   [[nodiscard]] pid_t pid() const { return pid_; }
   [[nodiscard]] std::string out_so_far() const { return read_file(streams_ / "out"); }
   [[nodiscard]] std::string err_so_far() const { return read_file(streams_ / "err"); }
-  /// Waits for that on its stderr.
+  /// Waits until `text` appears on the program's stderr. Returns false on a timeout.
   [[nodiscard]] bool says(const std::string& text) const;
   Result wait();
 

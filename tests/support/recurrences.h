@@ -12,9 +12,9 @@
 
 namespace hearsay::internal::test {
 
-/// For writing a method out as dense algebra in doubles, a row for each node, to compare with the
-/// message handlers. The problem is least squares with both penalties, on full batches of unequal
-/// shards.
+/// A fixture for writing an algorithm as a dense recurrence in doubles, with a matrix row for each
+/// node, and comparing it with the real message handlers. The problem is least squares with L1 and
+/// L2 penalties, on full batches of unequal shards.
 class Recurrence : public testing::Test {
  protected:
   using Points = Eigen::MatrixXd;
@@ -31,7 +31,7 @@ class Recurrence : public testing::Test {
     shards = shards_of(sharing, data);
   }
 
-  /// Of one node's own objective, with its loss counted `share` times.
+  /// The gradient of one node's objective, with its loss weighted by `share`.
   [[nodiscard]] static Eigen::RowVectorXd gradient_on(const Dataset& rows, double share,
                                                       const Eigen::RowVectorXd& point) {
     const Eigen::MatrixXd features = to_matrix(rows.rows, rows.size(), 3);
@@ -49,7 +49,8 @@ class Recurrence : public testing::Test {
     return all;
   }
 
-  /// P with only the links that `uses`, each at `weight` if that is given.
+  /// The mixing matrix P, restricted to the links for which `uses` is true. If `weight` is given,
+  /// every link has that weight.
   [[nodiscard]] Eigen::MatrixXd mixing(const std::function<bool(NodeId, NodeId)>& uses = nullptr,
                                        std::optional<double> weight = {}) const {
     const auto network = network_to_run(job);

@@ -11,7 +11,7 @@ namespace {
 using Eigen::MatrixXd;
 using Eigen::VectorXd;
 
-/// The largest value, or a smooth stand-in for it; `derivatives` gets its derivatives.
+/// The maximum, smoothed by log-sum-exp if `smoothing` is above zero. Also sets `derivatives`.
 double soft_max(const VectorXd& values, double smoothing, VectorXd& derivatives) {
   const double largest = values.maxCoeff();
   derivatives = ((values.array() - largest) / std::max(smoothing, 1e-300)).exp();

@@ -16,7 +16,7 @@ struct Recipe {
   std::uint64_t seed = 1;
 };
 
-/// Sparse rows whose features have unlike means and scales, labelled by a noisy linear model.
+/// Sparse rows whose features have different means and scales, labelled by a noisy linear model.
 Dataset make_data(const Recipe& recipe);
 
 /// A row's values with its zeros filled in.

@@ -15,20 +15,20 @@ class VirtualNetwork {
   struct Node {
     std::shared_ptr<const Schema> schema;
     std::size_t effects = 0;
-    std::size_t messages_read = 0;  ///< By its algorithm.
+    std::size_t messages_read = 0;  ///< Messages delivered to its algorithm.
     NodeProgress progress;
     std::vector<std::string> warnings;
     std::vector<InjectedFault> injected_faults;
-    std::shared_ptr<const Group> group;  ///< The last that it was put in by a regrouping.
+    std::shared_ptr<const Group> group;  ///< Its group after the latest view change.
     std::shared_ptr<const Checkpoint> checkpoint;
     std::optional<NodeOutcome> outcome;
   };
 
-  /// Shares out the data as the job says, and starts every node. `faults` add to the job's.
+  /// Splits the data as the job says, and starts every node. `faults` are added to the job's own.
   VirtualNetwork(const JobConfig& job, const Dataset& data, const FaultPlan& faults = {});
   VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults = {});
 
-  /// Runs until every node is gone, or for this long.
+  /// Runs until every node has ended, or for `limit` of virtual time.
   void run(Time limit = Time(1000)) { simulator_.run_for(limit); }
 
   void tell(NodeId id, Event event) { simulator_.tell(id, std::move(event)); }
@@ -55,7 +55,7 @@ class VirtualNetwork {
   Simulator simulator_;
 };
 
-/// Frames dropped, repeated and reordered, even while the schema is agreed.
+/// Drops, duplicates and reorders frames, from the start of schema agreement onwards.
 FaultPlan rough_links(double drop, double duplicate, double max_delay_ms);
 
 inline Fault slow(NodeId node, double factor) {
@@ -66,7 +66,7 @@ inline Fault crash(std::vector<NodeId> nodes, double from, std::optional<double>
   return {.kind = FaultKind::crash, .from = from, .until = until, .nodes = std::move(nodes)};
 }
 
-/// Between `side` and the rest.
+/// Partitions `side` from the other nodes.
 inline Fault partition(std::vector<NodeId> side, double from, std::optional<double> until = {}) {
   return {.kind = FaultKind::partition, .from = from, .until = until, .groups = {std::move(side)}};
 }
@@ -74,7 +74,7 @@ inline Fault partition(std::vector<NodeId> side, double from, std::optional<doub
 /// Each node's rows under the job's split and algorithm.
 std::vector<Dataset> shards_of(const JobConfig& job, const Dataset& data);
 
-/// A job from settings such as "algorithm.name=dgd", between spaces.
+/// Builds a job from space-separated settings, such as "algorithm.name=dgd".
 JobConfig job_with(const std::string& settings);
 
 }  // namespace hearsay::internal::test

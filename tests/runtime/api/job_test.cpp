@@ -8,7 +8,7 @@
 #include "tests/support/files.h"
 #include "tests/support/loopback.h"
 
-// Jobs and models, through the public headers.
+// Tests jobs and models through the public headers.
 namespace hearsay::api_test {
 namespace {
 
@@ -27,7 +27,7 @@ Job gaussian_job(std::vector<Setting> more = {}) {
 }
 
 /// The mean of |x - k|^2 - 100 over the nodes k, which is below zero near its minimum.
-Objective bowls() {
+Objective quadratics() {
   return {.dimension = 3,
           .evaluate =
               [](NodeId node, const Point& x, Gradient subgradient) {
@@ -60,7 +60,7 @@ TEST(Library, TrainsOnExamplesInMemoryAndTheModelSurvivesAFile) {
   EXPECT_EQ(model.predict(Eigen::Vector3f(2, 0, 0)).value, 0);
 }
 
-TEST(Library, WritesAndPrintsNothingUnasked) {
+TEST(Library, WritesAndPrintsNothingByDefault) {
   const Scratch scratch;
   std::filesystem::current_path(scratch / ".");
   testing::internal::CaptureStdout();
@@ -83,7 +83,7 @@ TEST(Library, StopsOnRequestAndSaysWhy) {
   EXPECT_TRUE(summary.model);
 }
 
-TEST(Library, BadInputAndACallbacksExceptionComeOut) {
+TEST(Library, BadInputAndCallbackExceptionsReachTheCaller) {
   EXPECT_THAT(refusal([] {
                 simulate(gaussian_job({{"model.l3", "1"}}));
               }),
@@ -101,18 +101,18 @@ TEST(Library, BadInputAndACallbacksExceptionComeOut) {
 TEST(OwnObjective, IsMinimisedByTheDefaultAndByThePapersMethods) {
   for (const char* name : {"async-dual-averaging", "dual-averaging", "cyclic-delayed", "central"}) {
     const Summary summary =
-        simulate({.settings = {{"algorithm.name", name}}, .objective = bowls()});
+        simulate({.settings = {{"algorithm.name", name}}, .objective = quadratics()});
     ASSERT_TRUE(summary.model) << name << ": " << summary.report;
     EXPECT_NEAR(summary.model->weights()(0, 2), 1.5, 0.05) << name;
     EXPECT_NEAR(summary.objective, 3.75 - 100, 0.01) << name;
   }
-  const Summary boxed = simulate(
-      {.settings = {{"model.constraint", "box"}, {"model.radius", "1"}}, .objective = bowls()});
+  const Summary boxed = simulate({.settings = {{"model.constraint", "box"}, {"model.radius", "1"}},
+                                  .objective = quadratics()});
   EXPECT_NEAR(boxed.model.value().weights()(0, 0), 1, 0.01);
 }
 
 TEST(OwnObjective, ItsExceptionComesBackAsTheCause) {
-  Objective objective = bowls();
+  Objective objective = quadratics();
   objective.evaluate = [](NodeId /*node*/, const Point& /*x*/,
                           const Gradient& /*subgradient*/) -> double {
     throw std::runtime_error("the sensor is unplugged");
@@ -155,24 +155,24 @@ TEST(OwnAlgorithm, RunsAcrossProcessesAndResumes) {
   EXPECT_TRUE(run_both(true).weights().isApprox(first.weights(), 0.1F));
 }
 
-struct Parcel {
+struct TestMessage {
   int number = 0;
   std::string text;
   std::vector<Eigen::Vector2f> points;
   void serialize(auto& archive) { archive(number, text, points); }
 };
 
-/// Sends to whom it is told, and answers with how many parcels came whole.
-struct Courier {
-  using Message = std::variant<Parcel>;
+/// Sends to the node `offset` ids ahead. Its answer is the number of messages that arrived intact.
+struct MessageCounter {
+  using Message = std::variant<TestMessage>;
 
-  Courier(Context& node, NodeId offset)
+  MessageCounter(Context& node, NodeId offset)
       : to((node.id() + offset) % node.nodes()), count(Eigen::VectorXd::Zero(node.dimension())) {}
-  void step(Outbox<Message>& outbox) { outbox.send(to, Parcel{sent++, "é", {{1, 2}}}); }
-  void on(NodeId /*from*/, const Parcel& parcel, Outbox<Message>& /*outbox*/) {
-    const bool is_whole =
-        parcel.number == count[0] && parcel.text == "é" && parcel.points.at(0).y() == 2;
-    count[0] += is_whole ? 1 : throw std::logic_error("a parcel is damaged, or out of turn");
+  void step(Outbox<Message>& outbox) { outbox.send(to, TestMessage{sent++, "é", {{1, 2}}}); }
+  void on(NodeId /*from*/, const TestMessage& message, Outbox<Message>& /*outbox*/) {
+    const bool is_intact =
+        message.number == count[0] && message.text == "é" && message.points.at(0).y() == 2;
+    count[0] += is_intact ? 1 : throw std::logic_error("a message is damaged, or out of order");
   }
   [[nodiscard]] Eigen::VectorXd answer() const { return count; }
 
@@ -187,13 +187,13 @@ TEST(OwnAlgorithm, MessagesArriveWholeOnceAndInOrderHoweverFastItSends) {
                        {"fault",
                         "[{kind='drop', probability=0.2}, {kind='duplicate', probability=0.2}, "
                         "{kind='delay', ms=1, jitter_ms=1}]"}},
-          .objective = bowls(),
-          .algorithm = make_algorithm<Courier>("courier", NodeId{1})};
+          .objective = quadratics(),
+          .algorithm = make_algorithm<MessageCounter>("message-counter", NodeId{1})};
   const Summary summary = simulate(job);
   EXPECT_THAT(summary.lost_nodes, testing::IsEmpty());
   EXPECT_GT(summary.model.value().weights()(0, 0), 200);
 
-  job.algorithm = make_algorithm<Courier>("courier", NodeId{2});
+  job.algorithm = make_algorithm<MessageCounter>("message-counter", NodeId{2});
   EXPECT_THAT(simulate(job).cause, HasSubstr("which is not a neighbour"));
 }
 
@@ -201,8 +201,8 @@ TEST(OwnAlgorithm, APacketWithFalseSizesIsRefusedBeforeAnythingIsAllocated) {
   for (const detail::Packet& packet :
        {detail::Packet{{1}}, detail::Packet{{1, 1LL << 60}}, detail::Packet{{1, -1}},
         detail::Packet{{1, 0, 1, 3, 1}, {1, 2, 3}}}) {
-    Parcel parcel;
-    EXPECT_THROW(detail::Unpacker{packet}(parcel), std::length_error);
+    TestMessage message;
+    EXPECT_THROW(detail::Unpacker{packet}(message), std::length_error);
   }
 }
 

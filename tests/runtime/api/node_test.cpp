@@ -9,7 +9,7 @@
 #include "tests/support/loopback.h"
 #include "tests/support/program.h"
 
-// Nodes that learn while they serve, through the public headers.
+// Tests nodes that learn while they serve, through the public headers.
 namespace hearsay::api_test {
 namespace {
 
@@ -17,14 +17,14 @@ using internal::test::eventually;
 using internal::test::refusal;
 using testing::HasSubstr;
 
-/// Sparse rows whose features have unlike units, labelled by one hidden model.
+/// Sparse rows whose features have very different scales, labelled by one hidden model.
 class Stream {
  public:
   static constexpr std::size_t width = 200;
 
   explicit Stream(std::uint32_t part) : random_(1, internal::Random::Stream::rows, part) {}
 
-  /// With a `sign` of -1 every label is the opposite.
+  /// A `sign` of -1 flips the label.
   Example next(double sign = 1) {
     Example example;
     double score = 0.3 * random_.normal();
