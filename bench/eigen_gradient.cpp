@@ -1,5 +1,5 @@
-// Prints the rows a second of a 784 x 10 logistic gradient in plain Eigen, at its best batch size.
-// It is a program of its own so that it can be built for this processor.
+// Prints the rows per second of a 784 x 10 logistic gradient in plain Eigen, at its best batch
+// size. It is a separate program so that it can be built with -march=native.
 
 #include <algorithm>
 #include <cstdlib>
@@ -54,6 +54,6 @@ int main() try {
   std::cout << best << '\n';
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return EXIT_FAILURE;
 }

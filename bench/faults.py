@@ -18,7 +18,7 @@ NODES = 8
 
 
 def storm(seconds: float, seed: int) -> str:
-    """Faults throughout, and a partition and a crash in the first half, on nodes of the seed's."""
+    """Link faults throughout, plus an early partition and crash. The seed picks the nodes."""
     nodes = random.Random(seed).sample(range(NODES), NODES)
     slow, crashed = nodes[seed % NODES], nodes[(3 * seed + 1) % NODES]
     groups = [[0, 1, 2, 3], [4, 5, 6, 7]] if seed % 2 else [nodes[:3], nodes[3:]]

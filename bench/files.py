@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Trains on public files as they come, with four nodes and no other option, and times reading."""
+"""Trains on unmodified public files, with four nodes and default options, and times reading."""
 
 import argparse
 import os

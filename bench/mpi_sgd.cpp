@@ -2,7 +2,7 @@
 // differs. It centres the features, and has momentum and weight averaging.
 //
 //     mpi_sgd IMAGES OUT SEED EPOCHS SLOWDOWN BATCH RATE MOMENTUM POWER
-//     mpi_sgd ROUNDS        prints the rounds a second of an all-reduce of such a model alone
+//     mpi_sgd ROUNDS        prints the rounds per second of a bare all-reduce of that model
 //
 // OUT gets four snapshots an epoch, as floats: the seconds, the epochs, then the model.
 
@@ -31,7 +31,7 @@ struct Recipe {
   std::string out;
   std::uint64_t seed;
   std::size_t epochs;
-  double slowdown;  ///< Of rank 1's gradients.
+  double slowdown;  ///< How many times slower rank 1 computes its gradients.
   std::size_t batch;
   float rate;
   float momentum;
@@ -52,7 +52,7 @@ PerColumn centre_of(const Schema& schema) {
   return centre;
 }
 
-/// The model of the raw rows that scores as `point` does on centred ones.
+/// Converts `point`, a model of centred rows, to the equivalent model of the raw rows.
 void uncentre(const Matrix& point, const PerColumn& centre, Matrix& model) {
   model = point;
   for (auto output : model.rowwise()) {
@@ -148,6 +148,6 @@ int main(int argc, char** argv) try {
   MPI_Finalize();
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return EXIT_FAILURE;
 }

@@ -33,7 +33,7 @@ def main() -> None:
                         "mpi_sgd"], stdout=sys.stderr, check=True)
     arguments.data.mkdir(parents=True, exist_ok=True)
     os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:2])
-    # The judge's idle threads would spin while the next contestant runs.
+    # Otherwise this script's idle BLAS threads would spin while the next program is timed.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
     # These need the packages that were just installed.

@@ -1,4 +1,5 @@
-// Measures a node that serves: what predict costs while it trains, and whether it stays level.
+// Measures a serving node: the latency of predict() during training, and whether accuracy and
+// memory stay stable over a long stream.
 // Usage: hearsay_bench_service [ROWS]
 
 #include <algorithm>
@@ -132,6 +133,6 @@ int main(int argc, char** argv) try {
     measure_predict(width);
   }
 } catch (const std::exception& error) {
-  static_cast<void>(std::fprintf(stderr, "%s\n", error.what()));
+  static_cast<void>(std::fprintf(stderr, "error: %s\n", error.what()));
   return 1;
 }

@@ -1,5 +1,5 @@
-// Measures what a gradient step costs: on dense rows for bench/peers.py, or on sparse ones by their
-// width. See docs/performance.md.
+// Measures the cost of a gradient step: on dense rows, for bench/peers.py, or on sparse rows as the
+// number of features grows. See docs/performance.md.
 
 #include <algorithm>
 #include <cstdlib>
@@ -101,6 +101,6 @@ int main(int argc, char** argv) try {
   }
   return EXIT_SUCCESS;
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return EXIT_FAILURE;
 }

@@ -25,7 +25,7 @@ def load_shard(images: Path, rank: int, seed: int) -> tuple[torch.Tensor, ...]:
 
 
 def seconds_of_a_gradient(rows: torch.Tensor, labels: torch.Tensor, batch: int) -> float:
-    """With no averaging, which DDP would hide inside backward()."""
+    """The time of one gradient alone, without the all-reduce that DDP runs inside backward()."""
     model = torch.nn.Linear(784, 10)
     times = []
     for chosen in torch.randperm(len(rows)).split(batch):

@@ -14,7 +14,8 @@ from contest.ours import Hearsay
 from contest.problems import Problem
 
 SLOWDOWN = 5
-# What the default method, its messages and the schema may take beside the rows.
+# The memory allowed beyond the rows, in copies of the model: for the default method's state, its
+# messages and the schema.
 MODEL_COPIES = 90
 Line = Sequence[str]
 Cost = tuple[float, float]  # Seconds and epochs.
@@ -39,7 +40,8 @@ def ratio(above: Sequence[float], below: Sequence[float]) -> str:
     return f"{statistics.median(above) / statistics.median(below):.2f}×"
 
 
-def ladder(key: str, first: float, growth: float) -> list[str]:
+def growing_budgets(key: str, first: float, growth: float) -> list[str]:
+    """Settings for budgets that grow geometrically."""
     return [f"stop.{key}={first * growth ** step:.3g}" for step in range(30)]
 
 
@@ -63,7 +65,7 @@ class Contest:
         return problems.fashion_mnist(self.folder)
 
     def in_turn(self, *contestants: Callable[[int], Figure]) -> list[list[Figure]]:
-        """Each contestant's figure for each seed. They alternate, to meet the same machine."""
+        """Each program's figure for each seed. The runs alternate, so all see the same load."""
         rounds = [[measure(seed) for measure in contestants] for seed in range(1, self.runs + 1)]
         return [list(figures) for figures in zip(*rounds)]
 
@@ -78,7 +80,7 @@ class Contest:
             ddp.tune(self.fashion, (500, 1000))
             mpi.tune(self.fashion, (125, 250, 500))
         ours, *theirs = self.in_turn(
-            lambda seed: self.our_time_to_gap(seed, ladder("epochs", 4, 1.06), *slow),
+            lambda seed: self.our_time_to_gap(seed, growing_budgets("epochs", 4, 1.06), *slow),
             lambda seed: ddp.time_to_gap(self.fashion, seed),
             lambda seed: mpi.time_to_gap(self.fashion, seed))
         for (name, target), costs in zip(targets.items(), theirs):
@@ -104,13 +106,14 @@ class Contest:
             run = self.hearsay.train(texts, seed)
             return texts.time_if_within(run.model, run.whole_seconds)
 
-        budgets = ladder("epochs", 1, 1.5)
-        ours, untold, theirs = self.in_turn(
+        budgets = growing_budgets("epochs", 1, 1.5)
+        ours, default, theirs = self.in_turn(
             lambda seed: self.hearsay.run_to_gap(texts, seed, budgets).whole_seconds, by_default,
             lambda _: liblinear.whole_time_to_gap(texts))
         yield ("Sparse file to model, whole process", spread(ours, "s"),
                f"LIBLINEAR: {spread(theirs, 's')}", ratio(theirs, ours), "3×")
-        yield "The same with our default budget", spread(untold, "s"), "", ratio(theirs, untold), ""
+        yield ("The same with our default budget", spread(default, "s"), "",
+               ratio(theirs, default), "")
 
     def kernel(self) -> Iterator[Line]:
         def ours(kind: str) -> float:
@@ -168,5 +171,5 @@ class Contest:
         for name, fields in (("a 10 Mbit/s link", "kind='bandwidth', mbit=10"),
                              ("a link of 50 ms each way", "kind='delay', ms=50")):
             ours, = self.in_turn(lambda seed: self.our_time_to_gap(
-                seed, ladder("seconds", 0.07, 1.15), fault(fields)))
+                seed, growing_budgets("seconds", 0.07, 1.15), fault(fields)))
             yield f"Fashion-MNIST, time to the gap over {name}", spread_of_costs(ours), "", "", ""

@@ -1,4 +1,4 @@
-"""Hearsay as a contestant, run through its command."""
+"""Runs Hearsay for the comparison, through its command line."""
 
 import json
 import subprocess
@@ -60,7 +60,7 @@ class Hearsay:
         raise SystemExit(f"the gap was not reached with {budgets[-1]}")
 
     def peak_bytes_of_a_node(self, problem: Problem) -> int:
-        """From the kernel's high-water mark for each of two nodes, read until they end."""
+        """The larger peak resident size (VmHWM) of two nodes, polled until they end."""
         peak = 0
         with tempfile.TemporaryDirectory() as out, subprocess.Popen(
                 [self.program, "train", "--data", problem.path, "--nodes", "2", "--epochs", "5",
@@ -78,4 +78,4 @@ def high_water_bytes(pid_file: Path) -> int:
         status = Path("/proc", pid_file.read_text().strip(), "status").read_text()
         return 1024 * int(status.split("VmHWM:")[1].split()[0])
     except (OSError, IndexError):
-        return 0  # It has just ended.
+        return 0  # The process has just ended.

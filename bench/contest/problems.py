@@ -1,4 +1,4 @@
-"""The data of the comparison, and the judge that scores every contestant's model on it."""
+"""The comparison's data sets, and the objective on which every program's model is scored."""
 
 import gzip
 import json
@@ -16,7 +16,7 @@ Array = NDArray[Any]
 
 L2 = 1e-4
 TARGET_GAP = 0.005
-NEVER = float("inf")  # The time of a run that missed the gap.
+NEVER = float("inf")  # The time of a run that never reached the target gap.
 FASHION = Path("/usr/share/datasets/fashion-mnist")
 
 
@@ -53,7 +53,7 @@ class Problem:
 
 
 def fashion_mnist(folder: Path) -> Problem:
-    """Unzipped, since some contestants read it many times."""
+    """The files are unzipped first, because some programs read them many times."""
     names = ["train-images-idx3-ubyte", "train-labels-idx1-ubyte"]
     for name in names:
         if not (folder / name).exists():
@@ -64,9 +64,9 @@ def fashion_mnist(folder: Path) -> Problem:
 
 
 def solve(rows: Any, labels: Array) -> float:
-    """The least objective of two classes, by L-BFGS."""
+    """The minimum of the two-class objective, by L-BFGS."""
     signs = 2.0 * labels - 1
-    # The intercept is far steeper than the weights, so it is searched for on another scale.
+    # The curvature along the intercept is far higher than along the weights, so it is rescaled.
     unit = 0.05
 
     def value_and_gradient(point: Array) -> tuple[float, Array]:
@@ -97,7 +97,7 @@ def draw_texts(random: np.random.Generator, count: int, features: int) -> Any:
 
 
 def to_libsvm(rows: Any, labels: Array) -> bytes:
-    """Each value is laid out in a fixed width, and the padding is then taken out."""
+    """For speed, formats every value at a fixed width in NumPy, then strips the padding."""
     def spelled(form: str, count: int, width: int) -> Array:
         return np.array([form.format(number) for number in range(count)], f"S{width}")
 
@@ -111,7 +111,7 @@ def to_libsvm(rows: Any, labels: Array) -> bytes:
 
 
 def texts(folder: Path, count: int, features: int) -> Problem:
-    """Generated rows of RCV1's kind, labelled by a noisy linear model. They are made once."""
+    """Generated rows that resemble RCV1, labelled by a noisy linear model. Cached in `folder`."""
     path = folder / f"texts-{count}x{features}.svm"
     stored, solved = path.with_suffix(".npz"), path.with_suffix(".json")
     if not solved.exists():

@@ -1,4 +1,4 @@
-"""The other contestants. Each has one of the best recipes of a grid, which `--tune` searches."""
+"""The programs to compare with. Their settings are among the best of the `--tune` grid search."""
 
 import itertools
 import os
@@ -28,7 +28,7 @@ def output_of(command: Command) -> str:
 
 
 def over_mpi(program: Path) -> Command:
-    """Two ranks, which talk TCP on loopback as ours do."""
+    """Two ranks, which use TCP on loopback as Hearsay's nodes do."""
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2", "--bind-to", "hwthread",
             "--mca", "pml", "ob1", "--mca", "btl", "tcp,self", "--mca", "btl_tcp_if_include", "lo",
             "--mca", "oob_tcp_if_include", "lo", "--mca", "mpi_yield_when_idle", "0", program]
@@ -52,17 +52,17 @@ class Sgd:
 
     def time_to_gap(self, problem: Problem, seed: int) -> tuple[float, float]:
         """The seconds and the epochs of its first snapshot within the target."""
-        most_epochs = 10
+        max_epochs = 10
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder, "snapshots")
-            numbers = (seed, most_epochs, self.slowdown, *astuple(self.recipe))
+            numbers = (seed, max_epochs, self.slowdown, *astuple(self.recipe))
             output_of([*self.command, problem.path, out, *map(str, numbers)])
             snapshots = np.fromfile(out, np.float32).reshape(-1, 2 + 10 * 785)
 
         def is_within(at: int) -> bool:
             return problem.gap(snapshots[at, 2:].reshape(10, 785)) <= TARGET_GAP
 
-        # By whole epochs, and then back through the last.
+        # Find the first whole epoch within the target, then the first snapshot in that epoch.
         for end in range(4, len(snapshots) + 1, 4):
             if is_within(end - 1):
                 first = next(filter(is_within, range(end - 4, end)))
@@ -72,7 +72,7 @@ class Sgd:
     def tune(self, problem: Problem, batches: Sequence[int]) -> None:
         times = {}
         for batch, rate, momentum in itertools.product(batches, (1, 1.4, 2, 2.8), (0.9, 0.95)):
-            # The rate that suits grows with the batch, and falls with the momentum.
+            # The best learning rate grows with the batch size, and falls with the momentum.
             self.recipe = Recipe(batch, round(rate * batch / 50 * (1 - momentum), 3), momentum)
             times[self.recipe] = max(self.time_to_gap(problem, seed) for seed in (101, 102))
             print(self.recipe, times[self.recipe], file=sys.stderr)
@@ -89,7 +89,7 @@ def mpi_sgd(program: Path, slowdown: float) -> Sgd:
 
 
 def saga_time_to_gap(problem: Problem) -> float:
-    """With centred features, and the fewest epochs of a short list."""
+    """SAGA's time on centred features, with the fewest epochs from a short list that suffice."""
     mean = problem.rows.mean(axis=0)
     rows = problem.rows - mean
     for epochs in (4, 6, 9, 13, 20):
@@ -112,7 +112,7 @@ class Liblinear:
     tolerance: float = 10
 
     def whole_time_to_gap(self, problem: Problem) -> float:
-        """It penalises the intercept, by an amount that is far below the target here."""
+        """LIBLINEAR penalises the intercept, but the effect here is far below the target gap."""
         with tempfile.NamedTemporaryFile("r") as model:
             start = time.perf_counter()
             output_of(["liblinear-train", "-q", "-s", str(self.solver), "-e", str(self.tolerance),

@@ -15,7 +15,7 @@ ROWS, FEATURES = 262_144, 300
 SOURCE = ("data.source=sparse-text", f"data.rows={ROWS}", f"data.features={FEATURES}",
           "checkpoint.every_seconds=0")
 ALLREDUCE = ("algorithm.name=minibatch-dual-averaging", "algorithm.averaging=allreduce")
-UNWATCHED = "report.points=0"
+NO_SNAPSHOTS = "report.points=0"
 NODES = (2, 8, 32, 128, 512, 1024)
 NETWORK_BATCHES = (1024, 2048, 4096, 8192)
 
@@ -46,18 +46,18 @@ class Simulation:
             run = self.run(f"network.nodes={nodes}", f"stop.epochs={epochs}", "report.nodes=4",
                            "report.points=64", "report.rows=20000", *settings)
             if self.problem.gap(run.model) <= TARGET_GAP:
-                last_miss = max(at for at, moment in enumerate(run.history[:-1])
-                                if self.problem.gap_of(moment["objective"]) > TARGET_GAP)
+                last_miss = max(at for at, point in enumerate(run.history[:-1])
+                                if self.problem.gap_of(point["objective"]) > TARGET_GAP)
                 seconds = run.history[last_miss + 1]["seconds"]
                 part = seconds / run.history[-1]["seconds"]
                 return seconds, part * run.summary["bytes_sent"] / nodes
         return float("inf"), float("inf")
 
     def rounds_to_gap(self, batch: int) -> int:
-        """Of the accelerated update on exact means, which is the best rule here for all-reduce."""
+        """The rounds that the accelerated update needs on exact means: all-reduce's best rule."""
         for rounds in (round(30 * 1.15 ** step) for step in range(40)):
             run = self.run("network.nodes=1", "algorithm.name=central", f"stop.rounds={rounds}",
-                           "algorithm.update=accelerated", f"algorithm.batch={batch}", UNWATCHED)
+                           "algorithm.update=accelerated", f"algorithm.batch={batch}", NO_SNAPSHOTS)
             if self.problem.gap(run.model) <= TARGET_GAP:
                 return rounds
         raise SystemExit(f"batches of {batch} did not reach the gap")
@@ -65,12 +65,12 @@ class Simulation:
     def cost_of_allreduce(self, nodes: int, batch: int, rounds: int,
                           *settings: str) -> tuple[float, float]:
         run = self.run(f"network.nodes={nodes}", *ALLREDUCE, f"algorithm.batch={batch // nodes}",
-                       f"stop.rounds={rounds}", UNWATCHED, *settings)
+                       f"stop.rounds={rounds}", NO_SNAPSHOTS, *settings)
         return run.train_seconds, run.summary["bytes_sent"] / nodes
 
 
 def calibrate(hearsay: Hearsay) -> tuple[float, float]:
-    """The microseconds of a row on a lone node, and of a hop between two."""
+    """Measures the microseconds per row on a single node, and per message between two nodes."""
     def seconds(*settings: str) -> float:
         return statistics.median(hearsay.run(*SOURCE, *settings).train_seconds for _ in range(3))
 

@@ -5,7 +5,8 @@
 
 #include <hearsay/algorithm.h>
 
-/// Stochastic gradient descent in which a node now and then takes the mean with a neighbour.
+/// Stochastic gradient descent in which, every fourth step, a node averages its model with a random
+/// neighbour's.
 class GossipSgd {
  public:
   struct Offer {
@@ -41,7 +42,7 @@ class GossipSgd {
 
   [[nodiscard]] Eigen::VectorXd answer() const { return point_; }
 
-  /// What a checkpoint keeps.
+  /// The state that a checkpoint saves.
   void serialize(auto& archive) { archive(point_, steps_); }
 
  private:

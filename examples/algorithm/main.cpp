@@ -1,5 +1,4 @@
-// Runs an algorithm of our own over TCP, and then in the simulator with a third of its messages
-// lost.
+// Runs a custom algorithm over TCP, and then in the simulator with a third of its frames dropped.
 
 #include <iostream>
 
@@ -18,6 +17,6 @@ int main() try {
   std::cout << over_tcp.report << under_faults.report;
   return over_tcp.model && under_faults.model ? 0 : 1;
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return 1;
 }

@@ -1,6 +1,6 @@
 # kubectl create secret generic hearsay --from-file=cluster.key
-# Each pod's volume needs its shard. A StatefulSet restarts a pod that has finished, which with
-# --resume ends again at once; for one run, an Indexed Job takes the same container.
+# Each pod's volume must hold its shard. A StatefulSet restarts a pod that has finished, and with
+# --resume the pod then exits at once. For a single run, use the same container in an Indexed Job.
 apiVersion: v1
 kind: ConfigMap
 metadata: {name: hearsay}
@@ -33,7 +33,7 @@ spec:
     spec:
       containers:
         - name: node
-          image: hearsay  # Your own, with the program in it.
+          image: hearsay  # Your own image, containing the program.
           command: [hearsay, node, /job/job.toml, --resume, --out, /data/out, --metrics, "0.0.0.0:9100"]
           readinessProbe: {httpGet: {path: /healthz, port: 9100}}
           volumeMounts:

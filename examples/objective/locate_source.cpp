@@ -34,6 +34,6 @@ int main() try {
   std::cout << summary.report << "The source is at " << summary.model->weights().array().round()
             << '\n';
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return 1;
 }

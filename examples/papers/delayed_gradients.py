@@ -22,7 +22,7 @@ CENTRAL: Job = {"algorithm.name": "central", "algorithm.batch": 1}
 class Method:
     job: Callable[[int], Job]
     rows_in_round: Callable[[int], int]
-    most_workers: int = 64
+    max_workers: int = 64
 
 
 def methods(longest_row: float) -> dict[str, Method]:
@@ -73,8 +73,8 @@ class Problem:
                                 guess / method.rows_in_round(workers))
 
     def times(self, method: Method, sizes: list[int]) -> Curve:
-        """As the paper counts: a row takes one unit of time, and no worker ever waits."""
-        sizes = [workers for workers in sizes if workers <= method.most_workers]
+        """Time as the paper counts it: a row takes one unit, and no worker ever waits."""
+        sizes = [workers for workers in sizes if workers <= method.max_workers]
         times: list[Array] = []
         guess = 14_000.0
         for workers in sizes:

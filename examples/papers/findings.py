@@ -21,7 +21,7 @@ class Estimate:
         return cls(float(samples.mean()), float(deviation / np.sqrt(samples.size)))
 
     def __str__(self) -> str:
-        """To the second digit of the error, and at most five digits of the mean."""
+        """Rounds to two digits of the error, and at most five digits of the mean."""
         if np.isnan(self.error):
             return f"{self.mean:,.5g}"
         finest = max(self.error / 10, abs(self.mean) / 1e4, 1e-9)
@@ -50,7 +50,7 @@ class Curve:
 
     @property
     def exponent(self) -> Estimate:
-        """The slope on logarithmic axes. Its error is from the points with one, as independent."""
+        """The log-log slope. Its error combines the points' known errors, as if independent."""
         centred = np.log(self.xs) - np.log(self.xs).mean()
         weights = centred / (centred @ centred)
         shares = (weights * self.errors / self.means)[~np.isnan(self.errors)]
@@ -62,7 +62,7 @@ class Curve:
 
 
 def curves_of(results: Mapping[int, list[dict[str, float]]]) -> dict[str, Curve]:
-    """A curve for each name, from each x's results: one for each seed, with a value by name."""
+    """Builds a curve for each name. `results` maps each x to one {name: value} for each seed."""
     names = next(iter(results.values()))[0]
     return {name: Curve(list(results), [np.array([result[name] for result in seeds])
                                         for seeds in results.values()]) for name in names}

@@ -1,4 +1,4 @@
-"""Graphs made here, for the studies that need their edges. Each is an adjacency matrix."""
+"""Graph generators, for the studies that need the edges. Each returns an adjacency matrix."""
 
 import numpy as np
 from numpy.random import Generator
@@ -23,7 +23,7 @@ def grid(nodes: int) -> Array:
 
 
 def expander(nodes: int, random: Generator, degree: int = 4) -> Array:
-    """Uniform over connected regular graphs: pairs the edges' ends until there is no clash."""
+    """A uniformly random connected regular graph, by the configuration model with rejection."""
     while True:
         pairs = np.sort(random.permutation(nodes * degree).reshape(-1, 2) // degree)
         if (pairs[:, 0] < pairs[:, 1]).all() and len(np.unique(pairs, axis=0)) == len(pairs):
@@ -45,7 +45,7 @@ def edge_list(adjacency: Array) -> list[str]:
 
 
 def mixing(adjacency: Array, stationary: Array | None = None) -> Array:
-    """Max-degree weights. Metropolis's rule thins them to get another stationary distribution."""
+    """Max-degree weights, adjusted by the Metropolis rule if `stationary` is given."""
     weights: Array = adjacency / (adjacency.sum(axis=1).max() + 1)
     if stationary is not None:
         weights *= np.minimum(1, stationary[None, :] / stationary[:, None])
@@ -54,7 +54,7 @@ def mixing(adjacency: Array, stationary: Array | None = None) -> Array:
 
 
 def return_time(adjacency: Array) -> float:
-    """n max Γᵢᵢ with Γ = (I − P + 11ᵀ/n)⁻¹, which is to a token what 1 / gap is to gossip."""
+    """n max Γᵢᵢ with Γ = (I − P + 11ᵀ/n)⁻¹: the incremental method's analogue of 1 / gap."""
     nodes = len(adjacency)
     fundamental = np.linalg.inv(np.eye(nodes) - mixing(adjacency) + 1 / nodes)
     return float(nodes * fundamental.diagonal().max())

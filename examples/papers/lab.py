@@ -34,10 +34,10 @@ class Run:
     losses: Array  # For each line of metrics.jsonl: node, rows seen so far, recent loss.
 
     def series(self, field: str) -> Array:
-        return np.array([moment[field] for moment in self.history], dtype=float)
+        return np.array([point[field] for point in self.history], dtype=float)
 
     def reaches(self, level: float, field: str, clock: str) -> float | None:
-        """The clock when the field falls to the level for good, between the moments around it."""
+        """The value of `clock`, interpolated, at which `field` falls to `level` and stays there."""
         values, times = self.series(field), self.series(clock)
         above = np.flatnonzero(values > level)
         if above.size == 0:
@@ -87,19 +87,19 @@ class Lab:
 
     @cached_property
     def store(self) -> Path:
-        """Where runs are kept. Another build of the program starts afresh."""
+        """The cache of runs. Each build of the program has its own."""
         return self.out / "runs" / digest(self.program.read_bytes())
 
     def size(self, full: Item, quick: Item) -> Item:
         return quick if self.quick else full
 
     def for_seeds(self, count: int, measure: Callable[[int], Item]) -> list[Item]:
-        """Measures with the seeds from 1, several at a time."""
+        """Calls `measure` with the seeds 1 to `count`, several at a time."""
         with ThreadPoolExecutor(self.jobs) as pool:
             return list(pool.map(measure, range(1, count + 1)))
 
     def over_seeds(self, count: int, measure: Callable[[int], Any]) -> Array:
-        """The same for numbers, with the seed as the first axis."""
+        """Like for_seeds(), but returns an array whose first axis is the seed."""
         return np.array(self.for_seeds(count, measure), dtype=float)
 
     def command(self, *words: object) -> str:
@@ -109,13 +109,13 @@ class Lab:
         return done.stdout
 
     def put(self, path: Path, content: bytes) -> Path:
-        """Writes in one step, so that neither Ctrl-C nor another thread finds half a file."""
+        """Writes atomically, so that neither Ctrl-C nor another thread sees half a file."""
         with tempfile.NamedTemporaryFile(dir=self.store, delete=False) as file:
             file.write(content)
         return Path(file.name).replace(path)
 
     def input_file(self, lines: Iterable[str]) -> Path:
-        """Named by its content, so that a job which reads it is known by its text alone."""
+        """Names the file by its hash, so that a job's text is enough to identify a cached run."""
         content = "".join(f"{line}\n" for line in lines).encode()
         return self.put(self.store / f"{digest(content)}.txt", content)
 
@@ -147,7 +147,7 @@ class Lab:
         return self.remember(text, run)
 
     def time_to(self, level: float, field: str, clock: str, job: Job, rounds: float) -> float:
-        """Runs a job, from a guess at the rounds that it needs, until it reaches the level."""
+        """Runs a job for `rounds`, doubling them until it reaches the level. Returns the time."""
         for attempt in range(8):
             run = self.simulate({**job, "report.points": 1000,
                                  "stop.rounds": int(np.ceil(rounds)) << attempt})

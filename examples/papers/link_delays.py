@@ -1,4 +1,4 @@
-"""Tsianos and Rabbat, on delays: ten quadratics, with late links or a lopsided mixing matrix."""
+"""Tsianos and Rabbat, on delays: ten quadratics, with delayed links or non-uniform mixing."""
 
 from collections.abc import Callable
 from functools import partial
@@ -46,7 +46,7 @@ def gossip(longest: int, seed: int, lopsided: bool = False, reweight: bool = Fal
 
 
 def asynchronous(lab: Lab, longest: int, seed: int) -> Job:
-    """It has no rounds to be late by, so each frame is late by a random time, of as many hops."""
+    """This method has no rounds, so each frame gets a random delay of up to `longest` hops."""
     half = longest * HOP_MS / 2
     return {"algorithm.name": ASYNC, "simulate.row_us": 1000 * HOP_MS,
             "network.edges": lab.input_file(graphs.edge_list(draw_graph(seed))),
@@ -82,7 +82,7 @@ def converge(lab: Lab, findings: Findings, name: str, setting: Setting, optimum:
     rounds = lab.size(16_000, 1600)
     early, late = (run_all(lab, setting, count) for count in (rounds // 4, rounds))
     note_end(findings, name, late)
-    # The prox function holds x back by 1 / √T, so four times the rounds halve what is left.
+    # The prox function biases x by O(1 / √T), so four times the rounds halve the bias.
     limit = Estimate.of(2 * points(late) - points(early))
     findings.note("    its limit", limit)
     findings.check(f"{name}: x tends to {optimum:.2f}", abs(limit.mean - optimum) < 0.1)
@@ -135,5 +135,5 @@ def study(lab: Lab, findings: Findings) -> None:
         second.guide("the paper's curve", slowdown.xs,
                      [10 * (NODES + total) ** 1.25 / NODES + 102 for total in slowdown.xs])
         third.draw("Not doubly stochastic", "rounds", error, lopsided)
-        third.axes.set_ylim(1, 2000)  # Reweighted and late gradients overshoot at first.
+        third.axes.set_ylim(1, 2000)  # Reweighted, delayed gradients overshoot at first.
         third.level(f"x = {biased:.2f}", NODES * FEATURES * (biased - OPTIMUM) ** 2)

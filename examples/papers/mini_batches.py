@@ -42,7 +42,7 @@ def labels_beside(images: Path) -> Path:
 
 
 def online_job(nodes: int, batch: int, rounds: int, seed: int) -> Job:
-    """The virtual clock is set so that metrics.jsonl follows each node's loss in LINES parts."""
+    """Sets the virtual clock so that metrics.jsonl records each node's loss LINES times."""
     return {"seed": seed, "model.l2": 0, "algorithm.batch": batch, "stop.rounds": rounds,
             "network.nodes": nodes, "network.topology": "erdos-renyi", "network.probability": 0.5,
             "simulate.row_us": 1e6 * LINE_SECONDS * LINES / (rounds * batch),
@@ -50,7 +50,7 @@ def online_job(nodes: int, batch: int, rounds: int, seed: int) -> Job:
 
 
 def mean_loss(run: Run, rows: Array) -> Array:
-    """Over the first so many rows of every node, each predicted before it was learned from."""
+    """The mean progressive loss over each node's first `rows` rows."""
     sums = []
     for node in range(run.summary["nodes"]):
         _, seen, losses = run.losses[run.losses[:, 0] == node].T
@@ -58,7 +58,7 @@ def mean_loss(run: Run, rows: Array) -> Array:
     return np.asarray(np.mean(sums, axis=0) / rows)
 
 
-def moments(rounds: int) -> Array:
+def round_grid(rounds: int) -> Array:
     return np.linspace(0, rounds, 51)[1:]
 
 
@@ -83,10 +83,10 @@ class Problem:
             small.reshape(len(small), -1) / 255, labels)))
 
     def regrets(self, nodes: int, batch: int, rounds: int, method: Job, seeds: int) -> Array:
-        """The regret per row, for each seed at each moment."""
+        """The regret per row, for each seed at each sampled round."""
         def measure(seed: int) -> Array:
             job = online_job(nodes, batch, rounds, seed) | method | {"data.train": self.images}
-            return mean_loss(self.lab.simulate(job), batch * moments(rounds)) - self.best_loss
+            return mean_loss(self.lab.simulate(job), batch * round_grid(rounds)) - self.best_loss
 
         return self.lab.over_seeds(seeds, measure)
 
@@ -105,7 +105,7 @@ def study_fixed_batch(problem: Problem, findings: Findings, panel: Panel) -> Non
     curves = {f"gossip, n = {n}": regret for n, regret in zip(sizes, gossip)}
     curves[f"all-reduce, n = {sizes[-1]}"] = exact[-1]
     panel.draw(f"b = {total:,}", "rounds", "regret per row",
-               {name: Curve(list(moments(rounds)), list(regret.T))
+               {name: Curve(list(round_grid(rounds)), list(regret.T))
                 for name, regret in curves.items()})
 
 
@@ -133,7 +133,7 @@ def study_growing_batch(problem: Problem, findings: Findings, panels: list[Panel
     for name, method in methods.items():
         regrets = [problem.regrets(n, 200, rounds, method(n), seeds) for n in sizes]
         finals[name] = Curve(sizes, [regret[:, -1] for regret in regrets])
-        ratios[name] = {n: Curve(list(moments(rounds)), list((regrets[0] / regret).T))
+        ratios[name] = {n: Curve(list(round_grid(rounds)), list((regrets[0] / regret).T))
                         for n, regret in zip(sizes[1:], regrets[1:])}
         findings.note(f"b = 200n, {name}: regret per row by n", finals[name])
         findings.note("    4 nodes' over n nodes'",

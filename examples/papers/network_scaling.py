@@ -60,7 +60,7 @@ class Problem:
         return cls(lab, adjacency, job, best + EPSILON)
 
     def rounds(self, method: Job, guess: float, field: str = "worst_objective") -> float:
-        """Until the worst node's answer is within ε, or with "objective" the nodes' mean answer."""
+        """The rounds until the worst node (or with "objective", the mean model) is within ε."""
         return self.lab.time_to(self.target, field, "rounds", self.job | method, guess)
 
     def theory_step(self, links: Job) -> float:
@@ -68,13 +68,13 @@ class Problem:
         return float(probe.summary["tuning"]["step"])
 
     def central_rounds(self, links: Job) -> float:
-        """Of one node that has all the rows, but keeps to the network's step."""
+        """The rounds for a single node that has all the rows but uses the network's step size."""
         step = self.theory_step(links)
         method = {"algorithm.name": "central", "algorithm.batch": "full", "algorithm.step": step}
         return self.rounds(method, 100 / step ** 2)
 
     def gossip_rounds(self, links: Job, field: str = "worst_objective") -> float:
-        # The cheap run sizes the dear one.
+        # The cheap central run gives the first guess for the expensive one.
         return self.rounds(THEORY | links, 1.15 * self.central_rounds(links), field)
 
 
@@ -116,9 +116,9 @@ def study_sizes(lab: Lab, findings: Findings) -> None:
 
 
 def measure_links(lab: Lab, nodes: int, seed: int) -> Array:
-    """For each kind of link: the worst node's rounds, the mean's and 1 / gap, over all links'."""
+    """Rounds (worst node, mean model) and 1 / gap for each kind of link, relative to "all"."""
     problem = Problem.draw(lab, "expander", nodes, seed)
-    # The step goes as the root of the expected gap.
+    # The step size is proportional to the square root of the expected gap.
     rounds = np.array([(problem.gossip_rounds(links), problem.gossip_rounds(links, "objective"),
                         problem.theory_step(links) ** -2) for links in LINKS.values()])
     return np.asarray(rounds / rounds[0])

@@ -1,4 +1,4 @@
-"""The problems' optima, found with NumPy and SciPy so that they owe nothing to Hearsay."""
+"""The problems' optima, computed with NumPy and SciPy, independently of Hearsay."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass

@@ -17,7 +17,7 @@ from lab import ASYNC
 
 COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#7b3294", "#8c6d31"]
 MARKERS = "os^vD<>P"
-MOST_MARKERS = 12
+MAX_MARKERS = 12
 STYLE = {"font.size": 9, "axes.titlesize": 10, "axes.spines.top": False,
          "axes.spines.right": False, "axes.grid": True, "axes.axisbelow": True,
          "grid.color": "#ebebeb",
@@ -36,7 +36,7 @@ class Panel:
             errors = np.nan_to_num(curve.errors)
             style = {"label": label, "linewidth": 1.3,
                      "color": "black" if ASYNC in label else COLOURS[index % len(COLOURS)]}
-            if len(curve.xs) <= MOST_MARKERS:
+            if len(curve.xs) <= MAX_MARKERS:
                 axes.errorbar(curve.xs, curve.means, errors, capsize=2, markersize=3.5,
                               marker=MARKERS[index % len(MARKERS)], **style)
             else:
@@ -46,7 +46,7 @@ class Panel:
         axes.set(title=title, xlabel=x, ylabel=y, xscale="log" if log_x else "linear",
                  yscale="log" if log_y else "linear")
         xs = sorted({x for curve in curves.values() for x in curve.xs})
-        if len(xs) <= MOST_MARKERS:
+        if len(xs) <= MAX_MARKERS:
             axes.set_xticks(xs, [f"{round(x, 1):,g}" for x in xs])
             axes.set_xticks([], minor=True)
         if log_y and np.ptp(np.log10(axes.get_ylim())) < 2:
@@ -81,9 +81,9 @@ def figure(path: Path, columns: int, rows: int = 1, one_legend: bool = False
         yield [Panel(axes) for axes in grid.flat]
         if one_legend:
             handles, labels = grid[-1, -1].get_legend_handles_labels()
-            abreast = 2 * columns - 1 if columns > 1 else 2
-            sheet.legend(handles, labels, loc="lower center", ncols=abreast)
-            margin = (0.15 + 0.18 * np.ceil(len(labels) / abreast)) / inches[1]
+            legend_columns = 2 * columns - 1 if columns > 1 else 2
+            sheet.legend(handles, labels, loc="lower center", ncols=legend_columns)
+            margin = (0.15 + 0.18 * np.ceil(len(labels) / legend_columns)) / inches[1]
             sheet.get_layout_engine().set(rect=(0, margin, 1, 1 - margin))
         else:
             for axes in grid.flat:

@@ -1,4 +1,4 @@
-"""Nokleby and Bajwa: m nodes each get T rows of a stream, faster than they can talk."""
+"""Nokleby and Bajwa: m nodes each get T rows of a stream, faster than they can communicate."""
 
 import math
 from collections.abc import Callable
@@ -21,7 +21,7 @@ GRAPHS: dict[str, Job] = {
 # For each regime: T from m, and the exponent of m in 1 / √(mT).
 REGIMES: dict[str, tuple[Callable[[int], int], float]] = {
     "T = m": (lambda nodes: nodes, -1), "T = √m": (math.isqrt, -0.75)}
-# A large complete graph is dear, and a small Erdős–Rényi graph is seldom connected.
+# A large complete graph is slow, and a small Erdős–Rényi graph is seldom connected.
 FULL = {("T = m", "complete"): [8, 16, 32, 64],
         ("T = m", "6-regular"): [16, 32, 64, 128],
         ("T = m", "Erdős–Rényi"): [32, 64, 128],
@@ -61,7 +61,8 @@ def methods(lab: Lab, graph: Job, nodes: int, rows: int) -> dict[str, Job]:
         solo = {"algorithm.name": name, "algorithm.batch": 1, "stop.rounds": rows}
         jobs[name] = solo | {"algorithm.update": "mirror-descent"}
         jobs[f"{name}, accelerated"] = solo | {"algorithm.update": "accelerated"}
-    # It has no rounds, so the clock holds it to its rows: one a millisecond, and 1 / ρ to a hop.
+    # This method has no rounds, so time limits it: a row arrives each millisecond, and a hop takes
+    # as long as 1 / ρ rows.
     jobs[ASYNC] = graph | {"algorithm.name": ASYNC, "data.rate": 1000,
                            "stop.seconds": (rows + 0.5) / 1000, "simulate.link_us": 1000 / RHO}
     return jobs

@@ -30,7 +30,7 @@ def parse_arguments() -> argparse.Namespace:
                         help=f"any of {', '.join(STUDIES)}; all by default")
     parser.add_argument("--quick", action="store_true", help="small networks and few seeds")
     parser.add_argument("--out", type=Path, default=Path("hearsay-out-papers"), metavar="DIR",
-                        help="for the figures, and the runs, which are not done twice")
+                        help="where to write the figures and cache the runs")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), metavar="N",
                         help="simulations at once; one for each core by default")
     parser.add_argument("--program", type=Path, default=CHECKOUT / "build/hearsay", metavar="PATH")

@@ -17,7 +17,7 @@ std::vector<hearsay::Feature> read_row(std::istream& text) {
   for (char colon = 0; !(text >> std::ws).eof();) {
     hearsay::Feature& feature = row.emplace_back();
     if (!(text >> feature.index >> colon >> feature.value) || colon != ':') {
-      throw hearsay::InputError("a row is index:value pairs between spaces");
+      throw hearsay::InputError("a row must be index:value pairs separated by spaces");
     }
   }
   return row;
@@ -74,7 +74,8 @@ int main(int argc, char** argv) try {
       .id = static_cast<hearsay::NodeId>(std::stoul(words[2])),
       .on_peer =
           [](hearsay::NodeId peer, bool is_reachable) {
-            std::cerr << "replica " << peer << (is_reachable ? " is here\n" : " is away\n");
+            std::cerr << "replica " << peer
+                      << (is_reachable ? " is reachable\n" : " is unreachable\n");
           },
   });
   httplib::Server server;
@@ -82,6 +83,6 @@ int main(int argc, char** argv) try {
   add_routes(server, node);
   return server.listen("127.0.0.1", std::stoi(words[1])) ? 0 : 1;
 } catch (const std::exception& error) {
-  std::cerr << error.what() << '\n';
+  std::cerr << "error: " << error.what() << '\n';
   return 1;
 }
