@@ -161,7 +161,7 @@ class Inspection {
       print_field("guess", guess);
     }
     for (const std::string& warning : part.reading.warnings) {
-      print_field("warning", warning);
+      fmt::print("{}{}: {}\n", prefix_of(Level::warning), printable(part.path), printable(warning));
     }
   }
 

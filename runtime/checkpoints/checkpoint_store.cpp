@@ -60,8 +60,9 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
         return read(path);
       }
     } catch (const DamagedCheckpoint& error) {
-      warn(fmt::format("{} is damaged: {}; going back to {}", path.string(), error.what(),
-                       name == latest_name ? "the checkpoint before it" : "no checkpoint"));
+      warn(fmt::format("{} is damaged: {}; {}", path.string(), error.what(),
+                       name == latest_name ? "trying the previous checkpoint"
+                                           : "the node starts from the beginning"));
     } catch (const InputError& error) {
       throw InputError(fmt::format("{}: {}", path.string(), error.what()));
     }
@@ -73,7 +74,7 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::p
   CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
   if (const auto difference = net::first_difference(file.owner, owner_, fingerprint_keys())) {
     throw InputError(fmt::format(
-        "this checkpoint is of another job: {}. Leave out --resume to replace it, or choose "
+        "this checkpoint belongs to another job: {}. Leave out --resume to replace it, or choose "
         "another --out",
         *difference));
   }

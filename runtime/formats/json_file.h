@@ -21,7 +21,10 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
   // The JSON library copies and prints recursively, so deep nesting would overflow the stack.
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     constexpr int max_depth = 16;
-    return depth <= max_depth ? true : throw InputError("its lists are nested too deeply");
+    return depth <= max_depth
+               ? true
+               : throw InputError(fmt::format(
+                     "the JSON is nested too deeply: the limit is {} levels", max_depth));
   };
   const std::string text = read_text(path, max_bytes);
   try {

@@ -19,7 +19,9 @@ void check_hosts(const NetworkOptions& network) {
     }
   }
   if (network.insecure && !network.key_file.empty()) {
-    throw InputError("network.insecure contradicts network.key_file; give one of them");
+    throw InputError(
+        fmt::format("network.insecure is true, but network.key_file is {}; give one of them",
+                    network.key_file.string()));
   }
 }
 

@@ -52,7 +52,7 @@ net::ClusterKey personal_key() {
     }
   } catch (const std::system_error& error) {
     throw InputError(
-        fmt::format("the job has no network.key_file, and no key can be kept in {}: {}",
+        fmt::format("the job has no network.key_file, and a default key cannot be stored in {}: {}",
                     path.parent_path().string(), error.code().message()));
   }
   return read_key(path);
@@ -63,7 +63,7 @@ net::ClusterKey personal_key() {
 void write_new_key(const std::filesystem::path& path) {
   try {
     if (!try_to_write_key(path)) {
-      throw InputError(path.string() + " exists already, and a key is never written over a file");
+      throw InputError(path.string() + " exists already, and keygen never overwrites a file");
     }
   } catch (const std::system_error& error) {
     throw InputError(error.what());
@@ -73,7 +73,8 @@ void write_new_key(const std::filesystem::path& path) {
 net::ClusterKey read_key(const std::filesystem::path& path) {
   if (struct stat status{}; stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
                             (status.st_mode & (S_IROTH | S_IWOTH)) != 0) {
-    throw InputError(path.string() + ": this key is open to every user; chmod 600 it");
+    throw InputError(path.string() +
+                     ": other users can read or write this key; run chmod 600 on it");
   }
   std::istringstream words(std::string(InputFile(path).read(largest_key_file_bytes)));
   std::string heading;

@@ -45,7 +45,7 @@ std::set<tcp::endpoint> endpoints_of(asio::io_context& io, const net::Address& a
     if (credentials.is_for_loopback_only && !endpoint.address().is_loopback()) {
       throw InputError(fmt::format(
           "{} is not a loopback address, so the job needs network.key_file; hearsay keygen writes "
-          "one. To do without, set network.insecure = true",
+          "one. To run without a key, set network.insecure = true",
           to_string(address)));
     }
     endpoints.insert(endpoint);
@@ -85,12 +85,13 @@ void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
         throw InputError(fmt::format("cannot listen on {}: {}", to_string(address),
                                      who_has(endpoint, id, credentials)));
       }
-      cause = error.code().value() == EADDRNOTAVAIL
-                  ? fmt::format(
-                        "this machine has no such address. Is it node {}'s? If it is reached "
-                        "through another, set network.listen",
-                        id)
-                  : error.code().message();
+      cause =
+          error.code().value() == EADDRNOTAVAIL
+              ? fmt::format(
+                    "this machine does not have that address. Check that node {} should run here; "
+                    "if peers reach it through another address, such as a NAT, set network.listen",
+                    id)
+              : error.code().message();
     }
   }
   if (listeners.size() == before) {

@@ -44,7 +44,8 @@ Matrix read_parameters(const Json& document, Eigen::Index outputs) {
   }
   for (const Json& row : weights) {
     if (row.size() != weights[0].size()) {
-      throw InputError("the rows of \"weights\" differ in length");
+      throw InputError(fmt::format("the rows of \"weights\" differ in length: {} and {}",
+                                   weights[0].size(), row.size()));
     }
   }
   Matrix parameters(outputs, std::ssize(weights[0]) + 1);
@@ -82,7 +83,8 @@ LinearModel read_model(const Json& document) {
   }
   const Json first_index = document.contains("first_index") ? document["first_index"] : Json(1);
   if (first_index != 0 && first_index != 1) {
-    throw InputError("\"first_index\" must be 0 or 1");
+    throw InputError(
+        fmt::format("\"first_index\" must be 0 or 1, not {:.40}", first_index.dump(-1, ' ', true)));
   }
   LinearModel model{*loss, classes, read_parameters(document, outputs_for(classes.size())),
                     first_index.get<FeatureIndex>(),
