@@ -69,6 +69,12 @@ if(NOT HEARSAY_SANITIZE)
     --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
   set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)
 
+  foreach(part 1 2 3)
+    add_test(NAME Tutorial.Part${part} COMMAND python3
+      ${CMAKE_CURRENT_SOURCE_DIR}/system/tutorial/tutorial.py ${part} --build ${PROJECT_BINARY_DIR})
+    set_tests_properties(Tutorial.Part${part} PROPERTIES TIMEOUT 300)
+  endforeach()
+
   foreach(scenario Compatibility IsFoundByAnEarlierVersion RefusesAnotherCaf UsesTheTargetsOfAParentProject)
     add_test(NAME Package.${scenario}
       COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/cmake/run ${PROJECT_BINARY_DIR} ${scenario})
