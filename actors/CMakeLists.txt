@@ -1,5 +1,6 @@
 hearsay_layer(
   faults/injector.cpp
+  faults/restart_policy.cpp
   hosting/hosted_node.cpp
   hosting/scheduler.cpp
   learner/learner.cpp
