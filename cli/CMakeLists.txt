@@ -6,7 +6,6 @@ hearsay_layer(
   generate_command.cpp
   graph_command.cpp
   inspect_command.cpp
-  launch_command.cpp
   node_ids.cpp
   predict_command.cpp
   report_command.cpp

@@ -94,10 +94,6 @@ Log Console::log() {
   return {[this](const LogRecord& record) { say(record); }};
 }
 
-RunContext Console::run_options() {
-  return {[this](const Progress& progress) { show(progress); }, log()};
-}
-
 std::string_view prefix_of(Level level) {
   if (level == Level::error) {
     return "error: ";

@@ -3,7 +3,7 @@
 #include <string_view>
 
 #include "data/text/input_file.h"
-#include "runtime/cluster/run.h"
+#include "runtime/system/log.h"
 
 namespace hearsay::internal::cli {
 
@@ -27,7 +27,6 @@ class Console {
 
   /// The results refer to this object, so they must not outlive it.
   Log log();
-  RunContext run_options();
 
  private:
   bool on_terminal_;

@@ -7,16 +7,15 @@
 #include "cli/command_line.h"
 #include "cli/signals.h"
 #include "hearsay/error.h"
-#include "runtime/cluster/node_process.h"
 #include "runtime/cluster/worker.h"
 #include "runtime/cluster/worker_protocol.h"
-#include "runtime/system/machine.h"
 
 namespace hearsay::internal::cli {
 namespace {
 
-/// Otherwise an output file could take a closed stream's number, and get what is printed there.
-void plug_closed_streams() {
+/// Opens /dev/null for each standard stream that is closed. Otherwise an output file could take the
+/// stream's number, and receive what is printed there.
+void reopen_closed_streams() {
   for (int stream = 0; stream <= STDERR_FILENO; ++stream) {
     if (fcntl(stream, F_GETFD) < 0) {
       open("/dev/null", O_RDWR);
@@ -25,17 +24,13 @@ void plug_closed_streams() {
 }
 
 ExitCode run(std::span<char*> words, Console& console) {
-  plug_closed_streams();
-  if (words.size() == 2 && words[1] == node_process_argument) {
-    run_node_process();
-  } else if (words.size() == 2 && words[1] == remote::host_argument) {
-    keep_freed_memory();
+  reopen_closed_streams();
+  if (words.size() == 2 && words[1] == worker_argument) {
     const Signals signals = watch_for_signals();
-    remote::serve_launcher(signals.interrupt, signals.terminate);
-  } else {
-    return run_command_line(words, console);
+    run_worker(signals.interrupt, signals.terminate);
+    return ExitCode::finished;
   }
-  return ExitCode::finished;
+  return run_command_line(words, console);
 }
 
 }  // namespace

@@ -9,11 +9,12 @@
 #include "hearsay/job.h"
 #include "runtime/system/machine.h"
 
-// train, simulate and node, as a user of the library would write them.
+// The commands train, simulate, launch and node, which are thin layers over the public API.
 namespace hearsay::internal::cli {
 namespace {
 
-/// A run's options, under which a signal ends the process at once until there is something to save.
+/// The job and options of a command. Until the job starts there is nothing to save, so a signal
+/// ends the process at once.
 class Session {
  public:
   Session(const JobArguments& arguments, Console& console)
@@ -50,6 +51,18 @@ ExitCode simulate_command(const JobArguments& arguments, Console& console) {
   Session session(arguments, console);
   session.options.stop = session.signals.either;
   return conclude(simulate(session.job, session.options), console);
+}
+
+ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& ssh,
+                        Console& console) {
+  Session session(arguments, console);
+  session.options.on_start();  // An early signal must let launch() disconnect from the hosts.
+  session.options.stop = session.signals.either;
+  session.options.out_may_vary = false;
+  session.options.program = ssh.program.value_or(std::filesystem::read_symlink("/proc/self/exe"));
+  session.options.remote_directory = ssh.directory.value_or("");
+  session.options.ssh_config = ssh.ssh_config;
+  return conclude(launch(session.job, session.options), console);
 }
 
 ExitCode node_command(const JobArguments& arguments, const std::optional<std::string>& ids,

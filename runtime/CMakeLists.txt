@@ -12,17 +12,18 @@ hearsay_layer(
   checkpoints/checkpoint_file.cpp
   checkpoints/checkpoint_store.cpp
   checkpoints/job_checkpoints.cpp
-  cluster/assignment.cpp
   cluster/control_channel.cpp
-  cluster/node_process.cpp
+  cluster/local_backend.cpp
   cluster/process_backend.cpp
   cluster/run.cpp
   cluster/run_monitor.cpp
+  cluster/shard_transfer.cpp
   cluster/simulator_backend.cpp
   cluster/ssh_backend.cpp
-  cluster/ssh_session.cpp
+  cluster/ssh_command.cpp
   cluster/thread_backend.cpp
   cluster/worker.cpp
+  cluster/worker_process.cpp
   formats/encoding_json.cpp
   formats/schema_file.cpp
   job/digest.cpp
@@ -74,7 +75,7 @@ target_link_libraries(hearsay_runtime
 target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 
 # This file includes Cereal's own serialisers, which clash with those of net/codec.h.
-set_source_files_properties(cluster/assignment.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(cluster/shard_transfer.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 include(report/template.cmake)
 

@@ -39,7 +39,7 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::net::Mesh::Credit)
 
 namespace hearsay::internal {
 
-using Wake = caf::atom_constant<caf::atom("wake")>;
+using Resume = caf::atom_constant<caf::atom("resume")>;
 
 using LearnerHandle = caf::typed_actor<
     caf::replies_to<Begin>::with<Begun>, caf::replies_to<TakeTurn>::with<TurnTaken>,
@@ -58,6 +58,6 @@ using NodeHandle =
                      caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
                      caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
                      caf::reacts_to<PeerNoted>, caf::reacts_to<SnapshotTaken>,
-                     caf::reacts_to<ModelCollected>, caf::reacts_to<Wake>>;
+                     caf::reacts_to<ModelCollected>, caf::reacts_to<Resume>>;
 
 }  // namespace hearsay::internal

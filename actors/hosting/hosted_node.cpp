@@ -145,6 +145,8 @@ void HostedNode::interrupt() { actors_->tell(Interrupt{}); }
 
 void HostedNode::leave() { actors_->tell(Leave{}); }
 
+void HostedNode::resume() { actors_->tell(Resume::value); }
+
 void HostedNode::notify_rows() { actors_->tell(RowsAvailable{}); }
 
 }  // namespace hearsay::internal

@@ -30,7 +30,8 @@ class HostedNode {
     /// Set when this is the only node on the switchboard, and computes with none of the user's
     /// code. Its thread must then be driven by serve().
     bool owns_thread = false;
-    /// Otherwise whoever hears a InjectedFault must freeze the process.
+    /// If set, the node freezes when it reports an InjectedFault, until resume() is called.
+    /// Otherwise the receiver of the report must freeze the whole process.
     bool pauses_itself = false;
     /// Called on a thread of its own. What it throws becomes a warning.
     std::function<void(const Checkpoint&)> write_checkpoint;
@@ -58,7 +59,10 @@ class HostedNode {
   /// Writes a checkpoint and ends with a model. The other nodes go on.
   void leave();
 
-  /// Says that rows have come.
+  /// Ends a pause. See Options::pauses_itself.
+  void resume();
+
+  /// Tells a node that learns from a stream that rows have arrived.
   void notify_rows();
 
  private:

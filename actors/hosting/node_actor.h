@@ -79,7 +79,7 @@ class NodeActor : public NodeHandle::base {
         pass_on<PeerNoted>(),
         pass_on<SnapshotTaken>(),
         pass_on<ModelCollected>(),
-        [this](Wake /*wake*/) { wake(); },
+        [this](Resume /*resume*/) { resume(); },
     };
   }
 
@@ -92,21 +92,16 @@ class NodeActor : public NodeHandle::base {
   // The steady clock is the same for every process on a machine.
   void handle(Event event, const net::Mesh::Credit& credit = nullptr) {
     if (is_paused_) {
-      const bool is_urgent =
-          std::holds_alternative<Interrupt>(event) || std::holds_alternative<Leave>(event);
       held_.emplace_back(std::move(event), credit);
-      if (is_urgent) {
-        wake();
-      }
       return;
     }
-    const bool may_change_condition = !credit && !std::holds_alternative<TurnTaken>(event) &&
-                                      !std::holds_alternative<Delivered>(event) &&
-                                      !std::holds_alternative<RowsAvailable>(event);
+    const bool may_change_state = !credit && !std::holds_alternative<TurnTaken>(event) &&
+                                  !std::holds_alternative<Delivered>(event) &&
+                                  !std::holds_alternative<RowsAvailable>(event);
     const Time now = std::chrono::steady_clock::now().time_since_epoch();
     effects_.clear();
     parts_.logic->handle(std::move(event), now, effects_);
-    if (may_change_condition && parts_.show_state) {
+    if (may_change_state && parts_.show_state) {
       parts_.show_state(parts_.logic->state());
     }
     for (Effect& effect : effects_) {
@@ -114,7 +109,7 @@ class NodeActor : public NodeHandle::base {
     }
   }
 
-  void wake() {
+  void resume() {
     is_paused_ = false;
     for (auto& [event, credit] : std::exchange(held_, {})) {
       handle(std::move(event), credit);
@@ -129,12 +124,10 @@ class NodeActor : public NodeHandle::base {
 
   void carry_out(const Disconnect& disconnect) const { parts_.mesh->disconnect(disconnect.peer); }
 
-  void send_later(Time delay, auto message) {
-    delayed_anon_send(NodeHandle(this), std::chrono::ceil<std::chrono::microseconds>(delay),
-                      message);
+  void carry_out(const SetTimer& timer) {
+    delayed_anon_send(NodeHandle(this), std::chrono::ceil<std::chrono::microseconds>(timer.delay),
+                      TimerFired{timer.timer});
   }
-
-  void carry_out(const SetTimer& timer) { send_later(timer.delay, TimerFired{timer.timer}); }
 
   void carry_out(Store& store) {
     if (!writer_) {
@@ -154,10 +147,9 @@ class NodeActor : public NodeHandle::base {
     if (std::holds_alternative<NodeOutcome>(report)) {
       quit();
     }
-    if (const auto* halt = std::get_if<InjectedFault>(&report);
-        halt != nullptr && !halt->is_crash && halt->until && parts_.pauses_itself) {
+    // Freeze now, and not a message later, so that the pause begins at the planned time.
+    if (std::holds_alternative<InjectedFault>(report) && parts_.pauses_itself) {
       is_paused_ = true;
-      send_later(Time(*halt->until - halt->at), Wake::value);
     }
     parts_.report(std::move(report));
   }
@@ -167,7 +159,7 @@ class NodeActor : public NodeHandle::base {
   WriterHandle writer_;
   std::vector<Effect> effects_;
   bool is_paused_ = false;
-  std::vector<std::pair<Event, net::Mesh::Credit>> held_;
+  std::vector<std::pair<Event, net::Mesh::Credit>> held_;  ///< While it is paused.
 };
 
 }  // namespace hearsay::internal

@@ -12,35 +12,44 @@
 
 namespace hearsay {
 
-/// What to learn, from what, and on how many nodes. The keys are those of a job file.
+/// What to learn, from what data, and on how many nodes. The keys are those of a job file.
 struct Job {
-  std::filesystem::path file{};     ///< May be empty.
+  std::filesystem::path file{};     ///< A job file; may be empty.
   std::vector<Setting> settings{};  ///< Applied after the file, in order.
 
-  std::vector<Example> examples{};       ///< In place of data.train.
-  std::optional<Objective> objective{};  ///< In place of any data, and of model.loss.
-  std::optional<Algorithm> algorithm{};  ///< In place of algorithm.name.
+  std::vector<Example> examples{};       ///< Used in place of data.train.
+  std::optional<Objective> objective{};  ///< Used in place of any data, and of model.loss.
+  std::optional<Algorithm> algorithm{};  ///< Used in place of algorithm.name.
 };
 
-/// The callbacks run on the calling thread. What they throw ends the run, and comes out of it.
+/// How to run a job. The callbacks run on the calling thread. If one throws, the run ends and the
+/// exception reaches the caller.
 struct RunOptions {
-  std::filesystem::path out{};  ///< Where the outputs and checkpoints go. By default, nowhere.
-  bool resume = false;          ///< From the checkpoints there.
-  bool out_may_vary = false;    ///< If another job is using it, take `out`-2, `out`-3 and so on.
+  std::filesystem::path out{};  ///< The directory for outputs and checkpoints. By default, none.
+  bool resume = false;          ///< Continue from the checkpoints in `out`.
+  bool out_may_vary = false;    ///< If another job is using `out`, use `out`-2, `out`-3 and so on.
 
   std::stop_token stop{};  ///< Ends the whole job early, with a model.
 
-  std::function<void()>
-      on_start{};  ///< Once the input is read and checked. `stop` waits until then.
+  /// Called once the input has been read and checked. `stop` has no effect until then, except in
+  /// launch().
+  std::function<void()> on_start{};
   std::function<void(const Progress&)> on_progress{};
   std::function<void(const LogRecord&)> on_log{};
 
-  /// For train(): the hearsay program, to give each node a process. Otherwise they are threads.
+  /// The hearsay program. If it is set, train() gives each node a process instead of threads. For
+  /// launch() it is a path on the hosts, and by default `hearsay` on their PATH.
   std::filesystem::path program{};
 
-  /// For run_nodes(): these nodes checkpoint and leave, and the others go on.
+  /// For run_nodes(): makes these nodes write a checkpoint and leave, while the others go on.
   std::stop_token leave{};
-  std::string metrics{};  ///< For run_nodes(): "[host:]port" to serve /metrics and /healthz on.
+  /// For run_nodes() and launch(): the "[host:]port" on which to serve /metrics and /healthz.
+  std::string metrics{};
+
+  /// For launch(): where the job file's directory is on the hosts. By default, at the same path.
+  std::filesystem::path remote_directory{};
+  /// For launch(): an ssh configuration file to use in place of the user's own.
+  std::filesystem::path ssh_config{};
 };
 
 struct NodeSummary {
@@ -56,11 +65,11 @@ struct NodeSummary {
 struct Summary {
   Status status = Status::finished;
   std::string cause{};           ///< Why it stalled, diverged or failed.
-  std::optional<Model> model{};  ///< The mean of the nodes'. None if it diverged or failed.
+  std::optional<Model> model{};  ///< The mean of the nodes' models, unless it diverged or failed.
   double objective = 0;
   std::optional<Score> test{};
-  double disagreement =
-      0;  ///< How far the furthest node's scores are from the model's, relatively.
+  /// The largest relative distance between a node's scores and those of `model`.
+  double disagreement = 0;
   std::uint64_t rows_seen = 0;
   double train_seconds = 0;  ///< Virtual, in a simulation.
   std::vector<NodeSummary> nodes{};
@@ -71,15 +80,21 @@ struct Summary {
   std::string json{};                 ///< The text of summary.json, which has more.
 };
 
-// These three throw InputError before any node starts, and std::system_error if an output cannot be
-// written. All else, such as an exception from an Objective or an Algorithm, is in what they
-// return.
+// These functions throw InputError before any node starts, and std::system_error if an output
+// cannot be written. Every other failure, such as an exception from an Objective or an Algorithm,
+// is described in what they return.
 
 /// Runs every node on this machine, linked over loopback TCP.
 HEARSAY_API Summary train(const Job& job, const RunOptions& options = {});
 
 /// Runs every node on the calling thread, in virtual time. The same job gives the same result.
 HEARSAY_API Summary simulate(const Job& job, const RunOptions& options = {});
+
+/// Starts the hearsay program over ssh on each host of network.hosts, and gathers the results.
+/// data.train is read on the hosts. The job cannot have its own examples, objective or algorithm.
+/// Also throws std::runtime_error if a host cannot be started, or `stop` comes before all are
+/// ready.
+HEARSAY_API Summary launch(const Job& job, const RunOptions& options = {});
 
 /// Runs the nodes from `first` to `last` of a job whose network.hosts lists every address.
 HEARSAY_API std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,

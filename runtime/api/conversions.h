@@ -3,7 +3,8 @@
 #include <filesystem>
 
 #include "hearsay/job.h"
-#include "runtime/cluster/run.h"
+#include "runtime/results/summary.h"
+#include "runtime/system/log.h"
 
 // Between the public types and those of the runtime.
 namespace hearsay::internal {

@@ -4,6 +4,7 @@
 
 #include "hearsay/hearsay.h"
 #include "runtime/api/conversions.h"
+#include "runtime/cluster/run.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_group.h"
@@ -24,24 +25,58 @@ JobConfig job_to_run(const hearsay::Job& given, const hearsay::RunOptions& optio
   return job;
 }
 
-hearsay::Summary run_whole_job(Host host, const hearsay::Job& given,
-                               const hearsay::RunOptions& asked) {
-  const JobConfig job = job_to_run(given, asked);
-  const JobData data = prepare(host, job);
-  RunContext options{
-      .log = log_to(asked.on_log), .interrupt = asked.stop, .program = asked.program};
-  if (asked.on_progress) {
-    options.on_progress = asked.on_progress;
+RunContext context_of(const hearsay::RunOptions& options) {
+  RunContext context{.log = log_to(options.on_log), .interrupt = options.stop};
+  if (options.on_progress) {
+    context.on_progress = options.on_progress;
   }
-  if (asked.resume) {
-    options.resume_points = JobCheckpoints(job, data, asked.out).read_all(options.log);
+  if (options.resume) {
+    context.resume_from = options.out;
   }
-  OutputDirectory out({asked.out, asked.resume, asked.out_may_vary});
-  if (asked.on_start) {
-    asked.on_start();
+  return context;
+}
+
+using MakeBackend = std::function<std::unique_ptr<Backend>(const JobConfig&, const RunContext&)>;
+
+/// `activity` begins the first line of the log.
+hearsay::Summary run_whole_job(const JobConfig& job, const hearsay::RunOptions& options,
+                               const std::string& activity, const MakeBackend& make_backend) {
+  const RunContext context = context_of(options);
+  const std::unique_ptr<Backend> backend = make_backend(job, context);
+  OutputDirectory out({options.out, options.resume, options.out_may_vary});
+  if (options.on_start) {
+    options.on_start();
   }
-  log_job_start(host == Host::simulator ? "Simulating" : "Training", job, data, options.log);
-  return to_public(run_job(host, job, data, out, options), job, out.path());
+  log_job_start(activity, job, backend->data(), context.log);
+  return to_public(run_job(job, *backend, out, context), job, out.path());
+}
+
+/// A path is the same on the hosts, unless it is in the job's directory and that is elsewhere
+/// there.
+std::filesystem::path path_on_hosts(const std::filesystem::path& path, const hearsay::Job& job,
+                                    const std::filesystem::path& remote_directory) {
+  const auto job_directory =
+      job.file.empty() ? std::filesystem::current_path() : absolute(job.file).parent_path();
+  const auto within =
+      absolute(path).lexically_normal().lexically_relative(job_directory.lexically_normal());
+  return remote_directory.empty() || *within.begin() == ".." ? absolute(path)
+                                                             : remote_directory / within;
+}
+
+SshOptions ssh_options_of(const hearsay::RunOptions& options) {
+  SshOptions ssh{options.program.empty() ? "hearsay" : options.program, options.ssh_config};
+  if (!options.out.empty()) {
+    ssh.out = absolute(options.out);
+    if (!options.remote_directory.empty()) {
+      ssh.out =
+          options.remote_directory / (ssh.out / "").lexically_normal().parent_path().filename();
+    }
+  }
+  if (!options.metrics.empty()) {
+    parse_metrics_address(options.metrics);  // Refuse a bad address before any login.
+    ssh.metrics = options.metrics;
+  }
+  return ssh;
 }
 
 std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, NodeRange nodes,
@@ -85,12 +120,29 @@ std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, Node
 namespace hearsay {
 
 Summary train(const Job& job, const RunOptions& options) {
-  return internal::run_whole_job(
-      options.program.empty() ? internal::Host::threads : internal::Host::processes, job, options);
+  const auto make_backend = [&](const auto& config, const auto& context) {
+    return options.program.empty()
+               ? internal::make_thread_backend(config, context)
+               : internal::make_process_backend(config, context, options.program);
+  };
+  return internal::run_whole_job(internal::job_to_run(job, options), options, "Training",
+                                 make_backend);
 }
 
 Summary simulate(const Job& job, const RunOptions& options) {
-  return internal::run_whole_job(internal::Host::simulator, job, options);
+  return internal::run_whole_job(internal::job_to_run(job, options), options, "Simulating",
+                                 internal::make_simulator_backend);
+}
+
+Summary launch(const Job& job, const RunOptions& options) {
+  internal::JobConfig remote = internal::job_to_run(job, options);
+  if (!remote.data.train.empty()) {
+    remote.data.train = internal::path_on_hosts(remote.data.train, job, options.remote_directory);
+  }
+  const auto make_backend = [&](const auto& config, const auto& context) {
+    return internal::make_ssh_backend(config, context, internal::ssh_options_of(options));
+  };
+  return internal::run_whole_job(remote, options, "Training", make_backend);
 }
 
 std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,

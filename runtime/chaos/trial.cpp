@@ -10,8 +10,8 @@
 #include "algorithms/solve/reference_solver.h"
 #include "hearsay/error.h"
 #include "runtime/chaos/audit.h"
-#include "runtime/cluster/run.h"
 #include "runtime/results/main_partition.h"
+#include "runtime/results/summary.h"
 #include "runtime/simulation/simulator.h"
 
 namespace hearsay::internal {
@@ -81,7 +81,7 @@ class Checker {
  public:
   Checker(const JobConfig& job, const Tamper& tamper)
       : job_(job),
-        data_(prepare(Host::simulator, job)),
+        data_(load_for_simulator(job)),
         survivors_(survivors_of(job)),
         audit_(job.network.nodes),
         outcomes_(job.network.nodes, {StopReason::failed, "it never ended"}),

@@ -13,82 +13,98 @@
 #include "net/stream_connection.h"
 #include "runtime/system/replace_file.h"
 
-namespace hearsay::internal::remote {
+namespace hearsay::internal {
+namespace {
 
-Tether::Tether() {
+/// A message is dropped if this many are already waiting to be sent.
+std::size_t max_queue_for(const FromWorker& message) {
+  if (const auto* report = std::get_if<WorkerReport>(&message)) {
+    return longest_queue_for(report->report);
+  }
+  return std::holds_alternative<Heartbeat>(message) || std::holds_alternative<HostLog>(message)
+             ? longest_queue_for(NodeLog{})
+             : std::numeric_limits<std::size_t>::max();
+}
+
+}  // namespace
+
+ControlChannel::ControlChannel(std::stop_source stop_job, std::stop_source leave)
+    : stop_job_(std::move(stop_job)), leave_(std::move(leave)) {
   const std::string action = "cannot talk to the launcher";
   Descriptor output(checked(dup(STDOUT_FILENO), action));
+  // Stray output must not get in among the frames.
   checked(dup2(STDERR_FILENO, STDOUT_FILENO), action);
-  write_all(output, fmt::format("\n{}\n", first_line), "standard output");
+  write_all(output, fmt::format("\n{}\n", worker_greeting), "standard output");
   input_ =
       net::connection_over(asio::posix::stream_descriptor(io_, checked(dup(STDIN_FILENO), action)));
   output_ = net::connection_over(asio::posix::stream_descriptor(io_, output.release()));
   net::spawn(io_.get_executor(), listen());
-  net::spawn(io_.get_executor(), pulse());
+  net::spawn(io_.get_executor(), send_heartbeats());
   thread_ = std::thread([this] { io_.run(); });
 }
 
-Tether::~Tether() {
+ControlChannel::~ControlChannel() {
   io_.stop();
   if (thread_.joinable()) {
     thread_.join();
   }
 }
 
-void Tether::send(const Dispatch& dispatch, std::size_t longest_queue) {
-  asio::post(io_, [this, longest_queue, body = net::encode_shared(dispatch)] {
-    // There is always room for the outcomes of all the nodes that a process may have.
-    if (output_->queued_frames() < longest_queue) {
+void ControlChannel::send(const FromWorker& message) {
+  asio::post(io_, [this, max_queue = max_queue_for(message), body = net::encode_shared(message)] {
+    // The connection's own limit leaves room for the outcomes of all of a worker's nodes.
+    if (output_->queued_frames() < max_queue) {
       output_->send({{}, body});
     }
   });
 }
 
-void Tether::set_has_nodes(bool has_nodes) {
+void ControlChannel::set_has_nodes(bool has_nodes) {
   has_nodes_ = has_nodes;
-  if (!has_nodes && cut_.stop_requested()) {
+  if (!has_nodes && is_disconnected_) {
     std::_Exit(EXIT_SUCCESS);
   }
 }
 
-asio::awaitable<void> Tether::listen() {
+asio::awaitable<void> ControlChannel::listen() {
   const std::function<void()> on_bytes = [this] { silence_ = {}; };
   try {
     for (;;) {
       const net::Frame frame = co_await input_->receive(net::largest_frame, &on_bytes);
       on_bytes();
-      auto order = net::decode<Order>(*frame.body);
-      if (auto* briefing = std::get_if<Briefing>(&order)) {
-        briefing_.set_value(std::move(*briefing));
-      } else if (std::holds_alternative<Go>(order)) {
-        go_.set_value();
-      } else if (std::holds_alternative<StopJob>(order)) {
+      auto message = net::decode<ToWorker>(*frame.body);
+      if (auto* config = std::get_if<WorkerConfig>(&message)) {
+        config_.set_value(std::move(*config));
+      } else if (std::holds_alternative<StartNodes>(message)) {
+        start_.set_value();
+      } else if (std::holds_alternative<StopJob>(message)) {
         stop_job_.request_stop();
-      } else if (auto* examine = std::get_if<Examine>(&order)) {
-        examine_.set_value(std::move(*examine));
+      } else if (auto* evaluate = std::get_if<Evaluate>(&message)) {
+        evaluate_.set_value(std::move(*evaluate));
       }
     }
   } catch (const std::exception&) {
-    cut();
+    disconnect();
   }
 }
 
-asio::awaitable<void> Tether::pulse() {
-  for (; silence_.count() < longest_silence_; silence_ += pulse_interval) {
-    send_if_room(Pulse{});
-    co_await net::pause(pulse_interval);
+asio::awaitable<void> ControlChannel::send_heartbeats() {
+  for (; !is_disconnected_ && silence_.count() < max_silence_;
+       silence_ += worker_heartbeat_interval) {
+    send(Heartbeat{});
+    co_await net::pause(worker_heartbeat_interval);
   }
-  cut();
+  disconnect();
   co_await net::pause(NodeLogic::max_disk_wait + NodeLogic::max_linger);
   std::_Exit(EXIT_FAILURE);
 }
 
-void Tether::cut() {
-  silence_ = Time(longest_silence_.load());
-  cut_.request_stop();
+void ControlChannel::disconnect() {
+  is_disconnected_ = true;
+  leave_.request_stop();
   if (!has_nodes_) {
     std::_Exit(EXIT_SUCCESS);
   }
 }
 
-}  // namespace hearsay::internal::remote
+}  // namespace hearsay::internal

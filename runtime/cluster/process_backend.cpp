@@ -1,5 +1,3 @@
-#include "runtime/cluster/process_backend.h"
-
 #include <algorithm>
 #include <csignal>
 #include <deque>
@@ -7,273 +5,229 @@
 
 #include <asio/io_context.hpp>
 #include <asio/ip/tcp.hpp>
-#include <asio/local/connect_pair.hpp>
-#include <asio/local/stream_protocol.hpp>
 #include <asio/post.hpp>
-#include <asio/redirect_error.hpp>
 #include <asio/steady_timer.hpp>
-#include <asio/use_awaitable.hpp>
 #include <fmt/format.h>
 
-#include "data/limits.h"
+#include "actors/faults/restart_policy.h"
 #include "hearsay/error.h"
-#include "net/codec_eigen.h"
+#include "net/pause.h"
 #include "net/spawn.h"
-#include "net/stream_connection.h"
-#include "runtime/cluster/assignment.h"
-#include "runtime/cluster/node_process.h"
-#include "runtime/system/child_process.h"
+#include "runtime/cluster/local_backend.h"
+#include "runtime/cluster/run_monitor.h"
+#include "runtime/cluster/shard_transfer.h"
+#include "runtime/cluster/worker_process.h"
 
 namespace hearsay::internal {
 namespace {
 
-using asio::ip::tcp;
+// A training node reports several times a second, however long its gradients take. Once the job is
+// ending, a node that is silent for this long is frozen, or waits for a schema that cannot come.
+constexpr int max_silent_seconds = 10;
+// Until then a frozen node is left alone, because it may wake, unless all are silent for this long.
+constexpr int max_seconds_all_silent = 150;
+constexpr double max_start_seconds = 120;
 
-// A node that trains reports several times a second, however long its gradients take. Once the job
-// is ending, one that is silent for this long is frozen, or waits for a schema that cannot come.
-constexpr int longest_silence_seconds = 10;
-// Until then the others go on without it, and it may yet wake. Unless they are all frozen.
-constexpr int longest_common_silence_seconds = 150;
-constexpr double longest_start_seconds = 120;
-
-class LocalCluster {
+/// Starts a worker for each node, passes on their reports, and sends them the signals that the
+/// fault plan asks for. It takes no part in training.
+class LocalWorkers : private NodeControl {
  public:
-  // Every port is bound before any node starts, so no other program can take one in between.
-  LocalCluster(const ClusterRun& run, std::filesystem::path program)
-      : run_(run), program_(std::move(program)) {
-    JobConfig job = run.job;
-    job.network.wait_seconds = job.network.wait_seconds.value_or(longest_start_seconds);
-    common_ = {PackedJob(job), net::ClusterKey::random(), 0, {}, getpid()};
-    for (NodeId id = 0; id < job.network.nodes; ++id) {
-      const tcp::endpoint any_port(asio::ip::address_v4::loopback(), 0);
-      nodes_.push_back({tcp::acceptor(io_, any_port, false), asio::steady_timer(io_)});
-      common_.ports.push_back(nodes_.back().listener.local_endpoint().port());
-    }
-    for (NodeId id = 0; id < nodes_.size(); ++id) {
-      launch(id, {id < run.resume_points.size() ? run.resume_points[id] : nullptr});
+  // Every port is bound before any node starts, so that no other program can take one in between.
+  LocalWorkers(const LocalRun& run, std::filesystem::path program)
+      : run_(run),
+        program_(std::move(program)),
+        config_{pack_for_workers(run.job, max_start_seconds), {}, {net::ClusterKey::random()}},
+        policy_(0, run.job.network.nodes, *this) {
+    for (NodeId id = 0; id < run.job.network.nodes; ++id) {
+      const asio::ip::tcp::endpoint any_port(asio::ip::address_v4::loopback(), 0);
+      nodes_.push_back({asio::ip::tcp::acceptor(io_, any_port, false), asio::steady_timer(io_)});
+      ports_.push_back(nodes_.back().listener.local_endpoint().port());
     }
   }
 
-  std::vector<NodeOutcome> watch() {
-    const std::stop_callback on_interrupt(run_.interrupt,
-                                          [this] { asio::post(io_, [this] { interrupt_all(); }); });
+  void run() {
     for (NodeId id = 0; id < nodes_.size(); ++id) {
-      net::spawn(io_.get_executor(), follow(id));
+      start(id, std::nullopt);
     }
+    const std::stop_callback on_interrupt(run_.interrupt,
+                                          [this] { asio::post(io_, [this] { interrupt(); }); });
     net::spawn(io_.get_executor(), end_frozen_nodes());
-    io_.run();
-
-    std::vector<NodeOutcome> outcomes;
-    for (Node& node : nodes_) {
-      outcomes.push_back(std::move(node.outcome));
+    while (!policy_.all_have_ended()) {
+      io_.run_one();
     }
-    return outcomes;
   }
 
  private:
+  struct Incarnation {
+    std::future<void> shard_writer;  ///< Its destructor waits, so the process must end first.
+    WorkerProcess worker;
+  };
+
   struct Node {
-    tcp::acceptor listener;  ///< Kept open only if the node may restart, to keep its port.
-    asio::steady_timer end_of_halt;
-    std::future<void> handing_over;  ///< It is waited for, so it must outlast the process.
-    std::unique_ptr<ChildProcess> process;
-    std::shared_ptr<net::Connection> reports;
-    std::optional<InjectedFault> halt;
-    NodeOutcome outcome{StopReason::failed};
-    bool has_trained = false;
-    bool has_ended = false;
+    asio::ip::tcp::acceptor listener;  ///< Stays open if the node may restart, to keep its port.
+    asio::steady_timer fault_timer;
+    std::shared_ptr<Incarnation> incarnation;  ///< Null once its process has been killed.
     int silent_seconds = 0;
   };
 
-  void launch(NodeId id, const StartState& origin) {
-    Assignment assignment = common_;
-    assignment.id = id;
-    assignment.checkpoints = run_.checkpoints.of(id);
-    assignment.restarted_at = origin.restarted_at;
-    if (origin.checkpoint) {
-      assignment.checkpoint = *origin.checkpoint;
-    }
-    asio::local::stream_protocol::socket ours(io_);
-    asio::local::stream_protocol::socket theirs(io_);
-    asio::local::connect_pair(ours, theirs);
-    Handover handover = hand_over(std::move(assignment), run_.data.shards[id]);
+  void start(NodeId id, std::optional<double> restarted_at) {
     Node& node = nodes_[id];
-    node.process = std::make_unique<ChildProcess>(ChildProcess::Command{
+    ShardTransfer shard = send_shard(run_.data.shards[id]);
+    ChildProcess::Command command{
         .program = program_,
         .arguments = {program_ == "/proc/self/exe" ? program_invocation_name : program_.c_str(),
-                      std::string(node_process_argument)},
-        .descriptors = {{assignment_descriptor, handover.reading_end.get()},
-                        {listener_descriptor, node.listener.native_handle()},
-                        {reports_descriptor, theirs.native_handle()}},
-        .blocks_interrupts = true});
-    node.handing_over = std::move(handover.writing);
-    node.reports = net::connection_over(std::move(ours));
-    node.halt.reset();
+                      std::string(worker_argument)},
+        .descriptors = {{shard_descriptor, shard.reading_end.get()},
+                        {listener_descriptor, node.listener.native_handle()}},
+        .blocks_interrupts = true};
+    WorkerProcess worker(io_.get_executor(), std::move(command), [this, id](std::string line) {
+      run_.monitor.on_report(id, NodeLog{"printed: " + std::move(line)});
+    });
+    node.incarnation =
+        std::make_shared<Incarnation>(Incarnation{std::move(shard.writer), std::move(worker)});
     node.silent_seconds = 0;
     if (!may_restart(run_.job.faults, id)) {
       node.listener.close();
     }
-    run_.events.started(id, node.process->pid());
+
+    config_.nodes = {id, id + 1};
+    config_.resumes = run_.resume_points[id] != nullptr;
+    config_.local = {ports_, run_.checkpoints.of(id), restarted_at};
+    node.incarnation->worker.send(config_);
+    run_.monitor.on_process_started(id, node.incarnation->worker.process().pid());
+    net::spawn(io_.get_executor(), follow(id, node.incarnation));
   }
 
-  /// Through all its incarnations.
-  asio::awaitable<void> follow(NodeId id) {
-    Node& node = nodes_[id];
-    std::optional<NodeOutcome> outcome;
-    std::string end;
-    for (;;) {
-      outcome = co_await hear_out(id);
-      end = node.process->reap();
-      if (outcome || !node.halt || !node.halt->is_crash || !node.halt->until) {
+  asio::awaitable<void> follow(NodeId id, std::shared_ptr<Incarnation> incarnation) {
+    const auto is_current = [&] { return nodes_[id].incarnation == incarnation; };
+    while (is_current()) {
+      std::optional<FromWorker> message = co_await incarnation->worker.receive();
+      if (!is_current()) {
         break;
       }
-      std::error_code cancelled;
-      co_await node.end_of_halt.async_wait(asio::redirect_error(asio::use_awaitable, cancelled));
-      if (interrupted_ || is_over()) {
-        break;
-      }
-      const auto warn = [&](const std::string& text) { run_.events.remark(id, {"finds " + text}); };
-      launch(id, {run_.checkpoints.of(id).read(warn), node.halt->until});
-    }
-    if (outcome) {
-      node.outcome = std::move(*outcome);
-    } else if (node.outcome.cause.empty()) {
-      node.outcome.cause = node.halt ? why_lost(*node.halt) : "its process " + end;
-    }
-    note_end_of(id, outcome.has_value());
-  }
-
-  /// Returns none if the process ends first.
-  asio::awaitable<std::optional<NodeOutcome>> hear_out(NodeId id) {
-    Node& node = nodes_[id];
-    std::optional<NodeOutcome> outcome;
-    while (!outcome) {
-      net::Frame frame;
-      try {
-        frame = co_await node.reports->receive(net::largest_frame);
-      } catch (const std::system_error&) {
-        break;
-      }
-      auto report = net::decode<NodeReport>(*frame.body);
-      node.silent_seconds = 0;
-      node.has_trained = node.has_trained || std::holds_alternative<NodeProgress>(report);
-      if (const auto* wish = std::get_if<InjectedFault>(&report)) {
-        halt(node, *wish);
-      }
-      outcome = run_.events.pass_on(id, std::move(report));
-    }
-    co_return outcome;
-  }
-
-  void halt(Node& node, const InjectedFault& wish) {
-    node.halt = wish;
-    node.process->signal(wish.is_crash ? SIGKILL : SIGSTOP);
-    const Time length(wish.until.value_or(wish.at) - wish.at);
-    node.end_of_halt.expires_after(std::chrono::ceil<asio::steady_timer::duration>(length));
-    if (wish.until && !wish.is_crash) {
-      node.end_of_halt.async_wait([&node](std::error_code cancelled) {
-        if (!cancelled) {
-          wake(node);
-        }
-      });
-    }
-    end_halted_nodes_if_over();
-  }
-
-  static void wake(Node& node) {
-    if (node.halt && !node.halt->is_crash && node.halt->until) {
-      node.halt.reset();
-      node.silent_seconds = 0;
-      node.process->signal(SIGCONT);
-    }
-  }
-
-  /// Whether only halted nodes are left, and none that is worth waiting for.
-  [[nodiscard]] bool is_over() const {
-    const bool waits = !interrupted_ && std::ranges::none_of(nodes_, [](const Node& node) {
-      return node.outcome.model.has_value();
-    });
-    return std::ranges::all_of(nodes_, [waits](const Node& node) {
-      return node.has_ended || (node.halt && !(waits && node.halt->until));
-    });
-  }
-
-  void end_halted_nodes_if_over() {
-    if (is_over()) {
-      for (Node& node : nodes_) {
-        node.process->signal(SIGKILL);
-        node.end_of_halt.expires_after({});
+      if (!message) {
+        end(id, {StopReason::failed, "its process " + incarnation->worker.process().reap()});
+      } else if (auto* error = std::get_if<WorkerError>(&*message)) {
+        end(id, {StopReason::failed, std::move(error->cause)});
+      } else if (auto* report = std::get_if<WorkerReport>(&*message)) {
+        on_report(id, std::move(report->report));
       }
     }
   }
 
-  void note_end_of(NodeId id, bool by_itself) {
-    nodes_[id].has_ended = true;
-    is_ending_ = is_ending_ || (by_itself && nodes_[id].outcome.reason != StopReason::failed);
-    run_.events.note_end(id, nodes_[id].outcome);
-    end_halted_nodes_if_over();
-    if (std::ranges::all_of(nodes_, &Node::has_ended)) {
-      io_.stop();
+  void on_report(NodeId id, NodeReport report) {
+    nodes_[id].silent_seconds = 0;
+    has_trained_ = has_trained_ || std::holds_alternative<NodeProgress>(report);
+    if (auto* outcome = std::get_if<NodeOutcome>(&report)) {
+      end(id, std::move(*outcome));
+    } else if (const auto* fault = std::get_if<InjectedFault>(&report)) {
+      run_.monitor.on_report(id, report);
+      policy_.on_fault(id, *fault);
+    } else {
+      run_.monitor.on_report(id, std::move(report));
     }
   }
 
+  void end(NodeId id, NodeOutcome outcome) {
+    const bool has_model = outcome.model.has_value();
+    is_ending_ = is_ending_ || outcome.reason != StopReason::failed;
+    kill(id);
+    run_.monitor.on_report(id, std::move(outcome));
+    policy_.on_end(id, has_model);
+  }
+
+  void interrupt() {
+    is_ending_ = true;
+    for (const Node& node : nodes_) {
+      if (node.incarnation) {
+        node.incarnation->worker.send(StopJob{});
+      }
+    }
+    policy_.interrupt();
+  }
+
+  /// Ends nodes that something other than the fault plan has frozen, once they hold up the job.
   asio::awaitable<void> end_frozen_nodes() {
-    asio::steady_timer second(io_);
-    for (int common_silence = 0;;) {
-      second.expires_after(std::chrono::seconds(1));
-      co_await second.async_wait(asio::use_awaitable);
-      const bool is_anyone_heard = std::ranges::any_of(nodes_, [](const Node& node) {
-        return !node.has_ended && (node.silent_seconds == 0 || (node.halt && node.halt->until));
-      });
-      common_silence = is_anyone_heard ? 0 : common_silence + 1;
-      const bool lacks_schema = std::ranges::any_of(nodes_, &Node::has_ended) &&
-                                std::ranges::none_of(nodes_, &Node::has_trained);
-      const bool is_impatient = is_ending_ || interrupted_ || lacks_schema ||
-                                common_silence >= longest_common_silence_seconds;
-      for (Node& node : nodes_) {
-        node.silent_seconds = is_impatient ? node.silent_seconds + 1 : 1;
-        if (node.silent_seconds == longest_silence_seconds && !node.has_ended && !node.halt) {
-          node.outcome.cause = fmt::format(
-              "it was silent for {} s, frozen or waiting for a lost node", longest_silence_seconds);
-          node.process->signal(SIGKILL);
+    for (int seconds_all_silent = 0;;) {
+      co_await net::pause(Time(1));
+      ++seconds_all_silent;
+      for (NodeId id = 0; id < nodes_.size(); ++id) {
+        if (policy_.is_due_back(id) || (policy_.is_running(id) && nodes_[id].silent_seconds == 0)) {
+          seconds_all_silent = 0;
+        }
+      }
+      const bool lacks_schema = !has_trained_ && run_.monitor.running() < nodes_.size();
+      const bool is_held_up =
+          is_ending_ || lacks_schema || seconds_all_silent >= max_seconds_all_silent;
+      for (NodeId id = 0; id < nodes_.size(); ++id) {
+        int& silent_seconds = nodes_[id].silent_seconds;
+        silent_seconds = is_held_up ? silent_seconds + 1 : 1;
+        if (silent_seconds >= max_silent_seconds && policy_.is_running(id)) {
+          end(id, {StopReason::failed,
+                   fmt::format("it was silent for {} s, frozen or waiting for a lost node",
+                               max_silent_seconds)});
         }
       }
     }
   }
 
-  void interrupt_all() {
-    interrupted_ = true;
-    for (Node& node : nodes_) {
-      wake(node);
-      node.end_of_halt.expires_after({});
-      node.process->signal(SIGINT);
-    }
-    end_halted_nodes_if_over();
+  void kill(NodeId id) override {
+    std::exchange(nodes_[id].incarnation, nullptr)->worker.process().reap();
   }
 
-  const ClusterRun& run_;
+  void restart(NodeId id, double seconds) override { start(id, seconds); }
+
+  void pause(NodeId id) override { nodes_[id].incarnation->worker.process().signal(SIGSTOP); }
+
+  void resume(NodeId id) override {
+    nodes_[id].silent_seconds = 0;
+    nodes_[id].incarnation->worker.process().signal(SIGCONT);
+  }
+
+  void set_timer(NodeId id, Time delay) override {
+    nodes_[id].fault_timer.expires_after(net::to_ticks(delay));
+    nodes_[id].fault_timer.async_wait([this, id](std::error_code cancelled) {
+      if (!cancelled) {
+        policy_.on_timer(id);
+      }
+    });
+  }
+
+  void report_lost(NodeId id, std::string cause) override {
+    run_.monitor.lose({id, id + 1}, cause);
+  }
+
+  const LocalRun& run_;
   std::filesystem::path program_;
-  Assignment common_;
+  WorkerConfig config_;
+  std::vector<std::uint16_t> ports_;
+  RestartPolicy policy_;
   asio::io_context io_;
   std::deque<Node> nodes_;
-  bool is_ending_ = false;
-  bool interrupted_ = false;
+  bool has_trained_ = false;  ///< Some node has reported progress.
+  bool is_ending_ = false;    ///< Some node has finished, or the job was interrupted.
+};
+
+class ProcessBackend final : public LocalBackend {
+ public:
+  ProcessBackend(const JobConfig& job, const RunContext& context, std::filesystem::path program)
+      : LocalBackend(job, context, load_for_one_machine(job)), program_(std::move(program)) {}
+
+ private:
+  void run_nodes(const LocalRun& run) override { LocalWorkers(run, program_).run(); }
+
+  std::filesystem::path program_;
 };
 
 }  // namespace
 
-void check_fits_machine(const JobConfig& job) {
-  constexpr NodeId most_processes = 256;
-  if (job.network.nodes > most_processes) {
+std::unique_ptr<Backend> make_process_backend(const JobConfig& job, const RunContext& context,
+                                              const std::filesystem::path& program) {
+  if (job.model.custom || job.algorithm.custom) {
     throw InputError(
-        fmt::format("network.nodes is {}, and train starts at most {} processes; "
-                    "simulate runs up to {} nodes",
-                    job.network.nodes, most_processes, limits::nodes));
+        "another program cannot run this one's objective or algorithm; leave `program` empty");
   }
-}
-
-std::vector<NodeOutcome> run_local_cluster(const ClusterRun& cluster,
-                                           const std::filesystem::path& program) {
-  return LocalCluster(cluster, program).watch();
+  return std::make_unique<ProcessBackend>(job, context, program);
 }
 
 }  // namespace hearsay::internal

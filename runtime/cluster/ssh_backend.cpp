@@ -1,5 +1,3 @@
-#include "runtime/cluster/ssh_backend.h"
-
 #include <algorithm>
 #include <deque>
 #include <future>
@@ -11,173 +9,174 @@
 #include "hearsay/error.h"
 #include "net/pause.h"
 #include "net/spawn.h"
+#include "runtime/cluster/backend.h"
 #include "runtime/cluster/run_monitor.h"
+#include "runtime/cluster/ssh_command.h"
+#include "runtime/cluster/worker_process.h"
 #include "runtime/job/job_files.h"
 #include "runtime/node/addresses.h"
 
-namespace hearsay::internal::remote {
+namespace hearsay::internal {
 namespace {
 
-constexpr std::ptrdiff_t most_logins_at_once = 8;  // sshd turns some away at ten.
-constexpr std::size_t most_sessions = 256;
-constexpr Time longest_login{60};
-constexpr double usual_wait_seconds = 60;  // The nodes start together.
+constexpr std::ptrdiff_t max_logins_at_once = 8;  // By default, sshd starts refusing them at ten.
+constexpr std::size_t max_hosts = 256;
+constexpr Time max_login_time{60};
+constexpr double default_wait_seconds = 60;
 
-/// The launcher's key, or one for this run alone, which the hosts get over ssh.
+/// The job's key if it has one. Otherwise a key for this run alone, which travels over ssh.
 Credentials credentials_to_send(const JobConfig& job) {
   return job.network.key_file.empty() && !job.network.insecure
              ? Credentials{net::ClusterKey::random()}
              : credentials_of(job);
 }
 
-PackedJob job_to_send(JobConfig job) {
-  job.network.wait_seconds = job.network.wait_seconds.value_or(usual_wait_seconds);
-  return PackedJob(std::move(job));
-}
-
-}  // namespace
-
-class RemoteCluster::Launcher {
+class SshBackend final : public Backend {
  public:
-  Launcher(const JobConfig& job, const LaunchOptions& options)
-      : job_(job), options_(options), run_options_(options.run), outcomes_(job.network.nodes) {
+  /// Returns once every host has read its data.
+  SshBackend(const JobConfig& job, const RunContext& context, SshOptions options)
+      : job_(job), context_(context), options_(std::move(options)) {
     const std::vector<net::Address> addresses = addresses_of(job);
     for (const NodeRange nodes : processes_for(addresses)) {
       const auto& logins = job.network.ssh;
       hosts_.push_back({nodes, logins.empty() ? addresses[nodes.first].host : logins[nodes.first]});
       check_destination(hosts_.back().name);
     }
-    if (hosts_.size() > most_sessions) {
+    if (hosts_.size() > max_hosts) {
       throw InputError(fmt::format("the job has {} addresses, and launch opens at most {} sessions",
-                                   hosts_.size(), most_sessions));
+                                   hosts_.size(), max_hosts));
     }
     data_ = load_without_shards(job);
-    briefing_ = {job_to_send(job), {}, credentials_to_send(job), options.out, options.resumes,
-                 options.metrics};
-    run_options_.log.write = [this](LogRecord record) {
-      record.host = record.node ? host_of(*record.node).name : "";
-      options_.run.log(record);
-    };
+    config_ = {pack_for_workers(job, default_wait_seconds),
+               {},
+               credentials_to_send(job),
+               context.resume_from.has_value(),
+               options_.out,
+               options_.metrics};
+    start_workers();
   }
 
-  void prepare() {
-    for (Host& host : hosts_) {
-      net::spawn(io_.get_executor(), follow(host));
-    }
-    net::spawn(io_.get_executor(), pulse());
-    run_until([this] {
-      return all_past(Step::loading) || first_trouble_ || options_.run.interrupt.stop_requested();
-    });
-    give_up_if_troubled();
-    // The hosts must go on hearing from the launcher meanwhile.
-    auto reading = std::async(std::launch::async, [this] { read_test_file(job_, data_); });
-    while (reading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
-      io_.run_for(std::chrono::milliseconds(5));
-    }
-    reading.get();
-    give_up_if_troubled();
+  [[nodiscard]] const JobData& data() const override { return data_; }
+
+  // Every host is sent all the snapshots, to evaluate them on its own rows.
+  [[nodiscard]] std::size_t max_snapshot_weights() const override {
+    return (std::size_t{1} << 23U) / hosts_.size();
   }
 
-  [[nodiscard]] const JobData& data() const { return data_; }
+  [[nodiscard]] std::string host_of(NodeId id) const override {
+    return std::ranges::find_if(hosts_, [id](const Host& host) { return host.nodes.contains(id); })
+        ->name;
+  }
 
-  RunResult run(OutputDirectory& out) {
-    // Every host is sent the models of the history, to score them on its own rows.
-    constexpr std::size_t most_weights_sent = std::size_t{1} << 23U;
-    RunMonitor log(data_, out, run_options_,
-                   History(job_.report.points, most_weights_sent / hosts_.size()));
-    events_ = log.events();
-    for (const Report& report : std::exchange(early_reports_, {})) {
-      hear(host_of(report.node), report);
+  void run(RunMonitor& monitor, const OutputDirectory& /*out*/) override {
+    monitor_ = &monitor;
+    for (WorkerReport& early : std::exchange(early_reports_, {})) {
+      pass_on(std::move(early));
     }
-    tell_all(Go{});
+    send_to_all(StartNodes{});
     const std::stop_callback on_interrupt(
-        options_.run.interrupt, [this] { asio::post(io_, [this] { tell_all(StopJob{}); }); });
-    run_until([this] {
-      return std::ranges::all_of(outcomes_,
-                                 [](const auto& outcome) { return outcome.has_value(); });
-    });
-    RunResult summary = summarise(job_, data_, take_outcomes(), log.latest(), log.take_history(),
-                                  [this](const LinearModel& model, const auto& /*outcomes*/,
-                                         const std::vector<ModelSnapshots>& moments) {
-                                    return examine({model, moments});
-                                  });
-    write_results(summary, job_, data_, out);
-    dismiss();
-    return summary;
+        context_.interrupt, [this] { asio::post(io_, [this] { send_to_all(StopJob{}); }); });
+    run_until([&] { return monitor.running() == 0; });
   }
+
+  Evaluation evaluate(const LinearModel& model, const std::vector<NodeOutcome>& /*outcomes*/,
+                      const std::vector<ModelSnapshots>& snapshots) override {
+    send_to_all(Evaluate{model, snapshots});
+    run_until([this] { return all_are_past(Step::running); });
+    return evaluation_;
+  }
+
+  void finish(RunResult& /*result*/, const OutputDirectory& /*out*/) override { disconnect_all(); }
 
  private:
-  enum class Step { queued, logging_in, loading, running, marked, gone };
+  enum class Step { queued, logging_in, loading, running, evaluated, gone };
 
   struct Host {
     NodeRange nodes;
     std::string name;
     Step step = Step::queued;
-    std::unique_ptr<SshSession> session;
+    std::optional<WorkerProcess> worker;
     Time silence{};
-    std::optional<Trouble> trouble;
+    std::optional<WorkerError> error;
   };
 
-  void give_up_if_troubled() {
-    if (first_trouble_ || options_.run.interrupt.stop_requested()) {
-      const Trouble trouble = first_trouble_.value_or(Trouble{"interrupted before training began"});
-      dismiss();
-      if (trouble.is_bad_input) {
-        throw InputError(trouble.cause);
+  void start_workers() {
+    for (Host& host : hosts_) {
+      net::spawn(io_.get_executor(), follow(host));
+    }
+    net::spawn(io_.get_executor(), send_heartbeats());
+    run_until([this] {
+      return all_are_past(Step::loading) || start_error_ || context_.interrupt.stop_requested();
+    });
+    throw_if_start_failed();
+    // On another thread, because the hosts must go on getting heartbeats meanwhile.
+    auto reading = std::async(std::launch::async, [this] { read_test_file(job_, data_); });
+    while (reading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
+      io_.run_for(std::chrono::milliseconds(5));
+    }
+    reading.get();
+    throw_if_start_failed();
+  }
+
+  void throw_if_start_failed() {
+    if (start_error_ || context_.interrupt.stop_requested()) {
+      const auto error = start_error_.value_or(WorkerError{"interrupted before training began"});
+      disconnect_all();
+      if (error.is_bad_input) {
+        throw InputError(error.cause);
       }
-      throw std::runtime_error(trouble.cause);
+      throw std::runtime_error(error.cause);
     }
   }
 
+  /// Logs in to a host, and handles its messages until the connection ends.
   asio::awaitable<void> follow(Host& host) {
-    while (!is_dismissed_ &&
-           std::ranges::count(hosts_, Step::logging_in, &Host::step) >= most_logins_at_once) {
+    while (!is_disconnected_ &&
+           std::ranges::count(hosts_, Step::logging_in, &Host::step) >= max_logins_at_once) {
       co_await net::pause(Time(0.01));
     }
-    if (!is_dismissed_) {
-      host.step = Step::logging_in;
-      host.session = std::make_unique<SshSession>(
-          io_.get_executor(), host.name, options_.ssh, longest_silence(job_),
-          [this, &host](std::string line) {
-            options_.run.log({Level::warning, std::move(line), {}, host.name});
-          });
-      co_await converse(host);
-      const std::string end = co_await host.session->end();
-      const char* what =
-          host.step == Step::logging_in ? "cannot start hearsay there" : "the connection was lost";
-      lose(host, host.trouble.value_or(Trouble{fmt::format("{}: ssh {}", what, end)}));
+    if (is_disconnected_) {
+      host.step = Step::gone;
+      co_return;
     }
+    host.step = Step::logging_in;
+    WorkerProcess& worker = host.worker.emplace(
+        io_.get_executor(), ssh_command(host.name, options_, max_worker_silence(job_)),
+        [this, &host](std::string line) {
+          handle(host, HostLog{Level::warning, std::move(line)});
+        });
+    const std::function<void()> on_bytes = [&host] { host.silence = {}; };
+    while (!host.error) {
+      std::optional<FromWorker> message = co_await worker.receive(&on_bytes);
+      if (!message) {
+        break;
+      }
+      on_bytes();
+      std::visit([this, &host](auto& content) { this->handle(host, std::move(content)); },
+                 *message);
+    }
+    const std::string end = co_await worker.end();
+    const char* what =
+        host.step == Step::logging_in ? "cannot start hearsay there" : "the connection was lost";
+    lose(host, host.error.value_or(WorkerError{fmt::format("{}: ssh {}", what, end)}));
     host.step = Step::gone;
   }
 
-  /// Until the session ends.
-  asio::awaitable<void> converse(Host& host) {
-    const std::function<void()> on_bytes = [&host] { host.silence = {}; };
-    try {
-      co_await host.session->greet();
-      on_bytes();
+  // The configuration holds the key, so it is sent only once a worker is known to be listening.
+  void handle(Host& host, Heartbeat /*heartbeat*/) {
+    if (host.step == Step::logging_in) {
       host.step = Step::loading;
-      briefing_.nodes = host.nodes;
-      host.session->send(briefing_);
-      while (!host.trouble) {
-        Dispatch dispatch = co_await host.session->receive(on_bytes);
-        std::visit([this, &host](auto& news) { this->hear(host, std::move(news)); }, dispatch);
-      }
-    } catch (const net::WireError& error) {
-      host.trouble = {
-          fmt::format("it is not understood, and may be another version: {}", error.what())};
-    } catch (const std::system_error&) {
-      // How ssh ended says more.
+      config_.nodes = host.nodes;
+      host.worker->send(config_);
     }
   }
 
-  static void hear(Host& /*host*/, Pulse /*pulse*/) {}
+  static void handle(Host& host, WorkerError error) { host.error = std::move(error); }
 
-  static void hear(Host& host, Trouble trouble) { host.trouble = std::move(trouble); }
-
-  void hear(Host& host, const Ready& ready) {
+  void handle(Host& host, const WorkerReady& ready) {
     if (host.step != Step::loading || ready.shard_rows.size() != host.nodes.size()) {
-      throw net::WireError("it spoke out of turn");
+      host.error = {"it broke the worker protocol, with an unexpected WorkerReady"};
+      return;
     }
     host.step = Step::running;
     if (ready.width > 0) {
@@ -185,8 +184,8 @@ class RemoteCluster::Launcher {
       data_.first_index = std::min(data_.first_index, ready.first_index);
     }
     if (!data_.encoding->conflict.empty()) {
-      host.trouble = {data_.encoding->conflict, true};
-      lose(host, *host.trouble);
+      host.error = {data_.encoding->conflict, true};
+      lose(host, *host.error);
     }
     for (NodeId id = host.nodes.first; const std::uint64_t rows : ready.shard_rows) {
       data_.shard_rows[id++] = rows;
@@ -196,132 +195,112 @@ class RemoteCluster::Launcher {
     data_.load_seconds = std::max(data_.load_seconds, ready.load_seconds);
   }
 
-  void hear(Host& host, Report report) {
-    if (!host.nodes.contains(report.node) || outcomes_[report.node]) {
-      throw net::WireError("it spoke for a node that it does not run");
-    }
-    if (!events_) {
+  void handle(Host& host, WorkerReport report) {
+    if (!host.nodes.contains(report.node)) {
+      host.error = {fmt::format("it reported on node {}, which it does not run", report.node)};
+    } else if (monitor_ == nullptr) {
       early_reports_.push_back(std::move(report));
-    } else if (auto outcome = events_->pass_on(report.node, std::move(report.report))) {
-      // The hosts' own clocks have nothing in common.
-      const Time now = std::chrono::steady_clock::now().time_since_epoch();
-      outcome->began_at += now.count() - outcome->ended_at;
-      outcome->ended_at = now.count();
-      end_node(report.node, std::move(*outcome));
+    } else {
+      pass_on(std::move(report));
     }
   }
 
-  void hear(Host& host, Aside aside) const {
-    options_.run.log({std::min(aside.level, Level::error), std::move(aside.text), {}, host.name});
+  void handle(Host& host, HostLog log) const {
+    context_.log({std::min(log.level, Level::error), std::move(log.text), {}, host.name});
   }
 
-  void hear(Host& host, const Evaluation& evaluation) {
-    host.step = Step::marked;
+  void handle(Host& host, const Evaluation& evaluation) {
+    host.step = Step::evaluated;
     evaluation_.add(evaluation);
   }
 
-  void end_node(NodeId id, NodeOutcome outcome) {
-    events_->note_end(id, outcomes_[id].emplace(std::move(outcome)));
+  void pass_on(WorkerReport report) {
+    if (auto* outcome = std::get_if<NodeOutcome>(&report.report)) {
+      // The hosts' clocks have nothing in common, so the times are moved to ours.
+      const Time now = std::chrono::steady_clock::now().time_since_epoch();
+      outcome->began_at += now.count() - outcome->ended_at;
+      outcome->ended_at = now.count();
+    }
+    monitor_->on_report(report.node, std::move(report.report));
   }
 
-  void lose(const Host& host, const Trouble& trouble) {
-    if (!events_ && !first_trouble_) {
-      first_trouble_ = {fmt::format("{} ({}): {}", host.name, name_of(host.nodes), trouble.cause),
-                        trouble.is_bad_input};
-    }
-    for (NodeId id = host.nodes.first; events_ && id < host.nodes.end; ++id) {
-      if (!outcomes_[id]) {
-        end_node(id, {StopReason::failed, trouble.cause});
-      }
+  void lose(const Host& host, const WorkerError& error) {
+    if (monitor_ != nullptr) {
+      monitor_->lose(host.nodes, error.cause);
+    } else if (!start_error_) {
+      start_error_ = {fmt::format("{} ({}): {}", host.name, name_of(host.nodes), error.cause),
+                      error.is_bad_input};
     }
   }
 
-  asio::awaitable<void> pulse() {
+  asio::awaitable<void> send_heartbeats() {
     for (;;) {
-      co_await net::pause(pulse_interval);
-      tell_all(Pulse{});
+      co_await net::pause(worker_heartbeat_interval);
+      send_to_all(Heartbeat{});
       for (Host& host : hosts_) {
-        const Time limit = host.step == Step::logging_in ? longest_login : longest_silence(job_);
-        if (host.session && !host.trouble && (host.silence += pulse_interval) > limit) {
-          host.trouble = {fmt::format("its host was silent for {:g} s", limit.count())};
-          host.session->hang_up();
+        const Time limit =
+            host.step == Step::logging_in ? max_login_time : max_worker_silence(job_);
+        if (host.worker && !host.error && (host.silence += worker_heartbeat_interval) > limit) {
+          host.error = {fmt::format("its host was silent for {:g} s", limit.count())};
+          host.worker->disconnect();
         }
       }
     }
   }
 
-  Evaluation examine(Examine order) {
-    tell_all(std::move(order));
-    run_until([this] { return all_past(Step::running); });
-    return evaluation_;
-  }
-
-  std::vector<NodeOutcome> take_outcomes() {
-    std::vector<NodeOutcome> all;
-    for (std::optional<NodeOutcome>& outcome : outcomes_) {
-      all.push_back(std::move(outcome.value()));
-    }
-    return all;
-  }
-
-  void dismiss() {
-    is_dismissed_ = true;
+  void disconnect_all() {
+    is_disconnected_ = true;
     for (Host& host : hosts_) {
-      if (host.session) {
-        host.session->hang_up();
+      if (host.worker) {
+        host.worker->disconnect();
       }
     }
-    run_until([this] { return all_past(Step::marked); });
+    run_until([this] { return all_are_past(Step::evaluated); });
   }
 
-  void tell_all(const Order& order) {
+  void send_to_all(const ToWorker& message) {
     for (Host& host : hosts_) {
-      if (host.session && host.step > Step::logging_in) {
-        host.session->send(order);
+      if (host.worker && host.step > Step::logging_in) {
+        host.worker->send(message);
       }
     }
   }
 
-  /// The pulse wakes it often enough.
-  void run_until(auto is_done) {
+  /// The heartbeat timer makes this check `is_done` at least twice a second.
+  void run_until(const std::function<bool()>& is_done) {
     while (!is_done()) {
       io_.run_one();
     }
   }
 
-  [[nodiscard]] bool all_past(Step step) const {
+  [[nodiscard]] bool all_are_past(Step step) const {
     return std::ranges::all_of(hosts_, [step](const Host& host) { return host.step > step; });
   }
 
-  Host& host_of(NodeId id) {
-    return *std::ranges::find_if(hosts_,
-                                 [id](const Host& host) { return host.nodes.contains(id); });
-  }
-
   const JobConfig& job_;
-  const LaunchOptions& options_;
-  RunContext run_options_;
+  const RunContext& context_;
+  SshOptions options_;
   JobData data_;
-  Briefing briefing_;
+  WorkerConfig config_;
   asio::io_context io_;
   std::deque<Host> hosts_;
-  std::optional<Trouble> first_trouble_;
-  std::optional<NodeObserver> events_;  ///< Once the job runs.
-  std::vector<Report> early_reports_;
-  std::vector<std::optional<NodeOutcome>> outcomes_;
+  std::optional<WorkerError> start_error_;  ///< The first, if any came before the job ran.
+  RunMonitor* monitor_ = nullptr;           ///< Set once the job runs.
+  std::vector<WorkerReport> early_reports_;
   Evaluation evaluation_;
-  bool is_dismissed_ = false;
+  bool is_disconnected_ = false;
 };
 
-RemoteCluster::RemoteCluster(const JobConfig& job, const LaunchOptions& options)
-    : launcher_(std::make_unique<Launcher>(job, options)) {
-  launcher_->prepare();
+}  // namespace
+
+std::unique_ptr<Backend> make_ssh_backend(const JobConfig& job, const RunContext& context,
+                                          const SshOptions& options) {
+  if (job.model.custom || job.algorithm.custom || job.data.examples) {
+    throw InputError(
+        "launch runs the hearsay program on each host, which cannot use this program's examples, "
+        "objective or algorithm; call run_nodes() on each host instead");
+  }
+  return std::make_unique<SshBackend>(job, context, options);
 }
 
-RemoteCluster::~RemoteCluster() = default;
-
-const JobData& RemoteCluster::data() const { return launcher_->data(); }
-
-RunResult RemoteCluster::run(OutputDirectory& out) { return launcher_->run(out); }
-
-}  // namespace hearsay::internal::remote
+}  // namespace hearsay::internal

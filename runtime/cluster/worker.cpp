@@ -2,50 +2,24 @@
 
 #include <algorithm>
 #include <cmath>
+#include <csignal>
+
+#include <sys/prctl.h>
 
 #include "hearsay/error.h"
 #include "runtime/cluster/control_channel.h"
+#include "runtime/cluster/local_backend.h"
+#include "runtime/cluster/shard_transfer.h"
+#include "runtime/job/job_network.h"
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_group.h"
+#include "runtime/node/node_supervisor.h"
+#include "runtime/system/machine.h"
 
-namespace hearsay::internal::remote {
+namespace hearsay::internal {
 namespace {
 
-/// Stops when either of two tokens does.
-class Either {
- public:
-  Either(const std::stop_token& one, const std::stop_token& other)
-      : on_one_(one, Stop{source_}), on_other_(other, Stop{source_}) {}
-
-  [[nodiscard]] std::stop_token token() const { return source_.get_token(); }
-
- private:
-  struct Stop {
-    std::stop_source source;
-    void operator()() const { source.request_stop(); }
-  };
-
-  std::stop_source source_;
-  std::stop_callback<Stop> on_one_;
-  std::stop_callback<Stop> on_other_;
-};
-
-NodeGroup::Options options_from(const Briefing& briefing, Tether& tether) {
-  NodeGroup::Options options{briefing.nodes, briefing.credentials, briefing.out, briefing.resumes};
-  options.is_launched = true;
-  if (briefing.metrics) {
-    options.metrics = parse_metrics_address(*briefing.metrics);
-  }
-  options.on_report = [&tether](NodeId id, const NodeReport& report) {
-    tether.send(Report{id, report}, longest_queue_for(report));
-  };
-  options.log.write = [&tether](const LogRecord& record) {
-    tether.send_if_room(Aside{record.level, record.text});
-  };
-  return options;
-}
-
-/// The wire takes no infinity, and a model that has blown up must still be reported.
+/// The wire format refuses infinities, but a model that has diverged must still be reported.
 Evaluation made_finite(Evaluation evaluation) {
   const auto make_finite = [](double& number) { number = std::isfinite(number) ? number : 1e300; };
   for (double* number :
@@ -59,51 +33,122 @@ Evaluation made_finite(Evaluation evaluation) {
   return evaluation;
 }
 
-void host_nodes(Tether& tether, const std::stop_token& interrupt, const std::stop_token& leave) {
-  const Briefing briefing = tether.await_briefing();
-  const JobConfig job = briefing.job.unpack();
-  tether.allow_silence(longest_silence(job));
-  NodeGroup group(job, options_from(briefing, tether));
-  const JobData& data = group.data();
-  if (!data.reading.empty()) {
-    tether.send_if_room(Aside{Level::info, "Read " + data.reading});
-  }
-  for (const std::string& warning : data.warnings) {
-    if (std::ranges::count(idle_key_warnings(job), warning) == 0) {
-      tether.send_if_room(Aside{Level::warning, warning});
+class Worker {
+ public:
+  void run(const std::stop_token& interrupt, const std::stop_token& terminate) {
+    try {
+      const WorkerConfig config = channel_.await_config();
+      const JobConfig job = config.job.unpack();
+      const std::stop_callback on_interrupt(interrupt, [this] { stop_job_.request_stop(); });
+      const std::stop_callback on_terminate(
+          terminate, [&] { (config.local ? stop_job_ : leave_).request_stop(); });
+      if (config.local) {
+        run_local_node(job, config, *config.local);
+      } else {
+        run_remote_nodes(job, config);
+      }
+    } catch (const std::exception& error) {
+      channel_.set_has_nodes(false);
+      channel_.send(WorkerError{error.what(), dynamic_cast<const InputError*>(&error) != nullptr});
     }
+    channel_.await_end();
   }
-  tether.send(Ready{{data.shard_rows.begin() + briefing.nodes.first,
-                     data.shard_rows.begin() + briefing.nodes.end},
-                    data.width,
-                    data.first_index,
-                    data.encoding,
-                    data.load_seconds});
 
-  tether.await_go();
-  tether.set_has_nodes(true);
-  const std::vector<NodeOutcome> outcomes = group.run(
-      Either(interrupt, tether.job_stopped()).token(), Either(leave, tether.is_cut()).token());
-  tether.set_has_nodes(false);
-  if (!leave.stop_requested()) {
-    const Examine examine = tether.await_examine();
-    tether.send(made_finite(evaluate_model(job, data, examine.model, outcomes, examine.moments)));
-  } else {
-    tether.send(Trouble{"it was told to leave"});
+ private:
+  void run_local_node(const JobConfig& job, const WorkerConfig& config,
+                      const WorkerConfig::Local& local) {
+    // The kernel watches the launcher, which works even while the fault plan has us paused.
+    prctl(PR_SET_PDEATHSIG, SIGKILL);
+    prctl(PR_SET_NAME, "hearsay");
+    channel_.set_max_silence(Time::max());
+    const NodeId id = config.nodes.first;
+    Dataset shard = receive_shard(Descriptor(shard_descriptor));
+    keep_freed_memory();
+
+    asio::io_context io;
+    auto links = loopback_transport(local.ports, config.nodes, config.credentials.key.value());
+    links.on_log = [&](Level level, const std::string& text) { report(id, NodeLog{text, level}); };
+    net::Transport transport(io.get_executor(), std::move(links));
+    transport.listen(asio::ip::tcp::acceptor(io, asio::ip::tcp::v4(), listener_descriptor));
+
+    NodeSupervisor supervisor(job, io, transport,
+                              {.nodes = config.nodes,
+                               .network = network_to_run(job),
+                               .checkpoints_of = [&](NodeId /*id*/) { return local.checkpoints; },
+                               .shard_of = [&](NodeId /*id*/) { return std::move(shard); },
+                               .on_report = std::bind_front(&Worker::report, this),
+                               .shares_core = job.network.nodes > usable_cores(),
+                               .takes_snapshots = true,
+                               .applies_faults = false});
+    StartState state{nullptr, local.restarted_at};
+    if (local.restarted_at) {
+      state.checkpoint = supervisor.read_checkpoint(id);
+    } else if (config.resumes) {
+      // The launcher has already warned of any damaged file.
+      state.checkpoint = local.checkpoints.read([](const std::string& /*warning*/) {});
+    }
+    supervisor.start(id, std::move(state));
+    const std::stop_callback on_stop(stop_job_.get_token(), [&] { supervisor.interrupt(); });
+    supervisor.run();
   }
-}
+
+  void run_remote_nodes(const JobConfig& job, const WorkerConfig& config) {
+    channel_.set_max_silence(max_worker_silence(job));
+    keep_freed_memory();
+    NodeGroup::Options options{config.nodes, config.credentials, config.out, config.resumes};
+    options.is_launched = true;
+    if (config.metrics) {
+      options.metrics = parse_metrics_address(*config.metrics);
+    }
+    options.on_report = std::bind_front(&Worker::report, this);
+    options.log.write = [this](const LogRecord& record) {
+      channel_.send(HostLog{record.level, record.text});
+    };
+    NodeGroup group(job, std::move(options));
+    report_ready(job, group.data(), config.nodes);
+
+    channel_.await_start();
+    channel_.set_has_nodes(true);
+    const std::vector<NodeOutcome> outcomes = group.run(stop_job_.get_token(), leave_.get_token());
+    channel_.set_has_nodes(false);
+    if (leave_.stop_requested()) {
+      channel_.send(WorkerError{"it was told to leave"});
+      return;
+    }
+    const Evaluate request = channel_.await_evaluate();
+    channel_.send(
+        made_finite(evaluate_model(job, group.data(), request.model, outcomes, request.snapshots)));
+  }
+
+  void report_ready(const JobConfig& job, const JobData& data, NodeRange nodes) {
+    if (!data.reading.empty()) {
+      channel_.send(HostLog{Level::info, "Read " + data.reading});
+    }
+    for (const std::string& warning : data.warnings) {
+      // The launcher gives the warnings that concern only the job file.
+      if (std::ranges::count(idle_key_warnings(job), warning) == 0) {
+        channel_.send(HostLog{Level::warning, warning});
+      }
+    }
+    const auto rows = data.shard_rows.begin();
+    channel_.send(WorkerReady{{rows + nodes.first, rows + nodes.end},
+                              data.width,
+                              data.first_index,
+                              data.encoding,
+                              data.load_seconds});
+  }
+
+  void report(NodeId id, const NodeReport& report) { channel_.send(WorkerReport{id, report}); }
+
+  std::stop_source stop_job_;
+  std::stop_source leave_;
+  ControlChannel channel_{stop_job_, leave_};
+};
 
 }  // namespace
 
-void serve_launcher(const std::stop_token& interrupt, const std::stop_token& leave) {
-  Tether tether;
-  try {
-    host_nodes(tether, interrupt, leave);
-  } catch (const std::exception& error) {
-    tether.set_has_nodes(false);
-    tether.send(Trouble{error.what(), dynamic_cast<const InputError*>(&error) != nullptr});
-  }
-  tether.await_end();
+void run_worker(const std::stop_token& interrupt, const std::stop_token& terminate) {
+  Worker().run(interrupt, terminate);
 }
 
-}  // namespace hearsay::internal::remote
+}  // namespace hearsay::internal

@@ -4,10 +4,10 @@
 #include <deque>
 #include <future>
 
-#include <asio/post.hpp>
 #include <fmt/format.h>
 
 #include "net/codec.h"
+#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/listening.h"
 #include "runtime/node/metrics_server.h"
@@ -24,19 +24,7 @@ class NodeGroup::Impl {
         listeners_(is_alone(job) ? decltype(listeners_)()
                                  : listen_for(io_, job, options_.nodes, options_.credentials)),
         board_(options_.nodes),
-        transport_(io_.get_executor(), transport_options(job)),
-        home_{job,
-              data_,
-              transport_,
-              board_,
-              JobCheckpoints(job, data_, options_.out),
-              shares_cores(),
-              [this](NodeId id, const NodeReport& report) { hear(id, report); },
-              options_.row_source,
-              options_.is_launched,
-              options_.nodes.size() == 1 && !options_.row_source && !job.model.custom &&
-                  !job.algorithm.custom,
-              [this](NodeId id) { return give_shard(id); }} {
+        transport_(io_.get_executor(), transport_options(job)) {
     for (asio::ip::tcp::acceptor& listener : listeners_) {
       const auto port = listener.local_endpoint();
       options_.log({Level::info,
@@ -54,9 +42,21 @@ class NodeGroup::Impl {
                     fmt::format("metrics on http://{}/metrics", to_string(metrics_->address()))});
     }
     load(job);
+    const JobCheckpoints checkpoints(job, data_, options_.out);
+    supervisor_ = std::make_unique<NodeSupervisor>(
+        job, io_, transport_,
+        NodeSupervisor::Options{
+            .nodes = options_.nodes,
+            .network = data_.network,
+            .checkpoints_of = [checkpoints](NodeId id) { return checkpoints.of(id); },
+            .shard_of = [this, &job](NodeId id) { return shard_of(job, id); },
+            .on_report = [this](NodeId id, const NodeReport& report) { on_report(id, report); },
+            .board = &board_,
+            .row_source = options_.row_source,
+            .shares_core = shares_cores(),
+            .takes_snapshots = options_.is_launched});
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
-      const NodeSupervisor& resident = residents_.emplace_back(home_, id);
-      resume_points_.push_back(options_.resumes ? resident.read_checkpoint() : nullptr);
+      resume_points_.push_back(options_.resumes ? supervisor_->read_checkpoint(id) : nullptr);
     }
   }
 
@@ -65,42 +65,37 @@ class NodeGroup::Impl {
   [[nodiscard]] NodeStatus status_of(NodeId id) const { return board_.of(id); }
 
   void open_outputs() {
-    while (files_.size() < residents_.size()) {
+    while (files_.size() < options_.nodes.size()) {
       files_.emplace_back(options_.out, options_.nodes.first + static_cast<NodeId>(files_.size()),
                           options_.resumes);
     }
   }
 
-  void tell_all(void (NodeSupervisor::*order)()) {
-    asio::post(io_, [this, order] { std::ranges::for_each(residents_, order); });
-  }
+  void notify_rows() { supervisor_->notify_rows(); }
 
   std::vector<NodeOutcome> run(const std::stop_token& interrupt, const std::stop_token& leave) {
     open_outputs();
-    for (NodeId at = 0; at < residents_.size(); ++at) {
+    for (NodeId at = 0; at < options_.nodes.size(); ++at) {
       if (const auto& point = resume_points_[at]) {
-        hear(options_.nodes.first + at,
-             NodeLog{fmt::format("resumes from {:.2f} s", point->seconds), Level::info});
+        on_report(options_.nodes.first + at,
+                  NodeLog{fmt::format("resumes from {:.2f} s", point->seconds), Level::info});
       }
-      residents_[at].start(std::move(resume_points_[at]));
+      supervisor_->start(options_.nodes.first + at, {std::move(resume_points_[at])});
     }
     // Nodes that are still waiting for the others have no job to stop.
     const std::stop_callback on_interrupt(interrupt, [this] {
       const auto has_begun = [](const NodeStatus& status) {
         return status.state.stage > Stage::waiting;
       };
-      tell_all(std::ranges::any_of(board_.all(), has_begun) ? &NodeSupervisor::stop_job
-                                                            : &NodeSupervisor::leave);
+      if (std::ranges::any_of(board_.all(), has_begun)) {
+        supervisor_->interrupt();
+      } else {
+        supervisor_->leave();
+      }
     });
-    const std::stop_callback on_leave(leave, [this] { tell_all(&NodeSupervisor::leave); });
-    while (!std::ranges::all_of(residents_, &NodeSupervisor::has_ended)) {
-      residents_.front().serve(io_);
-    }
-    std::vector<NodeOutcome> outcomes;
-    for (NodeSupervisor& resident : residents_) {
-      outcomes.push_back(resident.take_outcome());
-    }
-    return outcomes;
+    const std::stop_callback on_leave(leave, [this] { supervisor_->leave(); });
+    supervisor_->run();
+    return std::move(outcomes_);
   }
 
  private:
@@ -108,26 +103,28 @@ class NodeGroup::Impl {
     return options_.row_source && job.network.hosts.empty();
   }
 
-  /// A copy only if the rows are needed again: after a crash, or to score the launcher's models.
-  Dataset give_shard(NodeId id) {
-    return options_.is_launched || may_restart(home_.job.faults, id)
+  /// Copies the rows only if they are needed again: for a restart, or for the launcher's
+  /// evaluation.
+  Dataset shard_of(const JobConfig& job, NodeId id) {
+    return options_.is_launched || may_restart(job.faults, id)
                ? data_.shards[id]
                : std::exchange(data_.shards[id], {});
   }
 
-  void hear(NodeId id, const NodeReport& report) {
+  void on_report(NodeId id, const NodeReport& report) {
     if (const auto* progress = std::get_if<NodeProgress>(&report)) {
       try {
         files_.at(id - options_.nodes.first).write(*progress);
       } catch (const std::system_error& error) {
-        hear(id, NodeLog{fmt::format("goes on without its metrics: {}", error.what())});
+        on_report(id, NodeLog{fmt::format("goes on without its metrics: {}", error.what())});
       }
     } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
+      outcomes_.at(id - options_.nodes.first) = *outcome;
       const auto score =
           outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
       files_.at(id - options_.nodes.first).write(*outcome, score);
       if (score) {
-        hear(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
+        on_report(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
       }
     }
     options_.on_report(id, report);
@@ -157,7 +154,7 @@ class NodeGroup::Impl {
     return std::max(static_cast<NodeId>(here), options_.nodes.size()) > usable_cores();
   }
 
-  /// Meanwhile `hearsay status` is answered.
+  /// Reads the data on another thread, so that `hearsay status` is answered meanwhile.
   void load(const JobConfig& job) {
     auto loading =
         std::async(std::launch::async, [&] { return load_job_data(job, options_.nodes); });
@@ -178,10 +175,10 @@ class NodeGroup::Impl {
   net::Transport transport_;
   std::optional<MetricsServer> metrics_;
   JobData data_;
-  NodeSupervisor::Home home_;
   ResumePoints resume_points_;
   std::deque<NodeFiles> files_;
-  std::deque<NodeSupervisor> residents_;
+  std::vector<NodeOutcome> outcomes_ = std::vector<NodeOutcome>(options_.nodes.size());
+  std::unique_ptr<NodeSupervisor> supervisor_;
 };
 
 NodeGroup::NodeGroup(const JobConfig& job, Options options)
@@ -195,7 +192,7 @@ void NodeGroup::open_outputs() { impl_->open_outputs(); }
 
 NodeStatus NodeGroup::status_of(NodeId id) const { return impl_->status_of(id); }
 
-void NodeGroup::notify_rows() { impl_->tell_all(&NodeSupervisor::notify_rows); }
+void NodeGroup::notify_rows() { impl_->notify_rows(); }
 
 std::vector<NodeOutcome> NodeGroup::run(const std::stop_token& interrupt,
                                         const std::stop_token& leave) {

@@ -1,138 +1,158 @@
 #include "runtime/node/node_supervisor.h"
 
+#include <algorithm>
 #include <utility>
 
+#include <asio/post.hpp>
+
 #include "actors/learner/registry.h"
-#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/job_network.h"
-#include "runtime/results/node_observer.h"
 
 namespace hearsay::internal {
 
-NodeSupervisor::NodeSupervisor(const Home& home, NodeId id)
-    : home_(home), id_(id), store_(home.checkpoints.of(id)), timer_(home.transport.executor()) {}
-
-void NodeSupervisor::start(std::shared_ptr<const Checkpoint> resume_point) {
-  come_to_life({std::move(resume_point)});
+NodeSupervisor::NodeSupervisor(const JobConfig& job, asio::io_context& io,
+                               net::Transport& transport, Options options)
+    : job_(job),
+      io_(io),
+      transport_(transport),
+      options_(std::move(options)),
+      policy_(options_.nodes.first, options_.nodes.size(), *this) {
+  for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
+    nodes_.push_back({options_.checkpoints_of(id), asio::steady_timer(io)});
+  }
 }
 
-void NodeSupervisor::stop_job() {
-  if (node_) {
-    node_->interrupt();
-  } else {
-    give_up_if_halted();
+std::shared_ptr<const Checkpoint> NodeSupervisor::read_checkpoint(NodeId id) const {
+  const Node& node = nodes_.at(id - options_.nodes.first);
+  const auto warn = [&](const std::string& text) {
+    options_.on_report(id, NodeLog{"finds " + text});
+  };
+  return node.checkpoint ? node.checkpoint : node.store.read(warn);
+}
+
+void NodeSupervisor::start(NodeId id, StartState state) {
+  Dataset shard = options_.shard_of(id);
+  update_status(id, [&](NodeStatus& status) { status.rows = shard.size(); });
+  HostedNode::Options hosting{
+      .setup = setup_of(job_, options_.network, id),
+      .policy = policy_of(job_),
+      .origin = std::move(state),
+      .shares_core = options_.shares_core,
+      .owns_thread = nodes_.size() == 1 && !options_.row_source && !job_.model.custom &&
+                     !job_.algorithm.custom,
+      .pauses_itself = options_.applies_faults,
+      .write_checkpoint =
+          [&node = node(id)](const Checkpoint& checkpoint) {
+            node.store.write(checkpoint, Durability::machine);
+            if (!node.store.is_somewhere()) {
+              node.checkpoint = std::make_shared<const Checkpoint>(checkpoint);
+            }
+          },
+      .on_report = [this, id](const NodeReport& report) { on_report(id, report); }};
+  if (options_.board != nullptr) {
+    hosting.on_state = [this, id](NodeState now) {
+      update_status(id, [&](NodeStatus& status) { status.state = std::move(now); });
+    };
   }
+  hosting.setup.row_source = options_.row_source;
+  hosting.policy.snapshots = options_.takes_snapshots ? snapshot_policy_of(job_) : SnapshotPolicy{};
+  Schema own = describe(shard, task_of(job_.model.loss));
+  auto learner = make_learner(hosting.setup, std::move(shard));
+  node(id).actors = std::make_unique<HostedNode>(std::move(hosting), transport_, std::move(own),
+                                                 std::move(learner));
+}
+
+void NodeSupervisor::run() {
+  const auto is_up = [](const Node& node) { return node.actors != nullptr; };
+  while (!policy_.all_have_ended() || std::ranges::any_of(nodes_, is_up)) {
+    HostedNode::serve(io_, nodes_.front().actors);
+  }
+}
+
+void NodeSupervisor::interrupt() {
+  tell_all(&HostedNode::interrupt);
+  asio::post(io_, [this] { policy_.interrupt(); });
 }
 
 void NodeSupervisor::leave() {
-  if (node_) {
-    node_->leave();
-  } else {
-    give_up_if_halted();
+  tell_all(&HostedNode::leave);
+  asio::post(io_, [this] { policy_.interrupt(); });
+}
+
+void NodeSupervisor::notify_rows() { tell_all(&HostedNode::notify_rows); }
+
+void NodeSupervisor::kill(NodeId id) {
+  node(id).actors.reset();
+  show_stage(id, Stage::halted);
+}
+
+void NodeSupervisor::restart(NodeId id, double seconds) {
+  start(id, {read_checkpoint(id), seconds});
+}
+
+// The node's actor froze itself when it reported the fault.
+void NodeSupervisor::pause(NodeId id) { show_stage(id, Stage::halted); }
+
+void NodeSupervisor::resume(NodeId id) { node(id).actors->resume(); }
+
+void NodeSupervisor::set_timer(NodeId id, Time delay) {
+  after(id, delay, [this, id] { policy_.on_timer(id); });
+}
+
+void NodeSupervisor::report_lost(NodeId id, std::string cause) {
+  show_stage(id, Stage::ended);
+  options_.on_report(id, NodeOutcome{StopReason::failed, std::move(cause)});
+}
+
+void NodeSupervisor::on_report(NodeId id, const NodeReport& report) {
+  if (const auto* progress = std::get_if<NodeProgress>(&report)) {
+    update_status(id, [&](NodeStatus& status) {
+      const auto earlier_loss = std::exchange(status.progress, *progress).loss;
+      status.progress.loss = progress->loss ? progress->loss : earlier_loss;
+    });
+  }
+  options_.on_report(id, report);
+  if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
+    constexpr Time time_for_last_frames{0.02};
+    after(id, job_.network.nodes > 1 ? time_for_last_frames : Time(0), [this, id] {
+      node(id).actors.reset();
+      show_stage(id, Stage::ended);
+    });
+    policy_.on_end(id, outcome->model.has_value());
+  } else if (const auto* fault = std::get_if<InjectedFault>(&report);
+             fault != nullptr && options_.applies_faults) {
+    policy_.on_fault(id, *fault);
   }
 }
 
-void NodeSupervisor::notify_rows() {
-  if (node_) {
-    node_->notify_rows();
-  }
+void NodeSupervisor::tell_all(void (HostedNode::*request)()) {
+  asio::post(io_, [this, request] {
+    for (const Node& node : nodes_) {
+      if (node.actors) {
+        std::invoke(request, *node.actors);
+      }
+    }
+  });
 }
 
-void NodeSupervisor::give_up_if_halted() {
-  if (is_halted()) {
-    hear(NodeOutcome{StopReason::failed, why_lost(*halt_)});
-  }
-}
-
-void NodeSupervisor::come_to_life(StartState origin) {
-  Dataset shard = home_.give_shard ? home_.give_shard(id_) : home_.data.shards[id_];
-  HostedNode::Options options{
-      .setup = setup_of(home_.job, home_.data.network, id_),
-      .policy = policy_of(home_.job),
-      .origin = std::move(origin),
-      .shares_core = home_.shares_core,
-      .owns_thread = home_.owns_thread,
-      .pauses_itself = true,
-      .write_checkpoint =
-          [this](const Checkpoint& checkpoint) {
-            store_.write(checkpoint, Durability::machine);
-            if (!store_.is_somewhere()) {
-              kept_ = std::make_shared<const Checkpoint>(checkpoint);
-            }
-          },
-      .on_report =
-          [this](NodeReport report) {
-            std::visit([this](auto& news) { hear(std::move(news)); }, report);
-          },
-      .on_state =
-          [this](NodeState now) {
-            home_.board.update(id_, [&](NodeStatus& status) { status.state = std::move(now); });
-          }};
-  home_.board.update(id_, [&](NodeStatus& status) { status.rows = shard.size(); });
-  options.setup.row_source = home_.row_source;
-  options.policy.snapshots =
-      home_.takes_snapshots ? snapshot_policy_of(home_.job) : SnapshotPolicy{};
-  Schema own = describe(shard, task_of(home_.job.model.loss));
-  auto learner = make_learner(options.setup, std::move(shard));
-  node_ = std::make_unique<HostedNode>(std::move(options), home_.transport, std::move(own),
-                                       std::move(learner));
-}
-
-std::shared_ptr<const Checkpoint> NodeSupervisor::read_checkpoint() const {
-  return kept_ ? kept_
-               : store_.read([this](const std::string& text) { hear(NodeLog{"finds " + text}); });
-}
-
-void NodeSupervisor::after(Time delay, std::function<void()> action) {
-  timer_.expires_after(net::to_ticks(delay));
-  timer_.async_wait([action = std::move(action)](std::error_code cancelled) {
+void NodeSupervisor::after(NodeId id, Time delay, std::function<void()> action) {
+  node(id).timer.expires_after(net::to_ticks(delay));
+  node(id).timer.async_wait([action = std::move(action)](std::error_code cancelled) {
     if (!cancelled) {
       action();
     }
   });
 }
 
-void NodeSupervisor::show(Stage stage) {
-  home_.board.update(id_, [stage](NodeStatus& status) { status.state = {stage}; });
-}
-
-void NodeSupervisor::hear(const NodeProgress& progress) {
-  halt_.reset();  // It has woken, if it was paused.
-  home_.board.update(id_, [&](NodeStatus& status) {
-    const auto earlier_loss = std::exchange(status.progress, progress).loss;
-    status.progress.loss = progress.loss ? progress.loss : earlier_loss;
-  });
-  home_.on_report(id_, progress);
-}
-
-void NodeSupervisor::hear(const NodeLog& remark) const { home_.on_report(id_, remark); }
-
-void NodeSupervisor::hear(const InjectedFault& halt) {
-  home_.on_report(id_, halt);
-  halt_ = halt;
-  if (halt.is_crash || !halt.until) {
-    node_.reset();
-  }
-  show(Stage::halted);
-  if (!halt.until) {
-    give_up_if_halted();
-  } else if (halt.is_crash) {
-    after(Time(*halt.until - halt.at), [this] {
-      if (!outcome_) {
-        come_to_life({read_checkpoint(), std::exchange(halt_, std::nullopt)->until});
-      }
-    });
+void NodeSupervisor::update_status(NodeId id,
+                                   const std::function<void(NodeStatus&)>& change) const {
+  if (options_.board != nullptr) {
+    options_.board->update(id, change);
   }
 }
 
-void NodeSupervisor::hear(NodeOutcome outcome) {
-  constexpr Time time_for_last_frames{0.02};
-  after(home_.job.network.nodes > 1 ? time_for_last_frames : Time(0), [this] {
-    node_.reset();
-    show(Stage::ended);
-  });
-  outcome_ = outcome;
-  home_.on_report(id_, std::move(outcome));
+void NodeSupervisor::show_stage(NodeId id, Stage stage) const {
+  update_status(id, [stage](NodeStatus& status) { status.state = {stage}; });
 }
 
 }  // namespace hearsay::internal

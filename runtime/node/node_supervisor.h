@@ -1,78 +1,84 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
+#include <asio/steady_timer.hpp>
+
+#include "actors/faults/restart_policy.h"
 #include "actors/hosting/hosted_node.h"
-#include "runtime/checkpoints/job_checkpoints.h"
-#include "runtime/job/job_data.h"
+#include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/node/node_status.h"
 
 namespace hearsay::internal {
 
-/// A node in this process, through all its incarnations. If the
-/// fault plan crashes it, it loses its connections and all but its checkpoint.
-/// Use it on the switchboard's thread.
-class NodeSupervisor {
+/// Runs the nodes of this process, and crashes, pauses and restarts them as the fault plan says.
+/// Use it on the thread that runs `io`, except where noted.
+class NodeSupervisor : private NodeControl {
  public:
-  /// The references must outlive this object.
-  struct Home {
-    const JobConfig& job;
-    const JobData& data;
-    net::Transport& transport;
-    StatusBoard& board;
-    JobCheckpoints checkpoints;
-    bool shares_core = false;
+  struct Options {
+    NodeRange nodes;
+    std::shared_ptr<const Network> network;
+    std::function<CheckpointStore(NodeId)> checkpoints_of;  ///< Called once for each node.
+    std::function<Dataset(NodeId)> shard_of;                ///< Called whenever a node starts.
     std::function<void(NodeId, const NodeReport&)> on_report;
-    std::shared_ptr<RowSource> row_source;
-    bool takes_snapshots = false;  ///< Someone gathers the nodes' snapshots.
-    bool owns_thread = false;      ///< See HostedNode::Options.
-    /// If it is set, it gives a node its rows in place of a copy of those in `data`.
-    std::function<Dataset(NodeId)> give_shard;
+    StatusBoard* board = nullptr;           ///< If set, it is kept up to date.
+    std::shared_ptr<RowSource> row_source;  ///< For a node that learns from a stream.
+    bool shares_core = false;               ///< See HostedNode::Options.
+    bool takes_snapshots = false;           ///< For the learning curve.
+    /// False if a launcher acts on InjectedFault reports, by sending signals to this process.
+    bool applies_faults = true;
   };
 
-  NodeSupervisor(const Home& home, NodeId id);
+  /// The first three must outlive this object.
+  NodeSupervisor(const JobConfig& job, asio::io_context& io, net::Transport& transport,
+                 Options options);
 
-  /// Throws InputError for one of another job.
-  [[nodiscard]] std::shared_ptr<const Checkpoint> read_checkpoint() const;
+  /// Returns null if there is none. Throws InputError for the checkpoint of another job.
+  [[nodiscard]] std::shared_ptr<const Checkpoint> read_checkpoint(NodeId id) const;
 
-  /// `resume_point` may be null.
-  void start(std::shared_ptr<const Checkpoint> resume_point);
+  /// Call it for each node before run().
+  void start(NodeId id, StartState state);
 
-  /// Takes the place of io.run_one().
-  void serve(asio::io_context& io) const { HostedNode::serve(io, node_); }
+  /// Returns once every node has ended or been given up. Each has then reported a NodeOutcome.
+  void run();
 
-  void stop_job();
+  // These may be called from any thread. See HostedNode.
+  void interrupt();
   void leave();
   void notify_rows();
 
-  /// It ends as lost, if a fault has it halted.
-  void give_up_if_halted();
-
-  [[nodiscard]] bool is_halted() const { return halt_ && !outcome_; }
-  [[nodiscard]] bool has_ended() const { return outcome_ && !node_; }
-  NodeOutcome take_outcome() { return std::move(outcome_.value()); }
-
  private:
-  void come_to_life(StartState origin);
-  void after(Time delay, std::function<void()> action);
-  void show(Stage stage);
+  struct Node {
+    CheckpointStore store;
+    asio::steady_timer timer;
+    std::shared_ptr<const Checkpoint> checkpoint;  ///< Kept here if the store has no directory.
+    std::unique_ptr<HostedNode> actors;            ///< Null while the node is down.
+  };
 
-  void hear(const NodeProgress& progress);
-  void hear(const NodeLog& remark) const;
-  void hear(NodeSnapshot snapshot) const { home_.on_report(id_, std::move(snapshot)); }
-  void hear(const InjectedFault& halt);
-  void hear(NodeOutcome outcome);
+  void kill(NodeId id) override;
+  void restart(NodeId id, double seconds) override;
+  void pause(NodeId id) override;
+  void resume(NodeId id) override;
+  void set_timer(NodeId id, Time delay) override;
+  void report_lost(NodeId id, std::string cause) override;
 
-  const Home& home_;
-  NodeId id_;
-  CheckpointStore store_;
-  std::shared_ptr<const Checkpoint> kept_;  ///< In place of a file, if the store is nowhere.
-  asio::steady_timer timer_;
-  std::optional<InjectedFault> halt_;
-  std::optional<NodeOutcome> outcome_;
-  std::unique_ptr<HostedNode> node_;
+  void on_report(NodeId id, const NodeReport& report);
+  void tell_all(void (HostedNode::*request)());
+  void after(NodeId id, Time delay, std::function<void()> action);
+  void update_status(NodeId id, const std::function<void(NodeStatus&)>& change) const;
+  void show_stage(NodeId id, Stage stage) const;
+  Node& node(NodeId id) { return nodes_.at(id - options_.nodes.first); }
+
+  const JobConfig& job_;
+  asio::io_context& io_;
+  net::Transport& transport_;
+  Options options_;
+  RestartPolicy policy_;
+  std::deque<Node> nodes_;
 };
 
 }  // namespace hearsay::internal

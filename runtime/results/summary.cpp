@@ -10,7 +10,6 @@
 #include "actors/learner/registry.h"
 #include "algorithms/model/loss.h"
 #include "runtime/results/main_partition.h"
-#include "runtime/results/node_observer.h"
 
 namespace hearsay::internal {
 namespace {

@@ -122,6 +122,10 @@ std::string describe(NodeId id, const InjectedFault& fault);
 
 Status status_of(StopReason reason);
 
+inline std::string why_lost(const NodeOutcome& outcome) {
+  return outcome.has_left ? "it was told to leave" : outcome.cause;
+}
+
 /// The name of a node's status, or "left" if it was told to leave.
 inline std::string_view status_name(const NodeOutcome& outcome) {
   return outcome.has_left ? "left" : name_of(status_of(outcome.reason));

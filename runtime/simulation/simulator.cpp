@@ -5,15 +5,18 @@
 #include <bit>
 #include <utility>
 
+#include <fmt/format.h>
 #include <xxhash.h>
 
+#include "algorithms/model/loss.h"
+#include "hearsay/error.h"
 #include "runtime/job/job_network.h"
 
 namespace hearsay::internal {
 namespace {
 
 constexpr Time microsecond{1e-6};
-// Past this, a paused node's sockets are full.
+// Frames for a paused node are dropped past this many events, as if its sockets were full.
 constexpr std::size_t most_events_held = 4096;
 
 }  // namespace
@@ -27,6 +30,7 @@ Simulator::Simulator(const JobConfig& job, std::shared_ptr<const Network> networ
       hop_(job.simulate.link_us * microsecond),
       policy_(policy_of(job)),
       nodes_(shards.size()),
+      restart_policy_(0, static_cast<NodeId>(shards.size()), *this),
       queue_(hop_) {
   policy_.timeout += 4 * hop_;
   if (hooks_.takes_snapshots) {
@@ -51,8 +55,7 @@ bool Simulator::step(Time limit) {
     latest = std::max(latest, time);
     play(id, std::move(pending));
   };
-  const bool goes_on = running_ > 0 || (due_back_ > 0 && !has_model_);
-  const bool stepped = goes_on && queue_.play(limit, handle);
+  const bool stepped = !restart_policy_.all_have_ended() && queue_.play(limit, handle);
   now_ = latest;
   return stepped;
 }
@@ -62,8 +65,8 @@ void Simulator::play(NodeId id, Pending pending) {
   if (node.incarnation != pending.incarnation || !is_still_true(pending)) {
     return;
   }
-  if (pending.kind == Pending::Kind::end_of_halt) {
-    end_halt(id);
+  if (pending.kind == Pending::Kind::fault_timer) {
+    restart_policy_.on_timer(id);
   } else {
     node.replies_due -= pending.kind == Pending::Kind::reply ? 1 : 0;
     tell(id, std::move(pending.event));
@@ -103,15 +106,20 @@ void Simulator::handle_at_once(NodeId id) {
 }
 
 void Simulator::interrupt() {
-  interrupted_ = true;
   for (NodeId id = 0; id < nodes_.size(); ++id) {
     tell(id, Interrupt{});
   }
+  restart_policy_.interrupt();
 }
 
 void Simulator::crash(NodeId id) {
+  kill(id);
+  restart_policy_.on_end(id, false);
+}
+
+void Simulator::kill(NodeId id) {
   if (nodes_[id].life != Life::dead) {
-    set_life(id, Life::dead);
+    nodes_[id].life = Life::dead;
     nodes_[id].learner.reset();
     for (const NodeId peer : peers_of(id)) {
       tell_later(hop_, peer, LinkDown{id});
@@ -120,8 +128,9 @@ void Simulator::crash(NodeId id) {
   }
 }
 
-void Simulator::restart(NodeId id, StartState origin) {
-  crash(id);
+void Simulator::start_again(NodeId id, StartState origin) {
+  kill(id);
+  restart_policy_.on_start(id);
   nodes_[id] = {.incarnation = nodes_[id].incarnation + 1};
   start(id, std::move(origin));
   for (const NodeId peer : peers_of(id)) {
@@ -136,42 +145,31 @@ void Simulator::start(NodeId id, StartState origin) {
   node.logic = std::make_unique<NodeLogic>(
       setup, policy_, describe(shards_[id], task_of(job_.model.loss)), std::move(origin));
   node.learner = hooks_.make_learner(setup, shards_[id]);
-  set_life(id, Life::running);
+  node.life = Life::running;
   tell_later({}, id, Start{});
-  if (interrupted_) {
-    tell_later({}, id, Interrupt{});
-  }
 }
 
-void Simulator::set_life(NodeId id, Life life) {
-  running_ -= std::exchange(nodes_[id].life, life) == Life::running ? 1 : 0;
-  running_ += life == Life::running ? 1 : 0;
+void Simulator::restart(NodeId id, double seconds) {
+  start_again(id, {nodes_[id].checkpoint, seconds});
 }
 
-void Simulator::halt(NodeId id, const InjectedFault& halt) {
-  if (halt.is_crash) {
-    crash(id);
-    nodes_[id].restarts_at = halt.until;
-  } else {
-    set_life(id, Life::paused);
-  }
-  if (halt.until) {
-    ++due_back_;
-    queue_.add(now_ + Time(*halt.until - halt.at), id,
-               {nodes_[id].incarnation, 0, Pending::Kind::end_of_halt});
-  }
-}
-
-void Simulator::end_halt(NodeId id) {
-  --due_back_;
-  Node& node = nodes_[id];
-  if (node.restarts_at) {
-    restart(id, {node.checkpoint, node.restarts_at});
-  } else if (node.life == Life::paused) {
-    set_life(id, Life::running);
-    at_once_ = std::exchange(node.held, {});
+void Simulator::resume(NodeId id) {
+  nodes_[id].life = Life::running;
+  // After an interrupt a pause ends as it begins, while the node is still handling its events.
+  const bool is_mid_event = !at_once_.empty();
+  std::ranges::move(nodes_[id].held, std::back_inserter(at_once_));
+  nodes_[id].held.clear();
+  if (!is_mid_event) {
     handle_at_once(id);
   }
+}
+
+void Simulator::set_timer(NodeId id, Time delay) {
+  queue_.add(now_ + delay, id, {nodes_[id].incarnation, 0, Pending::Kind::fault_timer});
+}
+
+void Simulator::report_lost(NodeId id, std::string cause) {
+  hooks_.observe(id, NodeReport(NodeOutcome{StopReason::failed, std::move(cause)}));
 }
 
 std::vector<NodeId> Simulator::peers_of(NodeId id) const {
@@ -189,7 +187,7 @@ void Simulator::link_up(Time delay, Edge link) {
   tell_later(delay, link.to, LinkUp{link.from});
 }
 
-/// The other end may have died or restarted since this was put on the agenda.
+/// The other end may have died or restarted since this event was queued.
 bool Simulator::is_still_true(Pending& pending) const {
   if (auto* up = std::get_if<LinkUp>(&pending.event)) {
     up->incarnation = nodes_[up->peer].incarnation;
@@ -266,14 +264,14 @@ void Simulator::carry_out(NodeId id, const LearnerRequest& request) {
 void Simulator::carry_out(NodeId id, const NodeReport& report) {
   if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
     if (outcome->model) {
-      has_model_ = true;
       const Matrix& parameters = outcome->model->parameters;
       trace(
           std::as_bytes(std::span(parameters.data(), static_cast<std::size_t>(parameters.size()))));
     }
-    crash(id);
-  } else if (const auto* wish = std::get_if<InjectedFault>(&report)) {
-    halt(id, *wish);
+    kill(id);
+    restart_policy_.on_end(id, outcome->model.has_value());
+  } else if (const auto* fault = std::get_if<InjectedFault>(&report)) {
+    restart_policy_.on_fault(id, *fault);
   }
 }
 
@@ -283,10 +281,10 @@ void Simulator::reply(NodeId id, Event answer) {
   if (const auto* begun = std::get_if<Begun>(&answer)) {
     node.usual_turn_rows = begun->hints.turn_rows;
   } else if (const auto* taken = std::get_if<TurnTaken>(&answer)) {
-    // A node with no rows keeps the others' pace: it must not take turns in no time.
+    // A node with no rows takes as long as the others. Instant turns would stop the clock.
     const double rows =
         taken->turn.rows > 0 ? static_cast<double>(taken->turn.rows) : node.usual_turn_rows;
-    // Not from one stream, or what else is on the agenda would change who draws what.
+    // A hash and not one random stream, so that unrelated events do not change the draws.
     const double luck = to_unit_interval(shared_bits(~job_.seed, ++node.turns, id));
     node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
                        (1 + job_.simulate.jitter * (2 * luck - 1));
@@ -301,6 +299,20 @@ void Simulator::reply(NodeId id, Event answer) {
 
 void Simulator::trace(std::span<const std::byte> bytes) {
   trace_hash_ = XXH3_64bits_withSeed(bytes.data(), bytes.size(), trace_hash_);
+}
+
+JobData load_for_simulator(const JobConfig& job) {
+  constexpr std::size_t max_weights = std::size_t{1} << 28U;
+  JobData data = load_job_data(job);
+  const Graph& graph = data.network->graph();
+  const std::size_t weights = static_cast<std::size_t>(outputs_for(data.classes)) * data.width;
+  if ((graph.size() + graph.edges().size()) * weights > max_weights) {
+    throw InputError(fmt::format(
+        "too large to simulate: {} nodes and {} edges, each with {} weights, are past the limit of "
+        "{} weights in all",
+        graph.size(), graph.edges().size(), weights, max_weights));
+  }
+  return data;
 }
 
 }  // namespace hearsay::internal

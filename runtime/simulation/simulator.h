@@ -6,36 +6,38 @@
 #include <string>
 #include <vector>
 
+#include "actors/faults/restart_policy.h"
 #include "actors/learner/registry.h"
 #include "actors/node/node_logic.h"
-#include "runtime/job/job.h"
+#include "runtime/job/job_data.h"
 #include "runtime/simulation/event_queue.h"
 
 namespace hearsay::internal {
 
-/// How whoever runs a simulation takes part in it.
+/// The callbacks and options of a simulation.
 struct SimulatorHooks {
   /// Sees each effect of each node, before it is carried out.
   std::function<void(NodeId, const Effect&)> observe = [](NodeId, const Effect&) {};
   std::function<std::unique_ptr<Learner>(NodeSetup, Dataset)> make_learner =
       hearsay::internal::make_learner;
-  /// What it throws becomes a warning. A restart does not depend on it.
+  /// An exception becomes a warning. Simulated restarts use a copy in memory, not this.
   std::function<void(NodeId, const Checkpoint&)> write_checkpoint = [](NodeId, const Checkpoint&) {
   };
   std::vector<std::shared_ptr<const Checkpoint>> resume_points;  ///< By node; may be empty.
   bool takes_snapshots = false;  ///< Nodes take the snapshots that the job's report asks for.
 };
 
-/// Hosts the same NodeLogic and Learner as a real node does, for every node, on one thread and in
-/// virtual time. A turn takes as long as its rows, a frame takes one hop, and all else is instant.
-class Simulator {
+/// Runs every node's NodeLogic and Learner, the same code as in a real node, on one thread and in
+/// virtual time. A turn takes time in proportion to its rows, a frame takes one link delay (a hop),
+/// and everything else is instant.
+class Simulator : private NodeControl {
  public:
   /// Starts every node. The job and the shards must outlive this object.
   Simulator(const JobConfig& job, std::shared_ptr<const Network> network,
             const std::vector<Dataset>& shards, SimulatorHooks hooks);
 
-  /// Plays the next hop's worth of time, up to `limit`. Returns false if there is nothing to play.
-  /// Nodes that are halted are not waited for once the others have ended with a model.
+  /// Handles the events of the next hop's worth of time, up to `limit`. Returns false if there are
+  /// none, or every node has ended.
   bool step(Time limit = Time::max());
 
   /// Steps for this long.
@@ -43,13 +45,14 @@ class Simulator {
 
   void tell(NodeId id, Event event);
 
-  /// Interrupts every node, and any that wakes or restarts later.
+  /// Stops the job early. See RestartPolicy::interrupt().
   void interrupt();
 
+  /// Kills a node, outside the fault plan.
   void crash(NodeId id);
 
-  /// Starts a node again, with none of its state unless `origin` has it.
-  void restart(NodeId id, StartState origin = {});
+  /// Starts a node again, outside the fault plan. It has no state but that in `origin`.
+  void start_again(NodeId id, StartState origin = {});
 
   [[nodiscard]] Time now() const { return now_; }
   [[nodiscard]] const NodeLogic& logic_of(NodeId id) const { return *nodes_[id].logic; }
@@ -70,13 +73,12 @@ class Simulator {
     double usual_turn_rows = 1;
     double slowdown = 1;
     std::uint64_t turns = 0;
-    std::optional<double> restarts_at;
     std::shared_ptr<const Checkpoint> checkpoint;
     std::vector<Event> held;  ///< While it is paused.
   };
 
   struct Pending {
-    enum class Kind : std::uint8_t { event, reply, delayed_frame, end_of_halt };
+    enum class Kind : std::uint8_t { event, reply, delayed_frame, fault_timer };
 
     std::uint32_t incarnation = 0;
     std::uint32_t senders_incarnation = 0;  ///< Of a frame.
@@ -91,11 +93,14 @@ class Simulator {
     }
   };
 
-  // Nodes' lives.
   void start(NodeId id, StartState origin);
-  void set_life(NodeId id, Life life);
-  void halt(NodeId id, const InjectedFault& halt);
-  void end_halt(NodeId id);
+
+  void kill(NodeId id) override;
+  void restart(NodeId id, double seconds) override;
+  void pause(NodeId id) override { nodes_[id].life = Life::paused; }
+  void resume(NodeId id) override;
+  void set_timer(NodeId id, Time delay) override;
+  void report_lost(NodeId id, std::string cause) override;
 
   // Links.
   [[nodiscard]] std::vector<NodeId> peers_of(NodeId id) const;
@@ -124,17 +129,17 @@ class Simulator {
 
   std::vector<Node> nodes_;
   std::vector<Edge> bridges_;  ///< From the end that dials.
-  NodeId running_ = 0;
-  NodeId due_back_ = 0;
-  bool has_model_ = false;
-  bool interrupted_ = false;
+  RestartPolicy restart_policy_;
   EventQueue<Pending> queue_;
   Time now_{};
   std::uint64_t trace_hash_ = 0;
 
-  // Of the node that is being told; kept to spare their allocation.
+  // For the node that is handling an event. They are members to save allocations.
   std::vector<Event> at_once_;
   std::vector<Effect> effects_;
 };
+
+/// As load_job_data(), but also refuses a job whose models and messages would not fit in memory.
+JobData load_for_simulator(const JobConfig& job);
 
 }  // namespace hearsay::internal

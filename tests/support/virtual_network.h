@@ -33,7 +33,7 @@ class VirtualNetwork {
 
   void tell(NodeId id, Event event) { simulator_.tell(id, std::move(event)); }
   void crash(NodeId id) { simulator_.crash(id); }
-  void restart(NodeId id, StartState origin = {}) { simulator_.restart(id, std::move(origin)); }
+  void restart(NodeId id, StartState origin = {}) { simulator_.start_again(id, std::move(origin)); }
 
   [[nodiscard]] const std::vector<Node>& nodes() const { return nodes_; }
   [[nodiscard]] const NodeOutcome& outcome(NodeId id) const {

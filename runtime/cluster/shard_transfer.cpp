@@ -1,4 +1,4 @@
-#include "runtime/cluster/assignment.h"
+#include "runtime/cluster/shard_transfer.h"
 
 #include <array>
 #include <csignal>
@@ -13,12 +13,11 @@
 #include <ext/stdio_filebuf.h>
 #include <sys/socket.h>
 
-// Both ends are this program, so Cereal's own archive will do. It streams, which spares the node a
-// second copy of its shard.
+// Both ends are this program, so the bytes can be trusted and Cereal's own archive will do.
 namespace hearsay::internal {
 namespace {
 
-/// Not as a variant, so that the node can make room for the values first.
+/// The rows are not read as a variant, so that room for the values can be reserved first.
 template <class Stored>
 void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
   std::size_t values = 0;
@@ -28,39 +27,40 @@ void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
   archive(stored);
 }
 
-/// If the node dies first, its launcher hears of that by other means.
-void pack(Descriptor socket, const Assignment& assignment, const Dataset& shard) {
+/// Errors need no handling: if the worker dies, the launcher sees its control channel close.
+void write_shard(Descriptor socket, const Dataset& shard) {
   sigset_t all;
   sigfillset(&all);
   pthread_sigmask(SIG_BLOCK, &all, nullptr);
   __gnu_cxx::stdio_filebuf<char> buffer(socket.release(), std::ios::out);
   std::ostream stream(&buffer);
   cereal::BinaryOutputArchive archive(stream);
-  archive(assignment, shard.labels, shard.encoding, shard.rows.index());
+  archive(shard.labels, shard.encoding, shard.rows.index());
   std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, shard.rows);
 }
 
 }  // namespace
 
-Handover hand_over(Assignment assignment, const Dataset& shard) {
+ShardTransfer send_shard(const Dataset& shard) {
   std::array<int, 2> ends{};
   checked(socketpair(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC, 0, ends.data()),
-          "cannot hand a node its shard");
+          "cannot send a node its shard");
   Descriptor reading_end(ends[0]);
-  return {std::async(std::launch::async, pack, Descriptor(ends[1]), std::move(assignment),
-                     std::cref(shard)),
+  return {std::async(std::launch::async, write_shard, Descriptor(ends[1]), std::cref(shard)),
           std::move(reading_end)};
 }
 
-void unpack(Descriptor file, Assignment& assignment, Dataset& shard) {
-  __gnu_cxx::stdio_filebuf<char> buffer(file.release(), std::ios::in);
+Dataset receive_shard(Descriptor reading_end) {
+  __gnu_cxx::stdio_filebuf<char> buffer(reading_end.release(), std::ios::in);
   std::istream stream(&buffer);
   cereal::BinaryInputArchive archive(stream);
+  Dataset shard;
   std::size_t kind = 0;
-  archive(assignment, shard.labels, shard.encoding, kind);
+  archive(shard.labels, shard.encoding, kind);
   static_assert(std::is_same_v<Rows, std::variant<SparseRows, ByteRows, FloatRows>>);
   constexpr std::array loaders{load_rows<SparseRows>, load_rows<ByteRows>, load_rows<FloatRows>};
   loaders.at(kind)(archive, shard.rows);
+  return shard;
 }
 
 }  // namespace hearsay::internal
