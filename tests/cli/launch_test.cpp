@@ -1,5 +1,6 @@
 #include <csignal>
 
+#include "hearsay/hearsay.h"
 #include "tests/support/cluster.h"
 
 // Tests `hearsay launch` with a fake ssh that runs the command locally. tests/system/namespaces
@@ -60,6 +61,21 @@ TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
   EXPECT_TRUE(exists(scratch / "out/report.html"));
   EXPECT_NEAR(json_in("out/report.json")["history"].back()["worst_objective"],
               json_in("here/report.json")["history"].back()["worst_objective"], 1e-6);
+}
+
+TEST_F(Launch, TheLibraryRefusesAJobThatOnlyThisProcessCanRun) {
+  hearsay::Job job{.file = scratch / "job.toml"};
+  job.examples = {{1, {{0, 1.0}}}};
+  EXPECT_THAT([&] { hearsay::launch(job); },
+              testing::ThrowsMessage<InputError>(HasSubstr("run_nodes()")));
+}
+
+TEST_F(Launch, AWorkerOfAnotherVersionIsNamed) {
+  const auto old = scratch.write("old", "#!/bin/sh\necho hearsay-launched-1\ncat >/dev/null\n");
+  permissions(old, std::filesystem::perms::owner_all);
+  const Result result = launch("--program ./old").wait();
+  EXPECT_EQ(result.code, 1);
+  EXPECT_THAT(result.err, HasSubstr("it speaks hearsay-launched-1, not hearsay-launched-2"));
 }
 
 TEST_F(Launch, PathsAndHostsAreNeverInterpretedByAShell) {
