@@ -11,8 +11,8 @@
 namespace hearsay::internal {
 namespace {
 
-/// One number that any change to a gradient would show in.
-double fingerprint(const Matrix& gradient) {
+/// A checksum that is linear in the gradient, so that checksums can be added like gradients.
+double checksum(const Matrix& gradient) {
   return (gradient.rowwise() * PerColumn::LinSpaced(gradient.cols(), 1, 2)).cast<double>().mean();
 }
 
@@ -34,8 +34,8 @@ class Audit::Watched final : public Learner {
 
   Begun handle(const Begin& begin) override {
     Begun begun = learner_->handle(begin);
-    if (const auto* usual = dynamic_cast<LearnerFor<AsyncDualAveraging>*>(learner_.get())) {
-      audit_.methods_[id_] = usual->method();
+    if (const auto* wrapper = dynamic_cast<LearnerFor<AsyncDualAveraging>*>(learner_.get())) {
+      audit_.methods_[id_] = wrapper->method();
     }
     audit_.turns_expected_ += turns_held();
     return begun;
@@ -49,7 +49,7 @@ class Audit::Watched final : public Learner {
   }
 
   Delivered handle(const Deliver& deliver) override {
-    audit_.note_heard(id_, deliver);
+    audit_.note_received(id_, deliver);
     // A node that rejoins adopts a copy of the mass in the first request that it receives.
     if (method() != nullptr && method()->is_catching_up()) {
       const auto message = net::decode<AsyncDualAveraging::Message>(*deliver.body);
@@ -63,7 +63,7 @@ class Audit::Watched final : public Learner {
   }
 
   Saved handle(const Save& save) override {
-    audit_.has_regrouped_ = audit_.has_regrouped_ || save.purpose == Save::For::view_change;
+    audit_.has_changed_view_ = audit_.has_changed_view_ || save.purpose == Save::For::view_change;
     return learner_->handle(save);
   }
 
@@ -76,11 +76,11 @@ class Audit::Watched final : public Learner {
     return learner_->handle(change);
   }
 
-  SnapshotTaken handle(const TakeSnapshot& peek) override { return learner_->handle(peek); }
+  SnapshotTaken handle(const TakeSnapshot& request) override { return learner_->handle(request); }
 
-  ModelCollected handle(const CollectModel& finish) override {
+  ModelCollected handle(const CollectModel& request) override {
     audit_.is_closed_ = true;
-    return learner_->handle(finish);
+    return learner_->handle(request);
   }
 
  private:
@@ -109,28 +109,28 @@ void Audit::note_sent(NodeId from, const std::vector<Outgoing>& outgoing) {
     if (const auto* reply = std::get_if<AsyncDualAveraging::ExchangeReply>(&decoded)) {
       const double part = reply->weight / double{PushSum::node_weight};
       message.turns = part * reply->estimates.turns;
-      message.gradient = part * fingerprint(reply->estimates.mean_gradient);
+      message.gradient = part * checksum(reply->estimates.mean_gradient);
       message.generation = reply->generation;
     }
   }
 }
 
 // The simulator never copies a body, so its address says which message it is.
-void Audit::note_heard(NodeId to, const Deliver& deliver) {
+void Audit::note_received(NodeId to, const Deliver& deliver) {
   std::deque<Message>& queue = in_flight_[{deliver.from, to}];
-  const auto heard = std::ranges::find(queue, deliver.body, &Message::body);
-  if (heard == queue.end()) {
-    note_violation(fmt::format("node {} heard a message from node {} twice or out of order", to,
+  const auto received = std::ranges::find(queue, deliver.body, &Message::body);
+  if (received == queue.end()) {
+    note_violation(fmt::format("node {} received a message from node {} twice or out of order", to,
                                deliver.from));
     return;
   }
-  for (auto skipped = queue.begin(); skipped != heard; ++skipped) {
+  for (auto skipped = queue.begin(); skipped != received; ++skipped) {
     turns_expected_ -= skipped->turns;
-    if (!skipped->may_be_lost && !has_regrouped_) {
+    if (!skipped->may_be_lost && !has_changed_view_) {
       note_violation(fmt::format("node {} missed a message from node {}", to, deliver.from));
     }
   }
-  queue.erase(queue.begin(), heard + 1);
+  queue.erase(queue.begin(), received + 1);
 }
 
 void Audit::excuse_messages(NodeId node, std::optional<NodeId> peer) {
@@ -164,8 +164,8 @@ void Audit::check_gradient_balance(const std::vector<NodeId>& present) {
   double size = 1;
   for (const NodeId id : present) {
     if (const AsyncDualAveraging* method = methods_[id]) {
-      surplus += fingerprint(method->total_estimates().mean_gradient - method->own_gradient());
-      size += fingerprint(method->own_gradient().abs());
+      surplus += checksum(method->total_estimates().mean_gradient - method->own_gradient());
+      size += checksum(method->own_gradient().abs());
     }
   }
   for (const auto& [ends, queue] : in_flight_) {

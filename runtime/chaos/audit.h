@@ -14,23 +14,24 @@ namespace hearsay::internal {
 
 class AsyncDualAveraging;
 
-/// Keeps books of its own on what the learners of a simulation say and hear.
+/// Checks the messages that the learners of a simulation send and receive.
 ///
-/// Every message must reach its learner once and in order, unless a restart or a regrouping voids
-/// it. Under the default method, the mass that is held or on its way must be what was added, less
-/// what died with a node. The turns stand for that mass: each adds exactly 1.
+/// Every message must reach its learner once and in order, unless a restart or a view change
+/// cancels it. Under the default method, the push-sum mass that is held or in flight must equal
+/// what was added, less what was lost in a crash. The count of turns stands for that mass, because
+/// each turn adds exactly 1.
 class Audit {
  public:
   explicit Audit(NodeId nodes) : methods_(nodes) {}
 
-  /// The same learner, watched. This object must outlive it.
+  /// Wraps a learner so that it is audited. This object must outlive it.
   std::unique_ptr<Learner> watch(NodeId id, std::unique_ptr<Learner> learner);
 
   /// Call between events, at any time.
   void check_mass();
 
-  /// Call when the nodes agree on who is there. Their estimates of the mean gradient must sum to
-  /// their own gradients, or the result is biased.
+  /// Call when the nodes agree on which of them are present. Their estimates of the mean gradient
+  /// must sum to their own gradients, or the result is biased.
   void check_gradient_balance(const std::vector<NodeId>& present);
 
   /// The first thing found wrong.
@@ -49,12 +50,12 @@ class Audit {
   };
 
   void note_sent(NodeId from, const std::vector<Outgoing>& outgoing);
-  void note_heard(NodeId to, const Deliver& deliver);
+  void note_received(NodeId to, const Deliver& deliver);
   void excuse_messages(NodeId node, std::optional<NodeId> peer);
 
   std::vector<const AsyncDualAveraging*> methods_;  ///< Null unless it runs the default method.
   std::map<std::pair<NodeId, NodeId>, std::deque<Message>> in_flight_;
-  bool has_regrouped_ = false;
+  bool has_changed_view_ = false;
   bool is_closed_ = false;
   double turns_expected_ = 0;
   std::optional<std::string> violation_;

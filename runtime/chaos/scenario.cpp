@@ -14,8 +14,8 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr double storm_seconds = 2;
-constexpr double calm_seconds = 6;
+constexpr double fault_seconds = 2;
+constexpr double recovery_seconds = 6;
 constexpr NodeId most_nodes_drawn = 9;
 constexpr std::size_t rows_per_node = 24;
 
@@ -24,8 +24,8 @@ struct Candidate {
   bool favours_fast_nodes = false;
 };
 
-// The default is a third of the draws.
-constexpr Candidate usual{"algorithm.name=async-dual-averaging"};
+// The default method gets a third of the draws.
+constexpr Candidate default_method{"algorithm.name=async-dual-averaging"};
 constexpr std::array candidates{
     Candidate{"algorithm.name=dual-averaging"},
     Candidate{"algorithm.name=dual-averaging algorithm.links=random-neighbour"},
@@ -53,7 +53,7 @@ class Dice {
   NodeId below(std::size_t bound) { return static_cast<NodeId>(random_.below(bound)); }
   auto among(const auto& choices) { return choices.at(below(choices.size())); }
 
-  /// To three decimals, for whoever reads the job.
+  /// Rounded to three decimals, so that the job file is easy to read.
   double between(double least, double most) {
     return std::round(1000 * (least + (most - least) * random_.uniform())) / 1000;
   }
@@ -84,7 +84,7 @@ JobConfig job_from(const std::string& words) {
 
 bool has_master(const JobConfig& job) { return job.algorithm.name.ends_with("-delayed"); }
 
-JobConfig draw_calm_job(Dice& dice, const Candidate& candidate) {
+JobConfig draw_faultless_job(Dice& dice, const Candidate& candidate) {
   constexpr std::array problems{
       "data.source=gaussian-classes data.features=4 data.noise=1.5 model.l2=0.01",
       "data.source=robust-regression data.features=3 data.noise=0.5 model.loss=squared"};
@@ -96,12 +96,13 @@ JobConfig draw_calm_job(Dice& dice, const Candidate& candidate) {
   job.network.nodes = 2 + dice.below(most_nodes_drawn - 1);
   job.data.rows = rows_per_node * job.network.nodes;
   job.network.shape.topology = dice.among(topologies);
-  // Workers give up on their master after six timeouts, which must outlast the storm.
+  // Workers give up on their master after six timeouts, which must outlast the faults.
   job.network.timeout_seconds = has_master(job) ? 0.5 : dice.among(std::array{0.15, 0.3, 0.6});
   job.checkpoint.every_seconds = dice.among(std::array{0.0, 0.1, 0.5, 1.5});
   job.simulate = {dice.between(40, 80), dice.between(200, 1000), dice.between(0, 0.5)};
-  job.simulate.row_us *= candidate.settings == usual.settings ? 8 : 1;  // Its turns are shorter.
-  job.stop.seconds = storm_seconds + calm_seconds;
+  job.simulate.row_us *=
+      candidate.settings == default_method.settings ? 8 : 1;  // Its turns are shorter.
+  job.stop.seconds = fault_seconds + recovery_seconds;
   return job;
 }
 
@@ -122,30 +123,30 @@ void draw_severity(Dice& dice, NodeId nodes, Fault& fault) {
   }
 }
 
-Fault draw_passing_fault(Dice& dice, NodeId nodes) {
+Fault draw_temporary_fault(Dice& dice, NodeId nodes) {
   Fault fault;
   fault.kind = static_cast<FaultKind>(dice.below(static_cast<std::size_t>(FaultKind::crash) + 1));
-  fault.from = dice.one_in(8) ? 0 : dice.between(0, storm_seconds - 0.01);
+  fault.from = dice.one_in(8) ? 0 : dice.between(0, fault_seconds - 0.01);
   fault.until =
-      dice.between(fault.from + 0.002, dice.one_in(4) ? fault.from + 0.01 : storm_seconds);
+      dice.between(fault.from + 0.002, dice.one_in(4) ? fault.from + 0.01 : fault_seconds);
   draw_severity(dice, nodes, fault);
   return fault;
 }
 
-void add_lasting_faults(Dice& dice, const Candidate& candidate, JobConfig& job) {
+void add_permanent_faults(Dice& dice, const Candidate& candidate, JobConfig& job) {
   const NodeId nodes = job.network.nodes;
   if (!candidate.favours_fast_nodes && dice.one_in(2)) {
     job.faults.push_back(
         {.kind = FaultKind::slow,
          .nodes = dice.some_of(nodes, nodes / 2),
-         .factor = dice.between(1, candidate.settings == usual.settings ? 10 : 2)});
+         .factor = dice.between(1, candidate.settings == default_method.settings ? 10 : 2)});
   }
   if (!dice.one_in(3)) {
     job.network.pinned = dice.one_in(4);
     return;
   }
   job.faults.push_back({.kind = dice.one_in(3) ? FaultKind::pause : FaultKind::crash,
-                        .from = dice.between(0, storm_seconds),
+                        .from = dice.between(0, fault_seconds),
                         .nodes = dice.some_of(nodes, std::min(3U, nodes - 1))});
 }
 
@@ -168,19 +169,55 @@ void spare(NodeId keeper, JobConfig& job) {
                 [](const Fault& fault) { return !fault.affects_frames() && fault.nodes.empty(); });
 }
 
+/// One node crashes while another is frozen, and the timeout is too long for the freeze to be
+/// detected. Sometimes all the nodes then crash one after another, and restart from checkpoints of
+/// different moments. The penalty is weak and the time to recover is short, so a model that the
+/// faults have thrown off is still far from the optimum at the end.
+JobConfig draw_overlapping_outages(Dice& dice) {
+  JobConfig job = job_from(
+      "data.source=gaussian-classes data.features=12 model.l2=0.001 network.timeout_seconds=2 "
+      "stop.seconds=3");
+  const NodeId nodes = 4 + dice.below(3);
+  job.network.nodes = nodes;
+  job.network.shape.topology = Topology::complete;
+  job.data.rows = rows_per_node * nodes;
+  job.checkpoint.every_seconds = dice.between(0.05, 0.3);
+  job.simulate = {dice.between(80, 120), dice.between(100, 300), dice.between(0, 0.5)};
+
+  const auto add_fault = [&](FaultKind kind, NodeId node, double from, double max_length) {
+    const double until = dice.between(from + max_length / 2, from + max_length);
+    job.faults.push_back({.kind = kind, .from = from, .until = until, .nodes = {node}});
+  };
+  const NodeId crashed = dice.below(nodes);
+  const double from = dice.between(1, 1.3);
+  add_fault(FaultKind::crash, crashed, from, 0.3);
+  add_fault(FaultKind::pause, (crashed + 1 + dice.below(nodes - 1)) % nodes, from, 0.8);
+  if (dice.one_in(2)) {
+    for (NodeId id = 0; id < nodes; ++id) {
+      add_fault(FaultKind::crash, id, dice.between(2.15, 2.2), 0.2);
+    }
+  }
+  return job;
+}
+
+JobConfig draw_random_faults(Dice& dice) {
+  const Candidate candidate = dice.one_in(3) ? default_method : dice.among(candidates);
+  JobConfig job = draw_faultless_job(dice, candidate);
+  for (NodeId count = 1 + dice.below(8); count > 0; --count) {
+    job.faults.push_back(draw_temporary_fault(dice, job.network.nodes));
+  }
+  add_permanent_faults(dice, candidate, job);
+  spare(has_master(job) ? 0 : dice.below(job.network.nodes), job);
+  return job;
+}
+
 }  // namespace
 
 JobConfig draw_scenario(std::uint64_t seed) {
   Dice dice(seed);
-  const Candidate candidate = dice.one_in(3) ? usual : dice.among(candidates);
-  JobConfig job = draw_calm_job(dice, candidate);
+  JobConfig job = seed % 10 == 0 ? draw_overlapping_outages(dice) : draw_random_faults(dice);
   job.seed = seed;
-  for (NodeId count = 1 + dice.below(8); count > 0; --count) {
-    job.faults.push_back(draw_passing_fault(dice, job.network.nodes));
-  }
-  add_lasting_faults(dice, candidate, job);
-  spare(has_master(job) ? 0 : dice.below(job.network.nodes), job);
-  // Through its text, so that the job that runs is exactly the one that would be written.
+  // By way of its text, so that the job that runs is exactly the one that would be written.
   return from_toml(to_toml(job));
 }
 

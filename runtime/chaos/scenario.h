@@ -6,9 +6,9 @@
 
 namespace hearsay::internal {
 
-/// A small job drawn from a seed: any method that communicates, on any graph, with a storm of
-/// faults and then a calm. Some nodes may be slow or dead for
-/// good, but never so that the method cannot go on.
+/// Draws a small job from a seed: any method that communicates, on any graph, with a period of
+/// random faults and then time to recover. Some nodes may stay slow or dead, but never so many that
+/// the method cannot go on. Every tenth seed instead overlaps a crash with an undetected pause.
 JobConfig draw_scenario(std::uint64_t seed);
 
 }  // namespace hearsay::internal

@@ -20,13 +20,14 @@ namespace {
 constexpr Time audit_interval{0.05};
 constexpr Time time_to_leave{10};
 
-/// Time cures slowness, but not bias.
+/// A job that misses the gap is run again for longer, which helps a slow method but not a biased
+/// one.
 struct Requirement {
   double largest_gap;
-  int longest_stretch;  ///< Of the job's seconds, if it takes that long.
+  int max_stretch;  ///< The largest factor by which stop.seconds is multiplied.
 };
 constexpr Requirement of_the_default{0.01, 1};
-// These answer with the plain mean of all their points, those of the storm included.
+// These answer with the plain mean of all their points, including those from during the faults.
 constexpr Requirement of_the_papers{0.05, 64};
 
 std::vector<NodeId> survivors_of(const JobConfig& job) {
@@ -57,7 +58,8 @@ class ReferenceOptimum {
     LinearModel best = make_model(solve_centrally(options_, rows_, schema), schema, options_.loss);
     least_ = objective(best);
     best.parameters.setZero();
-    // Where zeros are nearly as good as the optimum, what is left between them is no scale.
+    // If the zero model is nearly optimal, the difference between the two is too small to divide
+    // by.
     range_ = std::max(objective(best) - least_, least_ / 4);
   }
 
@@ -135,7 +137,7 @@ class Checker {
     const std::size_t bound = (nodes - 1) * (3 * ReliableChannel::window + 2 * nodes);
     for (NodeId id = 0; id < nodes; ++id) {
       if (const std::size_t held = simulator_.logic_of(id).messages_held(); held > bound) {
-        audit_.note_violation(fmt::format("node {} holds {} letters", id, held));
+        audit_.note_violation(fmt::format("node {} holds {} messages", id, held));
       }
     }
   }
@@ -150,11 +152,11 @@ class Checker {
     if (const auto cut_off = outside_main_partition(outcomes_); !cut_off.empty()) {
       return {name_nodes(cut_off) + " ended out of reach of the rest"};
     }
-    const ReferenceOptimum yardstick(job_, data_, survivors_);
+    const ReferenceOptimum optimum(job_, data_, survivors_);
     std::optional<double> gap;
     for (const NodeId id : survivors_) {
       if (const auto& model = outcomes_[id].model) {
-        gap = std::max(yardstick.gap(*model), gap.value_or(0));
+        gap = std::max(optimum.gap(*model), gap.value_or(0));
       }
     }
     if (!gap) {
@@ -177,21 +179,21 @@ Trial run_trial(const JobConfig& job, const Tamper& tamper) {
   if (!job.stop.seconds) {
     throw InputError("chaos needs stop.seconds, to tell a job that hangs from a long one");
   }
-  const Requirement demand =
+  const Requirement requirement =
       job.algorithm.name == AlgorithmOptions{}.name ? of_the_default : of_the_papers;
   JobConfig longer = job;
   Trial trial;
-  for (int stretch = 1; stretch <= demand.longest_stretch; stretch *= 4) {
+  for (int stretch = 1; stretch <= requirement.max_stretch; stretch *= 4) {
     longer.stop.seconds = stretch * *job.stop.seconds;
     trial = Checker(longer, tamper).run();
     trial.seconds = *longer.stop.seconds;
-    if (trial.failure || trial.gap <= demand.largest_gap) {
+    if (trial.failure || trial.gap <= requirement.largest_gap) {
       return trial;
     }
   }
   trial.failure =
       fmt::format("after {:g} s a model is {:.3g}% from the optimum, and {:g}% is allowed",
-                  trial.seconds, 100 * trial.gap, 100 * demand.largest_gap);
+                  trial.seconds, 100 * trial.gap, 100 * requirement.largest_gap);
   return trial;
 }
 

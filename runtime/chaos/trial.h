@@ -13,17 +13,17 @@ namespace hearsay::internal {
 
 struct Trial {
   std::optional<std::string> failure;
-  double gap = 0;      ///< Of the worst node's model, from a central solve on the survivors' rows.
-  double seconds = 0;  ///< That the job was given. A slow method may get more than it asks for.
+  double gap = 0;      ///< Between the worst node's model and the optimum on the survivors' rows.
+  double seconds = 0;  ///< How long the job ran. A slow method may be given more than it asks for.
   std::uint64_t trace_hash = 0;
 };
 
-/// Stands between a node's protocol and its audited learner, to show that an audit can fail.
+/// Wraps a node's audited learner. Tests use it to break a node, and so show that a check can fail.
 using Tamper = std::function<std::unique_ptr<Learner>(std::unique_ptr<Learner>)>;
 
-/// Simulates a job and checks it. While it runs: the Audit, that no queue outgrows its bound and
-/// that no node is found to break the protocol. Then: that it ended on time, with finite models,
-/// and that every node which was to survive is in one group and has converged.
+/// Simulates a job and checks it. During the run, the Audit must hold, no queue may outgrow its
+/// bound, and no node may break the protocol. The job must then end on time with finite models, and
+/// every node that the fault plan spares must be in one partition and have converged.
 /// Throws InputError for a job that cannot be run, or that has no limit on its seconds.
 Trial run_trial(const JobConfig& job, const Tamper& tamper = {});
 

@@ -62,6 +62,26 @@ TEST_F(Survival, ADeadOrFrozenPeerIsLostAfterTheTimeoutAndABusyOneIsNot) {
   EXPECT_NEAR(network.outcome(0).missed.at(1).since, 1, 0.15);
 }
 
+// The crashed node's share of the tracked gradient must be dropped without the frozen node's help.
+TEST_F(Survival, ACrashDuringAnUndetectedPauseDoesNotThrowTheModelOff) {
+  const std::string settings =
+      "data.source=gaussian-classes data.rows=400 simulate.row_us=20 network.timeout_seconds=2 "
+      "stop.seconds=2.5 model.l2=0.001";
+  const JobConfig job = job_with(settings);
+  const JobData loaded = load_job_data(job);
+  const Fault freeze{.kind = FaultKind::pause, .from = 1.2, .until = 1.9, .nodes = {2}};
+  VirtualNetwork network(job, loaded.shards, {crash({1}, 1.2, 1.4), freeze});
+  network.run();
+  Dataset rows;
+  for (const Dataset& shard : loaded.shards) {
+    rows.append(shard);
+  }
+  const Reference reference(rows, job.model);
+  for (NodeId id = 0; id < job.network.nodes; ++id) {
+    EXPECT_LT(reference.relative_gap(network.model(id)), 0.01) << "node " << id;
+  }
+}
+
 TEST_F(Survival, BothEndsLoseALinkThatFailsOneWayAndBothRegainIt) {
   Fault cut = partition({0}, 1, 6);
   cut.one_way = true;
