@@ -8,7 +8,8 @@
 #include "actors/hosting/actor_types.h"
 #include "actors/learner/learner.h"
 
-// An exception ends the actor that threw it. These carry its cause to whoever monitors that actor.
+// An exception ends the actor that threw it. These functions carry its cause, as the exit
+// reason, to the actor that monitors it.
 namespace hearsay::internal {
 
 inline caf::error to_exit_reason(const std::exception_ptr& exception) {

@@ -42,8 +42,8 @@ class HostedNode::Actors {
   Actors(const Actors&) = delete;
   Actors& operator=(const Actors&) = delete;
   ~Actors() {
-    listener_->has_heard_all = true;
-    scheduler().leave_home();
+    listener_->is_closed = true;
+    scheduler().release_io_thread();
     mesh_->close();
     caf::anon_send_exit(node_, caf::exit_reason::user_shutdown);
   }
@@ -52,13 +52,12 @@ class HostedNode::Actors {
 
   /// Returns whether the thread should stay awake. An answer often comes sooner than a thread can
   /// be woken, so a node with a core to itself polls for a while, unless the pool needs that core.
-  bool work(bool has_news) {
-    constexpr std::chrono::microseconds longest_poll{200};
-    const bool is_busy = scheduler().run_next() || has_news;
+  bool work(bool has_handled_io) {
+    constexpr std::chrono::microseconds max_poll{200};
+    const bool is_busy = scheduler().run_next() || has_handled_io;
     const auto now = std::chrono::steady_clock::now();
     last_busy_at_ = is_busy ? now : last_busy_at_;
-    return is_busy ||
-           (may_poll_ && !scheduler().is_pool_busy() && now - last_busy_at_ < longest_poll);
+    return is_busy || (may_poll_ && !scheduler().is_pool_busy() && now - last_busy_at_ < max_poll);
   }
 
  private:
@@ -73,10 +72,10 @@ class HostedNode::Actors {
 
   Scheduler& scheduler() { return static_cast<Scheduler&>(system_.scheduler()); }
 
-  /// Reports that are on their way share it.
+  /// Shared with the reports that are queued, which may outlive this node.
   struct Listener {
     std::function<void(NodeReport)> on_report;
-    bool has_heard_all = false;
+    bool is_closed = false;
   };
 
   net::Mesh::Events mesh_events() {
@@ -104,8 +103,8 @@ class HostedNode::Actors {
 
   void post(NodeReport report) {
     asio::post(executor_, [listener = listener_, report = std::move(report)]() mutable {
-      if (!listener->has_heard_all) {
-        listener->has_heard_all = std::holds_alternative<NodeOutcome>(report);
+      if (!listener->is_closed) {
+        listener->is_closed = std::holds_alternative<NodeOutcome>(report);
         listener->on_report(std::move(report));
       }
     });
@@ -129,7 +128,7 @@ HostedNode::HostedNode(Options options, net::Transport& transport, Schema own,
 
 HostedNode::~HostedNode() = default;
 
-// The sockets come first, so that a letter waits behind as few turns as can be.
+// The sockets come first, so that a message waits behind as few turns as possible.
 void HostedNode::serve(asio::io_context& io, const std::unique_ptr<HostedNode>& node) {
   constexpr int most_handlers_at_once = 64;
   int handlers = 0;

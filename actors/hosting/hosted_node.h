@@ -16,8 +16,8 @@
 
 namespace hearsay::internal {
 
-/// A node that runs for real: CAF actors for its protocol and its learner, and links to its
-/// neighbours through a switchboard. Make and destroy it on the switchboard's thread.
+/// A real node, as opposed to a simulated one: CAF actors for its protocol and its learner, and
+/// links to its neighbours through a Transport. Create and destroy it on the transport's thread.
 class HostedNode {
  public:
   struct Options {
@@ -27,7 +27,7 @@ class HostedNode {
     /// Set when nodes outnumber cores. The node then gives up its core before each turn, so that
     /// the nodes alternate by turns and not by the kernel's far longer time slices.
     bool shares_core = false;
-    /// Set when this is the only node on the switchboard, and computes with none of the user's
+    /// Set when this is the only node on the transport, and runs none of the user's
     /// code. Its thread must then be driven by serve().
     bool owns_thread = false;
     /// If set, the node freezes when it reports an InjectedFault, until resume() is called.
@@ -35,7 +35,7 @@ class HostedNode {
     bool pauses_itself = false;
     /// Called on a thread of its own. What it throws becomes a warning.
     std::function<void(const Checkpoint&)> write_checkpoint;
-    /// Called on the switchboard's thread. A NodeOutcome comes last.
+    /// Called on the transport's thread. A NodeOutcome comes last.
     std::function<void(NodeReport)> on_report;
     /// Called on any thread, several times a second. May be empty.
     std::function<void(NodeState)> on_state;
@@ -47,10 +47,10 @@ class HostedNode {
   HostedNode(const HostedNode&) = delete;
   HostedNode& operator=(const HostedNode&) = delete;
 
-  /// Waits for the turn that the learner is in.
+  /// Waits for the learner to finish its current turn.
   ~HostedNode();
 
-  /// Takes the place of io.run_one(). The node may be destroyed meanwhile.
+  /// Call this in place of io.run_one(). `node` may be null, or be reset during the call.
   static void serve(asio::io_context& io, const std::unique_ptr<HostedNode>& node);
 
   /// Stops the whole job early, with a model.

@@ -15,8 +15,8 @@
 
 namespace hearsay::internal {
 
-/// Gives a Learner a mailbox. However long it computes, it holds up nothing else: it counts as
-/// brief only while its turns are, and each turn is about as long as the last.
+/// Runs a Learner as an actor. A long computation delays nothing else: the actor stays on the I/O
+/// thread only while its turns are brief, and the last turn is taken to predict the next.
 class LearnerActor : public LearnerHandle::base, public LongRunning {
  public:
   LearnerActor(caf::actor_config& config, std::shared_ptr<Learner> learner, bool shares_core)
@@ -38,15 +38,15 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
         [this](const Deliver& deliver) { return learner_->handle(deliver); },
         [this](const Save& save) { return learner_->handle(save); },
         [this](const Regroup& regroup) { return learner_->handle(regroup); },
-        [this](const TakeSnapshot& peek) { return learner_->handle(peek); },
-        [this](const CollectModel& finish) { return learner_->handle(finish); },
+        [this](const TakeSnapshot& request) { return learner_->handle(request); },
+        [this](const CollectModel& request) { return learner_->handle(request); },
         [this](const PeerChanged& change) { return learner_->handle(change); },
     };
   }
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr Time longest_brief_turn{0.005};
+  static constexpr Time max_brief_turn{0.005};
 
   TurnTaken take(const TakeTurn& turn) {
     const auto start = Clock::now();
@@ -59,11 +59,12 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
     sleep_owed_ =
         turn.slowdown > 1 ? sleep_owed_ + (turn.slowdown - 1) * Time(end - start) : Time(0);
     const bool was_brief =
-        std::exchange(is_brief_, turn.slowdown <= 1 && end - start < longest_brief_turn);
-    // A sleep may be neither on the sockets' thread nor exact, so what is left over is carried.
+        std::exchange(is_brief_, turn.slowdown <= 1 && end - start < max_brief_turn);
+    // The fault plan's slowdown. Never sleep on the I/O thread, and carry over what is left,
+    // because sleeps are not exact.
     if (!was_brief && sleep_owed_ > Time(0)) {
       std::this_thread::sleep_for(sleep_owed_);
-      sleep_owed_ = std::max<Time>(sleep_owed_ - (Clock::now() - end), -longest_brief_turn);
+      sleep_owed_ = std::max<Time>(sleep_owed_ - (Clock::now() - end), -max_brief_turn);
     }
     return taken;
   }

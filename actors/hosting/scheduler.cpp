@@ -5,7 +5,7 @@
 namespace hearsay::internal {
 namespace {
 
-// One is left for the protocol while the learner computes.
+// Two, so that one is free for the protocol while the learner computes.
 constexpr std::size_t pool_threads = 2;
 
 caf::resumable* take_first(std::deque<caf::resumable*>& jobs) {
@@ -16,17 +16,17 @@ caf::resumable* take_first(std::deque<caf::resumable*>& jobs) {
 
 }  // namespace
 
-Scheduler::Scheduler(caf::actor_system& system, std::function<void()> wake_home)
-    : abstract_coordinator(system), unit_(&system), wake_home_(std::move(wake_home)) {}
+Scheduler::Scheduler(caf::actor_system& system, std::function<void()> wake_io_thread)
+    : abstract_coordinator(system), unit_(&system), wake_io_thread_(std::move(wake_io_thread)) {}
 
 bool Scheduler::run_next() {
   std::unique_lock lock(mutex_);
-  if (for_home_.empty()) {
+  if (for_io_thread_.empty()) {
     return false;
   }
-  caf::resumable* job = take_first(for_home_);
-  if (const auto* labourer = dynamic_cast<const LongRunning*>(job);
-      labourer != nullptr && labourer->may_run_long()) {
+  caf::resumable* job = take_first(for_io_thread_);
+  if (const auto* actor = dynamic_cast<const LongRunning*>(job);
+      actor != nullptr && actor->may_run_long()) {
     give_to_pool(job);
   } else {
     lock.unlock();
@@ -35,23 +35,23 @@ bool Scheduler::run_next() {
   return true;
 }
 
-void Scheduler::leave_home() {
+void Scheduler::release_io_thread() {
   const std::lock_guard lock(mutex_);
-  wake_home_ = nullptr;
-  while (!for_home_.empty()) {
-    give_to_pool(take_first(for_home_));
+  wake_io_thread_ = nullptr;
+  while (!for_io_thread_.empty()) {
+    give_to_pool(take_first(for_io_thread_));
   }
 }
 
 void Scheduler::enqueue(caf::resumable* job) {
   const std::lock_guard lock(mutex_);
-  if (!wake_home_) {
+  if (!wake_io_thread_) {
     give_to_pool(job);
     return;
   }
-  for_home_.push_back(job);
-  if (std::this_thread::get_id() != home_) {
-    wake_home_();
+  for_io_thread_.push_back(job);
+  if (std::this_thread::get_id() != io_thread_) {
+    wake_io_thread_();
   }
 }
 
@@ -64,7 +64,7 @@ void Scheduler::start() {
 }
 
 void Scheduler::stop() {
-  leave_home();
+  release_io_thread();
   stop_actors();
   clock_.cancel_dispatch_loop();
   clock_thread_.join();
@@ -72,7 +72,7 @@ void Scheduler::stop() {
     const std::lock_guard lock(mutex_);
     is_stopping_ = true;
   }
-  pool_has_news_.notify_all();
+  pool_wakeup_.notify_all();
   for (std::thread& thread : pool_) {
     thread.join();
   }
@@ -88,22 +88,22 @@ void Scheduler::run(caf::resumable* job) {
 
 /// Call with the mutex held.
 void Scheduler::give_to_pool(caf::resumable* job) {
-  ++jobs_away_;
+  ++jobs_in_pool_;
   for_pool_.push_back(job);
-  pool_has_news_.notify_one();
+  pool_wakeup_.notify_one();
 }
 
 void Scheduler::serve_pool() {
   std::unique_lock lock(mutex_);
   for (;;) {
-    pool_has_news_.wait(lock, [this] { return !for_pool_.empty() || is_stopping_; });
+    pool_wakeup_.wait(lock, [this] { return !for_pool_.empty() || is_stopping_; });
     if (for_pool_.empty()) {
       return;
     }
     caf::resumable* job = take_first(for_pool_);
     lock.unlock();
     run(job);
-    --jobs_away_;
+    --jobs_in_pool_;
     lock.lock();
   }
 }

@@ -15,29 +15,29 @@
 
 namespace hearsay::internal {
 
-/// An actor that says when its next messages may keep it for long.
+/// An actor that can tell when its next messages may take long to handle.
 class LongRunning {
  public:
   virtual ~LongRunning() = default;
   [[nodiscard]] virtual bool may_run_long() const = 0;
 };
 
-/// Runs a node's actors. Waking another thread takes as long as a whole turn, so if it has a home,
-/// which is the thread that serves the sockets, the actors run there. Only an actor that may run
-/// long goes to the pool, where it delays no heartbeat. With no home they all do.
+/// Runs a node's actors. Waking another thread takes as long as a whole turn, so if it can, it runs
+/// them on the I/O thread, which serves the sockets. Only an actor that may run long goes to the
+/// pool, where it delays no heartbeat. If the I/O thread is not available, all run in the pool.
 class Scheduler final : public caf::scheduler::abstract_coordinator {
  public:
-  /// If `wake_home` is not empty, the calling thread is the home. Other threads call it when they
-  /// have left work there.
-  Scheduler(caf::actor_system& system, std::function<void()> wake_home);
+  /// If `wake_io_thread` is set, the calling thread is the I/O thread, and other threads call the
+  /// function when they have queued work for it.
+  Scheduler(caf::actor_system& system, std::function<void()> wake_io_thread);
 
-  /// Call at home. Returns whether there was an actor to run.
+  /// Call on the I/O thread. Returns whether there was an actor to run.
   bool run_next();
 
-  [[nodiscard]] bool is_pool_busy() const { return jobs_away_ > 0; }
+  [[nodiscard]] bool is_pool_busy() const { return jobs_in_pool_ > 0; }
 
-  /// Call before the actor system is destroyed, since that blocks the home.
-  void leave_home();
+  /// Call before the actor system is destroyed, since that blocks the I/O thread.
+  void release_io_thread();
 
   void enqueue(caf::resumable* job) override;
   caf::actor_clock& clock() noexcept override { return clock_; }
@@ -55,17 +55,17 @@ class Scheduler final : public caf::scheduler::abstract_coordinator {
   void serve_pool();
 
   Unit unit_;
-  std::thread::id home_ = std::this_thread::get_id();
+  std::thread::id io_thread_ = std::this_thread::get_id();
   caf::detail::thread_safe_actor_clock clock_;
   std::thread clock_thread_;
   std::vector<std::thread> pool_;
-  std::atomic<int> jobs_away_ = 0;
+  std::atomic<int> jobs_in_pool_ = 0;
 
   std::mutex mutex_;
-  std::condition_variable pool_has_news_;
-  std::function<void()> wake_home_;
-  // An actor is in at most one of these, once.
-  std::deque<caf::resumable*> for_home_;
+  std::condition_variable pool_wakeup_;
+  std::function<void()> wake_io_thread_;
+  // An actor is in at most one of these queues, and only once.
+  std::deque<caf::resumable*> for_io_thread_;
   std::deque<caf::resumable*> for_pool_;
   bool is_stopping_ = false;
 };

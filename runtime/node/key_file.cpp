@@ -48,7 +48,7 @@ net::ClusterKey personal_key() {
   try {
     if (!exists(path)) {
       create_directories(path.parent_path());
-      try_to_write_key(path);  // Of nodes that start together, one wins.
+      try_to_write_key(path);  // If several nodes start together, one of them writes it.
     }
   } catch (const std::system_error& error) {
     throw InputError(

@@ -6,7 +6,7 @@
 #include "net/cluster_key.h"
 #include "runtime/job/job.h"
 
-// No message from here shows any of a key file's content.
+// No error message from these functions shows any of a key file's content.
 namespace hearsay::internal {
 
 /// Writes a random key that only its owner can read. Throws InputError if the file exists, or
@@ -16,7 +16,7 @@ void write_new_key(const std::filesystem::path& path);
 /// Throws InputError, also for a file that any user could read or change.
 net::ClusterKey read_key(const std::filesystem::path& path);
 
-/// What the nodes of a job prove themselves with.
+/// What the nodes of a job use to authenticate each other.
 struct Credentials {
   std::optional<net::ClusterKey> key;  ///< None if the job is insecure.
   bool is_for_loopback_only = false;
@@ -24,8 +24,8 @@ struct Credentials {
   void serialize(auto& archive) { archive(key, is_for_loopback_only); }
 };
 
-/// The job's key. A job that has none, and is not insecure, gets one that is made once for this
-/// user on this machine. Throws InputError.
+/// The job's key. A job that has none, and is not insecure, gets a key that is created once for
+/// this user on this machine. Throws InputError.
 Credentials credentials_of(const JobConfig& job);
 
 }  // namespace hearsay::internal

@@ -37,7 +37,7 @@ std::set<tcp::endpoint> endpoints_of(asio::io_context& io, const net::Address& a
   std::set<tcp::endpoint> endpoints;
   for (const auto& entry : entries) {
     tcp::endpoint endpoint = entry.endpoint();
-    // Debian's name for a machine in its own eyes. The others know it by some real address.
+    // Debian resolves a machine's own name to this address. Other machines use a real one.
     if (endpoint.address() == asio::ip::make_address("127.0.1.1") && address.host != "127.0.1.1" &&
         !credentials.is_for_loopback_only) {
       endpoint.address(asio::ip::address_v4::any());

@@ -33,12 +33,12 @@ class MetricsPage {
         [](Node node) { return node.progress.sent.messages; });
     add("sent_bytes_total", "The bytes in those frames.",
         [](Node node) { return node.progress.sent.bytes; });
-    introduce("state", "1 for the state that the node is in.");
+    declare("state", "1 for the state that the node is in.");
     for (Node node : statuses_) {
       text_ += fmt::format("hearsay_state{{node=\"{}\",state=\"{}\"}} 1\n", node.node,
                            name_of(node.state.stage));
     }
-    introduce("peer_up", "1 while the link to a peer works.");
+    declare("peer_up", "1 while the link to a peer works.");
     for (Node node : statuses_) {
       for (const PeerStatus& peer : node.state.peers) {
         text_ += fmt::format("hearsay_peer_up{{node=\"{}\",peer=\"{}\"}} {:d}\n", node.node,
@@ -49,13 +49,13 @@ class MetricsPage {
   }
 
  private:
-  void introduce(std::string_view name, std::string_view help) {
+  void declare(std::string_view name, std::string_view help) {
     text_ += fmt::format("# HELP hearsay_{0} {1}\n# TYPE hearsay_{0} {2}\n", name, help,
                          name.ends_with("_total") ? "counter" : "gauge");
   }
 
   void add(std::string_view name, std::string_view help, auto value_of) {
-    introduce(name, help);
+    declare(name, help);
     for (const NodeStatus& status : statuses_) {
       text_ += fmt::format("hearsay_{}{{node=\"{}\"}} {}\n", name, status.node, value_of(status));
     }
@@ -65,7 +65,7 @@ class MetricsPage {
   std::string text_;
 };
 
-/// A line for each node that is unwell.
+/// One line for each node that is not healthy.
 std::string ailments(const std::vector<NodeStatus>& statuses) {
   std::string text;
   for (const NodeStatus& status : statuses) {
@@ -104,9 +104,9 @@ MetricsServer::MetricsServer(net::Address address, const StatusBoard& board)
       });
   server_->Get("/healthz",
                [&board](const httplib::Request& /*request*/, httplib::Response& response) {
-                 const std::string unwell = ailments(board.all());
-                 response.status = unwell.empty() ? 200 : 503;
-                 response.set_content(unwell.empty() ? "ok\n" : unwell, "text/plain");
+                 const std::string unhealthy = ailments(board.all());
+                 response.status = unhealthy.empty() ? 200 : 503;
+                 response.set_content(unhealthy.empty() ? "ok\n" : unhealthy, "text/plain");
                });
 
   const int port = address_.port == 0 ? server_->bind_to_any_port(address_.host) : address_.port;
@@ -117,7 +117,7 @@ MetricsServer::MetricsServer(net::Address address, const StatusBoard& board)
   }
   address_.port = static_cast<std::uint16_t>(port);
   thread_ = std::thread([this] { server_->listen_after_bind(); });
-  // It would not hear a stop() that came sooner.
+  // The server would miss a stop() that came before it was running.
   while (!server_->is_running()) {
     std::this_thread::yield();
   }

@@ -27,10 +27,11 @@ class NodeGroup {
     bool resumes = false;
     std::optional<net::Address> metrics;
     std::function<void(NodeId, const NodeReport&)> on_report;
-    Log log;  ///< For what is about no one node.
-    std::shared_ptr<RowSource>
-        row_source;            ///< For a node that serves. Without network.hosts it is alone.
-    bool is_launched = false;  ///< Its nodes are watched, and data() keeps their rows.
+    Log log;  ///< For messages that are not about one node.
+    /// For a node that learns from a stream. Without network.hosts, such a node runs alone.
+    std::shared_ptr<RowSource> row_source;
+    /// A launcher gathers the results, so the nodes take snapshots and data() keeps their rows.
+    bool is_launched = false;
   };
 
   /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
@@ -45,7 +46,7 @@ class NodeGroup {
   /// Takes over the nodes' directories, which run() otherwise does. Throws InputError.
   void open_outputs();
 
-  // From any thread.
+  // These two may be called from any thread.
   [[nodiscard]] NodeStatus status_of(NodeId id) const;
   void notify_rows();
 

@@ -11,7 +11,7 @@
 
 namespace hearsay::internal {
 
-/// What a node shows to whoever watches it.
+/// What a node shows in `hearsay status` and in its metrics.
 struct NodeStatus {
   NodeId node = 0;
   std::uint64_t rows = 0;  ///< In its shard.
@@ -20,7 +20,7 @@ struct NodeStatus {
 
   [[nodiscard]] std::vector<NodeId> peers(PeerState state) const;
 
-  /// It is at work, and has neighbours that are too, but can reach none.
+  /// True if it is training, and so are some of its neighbours, but it can reach none of them.
   [[nodiscard]] bool is_isolated() const;
 
   void serialize(auto& archive) { archive(node, rows, state, progress); }

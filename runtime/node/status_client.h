@@ -8,7 +8,7 @@
 #include "runtime/node/key_file.h"
 #include "runtime/node/node_status.h"
 
-// Asking running nodes how they are. Each is given three seconds to answer.
+// Asks running nodes for their status. Each has three seconds to reply.
 namespace hearsay::internal {
 
 struct StatusReply {
@@ -19,10 +19,10 @@ struct StatusReply {
 
 StatusReply ask_node(const net::Address& address, NodeId id, const Credentials& credentials);
 
-/// An answer for each node. Throws InputError.
+/// Returns a reply for each node. Throws InputError.
 std::vector<StatusReply> query_status(const JobConfig& job);
 
-/// The nodes that answered, in groups that are linked within and not to each other, largest first.
+/// The nodes that answered, as the connected components of their links, largest first.
 std::vector<std::vector<NodeId>> linked_groups(const std::vector<StatusReply>& answers);
 
 }  // namespace hearsay::internal

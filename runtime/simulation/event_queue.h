@@ -13,12 +13,13 @@
 
 namespace hearsay::internal {
 
-/// What is yet to happen to each node: by time, and among equal times in the order of adding.
+/// The pending events of a simulation, ordered by time, and for equal times by when they were
+/// added.
 ///
 /// Nothing that one node does can reach another in less than a hop. So a hop's worth of time is
 /// played one node after another, with the same result as strict order of time. In a large network
 /// that is several times faster, since each node's state comes into the cache once and not once for
-/// every frame. An Item has prefetch(), to ask for whatever it points to.
+/// every frame. An Item has prefetch(), which starts loading what it points to into the cache.
 template <class Item>
 class EventQueue {
  public:
@@ -90,7 +91,7 @@ class EventQueue {
     return time <= limit_ && (time == start_ || time < start_ + hop_);
   }
 
-  /// Items come from all over memory, so the wait for them would be most of the time taken.
+  /// Items come from all over memory, so cache misses would take most of the time.
   /// Unless this is inlined, GCC sees no effect in it and drops the call.
   [[gnu::always_inline]] void fetch_ahead(std::span<const Key> keys) const {
     constexpr std::size_t stage = 8;
