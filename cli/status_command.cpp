@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
-#include <nlohmann/json.hpp>
 
 #include "cli/commands.h"
+#include "runtime/formats/json_file.h"
 #include "runtime/node/status_client.h"
 
 namespace hearsay::internal::cli {
@@ -60,7 +60,6 @@ void print_table(const std::vector<StatusReply>& replies, const Groups& groups) 
 }
 
 void print_status_json(const std::vector<StatusReply>& replies, const Groups& groups) {
-  using Json = nlohmann::ordered_json;
   Json nodes = Json::array();
   for (const StatusReply& reply : replies) {
     Json node{{"node", nodes.size()}, {"address", to_string(reply.address)}};

@@ -12,6 +12,30 @@
 namespace hearsay::internal {
 namespace {
 
+void check_example(std::size_t number, double label, const std::vector<Feature>& sorted) {
+  if (!std::isfinite(static_cast<float>(label))) {
+    throw InputError(
+        fmt::format("example {} has the label {}, which is not finite as a float", number, label));
+  }
+  for (const Feature feature : sorted) {
+    if (feature.index >= limits::features) {
+      throw InputError(
+          fmt::format("example {} has feature {}, which is past the limit of {} features", number,
+                      feature.index, limits::features));
+    }
+    if (!std::isfinite(feature.value)) {
+      throw InputError(
+          fmt::format("example {} has the value {} for feature {}, which is not finite", number,
+                      feature.value, feature.index));
+    }
+  }
+  if (const auto repeat = std::ranges::adjacent_find(sorted, {}, &Feature::index);
+      repeat != sorted.end()) {
+    throw InputError(
+        fmt::format("example {} has feature {} more than once", number, repeat->index));
+  }
+}
+
 Dataset to_rows(const std::vector<Example>& examples) {
   SparseRows rows;
   std::vector<double> labels;
@@ -19,17 +43,7 @@ Dataset to_rows(const std::vector<Example>& examples) {
   for (const Example& example : examples) {
     sorted = example.features;
     std::ranges::sort(sorted, {}, &Feature::index);
-    const auto is_unfit = [](Feature feature) {
-      return feature.index >= limits::features || !std::isfinite(feature.value);
-    };
-    if (!std::isfinite(static_cast<float>(example.label)) ||
-        std::ranges::any_of(sorted, is_unfit) ||
-        std::ranges::adjacent_find(sorted, {}, &Feature::index) != sorted.end()) {
-      throw InputError(
-          fmt::format("example {} has a number that is not finite, or a feature that is repeated "
-                      "or past the limit of {}",
-                      labels.size(), limits::features));
-    }
+    check_example(labels.size(), example.label, sorted);
     for (const Feature feature : sorted) {
       rows.add(feature.index, feature.value);
     }
@@ -46,8 +60,10 @@ void check_objective(const hearsay::Objective& objective) {
       !is_size(objective.distance) || !is_size(objective.slope)) {
     throw InputError(
         fmt::format("an objective needs a function to evaluate, a dimension from 1 to {}, and a "
-                    "distance and a slope above zero",
-                    limits::features));
+                    "distance and a slope from 1e-15 to 1e15; this one has {} function, dimension "
+                    "{}, distance {} and slope {}",
+                    limits::features, objective.evaluate ? "a" : "no", objective.dimension,
+                    objective.distance, objective.slope));
   }
 }
 

@@ -9,6 +9,7 @@
 #include "runtime/api/scoring.h"
 #include "runtime/job/job_files.h"
 #include "runtime/output/model_file.h"
+#include "runtime/system/replace_file.h"
 
 namespace hearsay::internal {
 namespace {

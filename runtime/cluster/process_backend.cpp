@@ -225,7 +225,8 @@ std::unique_ptr<Backend> make_process_backend(const JobConfig& job, const RunCon
                                               const std::filesystem::path& program) {
   if (job.model.custom || job.algorithm.custom) {
     throw InputError(
-        "another program cannot run this one's objective or algorithm; leave `program` empty");
+        "RunOptions::program is set, but another program cannot run this one's objective or "
+        "algorithm; leave it empty");
   }
   return std::make_unique<ProcessBackend>(job, context, program);
 }

@@ -101,7 +101,8 @@ void RunMonitor::log(Level level, std::string text, NodeId id) {
   if (++count <= max_per_minute) {
     context_.log({level, std::move(text), id, backend_.host_of(id)});
   } else if (count == max_per_minute + 1) {
-    context_.log({level, "further remarks from the nodes are left out for a minute"});
+    context_.log(
+        {level, "the nodes are logging too much, so further messages are left out for a minute"});
   }
 }
 

@@ -73,8 +73,9 @@ asio::awaitable<std::optional<FromWorker>> WorkerProcess::receive(
     const net::Frame frame = co_await connection_->receive(net::largest_frame, on_bytes);
     co_return net::decode<FromWorker>(*frame.body);
   } catch (const net::WireError& error) {
-    co_return WorkerError{
-        fmt::format("it is not understood, and may be another version: {}", error.what())};
+    co_return WorkerError{fmt::format(
+        "its messages cannot be read, perhaps because it is another version of hearsay: {}",
+        error.what())};
   } catch (const std::system_error&) {
     co_return std::nullopt;  // How the process ended says more than this error.
   }

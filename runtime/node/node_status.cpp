@@ -12,10 +12,10 @@ std::string_view name_among(const auto& names, auto value) {
 
 }  // namespace
 
-std::vector<NodeId> NodeStatus::peers(PeerState state) const {
+std::vector<NodeId> NodeStatus::peers(PeerState wanted) const {
   std::vector<NodeId> found;
   for (const PeerStatus& peer : state.peers) {
-    if (peer.state == state) {
+    if (peer.state == wanted) {
       found.push_back(peer.node);
     }
   }

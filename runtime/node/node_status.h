@@ -18,7 +18,7 @@ struct NodeStatus {
   NodeState state;
   NodeProgress progress;  ///< With the last loss that it reported.
 
-  [[nodiscard]] std::vector<NodeId> peers(PeerState state) const;
+  [[nodiscard]] std::vector<NodeId> peers(PeerState wanted) const;
 
   /// True if it is training, and so are some of its neighbours, but it can reach none of them.
   [[nodiscard]] bool is_isolated() const;

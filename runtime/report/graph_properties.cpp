@@ -2,9 +2,8 @@
 
 #include <numeric>
 
-#include <nlohmann/json.hpp>
-
 #include "algorithms/rounds/averaging.h"
+#include "runtime/formats/json_file.h"
 
 namespace hearsay::internal {
 
@@ -46,7 +45,6 @@ GraphProperties properties_of(const Network& network, std::size_t batch) {
 }
 
 std::string graph_json(const GraphProperties& properties) {
-  using Json = nlohmann::ordered_json;
   const auto or_null = [](const auto& maybe) { return maybe ? Json(*maybe) : Json(); };
   const Json json{{"format", 1},
                   {"nodes", properties.nodes},
