@@ -23,6 +23,7 @@ set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
 include(cmake/dependencies.cmake)
 include(cmake/targets.cmake)
 include(cmake/sanitizers.cmake)
+include(cmake/precompiled_headers.cmake)
 
 # Each folder may use only the folders listed before it.
 add_subdirectory(data)

@@ -20,5 +20,6 @@ hearsay_layer(
 )
 target_link_libraries(hearsay_actors PUBLIC hearsay_algorithms hearsay_net PRIVATE caf::core fmt::fmt)
 
+hearsay_use_precompiled_headers(hearsay_actors)
 hearsay_unity_group(hearsay_actors hosting MATCHING "^hosting/")
 hearsay_unity_group(hearsay_actors actors)

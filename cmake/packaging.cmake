@@ -3,7 +3,8 @@ include(CMakePackageConfigHelpers)
 include(GNUInstallDirs)
 
 # Eigen is the only dependency that users of the shared library need to compile against.
-add_library(hearsay_library SHARED $<TARGET_OBJECTS:hearsay_runtime>)
+add_library(hearsay_library SHARED ${HEARSAY_EMPTY_SOURCE})
+hearsay_link_layers_first(hearsay_library)
 add_library(hearsay::hearsay ALIAS hearsay_library)
 target_link_libraries(hearsay_library PRIVATE hearsay_runtime PUBLIC Eigen3::Eigen)
 target_include_directories(hearsay_library INTERFACE

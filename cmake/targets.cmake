@@ -1,5 +1,9 @@
 # Helpers that give every target the same warnings, include paths and unity build.
 
+# For targets that have no code of their own, because CMake wants every target to have a source.
+set(HEARSAY_EMPTY_SOURCE ${PROJECT_BINARY_DIR}/empty.cpp)
+file(CONFIGURE OUTPUT ${HEARSAY_EMPTY_SOURCE} CONTENT "")
+
 function(hearsay_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
@@ -31,8 +35,7 @@ endfunction()
 # took and those with the property SKIP_UNITY_BUILD_INCLUSION.
 #
 # COLD is for code that runs once per job, not once per row or message. An optimised build compiles
-# it with -O1, which is much quicker. It does not use -O0, because the linker keeps one copy of each
-# template and could give an unoptimised copy to the hot code too.
+# it with -O1, which is much quicker. See also hearsay_link_layers_first().
 #
 # CMake's own UNITY_BUILD is not used, because it cannot give one group its own options.
 function(hearsay_unity_group target name)
@@ -65,4 +68,12 @@ function(hearsay_unity_group target name)
     list(APPEND options $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
   endif()
   set_source_files_properties(${unit} PROPERTIES COMPILE_OPTIONS "${options}")
+endfunction()
+
+# Of the copies of an inline function or template, the linker keeps the first that it meets. This
+# puts the fully optimised code first, so that it is not given the copies of a less optimised group.
+function(hearsay_link_layers_first target)
+  foreach(layer data algorithms net actors runtime)
+    target_link_options(${target} PRIVATE $<TARGET_OBJECTS:hearsay_${layer}>)
+  endforeach()
 endfunction()

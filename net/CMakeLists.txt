@@ -10,10 +10,7 @@ hearsay_layer(
   tls.cpp
   transport.cpp
 )
-target_link_libraries(hearsay_net
-  PUBLIC asio::asio cereal::cereal Eigen3::Eigen Threads::Threads
-  PRIVATE fmt::fmt OpenSSL::SSL)
-# Asio 1.22 does not detect that Clang 14, and so clang-tidy, has coroutines.
-target_compile_definitions(hearsay_net PUBLIC ASIO_HAS_CO_AWAIT=1 ASIO_HAS_STD_COROUTINE=1)
+target_link_libraries(hearsay_net PUBLIC hearsay_common_libraries PRIVATE OpenSSL::SSL)
 
+hearsay_use_precompiled_headers(hearsay_net)
 hearsay_unity_group(hearsay_net net)

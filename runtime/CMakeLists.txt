@@ -79,6 +79,7 @@ set_source_files_properties(cluster/shard_transfer.cpp PROPERTIES SKIP_UNITY_BUI
 
 include(report/template.cmake)
 
+hearsay_use_precompiled_headers(hearsay_runtime)
 hearsay_unity_group(hearsay_runtime hot
   MATCHING "^(checkpoints|results|simulation)/|^api/(models|node|service[.]|service_port)")
 hearsay_unity_group(hearsay_runtime runtime COLD)

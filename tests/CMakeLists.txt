@@ -15,8 +15,10 @@ target_link_libraries(hearsay_tests PRIVATE
   xxhash::xxhash ZLIB::ZLIB OpenSSL::SSL)
 target_compile_definitions(hearsay_tests PRIVATE
   HEARSAY_PROGRAM="$<TARGET_FILE:hearsay>" HEARSAY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
-# The tests compile much faster unoptimised. The code under test is optimised in its own libraries.
-target_compile_options(hearsay_tests PRIVATE -O0)
+# The tests compile much faster with -Og. The code under test is optimised in its own libraries.
+target_compile_options(hearsay_tests PRIVATE -Og)
+hearsay_link_layers_first(hearsay_tests)
+hearsay_use_precompiled_headers(hearsay_tests)
 # A fuzzing build does not build the tests, and needs some of their sources for its own target.
 if(NOT HEARSAY_FUZZ)
   hearsay_unity_group(hearsay_tests parts MATCHING "^(algorithms|cli|data|net|support)/")
