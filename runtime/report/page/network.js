@@ -88,7 +88,7 @@ function drawing({ groups, links }) {
 function captionOf({ groups, links, links_left_out: leftOut }) {
   return [
     groups.length > 0 && groups[0].nodes > 1
-      ? `Each dot stands for up to ${groups[0].nodes} nodes. If one ended differently from the job, the dot shows its state.`
+      ? `Each dot stands for up to ${groups[0].nodes} nodes, and shows any that ended differently from the job.`
       : "",
     links.length > 0 ? `The thickest link carried ${formats.bytes(links[0][2])}.` : "",
     leftOut > 0 ? `Not drawn: ${formats.plural(leftOut, "link")} with less traffic.` : "",
