@@ -1,16 +1,24 @@
 #include "actors/faults/restart_policy.h"
 
-#include <fmt/format.h>
+#include <algorithm>
 
-#include "algorithms/invariant.h"
+#include <fmt/format.h>
 
 namespace hearsay::internal {
 
 RestartPolicy::RestartPolicy(NodeId first, NodeId count, NodeControl& control)
     : first_(first), control_(control), nodes_(count), counts_{count} {}
 
-void RestartPolicy::on_fault(NodeId id, const InjectedFault& fault) {
-  HEARSAY_ASSERT(node(id).state != State::ended);
+void RestartPolicy::on_fault(NodeId id, InjectedFault fault) {
+  if (node(id).state == State::ended) {
+    return;
+  }
+  // A node may report a second fault before the first has stopped it. The longer one decides.
+  if (!is_running(id)) {
+    const InjectedFault& first = node(id).fault;
+    fault.is_crash = fault.is_crash || first.is_crash;
+    fault.until = fault.until && first.until ? std::max(fault.until, first.until) : std::nullopt;
+  }
   nodes_[id - first_].fault = fault;
   set_state(id, fault.until ? State::due_back : State::paused_for_good);
   if (fault.is_crash) {

@@ -24,7 +24,7 @@ class NodeControl {
   virtual void pause(NodeId id) = 0;
   virtual void resume(NodeId id) = 0;
 
-  /// Arranges a call of RestartPolicy::on_timer(). It may replace the node's earlier timer.
+  /// Arranges a call of RestartPolicy::on_timer(). It replaces the node's earlier timer.
   virtual void set_timer(NodeId id, Time delay) = 0;
 
   /// Reports that a killed node will not come back.
@@ -41,7 +41,7 @@ class RestartPolicy {
   /// For the `count` nodes from `first`, which are all running. `control` must outlive this object.
   RestartPolicy(NodeId first, NodeId count, NodeControl& control);
 
-  void on_fault(NodeId id, const InjectedFault& fault);
+  void on_fault(NodeId id, InjectedFault fault);
   void on_timer(NodeId id);
   void on_end(NodeId id, bool has_model);
 

@@ -66,7 +66,9 @@ void Simulator::play(NodeId id, Pending pending) {
     return;
   }
   if (pending.kind == Pending::Kind::fault_timer) {
-    restart_policy_.on_timer(id);
+    if (now_ == node.fault_timer_at) {
+      restart_policy_.on_timer(id);
+    }
   } else {
     node.replies_due -= pending.kind == Pending::Kind::reply ? 1 : 0;
     tell(id, std::move(pending.event));
@@ -165,7 +167,9 @@ void Simulator::resume(NodeId id) {
 }
 
 void Simulator::set_timer(NodeId id, Time delay) {
-  queue_.add(now_ + delay, id, {nodes_[id].incarnation, 0, Pending::Kind::fault_timer});
+  Node& node = nodes_[id];
+  node.fault_timer_at = now_ + delay;
+  queue_.add(node.fault_timer_at, id, {node.incarnation, 0, Pending::Kind::fault_timer});
 }
 
 void Simulator::report_lost(NodeId id, std::string cause) {

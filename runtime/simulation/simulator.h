@@ -70,6 +70,7 @@ class Simulator : private NodeControl {
     std::uint32_t incarnation = 0;
     std::uint32_t replies_due = 0;
     Time busy_until{};
+    Time fault_timer_at{};  ///< Earlier timers stay in the queue, and are ignored.
     double usual_turn_rows = 1;
     double slowdown = 1;
     std::uint64_t turns = 0;

@@ -72,6 +72,24 @@ TEST_F(Restarts, NobodyIsWaitedForOnceTheOthersHaveEndedWithAModel) {
   EXPECT_TRUE(policy.all_have_ended());
 }
 
+TEST_F(Restarts, OfTwoFaultsAtOnceTheLongerDecidesAndACrashOutranksAPause) {
+  policy.on_fault(4, {false, 1, 10});
+  policy.on_fault(4, short_crash);
+  policy.on_timer(4);
+  EXPECT_THAT(calls(),
+              ElementsAre("pause 4", "timer 4 in 9", "kill 4", "timer 4 in 9", "restart 4 at 10"));
+  policy.on_fault(5, {false, 1});
+  policy.on_fault(5, short_pause);
+  EXPECT_FALSE(policy.is_due_back(5));
+}
+
+TEST_F(Restarts, AFaultOfANodeThatWasGivenUpIsIgnored) {
+  policy.on_fault(4, {true, 1});
+  calls();
+  policy.on_fault(4, short_pause);
+  EXPECT_THAT(calls(), IsEmpty());
+}
+
 TEST_F(Restarts, AnInterruptResumesPausedNodesAndGivesUpCrashedOnes) {
   policy.on_fault(4, short_crash);
   policy.on_fault(5, short_pause);
