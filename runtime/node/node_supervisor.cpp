@@ -69,17 +69,13 @@ void NodeSupervisor::run() {
   }
 }
 
-void NodeSupervisor::interrupt() {
-  tell_all(&HostedNode::interrupt);
-  asio::post(io_, [this] { policy_.interrupt(); });
-}
+void NodeSupervisor::interrupt() { stop(&HostedNode::interrupt); }
 
-void NodeSupervisor::leave() {
-  tell_all(&HostedNode::leave);
-  asio::post(io_, [this] { policy_.interrupt(); });
-}
+void NodeSupervisor::leave() { stop(&HostedNode::leave); }
 
-void NodeSupervisor::notify_rows() { tell_all(&HostedNode::notify_rows); }
+void NodeSupervisor::notify_rows() {
+  asio::post(io_, [this] { tell_all(&HostedNode::notify_rows); });
+}
 
 void NodeSupervisor::kill(NodeId id) {
   node(id).actors.reset();
@@ -125,14 +121,20 @@ void NodeSupervisor::on_report(NodeId id, const NodeReport& report) {
   }
 }
 
-void NodeSupervisor::tell_all(void (HostedNode::*request)()) {
+// In one handler, so that no node can restart in between and miss the request.
+void NodeSupervisor::stop(void (HostedNode::*request)()) {
   asio::post(io_, [this, request] {
-    for (const Node& node : nodes_) {
-      if (node.actors) {
-        std::invoke(request, *node.actors);
-      }
-    }
+    tell_all(request);
+    policy_.interrupt();
   });
+}
+
+void NodeSupervisor::tell_all(void (HostedNode::*request)()) const {
+  for (const Node& node : nodes_) {
+    if (node.actors) {
+      std::invoke(request, *node.actors);
+    }
+  }
 }
 
 void NodeSupervisor::after(NodeId id, Time delay, std::function<void()> action) {

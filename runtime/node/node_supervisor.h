@@ -67,7 +67,8 @@ class NodeSupervisor : private NodeControl {
   void report_lost(NodeId id, std::string cause) override;
 
   void on_report(NodeId id, const NodeReport& report);
-  void tell_all(void (HostedNode::*request)());
+  void stop(void (HostedNode::*request)());
+  void tell_all(void (HostedNode::*request)()) const;
   void after(NodeId id, Time delay, std::function<void()> action);
   void update_status(NodeId id, const std::function<void(NodeStatus&)>& change) const;
   void show_stage(NodeId id, Stage stage) const;
