@@ -58,11 +58,7 @@ ChildProcess::ChildProcess(Command command) {
   }
 }
 
-ChildProcess::~ChildProcess() {
-  if (!reaped_) {
-    reap();
-  }
-}
+ChildProcess::~ChildProcess() { reap(); }
 
 bool ChildProcess::has_exited() const {
   siginfo_t exit{};
@@ -79,13 +75,12 @@ void ChildProcess::signal(int number) const {
 
 std::string ChildProcess::reap() {
   signal(SIGKILL);
-  int status = 0;
-  while (waitpid(pid_, &status, 0) < 0 && errno == EINTR) {
+  while (!reaped_ && waitpid(pid_, &status_, 0) < 0 && errno == EINTR) {
   }
   reaped_ = true;
-  return WIFSIGNALED(status) ? fmt::format("was killed by signal {} ({})", WTERMSIG(status),
-                                           sigdescr_np(WTERMSIG(status)))
-                             : fmt::format("exited with code {}", WEXITSTATUS(status));
+  return WIFSIGNALED(status_) ? fmt::format("was killed by signal {} ({})", WTERMSIG(status_),
+                                            sigdescr_np(WTERMSIG(status_)))
+                              : fmt::format("exited with code {}", WEXITSTATUS(status_));
 }
 
 }  // namespace hearsay::internal

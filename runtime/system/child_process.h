@@ -45,6 +45,7 @@ class ChildProcess {
  private:
   pid_t pid_ = 0;
   bool reaped_ = false;
+  int status_ = 0;
 };
 
 }  // namespace hearsay::internal
