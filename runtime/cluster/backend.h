@@ -49,8 +49,11 @@ class Backend {
   virtual Evaluation evaluate(const LinearModel& model, const std::vector<NodeOutcome>& outcomes,
                               const std::vector<ModelSnapshots>& snapshots) = 0;
 
-  /// Adds to the result what only this backend knows, and cleans up.
-  virtual void finish(RunResult& result, const OutputDirectory& out) = 0;
+  /// Adds to the result what only this backend knows.
+  virtual void finish(RunResult& /*result*/, const OutputDirectory& /*out*/) {}
+
+  /// Ends whatever still runs, once the outputs have been written.
+  virtual void shut_down() {}
 };
 
 struct SshOptions {

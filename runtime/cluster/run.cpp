@@ -50,6 +50,7 @@ RunResult run_job(const JobConfig& job, Backend& backend, OutputDirectory& out,
                 monitor.take_history(), std::bind_front(&Backend::evaluate, &backend));
   backend.finish(result, out);
   write_results(result, job, backend.data(), out);
+  backend.shut_down();
   return result;
 }
 

@@ -86,7 +86,7 @@ class SshBackend final : public Backend {
     return evaluation_;
   }
 
-  void finish(RunResult& /*result*/, const OutputDirectory& /*out*/) override { disconnect_all(); }
+  void shut_down() override { disconnect_all(); }
 
  private:
   enum class Step { queued, logging_in, loading, running, evaluated, gone };
