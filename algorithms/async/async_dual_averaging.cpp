@@ -81,6 +81,10 @@ void AsyncDualAveraging::on(NodeId from, ExchangeRequest request, Outbox<Message
     push_sum_.adopt(request);
   }
   catch_up_turns_left_ = 0;
+  if (!std::ranges::binary_search(partners_, from)) {
+    // A new link's peer may have died before it was reported present, and then no loss is reported.
+    push_sum_.set_away(from, true);
+  }
   push_sum_.average_with(from, request);
   outbox.send(from, ExchangeReply{{std::move(request)}});
 }
