@@ -8,6 +8,7 @@
 #include <fmt/ranges.h>
 
 #include "actors/learner/registry.h"
+#include "algorithms/model/loss_traits.h"
 #include "cli/manual.h"
 #include "data/text/input_file.h"
 #include "hearsay/hearsay.h"
@@ -29,8 +30,7 @@ constexpr std::array shortcuts{
     Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
     Shortcut{"--algorithm", "algorithm.name", "NAME",
              "async-dual-averaging (default), or one listed below"},
-    Shortcut{"--loss", "model.loss", "NAME",
-             "logistic (default), squared, absolute, hinge or distance"},
+    Shortcut{"--loss", "model.loss", "NAME", "logistic (default), or one listed below"},
     Shortcut{"--epochs", "stop.epochs", "N",
              "Passes over the data (default: chosen from its size)"},
     Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
@@ -103,7 +103,9 @@ CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, con
     add_option(command, "--out", "DIR", out_help,
                [&](const std::string& path) { arguments.out = path; });
   }
-  command.footer(fmt::format("Algorithms:\n  {}", fmt::join(algorithm_names(), "\n  ")));
+  command.footer(fmt::format("Algorithms:\n  {}\n\nLosses:\n  {}",
+                             fmt::join(algorithm_names(), "\n  "),
+                             loss_names([](const LossTraits& /*loss*/) { return true; })));
   return &command;
 }
 

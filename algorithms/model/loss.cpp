@@ -174,4 +174,15 @@ double penalty(const ModelOptions& options, const Matrix& parameters) {
   return options.l2 / 2 * weights.square().sum() + options.l1 * weights.abs().sum();
 }
 
+std::string loss_names(bool (*is_wanted)(const LossTraits&)) {
+  std::string names;
+  for (const LossTraits& row : loss_table) {
+    if (row.input != LossInput::custom && is_wanted(row)) {
+      names.append(names.empty() ? "" : ", ").append(row.name);
+    }
+  }
+  const std::size_t last_comma = names.rfind(", ");
+  return last_comma == std::string::npos ? names : names.replace(last_comma, 2, " or ");
+}
+
 }  // namespace hearsay::internal

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstddef>
 #include <span>
+#include <string>
 #include <string_view>
 
 #include "algorithms/model/matrix.h"
@@ -161,6 +162,9 @@ static_assert(
       return is_ordered;
     }(),
     "the rows of loss_table must be in the order of the enumerators of Loss");
+
+/// The names of the built-in losses that pass a test, for a message: "a, b or c".
+std::string loss_names(bool (*is_wanted)(const LossTraits&));
 
 constexpr Task task_of(Loss loss) { return traits_of(loss).task; }
 

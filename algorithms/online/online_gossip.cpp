@@ -29,11 +29,15 @@ bool has_peer(const std::vector<NodeId>& nodes, NodeId peer) {
 
 void OnlineGossip::check(const NodeSetup& setup, double /*shard_rows*/) {
   const ModelOptions& model = setup.model;
+  const auto takes_single_rows = [](const LossTraits& loss) {
+    return loss.evaluate_one != nullptr;
+  };
   if (model.constraint != Constraint::none || model.prox != Prox::euclidean ||
-      traits_of(model.loss).evaluate_one == nullptr) {
+      !takes_single_rows(traits_of(model.loss))) {
     throw InputError(
         "a node that learns from a stream takes no constraint and no other prox, and its "
-        "loss is logistic, hinge, squared or absolute");
+        "loss is " +
+        loss_names(takes_single_rows));
   }
 }
 
