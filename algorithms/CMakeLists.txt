@@ -51,5 +51,5 @@ target_link_libraries(hearsay_algorithms
 # This file includes itself once for each instruction set, so it must be compiled by itself.
 set_source_files_properties(model/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 hearsay_use_precompiled_headers(hearsay_algorithms)
-hearsay_unity_group(hearsay_algorithms algorithms MATCHING "^(async|custom|geometry|model|node_setup|online|papers|rounds|solve)")
-hearsay_unity_group(hearsay_algorithms graph COLD)
+hearsay_unity_group(hearsay_algorithms graph MATCHING "^graph/" COLD)
+hearsay_unity_group(hearsay_algorithms algorithms)
