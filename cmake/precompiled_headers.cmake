@@ -1,5 +1,6 @@
-# Parses the library headers that most of the code uses once, for all the targets that call
-# hearsay_use_precompiled_headers(). -DCMAKE_DISABLE_PRECOMPILE_HEADERS=ON switches this off.
+# With -DHEARSAY_UNIFIED=OFF, parses the library headers that most of the code uses once, for all the
+# targets that call hearsay_use_precompiled_headers(). A unity build does not use the result: it
+# already parses those headers only a few times, and g++ 12 then runs slower with it than without.
 
 # A precompiled header is valid only for sources with the same macro definitions, so its users get
 # theirs from this target too.
@@ -22,7 +23,7 @@ target_precompile_headers(hearsay_precompiled PRIVATE
 
 function(hearsay_use_precompiled_headers target)
   target_link_libraries(${target} PRIVATE hearsay_common_libraries)
-  if(NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
+  if(NOT HEARSAY_UNIFIED AND NOT CMAKE_DISABLE_PRECOMPILE_HEADERS)
     target_precompile_headers(${target} REUSE_FROM hearsay_precompiled)
     # The header is compiled with -fPIC, which CMake would replace with -fPIE in an executable.
     target_compile_options(${target} PRIVATE -fPIC)
