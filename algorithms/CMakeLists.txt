@@ -50,6 +50,12 @@ target_link_libraries(hearsay_algorithms
 
 # This file includes itself once for each instruction set, so it must be compiled by itself.
 set_source_files_properties(model/kernels.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+# The kernels keep their sums in registers, which -O1 and ASan's marking of scopes both prevent. The
+# tests on Fashion-MNIST would then take four times as long.
+if(HEARSAY_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set_source_files_properties(model/kernels.cpp
+    PROPERTIES COMPILE_OPTIONS "-O3;-fno-sanitize-address-use-after-scope")
+endif()
 hearsay_use_precompiled_headers(hearsay_algorithms)
 hearsay_unity_group(hearsay_algorithms graph MATCHING "^graph/" COLD)
 hearsay_unity_group(hearsay_algorithms algorithms)
