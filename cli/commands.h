@@ -55,7 +55,7 @@ bool is_stream(const JobConfig& job, const std::optional<std::string>& ids);
 ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console);
 
-ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& launch,
+ExitCode launch_command(const JobArguments& arguments, const LaunchArguments& ssh,
                         Console& console);
 
 ExitCode status_command(const JobArguments& arguments, bool as_json);
