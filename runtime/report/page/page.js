@@ -48,7 +48,7 @@ function resultOfMany(runs) {
   ];
 }
 
-function legstatusOf(runs) {
+function legendOf(runs) {
   return runs.length === 1 ? null : element("p", { class: "legend aside" },
     runs.map((run, index) => swatch(colourOf(index), run.label)));
 }
@@ -83,14 +83,14 @@ function learningOf(runs) {
   const method = element("p", { class: "aside" },
     "The curves follow a sample of the nodes (set by report.nodes), and are estimated on a sample of ",
     "the rows (set by report.rows). The last point is the job's final model.");
-  return element("div", {}, controls, legstatusOf(runs), figures, faultsOf(runs), method);
+  return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs), method);
 }
 
 function delaysOf(runs) {
   const figures = delayFigures(runs).filter(Boolean);
   return figures.length === 0
     ? element("p", { class: "aside" }, "No round trips were measured.")
-    : element("div", {}, legstatusOf(runs), element("div", { class: "figures" }, figures));
+    : element("div", {}, legendOf(runs), element("div", { class: "figures" }, figures));
 }
 
 /** Shows a section for each run. With several runs, each is collapsed under the run's name. */
