@@ -79,7 +79,7 @@ class NodeActor : public NodeHandle::base {
         pass_on<PeerNoted>(),
         pass_on<SnapshotTaken>(),
         pass_on<ModelCollected>(),
-        [this](Resume /*resume*/) { resume(); },
+        [this](Resume /*resume*/) { unpause(); },
     };
   }
 
@@ -109,7 +109,7 @@ class NodeActor : public NodeHandle::base {
     }
   }
 
-  void resume() {
+  void unpause() {
     is_paused_ = false;
     for (auto& [event, credit] : std::exchange(held_, {})) {
       handle(std::move(event), credit);

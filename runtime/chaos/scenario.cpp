@@ -26,7 +26,7 @@ struct Candidate {
 
 // The default method gets a third of the draws.
 constexpr Candidate default_method{"algorithm.name=async-dual-averaging"};
-constexpr std::array candidates{
+constexpr std::array methods_to_draw{
     Candidate{"algorithm.name=dual-averaging"},
     Candidate{"algorithm.name=dual-averaging algorithm.links=random-neighbour"},
     Candidate{"algorithm.name=dual-averaging algorithm.links=failing"},
@@ -201,7 +201,7 @@ JobConfig draw_overlapping_outages(Dice& dice) {
 }
 
 JobConfig draw_random_faults(Dice& dice) {
-  const Candidate candidate = dice.one_in(3) ? default_method : dice.among(candidates);
+  const Candidate candidate = dice.one_in(3) ? default_method : dice.among(methods_to_draw);
   JobConfig job = draw_faultless_job(dice, candidate);
   for (NodeId count = 1 + dice.below(8); count > 0; --count) {
     job.faults.push_back(draw_temporary_fault(dice, job.network.nodes));
