@@ -20,6 +20,7 @@ hearsay_layer(
   model/model.cpp
   model/objective.cpp
   model/scaling.cpp
+  model/shard.cpp
   node_setup.cpp
   online/online_gossip.cpp
   online/online_model.cpp

@@ -110,7 +110,7 @@ struct Traits {
 /// - `set_time(seconds)`, called before each turn with the job's clock.
 /// - `miss_rows(count)`: see SchedulingHints::misses_rows.
 template <class T>
-concept NodeAlgorithm = std::constructible_from<T, const NodeSetup&, Dataset, const Schema&> &&
+concept NodeAlgorithm = std::constructible_from<T, const NodeSetup&, Shard, const Schema&> &&
     requires(T algorithm, Outbox<typename T::Message> outbox, NodeSetup setup, double shard_rows,
              StateKeeper keep) {
   { T::traits } -> std::convertible_to<Traits>;

@@ -21,21 +21,23 @@ Scaling scaling_for(const NodeSetup& setup, const Schema& schema) {
                               : Scaling::standardising(schema, setup.model);
 }
 
-Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling) {
-  const auto to_objective = [&schema, &scaling, model = setup.model](Dataset rows) {
-    return ShardObjective(std::move(rows), schema, model.loss, scaling.shifts, model.custom.get());
+Feed feed_for(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+              const Scaling& scaling) {
+  const auto to_objective = [&schema, &scaling, model = setup.model](const Shard& rows) {
+    return ShardObjective(rows, schema, model.loss, scaling.shifts, model.custom.get());
   };
   Feed::Stream stream;
   if (setup.stream) {
-    stream = [to_objective, generator = stream_of(setup)](std::size_t count) mutable {
-      return to_objective(generator.draw(count));
+    stream = [to_objective, &schema, loss = setup.model.loss,
+              generator = stream_of(setup)](std::size_t count) mutable {
+      return to_objective(Shard(generator.draw(count), schema, loss));
     };
   }
-  return {to_objective(std::move(shard)), Random(setup.seed, Random::Stream::batches, setup.id),
+  return {to_objective(shard), Random(setup.seed, Random::Stream::batches, setup.id),
           std::move(stream)};
 }
 
-double shard_weight_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema) {
+double shard_weight_of(const NodeSetup& setup, const Shard& shard, const Schema& schema) {
   return setup.stream
              ? 1
              : static_cast<double>(shard.size()) * setup.nodes() / static_cast<double>(schema.rows);

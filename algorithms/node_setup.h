@@ -43,10 +43,11 @@ std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,
 Scaling scaling_for(const NodeSetup& setup, const Schema& schema);
 
 /// The schema and the scaling must outlive the feed.
-Feed feed_for(const NodeSetup& setup, Dataset shard, const Schema& schema, const Scaling& scaling);
+Feed feed_for(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+              const Scaling& scaling);
 
 /// The weight that makes the mean of the nodes' gradients the mean over all rows.
-double shard_weight_of(const NodeSetup& setup, const Dataset& shard, const Schema& schema);
+double shard_weight_of(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
 /// The rows that an average node puts in a batch when it is asked for `batch`.
 double rows_in_batch(const NodeSetup& setup, double shard_rows, std::size_t batch);

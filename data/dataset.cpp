@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <functional>
 #include <utility>
 
 namespace hearsay::internal {
@@ -14,6 +15,10 @@ Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen)
   for (const RowIndex index : chosen) {
     const auto row = rows.row(index);
     selected.values.insert(selected.values.end(), row.begin(), row.end());
+    if (!rows.precise.empty()) {
+      const auto precise = std::span(rows.precise).subspan(index * rows.width, rows.width);
+      selected.precise.insert(selected.precise.end(), precise.begin(), precise.end());
+    }
   }
   return selected;
 }
@@ -40,7 +45,11 @@ void append_rows(const Rows& more, SparseRows& rows) {
   const auto copy = [&](const auto& stored) {
     rows.width = std::max(rows.width, stored.width);
     for (std::size_t index = 0; index < stored.size(); ++index) {
-      stored.for_each(index, [&](FeatureIndex feature, float value) { rows.add(feature, value); });
+      if (stored.precise.empty()) {
+        stored.for_each(index, std::bind_front(&SparseRows::add, &rows));
+      } else {
+        stored.for_each_precisely(index, std::bind_front(&SparseRows::add_precisely, &rows));
+      }
       rows.end_row();
     }
   };
@@ -56,28 +65,35 @@ void renumber(DenseRows<Value>& rows, std::span<const FeatureIndex> kept) {
   if (keeps_all(kept, rows.width)) {
     return;
   }
-  std::vector<Value> values;
-  values.reserve(rows.count * kept.size());
-  for (std::size_t index = 0; index < rows.count; ++index) {
-    const auto row = rows.row(index);
-    for (const FeatureIndex feature : kept) {
-      values.push_back(feature < rows.width ? row[feature] : Value{});
+  const auto keep_columns = [&]<class Number>(std::vector<Number>& all) {
+    std::vector<Number> values;
+    values.reserve(rows.count * kept.size());
+    for (std::size_t index = 0; index < rows.count; ++index) {
+      for (const FeatureIndex feature : kept) {
+        values.push_back(feature < rows.width ? all[index * rows.width + feature] : Number{});
+      }
     }
+    all = std::move(values);
+  };
+  keep_columns(rows.values);
+  if (!rows.precise.empty()) {
+    keep_columns(rows.precise);
   }
-  rows.values = std::move(values);
   rows.width = kept.size();
 }
 
-/// Renumbers each stored feature to place(feature, value), which may also change the value. It
-/// works in place, because the rows can take most of a node's memory.
+/// Renumbers each stored feature to place(feature). It works in place, because the rows can take
+/// most of a node's memory.
 void move_features(SparseRows& rows, auto place) {
   std::size_t read = 0;
   std::size_t written = 0;
   for (std::size_t& row_end : rows.starts) {
     for (; read < row_end; ++read) {
-      if (const FeatureIndex feature = place(rows.features[read], rows.values[read]);
-          feature != Recoding::dropped) {
+      if (const FeatureIndex feature = place(rows.features[read]); feature != Recoding::dropped) {
         rows.features[written] = feature;
+        if (!rows.precise.empty()) {
+          rows.precise[written] = rows.precise[read];
+        }
         rows.values[written++] = rows.values[read];
       }
     }
@@ -85,6 +101,7 @@ void move_features(SparseRows& rows, auto place) {
   }
   rows.features.resize(written);
   rows.values.resize(written);
+  rows.precise.resize(std::min(rows.precise.size(), written));
 }
 
 void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
@@ -95,24 +112,36 @@ void renumber(SparseRows& rows, std::span<const FeatureIndex> kept) {
   for (FeatureIndex at = 0; at < kept.size() && kept[at] < rows.width; ++at) {
     position[kept[at]] = at;
   }
-  move_features(rows, [&](FeatureIndex feature, float /*value*/) { return position[feature]; });
+  move_features(rows, [&](FeatureIndex feature) { return position[feature]; });
   rows.width = kept.size();
 }
 
 void recode(const Recoding& recoding, MissingValues missing, SparseRows& rows) {
-  move_features(rows, [&](FeatureIndex feature, float& value) {
-    value = std::isnan(value) && missing == MissingValues::filled ? recoding.fills[feature] : value;
-    return recoding.features[feature];
-  });
+  for (std::size_t at = 0; at < rows.values.size() && missing == MissingValues::filled; ++at) {
+    if (std::isnan(rows.values[at])) {
+      rows.set_precisely(at, recoding.fills[rows.features[at]]);
+    }
+  }
+  move_features(rows, [&](FeatureIndex feature) { return recoding.features[feature]; });
 }
 
 void count_from_zero(SparseRows& rows) {
-  move_features(rows, [](FeatureIndex feature, float /*value*/) { return feature + 1; });
+  move_features(rows, [](FeatureIndex feature) { return feature + 1; });
   rows.width += rows.width > 0 ? 1 : 0;
   rows.first_index = 0;
 }
 
 }  // namespace
+
+void SparseRows::set_precisely(std::size_t at, double value) {
+  values[at] = static_cast<float>(value);
+  if (precise.empty() && values[at] != value && !std::isnan(value)) {
+    precise.assign(values.begin(), values.end());
+  }
+  if (!precise.empty()) {
+    precise[at] = value;
+  }
+}
 
 void SparseRows::reserve(std::size_t total) {
   reserve_in_large_pages(features, total);
@@ -125,6 +154,12 @@ void SparseRows::append(const SparseRows& other, std::size_t first, std::size_t 
   reserve(values.size() + to - from);
   for (std::size_t index = first; index < end; ++index) {
     starts.push_back(values.size() + other.starts[index + 1] - from);
+  }
+  if (!precise.empty() || !other.precise.empty()) {
+    precise.insert(precise.end(), values.begin() + std::ssize(precise), values.end());
+    for (std::size_t at = from; at < to; ++at) {
+      precise.push_back(other.precise_value(at));
+    }
   }
   features.insert(features.end(), other.features.data() + from, other.features.data() + to);
   values.insert(values.end(), other.values.data() + from, other.values.data() + to);
@@ -204,37 +239,35 @@ void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& 
   data.encoding = encoding;
 }
 
-void subtract_from_features(Rows& rows, std::span<const float> amounts) {
+Rows subtract_from_features(const Rows& rows, std::span<const float> amounts) {
   std::vector<FeatureIndex> moved;
   for (FeatureIndex feature = 0; feature < amounts.size(); ++feature) {
     if (amounts[feature] != 0) {
       moved.push_back(feature);
     }
   }
-  if (moved.empty()) {
-    return;
-  }
   SparseRows result;
   result.width = amounts.size();
-  std::vector<float> moved_values(amounts.size());
-  const auto keep = [&](FeatureIndex feature, float value) {
+  std::vector<double> moved_values(amounts.size());
+  const auto keep = [&](FeatureIndex feature, double value) {
     if (amounts[feature] != 0) {
       moved_values[feature] = value;
     } else if (value != 0) {
-      result.add(feature, value);
+      result.add(feature, static_cast<float>(value));
     }
   };
   const auto copy_rows = [&](const auto& stored) {
     for (std::size_t index = 0; index < stored.size(); ++index) {
-      stored.for_each(index, keep);
+      stored.for_each_precisely(index, keep);
       for (const FeatureIndex feature : moved) {
-        result.add(feature, std::exchange(moved_values[feature], 0.0F) - amounts[feature]);
+        const double value = std::exchange(moved_values[feature], 0.0) - amounts[feature];
+        result.add(feature, static_cast<float>(value));
       }
       result.end_row();
     }
   };
   std::visit(copy_rows, rows);
-  rows = std::move(result);
+  return result;
 }
 
 void densify_if_smaller(Rows& rows) {
@@ -245,9 +278,13 @@ void densify_if_smaller(Rows& rows) {
   FloatRows dense{sparse->size(), sparse->width, 1, {}};
   dense.reserve(dense.count * dense.width);
   dense.values.resize(dense.count * dense.width);
+  dense.precise.resize(sparse->precise.empty() ? 0 : dense.values.size());
   for (std::size_t index = 0; index < dense.count; ++index) {
-    sparse->for_each(index, [&](FeatureIndex feature, float value) {
-      dense.values[index * dense.width + feature] = value;
+    sparse->for_each_precisely(index, [&](FeatureIndex feature, double value) {
+      dense.values[index * dense.width + feature] = static_cast<float>(value);
+      if (!dense.precise.empty()) {
+        dense.precise[index * dense.width + feature] = value;
+      }
     });
   }
   rows = std::move(dense);

@@ -21,6 +21,7 @@ struct DenseRows {
   std::size_t width = 0;
   float unit = 1;
   std::vector<Value> values;
+  std::vector<double> precise{};  ///< As in SparseRows.
 
   [[nodiscard]] std::size_t size() const { return count; }
   [[nodiscard]] std::span<const Value> row(std::size_t index) const {
@@ -36,9 +37,19 @@ struct DenseRows {
     }
   }
 
+  /// The same, with the values in 64 bits.
+  template <class Visit>
+  void for_each_precisely(std::size_t index, Visit visit) const {
+    const std::size_t first = index * width;
+    for (std::size_t at = 0; at < width; ++at) {
+      visit(static_cast<FeatureIndex>(at),
+            precise.empty() ? values[first + at] * double{unit} : precise[first + at]);
+    }
+  }
+
   void reserve(std::size_t total) { reserve_in_large_pages(values, total); }
 
-  void serialize(auto& archive) { archive(count, width, unit, values); }
+  void serialize(auto& archive) { archive(count, width, unit, values, precise); }
 };
 
 /// Images are kept as bytes, which take a quarter of the memory and memory bandwidth of floats.
@@ -52,6 +63,8 @@ struct SparseRows {
   std::vector<FeatureIndex> features;
   std::vector<float> values;
   FeatureIndex first_index = 1;  ///< The index that the file uses for feature 0.
+  /// `values` in 64 bits. Empty unless a value that came through add_precisely() needs them.
+  std::vector<double> precise{};
 
   [[nodiscard]] std::size_t size() const { return starts.size() - 1; }
 
@@ -63,11 +76,36 @@ struct SparseRows {
     }
   }
 
+  /// The same, with the values in 64 bits.
+  template <class Visit>
+  void for_each_precisely(std::size_t index, Visit visit) const {
+    for (std::size_t at = starts[index]; at < starts[index + 1]; ++at) {
+      visit(features[at], precise_value(at));
+    }
+  }
+
+  [[nodiscard]] double precise_value(std::size_t at) const {
+    return precise.empty() ? values[at] : precise[at];
+  }
+
+  /// Changes a stored value, and keeps its 64 bits if 32 would change it.
+  void set_precisely(std::size_t at, double value);
+
   /// Adds a value to the row being built, and widens the rows to hold it.
   void add(FeatureIndex feature, float value) {
     features.push_back(feature);
     values.push_back(value);
+    if (!precise.empty()) {
+      precise.push_back(value);
+    }
     width = std::max(width, std::size_t{feature} + 1);
+  }
+
+  void add_precisely(FeatureIndex feature, double value) {
+    add(feature, static_cast<float>(value));
+    if (values.back() != value) {
+      set_precisely(values.size() - 1, value);
+    }
   }
   void end_row() { starts.push_back(values.size()); }
 
@@ -86,10 +124,14 @@ struct SparseRows {
   /// Appends the rows of `other` from `first` up to `end`. The caller must update `width`.
   void append(const SparseRows& other, std::size_t first, std::size_t end);
 
-  void serialize(auto& archive) { archive(width, starts, features, values, first_index); }
+  void serialize(auto& archive) { archive(width, starts, features, values, first_index, precise); }
 };
 
 using Rows = std::variant<SparseRows, ByteRows, FloatRows>;
+
+inline bool has_precise_values(const Rows& rows) {
+  return std::visit([](const auto& stored) { return !stored.precise.empty(); }, rows);
+}
 
 struct Dataset {
   Rows rows;
@@ -123,8 +165,9 @@ bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, cons
 void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
              MissingValues missing = MissingValues::filled);
 
-/// Subtracts amounts[feature] from each feature, including the implicit zeros of sparse rows.
-void subtract_from_features(Rows& rows, std::span<const float> amounts);
+/// Subtracts amounts[feature] from each feature, including the implicit zeros of sparse rows. The
+/// results are rounded to 32 bits.
+Rows subtract_from_features(const Rows& rows, std::span<const float> amounts);
 
 /// Converts sparse rows to dense if that takes no more memory, because the dense kernels are
 /// faster.

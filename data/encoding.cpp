@@ -173,7 +173,7 @@ Recoding::Recoding(const Encoding& from, const Encoding& to) {
           is_kept ? position_in(place.column->categories, category) : std::nullopt;
       features.push_back(position ? first + *position : dropped);
     }
-    fills.resize(features.size(), is_kept ? static_cast<float>(place.column->mean) : 0);
+    fills.resize(features.size(), is_kept ? place.column->mean : 0);
   }
   for (const std::string& name : from.class_names) {
     const auto position = position_in(to.class_names, name);

@@ -79,7 +79,7 @@ struct Recoding {
 
   /// The new index of each feature, or `dropped`. Empty unless `from` is a table.
   std::vector<FeatureIndex> features;
-  std::vector<float> fills;    ///< For each feature, the value that replaces a missing one.
+  std::vector<double> fills;   ///< For each feature, the value that replaces a missing one.
   std::vector<double> labels;  ///< The new label of each class. Empty unless the labels are text.
 };
 

@@ -80,11 +80,11 @@ void describe_features(const StoredRows& rows, Schema& schema) {
   constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
   std::vector<std::uint32_t> slots(rows.width, unseen);
   std::vector<ColumnSums> sums;
-  const std::vector<float> fills = Recoding(*schema.encoding, *schema.encoding).fills;
+  const std::vector<double> fills = Recoding(*schema.encoding, *schema.encoding).fills;
   for (std::size_t index = 0; index < rows.size(); ++index) {
     double square_norm = 0;
     rows.for_each(index, [&](FeatureIndex feature, float value) {
-      value = std::isnan(value) ? fills[feature] : value;
+      value = std::isnan(value) ? static_cast<float>(fills[feature]) : value;
       if (value == 0) {
         return;
       }

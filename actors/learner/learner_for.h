@@ -18,7 +18,8 @@ class LearnerFor final : public Learner {
   Begun handle(const Begin& begin) override {
     schema_ = schema_to_train(setup_, begin.schema);
     conform(schema_->first_index.value_or(1), schema_->encoding, shard_);
-    method_ = std::make_unique<Method>(setup_, std::move(shard_), *schema_);
+    const Shard shard(std::move(shard_), *schema_, setup_.model.loss);
+    method_ = std::make_unique<Method>(setup_, shard, *schema_);
     if (begin.state) {
       StateKeeper::load(*method_, *begin.state);
     }

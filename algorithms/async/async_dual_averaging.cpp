@@ -33,15 +33,15 @@ std::optional<StepRule> step_given_by(const NodeSetup& setup, const Schema& sche
 
 }  // namespace
 
-AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema)
+AsyncDualAveraging::AsyncDualAveraging(const NodeSetup& setup, const Shard& shard,
+                                       const Schema& schema)
     : setup_(setup),
       plan_(plan_turns(setup, schema)),
       given_step_(step_given_by(setup, schema)),
       scaling_(scaling_for(setup, schema)),
       geometry_(setup.model, scaling_.origin.size(), scaling_.scale),
       shard_weight_(shard_weight_of(setup, shard, schema)),
-      local_steps_(feed_for(setup, std::move(shard), schema, scaling_), scaling_, plan_.batch,
-                   shard_weight_),
+      local_steps_(feed_for(setup, shard, schema, scaling_), scaling_, plan_.batch, shard_weight_),
       adaptive_step_(scaling_, plan_.step_multiplier),
       heavy_tails_(scaling_, static_cast<double>(schema.rows) / setup.nodes() / plan_.rows),
       push_sum_(Estimates::zeros(scaling_.origin.size(), scaling_.scale.size())),

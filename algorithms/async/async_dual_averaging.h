@@ -39,7 +39,7 @@ class AsyncDualAveraging {
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
-  AsyncDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  AsyncDualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);

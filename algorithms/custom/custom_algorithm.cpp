@@ -9,13 +9,10 @@
 
 namespace hearsay::internal {
 
-CustomAlgorithm::CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Schema& schema)
+CustomAlgorithm::CustomAlgorithm(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : setup_(setup),
       hints_{.default_epochs = plan_turns(setup, schema).default_epochs, .sends_freely = true},
-      problem_([&] {
-        const double shard_weight = shard_weight_of(setup, shard, schema);
-        return LocalProblem(setup, std::move(shard), schema, shard_weight);
-      }()),
+      problem_(setup, shard, schema, shard_weight_of(setup, shard, schema)),
       gradient_(problem_.zeros()),
       columns_(gradient_.cols() - (setup.model.has_intercept() ? 0 : 1)),
       random_(setup.seed, Random::Stream::gossip, setup.id),

@@ -17,7 +17,7 @@ class CustomAlgorithm final : private Context {
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}
 
-  CustomAlgorithm(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  CustomAlgorithm(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, const detail::Packet& packet, Outbox<Message>& outbox);

@@ -1,7 +1,6 @@
 #include "algorithms/model/objective.h"
 
 #include <algorithm>
-#include <stdexcept>
 #include <utility>
 
 #include "algorithms/model/kernels.h"
@@ -11,32 +10,25 @@
 namespace hearsay::internal {
 namespace {
 
-float class_position(const std::vector<ClassCount>& classes, double label) {
-  const auto found = std::ranges::lower_bound(classes, label, {}, &ClassCount::label);
-  if (found == classes.end() || found->label != label) {
-    throw std::invalid_argument("the agreed schema lacks one of this node's classes");
+std::shared_ptr<const Rows> shifted_rows(const Shard& shard, std::span<const float> shifts) {
+  if (std::ranges::all_of(shifts, [](float shift) { return shift == 0; })) {
+    return shard.rows();
   }
-  return static_cast<float>(found - classes.begin());
+  Rows rows = subtract_from_features(*shard.rows(), shifts);
+  densify_if_smaller(rows);
+  return std::make_shared<const Rows>(std::move(rows));
 }
 
 }  // namespace
 
-ShardObjective::ShardObjective(Dataset shard, const Schema& schema, Loss loss,
+ShardObjective::ShardObjective(const Shard& shard, const Schema& schema, Loss loss,
                                std::span<const float> shifts, const hearsay::Objective* custom)
     : loss_(loss),
       custom_(custom),
       outputs_(outputs_for(schema.classes.size())),
       columns_(std::ssize(schema.features) + 1),
-      rows_(std::move(shard.rows)) {
-  keep_features(rows_, schema.features);
-  subtract_from_features(rows_, shifts);
-  densify_if_smaller(rows_);
-  targets_.reserve(shard.labels.size());
-  for (const double label : shard.labels) {
-    targets_.push_back(task_of(loss) == Task::regression ? static_cast<float>(label)
-                                                         : class_position(schema.classes, label));
-  }
-}
+      rows_(shifted_rows(shard, shifts)),
+      targets_(shard.targets().begin(), shard.targets().end()) {}
 
 double ShardObjective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
                                      Matrix& gradient) {
@@ -47,11 +39,11 @@ double ShardObjective::add_gradients(const Matrix& parameters, std::span<const R
   if (traits_of(loss_).input == LossInput::distance) {
     // Each row adds 2 (weights - row).
     const Matrix factors = Matrix::Constant(1, std::ssize(batch), -2);
-    kernels::add_gradient(rows_, batch, kernels::span_of(factors), kernels::span_of(gradient));
+    kernels::add_gradient(*rows_, batch, kernels::span_of(factors), kernels::span_of(gradient));
     weights_of(gradient) += 2 * static_cast<float>(batch.size()) * weights_of(parameters);
     derivatives_.setZero();
   } else {
-    kernels::add_gradient(rows_, batch, kernels::span_of(derivatives()),
+    kernels::add_gradient(*rows_, batch, kernels::span_of(derivatives()),
                           kernels::span_of(gradient));
     intercept_of(gradient) += derivatives_.rowwise().sum();
   }
@@ -66,7 +58,7 @@ double ShardObjective::sum_losses(const Matrix& parameters, std::span<const RowI
   for (const RowIndex index : batch) {
     batch_targets_.push_back(targets_[index]);
   }
-  score_rows(loss_, parameters, rows_, batch, derivatives_);
+  score_rows(loss_, parameters, *rows_, batch, derivatives_);
   return replace_scores_with_derivatives(loss_, batch_targets_, derivatives_);
 }
 

@@ -5,21 +5,21 @@
 
 #include "algorithms/model/matrix.h"
 #include "algorithms/model/options.h"
-#include "data/dataset.h"
-#include "data/schema.h"
+#include "algorithms/model/shard.h"
 
 namespace hearsay::internal {
 
 /// The loss over one node's rows. Its columns are the schema's features, then the intercept.
 class ShardObjective {
  public:
-  /// `shifts`, if given, are subtracted from the features. Throws std::invalid_argument if the
-  /// shard has a class that the schema lacks.
-  ShardObjective(Dataset shard, const Schema& schema, Loss loss, std::span<const float> shifts = {},
-                 const hearsay::Objective* custom = nullptr);
+  /// `shifts`, if given, are subtracted from the features.
+  ShardObjective(const Shard& shard, const Schema& schema, Loss loss,
+                 std::span<const float> shifts = {}, const hearsay::Objective* custom = nullptr);
+  ShardObjective(Dataset data, const Schema& schema, Loss loss)
+      : ShardObjective(Shard(std::move(data), schema, loss), schema, loss) {}
 
   [[nodiscard]] Loss loss() const { return loss_; }
-  [[nodiscard]] const Rows& rows() const { return rows_; }
+  [[nodiscard]] const Rows& rows() const { return *rows_; }
   [[nodiscard]] std::size_t size() const { return targets_.size(); }
 
   /// A model, or a gradient, of zeros.
@@ -42,7 +42,7 @@ class ShardObjective {
   const hearsay::Objective* custom_;
   Eigen::Index outputs_;
   Eigen::Index columns_;
-  Rows rows_;
+  std::shared_ptr<const Rows> rows_;
   std::vector<float> targets_;
   std::vector<float> batch_targets_;
   Matrix derivatives_;

@@ -41,7 +41,7 @@ void OnlineGossip::check(const NodeSetup& setup, double /*shard_rows*/) {
   }
 }
 
-OnlineGossip::OnlineGossip(const NodeSetup& setup, const Dataset& /*shard*/, const Schema& schema)
+OnlineGossip::OnlineGossip(const NodeSetup& setup, const Shard& /*shard*/, const Schema& schema)
     : source_(*setup.row_source),
       id_(setup.id),
       model_(setup.model, outputs_for(schema.classes.size()),

@@ -27,7 +27,7 @@ class OnlineGossip {
   /// Throws InputError for a constraint, another prox or the distance loss.
   static void check(const NodeSetup& setup, double shard_rows);
 
-  OnlineGossip(const NodeSetup& setup, const Dataset& shard, const Schema& schema);
+  OnlineGossip(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   void set_time(double seconds);
   Turn take_turn(Outbox<Message>& outbox);

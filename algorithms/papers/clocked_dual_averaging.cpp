@@ -2,7 +2,7 @@
 
 namespace hearsay::internal {
 
-ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, Dataset shard,
+ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, const Shard& shard,
                                            const Schema& schema)
     : RoundMethod(setup, shard, schema, DualAveraging::tune(setup, schema)),
       default_epochs_(static_cast<double>(tuning().rounds) * RoundMethod::hints().turn_rows /

@@ -22,7 +22,7 @@ class ClockedDualAveraging : public RoundMethod {
   using Message = std::variant<ExchangeRequest, ExchangeReply>;
   static constexpr Traits traits = DualAveraging::traits;
 
-  ClockedDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  ClockedDualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);

@@ -16,7 +16,7 @@ Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
   return tuning;
 }
 
-CyclicDelayed::CyclicDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
+CyclicDelayed::CyclicDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : MasterMethod(setup, shard, schema, tune(setup, schema)) {
   start_cycle();
 }

@@ -20,7 +20,7 @@ class CyclicDelayed : public MasterMethod {
 
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  CyclicDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  CyclicDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);

@@ -63,7 +63,7 @@ Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
   return tuning;
 }
 
-Dgd::Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema)
+Dgd::Dgd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
 
 SchedulingHints Dgd::hints() const {

@@ -17,7 +17,7 @@ class Dgd final : public ExchangeMethod {
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  Dgd(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  Dgd(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   [[nodiscard]] SchedulingHints hints() const;
 

@@ -78,7 +78,7 @@ Tuning DualAveraging::tune(const NodeSetup& setup, const Schema& schema) {
   return tuning;
 }
 
-DualAveraging::DualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema)
+DualAveraging::DualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : ExchangeMethod(setup, shard, schema, tune(setup, schema), setup.algorithm.links),
       correction_(static_cast<float>(
           reweights(setup) ? correction_for(setup, setup.network->stationary()[setup.id]) : 1)),

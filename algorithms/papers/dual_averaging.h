@@ -19,7 +19,7 @@ class DualAveraging final : public ExchangeMethod {
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  DualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  DualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   void persist(StateKeeper& keep) override {
     ExchangeMethod::persist(keep);

@@ -18,7 +18,7 @@ Tuning Incremental::tune(const NodeSetup& setup, const Schema& schema) {
   return tuning;
 }
 
-Incremental::Incremental(const NodeSetup& setup, Dataset shard, const Schema& schema)
+Incremental::Incremental(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : RoundMethod(setup, shard, schema, tune(setup, schema)),
       token_{0, geometry().start(), RunningMean(geometry().start())},
       holds_token_(setup.id == 0) {}

@@ -31,7 +31,7 @@ class Incremental : public RoundMethod {
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  Incremental(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  Incremental(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Token token, Outbox<Message>& outbox);

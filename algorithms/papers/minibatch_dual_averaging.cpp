@@ -91,7 +91,7 @@ Tuning MinibatchDualAveraging::tune(const NodeSetup& setup, const Schema& schema
   return tuning;
 }
 
-MinibatchDualAveraging::MinibatchDualAveraging(const NodeSetup& setup, Dataset shard,
+MinibatchDualAveraging::MinibatchDualAveraging(const NodeSetup& setup, const Shard& shard,
                                                const Schema& schema)
     : RoundMethod(setup, shard, schema, tune(setup, schema)),
       dual_(problem().zeros()),

@@ -24,7 +24,7 @@ class MinibatchDualAveraging : public RoundMethod {
   static void check(const NodeSetup& setup, double shard_rows);
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  MinibatchDualAveraging(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  MinibatchDualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);

@@ -106,7 +106,7 @@ Tuning Samd::tune(const NodeSetup& setup, const Schema& schema, UpdateKind updat
   return tuning;
 }
 
-Samd::Samd(const NodeSetup& setup, Dataset& shard, const Schema& schema, UpdateKind update)
+Samd::Samd(const NodeSetup& setup, const Shard& shard, const Schema& schema, UpdateKind update)
     : RoundMethod(setup, shard, schema, tune(setup, schema, update)),
       updater_(update, geometry(), tuning().step, Updater::Mean::from_first),
       averaging_(gossip_averaging(setup, group(), updater_.point(), {tuning().gossip_rounds})) {}

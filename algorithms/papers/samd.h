@@ -33,7 +33,7 @@ class Samd : public RoundMethod {
   }
 
  protected:
-  Samd(const NodeSetup& setup, Dataset& shard, const Schema& schema, UpdateKind update);
+  Samd(const NodeSetup& setup, const Shard& shard, const Schema& schema, UpdateKind update);
 
  private:
   void step_if_complete(Outbox<Message>& outbox);
@@ -46,13 +46,13 @@ class Samd : public RoundMethod {
 
 /// The answer is the mean of x(1..S).
 struct Dsamd : Samd {
-  Dsamd(const NodeSetup& setup, Dataset shard, const Schema& schema)
+  Dsamd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
       : Samd(setup, shard, schema, UpdateKind::mirror_descent) {}
 };
 
 /// The answer is the last aggregate point.
 struct Adsamd : Samd {
-  Adsamd(const NodeSetup& setup, Dataset shard, const Schema& schema)
+  Adsamd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
       : Samd(setup, shard, schema, UpdateKind::accelerated) {}
 };
 

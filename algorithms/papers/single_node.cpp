@@ -20,8 +20,8 @@ Tuning tune_single_node(const NodeSetup& setup, const Schema& schema, NodeId nod
 
 }  // namespace
 
-SingleNode::SingleNode(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
-                       bool has_rows)
+SingleNode::SingleNode(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+                       NodeId nodes, bool has_rows)
     : RoundMethod(setup, shard, schema, tune_single_node(setup, schema, nodes), 1),
       batch_(tuning().batch == full_batch ? full_batch : tuning().batch * nodes),
       updater_(setup.algorithm.update, geometry(), tuning().step) {

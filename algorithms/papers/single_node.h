@@ -26,7 +26,7 @@ class SingleNode : public RoundMethod {
 
  protected:
   /// The node does the work of `nodes` nodes. With no rows it is done at once, and has no answer.
-  SingleNode(const NodeSetup& setup, Dataset& shard, const Schema& schema, NodeId nodes,
+  SingleNode(const NodeSetup& setup, const Shard& shard, const Schema& schema, NodeId nodes,
              bool has_rows);
 
  private:
@@ -39,7 +39,7 @@ class SingleNode : public RoundMethod {
 struct Central : SingleNode {
   static constexpr Traits traits{.keys = "algorithm.update", .gathers_rows = true};
 
-  Central(const NodeSetup& setup, Dataset shard, const Schema& schema)
+  Central(const NodeSetup& setup, const Shard& shard, const Schema& schema)
       : SingleNode(setup, shard, schema, setup.nodes(), setup.id == 0) {}
 };
 
@@ -47,7 +47,7 @@ struct Central : SingleNode {
 struct Local : SingleNode {
   static constexpr Traits traits{"algorithm.update"};
 
-  Local(const NodeSetup& setup, Dataset shard, const Schema& schema)
+  Local(const NodeSetup& setup, const Shard& shard, const Schema& schema)
       : SingleNode(setup, shard, schema, 1, setup.stream || shard.size() > 0) {}
 };
 

@@ -25,7 +25,7 @@ TreeDelayed::Pipeline::Pipeline(const Group& group, Point first)
   points.put(group.place.parent.value_or(group.root), std::move(first));
 }
 
-TreeDelayed::TreeDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema)
+TreeDelayed::TreeDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema)
     : MasterMethod(setup, shard, schema, tune(setup, schema)), pipeline_(group(), latest_point()) {}
 
 void TreeDelayed::regroup(Group group) {

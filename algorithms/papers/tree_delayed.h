@@ -19,7 +19,7 @@ class TreeDelayed : public MasterMethod {
 
   static Tuning tune(const NodeSetup& setup, const Schema& schema);
 
-  TreeDelayed(const NodeSetup& setup, Dataset shard, const Schema& schema);
+  TreeDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema);
 
   Turn take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);

@@ -2,7 +2,7 @@
 
 namespace hearsay::internal {
 
-ExchangeMethod::ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema,
+ExchangeMethod::ExchangeMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
                                const Tuning& tuning, LinkChoice links)
     : RoundMethod(setup, shard, schema, tuning),
       point_(geometry().start()),

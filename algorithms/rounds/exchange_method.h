@@ -24,8 +24,8 @@ class ExchangeMethod : public RoundMethod {
   [[nodiscard]] AlgorithmStats stats() const { return {tuning(), rounds_}; }
 
  protected:
-  ExchangeMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
-                 LinkChoice links = LinkChoice::all);
+  ExchangeMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+                 const Tuning& tuning, LinkChoice links = LinkChoice::all);
 
  private:
   /// What the neighbours average, given x(t).

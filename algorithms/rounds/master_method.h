@@ -45,7 +45,8 @@ class MasterMethod : public RoundMethod {
   void persist(StateKeeper& keep) { keep(updater_); }
 
  protected:
-  MasterMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning)
+  MasterMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+               const Tuning& tuning)
       : RoundMethod(setup, shard, schema, tuning),
         updater_(setup.algorithm.update, geometry(), tuning.step),
         last_point_(updater_.point()) {}

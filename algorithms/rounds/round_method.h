@@ -22,15 +22,15 @@ class RoundMethod {
 
  protected:
   /// `shard_weight` multiplies this node's loss. By default it is proportional to the node's rows.
-  RoundMethod(const NodeSetup& setup, Dataset& shard, const Schema& schema, const Tuning& tuning,
-              std::optional<double> shard_weight = std::nullopt)
+  RoundMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+              const Tuning& tuning, std::optional<double> shard_weight = std::nullopt)
       : setup_(setup),
         group_(Group::whole(*setup.network, setup.id)),
         tuning_(tuning),
         last_round_(hearsay::internal::last_round(setup.stop, tuning)),
         turn_rows_(rows_in_batch(setup, shard_rows(setup, schema), tuning.batch)),
         shard_weight_(shard_weight.value_or(shard_weight_of(setup, shard, schema))),
-        problem_(setup, std::move(shard), schema, shard_weight_) {}
+        problem_(setup, shard, schema, shard_weight_) {}
 
   [[nodiscard]] const NodeSetup& setup() const { return setup_; }
   [[nodiscard]] const Group& group() const { return group_; }

@@ -5,13 +5,13 @@
 
 namespace hearsay::internal {
 
-LocalProblem::LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema,
+LocalProblem::LocalProblem(const NodeSetup& setup, const Shard& shard, const Schema& schema,
                            double shard_weight)
     : scaling_(scaling_for(setup, schema)),
       geometry_(setup.model, scaling_.origin.size(), scaling_.scale),
       shard_weight_(shard_weight),
       online_(setup.algorithm.online),
-      feed_(feed_for(setup, std::move(shard), schema, scaling_)) {}
+      feed_(feed_for(setup, shard, schema, scaling_)) {}
 
 Turn LocalProblem::take_gradient(const Matrix& point, std::size_t batch, Matrix& gradient) {
   set_model_from(point);

@@ -9,7 +9,8 @@ namespace hearsay::internal {
 class LocalProblem {
  public:
   /// `shard_weight` multiplies the loss over this node's rows, but not the penalties.
-  LocalProblem(const NodeSetup& setup, Dataset shard, const Schema& schema, double shard_weight);
+  LocalProblem(const NodeSetup& setup, const Shard& shard, const Schema& schema,
+               double shard_weight);
   LocalProblem(const LocalProblem&) = delete;
   LocalProblem& operator=(const LocalProblem&) = delete;
   ~LocalProblem() = default;

@@ -123,18 +123,21 @@ DataFile read_libsvm(InputFile& input, Labels labels) {
 }
 
 std::string to_libsvm(const Dataset& data) {
+  // The text has enough digits to be read back as the same numbers.
+  const bool is_precise = has_precise_values(data.rows) || data.width() <= max_precise_width;
   std::string text;
-  std::vector<std::pair<FeatureIndex, float>> row;
+  std::vector<std::pair<FeatureIndex, double>> row;
   for (std::size_t index = 0; index < data.size(); ++index) {
     row.clear();
-    const auto add = [&](FeatureIndex feature, float value) {
+    const auto add = [&](FeatureIndex feature, double value) {
       row.emplace_back(feature + 1, value);
     };
-    std::visit([&](const auto& rows) { rows.for_each(index, add); }, data.rows);
+    std::visit([&](const auto& rows) { rows.for_each_precisely(index, add); }, data.rows);
     std::ranges::sort(row);
     text += fmt::to_string(data.labels.empty() ? 0 : data.labels[index]);
     for (const auto& [feature, value] : row) {
-      fmt::format_to(std::back_inserter(text), " {}:{}", feature, value);
+      text += is_precise ? fmt::format(" {}:{}", feature, value)
+                         : fmt::format(" {}:{}", feature, static_cast<float>(value));
     }
     text += '\n';
   }

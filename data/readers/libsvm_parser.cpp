@@ -55,6 +55,7 @@ bool LibsvmParser::absorb(const LibsvmParser& next) {
   if (!first_line_with_index_zero_) {
     first_line_with_index_zero_ = next.first_line_with_index_zero_;
   }
+  round_if_wide();
   return true;
 }
 
@@ -88,6 +89,7 @@ void LibsvmParser::parse_line() {
   }
   refuse_repeated_index();
   rows_.end_row();
+  round_if_wide();
 }
 
 /// Returns whether the row's first word is a label. Either all rows have a label or none does.
@@ -133,7 +135,7 @@ void LibsvmParser::take_plain_features(std::string_view& rest) {
         !fits_float(value)) {
       return;
     }
-    rows_.add(index, static_cast<float>(value));
+    add_value(index, value);
     rest = {result.ptr, end};
   }
 }
@@ -154,8 +156,21 @@ void LibsvmParser::parse_feature(std::string_view word) {
   if (index == 0 && !first_line_with_index_zero_) {
     first_line_with_index_zero_ = line_number_;
   }
-  rows_.add(static_cast<FeatureIndex>(index),
-            static_cast<float>(parse_number({colon + 1, word.end()}, "value")));
+  add_value(static_cast<FeatureIndex>(index), parse_number({colon + 1, word.end()}, "value"));
+}
+
+void LibsvmParser::add_value(FeatureIndex feature, double value) {
+  if (rows_.width <= max_precise_width) {
+    rows_.add_precisely(feature, value);
+  } else {
+    rows_.add(feature, static_cast<float>(value));
+  }
+}
+
+void LibsvmParser::round_if_wide() {
+  if (rows_.width > max_precise_width) {
+    rows_.precise = std::vector<double>();
+  }
 }
 
 double LibsvmParser::parse_number(std::string_view word, std::string_view role) const {

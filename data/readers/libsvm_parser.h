@@ -10,6 +10,10 @@
 
 namespace hearsay::internal {
 
+/// A narrow file is a table in another format, and keeps 64 bits. In a wide one, which is usually
+/// text or images, they would double the memory for no gain.
+inline constexpr std::size_t max_precise_width = 257;
+
 /// Removes and returns the next blank-separated word. Returns an empty one at the end of the line.
 std::string_view take_word(std::string_view& rest);
 
@@ -36,6 +40,8 @@ class LibsvmParser {
   void take_plain_features(std::string_view& rest);
   void parse_feature(std::string_view word);
   [[nodiscard]] double parse_number(std::string_view word, std::string_view role) const;
+  void add_value(FeatureIndex feature, double value);
+  void round_if_wide();
   void refuse_repeated_index();
   [[nodiscard]] std::string_view second_mention_of(FeatureIndex feature) const;
 

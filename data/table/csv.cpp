@@ -135,7 +135,7 @@ class CsvReader {
         const std::size_t source = plans_[at++].source.value_or(0);
         if (column.kind == Column::Kind::number) {
           if (const double value = table_.number(row, source).value_or(std::nan("")); value != 0) {
-            rows.add(first, static_cast<float>(value));
+            rows.add_precisely(first, value);
           }
         } else if (column.kind == Column::Kind::category && !is_missing(table_.cell(row, source))) {
           rows.add(first + position_of(table_.cell(row, source), column.categories), 1);

@@ -190,7 +190,7 @@ TEST(AsyncDualAveraging, AGivenStepRunsPlainDualAveragingOnRawFeatures) {
   setup.algorithm.smoothness = 2;
   setup.algorithm.step_offset = 3;
   const Schema schema = describe(data, Task::regression);
-  AsyncDualAveraging node(setup, data, schema);
+  AsyncDualAveraging node(setup, Shard(data, schema, Loss::squared), schema);
   Outbox<AsyncDualAveraging::Message> outbox;
   double dual = 0;
   double x = 0;

@@ -77,7 +77,7 @@ TEST_F(Learning, SparseRows) {
 TEST_F(Learning, AFeatureWhoseMeanIsFarLargerThanItsSpread) {
   const Dataset near = make_data({.classes = 2});
   Dataset far = near;
-  subtract_from_features(far.rows, std::vector<float>{0, -1e5, 0, 0, 0, 0});
+  far.rows = subtract_from_features(far.rows, std::vector<float>{0, -1e5, 0, 0, 0, 0});
   VirtualNetwork network(job, far);
   network.run();
   Matrix model = network.nodes()[0].outcome.value().model.value().parameters;

@@ -86,7 +86,7 @@ TEST(Schema, FieldsThatDoNotFitAreInvalid) {
 
 TEST(Rows, SubtractingReachesValuesThatARowLeavesOut) {
   Rows rows = SparseRows{2, {0, 2, 2}, {1, 0}, {5, 7}};
-  subtract_from_features(rows, std::vector<float>{0, 3});
+  rows = subtract_from_features(rows, std::vector<float>{0, 3});
   EXPECT_THAT(dense_row(rows, 0, 2), ElementsAre(7, 2));
   EXPECT_THAT(dense_row(rows, 1, 2), ElementsAre(0, -3));
 }
