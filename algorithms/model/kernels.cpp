@@ -17,8 +17,10 @@ namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 using std::size_t;
 using Batch = std::span<const RowIndex>;
-using Wide = hn::CappedTag<float, 16>;
-using Single = hn::CappedTag<float, 1>;
+template <class Number>
+using Wide = hn::CappedTag<Number, 64 / sizeof(Number)>;
+template <class Number>
+using Single = hn::CappedTag<Number, 1>;
 
 // A tile's sums live in registers: outputs_per_tile x tile_depth of the 32 that AVX-512 has, or of
 // the 16 that the others have. Each value loaded then feeds several multiply-adds.
@@ -32,7 +34,7 @@ template <class Tag, size_t Outputs, size_t Depth>
 using Tile = std::array<std::array<hn::Vec<Tag>, Depth>, Outputs>;
 
 template <class Tag>
-HWY_INLINE hn::Vec<Tag> load(Tag tag, const float* values) {
+HWY_INLINE hn::Vec<Tag> load(Tag tag, const hn::TFromD<Tag>* values) {
   return hn::LoadU(tag, values);
 }
 
@@ -43,12 +45,12 @@ HWY_INLINE hn::Vec<Tag> load(Tag tag, const std::uint8_t* values) {
 }
 
 /// Scores `Depth` rows for `Outputs` outputs, over the features in [from, to).
-template <class Tag, size_t Outputs, size_t Depth, class Value>
-HWY_INLINE void score_tile(const DenseRows<Value>& rows, Batch batch, size_t first, size_t from,
-                           size_t to, MatrixSpan<const float> weights, MatrixSpan<float> scores) {
+template <class Tag, size_t Outputs, size_t Depth, class Dense, class Number>
+HWY_INLINE void score_tile(const Dense& rows, Batch batch, size_t first, size_t from, size_t to,
+                           MatrixSpan<const Number> weights, MatrixSpan<Number> scores) {
   const Tag tag;
-  std::array<const Value*, Depth> current{};
-  std::array<const Value*, Depth> upcoming{};
+  std::array<decltype(rows.row(0).data()), Depth> current{};
+  std::array<decltype(rows.row(0).data()), Depth> upcoming{};
   for (size_t i = 0; i < Depth; ++i) {
     current[i] = rows.row(batch[first + i]).data();
     upcoming[i] = rows.row(batch[std::min(first + Depth + i, batch.size() - 1)]).data();
@@ -74,29 +76,30 @@ HWY_INLINE void score_tile(const DenseRows<Value>& rows, Batch batch, size_t fir
   }
 }
 
-template <size_t Outputs, size_t Depth, class Value>
-void score_rows(const DenseRows<Value>& rows, Batch batch, size_t first,
-                MatrixSpan<const float> weights, MatrixSpan<float> scores) {
-  const size_t whole = rows.width - rows.width % hn::Lanes(Wide());
+template <size_t Outputs, size_t Depth, class Dense, class Number>
+void score_rows(const Dense& rows, Batch batch, size_t first, MatrixSpan<const Number> weights,
+                MatrixSpan<Number> scores) {
+  const size_t whole = rows.width - rows.width % hn::Lanes(Wide<Number>());
   if (whole > 0) {
-    score_tile<Wide, Outputs, Depth>(rows, batch, first, 0, whole, weights, scores);
+    score_tile<Wide<Number>, Outputs, Depth>(rows, batch, first, 0, whole, weights, scores);
   }
   if (whole < rows.width) {
-    score_tile<Single, Outputs, Depth>(rows, batch, first, whole, rows.width, weights, scores);
+    score_tile<Single<Number>, Outputs, Depth>(rows, batch, first, whole, rows.width, weights,
+                                               scores);
   }
 }
 
 /// Adds the gradient in `Depth` vectors of features at a time, starting at `feature`, for as long
 /// as they fit. Returns the first feature not done.
-template <class Tag, size_t Outputs, size_t Depth, class Value>
-size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature,
-             MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
+template <class Tag, size_t Outputs, size_t Depth, class Dense, class Number>
+size_t sweep(const Dense& rows, Batch batch, size_t feature, MatrixSpan<const Number> derivatives,
+             MatrixSpan<Number> gradient) {
   const Tag tag;
   const size_t lanes = hn::Lanes(tag);
   for (; feature + Depth * lanes <= rows.width; feature += Depth * lanes) {
     Tile<Tag, Outputs, Depth> sums{};
     for (size_t i = 0; i < batch.size(); ++i) {
-      const Value* row = rows.row(batch[i]).data() + feature;
+      const auto* row = rows.row(batch[i]).data() + feature;
       std::array<hn::Vec<Tag>, Depth> values{};
       for (size_t v = 0; v < Depth; ++v) {
         values[v] = load(tag, row + v * lanes);
@@ -110,7 +113,7 @@ size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature,
     }
     for (size_t k = 0; k < Outputs; ++k) {
       for (size_t v = 0; v < Depth; ++v) {
-        float* total = gradient.row(k) + feature + v * lanes;
+        Number* total = gradient.row(k) + feature + v * lanes;
         hn::StoreU(hn::MulAdd(hn::Set(tag, rows.unit), sums[k][v], load(tag, total)), tag, total);
       }
     }
@@ -118,9 +121,9 @@ size_t sweep(const DenseRows<Value>& rows, Batch batch, size_t feature,
   return feature;
 }
 
-template <size_t Outputs, class Value>
-void score(const DenseRows<Value>& rows, Batch batch, MatrixSpan<const float> weights,
-           MatrixSpan<float> scores) {
+template <size_t Outputs, class Dense, class Number>
+void score(const Dense& rows, Batch batch, MatrixSpan<const Number> weights,
+           MatrixSpan<Number> scores) {
   size_t first = 0;
   for (; first + tile_depth <= batch.size(); first += tile_depth) {
     score_rows<Outputs, tile_depth>(rows, batch, first, weights, scores);
@@ -130,16 +133,17 @@ void score(const DenseRows<Value>& rows, Batch batch, MatrixSpan<const float> we
   }
 }
 
-template <size_t Outputs, class Value>
-void accumulate(const DenseRows<Value>& rows, Batch batch, MatrixSpan<const float> derivatives,
-                MatrixSpan<float> gradient) {
+template <size_t Outputs, class Dense, class Number>
+void accumulate(const Dense& rows, Batch batch, MatrixSpan<const Number> derivatives,
+                MatrixSpan<Number> gradient) {
   for (size_t first = 0; first < batch.size(); first += rows_per_sweep) {
     const Batch part = batch.subspan(first, std::min(rows_per_sweep, batch.size() - first));
-    const MatrixSpan<const float> part_derivatives{derivatives.data + first, derivatives.rows,
-                                                   derivatives.columns};
-    size_t feature = sweep<Wide, Outputs, tile_depth>(rows, part, 0, part_derivatives, gradient);
-    feature = sweep<Wide, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
-    sweep<Single, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
+    const MatrixSpan<const Number> part_derivatives{derivatives.data + first, derivatives.rows,
+                                                    derivatives.columns};
+    size_t feature =
+        sweep<Wide<Number>, Outputs, tile_depth>(rows, part, 0, part_derivatives, gradient);
+    feature = sweep<Wide<Number>, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
+    sweep<Single<Number>, Outputs, 1>(rows, part, feature, part_derivatives, gradient);
   }
 }
 
@@ -181,9 +185,9 @@ void accumulate(const SparseRows& rows, Batch batch, MatrixSpan<const float> der
 enum class Product { scores, gradient };
 
 /// Covers the outputs with tiles of `Outputs`, then what is left with smaller tiles.
-template <Product Which, size_t Outputs = outputs_per_tile, class StoredRows>
-void multiply(const StoredRows& rows, Batch batch, MatrixSpan<const float> in,
-              MatrixSpan<float> out) {
+template <Product Which, size_t Outputs = outputs_per_tile, class StoredRows, class Number>
+void multiply(const StoredRows& rows, Batch batch, MatrixSpan<const Number> in,
+              MatrixSpan<Number> out) {
   for (; out.rows >= Outputs; out.rows -= Outputs) {
     if constexpr (Which == Product::scores) {
       score<Outputs>(rows, batch, in, out);
@@ -218,8 +222,9 @@ float descend_from(size_t at, Descent descent, std::span<float> weights) {
 }  // namespace
 
 float descend(const Descent& descent, std::span<float> weights) {
-  const size_t whole = weights.size() - weights.size() % hn::Lanes(Wide());
-  return descend_from<Wide>(0, descent, weights) + descend_from<Single>(whole, descent, weights);
+  const size_t whole = weights.size() - weights.size() % hn::Lanes(Wide<float>());
+  return descend_from<Wide<float>>(0, descent, weights) +
+         descend_from<Single<float>>(whole, descent, weights);
 }
 
 void add_scores(const Rows& rows, Batch batch, MatrixSpan<const float> weights,
@@ -237,6 +242,16 @@ void add_gradient(const Rows& rows, Batch batch, MatrixSpan<const float> derivat
       rows);
 }
 
+void add_precise_scores(const PreciseRows& rows, Batch batch, MatrixSpan<const double> weights,
+                        MatrixSpan<double> scores) {
+  multiply<Product::scores>(rows, batch, weights, scores);
+}
+
+void add_precise_gradient(const PreciseRows& rows, Batch batch,
+                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
+  multiply<Product::gradient>(rows, batch, derivatives, gradient);
+}
+
 const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
 
 }  // namespace hearsay::internal::kernels::HWY_NAMESPACE
@@ -247,6 +262,8 @@ namespace hearsay::internal::kernels {
 
 HWY_EXPORT(add_scores);
 HWY_EXPORT(add_gradient);
+HWY_EXPORT(add_precise_scores);
+HWY_EXPORT(add_precise_gradient);
 HWY_EXPORT(descend);
 HWY_EXPORT(instruction_set);
 
@@ -258,6 +275,16 @@ void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<co
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
                   MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
   HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, derivatives, gradient);
+}
+
+void add_precise_scores(const PreciseRows& rows, std::span<const RowIndex> batch,
+                        MatrixSpan<const double> weights, MatrixSpan<double> scores) {
+  HWY_DYNAMIC_DISPATCH(add_precise_scores)(rows, batch, weights, scores);
+}
+
+void add_precise_gradient(const PreciseRows& rows, std::span<const RowIndex> batch,
+                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
+  HWY_DYNAMIC_DISPATCH(add_precise_gradient)(rows, batch, derivatives, gradient);
 }
 
 float descend(const Descent& descent, std::span<float> weights) {

@@ -37,6 +37,23 @@ void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<co
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
                   MatrixSpan<const float> derivatives, MatrixSpan<float> gradient);
 
+/// Dense rows in 64 bits that belong to the caller. Only the first `width` columns are used.
+struct PreciseRows {
+  static constexpr double unit = 1;
+  MatrixSpan<const double> values;
+  std::size_t width;
+
+  [[nodiscard]] std::span<const double> row(std::size_t index) const {
+    return {values.row(index), width};
+  }
+};
+
+/// The same two products in 64 bits.
+void add_precise_scores(const PreciseRows& rows, std::span<const RowIndex> batch,
+                        MatrixSpan<const double> weights, MatrixSpan<double> scores);
+void add_precise_gradient(const PreciseRows& rows, std::span<const RowIndex> batch,
+                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient);
+
 /// The closed form of one output's weights after some steps; see LocalSteps. Each array is as long
 /// as the weights.
 struct Descent {
