@@ -19,6 +19,7 @@ hearsay_layer(
   model/loss.cpp
   model/model.cpp
   model/objective.cpp
+  model/precise_loss.cpp
   model/scaling.cpp
   model/shard.cpp
   node_setup.cpp

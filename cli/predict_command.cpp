@@ -44,8 +44,10 @@ ExitCode predict_command(const std::filesystem::path& model_path,
     }
     if (gives_probabilities) {
       fmt::print("{:.7g}\n", fmt::join(probabilities, ","));
+    } else if (labels.empty() && model.bits() == 64) {
+      fmt::print("{}\n", prediction.value);
     } else if (labels.empty()) {
-      fmt::print("{}\n", static_cast<float>(prediction.value));  // Scores are 32-bit floats.
+      fmt::print("{}\n", static_cast<float>(prediction.value));
     } else {
       fmt::print("{}\n", labels[prediction.position]);
     }

@@ -11,7 +11,7 @@
 #include "hearsay/basics.h"
 
 // Everything that the code knows about each loss. To add a loss, add an enumerator to Loss, a row
-// to `loss_table`, and the row's functions to loss.cpp.
+// to `loss_table`, and the row's functions to loss.cpp and precise_loss.cpp.
 namespace hearsay::internal {
 
 /// What a loss is a function of.
@@ -28,6 +28,19 @@ struct LabelScale {
   double classes = 2;
 };
 
+/// One row's loss in 64 bits. Newton's method needs a second derivative, so it minimises a smoothed
+/// version of a non-smooth loss. For a smooth loss, `smoothed` equals `value` and `slack` is zero.
+struct RowLoss {
+  double value = 0;
+  double smoothed = 0;
+  /// value + conjugate(r) - r * scores, where r is the smoothed loss's derivative. It is the row's
+  /// part of the duality gap.
+  double slack = 0;
+  /// With one score, the smoothed loss's second derivative. With several, the factor c in its
+  /// Hessian c (diag(p) - p p'), where p is r with 1 added for the true class.
+  double curvature = 0;
+};
+
 struct LossTraits {
   Loss loss;
   std::string_view name;  ///< As job files and model files spell it.
@@ -38,6 +51,10 @@ struct LossTraits {
   double (*evaluate_batch)(std::span<const float> targets, Matrix& scores);
   /// The same for one example with one score, for online learning. Null if it has no scores.
   double (*evaluate_one)(float target, float& score) = nullptr;
+  /// One example in 64 bits. Replaces each score with the smoothed loss's derivative in it.
+  /// `smoothing` is positive, and is the width of the rounded corner. Null if it has no scores.
+  RowLoss (*evaluate_precisely)(double target, std::span<double> scores,
+                                double smoothing) = nullptr;
   /// The intercepts that training starts from. Null if they are zero.
   PerOutput (*initial_intercepts)(const Schema& schema) = nullptr;
   /// Roughly the mean loss of a model with no weights. Null if it has no scores.
@@ -75,6 +92,11 @@ double squared_one(float target, float& score);
 double absolute_one(float target, float& score);
 double hinge_one(float target, float& score);
 
+RowLoss logistic_precisely(double target, std::span<double> scores, double smoothing);
+RowLoss squared_precisely(double target, std::span<double> scores, double smoothing);
+RowLoss absolute_precisely(double target, std::span<double> scores, double smoothing);
+RowLoss hinge_precisely(double target, std::span<double> scores, double smoothing);
+
 PerOutput class_log_odds(const Schema& schema);
 PerOutput label_mean(const Schema& schema);
 
@@ -91,6 +113,7 @@ inline constexpr std::array loss_table{
                .task = Task::classification,
                .evaluate_batch = losses::logistic_batch,
                .evaluate_one = losses::logistic_one,
+               .evaluate_precisely = losses::logistic_precisely,
                .initial_intercepts = losses::class_log_odds,
                .untrained_value = losses::log_classes,
                .has_probabilities = true,
@@ -104,6 +127,7 @@ inline constexpr std::array loss_table{
                .task = Task::regression,
                .evaluate_batch = losses::squared_batch,
                .evaluate_one = losses::squared_one,
+               .evaluate_precisely = losses::squared_precisely,
                .initial_intercepts = losses::label_mean,
                .untrained_value = losses::half_mean_square,
                .is_quadratic = true,
@@ -116,6 +140,7 @@ inline constexpr std::array loss_table{
                .task = Task::regression,
                .evaluate_batch = losses::absolute_batch,
                .evaluate_one = losses::absolute_one,
+               .evaluate_precisely = losses::absolute_precisely,
                .initial_intercepts = losses::label_mean,
                .untrained_value = losses::root_mean_square,
                .is_nonsmooth = true,
@@ -127,6 +152,7 @@ inline constexpr std::array loss_table{
                .task = Task::classification,
                .evaluate_batch = losses::hinge_batch,
                .evaluate_one = losses::hinge_one,
+               .evaluate_precisely = losses::hinge_precisely,
                .untrained_value = losses::root_mean_square,
                .is_nonsmooth = true,
                .typical_curvature = 0.02,

@@ -9,6 +9,9 @@ namespace hearsay::internal {
 /// row for each output and a column for each example.
 using Matrix = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
 
+/// A Matrix in 64 bits.
+using Doubles = Eigen::Array<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+
 /// One number for each column of a Matrix.
 using PerColumn = Eigen::Array<float, 1, Eigen::Dynamic>;
 

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t rows_per_batch = 1024;
 
-double decide(const LinearModel& model, const Matrix& scores, Eigen::Index example) {
+double decide(const LinearModel& model, const Doubles& scores, Eigen::Index example) {
   if (model.classes.empty()) {
     return scores(0, example);
   }
@@ -29,24 +29,15 @@ class LossSum {
  public:
   explicit LossSum(const LinearModel& model) : model_(model) {}
 
-  void add(const Matrix& scores, std::span<const double> labels) {
-    std::vector<float> targets;
-    std::vector<Eigen::Index> known;
+  void add(const Doubles& scores, std::span<const double> labels) {
+    const auto evaluate = traits_of(model_.loss).evaluate_precisely;
+    std::vector<double> own(static_cast<std::size_t>(scores.rows()));
     for (Eigen::Index example = 0; const double label : labels) {
-      const auto found = std::ranges::lower_bound(model_.classes, label);
-      if (model_.classes.empty() ? !std::isnan(label)
-                                 : (found != model_.classes.end() && *found == label)) {
-        targets.push_back(model_.classes.empty()
-                              ? static_cast<float>(label)
-                              : static_cast<float>(found - model_.classes.begin()));
-        known.push_back(example);
+      std::ranges::copy(scores.col(example++), own.begin());
+      if (const auto target = target_of(label)) {
+        total_ += evaluate != nullptr ? evaluate(*target, own, 1).value : own.front();
+        ++rows_;
       }
-      ++example;
-    }
-    if (!known.empty()) {
-      Matrix known_scores = scores(Eigen::all, known);
-      total_ += replace_scores_with_derivatives(model_.loss, targets, known_scores);
-      rows_ += known.size();
     }
   }
 
@@ -54,6 +45,16 @@ class LossSum {
   [[nodiscard]] double mean() const { return total_ / std::max(1.0, static_cast<double>(rows_)); }
 
  private:
+  [[nodiscard]] std::optional<double> target_of(double label) const {
+    if (model_.classes.empty()) {
+      return std::isnan(label) ? std::nullopt : std::optional(label);
+    }
+    const auto found = std::ranges::lower_bound(model_.classes, label);
+    const auto position = static_cast<double>(found - model_.classes.begin());
+    return found != model_.classes.end() && *found == label ? std::optional(position)
+                                                            : std::nullopt;
+  }
+
   const LinearModel& model_;
   double total_ = 0;
   std::size_t rows_ = 0;
@@ -83,6 +84,36 @@ Score compare(const LinearModel& model, std::span<const double> values,
   return score;
 }
 
+/// Sets `scores` to each output's score for each row in the batch, in the model's own precision.
+void score_batch(const LinearModel& model, const Rows& rows, std::span<const RowIndex> batch,
+                 Doubles& scores) {
+  if (!model.is_precise() || !has_scores(model.loss)) {
+    Matrix rounded;
+    score_rows(model.loss, model.parameters, rows, batch, rounded);
+    scores = rounded.cast<double>();
+    return;
+  }
+  scores = intercept_of(model.precise).replicate(1, std::ssize(batch));
+  for (Eigen::Index example = 0; example < scores.cols(); ++example) {
+    const auto add = [&](FeatureIndex feature, double value) {
+      scores.col(example) += value * model.precise.col(feature);
+    };
+    const RowIndex index = batch[static_cast<std::size_t>(example)];
+    std::visit([&](const auto& stored) { stored.for_each_precisely(index, add); }, rows);
+  }
+}
+
+/// Spreads parameters over the schema's features to all features, with zeros for the rest.
+template <class Parameters>
+Parameters to_full_width(const Parameters& parameters, const Schema& schema) {
+  Parameters all = Parameters::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1);
+  for (Eigen::Index column = 0; const FeatureIndex feature : schema.features) {
+    all.col(feature) = parameters.col(column++);
+  }
+  intercept_of(all) = intercept_of(parameters);
+  return all;
+}
+
 }  // namespace
 
 std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data) {
@@ -98,33 +129,37 @@ std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data
 }
 
 LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
-  LinearModel model{
-      loss, {}, Matrix::Zero(parameters.rows(), static_cast<Eigen::Index>(schema.width) + 1)};
+  LinearModel model{loss, {}, to_full_width(parameters, schema)};
   model.first_index = schema.first_index.value_or(1);
   model.encoding = schema.encoding;
   for (const ClassCount& count : schema.classes) {
     model.classes.push_back(count.label);
   }
-  for (Eigen::Index column = 0; const FeatureIndex feature : schema.features) {
-    model.parameters.col(feature) = parameters.col(column++);
+  return model;
+}
+
+LinearModel make_precise_model(const Doubles& parameters, const Schema& schema, Loss loss) {
+  const Matrix rounded = parameters.cast<float>();
+  LinearModel model = make_model(rounded, schema, loss);
+  if ((rounded.cast<double>() != parameters).any()) {
+    model.precise = to_full_width(parameters, schema);
   }
-  intercept_of(model.parameters) = intercept_of(parameters);
   return model;
 }
 
 Predictions predict(const LinearModel& model, const Dataset& data,
-                    const std::function<void(const Matrix&)>& on_scores) {
+                    const std::function<void(const Doubles&)>& on_scores) {
   if (const std::optional<Dataset> refitted = refitted_to(model, data)) {
     return predict(model, *refitted, on_scores);
   }
   Predictions predictions;
   LossSum loss_sum(model);
   std::vector<RowIndex> batch;
-  Matrix scores;
+  Doubles scores;
   for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
     batch.resize(std::min(rows_per_batch, data.size() - first));
     std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
-    score_rows(model.loss, model.parameters, data.rows, batch, scores);
+    score_batch(model, data.rows, batch, scores);
     if (on_scores) {
       on_scores(scores);
     }

@@ -19,16 +19,28 @@ struct LinearModel {
   Matrix parameters;             ///< With two classes, one row that scores the later class.
   FeatureIndex first_index = 1;  ///< What LIBSVM files call feature 0.
   SharedEncoding encoding;
+  /// `parameters` before they were rounded to 32 bits. Empty unless the model was solved in 64.
+  Doubles precise{};
+
+  [[nodiscard]] bool is_precise() const { return precise.size() > 0; }
+  [[nodiscard]] Doubles widened() const {
+    return is_precise() ? precise : Doubles(parameters.cast<double>());
+  }
 
   [[nodiscard]] std::size_t width() const {
     return static_cast<std::size_t>(parameters.cols() - 1);
   }
 
-  void serialize(auto& archive) { archive(loss, classes, parameters, first_index, encoding); }
+  void serialize(auto& archive) {
+    archive(loss, classes, parameters, first_index, encoding, precise);
+  }
 };
 
 /// The model for `parameters` over the schema's features; every other feature gets weight zero.
 LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss);
+
+/// The same, but it keeps all 64 bits unless every parameter fits in 32.
+LinearModel make_precise_model(const Doubles& parameters, const Schema& schema, Loss loss);
 
 /// Converts the rows to the model's features and labels. Returns nothing if they already match.
 std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data);
@@ -41,6 +53,6 @@ struct Predictions {
 /// Features past the model's width are ignored, and rows with no label are not scored. `on_scores`,
 /// if given, is called with each batch's scores.
 Predictions predict(const LinearModel& model, const Dataset& data,
-                    const std::function<void(const Matrix&)>& on_scores = {});
+                    const std::function<void(const Doubles&)>& on_scores = {});
 
 }  // namespace hearsay::internal

@@ -75,6 +75,14 @@ class HEARSAY_API Model {
   [[nodiscard]] Weights weights() const;
   [[nodiscard]] Weights intercepts() const;
 
+  /// 64 if the model has more digits than weights() shows, and otherwise 32. Predictions and saved
+  /// files use all of them.
+  [[nodiscard]] int bits() const;
+
+  /// Copies of the weights and the intercepts, with all their digits.
+  [[nodiscard]] Eigen::MatrixXd precise_weights() const;
+  [[nodiscard]] Eigen::VectorXd precise_intercepts() const;
+
   /// For the library's internal use.
   explicit Model(std::shared_ptr<const internal::LinearModel> model) : model_(std::move(model)) {}
 

@@ -54,9 +54,24 @@ void compute_probabilities(const LinearModel& model, auto score_of,
   all /= all.sum();
 }
 
+double precise_score(const LinearModel& model, Eigen::Index output, Row row) {
+  const std::span weights(&model.precise(output, 0), model.width());
+  const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));
+  double score = intercept_of(model.precise)[output] +
+                 Eigen::VectorXd::Map(weights.data(), size)
+                     .dot(Eigen::VectorXf::Map(row.dense().data(), size).cast<double>());
+  for (const Feature feature : row.sparse()) {
+    score += feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
+  }
+  return score;
+}
+
 }  // namespace
 
-float score_row(const LinearModel& model, Eigen::Index output, Row row) {
+double score_row(const LinearModel& model, Eigen::Index output, Row row) {
+  if (model.is_precise() && has_scores(model.loss)) {
+    return precise_score(model, output, row);
+  }
   const std::span weights(&model.parameters(output, 0), model.width());
   float dot = sparse_dot(weights, row.sparse());
   if (const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));
@@ -78,7 +93,7 @@ Model Model::load(const std::filesystem::path& path) {
 }
 
 void Model::save(const std::filesystem::path& path) const {
-  internal::replace_file(absolute(path), to_json(*model_));
+  internal::replace_file(absolute(path), to_json(*model_), {internal::Durability::machine});
 }
 
 Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
@@ -106,7 +121,7 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
     internal::log_to(options.on_log).warn(warning);
   }
   std::vector<double> probabilities;
-  const auto report_rows = [&](const internal::Matrix& scores) {
+  const auto report_rows = [&](const internal::Doubles& scores) {
     for (Eigen::Index example = 0; example < scores.cols() && options.on_row; ++example) {
       const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
       if (internal::traits_of(loss()).has_probabilities) {
@@ -137,6 +152,18 @@ Model::Weights Model::weights() const {
 Model::Weights Model::intercepts() const {
   const internal::Matrix& all = model_->parameters;
   return {&all(0, all.cols() - 1), all.rows(), 1, Eigen::OuterStride<>(all.cols())};
+}
+
+int Model::bits() const { return model_->is_precise() ? 64 : 32; }
+
+Eigen::MatrixXd Model::precise_weights() const {
+  const internal::Doubles all = model_->widened();
+  return internal::weights_of(all);
+}
+
+Eigen::VectorXd Model::precise_intercepts() const {
+  const internal::Doubles all = model_->widened();
+  return internal::intercept_of(all);
 }
 
 }  // namespace hearsay

@@ -6,14 +6,14 @@
 // Applies a model to one row at a time.
 namespace hearsay::internal {
 
-float score_row(const LinearModel& model, Eigen::Index output, Row row);
+double score_row(const LinearModel& model, Eigen::Index output, Row row);
 
 /// Turns a row's scores into a prediction. score_of(output) returns the score of one output.
 Prediction to_prediction(const LinearModel& model, auto score_of) {
   std::size_t best = 0;
-  float highest = score_of(0);
+  double highest = score_of(0);
   for (Eigen::Index output = 1; output < model.parameters.rows(); ++output) {
-    if (const float score = score_of(output); score > highest) {
+    if (const double score = score_of(output); score > highest) {
       best = static_cast<std::size_t>(output);
       highest = score;
     }

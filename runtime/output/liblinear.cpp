@@ -37,8 +37,9 @@ std::string to_liblinear(const LinearModel& model) {
                                     : fmt::format("solver_type {}\nnr_class {}\nlabel {}\n", solver,
                                                   labels.size(), fmt::join(labels, " "));
   text += fmt::format("nr_feature {}\nbias 1\nw\n", model.width());
-  for (const auto& column : model.parameters.colwise()) {
-    text += fmt::format("{}\n", fmt::join(column, " "));
+  for (Eigen::Index column = 0; column < model.parameters.cols(); ++column) {
+    text += model.is_precise() ? fmt::format("{}\n", fmt::join(model.precise.col(column), " "))
+                               : fmt::format("{}\n", fmt::join(model.parameters.col(column), " "));
   }
   return text;
 }

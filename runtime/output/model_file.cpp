@@ -35,7 +35,7 @@ std::vector<double> numbers(const Json& list, std::string_view name) {
   return list.get<std::vector<double>>();
 }
 
-Matrix read_parameters(const Json& document, Eigen::Index outputs) {
+Doubles read_parameters(const Json& document, Eigen::Index outputs) {
   const Json& weights = field(document, "weights");
   const auto intercepts = numbers(field(document, "intercept"), "intercept");
   if (!weights.is_array() || std::ssize(weights) != outputs || std::ssize(intercepts) != outputs) {
@@ -48,14 +48,14 @@ Matrix read_parameters(const Json& document, Eigen::Index outputs) {
                                    weights[0].size(), row.size()));
     }
   }
-  Matrix parameters(outputs, std::ssize(weights[0]) + 1);
+  Doubles parameters(outputs, std::ssize(weights[0]) + 1);
   for (std::size_t output = 0; output < weights.size(); ++output) {
     std::vector<double> row = numbers(weights[output], "weights");
     row.push_back(intercepts[output]);
     parameters.row(static_cast<Eigen::Index>(output)) =
-        Eigen::Map<Eigen::RowVectorXd>(row.data(), std::ssize(row)).cast<float>();
+        Eigen::Map<Eigen::RowVectorXd>(row.data(), std::ssize(row));
   }
-  if (!parameters.allFinite()) {
+  if (!parameters.cast<float>().allFinite()) {
     throw InputError("a weight is too large for a 32-bit number");
   }
   return parameters;
@@ -86,9 +86,16 @@ LinearModel read_model(const Json& document) {
     throw InputError(
         fmt::format("\"first_index\" must be 0 or 1, not {:.40}", first_index.dump(-1, ' ', true)));
   }
-  LinearModel model{*loss, classes, read_parameters(document, outputs_for(classes.size())),
-                    first_index.get<FeatureIndex>(),
+  Doubles parameters = read_parameters(document, outputs_for(classes.size()));
+  LinearModel model{*loss, classes, parameters.cast<float>(), first_index.get<FeatureIndex>(),
                     read_encoding(document, std::move(class_names))};
+  const Json bits = document.contains("bits") ? document["bits"] : Json(32);
+  if (bits == 64) {
+    model.precise = std::move(parameters);
+  } else if (bits != 32) {
+    throw InputError(
+        fmt::format("\"bits\" must be 32 or 64, not {:.40}", bits.dump(-1, ' ', true)));
+  }
   if (!model.encoding->columns.empty() && model.encoding->features() != model.width()) {
     throw InputError(fmt::format(R"(its "columns" have {} features, but its "weights" have {})",
                                  model.encoding->features(), model.width()));
@@ -96,10 +103,29 @@ LinearModel read_model(const Json& document) {
   return model;
 }
 
-}  // namespace
-
 // Written as text directly: a JSON tree would take 16 bytes a weight, and would print each float
 // with the digits of a double.
+void append_parameters(const auto& parameters, std::string& text) {
+  text += fmt::format("  \"intercept\": [{}],\n  \"weights\": [",
+                      fmt::join(intercept_of(parameters), ", "));
+  for (Eigen::Index output = 0; output < parameters.rows(); ++output) {
+    text += output == 0 ? "\n    [" : ",\n    [";
+    std::string_view separator;
+    for (const auto weight : weights_of(parameters).row(output)) {
+      text += std::exchange(separator, ", ");
+      if (weight == 0) {
+        text += '0';
+      } else {
+        fmt::format_to(std::back_inserter(text), "{}", weight);
+      }
+    }
+    text += ']';
+  }
+  text += "\n  ]\n";
+}
+
+}  // namespace
+
 std::string to_json(const LinearModel& model) {
   if (!model.parameters.allFinite()) {
     throw std::invalid_argument("a model with a number that is not finite cannot be saved");
@@ -112,24 +138,16 @@ std::string to_json(const LinearModel& model) {
   }
   std::string text = fmt::format(
       "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
-      "{}  \"intercept\": [{}],\n  \"weights\": [",
+      "{}",
       model_format, name_of(model.loss), fmt::join(classes, ", "), model.first_index,
-      fields_text(encoding_json(*model.encoding)), fmt::join(intercept_of(model.parameters), ", "));
-  for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
-    text += output == 0 ? "\n    [" : ",\n    [";
-    std::string_view separator;
-    for (const float weight : weights_of(model.parameters).row(output)) {
-      text += std::exchange(separator, ", ");
-      if (weight == 0) {
-        text += '0';
-      } else {
-        fmt::format_to(std::back_inserter(text), "{}", weight);
-      }
-    }
-    text += ']';
+      fields_text(encoding_json(*model.encoding)));
+  if (model.is_precise()) {
+    text += "  \"bits\": 64,\n";
+    append_parameters(model.precise, text);
+  } else {
+    append_parameters(model.parameters, text);
   }
-  text += "\n  ]\n}\n";
-  return text;
+  return text + "}\n";
 }
 
 LinearModel read_model_file(const std::filesystem::path& path) {

@@ -181,6 +181,7 @@ Dataset sample_rows(std::span<const Dataset> sets, std::size_t wanted, const Lin
 LinearModel untrained(const JobConfig& job, LinearModel like) {
   const Matrix& shape = like.parameters;
   like.parameters = Geometry(job.model, shape.rows(), PerColumn::Ones(shape.cols())).start();
+  like.precise = {};
   return like;
 }
 

@@ -34,6 +34,7 @@ ModelSnapshots to_point(double seconds, std::map<NodeId, NodeSnapshot>& snapshot
 
 LinearModel ModelSnapshots::mean() const {
   LinearModel mean = models.front();
+  mean.precise = {};
   for (std::size_t at = 1; at < models.size(); ++at) {
     mean.parameters += (models[at].parameters - mean.parameters) / static_cast<float>(at + 1);
   }

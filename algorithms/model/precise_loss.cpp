@@ -1,0 +1,85 @@
+#include <algorithm>
+#include <cmath>
+
+#include "algorithms/model/loss_traits.h"
+
+namespace hearsay::internal::losses {
+namespace {
+
+/// Smaller exponents change no sum, and would produce subnormals, which are slow.
+double bounded_exp(double exponent) { return std::exp(std::max(exponent, -200.0)); }
+
+/// The loss max(0, margin - sign * score) under the softplus smoothing of the given width.
+RowLoss softplus(double target, double& score, double margin, double width) {
+  const double sign = 2 * target - 1;
+  const double shortfall = margin - sign * score;
+  const double odds = bounded_exp(-std::abs(shortfall) / width);
+  const double lesser = odds / (1 + odds);
+  const double value = std::max(shortfall, 0.0);
+  score = -sign * (shortfall > 0 ? 1 - lesser : lesser);
+  return {value, value + width * std::log1p(odds), std::abs(shortfall) * lesser,
+          lesser * (1 - lesser) / width};
+}
+
+/// The same for several classes: the largest shortfall of the true class, smoothed by a softmax.
+RowLoss softmax(double target, std::span<double> scores, double margin, double width) {
+  const auto truth = static_cast<std::size_t>(target);
+  const double threshold = scores[truth] - margin;
+  for (double& score : scores) {
+    score -= threshold;
+  }
+  scores[truth] = 0;
+  const auto top = std::ranges::max_element(scores);
+  const double value = *top;
+  double rest = 0;  // The sum without its largest term, which is 1, so that no digit is lost.
+  double slack = 0;
+  for (double& score : scores) {
+    const double below = value - score;
+    score = bounded_exp(-below / width);
+    rest += &score == &*top ? 0 : score;
+    slack += below * score;
+  }
+  scores[truth] = 0;
+  double others = 0;
+  for (double& score : scores) {
+    score /= 1 + rest;
+    others += score;
+  }
+  scores[truth] = -others;
+  return {value, value + width * std::log1p(rest), slack / (1 + rest), 1 / width};
+}
+
+RowLoss smoothed_hinge(double target, std::span<double> scores, double margin, double width) {
+  return scores.size() == 1 ? softplus(target, scores[0], margin, width)
+                            : softmax(target, scores, margin, width);
+}
+
+}  // namespace
+
+// The logistic loss is the smoothed hinge with no margin and a width of 1.
+RowLoss logistic_precisely(double target, std::span<double> scores, double /*smoothing*/) {
+  const RowLoss loss = smoothed_hinge(target, scores, 0, 1);
+  return {loss.smoothed, loss.smoothed, 0, loss.curvature};
+}
+
+RowLoss hinge_precisely(double target, std::span<double> scores, double smoothing) {
+  return smoothed_hinge(target, scores, 1, smoothing);
+}
+
+RowLoss squared_precisely(double target, std::span<double> scores, double /*smoothing*/) {
+  scores[0] -= target;
+  const double value = scores[0] * scores[0] / 2;
+  return {value, value, 0, 1};
+}
+
+// The pseudo-Huber smoothing, under which every row keeps some curvature.
+RowLoss absolute_precisely(double target, std::span<double> scores, double smoothing) {
+  const double error = scores[0] - target;
+  const double size = std::abs(error);
+  const double root = std::sqrt(error * error + smoothing * smoothing);
+  const double bend = smoothing * smoothing / root;
+  scores[0] = error / root;
+  return {size, root, size * bend / (root + size), bend / (root * root)};
+}
+
+}  // namespace hearsay::internal::losses
