@@ -5,6 +5,25 @@ hearsay_layer(
   async/push_sum.cpp
   async/turn_plan.cpp
   custom/custom_algorithm.cpp
+  finish/baseline.cpp
+  finish/basis.cpp
+  finish/cholesky.cpp
+  finish/conclusion.cpp
+  finish/diagnosis.cpp
+  finish/duality.cpp
+  finish/finish.cpp
+  finish/lasso.cpp
+  finish/minimiser.cpp
+  finish/mode.cpp
+  finish/newton_step.cpp
+  finish/passes.cpp
+  finish/problem.cpp
+  finish/quasi_newton.cpp
+  finish/row_block.cpp
+  finish/search_space.cpp
+  finish/shard_sums.cpp
+  finish/solver.cpp
+  finish/sums.cpp
   geometry/geometry.cpp
   geometry/projection.cpp
   graph/graph.cpp
@@ -60,4 +79,5 @@ if(HEARSAY_SANITIZE AND CMAKE_CXX_COMPILER_ID STREQUAL GNU)
 endif()
 hearsay_use_precompiled_headers(hearsay_algorithms)
 hearsay_unity_group(hearsay_algorithms graph MATCHING "^graph/" COLD)
+hearsay_unity_group(hearsay_algorithms finish MATCHING "^finish/")
 hearsay_unity_group(hearsay_algorithms algorithms)

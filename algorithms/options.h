@@ -60,11 +60,15 @@ struct AlgorithmOptions {
   std::shared_ptr<const hearsay::Algorithm> custom;
 };
 
-/// The first limit reached ends the job. With none, the algorithm chooses a number of epochs.
+/// The first limit reached ends the job. With none, the default method runs until it has
+/// converged, and any other chooses a number of epochs.
 struct StopOptions {
   std::optional<double> epochs;
   std::optional<std::uint64_t> rounds;
   std::optional<double> seconds;
+  std::optional<double> tolerance;  ///< The relative gap to reach.
+
+  [[nodiscard]] bool has_budget() const { return epochs || rounds || seconds; }
 };
 
 /// The value of an optional variant, if it is set and holds a T.

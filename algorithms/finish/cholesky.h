@@ -1,0 +1,24 @@
+#pragma once
+
+#include <Eigen/Cholesky>
+
+namespace hearsay::internal::finish {
+
+/// Solves systems in a symmetric matrix that should be positive definite. It scales the diagonal to
+/// 1, and adds to it as little as makes the factorisation succeed.
+class Cholesky {
+ public:
+  explicit Cholesky(const Eigen::MatrixXd& matrix);
+
+  [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
+
+  /// Whether the matrix was far enough from singular for a solution to have some correct digits.
+  [[nodiscard]] bool has_full_rank() const { return has_full_rank_; }
+
+ private:
+  Eigen::VectorXd scale_;
+  Eigen::LLT<Eigen::MatrixXd> factor_;
+  bool has_full_rank_ = false;
+};
+
+}  // namespace hearsay::internal::finish

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+// The constants of the finish. None of them affects whether a reported bound is true, only how soon
+// it is reached. docs/convergence.md explains the method.
+namespace hearsay::internal::finish {
+
+// When to stop.
+
+inline constexpr double smooth_tolerance = 1e-6;
+inline constexpr double nonsmooth_tolerance = 1e-3;
+/// The solver aims this far inside the tolerance, which leaves room to round the model to 32 bits.
+inline constexpr double tolerance_margin = 0.8;
+/// A job that has not converged after this many passes over the rows stops with a warning.
+inline constexpr std::uint32_t max_passes = 5000;
+/// Newton's method goes on past the tolerance, until a step would gain less than this relative gap.
+/// A gap of 1e-6 can still hide a weight of the wrong sign.
+inline constexpr double precision_limit = 1e-22;
+/// The squared loss gains many digits with each step, so it goes on for all of them.
+inline constexpr double quadratic_precision_limit = 1e-32;
+/// With an l1 penalty L-BFGS goes on to this, to settle which weights are zero.
+inline constexpr double support_precision = 1e-13;
+
+// When gossip hands over.
+
+/// Gossip goes on while an epoch cuts a node's training loss by this fraction.
+inline constexpr double min_gain_per_epoch = 0.1;
+
+// Which curvature is summed. The limits bound the arithmetic and the size of a message.
+
+/// The most weights for the whole Hessian. With no l2 penalty, little else converges or shows it.
+inline constexpr std::ptrdiff_t max_newton_weights = 1024;
+inline constexpr std::ptrdiff_t max_newton_weights_without_l2 = 2048;
+/// The most numbers in one Hessian block for each class.
+inline constexpr double max_block_numbers = 1 << 22;
+/// The most numbers in the curvature of all the nodes together, which a simulation must hold.
+inline constexpr double max_numbers_in_network = 1 << 28;
+/// A class's block is estimated from this many rows for each column.
+inline constexpr double block_rows_per_column = 3;
+
+// L-BFGS.
+
+inline constexpr std::ptrdiff_t max_history = 30;
+/// A wide model keeps a shorter history, of about this many numbers.
+inline constexpr std::ptrdiff_t max_history_numbers = 1 << 25;
+
+// Measuring a model that a budget has ended, which should cost little beside the job itself.
+
+inline constexpr std::ptrdiff_t max_weights_to_estimate = 600;
+/// The Hessian is sampled so that it takes about this many multiplications on each node.
+inline constexpr double hessian_work_to_estimate = 1e8;
+inline constexpr std::uint32_t max_passes_to_estimate = 8;
+
+}  // namespace hearsay::internal::finish

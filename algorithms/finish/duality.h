@@ -1,0 +1,35 @@
+#pragma once
+
+#include "algorithms/finish/sums.h"
+
+namespace hearsay::internal::finish {
+
+/// A point, and the means over all rows there.
+struct Iterate {
+  Doubles point;
+  PassSums means;
+  double objective = 0;
+  double smoothed_objective = 0;
+  std::uint64_t serial = 0;  ///< Of the query that evaluated it.
+};
+
+struct LowerBound {
+  double proved = 0;
+  /// Roughly what could be proved after fitting the intercept exactly. It is not itself a bound.
+  double with_exact_intercept = 0;
+};
+
+/// A lower bound on the optimum, by weak duality. The loss's derivatives at the iterate are the
+/// dual point, once they are made feasible. docs/convergence.md has the derivation.
+LowerBound dual_bound(const Problem& problem, const Census& census, const Iterate& iterate);
+
+/// The largest value of  slopes . w - penalty(w)  over the feasible weights w, or an upper bound on
+/// it. It is infinite if nothing limits it.
+double penalty_conjugate(const ModelOptions& options, const Doubles& slopes);
+
+/// Moves each value towards zero by `amount`, but not past it.
+inline Doubles soft_threshold(const Doubles& values, double amount) {
+  return values - values.min(amount).max(-amount);
+}
+
+}  // namespace hearsay::internal::finish

@@ -1,0 +1,135 @@
+#include "algorithms/finish/passes.h"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <utility>
+
+#include "algorithms/finish/constants.h"
+
+namespace hearsay::internal::finish {
+namespace {
+
+void divide_sums(PassSums& sums, double rows) {
+  sums.loss /= rows;
+  sums.smoothed /= rows;
+  sums.slack /= rows;
+  sums.gradient /= rows;
+  const auto divide = [rows]<class Number>(std::vector<Number>& numbers) {
+    for (Number& number : numbers) {
+      number /= static_cast<Number>(rows);
+    }
+  };
+  divide(sums.intercept_curvature);
+  divide(sums.curvature);
+  divide(sums.blocks);
+}
+
+/// The smoothed objective at some length along a step, relative to its start.
+struct Probe {
+  double length = 0;
+  double rise = 0;
+  double slope = 0;
+};
+
+/// Guesses where the minimum lies between a probe before it and one beyond it: where their tangents
+/// cross for a loss with a corner, and otherwise by a parabola.
+double length_between(const Probe& before, const Probe& beyond, bool has_corner) {
+  const double width = beyond.length - before.length;
+  const double mean_slope = (beyond.rise - before.rise) / width;
+  const double part = has_corner ? (beyond.slope - mean_slope) / (beyond.slope - before.slope)
+                                 : before.slope / (2 * (before.slope - mean_slope));
+  return before.length +
+         width * (part > 0 ? std::clamp(part, before.length > 0 ? 0.1 : 1e-3, 0.9) : 0.1);
+}
+
+}  // namespace
+
+Passes::Passes(Oracle& oracle, const SearchSpace& space, const Census& census,
+               const Baseline& baseline)
+    : oracle_(oracle),
+      space_(space),
+      problem_(space.problem()),
+      census_(census),
+      baseline_(baseline),
+      highest_(std::numeric_limits<double>::infinity()) {}
+
+Coroutine<Iterate> Passes::evaluate(Doubles point, Curvature curvature, const Iterate* near) {
+  PassQuery query{point, smoothing, curvature, {}, stride};
+  if (curvature == Curvature::full) {
+    query.basis = space_.basis().transform;
+  } else if (curvature == Curvature::blocks) {
+    query.sampling_rates = sampling_rates(*near);
+  }
+  Iterate iterate{std::move(point)};
+  iterate.means = co_await oracle_.ask<PassSums>(std::move(query));
+  iterate.serial = oracle_.query().serial;
+  ++count_;
+  divide_sums(iterate.means, census_.rows());
+  const double penalty = problem_.penalty(iterate.point);
+  iterate.objective = iterate.means.loss + penalty;
+  iterate.smoothed_objective = iterate.means.smoothed + penalty;
+
+  last_bound_ = dual_bound(problem_, census_, iterate);
+  lowest_ = std::max(lowest_, last_bound_.proved);
+  highest_ = std::min(highest_, iterate.objective);
+  co_return iterate;
+}
+
+std::vector<double> Passes::sampling_rates(const Iterate& near) const {
+  const double wanted = block_rows_per_column * static_cast<double>(problem_.columns);
+  std::vector<double> rates;
+  for (Eigen::Index output = 0; output < problem_.outputs; ++output) {
+    const auto at = static_cast<std::size_t>(triangle(output) + output);
+    rates.push_back(wanted / std::max(near.means.intercept_curvature[at] * census_.rows(), 1e-200));
+  }
+  return rates;
+}
+
+Coroutine<std::optional<Iterate>> Passes::search_line(const Iterate& from, const Step& step,
+                                                      Curvature curvature, int max_trials) {
+  constexpr double max_weight = 1e30;  // A model must fit in 32 bits too.
+  const double l1 = problem_.options.l1;
+  if (!(step.decrease > 0) || !step.direction.allFinite()) {
+    co_return std::nullopt;
+  }
+  const Doubles first_gradient = space_.smooth_gradient(from);
+  std::optional<Iterate> best;
+  Probe before;
+  std::optional<Probe> beyond;
+  double length = std::min(1.0, max_weight / step.direction.abs().maxCoeff());
+  for (int trial = 0; trial < max_trials; ++trial) {
+    Doubles point = from.point + length * step.direction;
+    if (l1 > 0 && curvature != Curvature::full) {
+      weights_of(point) =
+          (weights_of(point) * weights_of(from.point) < 0).select(0, weights_of(point));
+    }
+    const Doubles move = point - from.point;
+    const double l1_rise = l1 * (weights_of(point).abs() - weights_of(from.point).abs()).sum();
+    Iterate to = co_await evaluate(std::move(point), curvature);
+    const double first_slope = (dot(first_gradient, move) + l1_rise) / length;
+    const Probe probe{length, to.smoothed_objective - from.smoothed_objective,
+                      (dot(space_.smooth_gradient(to), move) + l1_rise) / length};
+    // Armijo's condition. Near the optimum the rise is lost in rounding, so the slopes decide there
+    // (Hager and Zhang).
+    const bool has_fallen =
+        first_slope < 0 &&
+        (probe.rise <= 1e-4 * length * first_slope ||
+         (probe.rise <= 1e-7 * from.smoothed_objective && probe.slope <= -0.8 * first_slope));
+    if (!has_fallen) {
+      beyond = probe;
+      before.slope = best ? before.slope : first_slope;
+    } else {
+      before = probe;
+      best = std::move(to);
+      // Wolfe's condition: after backtracking, a slope this steep shows that it went back too far.
+      if (!beyond || probe.slope > 0.7 * first_slope) {
+        break;
+      }
+    }
+    length = length_between(before, *beyond, problem_.loss.is_nonsmooth);
+  }
+  co_return best;
+}
+
+}  // namespace hearsay::internal::finish

@@ -1,0 +1,81 @@
+#include "algorithms/finish/problem.h"
+
+#include <fmt/format.h>
+
+#include "algorithms/finish/constants.h"
+#include "algorithms/finish/mode.h"
+#include "algorithms/model/loss.h"
+
+namespace hearsay::internal::finish {
+namespace {
+
+Curvature affordable_curvature(const NodeSetup& setup, Eigen::Index outputs, Eigen::Index columns) {
+  const auto block = static_cast<double>(triangle(columns));
+  const double per_node = max_numbers_in_network / setup.nodes();
+  const auto max_weights = setup.model.l2 > 0 ? max_newton_weights : max_newton_weights_without_l2;
+  if (outputs * columns <= max_weights &&
+      static_cast<double>(triangle(outputs)) * block <= per_node) {
+    return Curvature::full;
+  }
+  const bool blocks_fit =
+      static_cast<double>(outputs) * block <= std::min(max_block_numbers, per_node);
+  return outputs > 1 && columns <= max_newton_weights && blocks_fit ? Curvature::blocks
+                                                                    : Curvature::diagonal;
+}
+
+}  // namespace
+
+Problem::Problem(const NodeSetup& setup, const Schema& agreed_schema)
+    : schema(agreed_schema),
+      options(setup.model),
+      loss(traits_of(options.loss)),
+      nodes(setup.nodes()),
+      tolerance(tolerance_of(setup.stop, options.loss)),
+      outputs(outputs_for(schema.classes.size())),
+      columns(std::ssize(schema.features) + 1),
+      centre(PerColumn64::Zero(columns)),
+      curvature(affordable_curvature(setup, outputs, columns)) {
+  // Centring shifts the scores, which only an intercept can undo. A centre with few digits can be
+  // subtracted from most values without rounding.
+  if (options.has_intercept()) {
+    for (Eigen::Index at = 0; const ColumnStatistics& column : schema.statistics) {
+      centre[at++] =
+          column.mean * column.mean > column.variance ? static_cast<float>(column.mean) : 0;
+    }
+    label_centre = loss.task == Task::regression ? static_cast<float>(schema.label.mean) : 0;
+  }
+}
+
+Doubles Problem::to_parameters(Doubles point) const {
+  for (auto output : point.rowwise()) {
+    intercept_of(output) += label_centre - (output * centre).sum();
+  }
+  return point;
+}
+
+Doubles Problem::to_point(Doubles parameters) const {
+  for (auto output : parameters.rowwise()) {
+    intercept_of(output) -= label_centre - (output * centre).sum();
+  }
+  return parameters;
+}
+
+double Problem::penalty(const Doubles& point) const {
+  return options.l2 / 2 * weights_of(point).square().sum() +
+         options.l1 * weights_of(point).abs().sum();
+}
+
+std::string Problem::name_of(Eigen::Index column) const {
+  std::size_t feature = schema.features.at(static_cast<std::size_t>(column));
+  for (const Column& named : schema.encoding->columns) {
+    if (feature < named.features()) {
+      return named.categories.empty()
+                 ? fmt::format("\"{}\"", named.name)
+                 : fmt::format("\"{}={}\"", named.name, named.categories[feature]);
+    }
+    feature -= named.features();
+  }
+  return fmt::format("feature {}", feature + schema.first_index.value_or(1));
+}
+
+}  // namespace hearsay::internal::finish

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "algorithms/node_setup.h"
+
+namespace hearsay::internal::finish {
+
+/// How much of the Hessian a pass sums.
+enum class Curvature : std::uint8_t { none, diagonal, blocks, full };
+
+using PerColumn64 = Eigen::Array<double, 1, Eigen::Dynamic>;
+
+/// What every node knows of the optimisation problem from the job and the schema.
+///
+/// The finish works on centred features and labels, so that a column such as a date loses no
+/// digits. A *point* has the model's own weights, and the intercept that goes with that centring.
+struct Problem {
+  /// The setup and the schema must outlive this object.
+  Problem(const NodeSetup& setup, const Schema& agreed_schema);
+
+  const Schema& schema;
+  const ModelOptions& options;
+  const LossTraits& loss;
+  NodeId nodes;
+  double tolerance;
+  Eigen::Index outputs;
+  Eigen::Index columns;  ///< The features, then the intercept.
+  PerColumn64 centre;    ///< Zero for a mostly empty feature, so that sparse rows stay sparse.
+  double label_centre = 0;
+  Curvature curvature;  ///< The most that is worth summing to solve the problem.
+
+  [[nodiscard]] Doubles zeros() const { return Doubles::Zero(outputs, columns); }
+  [[nodiscard]] bool fits(const Doubles& point) const {
+    return point.rows() == outputs && point.cols() == columns;
+  }
+  [[nodiscard]] Eigen::Index classes() const { return std::ssize(schema.classes); }
+
+  [[nodiscard]] Doubles to_parameters(Doubles point) const;
+  [[nodiscard]] Doubles to_point(Doubles parameters) const;
+
+  /// Whether a penalty or a constraint keeps the optimum finite, which a proof needs.
+  [[nodiscard]] bool is_regularised() const {
+    return options.l2 > 0 || options.l1 > 0 || options.constraint != Constraint::none;
+  }
+  [[nodiscard]] double penalty(const Doubles& point) const;
+
+  /// The name of a feature's column for a message, such as "age" or "rank=2".
+  [[nodiscard]] std::string name_of(Eigen::Index column) const;
+};
+
+/// The number of entries in the lower triangle of a square matrix. Entry (row, column) of a packed
+/// triangle is at triangle(row) + column.
+constexpr Eigen::Index triangle(Eigen::Index size) { return size * (size + 1) / 2; }
+
+/// The symmetric matrix whose lower triangle is packed at `packed`.
+template <class Number>
+Eigen::MatrixXd unpack_triangle(const Number* packed, Eigen::Index size) {
+  Eigen::MatrixXd matrix(size, size);
+  for (Eigen::Index outer = 0; outer < size; ++outer) {
+    for (Eigen::Index inner = 0; inner <= outer; ++inner) {
+      matrix(outer, inner) = matrix(inner, outer) = *packed++;
+    }
+  }
+  return matrix;
+}
+
+inline double dot(const Doubles& left, const Doubles& right) { return (left * right).sum(); }
+
+}  // namespace hearsay::internal::finish

@@ -1,0 +1,129 @@
+#include "algorithms/finish/solver.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "algorithms/finish/constants.h"
+#include "algorithms/finish/diagnosis.h"
+#include "algorithms/finish/minimiser.h"
+
+namespace hearsay::internal::finish {
+namespace {
+
+/// A node that no member was linked to counts as missing since the last loss that any member saw.
+std::vector<Absence> missing_nodes(const Problem& problem, Census& census) {
+  std::ranges::sort(census.members);
+  double last_loss = 0;
+  for (const Absence& absence : census.absences) {
+    last_loss = std::max(last_loss, absence.since);
+  }
+  std::vector<Absence> missing;
+  for (NodeId node = 0; node < problem.nodes && !census.members.empty(); ++node) {
+    if (!std::ranges::binary_search(census.members, node)) {
+      const auto seen = std::ranges::lower_bound(census.absences, node, {}, &Absence::node);
+      missing.push_back(
+          {node, seen != census.absences.end() && seen->node == node ? seen->since : last_loss});
+    }
+  }
+  return missing;
+}
+
+/// A conclusion from a checkpoint stands if the nodes have not trained since, or if it is exact
+/// over more rows than can be reached now.
+bool still_stands(const Conclusion& earlier, const Census& census, const Goal& goal) {
+  return goal.solves ? earlier.measurement.converged() &&
+                           static_cast<double>(earlier.measurement.rows) > census.rows()
+                     : goal.census.is_final;
+}
+
+std::optional<Doubles> parameters_of(const Candidate& candidate) {
+  if (candidate.source == Candidate::Source::none) {
+    return std::nullopt;
+  }
+  // The methods work in 32 bits, and what is measured must be what is saved.
+  return candidate.source == Candidate::Source::solver
+             ? candidate.sum
+             : Doubles((candidate.sum / candidate.count).cast<float>().cast<double>());
+}
+
+/// The distance loss is a quadratic that the census determines, so it needs no further sums.
+Conclusion conclude_distance(const Problem& problem, const Census& census, const Baseline& baseline,
+                             const std::optional<Doubles>& parameters) {
+  const Doubles slopes = 2 / census.rows() * weights_of(census.class_sums);
+  ModelOptions with_square = problem.options;
+  with_square.l2 += 2;
+  Conclusion conclusion{.parameters = parameters.value_or(problem.zeros()),
+                        .is_solved = !parameters};
+  if (!parameters) {
+    weights_of(conclusion.parameters) = soft_threshold(slopes, with_square.l1) / with_square.l2;
+  }
+  const Doubles weights = weights_of(conclusion.parameters);
+  Measurement& measurement = conclusion.measurement;
+  measurement.objective = baseline.objective - dot(slopes, weights) + dot(weights, weights) +
+                          problem.penalty(conclusion.parameters);
+  const double optimum = baseline.objective - penalty_conjugate(with_square, slopes);
+  measurement.gap_estimate = baseline.relative_gap(measurement.objective, optimum, optimum);
+  measurement.gap_bound =
+      baseline.relative_gap(measurement.objective, optimum - 1e-14 * baseline.objective, optimum);
+  measurement.ending = parameters ? Ending::stopped : Ending::tolerance;
+  return conclusion;
+}
+
+Coroutine<Conclusion> solve_or_measure(Oracle& oracle, const Problem& problem, const Census& census,
+                                       bool solves) {
+  const Baseline baseline = co_await find_baseline(oracle, problem, census);
+  std::optional<Doubles> parameters = parameters_of(census.candidate);
+  if (!has_scores(problem.loss.loss)) {
+    co_return conclude_distance(problem, census, baseline, solves ? std::nullopt : parameters);
+  }
+  // With a penalty, only the solver needs to know how the columns depend on each other.
+  Basis basis;
+  if (problem.curvature == Curvature::full && problem.options.l1 == 0 &&
+      (solves || (!problem.is_regularised() && problem.columns <= max_weights_to_estimate))) {
+    basis = co_await find_basis(oracle, problem, census.rows());
+  }
+  const SearchSpace space(problem, census, std::move(basis));
+  Minimiser minimiser(oracle, space, census, baseline);
+  std::optional<Doubles> point;
+  if (parameters) {
+    point = problem.to_point(*parameters);
+  }
+  Conclusion conclusion;
+  if (solves) {
+    conclusion = co_await minimiser.solve(std::move(point));
+    const std::vector<std::string> warnings = data_warnings(space, census);
+    std::vector<std::string>& all = conclusion.measurement.warnings;
+    all.insert(all.begin(), warnings.begin(), warnings.end());
+  } else {
+    conclusion.measurement = co_await minimiser.measure(std::move(point.value()));
+    conclusion.parameters = std::move(*parameters);
+  }
+  co_return conclusion;
+}
+
+}  // namespace
+
+Coroutine<Conclusion> run_solver(Oracle& oracle, const Problem& problem, Goal goal) {
+  Census census = co_await oracle.ask<Census>(goal.census);
+  oracle.continue_after(census.candidate.progress);
+  if (census.earlier && still_stands(*census.earlier, census, goal)) {
+    census.earlier->measurement.is_from_earlier = true;
+    co_return std::move(*census.earlier);
+  }
+  Conclusion conclusion;
+  if (census.rows() > 0 && (goal.solves || census.candidate.count > 0)) {
+    conclusion = co_await solve_or_measure(oracle, problem, census, goal.solves);
+  }
+  Measurement& measurement = conclusion.measurement;
+  measurement.rows = static_cast<std::uint64_t>(census.rows());
+  measurement.missing_rows = std::max(problem.schema.rows, measurement.rows) - measurement.rows;
+  measurement.tolerance = problem.tolerance;
+  measurement.missing = missing_nodes(problem, census);
+  if (measurement.history.empty()) {
+    measurement.history.push_back(
+        {oracle.seconds, measurement.gap_bound, measurement.gap_estimate});
+  }
+  co_return conclusion;
+}
+
+}  // namespace hearsay::internal::finish
