@@ -3,6 +3,7 @@ hearsay_layer(
   faults/restart_policy.cpp
   hosting/hosted_node.cpp
   hosting/scheduler.cpp
+  learner/finishing_learner.cpp
   learner/learner.cpp
   learner/registry.cpp
   links/links.cpp
@@ -11,6 +12,7 @@ hearsay_layer(
   membership/overlay_repair.cpp
   membership/schema_agreement.cpp
   membership/view_change.cpp
+  node/finishing.cpp
   node/node_logic.cpp
   node/reporter.cpp
   node/startup.cpp

@@ -91,8 +91,6 @@ struct Traits {
   bool talks_to_master = false;   ///< Every node is linked to node 0 alone, whatever the topology.
   bool gathers_rows = false;      ///< Node 0 holds all the rows.
   bool passes_one_model = false;  ///< One model moves between nodes; only the latest copy counts.
-  /// Raise it when the algorithm's messages change. Nodes that differ in it refuse to connect.
-  int message_version = 1;
 };
 
 /// An algorithm is a set of handlers that do no I/O and read no clock. `Message` is a std::variant

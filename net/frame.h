@@ -7,7 +7,7 @@
 
 namespace hearsay::internal::net {
 
-inline constexpr std::uint16_t protocol_version = 1;
+inline constexpr std::uint16_t protocol_version = 2;
 
 /// One message on a connection. The body is shared, so it is sent and resent without a copy.
 struct Frame {
@@ -25,7 +25,7 @@ struct FrameSizes {
   std::uint32_t body = 0;
 };
 
-inline constexpr FrameSizes largest_frame{.head = 1U << 20U, .body = 1U << 29U};
+inline constexpr FrameSizes largest_frame{.head = 1U << 20U, .body = 5U << 28U};
 
 /// What precedes every frame: "HSAY", the protocol version (2 bytes) and the two sizes (4 each).
 using Prefix = std::array<std::byte, 14>;

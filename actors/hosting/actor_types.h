@@ -24,6 +24,8 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regroup)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Regrouped)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::PeerChanged)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::PeerNoted)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::FinishRequest)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::FinishReply)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Store)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Stored)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkBusy)
@@ -46,18 +48,18 @@ using LearnerHandle = caf::typed_actor<
     caf::replies_to<Deliver>::with<Delivered>, caf::replies_to<Save>::with<Saved>,
     caf::replies_to<Regroup>::with<Regrouped>, caf::replies_to<CollectModel>::with<ModelCollected>,
     caf::replies_to<PeerChanged>::with<PeerNoted>,
-    caf::replies_to<TakeSnapshot>::with<SnapshotTaken>>;
+    caf::replies_to<TakeSnapshot>::with<SnapshotTaken>,
+    caf::replies_to<FinishRequest>::with<FinishReply>>;
 
 using WriterHandle = caf::typed_actor<caf::replies_to<Store>::with<Stored>>;
 
-using NodeHandle =
-    caf::typed_actor<caf::reacts_to<Interrupt>, caf::reacts_to<Leave>,
-                     caf::reacts_to<RowsAvailable>, caf::reacts_to<LinkUp>,
-                     caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
-                     caf::reacts_to<FrameArrived, net::Mesh::Credit>, caf::reacts_to<TimerFired>,
-                     caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
-                     caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
-                     caf::reacts_to<PeerNoted>, caf::reacts_to<SnapshotTaken>,
-                     caf::reacts_to<ModelCollected>, caf::reacts_to<Resume>>;
+using NodeHandle = caf::typed_actor<
+    caf::reacts_to<Interrupt>, caf::reacts_to<Leave>, caf::reacts_to<RowsAvailable>,
+    caf::reacts_to<LinkUp>, caf::reacts_to<LinkDown>, caf::reacts_to<LinkBusy>,
+    caf::reacts_to<FrameArrived, net::Mesh::Credit>, caf::reacts_to<TimerFired>,
+    caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
+    caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
+    caf::reacts_to<PeerNoted>, caf::reacts_to<SnapshotTaken>, caf::reacts_to<ModelCollected>,
+    caf::reacts_to<FinishReply>, caf::reacts_to<Resume>>;
 
 }  // namespace hearsay::internal

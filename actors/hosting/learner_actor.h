@@ -41,6 +41,7 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
         [this](const TakeSnapshot& request) { return learner_->handle(request); },
         [this](const CollectModel& request) { return learner_->handle(request); },
         [this](const PeerChanged& change) { return learner_->handle(change); },
+        [this](const FinishRequest& request) { return finish(request); },
     };
   }
 
@@ -55,18 +56,29 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
       std::this_thread::sleep_for(std::chrono::microseconds(1));
     }
     TurnTaken taken = learner_->handle(turn);
+    end_turn(start, turn.slowdown, turn.slowdown <= 1 && Clock::now() - start < max_brief_turn);
+    return taken;
+  }
+
+  /// A pass over the whole shard may be long, so the finish moves the actor off the I/O thread.
+  FinishReply finish(const FinishRequest& request) {
+    const auto start = Clock::now();
+    FinishReply reply = learner_->handle(request);
+    const auto* turn = std::get_if<TakeTurn>(&request.step);
+    end_turn(start, turn != nullptr ? turn->slowdown : 1, false);
+    return reply;
+  }
+
+  void end_turn(Clock::time_point start, double slowdown, bool is_brief) {
     const auto end = Clock::now();
-    sleep_owed_ =
-        turn.slowdown > 1 ? sleep_owed_ + (turn.slowdown - 1) * Time(end - start) : Time(0);
-    const bool was_brief =
-        std::exchange(is_brief_, turn.slowdown <= 1 && end - start < max_brief_turn);
+    sleep_owed_ = slowdown > 1 ? sleep_owed_ + (slowdown - 1) * Time(end - start) : Time(0);
+    const bool was_brief = std::exchange(is_brief_, is_brief);
     // The fault plan's slowdown. Never sleep on the I/O thread, and carry over what is left,
     // because sleeps are not exact.
     if (!was_brief && sleep_owed_ > Time(0)) {
       std::this_thread::sleep_for(sleep_owed_);
       sleep_owed_ = std::max<Time>(sleep_owed_ - (Clock::now() - end), -max_brief_turn);
     }
-    return taken;
   }
 
   std::shared_ptr<Learner> learner_;

@@ -12,15 +12,19 @@
 #include "actors/hosting/learner_actor.h"
 #include "actors/hosting/writer_actor.h"
 #include "actors/node/node_logic.h"
+#include "algorithms/finish/constants.h"
 #include "algorithms/model/loss.h"
 #include "net/mesh.h"
 
 namespace hearsay::internal {
 
-/// Room for 16 floats a weight, which is more than any message or schema takes.
+/// Room for 16 floats a weight, which is more than any message or schema takes, and for the Hessian
+/// that the finish sums.
 inline std::size_t largest_body_for(const Schema& schema) {
   const auto outputs = static_cast<std::size_t>(outputs_for(schema.classes.size()));
-  return (std::size_t{4} << 20U) + 64 * outputs * (schema.width + 1);
+  const std::size_t weights = outputs * (schema.width + 1);
+  const std::size_t side = std::min<std::size_t>(weights, finish::max_newton_weights_without_l2);
+  return (std::size_t{4} << 20U) + 64 * weights + sizeof(double) * side * side;
 }
 
 /// Feeds its mailbox to a NodeLogic and carries out the effects. It spawns and monitors the
@@ -79,6 +83,7 @@ class NodeActor : public NodeHandle::base {
         pass_on<PeerNoted>(),
         pass_on<SnapshotTaken>(),
         pass_on<ModelCollected>(),
+        pass_on<FinishReply>(),
         [this](Resume /*resume*/) { unpause(); },
     };
   }

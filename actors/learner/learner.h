@@ -24,6 +24,7 @@ class Learner {
   virtual PeerNoted handle(const PeerChanged& change) = 0;
   virtual SnapshotTaken handle(const TakeSnapshot& request) = 0;
   virtual ModelCollected handle(const CollectModel& request) = 0;
+  virtual FinishReply handle(const FinishRequest& request) = 0;
 };
 
 /// Converts an exception from a learner into the event that reports it.

@@ -3,9 +3,11 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <variant>
 #include <vector>
 
 #include "algorithms/algorithm.h"
+#include "algorithms/finish/conclusion.h"
 #include "algorithms/model/model.h"
 #include "net/bytes.h"
 
@@ -35,10 +37,12 @@ struct Begin {
   std::shared_ptr<const Schema> schema;
   std::shared_ptr<const State> state;  ///< The state to resume from; may be null.
   bool rejoins = false;                ///< The other nodes have been training without this one.
+  std::shared_ptr<const FinishState> finish{};  ///< From the same checkpoint as `state`.
 };
 struct Begun {
   SchedulingHints hints;
   AlgorithmState state;
+  FinishHints finish{};
 };
 
 struct TakeTurn {
@@ -67,6 +71,7 @@ struct Save {
 struct Saved {
   Save::For purpose = Save::For::checkpoint;
   std::shared_ptr<const State> state;
+  std::shared_ptr<const FinishState> finish{};  ///< For a checkpoint; may be null.
 };
 
 struct Regroup {
@@ -86,10 +91,38 @@ struct SnapshotTaken {
   std::uint64_t rounds = 0;
 };
 
-struct CollectModel {};
+struct CollectModel {
+  std::shared_ptr<const Conclusion> conclusion{};  ///< Null if the node ends without one.
+};
 struct ModelCollected {
   std::optional<LinearModel> model;
   AlgorithmStats stats;
+  std::optional<LinearModel> job_model{};  ///< The conclusion's, unless that is `model`.
+};
+
+// These stand for the functions of Finish with the like names.
+struct ForgetConclusion {};
+struct BeginFinish {};
+struct CheckModel {};
+struct StopSolving {};
+struct RegroupFinish {
+  std::shared_ptr<const Group> group;
+  std::vector<Absence> absences;
+};
+
+struct FinishRequest {
+  std::variant<ForgetConclusion, BeginFinish, CheckModel, StopSolving, RegroupFinish, TakeTurn,
+               Deliver>
+      step;
+};
+struct FinishReply {
+  Reaction reaction;
+  bool is_solving = false;  ///< This node is the root, and has not reached its conclusion.
+  std::shared_ptr<const Conclusion> conclusion;
+  // Each of these is set by one kind of request.
+  std::optional<Turn> turn;
+  std::optional<NodeId> delivered_from;
+  bool has_regrouped = false;
 };
 
 struct PeerChanged {

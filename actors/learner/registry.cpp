@@ -6,6 +6,7 @@
 #include "actors/learner/learner_for.h"
 #include "algorithms/async/async_dual_averaging.h"
 #include "algorithms/custom/custom_algorithm.h"
+#include "algorithms/finish/newton.h"
 #include "algorithms/online/online_gossip.h"
 #include "algorithms/papers/clocked_dual_averaging.h"
 #include "algorithms/papers/cyclic_delayed.h"
@@ -39,6 +40,7 @@ constexpr Registration entry(std::string_view name,
 
 constexpr std::array registry{
     entry<AsyncDualAveraging>("async-dual-averaging"),
+    entry<Newton>("newton"),
     entry<DualAveraging>("dual-averaging", make_dual_averaging),
     entry<MinibatchDualAveraging>("minibatch-dual-averaging"),
     entry<Dsamd>("dsamd"),

@@ -61,6 +61,7 @@ Link& Links::add(NodeId peer) {
                   {.peer = peer,
                    .is_bridge = true,
                    .learner_sees_present = false,
+                   .finish_sees_present = false,
                    .detector = FailureDetector::never_connected()});
   }
   return to(peer);
@@ -73,6 +74,7 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
   if (restarted) {
     link.channel = {};
     link.has_ended = link.is_banned = link.has_left = false;
+    link.news_sent = 0;
     backlog_ -= std::exchange(link.backlog, {}).size();
     send_schema(link);
   }
@@ -130,11 +132,16 @@ std::size_t Links::messages_held() const {
   return messages;
 }
 
-void Links::discard_backlog_of_rounds() {
+void Links::give_up_lost_links() {
   for (Link& link : links_) {
-    backlog_ -= std::erase_if(link.backlog, [](const ReliableMessage& message) {
-      return message.type == MessageType::algorithm || message.type == MessageType::view_change;
-    });
+    link.is_banned = link.is_banned || (!link.works() && !link.is_bridge);
+  }
+}
+
+void Links::discard_backlog(MessageType type) {
+  for (Link& link : links_) {
+    backlog_ -= std::erase_if(
+        link.backlog, [type](const ReliableMessage& message) { return message.type == type; });
   }
 }
 

@@ -34,11 +34,14 @@ struct Link {
   NodeId peer = 0;
   bool is_bridge = false;  ///< Made by OverlayRepair; not an edge of the job's graph.
   bool up = false;         ///< A connection exists. works() says whether frames get through.
-  bool has_ended = false;  ///< The peer has sent `done` or `stop`.
+  bool has_ended = false;  ///< The peer has sent its last word. See Termination.
   bool is_banned = false;  ///< The peer broke the protocol or left. It is lost until it restarts.
   bool has_left = false;
   bool lacks_schema = false;
   bool learner_sees_present = true;  ///< What the learner was last told.
+  bool finish_sees_present = true;   ///< The same for the finish.
+  bool is_awaited = false;  ///< This node stays for the peer's last word, even if it is lost.
+  int news_sent = 0;                 ///< See Termination.
   bool was_reported_lost = false;
   bool was_ever_reachable = false;
   FailureDetector detector;
@@ -106,8 +109,8 @@ class Links {
 
   [[nodiscard]] std::size_t messages_held() const;
 
-  /// Discards the algorithm and view-change messages that have not entered their channels yet.
-  void discard_backlog_of_rounds();
+  /// Discards the messages of this type that have not entered their channels yet.
+  void discard_backlog(MessageType type);
 
   /// Raises the backlog limit to fit a tree algorithm's pipeline, for a node at this depth.
   void allow_for_depth(std::uint32_t depth);
@@ -138,6 +141,9 @@ class Links {
 
   /// From now on, a lost link stays lost.
   void refuse_reconnects() { accepts_reconnects_ = false; }
+
+  /// The same, but only for the links that are lost now, and until their peers restart.
+  void give_up_lost_links();
 
   [[nodiscard]] const Traffic& sent() const { return sent_; }
   [[nodiscard]] const RoundTrips& round_trips() const { return round_trips_; }

@@ -14,6 +14,9 @@ enum class MessageType : std::uint8_t {
   schema,
   algorithm,
   view_change,
+  finish,
+  finish_view_change,
+  conclusion,
   done,
   stop,
   // Sent outside the channel, so they may be lost:

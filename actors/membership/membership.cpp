@@ -39,15 +39,20 @@ Membership::Membership(const NodeSetup& setup, const NodePolicy& policy, const J
 void Membership::begin(const NodeSetup& setup, const SchedulingHints& hints,
                        const Checkpoint* restored) {
   HEARSAY_ASSERT(!is_working_ && !view_change_);
-  is_working_ = true;
+  is_working_ = is_training_ = true;
   if (hints.regroups) {
+    ViewChange::Client method{
+        MessageType::view_change, MessageType::algorithm, hints.needs_master,
+        [this] { effects_.emplace_back(Save{Save::For::view_change}); },
+        [this](Group group, State state) {
+          effects_.emplace_back(Regroup{std::make_shared<const Group>(std::move(group)),
+                                        std::make_shared<const State>(std::move(state))});
+        }};
     view_change_ = std::make_unique<ViewChange>(
-        setup, hints, restored != nullptr ? restored->view_number : 0, links_, effects_);
+        setup, std::move(method), restored != nullptr ? restored->view_number : 0, links_);
     if (restored != nullptr) {
       view_change_->start();  // The other nodes' checkpoints may be from different rounds.
     }
-  } else if (hints.in_rounds) {
-    overlay_repair_.reset();  // Such an algorithm sends no messages, so it needs no links.
   }
   for (Link& link : links_.all()) {
     review(link);
@@ -55,9 +60,8 @@ void Membership::begin(const NodeSetup& setup, const SchedulingHints& hints,
 }
 
 void Membership::end() {
-  is_working_ = false;
+  is_working_ = is_training_ = false;
   overlay_repair_.reset();
-  links_.refuse_reconnects();
 }
 
 // A closed connection usually means a dead node. An algorithm without rounds is told at once, since
@@ -68,13 +72,13 @@ void Membership::review(Link& link) {
     return;
   }
   track_absence(link);
-  if (std::exchange(link.learner_sees_present, is_present) == is_present) {
+  if (!is_training_ || std::exchange(link.learner_sees_present, is_present) == is_present) {
     return;
   }
   if (!view_change_) {
     effects_.emplace_back(PeerChanged{link.peer, is_present ? PeerNews::here : PeerNews::away});
-  } else if (!link.is_bridge || !view_change_->is_whole() || !view_change_->view_is_installed()) {
-    view_change_->start();
+  } else {
+    view_change_->on_link_change(link);
   }
 }
 
@@ -97,10 +101,10 @@ void Membership::track_absence(Link& link) {
 }
 
 void Membership::note_restart(Link& link) {
-  if (is_working_ && !view_change_) {
+  if (is_training_ && !view_change_) {
     ++link.unnoted_restarts;
     effects_.emplace_back(PeerChanged{link.peer, PeerNews::restarted});
-  } else if (is_working_ && link.works()) {
+  } else if (is_training_ && link.works()) {
     view_change_->start();
   }
 }
@@ -129,12 +133,12 @@ void Membership::receive(Link& link, const ReliableMessage& message) {
 
 void Membership::on(const Saved& saved) {
   HEARSAY_ASSERT(view_change_ != nullptr);
-  view_change_->on(saved);
+  view_change_->set_state(saved.state);
 }
 
-void Membership::on(const Regrouped& regrouped) {
+void Membership::on(const Regrouped& /*regrouped*/) {
   HEARSAY_ASSERT(view_change_ != nullptr);
-  view_change_->on(regrouped);
+  view_change_->on_installed();
   ticks_in_view_change_ = 0;
   if (!is_short_of_nodes()) {
     ticks_short_of_nodes_ = 0;

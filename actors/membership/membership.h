@@ -28,6 +28,8 @@ class Membership {
 
   /// `restored` is the checkpoint that the learner started from, or null.
   void begin(const NodeSetup& setup, const SchedulingHints& hints, const Checkpoint* restored);
+  /// The method has ended. Absences are still recorded, and the overlay repaired, until end().
+  void end_training() { is_training_ = false; }
   void end();
 
   /// Call when a link may have changed.
@@ -70,6 +72,7 @@ class Membership {
   std::vector<Effect>& effects_;
   Time timeout_;
   bool is_working_ = false;
+  bool is_training_ = false;
   std::optional<OverlayRepair> overlay_repair_;
   std::unique_ptr<ViewChange> view_change_;  ///< Null if the algorithm does not use views.
   int ticks_short_of_nodes_ = 0;

@@ -14,13 +14,12 @@ constexpr const char* other_dimensions = "its model has other dimensions";
 
 }  // namespace
 
-ViewChange::ViewChange(const NodeSetup& setup, const SchedulingHints& hints,
-                       std::uint64_t view_number, Links& links, std::vector<Effect>& effects)
+ViewChange::ViewChange(const NodeSetup& setup, Client client, std::uint64_t view_number,
+                       Links& links)
     : network_(setup.network),
       id_(setup.id),
-      needs_master_(hints.needs_master),
+      client_(std::move(client)),
       links_(links),
-      effects_(effects),
       members_(setup.nodes()),
       state_view_(view_number) {}
 
@@ -31,8 +30,11 @@ void ViewChange::start() {
 void ViewChange::join(Wave wave, std::optional<NodeId> parent, std::uint32_t depth) {
   HEARSAY_ASSERT(wave.beats(wave_));
   if (!std::exchange(is_open_, true)) {
-    own_state_.reset();
-    effects_.emplace_back(Save{Save::For::view_change});
+    if (client_.request_state) {
+      client_.request_state();
+    } else {
+      own_state_ = std::make_shared<const State>();
+    }
   }
   wave_ = wave;
   has_echoed_ = false;
@@ -44,7 +46,8 @@ void ViewChange::join(Wave wave, std::optional<NodeId> parent, std::uint32_t dep
     }
   }
   replies_awaited_ = neighbours_.size();
-  links_.discard_backlog_of_rounds();
+  links_.discard_backlog(client_.own_messages);
+  links_.discard_backlog(client_.client_messages);
   const auto degree = static_cast<std::uint32_t>(neighbours_.size());
   for (const Neighbour& neighbour : neighbours_) {
     const Explore explore{wave, depth, degree, neighbour.id == parent};
@@ -111,13 +114,13 @@ void ViewChange::receive(NodeId from, Commit commit) {
   install(std::move(commit));
 }
 
-void ViewChange::on(const Saved& saved) {
+void ViewChange::set_state(std::shared_ptr<const State> state) {
   HEARSAY_ASSERT(is_open_ && !own_state_);
-  own_state_ = saved.state;
+  own_state_ = std::move(state);
   echo_if_complete();
 }
 
-void ViewChange::on(const Regrouped& /*regrouped*/) {
+void ViewChange::on_installed() {
   HEARSAY_ASSERT(commits_with_learner_ > 0);
   --commits_with_learner_;
 }
@@ -184,17 +187,16 @@ void ViewChange::install(Commit commit) {
   for (const NodeId child : place_.children) {
     send(child, body);
   }
-  auto group = std::make_shared<const Group>(group_for(commit));
-  links_.allow_for_depth(group->place.depth);
-  is_whole_ = group->is_whole;
-  members_ = group->members;
-  root_ = group->root;
+  Group group = group_for(commit);
+  links_.allow_for_depth(group.place.depth);
+  is_whole_ = group.is_whole;
+  members_ = group.members;
+  root_ = group.root;
   state_view_ = has_majority() && !lacks_master() ? wave_.view_number : commit.state_view;
   is_open_ = false;
   own_state_.reset();
   ++commits_with_learner_;
-  effects_.emplace_back(
-      Regroup{std::move(group), std::make_shared<const State>(std::move(commit.state))});
+  client_.install(std::move(group), std::move(commit.state));
 }
 
 // Metropolis weights are symmetric and stochastic on any graph, and need only neighbours' degrees.
@@ -213,7 +215,7 @@ Group ViewChange::group_for(const Commit& commit) const {
 }
 
 void ViewChange::send(NodeId to, const net::SharedBytes& body) {
-  links_.send(links_.to(to), {MessageType::view_change, body});
+  links_.send(links_.to(to), {client_.own_messages, body});
 }
 
 }  // namespace hearsay::internal

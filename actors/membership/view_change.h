@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <variant>
@@ -61,18 +62,38 @@ using ViewChangeMessage = std::variant<Explore, Echo, Commit>;
 /// tie. So a few nodes that ran ahead on their own do not undo the work of the rest.
 class ViewChange {
  public:
-  /// `links` and `effects` must outlive this object. `view_number` is the state_view() of the state
-  /// that the node starts with.
-  ViewChange(const NodeSetup& setup, const SchedulingHints& hints, std::uint64_t view_number,
-             Links& links, std::vector<Effect>& effects);
+  /// Who the views are for: the method or the finish.
+  struct Client {
+    MessageType own_messages;     ///< The type that this object sends.
+    MessageType client_messages;  ///< The type that belongs to one view.
+    bool needs_master = false;
+    /// Answered by set_state(). Null if the view carries no state.
+    std::function<void()> request_state;
+    /// Answered by on_installed().
+    std::function<void(Group, State)> install;
+  };
+
+  /// `links` must outlive this object. `view_number` is the state_view() of the state that the node
+  /// starts with.
+  ViewChange(const NodeSetup& setup, Client client, std::uint64_t view_number, Links& links);
 
   void start();
+
+  /// Call when a link has begun or ceased to work. A whole view has no use for a bridge.
+  void on_link_change(const Link& link) {
+    if (!link.is_bridge || !is_whole_ || !view_is_installed()) {
+      start();
+    }
+  }
 
   /// Throws net::WireError.
   void receive(NodeId from, const ReliableMessage& message);
 
-  void on(const Saved& saved);
-  void on(const Regrouped& regrouped);
+  void set_state(std::shared_ptr<const State> state);
+  void on_installed();
+
+  /// Whether the nodes are still agreeing on the latest view.
+  [[nodiscard]] bool is_open() const { return is_open_; }
 
   /// Whether the learner is in the latest view. Until it is, its messages belong to an earlier one.
   [[nodiscard]] bool view_is_installed() const { return !is_open_ && commits_with_learner_ == 0; }
@@ -81,9 +102,9 @@ class ViewChange {
   [[nodiscard]] bool in_current_view(NodeId peer) const;
 
   // These describe the last view that was installed.
-  [[nodiscard]] bool is_whole() const { return is_whole_; }
+  [[nodiscard]] NodeId members() const { return members_; }
   [[nodiscard]] bool has_majority() const;
-  [[nodiscard]] bool lacks_master() const { return needs_master_ && root_ != 0; }
+  [[nodiscard]] bool lacks_master() const { return client_.needs_master && root_ != 0; }
   /// The last view in which this node's state had a majority, and its master if it needs one.
   [[nodiscard]] std::uint64_t state_view() const { return state_view_; }
 
@@ -107,9 +128,8 @@ class ViewChange {
 
   std::shared_ptr<const Network> network_;
   NodeId id_;
-  bool needs_master_;
+  Client client_;
   Links& links_;
-  std::vector<Effect>& effects_;
 
   bool is_whole_ = true;
   NodeId members_;

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <array>
+#include <limits>
 #include <utility>
 
 #include <fmt/format.h>
 
 #include "algorithms/invariant.h"
+#include "net/codec_eigen.h"
 
 namespace hearsay::internal {
 namespace {
@@ -33,7 +35,8 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState 
       startup_(std::move(own), std::move(start),
                {setup_, policy_, clock_, links_, timers_, effects_}),
       turns_(setup_, {policy_, clock_, budget_, injector_, links_, timers_, effects_}),
-      reporter_({clock_, budget_, links_, timers_, effects_}) {}
+      reporter_({clock_, budget_, links_, timers_, effects_}),
+      finishing_({setup_, policy_, clock_, budget_, injector_, links_, effects_}) {}
 
 void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
   if (phase_ != Phase::gone) {
@@ -46,11 +49,14 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 }
 
 NodeState NodeLogic::state() const {
-  constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training,
+  constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training, Stage::ending,
                               Stage::ending,  Stage::ending,  Stage::ended};
   NodeState now{stages.at(static_cast<std::size_t>(phase_))};
-  if (phase_ == Phase::training && (turns_.is_holding() || !membership_.may_work())) {
-    now.stage = Stage::holding;
+  if (is_learning()) {
+    const bool is_holding = phase_ == Phase::training
+                                ? turns_.is_holding() || !membership_.may_work()
+                                : finishing_.is_holding();
+    now.stage = is_holding ? Stage::holding : Stage::training;
   }
   for (const Link& link : links_.all()) {
     if (!link.is_bridge || link.state() == PeerState::linked) {
@@ -64,15 +70,19 @@ NodeState NodeLogic::state() const {
 
 void NodeLogic::on(const Start& /*start*/) { startup_.start(); }
 
-void NodeLogic::on(const Interrupt& /*interrupt*/) { termination_.stop(StopReason::interrupted); }
+void NodeLogic::on(const Interrupt& /*interrupt*/) {
+  termination_.stop(StopReason::interrupted);
+  termination_.stop_awaiting_lost_peers();
+}
 
 void NodeLogic::on(const Leave& /*leave*/) {
-  if (phase_ > Phase::training || (phase_ == Phase::training && termination_.stop_reason())) {
+  if (phase_ >= Phase::training && (!is_learning() || termination_.stop_reason())) {
+    termination_.stop_awaiting_lost_peers();
     return;  // The node is already ending together with the others.
   }
   outcome_.reason = StopReason::interrupted;
   outcome_.has_left = true;
-  if (phase_ == Phase::training) {
+  if (is_learning()) {
     collect_model();
     links_.announce_leave();
   } else {
@@ -87,16 +97,21 @@ void NodeLogic::on(const LinkUp& up) {
   if (links_.connect(link, up.incarnation)) {
     startup_.on_peer_restart(up.peer);
     membership_.note_restart(link);
-    termination_.on_restart(link);
+    termination_.on_restart();
+    if (phase_ > Phase::training && !finishing_.solves()) {
+      termination_.stop(StopReason::budget_spent);  // The peer cannot take its rounds alone.
+    }
+    termination_.inform(link);
+    finishing_.note_restart(link);
   }
-  membership_.review(link);
+  review(link);
 }
 
 void NodeLogic::on(const LinkDown& down) {
   if (links_.has(down.peer)) {
     Link& link = links_.to(down.peer);
     link.up = false;
-    membership_.review(link);
+    review(link);
   }
 }
 
@@ -113,7 +128,7 @@ void NodeLogic::on(const FrameArrived& arrival) {
   } catch (const net::WireError& error) {
     links_.drop(link.peer, error.what());
   }
-  membership_.review(link);
+  review(link);
   read_messages(link);
 }
 
@@ -135,6 +150,10 @@ void NodeLogic::on(const TimerFired& fired) {
       break;
     case Timer::heartbeat:
       membership_.heartbeat_tick();
+      finishing_.heartbeat_tick();
+      for (Link& link : links_.all()) {
+        review(link);
+      }
       read_all_messages();
       break;
     case Timer::report:
@@ -145,7 +164,7 @@ void NodeLogic::on(const TimerFired& fired) {
       }
       break;
     case Timer::snapshot:
-      if (phase_ == Phase::training) {
+      if (is_learning()) {
         reporter_.request_snapshot();
       }
       break;
@@ -162,7 +181,7 @@ void NodeLogic::on(const TimerFired& fired) {
       termination_.stop(StopReason::budget_spent);
       break;
     case Timer::checkpoint:
-      if (phase_ == Phase::training) {
+      if (is_learning()) {
         request_checkpoint();
         timers_.set(Timer::checkpoint, policy_.checkpoint_interval.value());
       }
@@ -198,7 +217,10 @@ void NodeLogic::on(const Begun& begun) {
   HEARSAY_ASSERT(phase_ == Phase::beginning);
   enter(Phase::training);
   const auto checkpoint = startup_.release_checkpoint();
-  const SchedulingHints& hints = begun.hints;
+  SchedulingHints hints = begun.hints;
+  if (finishing_.solves()) {
+    hints.default_epochs = std::numeric_limits<double>::infinity();
+  }
   in_rounds_ = hints.in_rounds;
   algorithm_state_ = begun.state;
   outcome_.began_at = clock_.now().count();
@@ -220,6 +242,9 @@ void NodeLogic::on(const Begun& begun) {
     timers_.set(Timer::checkpoint, checkpoint ? *policy_.checkpoint_interval : Time(0));
   }
   membership_.begin(setup_, hints, checkpoint.get());
+  const bool is_spent =
+      budget_.fraction_spent(clock_.seconds()) >= 1 || algorithm_state_.activity >= Activity::done;
+  finishing_.begin_training(begun, startup_.schema()->rows, is_spent);
   reporter_.begin_snapshots(policy_.snapshots, setup_, *startup_.schema());
   read_all_messages();
 }
@@ -228,6 +253,7 @@ void NodeLogic::on(const TurnTaken& taken) {
   turns_.on_turn_taken();
   budget_.count(taken.turn);
   reporter_.count(taken.turn);
+  finishing_.count(taken.turn);
   apply(taken.reaction);
 }
 
@@ -241,9 +267,9 @@ void NodeLogic::on(const Delivered& delivered) {
 
 void NodeLogic::on(const Saved& saved) {
   if (saved.purpose == Save::For::checkpoint) {
-    effects_.emplace_back(Store{std::make_shared<const Checkpoint>(
-        Checkpoint{clock_.seconds(), membership_.state_view(), budget_.own(),
-                   budget_.work_counters(), *startup_.schema(), *saved.state})});
+    effects_.emplace_back(Store{std::make_shared<const Checkpoint>(Checkpoint{
+        clock_.seconds(), membership_.state_view(), budget_.own(), budget_.work_counters(),
+        *startup_.schema(), *saved.state, saved.finish ? *saved.finish : FinishState{}})});
   } else if (phase_ == Phase::training) {
     membership_.on(saved);
   }
@@ -272,8 +298,26 @@ void NodeLogic::on(ModelCollected& collected) {
   HEARSAY_ASSERT(phase_ == Phase::collecting);
   outcome_.model = std::move(collected.model);
   outcome_.stats = std::move(collected.stats);
-  outcome_.ended_at = clock_.now().count();
+  outcome_.job_model = std::move(collected.job_model);
   enter(Phase::leaving);
+}
+
+void NodeLogic::on(const FinishReply& reply) {
+  finishing_.on(reply);
+  if (finishing_.solves()) {
+    budget_.count(reply.turn.value_or(Turn{}));
+    reporter_.count(reply.turn.value_or(Turn{}));
+    algorithm_state_.fraction_done = finishing_.state().fraction_done;
+  }
+  ban_if_refused(reply.reaction);
+  if (reply.delivered_from) {
+    Link& link = links_.to(*reply.delivered_from);
+    HEARSAY_ASSERT(link.messages_with_learner > 0);
+    --link.messages_with_learner;
+    read_messages(link);
+  } else if (reply.has_regrouped) {
+    read_all_messages();
+  }
 }
 
 void NodeLogic::on(const LearnerFailed& failure) {
@@ -284,8 +328,11 @@ void NodeLogic::on(const LearnerFailed& failure) {
   termination_.stop(StopReason::diverged);
   outcome_.reason = StopReason::diverged;  // This holds even if the job was already stopping.
   outcome_.cause = failure.cause;
+  outcome_.measurement.reset();
+  links_.refuse_reconnects();
   enter(Phase::leaving);
   membership_.end();
+  finishing_.end();
   checkpointing_.give_up();
 }
 
@@ -298,14 +345,25 @@ void NodeLogic::apply(const Reaction& reaction) {
       }
     }
   }
+  ban_if_refused(reaction);
+}
+
+void NodeLogic::ban_if_refused(const Reaction& reaction) {
   if (reaction.refusal) {
     Link& link = links_.to(reaction.refusal->sender);
     links_.ban(link, reaction.refusal->cause);
-    membership_.review(link);
+    review(link);
   }
 }
 
 // Messages from neighbours.
+
+/// Call when a link may have changed.
+void NodeLogic::review(Link& link) {
+  membership_.review(link);
+  termination_.inform(link);
+  finishing_.review(link);
+}
 
 void NodeLogic::read_all_messages() {
   for (Link& link : links_.all()) {
@@ -320,22 +378,31 @@ void NodeLogic::read_messages(Link& link) {
       read(link, links_.take(link));
     } catch (const net::WireError& error) {
       links_.ban(link, error.what());
-      membership_.review(link);
+      review(link);
     }
   }
 }
 
 /// A message that stays in its channel is not acknowledged, which holds its sender back.
 bool NodeLogic::can_read(const Link& link, MessageType type) const {
-  if (!link.works() || phase_ > Phase::training) {
+  if (!link.works() || phase_ > Phase::finishing) {
     return link.works();
   }
-  if (type != MessageType::algorithm) {
-    return type != MessageType::view_change || phase_ == Phase::training;
+  const bool learner_has_room = link.messages_with_learner < max_messages_with_learner;
+  switch (type) {
+    case MessageType::algorithm:
+      return phase_ == Phase::finishing ||
+             (phase_ == Phase::training && (!membership_.in_current_view(link) ||
+                                            (membership_.view_is_installed() && learner_has_room)));
+    case MessageType::finish:
+      return is_working() && learner_has_room && !finishing_.is_early(link);
+    case MessageType::view_change:
+    case MessageType::finish_view_change:
+    case MessageType::conclusion:
+      return is_working();
+    default:
+      return true;
   }
-  return phase_ == Phase::training && (!membership_.in_current_view(link) ||
-                                       (membership_.view_is_installed() &&
-                                        link.messages_with_learner < max_messages_with_learner));
 }
 
 void NodeLogic::read(Link& link, ReliableMessage message) {
@@ -343,6 +410,11 @@ void NodeLogic::read(Link& link, ReliableMessage message) {
     startup_.receive(link.peer, message);
   } else if (message.type == MessageType::done || message.type == MessageType::stop) {
     termination_.receive(link, message);
+  } else if (message.type == MessageType::conclusion) {
+    read_conclusion(link, message);
+  } else if (is_working() && (message.type == MessageType::finish ||
+                              message.type == MessageType::finish_view_change)) {
+    finishing_.receive(link, std::move(message));
   } else if (phase_ != Phase::training) {
     return;
   } else if (message.type == MessageType::view_change) {
@@ -353,6 +425,25 @@ void NodeLogic::read(Link& link, ReliableMessage message) {
     turns_.on_message();
     effects_.emplace_back(Deliver{link.peer, std::move(message.body)});
   }
+}
+
+void NodeLogic::read_conclusion(Link& link, const ReliableMessage& message) {
+  if (is_working() && termination_.awaits_conclusion()) {
+    auto concluded = net::decode<Concluded>(*message.body);
+    if (concluded.reason > StopReason::interrupted) {
+      throw net::WireError("it sent a conclusion with an unknown reason");
+    }
+    if (!finishing_.accepts(concluded.conclusion)) {
+      link.is_banned = true;
+      link.detector.mark_lost();
+      review(link);
+      return;
+    }
+    link.has_ended = true;
+    conclude(concluded.reason, std::make_shared<const Conclusion>(std::move(concluded.conclusion)),
+             message.body);
+  }
+  termination_.note_last_word(link);
 }
 
 // Transitions between phases.
@@ -374,6 +465,9 @@ void NodeLogic::advance() {
   inject_fault_if_due(clock_.fault_seconds());
   if (phase_ == Phase::training) {
     advance_training();
+  }
+  if (is_working() && finishing_.exists()) {
+    advance_finishing();
   }
   if (phase_ == Phase::leaving) {
     advance_leaving();
@@ -401,40 +495,110 @@ void NodeLogic::advance_training() {
   const bool has_view = membership_.view_is_installed();
   // A view change cannot complete once a neighbour is done. That neighbour also shows that the last
   // round has almost been reached, so the job stops there.
-  const bool is_job_done = has_view ? algorithm_state_.activity == Activity::job_done
-                                    : termination_.any_peer_has_ended();
-  if (is_job_done || budget_.fraction_spent(clock_.seconds()) >= 1) {
+  const bool is_job_done =
+      has_view ? algorithm_state_.activity == Activity::job_done : termination_.any_peer_is_done();
+  if (is_job_done || finishing_.resumes_converged() ||
+      budget_.fraction_spent(clock_.seconds()) >= 1) {
     termination_.stop(StopReason::budget_spent);
   } else if (auto cause = membership_.why_stalled(); cause && !termination_.stop_reason()) {
     outcome_.cause = std::move(*cause);
     termination_.stop(StopReason::stalled);
   }
+  // The first node to find that gossip has stopped paying ends it for all.
+  const bool hands_over =
+      finishing_.should_take_over() || (finishing_.solves() && termination_.any_peer_is_done());
   if (termination_.stop_reason()) {
-    collect_model();
-  } else if (has_view && algorithm_state_.activity == Activity::done) {
+    end_training();
+  } else if (hands_over || (has_view && algorithm_state_.activity == Activity::done)) {
     termination_.announce_done();
-    collect_model();
+    end_training();
   } else {
     turns_.advance(algorithm_state_, membership_.may_work());
   }
 }
 
-void NodeLogic::collect_model() {
-  HEARSAY_ASSERT(phase_ == Phase::training);
-  if (termination_.stop_reason() != StopReason::diverged) {
-    request_checkpoint();
+void NodeLogic::end_training() {
+  if (!termination_.awaits_conclusion()) {
+    collect_model();
+    return;
+  }
+  enter(Phase::finishing);
+  membership_.end_training();
+  if (!finishing_.solves()) {
+    outcome_.ended_at = clock_.now().count();
+    reporter_.end_training();
+  }
+  finishing_.begin();
+  read_all_messages();
+}
+
+/// A check runs during training, and may reach the conclusion too.
+void NodeLogic::advance_finishing() {
+  if (is_learning() && budget_.fraction_spent(clock_.seconds()) >= 1) {
+    termination_.stop(StopReason::budget_spent);
+  }
+  if (!termination_.awaits_conclusion()) {
+    collect_model();
+    return;
+  }
+  if (const auto reason = termination_.stop_reason()) {
+    finishing_.stop(*reason);
+  }
+  if (auto conclusion = finishing_.advance()) {
+    const StopReason reason = termination_.stop_reason().value_or(StopReason::budget_spent);
+    net::SharedBytes message = net::encode_shared(Concluded{reason, *conclusion});
+    conclude(reason, std::move(conclusion), std::move(message));
+  } else if (finishing_.has_timed_out()) {
+    if (finishing_.solves() && !termination_.stop_reason()) {
+      outcome_.cause = "links kept failing and recovering, so the nodes could not agree on a group";
+      termination_.stop(StopReason::stalled);
+    } else {
+      effects_.emplace_back(NodeLog{"gave up waiting for the other nodes to measure the model"});
+      has_lingered_ = true;
+    }
+    collect_model();
+  }
+}
+
+void NodeLogic::conclude(StopReason reason, std::shared_ptr<const Conclusion> conclusion,
+                         net::SharedBytes message) {
+  termination_.conclude(reason, std::move(message));
+  // A neighbour whose rows are in the exact model is owed that model, even if it has just failed.
+  // If it missed the conclusion it would reach another, over its own rows alone.
+  const bool is_owed = finishing_.solves() && reason != StopReason::interrupted;
+  for (Link& link : links_.all()) {
+    link.is_awaited = is_owed && !link.is_bridge && conclusion->measurement.covers(link.peer);
+  }
+  linger_ = std::max(max_linger, 2 * policy_.timeout + (is_owed ? policy_.rejoin : Time(0)));
+  if (conclusion->has_model()) {
+    outcome_.measurement = conclusion->measurement;
+  }
+  collect_model(std::move(conclusion));
+}
+
+void NodeLogic::collect_model(std::shared_ptr<const Conclusion> conclusion) {
+  HEARSAY_ASSERT(is_working());
+  if (is_learning()) {
+    outcome_.ended_at = clock_.now().count();
   }
   enter(Phase::collecting);
   membership_.record_reachable_peers(outcome_);
   membership_.end();
-  effects_.emplace_back(CollectModel{});
+  finishing_.end();
+  if (!conclusion || !finishing_.solves()) {
+    links_.refuse_reconnects();
+  }
+  effects_.emplace_back(CollectModel{std::move(conclusion)});
+  if (termination_.stop_reason() != StopReason::diverged) {
+    request_checkpoint();
+  }
   read_all_messages();
 }
 
 void NodeLogic::advance_leaving() {
   if (!has_lingered_ && !termination_.may_leave()) {
     if (termination_.stop_reason()) {
-      timers_.set(Timer::linger, max_linger);
+      timers_.set(Timer::linger, linger_);
     }
   } else if (checkpointing_.is_under_way()) {
     timers_.set(Timer::disk_timeout, max_disk_wait);

@@ -8,6 +8,7 @@
 #include "actors/links/links.h"
 #include "actors/membership/membership.h"
 #include "actors/node/checkpointing.h"
+#include "actors/node/finishing.h"
 #include "actors/node/reporter.h"
 #include "actors/node/startup.h"
 #include "actors/node/termination.h"
@@ -26,6 +27,7 @@ namespace hearsay::internal {
 ///     agreeing    waits for the schema (see Startup)
 ///     beginning   waits for the learner to start
 ///     training    runs until the algorithm is done or the job stops (see TurnScheduler)
+///     finishing   measures the model, or solves for the exact one (see Finishing)
 ///     collecting  waits for the learner's final model
 ///     leaving     waits until no neighbour needs this node, or for a deadline (see Termination)
 ///     gone        ignores every event
@@ -40,7 +42,7 @@ class NodeLogic {
   /// How long an ack waits for a message to carry it.
   static constexpr Time ack_interval{0.02};
   static constexpr Time lossy_ack_interval{0.005};
-  /// How long a node waits for its neighbours once the job has stopped.
+  /// How long a node waits for its neighbours once the job has stopped with no conclusion.
   static constexpr Time max_linger{2};
   /// How long a node waits for its last checkpoint to be written.
   static constexpr Time max_disk_wait{30};
@@ -60,7 +62,7 @@ class NodeLogic {
   [[nodiscard]] NodeState state() const;
 
  private:
-  enum class Phase { agreeing, beginning, training, collecting, leaving, gone };
+  enum class Phase { agreeing, beginning, training, finishing, collecting, leaving, gone };
 
   // Events from the host.
   void on(const Start& start);
@@ -83,27 +85,43 @@ class NodeLogic {
   void on(const PeerNoted& noted);
   void on(SnapshotTaken& snapshot);
   void on(ModelCollected& collected);
+  void on(const FinishReply& reply);
   void on(const LearnerFailed& failure);
   void apply(const Reaction& reaction);
+  void ban_if_refused(const Reaction& reaction);
 
   // Messages from neighbours.
+  void review(Link& link);
   void read_all_messages();
   void read_messages(Link& link);
   [[nodiscard]] bool can_read(const Link& link, MessageType type) const;
   void read(Link& link, ReliableMessage message);
+  void read_conclusion(Link& link, const ReliableMessage& message);
 
   // Transitions between phases.
   void enter(Phase next);
   void advance();
   void begin();
   void advance_training();
-  void collect_model();
+  void end_training();
+  void advance_finishing();
+  void conclude(StopReason reason, std::shared_ptr<const Conclusion> conclusion,
+                net::SharedBytes message);
+  void collect_model(std::shared_ptr<const Conclusion> conclusion = nullptr);
   void advance_leaving();
   void leave();
   void fail(std::string cause);
   void fail_if_stranded();
   void inject_fault_if_due(double seconds);
   void request_checkpoint();
+
+  [[nodiscard]] bool is_working() const {
+    return phase_ == Phase::training || phase_ == Phase::finishing;
+  }
+  /// Whether the node's model is still changing.
+  [[nodiscard]] bool is_learning() const {
+    return phase_ == Phase::training || (phase_ == Phase::finishing && finishing_.solves());
+  }
 
   std::vector<Effect> effects_;
   Phase phase_ = Phase::agreeing;
@@ -122,9 +140,11 @@ class NodeLogic {
   Startup startup_;
   TurnScheduler turns_;
   Reporter reporter_;
-  Termination termination_{links_};
+  Finishing finishing_;
+  Termination termination_{links_, finishing_.exists()};
   Checkpointing checkpointing_;
 
+  Time linger_ = max_linger;
   bool has_lingered_ = false;
   double last_fraction_spent_ = 0;
   Time last_progress_at_{};

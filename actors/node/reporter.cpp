@@ -14,10 +14,10 @@ void Reporter::count(const Turn& turn) {
 }
 
 void Reporter::report_progress(const AlgorithmState& algorithm) {
-  const double seconds = parts_.clock.seconds();
+  const double seconds = at_end_ ? at_end_->seconds : parts_.clock.seconds();
+  const Traffic sent = at_end_ ? at_end_->sent : parts_.links.sent();
   const double spent = std::max(parts_.budget.fraction_spent(seconds), algorithm.fraction_done);
-  NodeProgress progress{seconds, std::min(1.0, spent), parts_.budget.own(), parts_.links.sent(),
-                        std::nullopt};
+  NodeProgress progress{seconds, std::min(1.0, spent), parts_.budget.own(), sent, std::nullopt};
   if (const Turn recent = std::exchange(since_last_progress_, {}); recent.rows > 0) {
     progress.loss = recent.loss_sum / static_cast<double>(recent.rows);
   }
@@ -52,10 +52,16 @@ void Reporter::report_snapshot(SnapshotTaken snapshot, bool counts_rounds) {
                                            std::move(snapshot.model)});
 }
 
-void Reporter::report_outcome(NodeOutcome outcome) const {
+Reporter::Usage Reporter::usage() const {
+  Usage now{parts_.clock.seconds(), parts_.links.sent()};
   for (const Link& link : parts_.links.all()) {
-    outcome.links.push_back({link.peer, link.bytes});
+    now.links.push_back({link.peer, link.bytes});
   }
+  return now;
+}
+
+void Reporter::report_outcome(NodeOutcome outcome) const {
+  outcome.links = at_end_ ? at_end_->links : usage().links;
   outcome.round_trips = parts_.links.round_trips();
   parts_.effects.emplace_back(std::move(outcome));
 }

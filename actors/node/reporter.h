@@ -25,6 +25,9 @@ class Reporter {
   explicit Reporter(const Parts& parts) : parts_(parts) {}
 
   /// Adds a turn's loss to the next progress report.
+  /// Later reports give the time and the traffic up to now. Measuring a model is not training.
+  void end_training() { at_end_ = usage(); }
+
   void count(const Turn& turn);
   void schedule_progress() const { parts_.timers.set(Timer::report, progress_interval); }
   void report_progress(const AlgorithmState& algorithm);
@@ -40,7 +43,16 @@ class Reporter {
   void report_outcome(NodeOutcome outcome) const;
 
  private:
+  struct Usage {
+    double seconds = 0;
+    Traffic sent;
+    std::vector<LinkTraffic> links;
+  };
+
+  [[nodiscard]] Usage usage() const;
+
   Parts parts_;
+  std::optional<Usage> at_end_;
   Turn since_last_progress_;
   SnapshotSchedule schedule_;
   bool awaits_snapshot_ = false;

@@ -95,7 +95,8 @@ std::optional<std::string> Startup::why_unfit() const {
 
 Begin Startup::begin_request() const {
   const State* state = from_.checkpoint ? &from_.checkpoint->state : nullptr;
-  return {schema(), {from_.checkpoint, state}, is_late_};
+  const FinishState* finish = from_.checkpoint ? &from_.checkpoint->finish : nullptr;
+  return {schema(), {from_.checkpoint, state}, is_late_, {from_.checkpoint, finish}};
 }
 
 void Startup::send(const SchemaAgreement::Messages& messages) const {

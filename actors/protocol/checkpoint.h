@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "actors/protocol/budget.h"
+#include "algorithms/finish/conclusion.h"
 #include "algorithms/state.h"
 #include "data/schema.h"
 
@@ -19,9 +20,16 @@ struct Checkpoint {
   std::vector<Work> work_counters;
   Schema schema;
   State state;
+  FinishState finish{};
+
+  /// Format 1 ends before `finish`.
+  void serialize_format_1(auto& archive) {
+    archive(seconds, view_number, work, work_counters, schema, state);
+  }
 
   void serialize(auto& archive) {
-    archive(seconds, view_number, work, work_counters, schema, state);
+    serialize_format_1(archive);
+    archive(finish);
   }
 };
 

@@ -61,9 +61,10 @@ struct Stored {
   std::optional<std::string> error;
 };
 
-using Event = std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired,
-                           Stored, Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted,
-                           ModelCollected, LearnerFailed, Leave, RowsAvailable, SnapshotTaken>;
+using Event =
+    std::variant<Start, Interrupt, LinkUp, LinkDown, LinkBusy, FrameArrived, TimerFired, Stored,
+                 Begun, TurnTaken, Delivered, Saved, Regrouped, PeerNoted, ModelCollected,
+                 LearnerFailed, Leave, RowsAvailable, SnapshotTaken, FinishReply>;
 
 struct Transmit {
   NodeId to = 0;
@@ -89,8 +90,8 @@ struct Store {
 };
 
 /// The learner must handle these in order.
-using LearnerRequest =
-    std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged, TakeSnapshot, CollectModel>;
+using LearnerRequest = std::variant<Begin, TakeTurn, Deliver, Save, Regroup, PeerChanged,
+                                    TakeSnapshot, CollectModel, FinishRequest>;
 
 /// A node has no further effects after it reports a NodeOutcome, or an InjectedFault that is a
 /// crash.

@@ -19,6 +19,7 @@ struct NodePolicy {
   std::optional<Time> checkpoint_interval;
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
   SnapshotPolicy snapshots;
+  Time rejoin{15};  ///< How long a converged job waits for a lost node.
 };
 
 }  // namespace hearsay::internal

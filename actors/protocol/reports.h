@@ -9,6 +9,7 @@
 
 #include "actors/protocol/budget.h"
 #include "actors/protocol/round_trips.h"
+#include "algorithms/finish/conclusion.h"
 #include "algorithms/model/model.h"
 #include "hearsay/basics.h"
 
@@ -87,12 +88,20 @@ struct NodeOutcome {
   bool has_left = false;           ///< It was told to leave; the job continued without it.
   std::vector<LinkTraffic> links;
   RoundTrips round_trips;
+  std::optional<Measurement>
+      measurement;                       ///< Of the job's model, if the nodes reached a conclusion.
+  std::optional<LinearModel> job_model;  ///< Set if that model is not `model`.
+
+  /// The job's model. There is one if there is a measurement.
+  [[nodiscard]] const LinearModel& measured_model() const {
+    return job_model ? *job_model : model.value();
+  }
 
   [[nodiscard]] bool is_lost() const { return reason == StopReason::failed || has_left; }
 
   void serialize(auto& archive) {
     archive(reason, cause, model, began_at, ended_at, stats, in_contact, missed, has_left, links,
-            round_trips);
+            round_trips, measurement, job_model);
   }
 };
 

@@ -34,7 +34,7 @@ class AsyncDualAveraging {
   struct ExchangeRequest : ExchangeMessage {};
   struct ExchangeReply : ExchangeMessage {};
   using Message = std::variant<ExchangeRequest, ExchangeReply>;
-  static constexpr Traits traits{.message_version = 2};
+  static constexpr Traits traits{};
 
   /// Accepts every job.
   static void check(const NodeSetup& /*setup*/, double /*shard_rows*/) {}

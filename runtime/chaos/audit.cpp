@@ -83,6 +83,12 @@ class Audit::Watched final : public Learner {
     return learner_->handle(request);
   }
 
+  FinishReply handle(const FinishRequest& request) override {
+    // A node whose method has ended drops the method's messages.
+    audit_.is_closed_ = audit_.is_closed_ || std::holds_alternative<BeginFinish>(request.step);
+    return learner_->handle(request);
+  }
+
  private:
   [[nodiscard]] const AsyncDualAveraging* method() const { return audit_.methods_[id_]; }
   [[nodiscard]] double turns_held() const {

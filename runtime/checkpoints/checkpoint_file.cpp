@@ -7,7 +7,7 @@
 #include <xxhash.h>
 
 #include "hearsay/error.h"
-#include "net/codec.h"
+#include "net/codec_eigen.h"
 
 namespace hearsay::internal {
 namespace {
@@ -19,12 +19,18 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
   net::Reader reader(bytes);
   std::uint32_t format = 0;
   reader(format);
-  if (format != checkpoint_format) {
-    throw InputError(fmt::format("it is in checkpoint format {}, and this version reads format {}",
-                                 format, checkpoint_format));
+  if (format == 0 || format > checkpoint_format) {
+    throw InputError(
+        fmt::format("it is in checkpoint format {}, and this version reads formats 1 to {}", format,
+                    checkpoint_format));
   }
   CheckpointFile file;
-  reader(file.owner, file.checkpoint);
+  reader(file.owner);
+  if (format == 1) {
+    file.checkpoint.serialize_format_1(reader);
+  } else {
+    reader(file.checkpoint);
+  }
   const Checkpoint& checkpoint = file.checkpoint;
   if (!reader.at_end() || checkpoint.seconds < 0 || !checkpoint.schema.is_valid() ||
       checkpoint.schema.rows == 0) {

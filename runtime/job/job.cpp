@@ -242,10 +242,6 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
         {"data.schema", fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
                                     XXH3_64bits(bytes.data(), bytes.size()))});
   }
-  // Release 0.1 has no such entry, and its messages are all of version 1.
-  if (const int version = find_algorithm(job.algorithm).traits.message_version; version > 1) {
-    fingerprint.push_back({"the algorithm's message version", std::to_string(version)});
-  }
   // Long values are hashed, because the fingerprint must fit in a handshake message.
   constexpr std::size_t max_value_length = 80;
   for (FingerprintEntry& entry : fingerprint) {

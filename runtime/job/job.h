@@ -58,6 +58,7 @@ struct NetworkOptions {
   std::string listen;            ///< The address to bind, if not the node's entry in `hosts`.
   std::vector<std::string> ssh;  ///< Each node's ssh destination, if not its entry in `hosts`.
   std::optional<double> wait_seconds;
+  std::optional<double> rejoin_seconds;  ///< By default, five times the timeout.
 
   /// Not a key: the edges from the `edges` file, or from a weight matrix that was given without a
   /// topology. If set, `shape` is unused.

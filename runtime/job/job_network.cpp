@@ -93,6 +93,7 @@ NodePolicy policy_of(const JobConfig& job) {
   NodePolicy policy{Time(network.timeout_seconds),
                     !pinned && !find_algorithm(job.algorithm).traits.talks_to_master};
   policy.wait = Time(network.wait_seconds.value_or(policy.wait.count()));
+  policy.rejoin = Time(network.rejoin_seconds.value_or(5 * network.timeout_seconds));
   policy.schema = job.data.given_schema;
   if (job.checkpoint.every_seconds > 0) {
     constexpr double min_interval = 1e-3;

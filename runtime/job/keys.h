@@ -138,10 +138,12 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"network.listen", incidental}, job.network.listen);
   visit({"network.ssh", incidental}, job.network.ssh);
   visit({"network.wait_seconds", incidental}, job.network.wait_seconds, Range{0.1, 1e9});
+  visit({"network.rejoin_seconds", incidental}, job.network.rejoin_seconds, Range{0, 1e9});
 
   visit({"stop.epochs", agreed}, job.stop.epochs, positive);
   visit({"stop.rounds", agreed}, job.stop.rounds, Range{1, max_count});
   visit({"stop.seconds", agreed}, job.stop.seconds, Range{0, 1e9, false});
+  visit({"stop.tolerance", agreed}, job.stop.tolerance, Range{1e-12, 0.5});
 
   visit({"checkpoint.every_seconds", incidental}, job.checkpoint.every_seconds, Range{0, 1e9});
 

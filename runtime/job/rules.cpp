@@ -50,6 +50,11 @@ void check_key_combinations(const JobConfig& job) {
     throw InputError(
         "data.stream needs a data.source to draw from; a data file cannot supply rows without end");
   }
+  if (job.stop.tolerance && (job.data.stream || algorithm.is_serving || job.model.custom)) {
+    throw InputError(
+        fmt::format("stop.tolerance cannot be used with {}, whose gap cannot be measured",
+                    job.model.custom ? "a custom objective" : "a stream of rows"));
+  }
   if (job.data.stream && algorithm.batch == full_batch) {
     throw InputError("algorithm.batch cannot be \"full\" on a stream, which has no end");
   }

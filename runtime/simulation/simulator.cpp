@@ -252,7 +252,9 @@ void Simulator::carry_out(NodeId id, const Store& store) {
 // The learner handles each request at once, and its reply is held back until it would be ready.
 void Simulator::carry_out(NodeId id, const LearnerRequest& request) {
   std::unique_ptr<Learner>& learner = nodes_[id].learner;
-  if (const auto* turn = std::get_if<TakeTurn>(&request)) {
+  const auto* finish = std::get_if<FinishRequest>(&request);
+  if (const auto* turn = finish != nullptr ? std::get_if<TakeTurn>(&finish->step)
+                                           : std::get_if<TakeTurn>(&request)) {
     nodes_[id].slowdown = turn->slowdown;
   }
   try {
@@ -286,12 +288,11 @@ void Simulator::reply(NodeId id, Event answer) {
     node.usual_turn_rows = begun->hints.turn_rows;
   } else if (const auto* taken = std::get_if<TurnTaken>(&answer)) {
     // A node with no rows takes as long as the others. Instant turns would stop the clock.
-    const double rows =
-        taken->turn.rows > 0 ? static_cast<double>(taken->turn.rows) : node.usual_turn_rows;
-    // A hash and not one random stream, so that unrelated events do not change the draws.
-    const double luck = to_unit_interval(shared_bits(~job_.seed, ++node.turns, id));
-    node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
-                       (1 + job_.simulate.jitter * (2 * luck - 1));
+    spend_turn(id,
+               taken->turn.rows > 0 ? static_cast<double>(taken->turn.rows) : node.usual_turn_rows);
+  } else if (const auto* finish = std::get_if<FinishReply>(&answer);
+             finish != nullptr && finish->turn) {
+    spend_turn(id, static_cast<double>(finish->turn->rows));
   }
   if (node.busy_until == now_ && node.replies_due == 0) {
     at_once_.push_back(std::move(answer));
@@ -299,6 +300,14 @@ void Simulator::reply(NodeId id, Event answer) {
     ++node.replies_due;
     queue_.add(node.busy_until, id, {node.incarnation, 0, Pending::Kind::reply, std::move(answer)});
   }
+}
+
+void Simulator::spend_turn(NodeId id, double rows) {
+  Node& node = nodes_[id];
+  // A hash and not one random stream, so that unrelated events do not change the draws.
+  const double luck = to_unit_interval(shared_bits(~job_.seed, ++node.turns, id));
+  node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
+                     (1 + job_.simulate.jitter * (2 * luck - 1));
 }
 
 void Simulator::trace(std::span<const std::byte> bytes) {

@@ -119,6 +119,7 @@ class Simulator : private NodeControl {
   void carry_out(NodeId id, const LearnerRequest& request);
   void carry_out(NodeId id, const NodeReport& report);
   void reply(NodeId id, Event answer);
+  void spend_turn(NodeId id, double rows);
   void trace(std::span<const std::byte> bytes);
 
   const JobConfig& job_;

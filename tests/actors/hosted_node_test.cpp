@@ -83,7 +83,7 @@ class HostedNodes : public testing::Test {
     return condition();
   }
 
-  JobConfig job;
+  JobConfig job{.stop = {.epochs = 200}};
   NodePolicy policy;
   bool second_owns_thread = false;
   std::function<void(const Checkpoint&)> write_checkpoint;

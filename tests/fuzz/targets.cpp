@@ -266,7 +266,13 @@ bool fuzz_checkpoint(std::string_view input) {
   try {
     return accepts([&] {
       const CheckpointFile file = decode_checkpoint(bytes);
-      require(encode_checkpoint(file.owner, file.checkpoint) == bytes, "it changed when written");
+      // Format 2 only adds to the end of format 1.
+      constexpr std::size_t format_at = 16;
+      const std::string written = encode_checkpoint(file.owner, file.checkpoint);
+      require(bytes[format_at] == 1
+                  ? written.substr(format_at + 1).starts_with(bytes.substr(format_at + 1))
+                  : written == bytes,
+              "it changed when written");
     });
   } catch (const DamagedCheckpoint&) {
     return false;
@@ -274,7 +280,8 @@ bool fuzz_checkpoint(std::string_view input) {
 }
 
 std::vector<std::string> checkpoint_seeds() {
-  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1/dgd")};
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1/dgd"),
+          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-2/converged")};
 }
 
 }  // namespace

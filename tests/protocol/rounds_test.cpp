@@ -138,7 +138,7 @@ TEST_F(InRounds, ADeepTreeOfSlowLinksHasTimeToAgreeOnTheSchema) {
   VirtualNetwork network(
       job_for("dgd network.nodes=100 network.topology=path simulate.link_us=1e6 stop.rounds=2"),
       data);
-  network.run();
+  network.run(Time(3000));  // Each sum that measures the model takes 200 s.
   EXPECT_EQ(network.outcome(99).reason, StopReason::budget_spent);
 }
 

@@ -149,11 +149,13 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
       "algorithm.memory_rows network.nodes network.topology network.degree network.k "
       "network.branching network.radius network.probability network.weights network.delays ");
   EXPECT_EQ(names[KeyScope::agreed],
-            "network.pinned network.timeout_seconds stop.epochs stop.rounds stop.seconds ");
+            "network.pinned network.timeout_seconds stop.epochs stop.rounds stop.seconds "
+            "stop.tolerance ");
   EXPECT_EQ(names[KeyScope::incidental],
             "data.train data.test data.format data.header data.first_index data.schema data.rate "
             "network.edges network.hosts network.key_file network.insecure network.listen "
-            "network.ssh network.wait_seconds checkpoint.every_seconds simulate.row_us "
+            "network.ssh network.wait_seconds network.rejoin_seconds checkpoint.every_seconds "
+            "simulate.row_us "
             "simulate.link_us simulate.jitter report.points report.nodes report.rows fault ");
 }
 

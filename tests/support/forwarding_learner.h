@@ -20,6 +20,7 @@ class ForwardingLearner : public Learner {
   PeerNoted handle(const PeerChanged& change) override { return real_->handle(change); }
   SnapshotTaken handle(const TakeSnapshot& request) override { return real_->handle(request); }
   ModelCollected handle(const CollectModel& finish) override { return real_->handle(finish); }
+  FinishReply handle(const FinishRequest& request) override { return real_->handle(request); }
 
  private:
   std::unique_ptr<Learner> real_;

@@ -4,14 +4,25 @@
 #include <utility>
 
 #include "actors/learner/registry.h"
+#include "algorithms/async/turn_plan.h"
+#include "algorithms/finish/mode.h"
 #include "runtime/job/job_network.h"
 
 namespace hearsay::internal::test {
 
 namespace {
 
-JobConfig with_faults(JobConfig job, const FaultPlan& faults) {
+JobConfig job_to_simulate(JobConfig job, const std::vector<Dataset>& shards,
+                          const FaultPlan& faults) {
   job.faults.insert(job.faults.end(), faults.begin(), faults.end());
+  const NodeSetup setup = setup_of(job, network_to_run(job), 0);
+  if (finish_mode_of(setup) == FinishMode::solve && !job.stop.tolerance) {
+    Schema schema;
+    for (const Dataset& shard : shards) {
+      schema = merge(schema, describe(shard, task_of(job.model.loss)));
+    }
+    job.stop.epochs = plan_turns(setup, schema).default_epochs;
+  }
   return job;
 }
 
@@ -20,12 +31,14 @@ JobConfig with_faults(JobConfig job, const FaultPlan& faults) {
 VirtualNetwork::VirtualNetwork(const JobConfig& job, const Dataset& data, const FaultPlan& faults)
     : VirtualNetwork(job, shards_of(job, data), faults) {}
 
-VirtualNetwork::VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults)
-    : job_(with_faults(std::move(job), faults)),
+VirtualNetwork::VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults,
+                               ResumePoints disks)
+    : job_(job_to_simulate(std::move(job), shards, faults)),
       shards_(std::move(shards)),
       nodes_(shards_.size()),
       simulator_(job_, network_to_run(job_), shards_,
-                 {[this](NodeId id, const Effect& effect) { record(id, effect); }}) {}
+                 {.observe = [this](NodeId id, const Effect& effect) { record(id, effect); },
+                  .resume_points = std::move(disks)}) {}
 
 std::uint64_t VirtualNetwork::rows_seen() const {
   std::uint64_t rows = 0;

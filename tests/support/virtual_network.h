@@ -5,11 +5,15 @@
 #include <string>
 #include <vector>
 
+#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/simulation/simulator.h"
 
 namespace hearsay::internal::test {
 
 /// The simulator, with a record of what each node has done.
+///
+/// A job with no budget and no tolerance gets gossip's own default budget. Otherwise the finish
+/// would make every model exact, and hide whatever the gossip had got wrong.
 class VirtualNetwork {
  public:
   struct Node {
@@ -26,7 +30,8 @@ class VirtualNetwork {
 
   /// Splits the data as the job says, and starts every node. `faults` are added to the job's own.
   VirtualNetwork(const JobConfig& job, const Dataset& data, const FaultPlan& faults = {});
-  VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults = {});
+  VirtualNetwork(JobConfig job, std::vector<Dataset> shards, const FaultPlan& faults = {},
+                 ResumePoints disks = {});
 
   /// Runs until every node has ended, or for `limit` of virtual time.
   void run(Time limit = Time(1000)) { simulator_.run_for(limit); }
