@@ -32,7 +32,9 @@ constexpr std::array shortcuts{
              "async-dual-averaging (default), or one listed below"},
     Shortcut{"--loss", "model.loss", "NAME", "logistic (default), or one listed below"},
     Shortcut{"--epochs", "stop.epochs", "N",
-             "Passes over the data (default: chosen from its size)"},
+             "Passes over the data (default: as many as it takes to converge)"},
+    Shortcut{"--tolerance", "stop.tolerance", "GAP",
+             "Relative gap to reach (default 1e-6; 1e-3 for hinge and absolute)"},
     Shortcut{"--seed", "seed", "N", "Seed for shards, graph and batches (default 1)"},
 };
 

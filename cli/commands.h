@@ -9,7 +9,7 @@
 
 namespace hearsay::internal::cli {
 
-enum class ExitCode { finished = 0, failed = 1, bad_input = 2, nodes_lost = 3 };
+enum class ExitCode { finished = 0, failed = 1, bad_input = 2, nodes_lost = 3, not_converged = 4 };
 
 /// The arguments common to all commands that take a job.
 struct JobArguments {

@@ -3,19 +3,19 @@
 #include <fmt/format.h>
 
 #include "runtime/results/summary.h"
-#include "runtime/system/output_directory.h"
 
 namespace hearsay::internal::cli {
 namespace {
 
-ExitCode exit_code_of(const hearsay::NodeSummary& node) {
-  if (!has_model(node.status)) {
-    return ExitCode::failed;
-  }
-  if (!node.missing_neighbours.empty() && !node.has_left) {
+/// For a job or a node that has a model.
+ExitCode exit_code_of(const auto& summary, bool has_lost_nodes) {
+  if (has_lost_nodes) {
     return ExitCode::nodes_lost;
   }
-  return node.status == Status::stalled ? ExitCode::failed : ExitCode::finished;
+  if (summary.status == Status::stalled) {
+    return ExitCode::failed;
+  }
+  return summary.missed_tolerance ? ExitCode::not_converged : ExitCode::finished;
 }
 
 }  // namespace
@@ -30,27 +30,14 @@ ExitCode conclude(const hearsay::Summary& summary, Console& console) {
   for (const std::string& warning : summary.doubts) {
     console.say({Level::warning, warning});
   }
-  if (!summary.lost_nodes.empty()) {
-    return ExitCode::nodes_lost;
-  }
-  return summary.status == Status::stalled ? ExitCode::failed : ExitCode::finished;
+  return exit_code_of(summary, !summary.lost_nodes.empty());
 }
 
-ExitCode conclude(const hearsay::NodeSummary& node, const std::filesystem::path& out,
-                  std::FILE* stream) {
-  const ExitCode code = exit_code_of(node);
+ExitCode conclude(const hearsay::NodeSummary& node, std::FILE* stream) {
+  ExitCode code = node.has_left ? ExitCode::finished : exit_code_of(node, !node.lost_nodes.empty());
+  code = has_model(node.status) ? code : ExitCode::failed;
   const Level level = stream == stderr && code == ExitCode::failed ? Level::error : Level::info;
-  fmt::print(stream, "{}Node {} {}{}{}\n", prefix_of(level), node.id,
-             node.has_left ? "left" : name_of(node.status), node.cause.empty() ? "" : ": ",
-             printable(node.cause));
-  for (const Absence& absence : node.missing_neighbours) {
-    fmt::print(stream, "  lost       node {}: its rows went missing at {:.2f} s\n", absence.node,
-               absence.since);
-  }
-  if (node.model) {
-    fmt::print(stream, "  model      {}\n",
-               (out / OutputDirectory::node_file(node.id, "model.json")).string());
-  }
+  fmt::print(stream, "{}{}", prefix_of(level), node.report);
   return code;
 }
 

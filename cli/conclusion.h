@@ -1,6 +1,6 @@
 #pragma once
 
-#include <filesystem>
+#include <cstdio>
 
 #include "cli/commands.h"
 #include "hearsay/job.h"
@@ -11,7 +11,6 @@ namespace hearsay::internal::cli {
 ExitCode conclude(const hearsay::Summary& summary, Console& console);
 
 /// `stream` is stdout, or stderr when stdout carries predictions.
-ExitCode conclude(const hearsay::NodeSummary& node, const std::filesystem::path& out,
-                  std::FILE* stream);
+ExitCode conclude(const hearsay::NodeSummary& node, std::FILE* stream);
 
 }  // namespace hearsay::internal::cli

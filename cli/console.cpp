@@ -101,10 +101,4 @@ std::string_view prefix_of(Level level) {
   return level == Level::warning ? "warning: " : "";
 }
 
-std::string printable(std::string text) {
-  std::ranges::replace_if(
-      text, [](unsigned char character) { return character < ' ' || character == 0x7F; }, ' ');
-  return text;
-}
-
 }  // namespace hearsay::internal::cli

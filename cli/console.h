@@ -37,8 +37,4 @@ class Console {
 /// How a line of text on stderr begins: "warning: ", "error: ", or nothing for the lower levels.
 std::string_view prefix_of(Level level);
 
-/// Replaces each control character with a space, because the text may come from a file or from
-/// another host.
-std::string printable(std::string text);
-
 }  // namespace hearsay::internal::cli

@@ -79,8 +79,14 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
   const auto summaries = run_nodes(session.job, nodes.first, nodes.end - 1, session.options);
   console.clear();
   std::set<ExitCode> ends;
+  std::set<std::string> warned;
   for (const hearsay::NodeSummary& node : summaries) {
-    ends.insert(conclude(node, session.options.out, stdout));
+    ends.insert(conclude(node, stdout));
+    for (const std::string& warning : node.doubts) {
+      if (warned.insert(warning).second) {
+        console.say({Level::warning, warning});
+      }
+    }
   }
   return ends.size() == 1 ? *ends.begin() : ExitCode::nodes_lost;
 }

@@ -95,8 +95,8 @@ class StreamNode {
                                 labels_.empty() ? ""
                                                 : fmt::format(", accuracy {:.2f}%",
                                                               100 * totals.progressive_accuracy))});
-      code_ = console_.writes_json && summary.model ? ExitCode::finished
-                                                    : conclude(summary, out_, stderr);
+      code_ =
+          console_.writes_json && summary.model ? ExitCode::finished : conclude(summary, stderr);
       code_ = code_ == ExitCode::finished && refused_rows_ > 0 ? ExitCode::bad_input : code_;
     });
     return code_;

@@ -47,6 +47,7 @@ hearsay_layer(
   node/node_status.cpp
   node/node_supervisor.cpp
   node/status_client.cpp
+  output/gap_text.cpp
   output/liblinear.cpp
   output/model_file.cpp
   output/summary_json.cpp

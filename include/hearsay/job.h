@@ -60,12 +60,28 @@ struct NodeSummary {
   std::optional<Model> model{};
   std::uint64_t rows_seen = 0;
   std::vector<Absence> missing_neighbours{};
+
+  // The job's outcome, as this node received it. See Summary. It is the same on every node that
+  // ended in one group, and is left unset if the job could not be measured.
+  bool converged = false;
+  std::optional<double> gap_bound{};
+  std::optional<double> gap_estimate{};
+  std::optional<double> objective{};
+  std::uint64_t objective_rows = 0;
+  std::vector<NodeId> lost_nodes{};
+  std::vector<Absence> missing_data{};
+  bool missed_tolerance = false;
+
+  // Only run_nodes() and Node set these.
+  std::optional<Model> job_model{};   ///< The model that was measured. If it converged, `model`.
+  std::string report{};               ///< A few lines for a person.
+  std::vector<std::string> doubts{};  ///< Reasons not to trust the job's model.
 };
 
 struct Summary {
   Status status = Status::finished;
   std::string cause{};           ///< Why it stalled, diverged or failed.
-  std::optional<Model> model{};  ///< The mean of the nodes' models, unless it diverged or failed.
+  std::optional<Model> model{};  ///< The job's model, unless it diverged or failed.
   double objective = 0;
   std::optional<Score> test{};
   /// The largest relative distance between a node's scores and those of `model`.
@@ -78,6 +94,16 @@ struct Summary {
   std::string report{};               ///< A few lines for a person.
   std::vector<std::string> doubts{};  ///< Reasons not to trust the model.
   std::string json{};                 ///< The text of summary.json, which has more.
+
+  /// Whether `gap_bound`, or failing that a trustworthy estimate, is within the tolerance.
+  bool converged = false;
+  /// A proved upper bound on the relative gap (f - f*) / (f0 - f*). Here f is `objective`, f* is
+  /// its optimum, and f0 is its optimum over the models that have only an intercept.
+  std::optional<double> gap_bound{};
+  std::optional<double> gap_estimate{};  ///< The same gap, estimated from curvature.
+  std::uint64_t objective_rows = 0;      ///< The rows that the objective and the gaps cover.
+  std::vector<Absence> missing_data{};   ///< The nodes whose rows the model lacks.
+  bool missed_tolerance = false;         ///< The job set stop.tolerance, and has not converged.
 };
 
 // These functions throw InputError before any node starts, and std::system_error if an output

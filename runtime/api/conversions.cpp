@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "data/limits.h"
+#include "runtime/output/gap_text.h"
 #include "runtime/output/summary_json.h"
 #include "runtime/output/summary_text.h"
 
@@ -67,6 +68,25 @@ void check_objective(const hearsay::Objective& objective) {
   }
 }
 
+/// Sets the fields that Summary and NodeSummary share.
+void copy_gaps(const std::optional<Measurement>& measurement, const JobConfig& job, auto& summary) {
+  if (measurement) {
+    summary.converged = measurement->converged();
+    summary.gap_bound = measurement->gap_bound;
+    summary.gap_estimate = measurement->gap_estimate;
+    summary.objective = measurement->objective;
+    summary.objective_rows = measurement->rows;
+  }
+  summary.missed_tolerance = job.stop.tolerance && !summary.converged;
+}
+
+void set_missing(const std::vector<Absence>& missing, hearsay::NodeSummary& node) {
+  node.missing_data = missing;
+  for (const Absence& absence : missing) {
+    node.lost_nodes.push_back(absence.node);
+  }
+}
+
 }  // namespace
 
 JobConfig to_internal(const hearsay::Job& job) {
@@ -106,7 +126,8 @@ hearsay::Model to_public(LinearModel model) {
   return hearsay::Model(std::make_shared<const LinearModel>(std::move(model)));
 }
 
-hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen) {
+hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen,
+                               const JobConfig& job, const std::filesystem::path& out) {
   hearsay::NodeSummary node{id,
                             status_of(outcome.reason),
                             outcome.cause,
@@ -114,8 +135,17 @@ hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t row
                             {},
                             rows_seen,
                             outcome.missed};
+  copy_gaps(outcome.measurement, job, node);
+  set_missing(missing_nodes_of(outcome), node);
+  node.report = node_summary_text(id, outcome, job, out);
+  if (outcome.model && !outcome.has_left) {
+    node.doubts = gap_warnings(outcome.measurement, node.status, job);
+  }
   if (outcome.model) {
     node.model = to_public(std::move(*outcome.model));
+  }
+  if (outcome.measurement) {
+    node.job_model = outcome.job_model ? to_public(std::move(*outcome.job_model)) : node.model;
   }
   return node;
 }
@@ -132,13 +162,20 @@ hearsay::Summary to_public(RunResult summary, const JobConfig& job,
                           .lost_nodes = summary.lost_nodes,
                           .report = summary_text(summary, job, out),
                           .doubts = model_warnings(summary, job),
-                          .json = summary_json(summary, job)};
+                          .json = summary_json(summary, job),
+                          .objective_rows = summary.objective_rows};
+  copy_gaps(summary.measurement, job, result);
+  for (const MissingData& data : summary.missing_data) {
+    result.missing_data.push_back(data.absence);
+  }
   if (summary.model) {
     result.model = to_public(std::move(*summary.model));
   }
   for (NodeId id = 0; NodeResult & node : summary.nodes) {
     result.nodes.push_back(
         {id++, node.status, node.cause, node.has_left, {}, node.progress.work.rows, node.missed});
+    copy_gaps(node.measurement, job, result.nodes.back());
+    set_missing(node.measurement ? node.measurement->missing : node.missed, result.nodes.back());
     if (node.model) {
       result.nodes.back().model = to_public(std::move(*node.model));
     }

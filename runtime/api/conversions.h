@@ -13,7 +13,8 @@ namespace hearsay::internal {
 JobConfig to_internal(const hearsay::Job& job);
 
 hearsay::Model to_public(LinearModel model);
-hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen);
+hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t rows_seen,
+                               const JobConfig& job, const std::filesystem::path& out);
 
 /// `out` is empty if nothing was written.
 hearsay::Summary to_public(RunResult summary, const JobConfig& job,

@@ -108,7 +108,8 @@ std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, Node
   log_job_start(fmt::format("{} training", name_of(nodes)), job, group.data(), options.log);
   std::vector<hearsay::NodeSummary> summaries;
   for (NodeId id = nodes.first; NodeOutcome & outcome : group.run(asked.stop, asked.leave)) {
-    summaries.push_back(to_public(id, std::move(outcome), group.status_of(id).progress.work.rows));
+    summaries.push_back(
+        to_public(id, std::move(outcome), group.status_of(id).progress.work.rows, job, asked.out));
     ++id;
   }
   return summaries;

@@ -86,7 +86,8 @@ void Service::run() {
   port_->close();
   group_.reset();
   port_->finish(outcome.model);
-  summary_ = to_public(options_.id, std::move(outcome), port_->statistics().learned_rows);
+  summary_ = to_public(options_.id, std::move(outcome), port_->statistics().learned_rows, job_,
+                       options_.out);
   const std::lock_guard lock(links_mutex_);
   peers_.clear();
   leave_.request_stop();

@@ -15,10 +15,12 @@ void write_models(const RunResult& result, const OutputDirectory& out) {
     return;
   }
   out.write("model.json", to_json(*result.model));
+  // A simulation may have thousands of nodes, and can be run again.
+  const Durability durability = result.simulation ? Durability::process : Durability::machine;
   std::vector<NodeId> written;
   for (NodeId id = 0; id < result.nodes.size(); ++id) {
     if (const auto& model = result.nodes[id].model) {
-      out.write(OutputDirectory::node_file(id, "model.json"), to_json(*model));
+      out.write(OutputDirectory::node_file(id, "model.json"), to_json(*model), durability);
       written.push_back(id);
     }
   }

@@ -21,7 +21,7 @@ RunMonitor::RunMonitor(const Backend& backend, OutputDirectory& out, const RunCo
       reports_due_(running_) {}
 
 void RunMonitor::on_process_started(NodeId id, int pid) {
-  out_.write(OutputDirectory::node_file(id, "pid"), fmt::format("{}\n", pid));
+  out_.write(OutputDirectory::node_file(id, "pid"), fmt::format("{}\n", pid), Durability::process);
   nodes_[id].has_pid_file = true;
 }
 

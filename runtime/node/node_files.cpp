@@ -15,7 +15,7 @@ NodeFiles::NodeFiles(const std::filesystem::path& out, NodeId id, bool resumes)
       directory_.remove(name);
     }
   }
-  directory_.write("pid", fmt::format("{}\n", getpid()));
+  directory_.write("pid", fmt::format("{}\n", getpid()), Durability::process);
 }
 
 void NodeFiles::write(const NodeProgress& progress) {
@@ -26,11 +26,17 @@ void NodeFiles::write(const NodeProgress& progress) {
   }
 }
 
-void NodeFiles::write(const NodeOutcome& outcome, const std::optional<Score>& test) {
+void NodeFiles::write(const NodeOutcome& outcome, const std::optional<Score>& test,
+                      const std::vector<std::size_t>& shard_rows) {
   if (outcome.model && directory_.is_somewhere()) {
     directory_.write("model.json", to_json(*outcome.model));
   }
-  directory_.write("summary.json", node_summary_json(id_, outcome, latest_, test));
+  if (outcome.measurement && !outcome.measurement->converged() && directory_.is_somewhere()) {
+    directory_.write("job-model.json", to_json(outcome.measured_model()));
+  } else if (outcome.model) {
+    directory_.remove("job-model.json");
+  }
+  directory_.write("summary.json", node_summary_json(id_, outcome, latest_, test, shard_rows));
   directory_.remove("pid");
 }
 

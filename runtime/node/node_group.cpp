@@ -122,7 +122,7 @@ class NodeGroup::Impl {
       outcomes_.at(id - options_.nodes.first) = *outcome;
       const auto score =
           outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
-      files_.at(id - options_.nodes.first).write(*outcome, score);
+      files_.at(id - options_.nodes.first).write(*outcome, score, known_shard_rows_);
       if (score) {
         on_report(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
       }
@@ -162,6 +162,9 @@ class NodeGroup::Impl {
       io_.run_for(std::chrono::milliseconds(1));
     }
     data_ = loading.get();
+    if (!job.data.has_file_per_node() && std::ranges::count(data_.shard_rows, 0) == 0) {
+      known_shard_rows_ = data_.shard_rows;
+    }
     if (data_.shared_file) {
       transport_.add_to_fingerprint(*data_.shared_file);
     }
@@ -175,6 +178,7 @@ class NodeGroup::Impl {
   net::Transport transport_;
   std::optional<MetricsServer> metrics_;
   JobData data_;
+  std::vector<std::size_t> known_shard_rows_;  ///< Empty unless all the sizes are known.
   ResumePoints resume_points_;
   std::deque<NodeFiles> files_;
   std::vector<NodeOutcome> outcomes_ = std::vector<NodeOutcome>(options_.nodes.size());

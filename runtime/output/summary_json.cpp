@@ -41,6 +41,14 @@ Json missing_json(const std::vector<MissingData>& missing) {
   return list;
 }
 
+void add_gaps(const std::optional<Measurement>& measurement, Json& json) {
+  const auto or_null = [](std::optional<double> gap) { return gap ? Json(*gap) : Json(); };
+  json["converged"] = measurement && measurement->converged();
+  json["gap_bound"] = measurement ? or_null(measurement->gap_bound) : Json();
+  json["gap_estimate"] = measurement ? or_null(measurement->gap_estimate) : Json();
+  json["tolerance"] = measurement ? Json(measurement->tolerance) : Json();
+}
+
 Json tuning_json(const Tuning& tuning, const JobConfig& job) {
   return {{"batch", tuning.batch == full_batch ? Json("full") : Json(tuning.batch)},
           {"step", tuning.step.step},
@@ -94,6 +102,7 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
             {"disagreement", if_scored(summary.disagreement)},
             {"messages", summary.sent.messages},
             {"bytes_sent", summary.sent.bytes}};
+  add_gaps(summary.measurement, json);
   if (!summary.cause.empty()) {
     json["cause"] = summary.cause;
   }
@@ -114,13 +123,30 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
 }
 
 std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last,
-                              const std::optional<Score>& test) {
+                              const std::optional<Score>& test,
+                              const std::vector<std::size_t>& shard_rows) {
   Json json{{"format", summary_format}, {"status", status_name(outcome)}};
   if (!outcome.cause.empty()) {
     json["cause"] = outcome.cause;
   }
   json.update(node_json(node, last));
   json["test"] = score_json(test);
+  const std::optional<Measurement>& measurement = outcome.measurement;
+  json["objective"] = measurement ? Json(measurement->objective) : Json();
+  json["objective_rows"] = measurement ? measurement->rows : 0;
+  add_gaps(measurement, json);
+  json["lost_nodes"] = json["missing_data"] = Json::array();
+  for (const Absence& absence : missing_nodes_of(outcome)) {
+    Json rows;
+    if (!shard_rows.empty()) {
+      rows = shard_rows.at(absence.node);
+    } else if (measurement && measurement->missing.size() == 1) {
+      rows = measurement->missing_rows;
+    }
+    json["lost_nodes"].push_back(absence.node);
+    json["missing_data"].push_back(
+        {{"node", absence.node}, {"rows", rows}, {"from_seconds", absence.since}});
+  }
   json["missing_neighbours"] = Json::array();
   for (const Absence& absence : outcome.missed) {
     json["missing_neighbours"].push_back({{"node", absence.node}, {"from_seconds", absence.since}});

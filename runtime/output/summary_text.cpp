@@ -7,6 +7,8 @@
 
 #include "data/text/input_file.h"
 #include "runtime/job/names.h"
+#include "runtime/output/gap_text.h"
+#include "runtime/system/output_directory.h"
 
 namespace hearsay::internal {
 namespace {
@@ -19,7 +21,7 @@ std::string accuracy_range(const RunResult& summary) {
       percents.push_back(100 * *node.test->accuracy);
     }
   }
-  if (percents.size() < 2) {
+  if (percents.size() < 2 || summary.converged()) {
     return "";
   }
   const auto range = std::ranges::minmax(percents);
@@ -82,13 +84,23 @@ std::string summary_text(const RunResult& summary, const JobConfig& job,
     return fmt::format("training {}: {}{}. No model was written.", name_of(summary.status),
                        summary.cause, summary.status == Status::diverged ? advice(job) : "");
   }
-  std::string text;
+  const std::optional<Measurement>& measurement = summary.measurement;
+  std::string text =
+      measurement ? gap_headline(*measurement, summary.status, job.network.nodes) + "\n" : "";
   std::string status(name_of(summary.status));
   status.front() = static_cast<char>(std::toupper(status.front()));
   text += fmt::format("{} after {:.1f} epochs in {} ({}, {:.1f} MB)\n", status, summary.epochs,
                       duration_of(summary), counted(summary.sent.messages, "message"),
                       static_cast<double>(summary.sent.bytes) / 1e6);
-  text += fmt::format("  objective  {:.6g}\n", summary.objective);
+  if (measurement) {
+    text += gap_lines(*measurement, summary.status, job);
+  } else {
+    text += fmt::format("  objective  {:.6g}{}\n", summary.objective,
+                        summary.objective_rows < summary.rows
+                            ? fmt::format(", over only the {} that could be reached",
+                                          counted(summary.objective_rows, "row"))
+                            : "");
+  }
   if (summary.test) {
     text += fmt::format("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
   }
@@ -99,18 +111,48 @@ std::string summary_text(const RunResult& summary, const JobConfig& job,
                            fmt::format("  report     {}\n", (out / "report.html").string());
 }
 
+std::string node_summary_text(NodeId id, const NodeOutcome& outcome, const JobConfig& job,
+                              const std::filesystem::path& out) {
+  const Status status = status_of(outcome.reason);
+  const std::optional<Measurement>& measurement = outcome.measurement;
+  std::string text =
+      measurement ? gap_headline(*measurement, status, job.network.nodes) + "\n" : "";
+  text += fmt::format("Node {} {}{}{}\n", id, status_name(outcome),
+                      outcome.cause.empty() ? "" : ": ", printable(outcome.cause));
+  if (measurement) {
+    text += gap_lines(*measurement, status, job);
+  }
+  for (const Absence& absence : missing_nodes_of(outcome)) {
+    text += fmt::format("  lost       node {}: its rows went missing at {:.2f} s\n", absence.node,
+                        absence.since);
+  }
+  const auto add_file = [&](std::string_view label, std::string_view name) {
+    text +=
+        fmt::format("  {:<10} {}\n", label, (out / OutputDirectory::node_file(id, name)).string());
+  };
+  if (outcome.model && !out.empty()) {
+    add_file("model", "model.json");
+  }
+  if (measurement && !measurement->converged() && !out.empty()) {
+    add_file("job model", "job-model.json");
+  }
+  return text;
+}
+
 std::vector<std::string> model_warnings(const RunResult& summary, const JobConfig& job) {
   std::vector<std::string> found;
   if (!summary.model) {
     return found;
   }
-  if (summary.objective >
-      summary.untrained_objective + 0.01 * std::abs(summary.untrained_objective)) {
+  found = gap_warnings(summary.measurement, summary.status, job);
+  if (!summary.converged() &&
+      summary.objective >
+          summary.untrained_objective + 0.01 * std::abs(summary.untrained_objective)) {
     found.push_back(
         fmt::format("this model is worse than an untrained one, whose objective is {:.6g}{}",
                     summary.untrained_objective, advice(job)));
   }
-  if (summary.rows_seen == 0) {
+  if (summary.rows_seen == 0 && !summary.converged()) {
     found.emplace_back("the job ended before any row was learned from, so the model is untrained");
   }
   if (summary.regret && summary.regret->predicted.shed_rows > 0) {

@@ -21,6 +21,10 @@ void log_job_start(std::string_view verb, const JobConfig& job, const JobData& d
 std::string summary_text(const RunResult& summary, const JobConfig& job,
                          const std::filesystem::path& out);
 
+/// The same for one node that ran without a launcher.
+std::string node_summary_text(NodeId id, const NodeOutcome& outcome, const JobConfig& job,
+                              const std::filesystem::path& out);
+
 /// Returns a warning for each reason not to trust the model.
 std::vector<std::string> model_warnings(const RunResult& summary, const JobConfig& job);
 

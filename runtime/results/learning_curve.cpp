@@ -87,7 +87,9 @@ std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& sna
     learning_curve.push_back(point);
   }
   if (!learning_curve.empty()) {
-    learning_curve.back().objective = summary.objective;
+    if (evaluation.rows == summary.objective_rows) {
+      learning_curve.back().objective = summary.objective;
+    }
     learning_curve.back().test = summary.test;
   }
   return learning_curve;

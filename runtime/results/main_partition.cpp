@@ -26,7 +26,28 @@ std::vector<NodeId> partition_around(NodeId first, const std::vector<NodeOutcome
 
 }  // namespace
 
+const NodeOutcome* main_conclusion(const std::vector<NodeOutcome>& outcomes) {
+  const NodeOutcome* main = nullptr;
+  for (const NodeOutcome& outcome : outcomes) {
+    if (outcome.measurement &&
+        (main == nullptr || outcome.measurement->rows > main->measurement->rows)) {
+      main = &outcome;
+    }
+  }
+  return main;
+}
+
 std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outcomes) {
+  std::vector<NodeId> outside;
+  if (const NodeOutcome* main = main_conclusion(outcomes)) {
+    for (const Absence& absence : main->measurement->missing) {
+      const NodeOutcome& outcome = outcomes.at(absence.node);
+      if (outcome.reason != StopReason::diverged && !outcome.is_lost()) {
+        outside.push_back(absence.node);
+      }
+    }
+    return outside;
+  }
   std::vector<bool> seen;
   seen.reserve(outcomes.size());
   for (const NodeOutcome& outcome : outcomes) {
@@ -44,7 +65,6 @@ std::vector<NodeId> outside_main_partition(const std::vector<NodeOutcome>& outco
     return std::tuple(std::ranges::any_of(partition, holds_model),
                       std::ranges::none_of(partition, stalled), partition.size());
   };
-  std::vector<NodeId> outside;
   const auto main = std::ranges::max_element(partitions, {}, rank);
   for (const auto best = main == partitions.end() ? rank({}) : rank(*main);
        const auto& partition : partitions) {

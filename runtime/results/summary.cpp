@@ -58,6 +58,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary)
     std::tie(node.status, node.cause, node.has_left, node.missed) =
         std::tuple(status_of(outcome.reason), outcome.cause, outcome.has_left, outcome.missed);
     node.links = outcome.links;
+    node.measurement = outcome.measurement;
     summary.round_trips.add(outcome.round_trips);
     if (outcome.is_lost()) {
       summary.lost_nodes.push_back(id);
@@ -65,7 +66,7 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary)
     } else if (outcome.reason == StopReason::diverged || !is_cut_off(id, summary)) {
       merge_status(id, outcome, summary);
     }
-    if (outcome.model || outcome.stats.tuning) {
+    if (outcome.model || outcome.measurement || outcome.stats.tuning) {
       began = std::min(began, outcome.began_at);
       ended = std::max(ended, outcome.ended_at);
     }
@@ -76,10 +77,21 @@ void read_outcomes(const std::vector<NodeOutcome>& outcomes, RunResult& summary)
     summary.status = Status::failed;
     summary.cause = "every node was lost; node 0: " + summary.nodes.front().why_lost;
   } else if (summary.status != Status::diverged &&
-             std::ranges::none_of(outcomes,
-                                  [](const auto& node) { return node.model.has_value(); })) {
+             std::ranges::none_of(
+                 outcomes, [](const auto& node) { return node.model || node.measurement; })) {
     summary.status = Status::failed;
     summary.cause = "the node that held the model was lost";
+  }
+}
+
+/// A resumed job that trained no further still lacks the rows that it lacked before.
+void keep_earlier_losses(RunResult& summary) {
+  if (summary.measurement->is_from_earlier) {
+    for (const NodeId id : std::exchange(summary.cut_off_nodes, {})) {
+      summary.lost_nodes.push_back(id);
+      summary.nodes[id].why_lost = "it was missing when the job ended, before it was resumed";
+    }
+    std::ranges::sort(summary.lost_nodes);
   }
 }
 
@@ -111,6 +123,7 @@ LinearModel mean_model(const std::vector<NodeOutcome>& outcomes, const RunResult
     }
     if (++count == 1) {
       mean = *model;
+      mean.precise = {};
     } else {
       mean.parameters += (model->parameters - mean.parameters) / count;
     }
@@ -118,10 +131,19 @@ LinearModel mean_model(const std::vector<NodeOutcome>& outcomes, const RunResult
   return mean;
 }
 
-/// A lost node's rows count as missing from the time of its last report. A cut-off node's rows
-/// count as missing from the last time that any cut-off node lost a neighbour.
+/// A lost node's rows count as missing from the time of its last report. Unless the nodes have said
+/// when, a cut-off node's count from the last time that any cut-off node lost a neighbour.
 void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outcomes,
                        RunResult& summary) {
+  if (summary.measurement) {
+    for (Absence absence : summary.measurement->missing) {
+      if (outcomes.at(absence.node).is_lost()) {
+        absence.since = summary.nodes[absence.node].progress.seconds;
+      }
+      summary.missing_data.push_back({absence, data.shard_rows.at(absence.node)});
+    }
+    return;
+  }
   std::map<NodeId, double> since;
   double split_at = 0;
   for (NodeId id = 0; id < outcomes.size(); ++id) {
@@ -141,8 +163,8 @@ void list_missing_data(const JobData& data, const std::vector<NodeOutcome>& outc
 }
 
 void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOutcome> outcomes,
-                  History history, const Evaluator& evaluator, RunResult& summary) {
-  LinearModel model = mean_model(outcomes, summary);
+                  LinearModel model, History history, const Evaluator& evaluator,
+                  RunResult& summary) {
   const std::vector<ModelSnapshots> snapshots =
       close_history(std::move(history), job, outcomes, summary);
   Evaluation evaluation;
@@ -157,6 +179,10 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
   summary.objective_rows = evaluation.rows;
   summary.disagreement = evaluation.disagreement;
   summary.objective = evaluation.loss_sum / rows + penalty(job.model, model.parameters);
+  if (summary.measurement) {
+    summary.objective_rows = summary.measurement->rows;
+    summary.objective = summary.measurement->objective;
+  }
   summary.untrained_objective =
       evaluation.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
   // A custom objective may be zero or negative, so it has diverged only if it is not finite.
@@ -247,11 +273,19 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
     summary.sent.bytes += last.sent.bytes;
   }
   summary.epochs = static_cast<double>(summary.rows_seen) / static_cast<double>(data.rows);
+  summary.rows = data.rows;
   summary.cut_off_nodes = outside_main_partition(outcomes);
   read_outcomes(outcomes, summary);
+  std::optional<LinearModel> concluded;
+  if (const NodeOutcome* main = main_conclusion(outcomes);
+      main != nullptr && has_model(summary.status)) {
+    summary.measurement = main->measurement;
+    concluded = main->measured_model();
+    keep_earlier_losses(summary);
+  }
   list_missing_data(data, outcomes, summary);
   read_stats(outcomes, summary);
-  if (find_algorithm(job.algorithm).traits.passes_one_model) {
+  if (find_algorithm(job.algorithm).traits.passes_one_model && !summary.converged()) {
     for (NodeId id = 0; id < outcomes.size(); ++id) {
       if (outcomes[id].stats.rounds < summary.rounds && !is_cut_off(id, summary)) {
         outcomes[id].model.reset();
@@ -259,7 +293,12 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
     }
   }
   if (has_model(summary.status)) {
-    score_models(job, data, std::move(outcomes), std::move(history), evaluator, summary);
+    LinearModel model = concluded ? std::move(*concluded) : mean_model(outcomes, summary);
+    score_models(job, data, std::move(outcomes), std::move(model), std::move(history), evaluator,
+                 summary);
+  }
+  if (!summary.model) {
+    summary.measurement.reset();
   }
   return summary;
 }

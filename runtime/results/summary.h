@@ -55,6 +55,7 @@ struct NodeResult {
   std::vector<Absence> missed;  ///< The neighbours that it had lost when it ended.
   std::string why_lost;         ///< Empty unless the node was lost.
   std::vector<LinkTraffic> links;
+  std::optional<Measurement> measurement;  ///< The one that this node ended with.
 };
 
 /// The rows of one node, which stopped contributing to the job's model at some time.
@@ -87,9 +88,12 @@ struct RunResult {
   std::vector<NodeId> cut_off_nodes;      ///< The nodes that ended outside the main partition.
   std::vector<MissingData> missing_data;  ///< For both the lost and the cut-off nodes.
 
-  /// The mean of the models in the main partition. Empty if the job diverged or failed.
+  /// The model that the main partition concluded on, or else the mean of its nodes' models. Empty
+  /// if the job diverged or failed.
   std::optional<LinearModel> model;
-  /// The number of training rows evaluated: all of them, except those on a lost host.
+  std::optional<Measurement> measurement;  ///< Of `model`, if the nodes measured it.
+  std::uint64_t rows = 0;                  ///< Of all the nodes.
+  /// The number of training rows evaluated: all of them, except those that could not be reached.
   std::uint64_t objective_rows = 0;
   double objective = 0;            ///< The objective of `model` on those rows.
   double untrained_objective = 0;  ///< The objective of the model that training starts from.
@@ -112,6 +116,8 @@ struct RunResult {
   Delays delays;
   std::vector<Predicted> predicted;  ///< Each node's online predictions.
   std::optional<Regret> regret;      ///< Not set by summarise(), because measure_regret() is slow.
+
+  [[nodiscard]] bool converged() const { return measurement && measurement->converged(); }
 };
 
 /// For example, "accuracy 84.21%, loss 0.4512".
@@ -124,6 +130,11 @@ Status status_of(StopReason reason);
 
 inline std::string why_lost(const NodeOutcome& outcome) {
   return outcome.has_left ? "it was told to leave" : outcome.cause;
+}
+
+/// Every node whose rows the job's model lacks. Without a measurement, only neighbours are known.
+inline const std::vector<Absence>& missing_nodes_of(const NodeOutcome& outcome) {
+  return outcome.measurement ? outcome.measurement->missing : outcome.missed;
 }
 
 /// The name of a node's status, or "left" if it was told to leave.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <string>
 #include <utility>
@@ -15,5 +16,13 @@ struct Log {
   void operator()(const LogRecord& record) const { write(record); }
   void warn(std::string text) const { write({Level::warning, std::move(text)}); }
 };
+
+/// Replaces each control character with a space, because the text may come from a file or from
+/// another host.
+inline std::string printable(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char character) { return character < ' ' || character == 0x7F; }, ' ');
+  return text;
+}
 
 }  // namespace hearsay::internal

@@ -39,9 +39,10 @@ class OutputDirectory {
   /// The path of one of a node's files, relative to path().
   static std::filesystem::path node_file(NodeId node, std::string_view name);
 
-  void write(const std::filesystem::path& name, std::string_view text) const {
+  void write(const std::filesystem::path& name, std::string_view text,
+             Durability durability = Durability::machine) const {
     if (is_somewhere()) {
-      replace_file(path_ / name, text);
+      replace_file(path_ / name, text, {durability});
     }
   }
 

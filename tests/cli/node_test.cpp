@@ -76,8 +76,7 @@ TEST_F(Nodes, AWaitingNodeGivesUp) {
 TEST_F(Nodes, WithASchemaOneStartsAloneAndTheRestCatchUp) {
   ASSERT_EQ(hearsay("inspect part-0.svm --out first.json").code, 0);
   ASSERT_EQ(hearsay("inspect first.json part-1.svm part-2.svm --out schema.json").code, 0);
-  ASSERT_TRUE(
-      node("1", "data.schema=schema.json").says("keeps the rest of the budget for nodes 0, 2"));
+  ASSERT_TRUE(node("1", "data.schema=schema.json").says("s more for nodes 0, 2"));
   node("0", "data.schema=schema.json");
   node("2", "data.schema=schema.json");
   expect_all_learn();

@@ -123,13 +123,13 @@ TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
 TEST_F(Resume, ACheckpointOfALaterFormatIsRefusedAndNotTakenForDamage) {
   ASSERT_EQ(job("simulate", "").code, 0);
   std::string bytes = read_file(scratch / latest);
-  bytes[16] = 2;
+  bytes[16] = 3;
   const std::uint64_t checksum = XXH3_64bits(&bytes[16], bytes.size() - 16);
   std::memcpy(&bytes[8], &checksum, sizeof checksum);
   scratch.write(latest, bytes);
   const Result result = job("simulate", "--resume");
   EXPECT_EQ(result.code, 2);
-  EXPECT_THAT(result.err, HasSubstr("it is in checkpoint format 2"));
+  EXPECT_THAT(result.err, HasSubstr("it is in checkpoint format 3"));
 }
 
 TEST_F(Resume, AFullDiskIsReportedAndDestroysNoGoodFile) {
@@ -168,6 +168,17 @@ TEST_F(Resume, TheStoredSamplesOfFormatOneStillResume) {
     EXPECT_NEAR(summary["objective"], objective, 1e-6) << name;
     EXPECT_EQ(summary["train_seconds"], 0) << name;
   }
+}
+
+TEST_F(Resume, ACheckpointOfFormatTwoStillHoldsItsConclusion) {
+  const std::filesystem::path samples = HEARSAY_SOURCE_DIR "/tests/runtime/samples";
+  scratch.write("rows.svm", read_file(samples / "checkpoint-format-1/rows.svm"));
+  const auto fresh = summary_of("simulate --data rows.svm --nodes 1");
+  scratch.write("out/nodes/0/checkpoint", read_file(samples / "checkpoint-format-2/converged"));
+  // The budget is already spent, so the exact model can come only from the checkpoint.
+  const auto resumed = summary_of("simulate --data rows.svm --nodes 1 --epochs 1 --resume");
+  EXPECT_EQ(resumed["converged"], true);
+  EXPECT_NEAR(resumed["objective"], fresh["objective"], 1e-12);
 }
 
 }  // namespace

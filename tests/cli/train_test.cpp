@@ -234,10 +234,10 @@ TEST_F(Train, PredictPrintsOneLineARowAndScoresOnStderr) {
 }
 
 /// The lowest test accuracy of any node's model, as `predict` measures it.
-double worst_on_fashion_mnist(const char* job) {
+double worst_on_fashion_mnist(const char* job, const char* epochs) {
   const Scratch scratch;
-  const Result result =
-      run(scratch, {"train", fmt::format("{}/config/{}", HEARSAY_SOURCE_DIR, job), "--out", "out"});
+  const Result result = run(scratch, {"train", fmt::format("{}/config/{}", HEARSAY_SOURCE_DIR, job),
+                                      "--epochs", epochs, "--out", "out"});
   EXPECT_EQ(result.code, 0) << result.err;
   double worst = 100;
   for (int node = 0; node < 8; ++node) {
@@ -251,11 +251,11 @@ double worst_on_fashion_mnist(const char* job) {
 }
 
 TEST(FashionMnist, EveryNodeLearnsFromShuffledShardsInTenEpochs) {
-  EXPECT_GE(worst_on_fashion_mnist("fashion-mnist.toml"), 83.5);
+  EXPECT_GE(worst_on_fashion_mnist("fashion-mnist.toml", "10"), 83.5);
 }
 
 TEST(FashionMnist, EveryNodeLearnsFromShardsByLabelInTwentyEpochs) {
-  EXPECT_GE(worst_on_fashion_mnist("fashion-mnist-by-label.toml"), 83.0);
+  EXPECT_GE(worst_on_fashion_mnist("fashion-mnist-by-label.toml", "20"), 83.0);
 }
 
 }  // namespace

@@ -22,7 +22,7 @@ END_OF_BLOCK = "-- end of block --"
 BLOCK = re.compile(r"(?:`([^`\n]+)`:\n\n)?^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 ADDRESS = re.compile(r"127\.0\.0\.1:\d+")
 # Times, counters, losses and digests differ between runs or between processors.
-VARIABLE = re.compile(r"\b(?:[0-9a-f]{16}\b|\d+\.\d+(?:e-\d+)?%?|\d+%|\d{3,})")
+VARIABLE = re.compile(r"\b(?:[0-9a-f]{16}\b|\d+\.\d+(?:e-\d+)?%?|\de-\d|\d+%|\d{3,})")
 
 
 @dataclass
