@@ -6,6 +6,7 @@
 
 #include "runtime/formats/json_file.h"
 #include "runtime/job/names.h"
+#include "runtime/output/gap_text.h"
 #include "runtime/output/summary_text.h"
 #include "runtime/report/network_json.h"
 
@@ -76,6 +77,28 @@ Json history_json(const std::vector<CurvePoint>& learning_curve) {
     }
   }
   return list;
+}
+
+/// Added to a report only if the nodes measured the model, so it is not part of `report_shape`.
+constexpr std::string_view convergence_shape = R"({
+  "headline": "", "tolerance": 0, "gaps": [{"seconds": 0, "bound": null, "estimate": null}]
+})";
+
+Json convergence_json(const RunResult& summary, const Measurement& measurement) {
+  constexpr std::size_t max_points = 200;
+  const auto or_null = [](std::optional<double> gap) { return gap ? Json(*gap) : Json(); };
+  const std::vector<GapPoint>& history = measurement.history;
+  const std::size_t stride = 1 + history.size() / max_points;
+  Json gaps = Json::array();
+  for (std::size_t at = (history.size() + stride - 1) % stride; at < history.size(); at += stride) {
+    gaps.push_back({{"seconds", history[at].seconds},
+                    {"bound", or_null(history[at].bound)},
+                    {"estimate", or_null(history[at].estimate)}});
+  }
+  const auto nodes = static_cast<NodeId>(summary.nodes.size());
+  return {{"headline", gap_headline(measurement, summary.status, nodes)},
+          {"tolerance", measurement.tolerance},
+          {"gaps", std::move(gaps)}};
 }
 
 std::string strength_of(const Fault& fault) {
@@ -175,6 +198,9 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
             {"doubts", model_warnings(summary, job)},
             {"history", history_json(summary.learning_curve)},
             {"faults", faults_json(summary, job)}};
+  if (summary.measurement) {
+    json["convergence"] = convergence_json(summary, *summary.measurement);
+  }
   json.update(network_json(summary, data.network->graph()));
   json["round_trips"] = round_trips_json(summary.round_trips);
   json["gradient_delays"] = gradient_delays_json(summary.delays);
@@ -186,6 +212,9 @@ std::string read_report_file(const std::filesystem::path& path) {
   return read_json_file(path, "report", max_report_bytes, [](const Json& document) {
     check_format(document, "report", report_format);
     check_shape(document, Json::parse(report_shape), "");
+    if (document.contains("convergence")) {
+      check_shape(document["convergence"], Json::parse(convergence_shape), "convergence");
+    }
     for (const Json& link : document["links"]) {
       if (link.size() != 3 ||
           std::max(to_count<std::size_t>(link[0]), to_count<std::size_t>(link[1])) >=

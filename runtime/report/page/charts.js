@@ -1,6 +1,6 @@
 // The plots, drawn by Chart.js.
 /* global Chart, element, figure, formats */
-/* exported colourOf, historyFigures, delayFigures */
+/* exported colourOf, gapFigure, historyFigures, delayFigures */
 "use strict";
 
 Chart.defaults.animation = false;
@@ -91,20 +91,22 @@ function tooltip(formatX, formatY) {
 
 /**
  * Plots one measure of the learning curve. `measure` has a name, a format and a list of lines. Each
- * line has a label and a function that reads its value from a point of the history.
+ * line has a label and a function that reads its value from a point of the history, or from
+ * one of the points that `measure.pointsOf` returns for a run.
  */
 function historyPlot(runs, measure, along, view) {
   const lines = runs.length === 1 ? measure.lines : measure.lines.slice(0, 1);
+  const pointsOf = measure.pointsOf || ((run) => run.report.history);
   const isShown = ({ x, y }) =>
     Number.isFinite(y) && (!view.logarithmicX || x > 0) && (!measure.isLogarithmic || y > 0);
   const datasets = runs.flatMap((run, index) => lines.map((line, order) => ({
     label: runs.length === 1 ? line.label : run.label,
-    data: run.report.history.map((at) => ({ x: at[along], y: line.read(at) })).filter(isShown),
-    borderColor: colourOf(index),
-    backgroundColor: colourOf(index),
+    data: pointsOf(run).map((at) => ({ x: at[along], y: line.read(at) })).filter(isShown),
+    borderColor: line.colour || colourOf(index),
+    backgroundColor: line.colour || colourOf(index),
     borderWidth: order === 0 ? 2 : 1,
     borderDash: order === 0 ? [] : [4, 3],
-    pointRadius: run.report.history.length < 8 ? 3 : 0,
+    pointRadius: pointsOf(run).length < 8 ? 3 : 0,
     showLine: true,
   }))).filter((dataset) => dataset.data.length > 0);
   if (datasets.length === 0) {
@@ -150,16 +152,32 @@ function historyFigures(runs, view) {
   };
   const score = (key, name, format) =>
     ({ name, format, lines: [{ label: name, read: (at) => at.test ? at.test[key] : null }] });
+  // In the finish the nodes agree exactly. A logarithmic axis has no zero, so that is drawn lowest.
+  const asZero = Math.min(...points.map((at) => at.disagreement).filter((value) => value > 0)) / 10;
   const disagreement = {
     name: "Disagreement between nodes",
     format: formats.percent,
     isLogarithmic: true,
-    lines: [{ label: "furthest node from the mean", read: (at) => at.disagreement }],
+    lines: [{ label: "furthest node from the mean", read: (at) => at.disagreement || (at.rows > 0 && asZero) }],
   };
   const measures = [objective, score("accuracy", "Test accuracy", formats.percent),
     score("rmse", "Test RMSE", precise), disagreement];
   return measures.flatMap((measure) =>
     ["seconds", view.work].map((along) => historyPlot(runs, measure, along, view)));
+}
+
+function gapFigure(runs) {
+  const gap = {
+    name: "Relative gap",
+    format: (value) => formats.digits(value, 2),
+    isLogarithmic: true,
+    pointsOf: ({ report: { convergence } }) =>
+      convergence ? convergence.gaps.map((at) => ({ ...at, tolerance: convergence.tolerance })) : [],
+    lines: [{ label: "proved bound", read: (at) => at.bound },
+      { label: "estimate", read: (at) => at.estimate },
+      { label: "tolerance", read: (at) => at.tolerance, colour: "#7f7f7f" }],
+  };
+  return historyPlot(runs, gap, "seconds", {});
 }
 
 /** Plots a histogram for each run. `bins` returns a run's [value, count] pairs. */

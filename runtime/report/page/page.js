@@ -1,5 +1,5 @@
 // Builds the page: the result first, then the learning curves, the network, the delays and the job.
-/* global colourOf, delayFigures, element, formats, historyFigures, networkFigures, swatch, table */
+/* global colourOf, delayFigures, element, formats, gapFigure, historyFigures, networkFigures, swatch, table */
 "use strict";
 
 /** Returns the headline figures, as a map from name to formatted value. */
@@ -30,6 +30,7 @@ function resultOfOne(run) {
   const { report } = run;
   return [
     element("h1", {}, `${report.algorithm} on ${formats.plural(report.nodes, "node")}: ${statusOf(report)}`),
+    ...(report.convergence ? [element("p", { class: "headline" }, report.convergence.headline)] : []),
     element("dl", { class: "results" }, [...resultsOf(report)].map(([name, value]) =>
       element("div", {}, element("dt", {}, name), element("dd", {}, value)))),
     ...warningsOf(run, "Warning: "),
@@ -41,9 +42,10 @@ function resultOfMany(runs) {
   const names = [...new Set(results.flatMap((result) => [...result.keys()]))];
   return [
     element("h1", {}, `${runs.length} runs compared`),
-    table(["Run", "Algorithm", "Nodes", ...names, "Status"], runs.map(({ name, report }, index) => [
+    table(["Run", "Algorithm", "Nodes", ...names, "Status", "Outcome"], runs.map(({ name, report }, index) => [
       swatch(colourOf(index), name), report.algorithm, String(report.nodes),
-      ...names.map((column) => results[index].get(column) || ""), statusOf(report)])),
+      ...names.map((column) => results[index].get(column) || ""), statusOf(report),
+      report.convergence ? report.convergence.headline : ""])),
     ...runs.flatMap((run) => warningsOf(run, `${run.name}: `)),
   ];
 }
@@ -86,6 +88,16 @@ function learningOf(runs) {
   return element("div", {}, controls, legendOf(runs), figures, faultsOf(runs), method);
 }
 
+function convergenceOf(runs) {
+  const gaps = gapFigure(runs);
+  return gaps === null
+    ? element("p", { class: "aside" }, "The distance from the optimum was not measured.")
+    : element("div", {}, legendOf(runs), element("div", { class: "figures" }, gaps),
+      element("p", { class: "aside" },
+        "The relative gap is 0 at the optimum, and 1 for the best model that has only an intercept. ",
+        "It is measured over all reachable rows, after each step of the finish or once at the end of a budget."));
+}
+
 function delaysOf(runs) {
   const figures = delayFigures(runs).filter(Boolean);
   return figures.length === 0
@@ -107,6 +119,7 @@ function showRuns(runs) {
   document.querySelector("main").append(
     ...(runs.length === 1 ? resultOfOne(runs[0]) : resultOfMany(runs)),
     section("Learning", learningOf(runs)),
+    section("Distance from the optimum", convergenceOf(runs)),
     section("Network", forEachRun(runs, (report) => element("div", { class: "figures" }, networkFigures(report)))),
     section("Delays", delaysOf(runs)),
     section("Job settings", forEachRun(runs, (report) => element("pre", {}, report.job))));

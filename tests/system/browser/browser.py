@@ -67,9 +67,13 @@ def check_one_run(work):
     assert list(page["plots"]) == [
         *(f"{measure} against {along}"
           for measure in ("Objective", "Test accuracy", "Disagreement between nodes")
-          for along in ("time", "rows processed")), "Share of messages by round-trip time"]
+          for along in ("time", "rows processed")),
+        "Relative gap against time", "Share of messages by round-trip time"]
+    assert "over the rows of 7 of the 8 nodes" in page["text"]
+    assert page["plots"]["Relative gap against time"]["last"][0] == summary["gap_bound"]
     objective = page["plots"]["Objective against time"]
-    assert objective["last"][0] == summary["objective"] and min(objective["points"]) > 20
+    # The curve covers the lost node's rows too, and the summary does not.
+    assert abs(objective["last"][0] - summary["objective"]) < 0.02 and min(objective["points"]) > 20
     assert objective["shaded"] and not page["plots"]["Objective against rows processed"]["shaded"]
     assert "Objective above the lowest seen against rounds" in page["plotsWhenTicked"]
     assert page["dots"] == [f"{node}: {'lost' if node == 6 else 'finished'}" for node in range(8)]
