@@ -65,7 +65,7 @@ class Campaign {
     const std::scoped_lock lock(mutex_);
     Record& record = records_[job.algorithm.name];
     ++record.seeds;
-    record.extended += trial.seconds > job.stop.seconds ? 1 : 0;
+    record.extended += job.stop.seconds && trial.seconds > *job.stop.seconds ? 1 : 0;
     record.largest_gap = std::max(record.largest_gap, trial.gap);
     if (trial.failure) {
       ++failed_;

@@ -7,6 +7,9 @@ hearsay_layer(
   api/service_job.cpp
   api/service_port.cpp
   chaos/audit.cpp
+  chaos/claims.cpp
+  chaos/exact_optimum.cpp
+  chaos/finish_trial.cpp
   chaos/scenario.cpp
   chaos/trial.cpp
   checkpoints/checkpoint_file.cpp
@@ -82,5 +85,5 @@ include(report/template.cmake)
 
 hearsay_use_precompiled_headers(hearsay_runtime)
 hearsay_unity_group(hearsay_runtime hot
-  MATCHING "^(checkpoints|results|simulation)/|^api/(models|node|service[.]|service_port)")
+  MATCHING "^(checkpoints|results|simulation)/|^chaos/exact|^api/(models|node|service[.]|service_port)")
 hearsay_unity_group(hearsay_runtime runtime COLD)

@@ -28,7 +28,7 @@ add_dependencies(hearsay_tests hearsay)
 gtest_discover_tests(hearsay_tests NO_PRETTY_VALUES DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
 
 # A seed takes about ten times as long under the sanitizers, so they get fewer seeds.
-add_test(NAME Chaos.Seeds COMMAND hearsay chaos --seeds $<IF:$<BOOL:${HEARSAY_SANITIZE}>,40,300>)
+add_test(NAME Chaos.Seeds COMMAND hearsay chaos --seeds $<IF:$<BOOL:${HEARSAY_SANITIZE}>,60,600>)
 set_tests_properties(Chaos.Seeds PROPERTIES TIMEOUT 600 PROCESSORS 2)
 
 # The entry point is a target even without HEARSAY_FUZZ, so that the linters see it.
@@ -65,6 +65,10 @@ set_tests_properties(Examples.GossipSgd PROPERTIES
 if(NOT HEARSAY_SANITIZE)
   add_test(NAME Examples.InstalledService
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/service/installed ${PROJECT_BINARY_DIR})
+  add_test(NAME Examples.Demo COMMAND hearsay train ${PROJECT_SOURCE_DIR}/config/fashion-mnist.toml
+    --out ${CMAKE_CURRENT_BINARY_DIR}/demo)
+  set_tests_properties(Examples.Demo PROPERTIES PROCESSORS 2 TIMEOUT 300
+    PASS_REGULAR_EXPRESSION "Converged: within 1e-6 of the optimum\n.*objective  0\\.37947[78]")
   add_test(NAME Report.InABrowser
     COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/system/browser/browser.py $<TARGET_FILE:hearsay>)
   add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick

@@ -196,6 +196,8 @@ JobConfig draw_overlapping_outages(Dice& dice) {
     for (NodeId id = 0; id < nodes; ++id) {
       add_fault(FaultKind::crash, id, dice.between(2.15, 2.2), 0.2);
     }
+    job.stop.seconds =
+        3.5;  // Leaves as long after the last fault as the other half of the jobs has.
   }
   return job;
 }
@@ -211,11 +213,70 @@ JobConfig draw_random_faults(Dice& dice) {
   return job;
 }
 
+/// A job that ends by itself: most solve for the exact model, and the rest measure one that a small
+/// budget leaves. Passes are slow enough for the faults to strike them, and some faults never end.
+JobConfig draw_finish(Dice& dice) {
+  constexpr std::array methods{"",
+                               "",
+                               "",
+                               "algorithm.name=newton",
+                               "stop.epochs=3",
+                               "stop.epochs=6 stop.tolerance=1e-6",
+                               "algorithm.name=dual-averaging stop.rounds=60 stop.tolerance=0.05",
+                               "algorithm.name=minibatch-dual-averaging stop.rounds=10"};
+  constexpr std::array problems{
+      "data.source=gaussian-classes data.features=4 data.noise=1.5",
+      "data.source=gaussian-classes data.features=6 data.noise=2 model.l2=0 model.l1=0.01",
+      "data.source=gaussian-classes data.features=3 data.noise=2 model.loss=hinge model.l2=0.01",
+      "data.source=robust-regression data.features=5 model.loss=squared model.l2=0",
+      "data.source=robust-regression data.features=5 model.loss=squared model.l1=0.05",
+      "data.source=robust-regression data.features=3 model.loss=absolute model.l2=0.001",
+      "data.source=gaussian-classes data.features=2 data.noise=3 model.intercept=false",
+      // Too wide for Newton's method, so it gossips first and then takes L-BFGS steps.
+      "data.source=gaussian-classes data.features=1030 data.noise=3 model.l2=0.5"};
+  const JobConfig chosen =
+      job_from(fmt::format("{} {}", dice.among(methods), dice.among(problems)));
+  JobConfig job = draw_faultless_job(dice, default_method);
+  const NodeId nodes = job.network.nodes;
+  job.algorithm = chosen.algorithm;
+  job.model = chosen.model;
+  job.stop = chosen.stop;
+  job.data.problem = chosen.data.problem;
+  job.data.rows = nodes * (job.data.problem.features > 100 ? 6 : rows_per_node);
+  job.simulate.row_us = dice.between(300, 6000);
+  job.network.rejoin_seconds = 10;
+  job.network.wait_seconds = 20;
+
+  for (NodeId count = dice.below(6); count > 0; --count) {
+    job.faults.push_back(draw_temporary_fault(dice, nodes));
+  }
+  for (NodeId count = dice.below(3); count > 0; --count) {
+    Fault fault = draw_temporary_fault(dice, nodes);
+    fault.until.reset();
+    // A permanent fault must leave the links usable, or else cut them.
+    fault.probability /= 2;
+    fault.ms = std::min(fault.ms, 10.0);
+    fault.jitter_ms = std::min(fault.jitter_ms, 10.0);
+    fault.mbit += 2;
+    job.faults.push_back(std::move(fault));
+  }
+  job.network.pinned = dice.one_in(8);
+  spare(dice.below(nodes), job);
+  return job;
+}
+
+JobConfig draw_kind_of_job(std::uint64_t seed) {
+  Dice dice(seed);
+  if (seed % 2 == 1) {
+    return draw_finish(dice);
+  }
+  return seed % 10 == 0 ? draw_overlapping_outages(dice) : draw_random_faults(dice);
+}
+
 }  // namespace
 
 JobConfig draw_scenario(std::uint64_t seed) {
-  Dice dice(seed);
-  JobConfig job = seed % 10 == 0 ? draw_overlapping_outages(dice) : draw_random_faults(dice);
+  JobConfig job = draw_kind_of_job(seed);
   job.seed = seed;
   // By way of its text, so that the job that runs is exactly the one that would be written.
   return from_toml(to_toml(job));

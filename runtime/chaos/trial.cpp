@@ -5,11 +5,13 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/finish/constants.h"
 #include "algorithms/model/loss.h"
 #include "algorithms/model/objective.h"
 #include "algorithms/solve/reference_solver.h"
-#include "hearsay/error.h"
 #include "runtime/chaos/audit.h"
+#include "runtime/chaos/claims.h"
+#include "runtime/chaos/finish_trial.h"
 #include "runtime/results/main_partition.h"
 #include "runtime/results/summary.h"
 #include "runtime/simulation/simulator.h"
@@ -29,19 +31,6 @@ struct Requirement {
 constexpr Requirement of_the_default{0.01, 1};
 // These answer with the plain mean of all their points, including those from during the faults.
 constexpr Requirement of_the_papers{0.05, 64};
-
-std::vector<NodeId> survivors_of(const JobConfig& job) {
-  std::vector<NodeId> survivors;
-  for (NodeId id = 0; id < job.network.nodes; ++id) {
-    const auto ends_it = [id](const Fault& fault) {
-      return fault.kind >= FaultKind::pause && !fault.until && fault.hits(id);
-    };
-    if (std::ranges::none_of(job.faults, ends_it)) {
-      survivors.push_back(id);
-    }
-  }
-  return survivors;
-}
 
 /// The objective over some nodes' rows, and how far a model is from its optimum.
 class ReferenceOptimum {
@@ -91,12 +80,14 @@ class Checker {
 
   Trial run() {
     const Time end(job_.stop.seconds.value());
+    const Time pass(static_cast<double>(data_.rows) * job_.simulate.row_us * 1e-6);
+    const Time deadline = end + time_to_leave + finish::max_passes_to_estimate * pass;
     // In the steps that `simulate` takes, so that the two leave the same trace.
     simulator_.run_for(Time(0));
     for (bool goes_on = true; goes_on && !audit_.violation();) {
       const Time next_audit = simulator_.now() + audit_interval;
       while (goes_on && simulator_.now() < next_audit) {
-        goes_on = simulator_.step() && simulator_.now() < end + time_to_leave;
+        goes_on = simulator_.step() && simulator_.now() < deadline;
       }
       audit_.check_mass();
       check_queues();
@@ -152,6 +143,9 @@ class Checker {
     if (const auto cut_off = outside_main_partition(outcomes_); !cut_off.empty()) {
       return {name_nodes(cut_off) + " ended out of reach of the rest"};
     }
+    if (auto claim = check_claims(job_, data_, outcomes_).false_claim) {
+      return {std::move(claim)};
+    }
     const ReferenceOptimum optimum(job_, data_, survivors_);
     std::optional<double> gap;
     for (const NodeId id : survivors_) {
@@ -175,9 +169,22 @@ class Checker {
 
 }  // namespace
 
+std::vector<NodeId> survivors_of(const JobConfig& job) {
+  std::vector<NodeId> survivors;
+  for (NodeId id = 0; id < job.network.nodes; ++id) {
+    const auto ends_it = [id](const Fault& fault) {
+      return fault.kind >= FaultKind::pause && !fault.until && fault.hits(id);
+    };
+    if (std::ranges::none_of(job.faults, ends_it)) {
+      survivors.push_back(id);
+    }
+  }
+  return survivors;
+}
+
 Trial run_trial(const JobConfig& job, const Tamper& tamper) {
   if (!job.stop.seconds) {
-    throw InputError("chaos needs stop.seconds, to tell a job that hangs from a long one");
+    return run_finish_trial(job, tamper);
   }
   const Requirement requirement =
       job.algorithm.name == AlgorithmOptions{}.name ? of_the_default : of_the_papers;

@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "actors/learner/learner.h"
 #include "runtime/job/job.h"
@@ -21,10 +22,14 @@ struct Trial {
 /// Wraps a node's audited learner. Tests use it to break a node, and so show that a check can fail.
 using Tamper = std::function<std::unique_ptr<Learner>(std::unique_ptr<Learner>)>;
 
+/// The nodes that no fault of the plan stops for good.
+std::vector<NodeId> survivors_of(const JobConfig& job);
+
 /// Simulates a job and checks it. During the run, the Audit must hold, no queue may outgrow its
 /// bound, and no node may break the protocol. The job must then end on time with finite models, and
 /// every node that the fault plan spares must be in one partition and have converged.
-/// Throws InputError for a job that cannot be run, or that has no limit on its seconds.
+/// What the nodes claim of the model must be true. A job with no stop.seconds goes to
+/// run_finish_trial() instead. Throws InputError for a job that cannot be run.
 Trial run_trial(const JobConfig& job, const Tamper& tamper = {});
 
 }  // namespace hearsay::internal

@@ -43,6 +43,28 @@ class PeerIgnoringLearner final : public ForwardingLearner {
   PeerNoted handle(const PeerChanged& change) override { return {change}; }
 };
 
+/// Changes what the finish concludes.
+class LyingLearner final : public ForwardingLearner {
+ public:
+  using Lie = std::function<void(Conclusion&)>;
+  LyingLearner(std::unique_ptr<Learner> real, Lie lie)
+      : ForwardingLearner(std::move(real)), lie_(std::move(lie)) {}
+
+  using ForwardingLearner::handle;
+  FinishReply handle(const FinishRequest& request) override {
+    FinishReply reply = ForwardingLearner::handle(request);
+    if (reply.conclusion) {
+      Conclusion changed = *reply.conclusion;
+      lie_(changed);
+      reply.conclusion = std::make_shared<const Conclusion>(std::move(changed));
+    }
+    return reply;
+  }
+
+ private:
+  Lie lie_;
+};
+
 JobConfig fault_free_job(const std::string& settings = "") {
   return job_with(
       "data.source=gaussian-classes data.rows=200 data.features=4 data.split=by-label "
@@ -73,6 +95,28 @@ TEST(Chaos, CatchesTheBiasThatADeadNodeLeaves) {
       Optional(HasSubstr("tracked gradients are off")));
 }
 
+TEST(Chaos, CatchesAFalseBoundAFalseConvergenceAndAnUnreportedNode) {
+  const auto failure_with = [](const LyingLearner::Lie& lie) {
+    const JobConfig job = job_with(
+        "data.source=gaussian-classes data.rows=200 data.features=4 model.l2=0.01 stop.epochs=3 "
+        "simulate.row_us=500 fault=[{kind='crash',nodes=[2],from=0.02}]");
+    return run_trial(
+               job, [&](auto real) { return std::make_unique<LyingLearner>(std::move(real), lie); })
+        .failure;
+  };
+  EXPECT_EQ(failure_with([](Conclusion& /*conclusion*/) {}), std::nullopt);
+  EXPECT_THAT(failure_with([](Conclusion& said) { said.measurement.gap_bound.value() *= 0.8; }),
+              Optional(HasSubstr("proves a gap of at most")));
+  EXPECT_THAT(failure_with([](Conclusion& said) {
+                said.measurement.gap_bound.reset();
+                said.measurement.gap_estimate = 0;
+                said.measurement.is_estimate_trusted = true;
+              }),
+              Optional(HasSubstr("says that it has converged")));
+  EXPECT_THAT(failure_with([](Conclusion& said) { said.measurement.missing.clear(); }),
+              Optional(HasSubstr("does not list as missing")));
+}
+
 TEST(Chaos, CatchesAJobThatDoesNotConvergeOrHeal) {
   EXPECT_THAT(run_trial(fault_free_job("algorithm.name=local simulate.row_us=50000")).failure,
               Optional(HasSubstr("from the optimum")));
@@ -96,7 +140,7 @@ TEST(Chaos, DrawsEveryKindOfFaultAndEveryMethodThatCommunicates) {
 
 TEST(Chaos, AJobsFileReplaysItExactlyUnderChaosAndUnderSimulate) {
   Scratch scratch;
-  const JobConfig job = draw_scenario(3);
+  const JobConfig job = draw_scenario(4);
   const Trial trial = run_trial(job);
   ASSERT_EQ(trial.seconds, job.stop.seconds);
   scratch.write("job.toml", to_toml(job));

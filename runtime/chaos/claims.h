@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "actors/protocol/reports.h"
+#include "runtime/job/job_data.h"
+
+namespace hearsay::internal {
+
+struct ClaimCheck {
+  std::optional<std::string> false_claim;  ///< The first that was found.
+  double largest_converged_gap = 0;        ///< Of the models that were said to have converged.
+};
+
+/// Checks what each node says of the job's model against the rows themselves: which nodes it covers,
+/// its objective, its bound, and whether it has converged.
+ClaimCheck check_claims(const JobConfig& job, const JobData& data,
+                        const std::vector<NodeOutcome>& outcomes);
+
+}  // namespace hearsay::internal
