@@ -34,7 +34,7 @@ void expect_plain_products(const Rows& rows, Eigen::Index width, Eigen::Index ou
   }
   // The last column stands for the intercept, which the kernels must leave alone.
   const Eigen::MatrixXd plain =
-      to_matrix(rows, row_count, static_cast<std::size_t>(width) + 1)(batch, Eigen::all);
+      to_matrix(rows, row_count, static_cast<std::size_t>(width) + 1)(batch, Eigen::indexing::all);
   const Matrix weights = filled(outputs, width + 1);
   const Matrix derivatives = filled(outputs, batch_size);
   const Eigen::MatrixXd plain_weights = weights.cast<double>();
