@@ -37,9 +37,8 @@ def cases(libsvm: Path | None) -> list[Case]:
             ("a9a", "a9a.gz", 0.32441, 0.55201),
             ("reuters", "reuters.train.gz", 0.08000, 0.25167),
         ]:
-            for budget, flags in [("10 epochs", ("--epochs", "10")), ("default budget", ())]:
-                title = f"{name}, {budget}"
-                found.append(Case(title, libsvm / file, optimum, intercept_only, flags))
+            found.append(Case(f"{name}, 10 epochs", libsvm / file, optimum, intercept_only,
+                              ("--epochs", "10")))
     return found
 
 

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Trains on unmodified public files, with four nodes and default options, and times reading."""
+"""Measures how the time and the memory of reading grow with the size of a file."""
 
 import argparse
 import os
@@ -8,41 +8,6 @@ import subprocess
 import tempfile
 import time
 from pathlib import Path
-
-from accuracy import FASHION, Case, relative_gap, run, spread
-
-SQUARED = ("--loss", "squared")
-
-
-def public_sets(folder: Path) -> list[Case]:
-    sets: list[tuple[str, float, float, tuple[str, ...]]] = [
-        ("libsvm/a9a.gz", 0.32441, 0.55201, ()),
-        ("libsvm/adult.train.gz", 0.32441, 0.55201, ()),
-        ("libsvm/agaricus.train.gz", 0.01145, 0.69251, ()),
-        ("libsvm/dna.scale.gz", 0.03704, 1.02063, ()),
-        ("libsvm/pendigits.scale.gz", 0.27134, 2.30178, ()),
-        ("libsvm/reuters.train.gz", 0.08000, 0.25167, ()),
-        ("libsvm/rcv1-small.train.gz", 0.20837, 0.68978, ()),
-        ("libsvm/abalone_scale", 2.43656, 5.19639, SQUARED),
-        ("csv/winequality-white.csv", 0.28539, 0.39210, SQUARED),
-        ("csv/pima-indians-diabetes.csv", 0.47104, 0.64680, ()),
-        ("csv/letterdata.csv", 0.83773, 3.25766, ("--label", "letter")),
-    ]
-    images = Case("Fashion-MNIST", FASHION / "train-images-idx3-ubyte.gz", 0.3794771, 2.30259)
-    return [images, *(Case(Path(row[0]).name, folder / row[0], *row[1:]) for row in sets)]
-
-
-def measure_set(program: Path, case: Case, runs: int) -> str:
-    gaps, seconds = [], []
-    for seed in range(1, runs + 1):
-        with tempfile.TemporaryDirectory() as out:
-            start = time.monotonic()
-            run(program, "train", "--data", case.train, "--seed", str(seed), "--out", out,
-                *case.flags)
-            seconds.append(time.monotonic() - start)
-            models = Path(out).glob("nodes/*/model.json")
-            gaps.append(100 * max(relative_gap(program, model, case) for model in models))
-    return f"| {case.name} | {spread(gaps, '%')} | {spread(seconds, ' s')} |"
 
 
 def sample_rows(kind: str) -> str:
@@ -74,12 +39,8 @@ def measure_reading(program: Path, kind: str, thousands: int) -> tuple[float, fl
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="with the files under libsvm/ and csv/")
     parser.add_argument("--program", type=Path, default=Path("build/hearsay"))
-    parser.add_argument("--runs", type=int, default=3)
     arguments = parser.parse_args()
-    for case in public_sets(arguments.folder):
-        print(measure_set(arguments.program, case, arguments.runs), flush=True)
     for kind in ["CSV", "LIBSVM"]:
         small, large = (measure_reading(arguments.program, kind, size) for size in (100, 1000))
         cells = (f"{one:.3g}, {other:.3g}: {other / one:.1f}x" for one, other in zip(small, large))

@@ -10,7 +10,6 @@ from pathlib import Path
 from accuracy import Case, relative_gap, run, spread
 
 METHODS = [
-    "async-dual-averaging",
     "dual-averaging",
     "dual-averaging links=random-edge",
     "dual-averaging links=random-neighbour",

@@ -112,7 +112,7 @@ class Contest:
             lambda _: liblinear.whole_time_to_gap(texts))
         yield ("Sparse file to model, whole process", spread(ours, "s"),
                f"LIBLINEAR: {spread(theirs, 's')}", ratio(theirs, ours), "3×")
-        yield ("The same with our default budget", spread(default, "s"), "",
+        yield ("The same with no budget, to the exact model", spread(default, "s"), "",
                ratio(theirs, default), "")
 
     def kernel(self) -> Iterator[Line]:
