@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algorithms/async/constants.h"
 #include "algorithms/model/scaling.h"
 
 namespace hearsay::internal {
@@ -25,20 +26,20 @@ class AdaptiveStep {
       return 0;
     }
     const double by_distance = uncapped_size(distance, square_sum);
-    const double by_curvature = 4 * std::min(loss_, max_loss_) / square_norm_;
+    const double by_curvature = async::polyak_multiple * std::min(loss_, max_loss_) / square_norm_;
     return std::isinf(max_loss_) ? by_distance : std::min(by_distance, by_curvature);
   }
 
   /// Uses only gossiped values, so the nodes agree on it. `square_sum` must be above zero.
   [[nodiscard]] double uncapped_size(double distance, double square_sum) const {
-    return step_multiplier_ * (initial_distance_ + 2 * distance) / std::sqrt(square_sum);
+    return step_multiplier_ * (initial_distance_ + async::distance_weight * distance) /
+           std::sqrt(square_sum);
   }
 
   /// Takes the mean loss and the mean square gradient norm of a turn's steps.
   void observe(double loss, double square_norm) {
-    constexpr double rate = 0.2;
-    loss_ += rate * (loss - loss_);
-    square_norm_ += rate * (square_norm - square_norm_);
+    loss_ += async::observation_rate * (loss - loss_);
+    square_norm_ += async::observation_rate * (square_norm - square_norm_);
   }
 
  private:

@@ -4,23 +4,11 @@
 #include <cmath>
 #include <utility>
 
+#include "algorithms/async/constants.h"
 #include "algorithms/solve/step_size.h"
 
 namespace hearsay::internal {
 namespace {
-
-// Gradients are taken at a point between the average and x: this fraction of the way to x, divided
-// by the step multiplier. The average moves slowly, so this damps steep directions and allows
-// longer steps (Defazio et al.'s schedule-free momentum).
-constexpr double interpolation = 0.5;
-// Turn t has a weight of about t^4 in the average.
-constexpr double averaging_power = 5;
-// The step sum decays while it exceeds this multiple of the latest step times the number of steps.
-// For comparison, steps that fall as 1 / sqrt(t) give a multiple of 2.
-constexpr double max_step_sum_ratio = 4;
-constexpr float step_sum_decay = 0.01F;
-// A node that rejoins sends no request until it has received one, or this many turns have passed.
-constexpr int max_catch_up_turns = 200;
 
 std::optional<StepRule> step_given_by(const NodeSetup& setup, const Schema& schema) {
   if (!setup.algorithm.step) {
@@ -54,7 +42,7 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   // A step that the user set acts through prox_scale(), and has no momentum.
   const bool adaptive = !given_step_;
   const float average_weight =
-      adaptive ? static_cast<float>(1 - interpolation / plan_.step_multiplier) : 0;
+      adaptive ? static_cast<float>(1 - async::interpolation / plan_.step_multiplier) : 0;
   distance_ = adaptive ? heavy_tails_.unscaled_norm(estimates().average) : 0;
   const double step_size = adaptive ? adaptive_step_.size(distance_, estimates().square_sum) : 1;
 
@@ -104,7 +92,7 @@ void AsyncDualAveraging::on_peer(NodeId peer, PeerNews news) {
   }
 }
 
-void AsyncDualAveraging::rejoin() { catch_up_turns_left_ = max_catch_up_turns; }
+void AsyncDualAveraging::rejoin() { catch_up_turns_left_ = async::max_catch_up_turns; }
 
 Matrix AsyncDualAveraging::answer() const {
   Matrix latest;
@@ -151,7 +139,7 @@ void AsyncDualAveraging::primal_from_dual(const PerColumn& prox_scale, Matrix& p
 }
 
 float AsyncDualAveraging::averaging_rate() const {
-  return static_cast<float>(averaging_power / (estimates().turns + averaging_power));
+  return static_cast<float>(async::averaging_power / (estimates().turns + async::averaging_power));
 }
 
 /// Sets the control variate that each step adds to its batch's gradient, so that the sum estimates
@@ -233,18 +221,18 @@ void AsyncDualAveraging::decay_step_sum() {
   // Uses the uncapped step, on which the nodes agree. With its own capped step, one node would
   // disturb the nodes whose steps are not capped.
   if (estimates().square_sum <= 0 ||
-      step_sum <= max_step_sum_ratio * static_cast<double>(plan_.steps) * estimates().turns *
+      step_sum <= async::max_step_sum_ratio * static_cast<double>(plan_.steps) * estimates().turns *
                       adaptive_step_.uncapped_size(distance_, estimates().square_sum)) {
     return;
   }
-  const auto dropped = static_cast<float>(step_sum_decay * step_sum);
+  const auto dropped = static_cast<float>(async::step_sum_decay * step_sum);
   const PerColumn threshold = static_cast<float>(step_sum) * scaling_.l1;
   const PerColumn part = dropped * scaling_.l2 * prox_scale();
   for (Eigen::Index output = 0; output < change_.dual.rows(); ++output) {
     const auto dual = estimates().dual.row(output);
     const auto within_threshold = dual.min(threshold).max(-threshold);
     change_.dual.row(output) -=
-        part * (dual - within_threshold) + step_sum_decay * within_threshold;
+        part * (dual - within_threshold) + async::step_sum_decay * within_threshold;
   }
   change_.step_sum -= dropped;
 }

@@ -4,6 +4,7 @@
 #include <map>
 #include <optional>
 
+#include "algorithms/async/constants.h"
 #include "algorithms/graph/graph.h"
 
 namespace hearsay::internal {
@@ -18,9 +19,8 @@ class ExchangeRate {
 
   /// True once the interval has passed, and the last request was answered or has timed out.
   [[nodiscard]] bool is_request_due(bool last_is_unanswered) const {
-    constexpr double reply_timeout_turns = 5;
     return turns_ - last_sent_at_ >=
-           std::max(interval_, last_is_unanswered ? reply_timeout_turns : 1);
+           std::max(interval_, last_is_unanswered ? async::reply_timeout_turns : 1);
   }
 
   void note_request(NodeId peer) { sent_at_[peer] = last_sent_at_ = turns_; }
@@ -35,10 +35,9 @@ class ExchangeRate {
   /// The fraction by which m, this node's mean gradient, moves towards a turn's gradient. If m
   /// changed faster than gossip can update y, the network's mean, the correction would be stale.
   [[nodiscard]] float tracking_rate() const {
-    constexpr double max_per_exchange = 0.1;
-    constexpr double max_per_round_trip = 0.5;
-    return round_trip_ ? static_cast<float>(std::min(max_per_exchange / interval_,
-                                                     max_per_round_trip / (*round_trip_ + 1)))
+    return round_trip_ ? static_cast<float>(
+                             std::min(async::max_tracking_per_exchange / interval_,
+                                      async::max_tracking_per_round_trip / (*round_trip_ + 1)))
                        : 0;
   }
 

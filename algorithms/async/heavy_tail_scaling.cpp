@@ -3,25 +3,21 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algorithms/async/constants.h"
 #include "algorithms/model/errors.h"
 
 namespace hearsay::internal {
 namespace {
 
-// An outlier is seen once an epoch, so its gradient must be remembered for that long.
-constexpr double decay_per_epoch = 0.1;
-constexpr double growth_per_epoch = 5;
-constexpr double min_epoch_turns = 4;
-// The maximum of a squared gradient is typically about ten times its mean.
-constexpr float max_to_mean_ratio = 10;
 constexpr float min_square = 1e-30F;
 
 }  // namespace
 
 HeavyTailScaling::HeavyTailScaling(const Scaling& scaling, double turns_in_epoch)
     : decay_(static_cast<float>(
-          std::pow(decay_per_epoch, 1 / std::max(turns_in_epoch, min_epoch_turns)))),
-      growth_(static_cast<float>(growth_per_epoch / std::max(turns_in_epoch, min_epoch_turns))) {
+          std::pow(async::decay_per_epoch, 1 / std::max(turns_in_epoch, async::min_epoch_turns)))),
+      growth_(static_cast<float>(async::growth_per_epoch /
+                                 std::max(turns_in_epoch, async::min_epoch_turns))) {
   for (const HeavyTail& tail : scaling.heavy_tails) {
     columns_.push_back({tail.column, tail.max_factor});
   }
@@ -38,9 +34,10 @@ void HeavyTailScaling::observe(const Matrix& gradient, double typical_square, co
     const float by_growth =
         growth_ * size /
         std::max(rate[column.index] * std::sqrt(column.max_square_gradient), min_square);
-    column.factor = std::clamp(
-        std::min(max_to_mean_ratio * typical_square_ / column.max_square_gradient, by_growth), 1.0F,
-        column.max_factor);
+    column.factor =
+        std::clamp(std::min(async::max_to_mean_ratio * typical_square_ / column.max_square_gradient,
+                            by_growth),
+                   1.0F, column.max_factor);
   }
 }
 

@@ -3,22 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algorithms/async/constants.h"
 #include "algorithms/model/loss.h"
 
 namespace hearsay::internal {
 namespace {
 
-constexpr double preferred_batch = 64;
-
 /// Short turns keep the nodes closest together, but each costs a message and a few passes over the
 /// model.
 double rows_per_turn(const Schema& schema, double shard_rows) {
-  const double to_amortise_message = std::min(256.0, std::max(shard_rows / 16, 4.0));
+  const double to_amortise_message = std::min(async::max_turn_rows, std::max(shard_rows / 16, 4.0));
   const double row_non_zeros =
       std::max(1.0, static_cast<double>(schema.non_zeros) / static_cast<double>(schema.rows));
-  constexpr double features_as_cheap_as_a_message = 4096;
   const double costly_features =
-      static_cast<double>(schema.features.size()) - features_as_cheap_as_a_message;
+      static_cast<double>(schema.features.size()) - async::features_as_cheap_as_a_message;
   const double to_amortise_passes = std::min(2 * costly_features / row_non_zeros, shard_rows / 2);
   return std::max(to_amortise_message, to_amortise_passes);
 }
@@ -26,10 +24,10 @@ double rows_per_turn(const Schema& schema, double shard_rows) {
 /// Noise falls with the number of rows processed, so large shuffled data needs fewer epochs. Shards
 /// that may differ from each other need all the usual epochs to reach agreement.
 double min_epochs(const NodeSetup& setup, const Schema& schema, double parameters) {
-  constexpr double usual_epochs = 20;
-  const double rows_wanted = std::max(2e6, 40 * parameters);
-  const double enough = std::ceil(rows_wanted / static_cast<double>(schema.rows));
-  return setup.shuffled ? std::clamp(enough, 3.0, usual_epochs) : usual_epochs;
+  const double rows = std::max(async::rows_wanted, async::rows_wanted_per_weight * parameters);
+  const double enough = std::ceil(rows / static_cast<double>(schema.rows));
+  return setup.shuffled ? std::clamp(enough, async::min_shuffled_epochs, async::usual_epochs)
+                        : async::usual_epochs;
 }
 
 }  // namespace
@@ -39,7 +37,8 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   const double turn_rows = rows_per_turn(schema, shard_rows);
 
   TurnPlan plan;
-  plan.batch = setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, preferred_batch));
+  plan.batch =
+      setup.algorithm.batch.value_or(std::clamp(turn_rows / 4, 1.0, async::preferred_batch));
   const double batch = rows_in_batch(setup, shard_rows, plan.batch);
   // Steps within a turn are Euclidean, so any other prox gets one step per turn.
   const bool many_steps = batch < shard_rows && setup.model.prox == Prox::euclidean;
@@ -51,19 +50,20 @@ TurnPlan plan_turns(const NodeSetup& setup, const Schema& schema) {
   }
 
   plan.rows = static_cast<double>(plan.steps) * batch;
-  plan.step_multiplier = 1 + std::min(1.0, (batch - 1) / (preferred_batch - 1));
+  plan.step_multiplier = 1 + std::min(1.0, (batch - 1) / (async::preferred_batch - 1));
 
   // An exchange costs about as much as a turn. If an epoch has fewer than 36 turns, a node
   // exchanges after every turn. Otherwise it waits up to 12 turns, and still exchanges at least 8
   // times an epoch.
-  constexpr double turns_in_short_epoch = 20;
-  const double spare_turns = shard_rows / plan.rows - turns_in_short_epoch;
-  plan.exchange_interval = static_cast<int>(std::clamp(spare_turns / 8, 1.0, 12.0));
+  const double spare_turns = shard_rows / plan.rows - async::turns_in_short_epoch;
+  plan.exchange_interval = static_cast<int>(
+      std::clamp(spare_turns / async::min_exchanges_per_epoch, 1.0, async::max_exchange_interval));
 
   // Small data needs many epochs, and they are cheap. A huge model makes every turn expensive.
   const double parameters = static_cast<double>(outputs_for(schema.classes.size())) *
                             static_cast<double>(schema.features.size() + 1);
-  const double turns = std::clamp(1e8 / parameters, 100.0, 1000.0);
+  const double turns =
+      std::clamp(async::weight_updates_wanted / parameters, async::min_turns, async::max_turns);
   plan.default_epochs = std::max(min_epochs(setup, schema, parameters),
                                  std::ceil(turns * steps * batch / shard_rows));
   return plan;
