@@ -41,7 +41,7 @@ struct Link {
   bool learner_sees_present = true;  ///< What the learner was last told.
   bool finish_sees_present = true;   ///< The same for the finish.
   bool is_awaited = false;  ///< This node stays for the peer's last word, even if it is lost.
-  int news_sent = 0;                 ///< See Termination.
+  int news_sent = 0;        ///< See Termination.
   bool was_reported_lost = false;
   bool was_ever_reachable = false;
   FailureDetector detector;

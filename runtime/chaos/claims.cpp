@@ -59,8 +59,9 @@ ClaimCheck check_claims(const JobConfig& job, const JobData& data,
     }
     std::optional<std::string> claim;
     if (rows.size() != outcome.measurement->rows) {
-      claim = fmt::format("measured {} rows, but the nodes that it does not list as missing have {}",
-                          outcome.measurement->rows, rows.size());
+      claim =
+          fmt::format("measured {} rows, but the nodes that it does not list as missing have {}",
+                      outcome.measurement->rows, rows.size());
     } else if (ExactOptimum::covers(job.model, data.classes, rows.size(), data.width)) {
       const auto optimum = optima.try_emplace(covered, job.model, rows, outcome.measured_model());
       claim = false_claim_of(outcome, optimum.first->second, check.largest_converged_gap);

@@ -14,8 +14,8 @@ struct ClaimCheck {
   double largest_converged_gap = 0;        ///< Of the models that were said to have converged.
 };
 
-/// Checks what each node says of the job's model against the rows themselves: which nodes it covers,
-/// its objective, its bound, and whether it has converged.
+/// Checks what each node says of the job's model against the rows themselves: which nodes it
+/// covers, its objective, its bound, and whether it has converged.
 ClaimCheck check_claims(const JobConfig& job, const JobData& data,
                         const std::vector<NodeOutcome>& outcomes);
 

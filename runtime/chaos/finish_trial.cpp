@@ -22,7 +22,10 @@ class DiskRun {
  public:
   DiskRun(const JobConfig& job, const JobData& data, const Tamper& tamper, std::vector<Disk> disks,
           const std::vector<NodeId>& absent)
-      : job_(job), data_(data), outcomes_(job.network.nodes, {StopReason::failed}), written_(job.network.nodes) {
+      : job_(job),
+        data_(data),
+        outcomes_(job.network.nodes, {StopReason::failed}),
+        written_(job.network.nodes) {
     constexpr Time time_limit{3600};
     SimulatorHooks hooks{.resume_points = std::move(disks), .takes_snapshots = true};
     hooks.make_learner = [&tamper](NodeSetup setup, Dataset shard) {
@@ -113,7 +116,8 @@ bool must_converge(const JobConfig& job) {
   const auto cuts_for_good = [](const Fault& fault) {
     return !fault.until && (fault.kind == FaultKind::partition || fault.kind == FaultKind::drop);
   };
-  const bool may_split = job.network.pinned.value_or(false) && survivors_of(job).size() < job.network.nodes;
+  const bool may_split =
+      job.network.pinned.value_or(false) && survivors_of(job).size() < job.network.nodes;
   return finish_mode_of(setup_of(job, nullptr, 0)) == FinishMode::solve && !job.stop.has_budget() &&
          !may_split && std::ranges::none_of(job.faults, cuts_for_good);
 }
@@ -139,8 +143,8 @@ Trial run_finish_trial(const JobConfig& job, const Tamper& tamper) {
     }
   }
   const DiskRun second(resumed, data, tamper, first.draw_disks(random), absent);
-  const Trial again = second.check(must_converge(resumed) && absent.empty() ? survivors_of(resumed)
-                                                                            : std::vector<NodeId>());
+  const Trial again = second.check(
+      must_converge(resumed) && absent.empty() ? survivors_of(resumed) : std::vector<NodeId>());
   if (again.failure) {
     trial.failure = "after it was resumed, " + *again.failure;
   }
