@@ -39,6 +39,7 @@ hearsay_layer(
   job/job_network.cpp
   job/packed_job.cpp
   job/rules.cpp
+  job/toml_nesting.cpp
   job/toml_values.cpp
   job/value.cpp
   node/addresses.cpp

@@ -10,6 +10,7 @@
 
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/job/toml_nesting.h"
 
 namespace hearsay::internal {
 namespace {
@@ -96,6 +97,10 @@ void fill(Value& value, const toml::node& node) {
 }  // namespace
 
 std::vector<Value> parse_values(std::string_view text, const std::filesystem::path& file) {
+  if (const auto line = line_nested_too_deeply(text)) {
+    throw InputError(fmt::format("{}:{}: keys or lists are nested past the limit of {} levels",
+                                 file.string(), *line, max_toml_nesting));
+  }
   toml::table document;
   try {
     document = toml::parse(text, file.string());
@@ -122,7 +127,9 @@ Value parse_value(std::string key, std::string_view text, std::string where) {
   // People write .5 on a command line; TOML wants 0.5.
   const std::string line = fmt::format("value = {}{}", text.starts_with('.') ? "0" : "", text);
   try {
-    if (const toml::table table = toml::parse(line); table.size() == 1) {
+    // A file name may have any number of dots, so deep nesting is not an error here.
+    if (const toml::table table = line_nested_too_deeply(line) ? toml::table() : toml::parse(line);
+        table.size() == 1) {
       fill(value, table.begin()->second);
     }
   } catch (const toml::parse_error&) {
