@@ -11,6 +11,7 @@ endmacro()
 
 find_package(Threads REQUIRED)
 hearsay_find_package(ZLIB::ZLIB ZLIB)
+hearsay_find_package(LibArchive::LibArchive LibArchive)
 hearsay_find_package(cereal::cereal cereal)
 hearsay_find_package(hwy::hwy hwy)
 hearsay_find_package(fmt::fmt fmt)
@@ -29,10 +30,15 @@ endif()
 
 find_file(CHART_JS chart.min.js PATHS /usr/share/javascript/chart.js REQUIRED)
 
-# On Debian, cpp-httplib, Asio, xxHash and CAF 0.17 have no CMake package.
+# On Debian, cpp-httplib, utf8proc, Asio, xxHash and CAF 0.17 have no CMake package.
 if(NOT TARGET PkgConfig::httplib)
   find_package(PkgConfig REQUIRED)
   pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
+endif()
+
+if(NOT TARGET PkgConfig::utf8proc)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(utf8proc REQUIRED IMPORTED_TARGET libutf8proc)
 endif()
 
 if(NOT TARGET asio::asio)

@@ -11,12 +11,11 @@
 #define ZLIB_CONST
 #include <zlib.h>
 
+#include "data/text/archive.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
 namespace {
-
-constexpr std::size_t source_chunk_bytes = std::size_t{1} << 18U;
 
 class PlainBytes final : public ByteSource {
  public:
@@ -123,6 +122,9 @@ std::unique_ptr<ByteSource> open_bytes(const std::filesystem::path& path) {
   auto file = std::make_unique<PlainBytes>(path);
   if (file->peek().starts_with("\x1F\x8B")) {
     return std::make_unique<GzipBytes>(std::move(file));
+  }
+  if (is_archive(file->peek())) {
+    return from_archive(path, std::move(file));
   }
   return file;
 }

@@ -1,6 +1,7 @@
 #include "data/text/input_file.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include <fmt/format.h>
@@ -9,6 +10,30 @@
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
+namespace {
+
+/// The first bytes of the formats that are not read, and how to bring each one in.
+constexpr auto binary_formats = std::to_array<std::pair<std::string_view, std::string_view>>({
+    {"PAR1",
+     "this is a Parquet file; convert it to CSV, for example with "
+     "pandas.read_parquet(FILE).to_csv(OUT, index=False)"},
+    {"ARROW1",
+     "this is an Arrow (Feather) file; convert it to CSV, for example with "
+     "pandas.read_feather(FILE).to_csv(OUT, index=False)"},
+    {"\xD0\xCF\x11\xE0", "this is a spreadsheet (xls); save the sheet as CSV"},
+    {"\x93NUMPY", "this is a NumPy array; save it as CSV, for example with numpy.savetxt"},
+    {"\x89HDF", "this is an HDF5 file; save the table as CSV"},
+    {"SQLite format 3", "this is an SQLite database; export the table as CSV"},
+    {"%PDF", "this is a PDF document, not data"},
+    {"7z\xBC\xAF", "this is a 7z archive; unpack it"},
+    {"Rar!\x1A", "this is a RAR archive; unpack it"},
+    {"PK\x03\x04", "this is a zip inside another compressed file; unpack it"},
+    {"\x1F\x8B", "this is gzip inside another compressed file; unpack it"},
+});
+
+constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+
+}  // namespace
 
 InputFile::InputFile(std::filesystem::path path)
     : path_(std::move(path)), source_(open_bytes(path_)) {}
@@ -33,12 +58,9 @@ void InputFile::begin_text() {
   if (starts_with(key_heading)) {
     fail("this is a cluster key, which belongs in network.key_file");
   }
-  for (const std::string_view pattern :
-       {"PK\x03\x04", "PAR1", "BZh9", "\3757zXZ", "\x28\xB5\x2F\xFD", "\xD0\xCF\x11\xE0",
-        "\x93NUMPY", "\x89HDF", "%PDF"}) {
-    if (starts_with(pattern)) {
-      fail(
-          "this is an archive, a spreadsheet or another binary file; unpack it, or save it as CSV");
+  for (const auto& [signature, refusal] : binary_formats) {
+    if (starts_with(signature)) {
+      fail(refusal);
     }
   }
   const auto utf16 = find_utf16(peek(2));
@@ -51,8 +73,8 @@ void InputFile::begin_text() {
   } else {
     append_text(start);
   }
-  while (starts_with("\xEF\xBB\xBF")) {
-    read(3);
+  while (starts_with(byte_order_mark)) {
+    read(byte_order_mark.size());
   }
 }
 
@@ -93,15 +115,26 @@ std::string_view InputFile::read_lines(std::size_t bytes) {
 std::optional<std::string_view> InputFile::read_text_line() {
   auto line = read_line();
   if (line && line->find('\0') != std::string_view::npos) {
-    fail(fmt::format("line {} has a zero byte, so this is not text", line_number_));
+    constexpr std::size_t tar_signature_at = 257;
+    fail(line_number_ == 1 && line->find("ustar") == tar_signature_at
+             ? "this is a tar archive; unpack it"
+             : fmt::format("line {} has a zero byte, so this is not text", line_number_));
   }
-  if (line && line->starts_with("\xEF\xBB\xBF")) {
-    line->remove_prefix(3);  // Concatenated files have byte-order marks in the middle.
+  if (line) {
+    line = without_byte_order_mark(*line);
   }
   if (line && !is_utf8(*line)) {
     line = converted_line_ = from_windows_1252(*line);
   }
   return line;
+}
+
+std::string InputFile::read_rest_as_text() {
+  std::string text;
+  while (const auto line = read_text_line()) {
+    text.append(*line).append(1, '\n');
+  }
+  return text;
 }
 
 std::string_view InputFile::peek_lines() {
@@ -147,7 +180,15 @@ std::string read_text(const std::filesystem::path& path, std::size_t max_bytes) 
   if (text.size() > max_bytes) {
     file.fail(fmt::format("the file is larger than the limit of {} MiB", max_bytes >> 20U));
   }
-  return is_utf8(text) ? std::string(text) : from_windows_1252(text);
+  std::string unmarked;
+  for (std::string_view rest = text; !rest.empty();) {
+    unmarked.append(without_byte_order_mark(take_line(rest))).append(1, '\n');
+  }
+  unmarked.resize(unmarked.size() - (text.empty() || text.ends_with('\n') ? 0 : 1));
+  if (!is_utf8(unmarked)) {
+    return from_windows_1252(unmarked);
+  }
+  return unmarked;
 }
 
 std::string quote(std::string_view text) {
@@ -165,6 +206,15 @@ std::string quote(std::string_view text) {
   return quoted + (text.size() > shown ? "...'" : "'");
 }
 
+std::string quote_some(std::span<const std::string> texts, std::size_t max_listed) {
+  std::string list;
+  for (const std::string& text : texts.first(std::min(texts.size(), max_listed))) {
+    list += (list.empty() ? "" : ", ") + quote(text);
+  }
+  return texts.size() > max_listed ? fmt::format("{} and {} more", list, texts.size() - max_listed)
+                                   : list;
+}
+
 std::string counted(std::size_t count, std::string_view noun) {
   return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
@@ -180,6 +230,21 @@ std::string_view trim(std::string_view text) {
     text.remove_suffix(1);
   }
   return text;
+}
+
+std::string_view without_byte_order_mark(std::string_view line) {
+  while (line.starts_with(byte_order_mark)) {
+    line.remove_prefix(byte_order_mark.size());
+  }
+  return line;
+}
+
+std::string_view take_word(std::string_view& rest) {
+  const auto is_blank = [](char character) { return character == ' ' || character == '\t'; };
+  const auto* start = std::find_if_not(rest.begin(), rest.end(), is_blank);
+  const auto* end = std::find_if(start, rest.end(), is_blank);
+  rest = {end, rest.end()};
+  return {start, end};
 }
 
 std::string_view take_line(std::string_view& text) {

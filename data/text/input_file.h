@@ -4,6 +4,7 @@
 #include <filesystem>
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 
@@ -18,7 +19,7 @@ inline constexpr std::size_t max_line_bytes = std::size_t{1} << 26;
 /// messages quote the input and would leak the key.
 inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
 
-/// A file that is read once from start to end, and decompressed if its content is gzip. Every
+/// A file that is read once from start to end, and decompressed as open_bytes() does. Every
 /// failure is an InputError that names the file.
 class InputFile {
  public:
@@ -44,6 +45,9 @@ class InputFile {
 
   /// Like read_line(), but a line that is not valid UTF-8 is decoded as Windows-1252.
   std::optional<std::string_view> read_text_line();
+
+  /// All the lines that read_text_line() would return, each ended by LF.
+  std::string read_rest_as_text();
 
   /// The first few whole lines, without consuming them.
   std::string_view peek_lines();
@@ -74,11 +78,20 @@ std::string read_text(const std::filesystem::path& path, std::size_t max_bytes);
 /// Quotes `text` for a message, shortening it and escaping control bytes.
 std::string quote(std::string_view text);
 
+/// Quotes the first few texts: for example, "'a', 'b' and 3 more".
+std::string quote_some(std::span<const std::string> texts, std::size_t max_listed = 12);
+
 /// Formats a count with its noun: for example, "1 row" or "2 rows".
 std::string counted(std::size_t count, std::string_view noun);
 
 /// Removes leading and trailing spaces, tabs and newlines.
 std::string_view trim(std::string_view text);
+
+/// Concatenated files have byte-order marks in the middle, so any line may start with one.
+std::string_view without_byte_order_mark(std::string_view line);
+
+/// Removes and returns the next blank-separated word. Returns an empty one at the end of the line.
+std::string_view take_word(std::string_view& rest);
 
 /// Removes and returns the first line.
 std::string_view take_line(std::string_view& text);

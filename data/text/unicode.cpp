@@ -1,8 +1,12 @@
 #include "data/text/unicode.h"
 
+#include <algorithm>
 #include <array>
 #include <bit>
+#include <cstdlib>
 #include <utility>
+
+#include <utf8proc.h>
 
 namespace hearsay::internal {
 namespace {
@@ -75,6 +79,27 @@ class Utf16Bytes final : public ByteSource {
   std::string text_;
 };
 
+utf8proc_category_t category_of(char32_t character) {
+  return utf8proc_category(static_cast<utf8proc_int32_t>(character));
+}
+
+char32_t ascii_form_of(char32_t character) {
+  constexpr std::u32string_view typographic = U"−–‐‑’٫٬";
+  constexpr std::u32string_view plain = U"----'.'";
+  if (const std::size_t at = typographic.find(character); at != std::u32string_view::npos) {
+    return plain[at];
+  }
+  if (character >= U'！' && character <= U'～') {
+    return character - U'！' + U'!';
+  }
+  for (const char32_t zero : {U'\u0660', U'\u06F0'}) {
+    if (character >= zero && character <= zero + 9) {
+      return character - zero + U'0';
+    }
+  }
+  return category_of(character) == UTF8PROC_CATEGORY_ZS ? U' ' : character;
+}
+
 }  // namespace
 
 std::optional<ByteOrder> find_utf16(std::string_view start) {
@@ -143,6 +168,54 @@ std::string fold_case(std::string_view text) {
         is_accented || (byte >= 'A' && byte <= 'Z') ? static_cast<char>(byte + 0x20) : character;
   }
   return folded;
+}
+
+std::string fold_unicode(std::string_view text) {
+  if (is_ascii(text) || !is_utf8(text)) {
+    return fold_case(text);
+  }
+  constexpr auto options = static_cast<utf8proc_option_t>(
+      UTF8PROC_STABLE | UTF8PROC_COMPOSE | UTF8PROC_COMPAT | UTF8PROC_CASEFOLD | UTF8PROC_IGNORE);
+  utf8proc_uint8_t* mapped = nullptr;
+  const utf8proc_ssize_t size = utf8proc_map(reinterpret_cast<const utf8proc_uint8_t*>(text.data()),
+                                             std::ssize(text), &mapped, options);
+  const std::unique_ptr<utf8proc_uint8_t, void (*)(void*)> owner(mapped, std::free);
+  if (size < 0) {
+    throw std::bad_alloc();  // Valid UTF-8 cannot fail in another way.
+  }
+  return {mapped, mapped + size};
+}
+
+char32_t take_character(std::string_view& text) {
+  utf8proc_int32_t character = 0;
+  const utf8proc_ssize_t size = utf8proc_iterate(
+      reinterpret_cast<const utf8proc_uint8_t*>(text.data()), std::ssize(text), &character);
+  text.remove_prefix(size > 0 ? static_cast<std::size_t>(size) : 1);
+  return size > 0 ? static_cast<char32_t>(character) : unknown_character;
+}
+
+std::string with_ascii_forms(std::string_view text) {
+  if (is_ascii(text)) {
+    return std::string(text);
+  }
+  std::string plain;
+  while (!text.empty()) {
+    if (const char32_t next = take_character(text); category_of(next) != UTF8PROC_CATEGORY_CF) {
+      append_utf8(ascii_form_of(next), plain);
+    }
+  }
+  return plain;
+}
+
+bool is_ascii(std::string_view text) {
+  return std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; });
+}
+
+bool is_currency_sign(char32_t character) { return category_of(character) == UTF8PROC_CATEGORY_SC; }
+
+bool is_word_character(char32_t character) {
+  const utf8proc_category_t category = category_of(character);
+  return category >= UTF8PROC_CATEGORY_LU && category <= UTF8PROC_CATEGORY_NO;
 }
 
 }  // namespace hearsay::internal

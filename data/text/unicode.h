@@ -27,4 +27,20 @@ std::string from_windows_1252(std::string_view text);
 /// Converts ASCII and Latin-1 letters to lower case.
 std::string fold_case(std::string_view text);
 
+/// Removes differences of letter case, invisible characters and Unicode form (NFKC_Casefold).
+std::string fold_unicode(std::string_view text);
+
+/// Removes and returns the first character, or U+FFFD and one byte if that is not valid UTF-8.
+char32_t take_character(std::string_view& text);
+
+/// Replaces full-width characters, Arabic digits, and typographic spaces, minus signs and
+/// apostrophes with ASCII, and removes invisible characters. Unlike NFKC, it leaves 10² alone.
+std::string with_ascii_forms(std::string_view text);
+
+bool is_ascii(std::string_view text);
+bool is_currency_sign(char32_t character);
+
+/// True for a letter, a digit, or a mark that combines with one.
+bool is_word_character(char32_t character);
+
 }  // namespace hearsay::internal
