@@ -8,18 +8,21 @@
 
 #include <fmt/format.h>
 
+#include "data/cells/categories.h"
+#include "data/limits.h"
 #include "data/text/input_file.h"
-#include "data/text/unicode.h"
 
 namespace hearsay::internal {
 namespace {
 
 using Texts = std::vector<std::string>;
 
-Texts union_of(const Texts& left, const Texts& right) {
-  Texts both;
-  std::ranges::set_union(left, right, std::back_inserter(both));
-  return both;
+Texts union_of(Texts left, const Texts& right, bool is_exact) {
+  if (std::ranges::includes(left, right)) {
+    return left;
+  }
+  left.insert(left.end(), right.begin(), right.end());
+  return distinct_categories(left, is_exact);
 }
 
 bool is_ascending(const Texts& texts) {
@@ -34,19 +37,20 @@ class ColumnIndex {
     std::size_t first_feature = 0;
   };
 
-  explicit ColumnIndex(const Encoding& encoding) {
+  explicit ColumnIndex(const Encoding& encoding) : rules_(encoding.rules) {
     for (std::size_t feature = 0; const Column& column : encoding.columns) {
-      places_[fold_case(column.name)] = {&column, feature};
+      places_[rules_.name_key(column.name)] = {&column, feature};
       feature += column.features();
     }
   }
 
   [[nodiscard]] Place find(const Column& like) const {
-    const auto found = places_.find(fold_case(like.name));
+    const auto found = places_.find(rules_.name_key(like.name));
     return found == places_.end() ? Place{} : found->second;
   }
 
  private:
+  const CellRules& rules_;
   std::unordered_map<std::string, Place> places_;
 };
 
@@ -54,8 +58,44 @@ bool is_blank_column(const Column& column) {
   return column.kind == Column::Kind::number && column.count == 0;
 }
 
+/// Merges the notation of `other` into `column`. Returns a conflict, as merge_into() does.
+std::string merge_notation(Column& column, const Column& other) {
+  Notation& ours = column.notation;
+  const Notation& theirs = other.notation;
+  const auto differ = [](Mark one, Mark another) {
+    return one != Mark::unseen && another != Mark::unseen && one != another;
+  };
+  if ((ours.is_assumed || theirs.is_assumed) &&
+      (differ(ours.commas, theirs.commas) || differ(ours.points, theirs.points))) {
+    return fmt::format(
+        "in the column {}, numbers such as 1,234 or 1.234 are read differently in different "
+        "shards; set data.decimal to \"point\" or \"comma\"",
+        quote(column.name));
+  }
+  if (!column.is_declared && column.mean != 0 && other.mean != 0 &&
+      are_unlike_units(ours.unit, theirs.unit)) {
+    return fmt::format(
+        "the column {} has the unit {} in some shards and {} in others; to read it all the same, "
+        "list it in data.numbers",
+        quote(column.name), quote(ours.unit), quote(theirs.unit));
+  }
+  ours.commas = ours.commas == Mark::unseen ? theirs.commas : ours.commas;
+  ours.points = ours.points == Mark::unseen ? theirs.points : ours.points;
+  ours.is_assumed = ours.is_assumed || theirs.is_assumed;
+  ours.date_order = ours.date_order == DateOrder::unseen ? theirs.date_order : ours.date_order;
+  ours.unit = ours.unit.empty() ? theirs.unit : ours.unit;
+  return {};
+}
+
+std::string_view contents_of(const Column& column) {
+  if (column.is_numeric()) {
+    return column.kind == Column::Kind::date ? "dates" : "numbers";
+  }
+  return column.kind == Column::Kind::words ? "hashed words" : "text or codes";
+}
+
 /// Merges `other` into `column`. Returns a description of their conflict, or an empty string.
-std::string merge_into(Column& column, const Column* other) {
+std::string merge_into(Column& column, const Column* other, bool is_exact) {
   if (other == nullptr) {
     return column.kind == Column::Kind::ignored
                ? ""
@@ -67,17 +107,22 @@ std::string merge_into(Column& column, const Column* other) {
   }
   if (other->kind == Column::Kind::ignored ||
       (is_blank_column(column) && other->kind != column.kind)) {
-    column = {column.name, other->kind, other->categories};
-  } else if (column.kind == other->kind) {
-    column.categories = union_of(column.categories, other->categories);
+    std::string name = std::move(column.name);
+    column = *other;
+    column.name = std::move(name);
+  } else if (column.kind == other->kind && column.buckets == other->buckets) {
+    if (std::string conflict = merge_notation(column, *other); !conflict.empty()) {
+      return conflict;
+    }
+    column.categories = union_of(std::move(column.categories), other->categories, is_exact);
     column.count += other->count;
     column.mean += (other->mean - column.mean) * static_cast<double>(other->count) /
                    std::max(1.0, static_cast<double>(column.count));
   } else if (column.kind != Column::Kind::ignored && !is_blank_column(*other)) {
     return fmt::format(
-        "the column {} has numbers in some shards and text in others; list it in "
-        "data.categories or data.numbers",
-        quote(column.name));
+        "the column {} has {} in some shards and {} in others; list it in data.categories, "
+        "data.numbers or data.dates",
+        quote(column.name), contents_of(column), contents_of(*other));
   }
   return {};
 }
@@ -93,12 +138,18 @@ std::size_t Encoding::features() const {
 }
 
 bool Encoding::is_valid() const {
-  const auto is_valid_column = [](const Column& column) {
-    return column.kind <= Column::Kind::ignored && is_ascending(column.categories) &&
+  const auto is_valid_column = [this](const Column& column) {
+    const Notation& notation = column.notation;
+    return column.kind <= (rules.version == 1 ? Column::Kind::ignored : Column::Kind::words) &&
+           std::max(notation.commas, notation.points) <= Mark::thousands &&
+           notation.date_order <= DateOrder::ymd && column.buckets <= limits::features &&
+           (column.kind == Column::Kind::words) == (column.buckets > 0) &&
+           is_ascending(column.categories) &&
            (column.kind == Column::Kind::category || column.categories.empty()) &&
            std::abs(column.mean) <= std::numeric_limits<float>::max();
   };
-  return std::ranges::all_of(columns, is_valid_column) && is_ascending(class_names) &&
+  return rules.version >= 1 && rules.version <= CellRules::latest_version &&
+         std::ranges::all_of(columns, is_valid_column) && is_ascending(class_names) &&
          std::ranges::count(columns, Column::Kind::label, &Column::kind) <= 1 &&
          std::ranges::is_sorted(spellings, {}, &LabelSpelling::label);
 }
@@ -129,14 +180,19 @@ SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right) {
   if (left->columns.empty() != right->columns.empty()) {
     note("some shards are tables, and some are not");
   }
+  if (left->rules.version != right->rules.version) {
+    note(
+        "some shards are read by the rules of Hearsay 0.1, as their checkpoints were, and some are "
+        "not; set data.rules = 1 on every host");
+  }
   const ColumnIndex lefts(*left);
   const ColumnIndex rights(*right);
   for (Column& column : both.columns) {
-    note(merge_into(column, rights.find(column).column));
+    note(merge_into(column, rights.find(column).column, left->matches_exactly(&column)));
   }
   for (Column column : right->columns) {
     if (lefts.find(column).column == nullptr) {
-      note(merge_into(column, nullptr));
+      note(merge_into(column, nullptr, true));
     }
   }
   if (left->class_names.empty() != right->class_names.empty()) {
@@ -145,7 +201,8 @@ SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right) {
         "data.categories");
   }
   both.has_decimal_commas = left->has_decimal_commas || right->has_decimal_commas;
-  both.class_names = union_of(left->class_names, right->class_names);
+  both.class_names =
+      union_of(left->class_names, right->class_names, left->matches_exactly(left->label_column()));
   both.spellings.clear();
   std::ranges::set_union(left->spellings, right->spellings, std::back_inserter(both.spellings), {},
                          &LabelSpelling::label, &LabelSpelling::label);
@@ -153,31 +210,32 @@ SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right) {
 }
 
 Recoding::Recoding(const Encoding& from, const Encoding& to) {
-  const auto position_in = [](const Texts& texts, const std::string& text) {
-    const auto found = std::ranges::lower_bound(texts, text);
-    return found != texts.end() && *found == text
-               ? std::optional(static_cast<FeatureIndex>(found - texts.begin()))
-               : std::nullopt;
-  };
   const ColumnIndex index(to);
   for (const Column& column : from.columns) {
     const ColumnIndex::Place place =
         to.columns.empty() ? ColumnIndex::Place{&column, features.size()} : index.find(column);
-    const bool is_kept = place.column != nullptr && place.column->kind == column.kind;
+    const Column* target = place.column;
     const auto first = static_cast<FeatureIndex>(place.first_feature);
-    if (column.kind == Column::Kind::number) {
-      features.push_back(is_kept ? first : dropped);
+    const std::size_t end = features.size() + column.features();
+    if (target != nullptr && column.is_numeric() && target->is_numeric()) {
+      features.push_back(first);
+    } else if (target != nullptr && column.kind == target->kind) {
+      CategoryIndex categories(target->categories, to.matches_exactly(target));
+      for (const std::string& category : column.categories) {
+        const auto position = categories.find(category);
+        features.push_back(position ? first + static_cast<FeatureIndex>(*position) : dropped);
+      }
+      for (FeatureIndex bucket = 0; bucket < std::min(column.buckets, target->buckets); ++bucket) {
+        features.push_back(first + bucket);
+      }
     }
-    for (const std::string& category : column.categories) {
-      const auto position =
-          is_kept ? position_in(place.column->categories, category) : std::nullopt;
-      features.push_back(position ? first + *position : dropped);
-    }
-    fills.resize(features.size(), is_kept ? place.column->mean : 0);
+    features.resize(end, dropped);
+    fills.resize(end, target != nullptr ? target->mean : 0);
   }
+  CategoryIndex classes(to.class_names, to.matches_exactly(to.label_column()));
   for (const std::string& name : from.class_names) {
-    const auto position = position_in(to.class_names, name);
-    labels.push_back(position ? *position : unknown_class);
+    const auto position = classes.find(name);
+    labels.push_back(position ? static_cast<double>(*position) : unknown_class);
   }
 }
 

@@ -5,7 +5,9 @@
 #include <string>
 #include <vector>
 
+#include "data/cells/cell.h"
 #include "data/shared.h"
+#include "data/stored_format.h"
 
 namespace hearsay::internal {
 
@@ -13,20 +15,31 @@ using FeatureIndex = std::uint32_t;
 
 /// One column of a table.
 struct Column {
-  enum class Kind : std::uint8_t { number, category, label, ignored };
+  enum class Kind : std::uint8_t { number, category, label, ignored, date, words };
 
   std::string name;  ///< If the table has no header, the column's position counted from 1.
   Kind kind = Kind::number;
   std::vector<std::string> categories;  ///< Sorted. Each category is one feature (one-hot).
   double mean = 0;          ///< The mean of the values present. It replaces missing values.
   std::uint64_t count = 0;  ///< The number of values present.
+  Notation notation{};
+  std::uint32_t buckets = 0;  ///< The number of features that its words are hashed to.
+  bool is_declared = false;   ///< The user gave its kind, so it was not guessed.
+  bool is_exact = false;      ///< Every spelling is a category of its own: see data.exact.
 
+  /// Whether the column is a single feature with a value in each row.
+  [[nodiscard]] bool is_numeric() const { return kind == Kind::number || kind == Kind::date; }
   [[nodiscard]] std::size_t features() const {
-    return kind == Kind::number ? 1 : categories.size();
+    return is_numeric() ? 1 : categories.size() + buckets;
   }
 
   bool operator==(const Column&) const = default;
-  void serialize(auto& archive) { archive(name, kind, categories, mean, count); }
+  void serialize(auto& archive) {
+    archive(name, kind, categories, mean, count);
+    if (has_format(archive, 3)) {
+      archive(notation, buckets, is_declared, is_exact);
+    }
+  }
 };
 
 /// The text that the data used for a numeric label, such as "+1" for 1.
@@ -49,6 +62,7 @@ struct Encoding {
   /// Sorted by label. Lists only the labels whose text differs from the default formatting.
   std::vector<LabelSpelling> spellings;
   std::string conflict;  ///< If merged encodings were incompatible, the reason.
+  CellRules rules{};     ///< Only a table has any.
 
   [[nodiscard]] std::size_t features() const;
   [[nodiscard]] bool is_valid() const;
@@ -59,9 +73,18 @@ struct Encoding {
   /// Returns null if there is no label column.
   [[nodiscard]] const Column* label_column() const;
 
+  /// Whether every spelling in a column is a category, or a class, of its own. `column` may be
+  /// null.
+  [[nodiscard]] bool matches_exactly(const Column* column) const {
+    return rules.version == 1 || column == nullptr || column->is_exact;
+  }
+
   bool operator==(const Encoding&) const = default;
   void serialize(auto& archive) {
     archive(columns, has_header, has_decimal_commas, class_names, spellings, conflict);
+    if (has_format(archive, 3)) {
+      archive(rules);
+    }
   }
 };
 
@@ -74,7 +97,8 @@ struct Recoding {
   static constexpr FeatureIndex dropped = std::numeric_limits<FeatureIndex>::max();
   static constexpr double unknown_class = -1;
 
-  /// Columns are matched by name. If only one encoding is of a table, features keep their indices.
+  /// Columns are matched by name, and categories as CategoryIndex does. If only one encoding is of
+  /// a table, features keep their indices.
   Recoding(const Encoding& from, const Encoding& to);
 
   /// The new index of each feature, or `dropped`. Empty unless `from` is a table.

@@ -143,7 +143,12 @@ Schema recoded(const Schema& schema, const SharedEncoding& encoding) {
   const Recoding recoding(*schema.encoding, *encoding);
   std::map<FeatureIndex, ColumnStatistics> statistics;
   for (std::size_t at = 0; at < schema.features.size(); ++at) {
-    statistics[recoding.features[schema.features[at]]] = schema.statistics[at];
+    const auto [entry, is_new] =
+        statistics.emplace(recoding.features[schema.features[at]], schema.statistics[at]);
+    if (!is_new) {  // Two spellings of one category, which no row has both of.
+      const double share = std::min(1.0, entry->second.mean + schema.statistics[at].mean);
+      entry->second = {share, share * (1 - share), 0, 1, static_cast<float>(share), 1};
+    }
   }
   statistics.erase(Recoding::dropped);
   moved.width = encoding->features();

@@ -47,6 +47,9 @@ void require_finite(std::span<const T> numbers) {
   }
 }
 
+/// An archive's format, unless it is that of an older file. A type may leave out newer fields then.
+inline constexpr std::uint32_t latest_format = std::numeric_limits<std::uint32_t>::max();
+
 class Writer : public cereal::OutputArchive<Writer, cereal::AllowEmptyClassElision> {
  public:
   explicit Writer(Bytes& bytes) : OutputArchive(this), bytes_(bytes) {}
@@ -62,6 +65,8 @@ class Writer : public cereal::OutputArchive<Writer, cereal::AllowEmptyClassElisi
     }
     bytes_.insert(bytes_.end(), raw.begin(), raw.end());
   }
+
+  std::uint32_t format = latest_format;
 
  private:
   Bytes& bytes_;
@@ -89,6 +94,8 @@ class Reader : public cereal::InputArchive<Reader, cereal::AllowEmptyClassElisio
   }
 
   [[nodiscard]] bool at_end() const { return rest_.empty(); }
+
+  std::uint32_t format = latest_format;
 
  private:
   std::span<const std::byte> rest_;

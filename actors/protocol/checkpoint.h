@@ -8,6 +8,7 @@
 #include "algorithms/finish/conclusion.h"
 #include "algorithms/state.h"
 #include "data/schema.h"
+#include "data/stored_format.h"
 
 namespace hearsay::internal {
 
@@ -22,14 +23,11 @@ struct Checkpoint {
   State state;
   FinishState finish{};
 
-  /// Format 1 ends before `finish`.
-  void serialize_format_1(auto& archive) {
-    archive(seconds, view_number, work, work_counters, schema, state);
-  }
-
   void serialize(auto& archive) {
-    serialize_format_1(archive);
-    archive(finish);
+    archive(seconds, view_number, work, work_counters, schema, state);
+    if (has_format(archive, 2)) {
+      archive(finish);
+    }
   }
 };
 

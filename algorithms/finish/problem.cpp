@@ -69,6 +69,9 @@ std::string Problem::name_of(Eigen::Index column) const {
   std::size_t feature = schema.features.at(static_cast<std::size_t>(column));
   for (const Column& named : schema.encoding->columns) {
     if (feature < named.features()) {
+      if (named.buckets > 0) {
+        return fmt::format("word {} of \"{}\"", feature, named.name);
+      }
       return named.categories.empty()
                  ? fmt::format("\"{}\"", named.name)
                  : fmt::format("\"{}={}\"", named.name, named.categories[feature]);

@@ -25,12 +25,8 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
                     checkpoint_format));
   }
   CheckpointFile file;
-  reader(file.owner);
-  if (format == 1) {
-    file.checkpoint.serialize_format_1(reader);
-  } else {
-    reader(file.checkpoint);
-  }
+  reader.format = file.format = format;
+  reader(file.owner, file.checkpoint);
   const Checkpoint& checkpoint = file.checkpoint;
   if (!reader.at_end() || checkpoint.seconds < 0 || !checkpoint.schema.is_valid() ||
       checkpoint.schema.rows == 0) {
@@ -42,10 +38,11 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
 }  // namespace
 
 std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
-                              const Checkpoint& checkpoint) {
+                              const Checkpoint& checkpoint, std::uint32_t format) {
   net::Bytes contents;
   net::Writer writer(contents);
-  writer(checkpoint_format, owner, checkpoint);
+  writer.format = format;
+  writer(format, owner, checkpoint);
   const std::uint64_t checksum = XXH3_64bits(contents.data(), contents.size());
 
   std::string bytes(checkpoint_magic);

@@ -11,12 +11,13 @@
 
 namespace hearsay::internal {
 
-inline constexpr std::uint32_t checkpoint_format = 2;
+inline constexpr std::uint32_t checkpoint_format = 3;
 
 /// The contents of a checkpoint file.
 struct CheckpointFile {
   std::vector<FingerprintEntry> owner;  ///< Identifies the job, the node and the node's shard.
   Checkpoint checkpoint;
+  std::uint32_t format = checkpoint_format;
 };
 
 class DamagedCheckpoint : public std::runtime_error {
@@ -27,7 +28,8 @@ class DamagedCheckpoint : public std::runtime_error {
 /// Returns the bytes of a checkpoint file: "HSAYCKPT", an XXH3 hash of everything after the hash (8
 /// bytes), the format number (4 bytes), the owner and the checkpoint. Fields use the wire encoding.
 std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
-                              const Checkpoint& checkpoint);
+                              const Checkpoint& checkpoint,
+                              std::uint32_t format = checkpoint_format);
 
 /// Throws DamagedCheckpoint, or InputError if the file is intact but has a newer format.
 CheckpointFile decode_checkpoint(std::string_view bytes);

@@ -10,7 +10,12 @@ namespace hearsay::internal {
 Json encoding_json(const Encoding& encoding);
 
 /// Throws InputError or Json::exception.
-SharedEncoding read_encoding(const Json& document, std::vector<std::string> class_names);
+SharedEncoding read_encoding(const Json& document, int format,
+                             std::vector<std::string> class_names);
+
+/// The format of a model or schema file with this encoding. Format 2 is for tables that are read by
+/// version 2 of the rules, which Hearsay 0.1 would misread. Everything else stays in format 1.
+int format_for(const Encoding& encoding);
 
 /// A class label as a JSON number, or as a string if the labels are text.
 Json class_json(const Encoding& encoding, double label);

@@ -7,6 +7,7 @@
 #include <nlohmann/json.hpp>
 
 #include "data/text/input_file.h"
+#include "data/text/out_of_memory.h"
 #include "hearsay/error.h"
 
 // Helpers for reading and writing JSON files. `kind` names the file type in errors, such as
@@ -26,9 +27,9 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
                : throw InputError(fmt::format(
                      "the JSON is nested too deeply: the limit is {} levels", max_depth));
   };
-  const std::string text = read_text(path, max_bytes);
+  const std::string text = while_reading(path, [&] { return read_text(path, max_bytes); });
   try {
-    return convert(Json::parse(text, limit_depth));
+    return while_reading(path, [&] { return convert(Json::parse(text, limit_depth)); });
   } catch (const Json::exception& error) {
     const std::string_view detail = error.what();
     throw InputError(fmt::format("{}: not a {} file: {}", path.string(), kind,
@@ -67,15 +68,19 @@ inline std::string fields_text(const Json& fields) {
   return text;
 }
 
-/// Throws InputError unless the document's "format" field equals `format`.
-inline void check_format(const Json& document, std::string_view kind, int format) {
+/// Returns the document's "format" field. Throws InputError unless it is from 1 to `latest`.
+inline int check_format(const Json& document, std::string_view kind, int latest) {
   if (!document.contains("format")) {
     throw InputError(fmt::format("not a {} file: it has no \"format\"", kind));
   }
-  if (document["format"] != format) {
-    throw InputError(fmt::format("the {} has format {}, and this version reads format {}", kind,
-                                 document["format"].dump().substr(0, 20), format));
+  for (int format = 1; format <= latest; ++format) {
+    if (document["format"] == format) {
+      return format;
+    }
   }
+  throw InputError(fmt::format("the {} has format {}, and this version reads {}", kind,
+                               document["format"].dump().substr(0, 20),
+                               latest == 1 ? "format 1" : fmt::format("formats 1 to {}", latest)));
 }
 
 }  // namespace hearsay::internal

@@ -31,7 +31,7 @@ ColumnStatistics to_statistics(const Json& list) {
 }
 
 Schema to_schema(const Json& json) {
-  check_format(json, "schema", schema_format);
+  const int format = check_format(json, "schema", latest_schema_format);
   Schema schema{.rows = to_count<std::uint64_t>(json.at("rows")),
                 .non_zeros = to_count<std::uint64_t>(json.at("non_zeros")),
                 .width = to_count<std::uint64_t>(json.at("width")),
@@ -53,7 +53,7 @@ Schema to_schema(const Json& json) {
     schema.features.push_back(to_count<FeatureIndex>(entry.at(0)));
     schema.statistics.push_back(to_statistics(entry.at(1)));
   }
-  schema.encoding = read_encoding(json, std::move(class_names));
+  schema.encoding = read_encoding(json, format, std::move(class_names));
   if (!schema.is_valid() || schema.rows == 0) {
     throw InputError("the schema's fields are inconsistent, or are past the limits");
   }
@@ -63,7 +63,7 @@ Schema to_schema(const Json& json) {
 }  // namespace
 
 std::string to_json(const Schema& schema) {
-  Json head{{"format", schema_format},
+  Json head{{"format", format_for(*schema.encoding)},
             {"rows", schema.rows},
             {"non_zeros", schema.non_zeros},
             {"width", schema.width},

@@ -7,7 +7,7 @@
 
 namespace hearsay::internal {
 
-inline constexpr int schema_format = 1;
+inline constexpr int latest_schema_format = 2;
 
 std::string to_json(const Schema& schema);
 

@@ -62,7 +62,7 @@ Doubles read_parameters(const Json& document, Eigen::Index outputs) {
 }
 
 LinearModel read_model(const Json& document) {
-  check_format(document, "model", model_format);
+  const int format = check_format(document, "model", latest_model_format);
   const Json& loss_name = field(document, "loss");
   const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");
   if (!loss) {
@@ -88,7 +88,7 @@ LinearModel read_model(const Json& document) {
   }
   Doubles parameters = read_parameters(document, outputs_for(classes.size()));
   LinearModel model{*loss, classes, parameters.cast<float>(), first_index.get<FeatureIndex>(),
-                    read_encoding(document, std::move(class_names))};
+                    read_encoding(document, format, std::move(class_names))};
   const Json bits = document.contains("bits") ? document["bits"] : Json(32);
   if (bits == 64) {
     model.precise = std::move(parameters);
@@ -139,7 +139,7 @@ std::string to_json(const LinearModel& model) {
   std::string text = fmt::format(
       "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
       "{}",
-      model_format, name_of(model.loss), fmt::join(classes, ", "), model.first_index,
+      format_for(*model.encoding), name_of(model.loss), fmt::join(classes, ", "), model.first_index,
       fields_text(encoding_json(*model.encoding)));
   if (model.is_precise()) {
     text += "  \"bits\": 64,\n";

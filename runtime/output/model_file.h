@@ -7,7 +7,7 @@
 
 namespace hearsay::internal {
 
-inline constexpr int model_format = 1;
+inline constexpr int latest_model_format = 2;
 
 /// The text of a model file. Throws std::invalid_argument if a number is not finite.
 std::string to_json(const LinearModel& model);
