@@ -1,50 +1,123 @@
 #include "data/readers/data_file_reader.h"
 
-#include <algorithm>
-#include <array>
 #include <utility>
 
 #include <fmt/format.h>
 
+#include "data/guess/format.h"
+#include "data/readers/csv.h"
 #include "data/readers/idx.h"
 #include "data/readers/libsvm.h"
-#include "data/table/csv.h"
+#include "data/readers/libsvm_parser.h"
+#include "data/readers/table_encoder.h"
 #include "data/text/input_file.h"
+#include "data/text/out_of_memory.h"
+#include "data/text/parts.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
-
 namespace {
 
-bool looks_like_markup(std::string_view start) {
-  const auto opens = [start](std::string_view pattern) { return start.starts_with(pattern); };
-  const auto has_line = [start](std::string_view pattern) {
-    return start.find(pattern) != std::string_view::npos;
-  };
-  return std::ranges::any_of(std::array{"{\"", "{\n", "[{", "[\n", "<?", "<!", "<html"}, opens) ||
-         std::ranges::any_of(std::array{"\n@attribute", "\n@ATTRIBUTE"}, has_line);
-}
+/// Reads the parts of one data set, as if they were one file. Every guess about a table's columns
+/// is then made from all its rows.
+class PartsReader {
+ public:
+  PartsReader(const std::filesystem::path& path, const ReadOptions& options)
+      : options_(options), file_{path}, format_(options.table.format) {}
 
-DataFile read_text_file(InputFile& input, const ReadOptions& options) {
-  input.begin_text();
-  const std::string_view start = input.peek_lines();
-  if (!options.table.format && looks_like_markup(start)) {
-    input.fail("this looks like JSON, XML or ARFF; the supported formats are CSV, LIBSVM and IDX");
+  DataFile read() && {
+    const std::vector<std::filesystem::path> parts = list_parts(file_.path);
+    for (const std::filesystem::path& part : parts) {
+      InputFile input(part);
+      if (!looks_like_idx(input)) {
+        add_text(input);
+      } else if (parts.size() == 1) {
+        return read_idx(input, options_.labels);
+      } else {
+        input.fail("IDX files cannot be read as parts; give the path of the images file");
+      }
+    }
+    if (table_ && table_->size() > 0) {
+      file_.as_written = encode_table(std::move(*table_), options_, file_.reading);
+    }
+    if (parts.size() > 1) {
+      file_.reading.format = fmt::format("{} parts of {}", parts.size(), file_.reading.format);
+    }
+    return std::move(file_);
   }
-  const bool expects_table = options.like && !(*options.like)->columns.empty();
-  const Format format = options.table.format.value_or(
-      looks_like_libsvm(start).value_or(!expects_table) ? Format::libsvm : Format::csv);
-  return format == Format::libsvm ? read_libsvm(input, options.labels) : read_csv(input, options);
-}
+
+ private:
+  void add_text(InputFile& input) {
+    input.begin_text();
+    for (std::size_t line = 0; line < options_.table.title_lines.value_or(0); ++line) {
+      input.read_line();
+    }
+    if (input.peek(1).empty()) {
+      return;
+    }
+    if (!options_.table.format) {
+      settle_format(input);
+    }
+    if (format_ == Format::libsvm) {
+      add_libsvm(input);
+    } else if (table_) {
+      append_csv(input, options_, *table_, file_.reading);
+    } else {
+      table_ = read_csv(input, options_, file_.reading);
+    }
+  }
+
+  void settle_format(InputFile& input) {
+    const std::optional<Format> guess = guess_format(input);
+    const auto name_of = [](Format format) { return format == Format::csv ? "CSV" : "LIBSVM"; };
+    if (!format_ || (!table_ && file_.as_written.size() == 0)) {
+      format_ = guess.value_or(options_.trained() != nullptr ? Format::csv : Format::libsvm);
+      file_.reading.guesses.clear();
+      file_.reading.guess_routinely(fmt::format("the format is {}", name_of(*format_)),
+                                    "data.format");
+    } else if (guess && guess != format_) {
+      input.fail(fmt::format(
+          "this part looks like {}, but the parts before it are {}; a glob can leave a file out",
+          name_of(*guess), name_of(*format_)));
+    }
+  }
+
+  void add_libsvm(InputFile& input) {
+    DataFile part = read_libsvm(input, options_.labels);
+    Dataset& all = file_.as_written;
+    file_.reading.format = part.reading.format;
+    file_.has_indices = true;
+    if (!file_.first_line_with_index_zero) {
+      file_.first_line_with_index_zero = part.first_line_with_index_zero;
+    }
+    if (all.size() == 0) {
+      all = std::move(part.as_written);
+    } else if (part.as_written.size() > 0) {
+      if (all.labels.empty() != part.as_written.labels.empty()) {
+        input.fail("some of the parts have labels, and some have none");
+      }
+      all.encoding = merge(all.encoding, part.as_written.encoding);
+      all.append(part.as_written);
+    }
+    if (auto& rows = std::get<SparseRows>(all.rows); rows.width > max_precise_width) {
+      rows.precise = std::vector<double>();
+    }
+  }
+
+  const ReadOptions& options_;
+  DataFile file_;
+  std::optional<Format> format_;
+  std::optional<DataTable> table_;
+};
 
 }  // namespace
 
 DataFile read_data_file(const std::filesystem::path& path, const ReadOptions& options) {
-  InputFile input(path);
-  DataFile file =
-      looks_like_idx(input) ? read_idx(input, options.labels) : read_text_file(input, options);
-  if (file.as_written.size() == 0) {
-    input.fail("the file has no rows");
+  DataFile file = while_reading(path, [&] { return PartsReader(path, options).read(); });
+  if (file.as_written.size() == 0 && !options.may_be_empty) {
+    const std::string& unlabelled = file.reading.unlabelled;
+    throw InputError(fmt::format("{}: the file has no rows{}{}", path.string(),
+                                 unlabelled.empty() ? "" : " to use: ", unlabelled));
   }
   return file;
 }

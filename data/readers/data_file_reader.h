@@ -6,8 +6,8 @@
 
 namespace hearsay::internal {
 
-/// Reads a LIBSVM, CSV or IDX file, which may be gzipped. The format is detected from the content.
-/// Throws InputError.
+/// Reads a LIBSVM, CSV or IDX file, which may be compressed, or a folder or glob of parts. The
+/// format is detected from the content. Throws InputError or OutOfMemory.
 DataFile read_data_file(const std::filesystem::path& path, const ReadOptions& options);
 
 /// Returns the file's rows with features numbered from 0. `first_index`, 0 or 1, is the LIBSVM

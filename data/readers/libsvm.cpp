@@ -49,43 +49,7 @@ class Block {
   std::future<void> parsing_;
 };
 
-/// Whether a word resembles index:value. The test is lenient, so that a damaged LIBSVM file gets a
-/// LIBSVM error instead of being read as a table. A time such as 12:30:00 does not match.
-bool looks_like_feature(std::string_view word) {
-  const std::size_t colon = word.find(':');
-  return word.starts_with("qid:") ||
-         (colon > 0 && word.find_first_not_of("-0123456789") == colon &&
-          colon != std::string_view::npos &&
-          word.find_first_of(":,;|", colon + 1) == std::string_view::npos);
-}
-
 }  // namespace
-
-std::optional<bool> looks_like_libsvm(std::string_view start) {
-  int votes = 0;
-  bool has_evidence = false;
-  while (!start.empty()) {
-    const std::string_view line = take_line(start);
-    std::string_view rest = line.substr(0, line.find('#'));
-    const std::string_view first = take_word(rest);
-    const std::string_view second = take_word(rest);
-    const bool may_be_label = first.find_first_of(",;|") == std::string_view::npos ||
-                              first.find_first_not_of(",0123456789") == std::string_view::npos;
-    // A TSV may have a time, such as 1:30, among its cells.
-    const std::string_view third = take_word(rest);
-    const bool is_tsv = line.find('\t') != std::string_view::npos &&
-                        !looks_like_feature(third.empty() ? second : third);
-    if (!is_tsv && (looks_like_feature(first) || (may_be_label && looks_like_feature(second)))) {
-      votes += 4;
-      has_evidence = true;
-    } else if (!second.empty() ||
-               first.find_first_not_of("+-.eE0123456789") != std::string_view::npos) {
-      votes -= 1;
-      has_evidence = true;
-    }
-  }
-  return has_evidence ? std::optional(votes > 0) : std::nullopt;
-}
 
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
   LibsvmParser parser(input.path(), Labels::optional);

@@ -5,10 +5,6 @@
 
 namespace hearsay::internal {
 
-/// Decides from a file's first lines. Returns nothing if each line is a single number, which is
-/// valid both as LIBSVM and as a table.
-std::optional<bool> looks_like_libsvm(std::string_view start);
-
 /// Parses one line of a stream, keeping its indices as written. A blank line gives no row.
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line);
 

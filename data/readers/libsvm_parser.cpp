@@ -16,18 +16,9 @@
 namespace hearsay::internal {
 namespace {
 
-bool is_blank(char character) { return character == ' ' || character == '\t'; }
-
 bool fits_float(double number) { return std::abs(number) <= std::numeric_limits<float>::max(); }
 
 }  // namespace
-
-std::string_view take_word(std::string_view& rest) {
-  const auto* start = std::find_if_not(rest.begin(), rest.end(), is_blank);
-  const auto* end = std::find_if(start, rest.end(), is_blank);
-  rest = {end, rest.end()};
-  return {start, end};
-}
 
 template <class Error>
 void LibsvmParser::fail(std::string_view where, std::string_view cause) const {
@@ -37,7 +28,7 @@ void LibsvmParser::fail(std::string_view where, std::string_view cause) const {
 
 void LibsvmParser::parse_lines(std::string_view lines, std::size_t first_line_number) {
   for (line_number_ = first_line_number; !lines.empty(); ++line_number_) {
-    line_ = take_line(lines);
+    line_ = without_byte_order_mark(take_line(lines));
     parse_line();
   }
 }
@@ -96,7 +87,8 @@ void LibsvmParser::parse_line() {
 bool LibsvmParser::parse_label(std::string_view word) {
   if (word.find(':') != std::string_view::npos) {
     if (labels_wanted_ == Labels::required && labels_.empty()) {
-      fail<MissingLabels>(word, "the row has no label");
+      fail<MissingLabels>(
+          word, "the row has no label, or has one of the form label:weight, which is not read");
     }
     if (!labels_.empty()) {
       fail(word, "the row has no label");

@@ -14,9 +14,6 @@ namespace hearsay::internal {
 /// text or images, they would double the memory for no gain.
 inline constexpr std::size_t max_precise_width = 257;
 
-/// Removes and returns the next blank-separated word. Returns an empty one at the end of the line.
-std::string_view take_word(std::string_view& rest);
-
 /// Builds rows from lines of LIBSVM text. Every failure is an InputError with the line and column.
 class LibsvmParser {
  public:

@@ -1,57 +1,97 @@
 #pragma once
 
+#include <array>
+#include <limits>
+#include <map>
 #include <optional>
+#include <set>
 #include <string_view>
-#include <unordered_set>
+#include <unordered_map>
 
 #include "data/table/data_table.h"
 
 namespace hearsay::internal {
 
-/// Counts the numbers, words and missing values in one column of a table, and guesses its kind.
-class ColumnProfile {
- public:
-  /// `table` must outlive this object.
-  ColumnProfile(const DataTable& table, std::size_t column);
+/// Counts some of a column's cells, and remembers the first for messages.
+struct Tally {
+  std::size_t count = 0;
+  std::size_t first_row = 0;
 
-  /// Guesses the column's kind, and warns of any guess that a user might not expect. A column that
-  /// looks like an id is ignored unless `is_kept` is set.
-  Column::Kind guess_kind(bool is_kept, Reading& reading) const;
+  void add(std::size_t row) { first_row = count++ == 0 ? row : first_row; }
+  explicit operator bool() const { return count > 0; }
+};
 
-  /// Sets a column's categories or mean. Throws InputError for a number that is out of range.
-  void describe(Column& column, Reading& reading) const;
+Tally operator+(const Tally& left, const Tally& right);
 
-  /// Returns the distinct values that are not missing, sorted.
-  [[nodiscard]] std::vector<std::string> distinct_cells() const;
+/// How many cells use a comma, or a point, in each way.
+struct MarkCounts {
+  std::array<std::size_t, 4> counts{};
 
-  [[nodiscard]] std::size_t numbers() const { return numbers_; }
-  [[nodiscard]] std::size_t words() const { return words_; }
-  [[nodiscard]] std::size_t missing() const { return table_.size() - numbers_ - words_; }
-  [[nodiscard]] std::size_t first_word_row() const { return first_word_row_; }
-  /// Whether the column is numeric except for a few words, which are probably mistakes.
-  [[nodiscard]] bool has_stray_words() const;
+  std::size_t& operator[](Mark mark) { return counts.at(static_cast<std::size_t>(mark)); }
+  std::size_t operator[](Mark mark) const { return counts.at(static_cast<std::size_t>(mark)); }
+};
 
-  /// Describes the first word for a message: for example, "'oops' on line 7".
-  [[nodiscard]] std::string first_word() const;
+struct Extent {
+  double min = std::numeric_limits<double>::infinity();
+  double max = -std::numeric_limits<double>::infinity();
 
-  /// Throws InputError if a number is too large for a 32-bit float.
-  void check_range() const;
+  void add(double value) {
+    min = std::min(min, value);
+    max = std::max(max, value);
+  }
+  [[nodiscard]] double length() const { return max - min; }
+};
 
- private:
-  [[nodiscard]] bool is_numeric() const { return words_ == 0 || has_stray_words(); }
-  [[nodiscard]] bool is_numeric_id() const;
-  [[nodiscard]] std::unordered_set<std::string_view> distinct(std::size_t limit) const;
+/// What one column of a table holds. It is the evidence for the guesses about that column.
+struct ColumnProfile {
+  /// What the dates that need an order are under one of `date_orders`.
+  struct UnderOrder {
+    Tally invalid;
+    Extent days;
+  };
 
-  const DataTable& table_;
-  std::size_t column_;
-  std::string name_;  ///< The column's name, quoted for messages.
-  std::size_t numbers_ = 0;
-  std::size_t words_ = 0;
-  std::size_t first_word_row_ = 0;
-  std::optional<std::size_t> first_huge_row_;
-  double sum_ = 0;
-  bool is_whole_ = true;
-  bool counts_up_ = true;
+  const DataTable* table = nullptr;
+  std::size_t column = 0;
+
+  Tally missing{};
+  Tally placeholders{};
+  Tally infinities{};
+  Tally numbers{};
+  Tally dates{};
+  Tally words{};
+  std::set<std::string_view> missing_spellings{};  ///< A few, with those of the placeholders.
+
+  Tally too_large{};  ///< For a 32-bit float.
+  bool is_whole = true;
+  bool counts_up = true;
+  double last_number = 0;
+  MarkCounts commas{};
+  MarkCounts points{};
+  std::map<std::string, Tally> units{};  ///< A few. The empty one counts other non-zero numbers.
+
+  std::size_t digit_strings = 0;  ///< Numbers that are written as digits alone.
+  Extent digits{};                ///< Their lengths.
+  Tally zero_padded{};
+  Tally compact_dates{};  ///< Those that are valid as YYYYMMDD.
+
+  Tally unordered_dates{};
+  std::array<UnderOrder, date_orders.size()> orders{};
+
+  void add(std::size_t row, const Cell& cell);
+
+  [[nodiscard]] const std::string& name() const { return table->names()[column]; }
+
+  /// Describes the first of these cells for a message: for example, "'oops' on line 7".
+  [[nodiscard]] std::string first(const Tally& cells) const {
+    return table->describe(cells.first_row, column);
+  }
+
+  /// Counts the rows of each distinct cell that is not missing. It stops at `limit` distinct cells.
+  [[nodiscard]] std::unordered_map<std::string_view, std::size_t> distinct(
+      std::size_t limit = std::numeric_limits<std::size_t>::max()) const;
+
+  /// Whether the column has words, and nothing but truth values such as TRUE, no or 1.
+  [[nodiscard]] bool is_boolean() const;
 };
 
 }  // namespace hearsay::internal

@@ -1,27 +1,41 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
-#include "data/text/input_file.h"
-
 namespace hearsay::internal {
 
+struct Dialect {
+  char delimiter = ',';  ///< If it is ' ', any run of spaces and tabs counts as one delimiter.
+  bool has_backslash_escapes = false;
+};
+
 /// Delimited text split into cells according to RFC 4180. Cells are trimmed, and blank lines are
-/// skipped. If the delimiter is ' ', any run of spaces and tabs counts as one delimiter.
+/// skipped.
 class Records {
  public:
-  explicit Records(char delimiter) : delimiter_(delimiter) {}
+  /// What suggests that the text is damaged, or is in another dialect.
+  struct QuoteFaults {
+    std::size_t misplaced =
+        0;  ///< Cells with a quote in the middle of unquoted text, or before it.
+    std::size_t unclosed_line = 0;  ///< Where a quote is opened that is never properly closed.
+    /// Where a valid cell begins whose lines look like rows, as if two stray quotes enclosed them.
+    std::size_t enclosed_rows_line = 0;
+  };
 
-  /// Reads the rest of a text file, detecting the delimiter from its first lines. Throws
-  /// InputError.
-  static Records read(InputFile& input);
+  explicit Records(Dialect dialect) : dialect_(dialect) {}
+  Records(std::string_view text, Dialect dialect, std::size_t first_line = 1);
 
   void add_line(std::string_view line, std::size_t number);
 
-  [[nodiscard]] char delimiter() const { return delimiter_; }
+  /// Adds cells that are already split, and returns the record's index.
+  std::size_t add_record(std::span<const std::string_view> cells, std::size_t line);
+
+  [[nodiscard]] Dialect dialect() const { return dialect_; }
+  [[nodiscard]] char delimiter() const { return dialect_.delimiter; }
   [[nodiscard]] std::size_t size() const { return lines_.size(); }
   [[nodiscard]] std::size_t line_of(std::size_t record) const { return lines_[record]; }
   [[nodiscard]] std::size_t width_of(std::size_t record) const {
@@ -40,6 +54,9 @@ class Records {
     return starts_[firsts_[record]] == starts_[firsts_[record + 1]];
   }
 
+  [[nodiscard]] const std::vector<std::size_t>& blank_lines() const { return blank_lines_; }
+  [[nodiscard]] QuoteFaults quote_faults() const;
+
   /// The most common width among the first records, and the fraction of them that have it.
   struct UsualWidth {
     std::size_t width = 0;
@@ -49,20 +66,22 @@ class Records {
 
  private:
   bool take_quoted(std::string_view& rest);
+  std::string_view take_bare(std::string_view& rest);
   void end_cell();
   void end_record();
   void note_quoted_line(std::string_view line);
 
-  char delimiter_;
+  Dialect dialect_;
   std::string text_;
   std::vector<std::size_t> starts_{0};  ///< The offset of each cell in `text_`.
   std::vector<std::size_t> firsts_{0};  ///< The index of each record's first cell.
   std::vector<std::size_t> lines_;
+  std::vector<std::size_t> blank_lines_;
   std::size_t first_line_ = 0;  ///< The line on which the current record began.
   bool is_in_quotes_ = false;
   /// Consecutive lines of the open quoted cell that have as many columns as the previous record.
   int quoted_rows_ = 0;
-  std::size_t stray_quote_line_ = 0;
+  QuoteFaults faults_;
 };
 
 }  // namespace hearsay::internal

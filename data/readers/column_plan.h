@@ -3,6 +3,7 @@
 #include <optional>
 #include <vector>
 
+#include "data/data_file.h"
 #include "data/table/data_table.h"
 
 namespace hearsay::internal {
@@ -13,8 +14,10 @@ struct ColumnPlan {
   /// The column's index in the table. Empty if it is optional and absent.
   std::optional<std::size_t> source;
   std::optional<Column::Kind> kind;  ///< Empty if the kind is to be guessed.
-  bool is_text = false;  ///< For a label: treat it as text even if it looks like a number.
-  bool is_kept = false;  ///< Use the column even if it looks like an id.
+  bool is_text = false;      ///< For a label: treat it as text even if it looks like a number.
+  bool is_declared = false;  ///< As in Column.
+  bool is_exact = false;     ///< As in Column.
+  const Column* trained = nullptr;  ///< The same column in ReadOptions::like.
 };
 
 /// Returns the plans in feature order, which is the order of `options.like` if that is set and the

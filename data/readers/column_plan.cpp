@@ -1,14 +1,12 @@
-#include "data/table/column_plan.h"
+#include "data/readers/column_plan.h"
 
 #include <algorithm>
 #include <charconv>
 #include <map>
-#include <span>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include "data/text/unicode.h"
+#include "data/text/input_file.h"
 
 namespace hearsay::internal {
 namespace {
@@ -16,32 +14,50 @@ namespace {
 using Kind = Column::Kind;
 using Plans = std::vector<ColumnPlan>;
 
-std::string list_names(const std::vector<std::string>& names) {
-  constexpr std::size_t max_listed = 12;
-  std::vector<std::string> listed;
-  for (const std::string& name : std::span(names).first(std::min(names.size(), max_listed))) {
-    listed.push_back(quote(name));
-  }
-  return fmt::format("{}{}", fmt::join(listed, ", "), names.size() > max_listed ? " and more" : "");
-}
-
 /// Finds a column by name or, if no name matches, by its number counted from 1.
-std::size_t find_column(const DataTable& table, const std::string& wanted, std::string_view key) {
+std::optional<std::size_t> position_of_column(const DataTable& table, std::string_view wanted) {
   const auto& names = table.names();
-  if (const auto named = std::ranges::find(names, fold_case(trim(wanted)), fold_case);
-      named != names.end()) {
-    return static_cast<std::size_t>(named - names.begin());
+  wanted = trim(wanted);
+  const auto key_of = [&](std::string_view name) { return table.rules().name_key(name); };
+  if (const auto named = std::ranges::find(names, key_of(wanted), key_of); named != names.end()) {
+    return named - names.begin();
   }
   std::size_t number = 0;
-  const char* end = wanted.data() + wanted.size();
-  if (std::from_chars(wanted.data(), end, number).ptr != end || number < 1 ||
-      number > names.size()) {
+  const bool is_number = std::from_chars(wanted.begin(), wanted.end(), number).ptr == wanted.end();
+  return is_number && number >= 1 && number <= names.size() ? std::optional(number - 1)
+                                                            : std::nullopt;
+}
+
+std::size_t find_column(const DataTable& table, std::string_view wanted, std::string_view key) {
+  const std::optional<std::size_t> position = position_of_column(table, wanted);
+  if (!position) {
     table.fail(fmt::format("{} names the column {}, but {}", key, quote(wanted),
-                           table.has_header() ? "the columns are " + list_names(names)
-                                              : fmt::format("the file has {} and no header",
-                                                            counted(names.size(), "column"))));
+                           table.has_header()
+                               ? "the columns are " + quote_some(table.names())
+                               : fmt::format("the file has {} and no header",
+                                             counted(table.names().size(), "column"))));
   }
-  return number - 1;
+  return *position;
+}
+
+/// An entry that is not a column's name may be a list, such as "a,b" or "[a, b]".
+std::vector<std::string_view> split_lists(const DataTable& table,
+                                          const std::vector<std::string>& entries) {
+  std::vector<std::string_view> columns;
+  for (std::string_view entry : entries) {
+    if (position_of_column(table, entry)) {
+      columns.push_back(entry);
+      continue;
+    }
+    if (entry.starts_with('[') && entry.ends_with(']')) {
+      entry = entry.substr(1, entry.size() - 2);
+    }
+    do {
+      columns.push_back(entry.substr(0, entry.find(',')));
+      entry.remove_prefix(std::min(entry.size(), columns.back().size() + 1));
+    } while (!entry.empty());
+  }
+  return columns;
 }
 
 Plans plan_from_options(const DataTable& table, const ReadOptions& options, Reading& reading) {
@@ -51,12 +67,12 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
   }
   const auto assign = [&](const std::vector<std::string>& columns, Kind kind,
                           std::string_view key) {
-    for (const std::string& wanted : columns) {
+    for (const std::string_view wanted : split_lists(table, columns)) {
       ColumnPlan& plan = plans[find_column(table, wanted, key)];
       if (plan.kind.value_or(kind) != kind) {
         table.fail(
             fmt::format("{} names the column {}, but a column may be in only one of data.ignore, "
-                        "data.categories and data.numbers",
+                        "data.categories, data.numbers, data.dates and data.words",
                         key, quote(plan.name)));
       }
       plan = {plan.name, plan.source, kind, kind == Kind::category, true};
@@ -64,19 +80,27 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
   };
   assign(options.table.ignore, Kind::ignored, "data.ignore");
   assign(options.table.categories, Kind::category, "data.categories");
+  assign(options.table.exact, Kind::category, "data.exact");
   assign(options.table.numbers, Kind::number, "data.numbers");
+  assign(options.table.dates, Kind::date, "data.dates");
+  assign(options.table.words, Kind::words, "data.words");
+  for (const std::string_view wanted : split_lists(table, options.table.exact)) {
+    plans[find_column(table, wanted, "data.exact")].is_exact = true;
+  }
 
   if (!options.table.label.empty()) {
     plans[find_column(table, options.table.label, "data.label")].kind = Kind::label;
   } else if (options.labels != Labels::unused) {
     const auto last = std::find_if(plans.rbegin(), plans.rend(), [](const ColumnPlan& plan) {
-      return plan.kind != Kind::ignored;
+      return plan.kind != Kind::ignored && plan.kind != Kind::words;
     });
     if (last == plans.rend()) {
-      table.fail("data.ignore leaves no column");
+      table.fail("data.ignore and data.words leave no column for the label");
     }
     last->kind = Kind::label;
-    reading.guesses.emplace_back("the label is the last column (use --label to choose another)");
+    reading.guess(last == plans.rbegin() ? "the label is the last column"
+                                         : "the label is the last column that is not listed",
+                  "--label");
   }
   return plans;
 }
@@ -87,12 +111,22 @@ Plans plans_of(const ReadOptions& options) {
   const Encoding& like = **options.like;
   Plans plans;
   for (const Column& column : like.columns) {
-    const bool was_blank = options.is_shard && column.kind == Kind::number && column.count == 0;
+    // A shard that has no values in a column, or only placeholders, does not settle its kind.
+    const auto is_placeholder = [&](const std::string& category) {
+      return std::holds_alternative<Placeholder>(like.rules.parse(category));
+    };
+    const bool was_blank =
+        options.is_shard && !column.is_declared &&
+        (column.kind == Kind::category
+             ? !column.categories.empty() && std::ranges::all_of(column.categories, is_placeholder)
+             : column.kind == Kind::number && column.count == 0);
     plans.push_back({column.name,
                      {},
                      was_blank ? std::nullopt : std::optional(column.kind),
                      !like.class_names.empty(),
-                     true});
+                     column.is_declared,
+                     column.is_exact,
+                     &column});
   }
   while (like.columns.empty() && plans.size() <= options.like_width) {
     plans.push_back({std::to_string(plans.size() + 1),
@@ -106,11 +140,11 @@ void match_by_name(const DataTable& table, const ReadOptions& options, Plans& pl
                    Reading& reading) {
   std::map<std::string, std::size_t> unmatched;
   for (std::size_t column = 0; const std::string& name : table.names()) {
-    unmatched[fold_case(name)] = column++;
+    unmatched[table.rules().name_key(name)] = column++;
   }
   std::vector<std::string> absent;
   for (ColumnPlan& plan : plans) {
-    if (const auto found = unmatched.extract(fold_case(plan.name))) {
+    if (const auto found = unmatched.extract(table.rules().name_key(plan.name))) {
       plan.source = found.mapped();
     } else if (plan.kind != Kind::ignored &&
                (plan.kind != Kind::label || options.labels == Labels::required)) {
@@ -120,21 +154,22 @@ void match_by_name(const DataTable& table, const ReadOptions& options, Plans& pl
   if (!absent.empty()) {
     table.fail(fmt::format(
         "the training data has the column {}, and this file does not; its columns are {}",
-        list_names(absent), list_names(table.names())));
+        quote_some(absent), quote_some(table.names())));
   }
   std::vector<std::string> extra;
+  for (const std::string_view ignored : split_lists(table, options.table.ignore)) {
+    unmatched.erase(table.rules().name_key(trim(ignored)));
+  }
   extra.reserve(unmatched.size());
-  for (const auto& [folded, column] : unmatched) {
-    if (std::ranges::count(options.table.ignore, folded, fold_case) == 0) {
-      extra.push_back(table.names()[column]);
-    }
+  for (const auto& [key, column] : unmatched) {
+    extra.push_back(table.names()[column]);
   }
   if (!extra.empty() && options.is_shard) {
     table.fail(fmt::format("the other shards lack the column {}; list it in data.ignore",
-                           list_names(extra)));
+                           quote_some(extra)));
   } else if (!extra.empty()) {
     reading.warnings.push_back(fmt::format(
-        "the column {} is not used, since the training data lacks it", list_names(extra)));
+        "the column {} is not used, since the training data lacks it", quote_some(extra)));
   }
 }
 

@@ -1,0 +1,128 @@
+#include "data/guess/dialect.h"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/format.h>
+
+#include "data/cells/numbers.h"
+
+namespace hearsay::internal {
+namespace {
+
+// Both are in the order of Delimiter.
+constexpr std::string_view delimiter_characters = ",;\t| ";
+constexpr auto delimiter_names =
+    std::to_array<std::string_view>({"commas", "semicolons", "tabs", "bars", "spaces"});
+
+bool is_bare_number(std::string_view cell) {
+  return number_in({.commas = Mark::decimal}, cell).has_value();
+}
+
+bool is_one_column_of_decimals(const Records& by_commas) {
+  return by_commas.size() > 1 && by_commas.width_of(0) == 1 &&
+         !by_commas.cell(0, 0).starts_with('#') && by_commas.width_of(1) <= 2 &&
+         by_commas.usual_width().width <= 2 &&
+         is_bare_number(fmt::format("{},{}", by_commas.cell(1, 0), by_commas.cell(1, 1)));
+}
+
+/// Whether to split on blanks instead of the best delimiter: either blanks give a more consistent
+/// number of columns, or they give numbers where the delimiter does not.
+bool suits_blanks(const Records& by_blanks, const Records& chosen, double chosen_share) {
+  const auto [width, share] = by_blanks.usual_width();
+  if (width < 2 || share < 0.9) {
+    return false;
+  }
+  const auto numbers_in_last = [](const Records& records) {
+    const std::size_t last = records.size() - 1;
+    std::size_t numbers = 0;
+    for (std::size_t column = 0; column < records.width_of(last); ++column) {
+      numbers += is_bare_number(records.cell(last, column)) ? 1U : 0U;
+    }
+    return numbers;
+  };
+  const std::size_t numbers = numbers_in_last(by_blanks);
+  return chosen_share < 0.7 ||
+         (numbers + 1 >= width && numbers > 1 &&
+          (share > chosen_share || numbers_in_last(chosen) + 1 < chosen.usual_width().width ||
+           numbers > numbers_in_last(chosen) + 1));
+}
+
+/// Returns the delimiter that gives the most records the same width. Commas are tried last, because
+/// they may be decimal commas.
+char find_delimiter(std::string_view sample, bool has_backslash_escapes) {
+  const auto split = [&](char delimiter) {
+    return Records(sample, {delimiter, has_backslash_escapes});
+  };
+  char best = ',';
+  double best_share = 0;
+  bool best_misplaces_quotes = false;
+  for (const char delimiter : {'\t', ';', '|', ','}) {
+    const Records records = split(delimiter);
+    const auto [width, share] = records.usual_width();
+    // The lines of a long quoted cell can outnumber the rows, but only the right delimiter leaves
+    // every quote at the edge of a cell.
+    const bool misplaces_quotes = records.quote_faults().misplaced > 0;
+    const bool mends_quotes = best_misplaces_quotes && !misplaces_quotes && share >= best_share;
+    // Title lines may contain commas too, so commas must win by a clear margin.
+    if (width > 1 && (mends_quotes || share > best_share * (delimiter == ',' ? 1.1 : 1))) {
+      best = delimiter;
+      best_share = share;
+      best_misplaces_quotes = misplaces_quotes;
+    }
+  }
+  const Records chosen = split(best);
+  if (best == ',' && is_one_column_of_decimals(chosen)) {
+    return ';';
+  }
+  const Records by_blanks = split(' ');
+  const bool breaks_quotes =
+      best_share > 0 && !best_misplaces_quotes && by_blanks.quote_faults().misplaced > 0;
+  return !breaks_quotes && suits_blanks(by_blanks, chosen, best_share) ? ' ' : best;
+}
+
+/// Misplaced quotes and records of an unusual width. An unclosed quote outweighs them all.
+std::pair<bool, std::size_t> faults_of(const Records& records) {
+  const std::size_t width = records.usual_width().width;
+  std::size_t faults = records.quote_faults().misplaced;
+  for (std::size_t record = 0; record < records.size(); ++record) {
+    faults += records.width_of(record) == width ? 0U : 1U;
+  }
+  return {records.quote_faults().unclosed_line > 0, faults};
+}
+
+}  // namespace
+
+Records split_in_best_dialect(std::string_view text, std::string_view sample,
+                              std::size_t first_line, const ReadOptions& options,
+                              Reading& reading) {
+  const TableOptions& given = options.table;
+  const auto split = [&](bool has_backslash_escapes) {
+    const char delimiter = given.delimiter
+                               ? delimiter_characters.at(static_cast<std::size_t>(*given.delimiter))
+                               : find_delimiter(sample, has_backslash_escapes);
+    return Records(text, {delimiter, has_backslash_escapes}, first_line);
+  };
+  Records records = split(given.escape == Escape::backslash);
+  // Under RFC 4180, \" is a cell that ends in a backslash, so that reading wins unless it is worse.
+  if (!given.escape && options.rules().version > 1 && text.find("\\\"") != std::string_view::npos) {
+    if (Records escaped = split(true); faults_of(escaped) < faults_of(records)) {
+      records = std::move(escaped);
+      reading.guess("a backslash escapes a quote", "data.escape");
+    } else {
+      reading.guess_routinely("a backslash does not escape a quote", "data.escape");
+    }
+  }
+  if (!given.delimiter) {
+    reading.guess_routinely(
+        fmt::format("{} separate the cells", name_of_delimiter(records.delimiter())),
+        "data.delimiter");
+  }
+  return records;
+}
+
+std::string_view name_of_delimiter(char delimiter) {
+  return delimiter_names.at(delimiter_characters.find(delimiter));
+}
+
+}  // namespace hearsay::internal
