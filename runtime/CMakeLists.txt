@@ -32,13 +32,16 @@ hearsay_layer(
   job/digest.cpp
   job/fault_keys.cpp
   job/given_schema.cpp
+  job/id_mark.cpp
   job/idle_keys.cpp
   job/job.cpp
   job/job_data.cpp
   job/job_files.cpp
+  job/job_labels.cpp
   job/job_network.cpp
   job/packed_job.cpp
   job/rules.cpp
+  job/scored_rows.cpp
   job/toml_nesting.cpp
   job/toml_values.cpp
   job/value.cpp

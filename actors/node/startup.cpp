@@ -79,6 +79,9 @@ std::optional<std::string> Startup::why_unfit() const {
   if (!agreed.encoding->conflict.empty()) {
     return agreed.encoding->conflict;
   }
+  if (agreed.rows == 0 && !parts_.setup.row_source) {
+    return "none of the shards has any rows";
+  }
   if (agreed.classes.size() == 1) {
     return fmt::format(
         "every row of every shard has the label {}, but at least two classes are needed",

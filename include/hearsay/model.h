@@ -36,6 +36,8 @@ struct PredictFileOptions {
   std::function<void(const Prediction&, std::span<const double> probabilities)> on_row{};
   /// Receives log messages, such as warnings about the file.
   std::function<void(const LogRecord&)> on_log{};
+  /// Job keys that say how the file is written, such as data.decimal or data.date_order.
+  std::vector<Setting> settings{};
 };
 
 /// A trained linear model, which takes raw (not standardised) feature values. It is immutable,
@@ -59,8 +61,8 @@ class HEARSAY_API Model {
   /// loss is logistic.
   [[nodiscard]] std::vector<double> probabilities(Row row) const;
 
-  /// Predicts every row of a data file, which is parsed in the same way as the training data.
-  /// Returns the score if the file has labels. Throws InputError.
+  /// Predicts every row of a data file, or of a folder or glob of parts, which is parsed in the
+  /// same way as the training data. Returns the score if the file has labels. Throws InputError.
   std::optional<Score> predict_file(const std::filesystem::path& path,
                                     const PredictFileOptions& options = {}) const;
 

@@ -115,6 +115,7 @@ JobConfig to_internal(const hearsay::Job& job) {
     loaded.data.train.clear();
     loaded.data.problem.source.reset();
     loaded.data.stream = false;
+    loaded.is_loss_open = false;
   }
   if (job.objective) {
     loaded.data = {};

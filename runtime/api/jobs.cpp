@@ -4,6 +4,7 @@
 
 #include "hearsay/hearsay.h"
 #include "runtime/api/conversions.h"
+#include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/cluster/run.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/metrics_server.h"
@@ -36,12 +37,15 @@ RunContext context_of(const hearsay::RunOptions& options) {
   return context;
 }
 
-using MakeBackend = std::function<std::unique_ptr<Backend>(const JobConfig&, const RunContext&)>;
+using MakeBackend = std::function<std::unique_ptr<Backend>(JobConfig&, const RunContext&)>;
 
 /// `activity` begins the first line of the log.
-hearsay::Summary run_whole_job(const JobConfig& job, const hearsay::RunOptions& options,
+hearsay::Summary run_whole_job(JobConfig job, const hearsay::RunOptions& options,
                                const std::string& activity, const MakeBackend& make_backend) {
   const RunContext context = context_of(options);
+  if (options.resume) {
+    read_as_checkpointed(job, options.out, {0, job.network.nodes});
+  }
   const std::unique_ptr<Backend> backend = make_backend(job, context);
   OutputDirectory out({options.out, options.resume, options.out_may_vary});
   if (options.on_start) {
@@ -81,7 +85,7 @@ SshOptions ssh_options_of(const hearsay::RunOptions& options) {
 
 std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, NodeRange nodes,
                                                  const hearsay::RunOptions& asked) {
-  const JobConfig job = job_to_run(given, asked);
+  JobConfig job = job_to_run(given, asked);
   check_hosted(addresses_of(job), nodes);
   NodeGroup::Options options{nodes, credentials_of(job), asked.out, asked.resume};
   if (!asked.metrics.empty()) {
@@ -121,7 +125,7 @@ std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, Node
 namespace hearsay {
 
 Summary train(const Job& job, const RunOptions& options) {
-  const auto make_backend = [&](const auto& config, const auto& context) {
+  const auto make_backend = [&](auto& config, const auto& context) {
     return options.program.empty()
                ? internal::make_thread_backend(config, context)
                : internal::make_process_backend(config, context, options.program);
@@ -140,10 +144,10 @@ Summary launch(const Job& job, const RunOptions& options) {
   if (!remote.data.train.empty()) {
     remote.data.train = internal::path_on_hosts(remote.data.train, job, options.remote_directory);
   }
-  const auto make_backend = [&](const auto& config, const auto& context) {
+  const auto make_backend = [&](auto& config, const auto& context) {
     return internal::make_ssh_backend(config, context, internal::ssh_options_of(options));
   };
-  return internal::run_whole_job(remote, options, "Training", make_backend);
+  return internal::run_whole_job(std::move(remote), options, "Training", make_backend);
 }
 
 std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,

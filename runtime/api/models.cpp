@@ -7,7 +7,7 @@
 
 #include "runtime/api/conversions.h"
 #include "runtime/api/scoring.h"
-#include "runtime/job/job_files.h"
+#include "runtime/job/scored_rows.h"
 #include "runtime/output/model_file.h"
 #include "runtime/system/replace_file.h"
 
@@ -116,7 +116,7 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
     throw InputError("this model is the solution of a custom objective, and predicts nothing");
   }
   std::vector<std::string> warnings;
-  const internal::Dataset rows = load_rows_to_score(path, *model_, warnings);
+  const internal::Dataset rows = load_rows_to_score(path, *model_, options.settings, warnings);
   for (const std::string& warning : warnings) {
     internal::log_to(options.on_log).warn(warning);
   }

@@ -83,6 +83,7 @@ JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& 
     std::ranges::sort(data.classes);
   }
   job.data = std::move(data);
+  job.is_loss_open = false;
 
   job.network.wait_seconds = 1e9;  // A replica may start or come back at any time.
   skip_needless_checkpoints(job, out);

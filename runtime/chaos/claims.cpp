@@ -62,7 +62,7 @@ ClaimCheck check_claims(const JobConfig& job, const JobData& data,
       claim =
           fmt::format("measured {} rows, but the nodes that it does not list as missing have {}",
                       outcome.measurement->rows, rows.size());
-    } else if (ExactOptimum::covers(job.model, data.classes, rows.size(), data.width)) {
+    } else if (ExactOptimum::covers(job.model, data.classes.size(), rows.size(), data.width)) {
       const auto optimum = optima.try_emplace(covered, job.model, rows, outcome.measured_model());
       claim = false_claim_of(outcome, optimum.first->second, check.largest_converged_gap);
     }

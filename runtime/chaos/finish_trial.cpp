@@ -124,7 +124,7 @@ bool must_converge(const JobConfig& job) {
 
 }  // namespace
 
-Trial run_finish_trial(const JobConfig& job, const Tamper& tamper) {
+Trial run_finish_trial(JobConfig job, const Tamper& tamper) {
   const JobData data = load_for_simulator(job);
   const DiskRun first(job, data, tamper, {}, {});
   Trial trial = first.check(must_converge(job) ? survivors_of(job) : std::vector<NodeId>());

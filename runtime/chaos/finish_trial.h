@@ -9,6 +9,6 @@ namespace hearsay::internal {
 ///
 /// Both runs must end, and every node's claims must be true. If the faults leave the surviving
 /// nodes connected, a job with no budget must also converge over all of them.
-Trial run_finish_trial(const JobConfig& job, const Tamper& tamper);
+Trial run_finish_trial(JobConfig job, const Tamper& tamper);
 
 }  // namespace hearsay::internal

@@ -70,13 +70,13 @@ class ReferenceOptimum {
 
 class Checker {
  public:
-  Checker(const JobConfig& job, const Tamper& tamper)
-      : job_(job),
-        data_(load_for_simulator(job)),
-        survivors_(survivors_of(job)),
-        audit_(job.network.nodes),
-        outcomes_(job.network.nodes, {StopReason::failed, "it never ended"}),
-        simulator_(job, data_.network, data_.shards, hooks(tamper)) {}
+  Checker(JobConfig job, const Tamper& tamper)
+      : job_(std::move(job)),
+        data_(load_for_simulator(job_)),
+        survivors_(survivors_of(job_)),
+        audit_(job_.network.nodes),
+        outcomes_(job_.network.nodes, {StopReason::failed, "it never ended"}),
+        simulator_(job_, data_.network, data_.shards, hooks(tamper)) {}
 
   Trial run() {
     const Time end(job_.stop.seconds.value());
@@ -159,7 +159,7 @@ class Checker {
     return {std::nullopt, *gap};
   }
 
-  const JobConfig& job_;
+  JobConfig job_;
   JobData data_;
   std::vector<NodeId> survivors_;
   Audit audit_;

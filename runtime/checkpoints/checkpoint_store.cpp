@@ -81,6 +81,20 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::p
   return std::make_shared<const Checkpoint>(std::move(file.checkpoint));
 }
 
+std::optional<Schema> CheckpointStore::schema_in(const std::filesystem::path& out, NodeId id) {
+  for (const char* name : {latest_name, previous_name}) {
+    try {
+      const std::string bytes = read_checkpoint_bytes(out / OutputDirectory::node_file(id, name));
+      return decode_checkpoint(bytes).checkpoint.schema;
+    } catch (const DamagedCheckpoint&) {
+      continue;  // read() reports it.
+    } catch (const InputError&) {
+      break;
+    }
+  }
+  return std::nullopt;
+}
+
 std::vector<std::string> CheckpointStore::file_names() {
   return {latest_name, previous_name, temporary_path_of(latest_name)};
 }

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -31,6 +32,9 @@ class CheckpointStore {
   /// Returns the latest intact checkpoint, or null, and warns of each damaged one. Throws
   /// InputError, naming the difference, if the checkpoint belongs to another job.
   [[nodiscard]] std::shared_ptr<const Checkpoint> read(const Warn& warn) const;
+
+  /// The schema in a node's latest intact checkpoint, whatever job it belongs to.
+  static std::optional<Schema> schema_in(const std::filesystem::path& out, NodeId id);
 
   /// False if this store has no directory, and so keeps nothing.
   [[nodiscard]] bool is_somewhere() const { return !directory_.empty(); }

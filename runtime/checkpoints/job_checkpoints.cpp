@@ -6,6 +6,19 @@
 
 namespace hearsay::internal {
 
+void read_as_checkpointed(JobConfig& job, const std::filesystem::path& out, NodeRange nodes) {
+  for (NodeId id = nodes.first; id < nodes.end && !job.data.train.empty(); ++id) {
+    if (const std::optional<Schema> schema = CheckpointStore::schema_in(out, id)) {
+      TableOptions& table = job.data.table;
+      if (!schema->encoding->columns.empty() && !table.rules) {
+        table.rules = schema->encoding->rules.version;
+      }
+      job.is_loss_open = job.is_loss_open && schema->classes.empty();
+      return;
+    }
+  }
+}
+
 ResumePoints JobCheckpoints::read_all(const Log& log) const {
   const auto warn = [&](const std::string& text) { log.warn(text); };
   ResumePoints points;

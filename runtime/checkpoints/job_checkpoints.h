@@ -14,6 +14,10 @@ namespace hearsay::internal {
 /// starts from the beginning.
 using ResumePoints = std::vector<std::shared_ptr<const Checkpoint>>;
 
+/// Makes a job that resumes read its data as its checkpoints did: by the same version of the rules,
+/// and with the labels as classes if they were. Call it before the data is loaded.
+void read_as_checkpointed(JobConfig& job, const std::filesystem::path& out, NodeRange nodes);
+
 /// Gives access to the checkpoints of all the nodes of a job.
 class JobCheckpoints {
  public:

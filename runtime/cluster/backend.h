@@ -64,22 +64,22 @@ struct SshOptions {
 };
 
 // Each of these loads and checks the job's data, and throws InputError before any node has started.
-// `job` and `context` must outlive the backend.
+// They choose the job's loss if that is open. `job` and `context` must outlive the backend.
 
 /// Runs every node on the calling thread, in virtual time.
-std::unique_ptr<Backend> make_simulator_backend(const JobConfig& job, const RunContext& context);
+std::unique_ptr<Backend> make_simulator_backend(JobConfig& job, const RunContext& context);
 
 /// Runs every node as actors in this process, linked over loopback.
-std::unique_ptr<Backend> make_thread_backend(const JobConfig& job, const RunContext& context);
+std::unique_ptr<Backend> make_thread_backend(JobConfig& job, const RunContext& context);
 
 /// Runs each node in its own process of `program`, linked over loopback.
-std::unique_ptr<Backend> make_process_backend(const JobConfig& job, const RunContext& context,
+std::unique_ptr<Backend> make_process_backend(JobConfig& job, const RunContext& context,
                                               const std::filesystem::path& program);
 
 /// Runs the nodes on their own hosts, where data.train is read. The launcher sees no training row.
 /// If it goes away, the nodes write a checkpoint and leave. Also throws std::runtime_error, if a
 /// host cannot be started or the job is interrupted before all are ready.
-std::unique_ptr<Backend> make_ssh_backend(const JobConfig& job, const RunContext& context,
+std::unique_ptr<Backend> make_ssh_backend(JobConfig& job, const RunContext& context,
                                           const SshOptions& options);
 
 }  // namespace hearsay::internal

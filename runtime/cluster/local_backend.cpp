@@ -48,7 +48,7 @@ void LocalBackend::remove_checkpoints_unless_resumed(const OutputDirectory& out)
   }
 }
 
-JobData load_for_one_machine(const JobConfig& job) {
+JobData load_for_one_machine(JobConfig& job) {
   constexpr NodeId max_nodes = 256;
   if (job.network.nodes > max_nodes) {
     throw InputError(

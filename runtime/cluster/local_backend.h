@@ -40,7 +40,7 @@ class LocalBackend : public Backend {
 };
 
 /// As load_job_data(), but first refuses a job with more real nodes than one machine should run.
-JobData load_for_one_machine(const JobConfig& job);
+JobData load_for_one_machine(JobConfig& job);
 
 /// The transport of the `hosted` nodes of a job whose nodes listen on these loopback ports.
 net::Transport::Options loopback_transport(const std::vector<std::uint16_t>& ports,

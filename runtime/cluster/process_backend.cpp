@@ -210,7 +210,7 @@ class LocalWorkers : private NodeControl {
 
 class ProcessBackend final : public LocalBackend {
  public:
-  ProcessBackend(const JobConfig& job, const RunContext& context, std::filesystem::path program)
+  ProcessBackend(JobConfig& job, const RunContext& context, std::filesystem::path program)
       : LocalBackend(job, context, load_for_one_machine(job)), program_(std::move(program)) {}
 
  private:
@@ -221,7 +221,7 @@ class ProcessBackend final : public LocalBackend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_process_backend(const JobConfig& job, const RunContext& context,
+std::unique_ptr<Backend> make_process_backend(JobConfig& job, const RunContext& context,
                                               const std::filesystem::path& program) {
   if (job.model.custom || job.algorithm.custom) {
     throw InputError(

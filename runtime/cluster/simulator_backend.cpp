@@ -51,7 +51,7 @@ class SimulatorBackend final : public LocalBackend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_simulator_backend(const JobConfig& job, const RunContext& context) {
+std::unique_ptr<Backend> make_simulator_backend(JobConfig& job, const RunContext& context) {
   return std::make_unique<SimulatorBackend>(job, context, load_for_simulator(job));
 }
 

@@ -1,6 +1,8 @@
 #include <algorithm>
 #include <deque>
 #include <future>
+#include <numeric>
+#include <set>
 
 #include <asio/io_context.hpp>
 #include <asio/post.hpp>
@@ -34,7 +36,7 @@ Credentials credentials_to_send(const JobConfig& job) {
 class SshBackend final : public Backend {
  public:
   /// Returns once every host has read its data.
-  SshBackend(const JobConfig& job, const RunContext& context, SshOptions options)
+  SshBackend(JobConfig& job, const RunContext& context, SshOptions options)
       : job_(job), context_(context), options_(std::move(options)) {
     const std::vector<net::Address> addresses = addresses_of(job);
     for (const NodeRange nodes : processes_for(addresses)) {
@@ -187,12 +189,33 @@ class SshBackend final : public Backend {
       host.error = {data_.encoding->conflict, true};
       lose(host, *host.error);
     }
+    take_labels(host, ready);
     for (NodeId id = host.nodes.first; const std::uint64_t rows : ready.shard_rows) {
       data_.shard_rows[id++] = rows;
       data_.rows += rows;
     }
     data_.width = std::max(data_.width, ready.width);
     data_.load_seconds = std::max(data_.load_seconds, ready.load_seconds);
+  }
+
+  /// Adds a host's classes to the job's. If the loss is open, each host has chosen it from its own
+  /// labels.
+  void take_labels(Host& host, const WorkerReady& ready) {
+    if (std::exchange(job_.is_loss_open, false) && ready.is_regression) {
+      job_.model.loss = Loss::squared;
+    }
+    if (ready.is_regression != (task_of(job_.model.loss) == Task::regression)) {
+      host.error = {"the labels look like a quantity on some hosts and not on others; give --loss",
+                    true};
+      lose(host, *host.error);
+    }
+    std::set<double> classes(data_.classes.begin(), data_.classes.end());
+    classes.insert(ready.classes.begin(), ready.classes.end());
+    data_.classes.assign(classes.begin(), classes.end());
+    if (const std::size_t names = data_.encoding->class_names.size(); names > 0) {
+      data_.classes.resize(names);
+      std::iota(data_.classes.begin(), data_.classes.end(), 0);
+    }
   }
 
   void handle(Host& host, WorkerReport report) {
@@ -277,7 +300,7 @@ class SshBackend final : public Backend {
     return std::ranges::all_of(hosts_, [step](const Host& host) { return host.step > step; });
   }
 
-  const JobConfig& job_;
+  JobConfig& job_;
   const RunContext& context_;
   SshOptions options_;
   JobData data_;
@@ -293,7 +316,7 @@ class SshBackend final : public Backend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_ssh_backend(const JobConfig& job, const RunContext& context,
+std::unique_ptr<Backend> make_ssh_backend(JobConfig& job, const RunContext& context,
                                           const SshOptions& options) {
   if (job.model.custom || job.algorithm.custom || job.data.examples) {
     throw InputError(

@@ -42,7 +42,7 @@ class ThreadBackend final : public LocalBackend {
 
 }  // namespace
 
-std::unique_ptr<Backend> make_thread_backend(const JobConfig& job, const RunContext& context) {
+std::unique_ptr<Backend> make_thread_backend(JobConfig& job, const RunContext& context) {
   return std::make_unique<ThreadBackend>(job, context, load_for_one_machine(job));
 }
 

@@ -38,7 +38,7 @@ class Worker {
   void run(const std::stop_token& interrupt, const std::stop_token& terminate) {
     try {
       const WorkerConfig config = channel_.await_config();
-      const JobConfig job = config.job.unpack();
+      JobConfig job = config.job.unpack();
       const std::stop_callback on_interrupt(interrupt, [this] { stop_job_.request_stop(); });
       const std::stop_callback on_terminate(
           terminate, [&] { (config.local ? stop_job_ : leave_).request_stop(); });
@@ -92,7 +92,7 @@ class Worker {
     supervisor.run();
   }
 
-  void run_remote_nodes(const JobConfig& job, const WorkerConfig& config) {
+  void run_remote_nodes(JobConfig& job, const WorkerConfig& config) {
     channel_.set_max_silence(max_worker_silence(job));
     keep_freed_memory();
     NodeGroup::Options options{config.nodes, config.credentials, config.out, config.resumes};
@@ -135,7 +135,9 @@ class Worker {
                               data.width,
                               data.first_index,
                               data.encoding,
-                              data.load_seconds});
+                              data.load_seconds,
+                              task_of(job.model.loss) == Task::regression,
+                              data.classes});
   }
 
   void report(NodeId id, const NodeReport& report) { channel_.send(WorkerReport{id, report}); }

@@ -93,8 +93,12 @@ struct WorkerReady {
   FeatureIndex first_index = 1;
   SharedEncoding encoding;
   double load_seconds = 0;
+  bool is_regression = false;
+  std::vector<double> classes{};
 
-  void serialize(auto& archive) { archive(shard_rows, width, first_index, encoding, load_seconds); }
+  void serialize(auto& archive) {
+    archive(shard_rows, width, first_index, encoding, load_seconds, is_regression, classes);
+  }
 };
 
 /// The last message of a worker that cannot go on.

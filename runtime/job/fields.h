@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <iterator>
 #include <optional>
 #include <string>
 #include <type_traits>
@@ -58,7 +59,14 @@ inline void read(const Value& value, std::string& field, ColumnName /*rule*/) {
 }
 
 inline void read(const Value& value, std::vector<std::string>& field, ColumnName /*rule*/) {
-  field = value.as_columns();
+  if (!value.adds) {
+    field.clear();
+  }
+  std::ranges::move(value.as_columns(), std::back_inserter(field));
+}
+
+inline void read(const Value& value, std::vector<std::string>& field, Spellings /*rule*/) {
+  field = value.as_spellings();
 }
 
 inline void read(const Value& value, std::vector<double>& field) {
@@ -116,7 +124,7 @@ std::string write(const T& field, Rule... rule) {
   } else if constexpr (std::same_as<T, Table>) {
     return write_table(field);
   } else if constexpr (std::same_as<T, std::vector<std::string>>) {
-    return write_strings(field);
+    return field.empty() && (std::same_as<Rule, Spellings> || ...) ? "[]" : write_strings(field);
   } else if constexpr (std::same_as<T, std::vector<double>>) {
     return field.empty() ? "" : fmt::format("[{}]", fmt::join(field, ", "));
   } else if constexpr (std::same_as<T, FaultPlan>) {

@@ -1,6 +1,7 @@
 #include "runtime/job/given_schema.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
@@ -33,8 +34,15 @@ std::vector<ShardCount> shard_sizes_under(const JobConfig& job, const Schema& sc
 
 }  // namespace
 
-Schema read_schema_for(const JobConfig& job) {
+void use_schema_file(JobConfig& job) {
   Schema schema = read_schema_file(job.data.schema);
+  if (std::exchange(job.is_loss_open, false) && schema.classes.empty() &&
+      schema.encoding->class_names.empty() && schema.label.min < schema.label.max) {
+    job.model.loss = Loss::squared;
+    job.warnings.emplace_back(
+        "data.schema has no classes, so this is regression with the squared loss; --loss chooses "
+        "another");
+  }
   if (task_of(job.model.loss) == Task::regression) {
     if (!schema.encoding->class_names.empty()) {
       throw InputError(fmt::format("{}: the labels are text, and the {} loss needs numbers",
@@ -44,7 +52,7 @@ Schema read_schema_for(const JobConfig& job) {
   } else if (schema.classes.size() < 2) {
     throw InputError(
         fmt::format("{}: the {} loss needs two classes or more, and this schema has {}; to predict "
-                    "a number, use --loss squared",
+                    "a number, use --loss squared, or else give hearsay inspect the same --loss",
                     job.data.schema.string(), name_of(job.model.loss), schema.classes.size()));
   }
   if (job.data.first_index) {
@@ -52,7 +60,7 @@ Schema read_schema_for(const JobConfig& job) {
   }
   schema.shard_sizes = shard_sizes_under(job, schema);
   std::erase_if(schema.shard_sizes, [](const ShardCount& count) { return count.shards == 0; });
-  return schema;
+  job.data.given_schema = std::make_shared<const Schema>(std::move(schema));
 }
 
 void check_names_against_schema(const Schema& schema, const std::filesystem::path& path,

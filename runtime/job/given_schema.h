@@ -9,8 +9,9 @@
 // compute together.
 namespace hearsay::internal {
 
-/// Reads the file, and adapts the schema to the job's loss and number of nodes. Throws InputError.
-Schema read_schema_for(const JobConfig& job);
+/// Reads the file into `job`, adapted to its loss and number of nodes. If the loss is open, the
+/// schema settles it. Throws InputError.
+void use_schema_file(JobConfig& job);
 
 /// Throws InputError if the shard has a class that the schema lacks. Warns if the shard's features
 /// or size suggest that the schema is out of date.

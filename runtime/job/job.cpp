@@ -1,5 +1,6 @@
 #include "runtime/job/job.h"
 
+#include <array>
 #include <functional>
 #include <set>
 
@@ -92,6 +93,7 @@ void assign(JobConfig& job, const Value& value) {
 struct Draft {
   JobConfig job;
   std::set<std::string, std::less<>> given;
+  std::set<std::string> overridden{};  ///< The keys that a setting has given.
 
   void set(const Value& value) {
     assign(job, value);
@@ -100,7 +102,9 @@ struct Draft {
 
   /// Like set(), but also clears the key that the job file may have used as the alternative.
   void override_with(const Value& value) {
+    const DataOptions before = job.data;
     set(value);
+    warn_if_undone(value, before);
     if (value.key == "data.train") {
       job.data.problem.source.reset();
     } else if (value.key == "data.source") {
@@ -111,6 +115,35 @@ struct Draft {
       given.erase("network.topology");
     }
   }
+
+  /// Warns if a setting drops a file or a column that the user may still expect to be in effect.
+  void warn_if_undone(const Value& value, const DataOptions& before) {
+    const bool is_repeated = !overridden.insert(value.key).second;
+    const auto warn = [&](const std::string& undone) {
+      job.warnings.push_back(fmt::format("{} replaces the earlier value of {}, so {}", value.where,
+                                         value.key, undone));
+    };
+    if (value.key == "data.train" && is_repeated && before.train != job.data.train) {
+      warn(before.train.string() +
+           " is not used; to read several files, give a folder or a quoted glob");
+    } else if (value.key == "data.test" && is_repeated && before.test != job.data.test) {
+      warn(before.test.string() + " is not used");
+    } else if (value.key == "data.label" && is_repeated &&
+               before.table.label != job.data.table.label) {
+      warn(quote(before.table.label) + " is not the label");
+    }
+    for (const auto list :
+         {&TableOptions::ignore, &TableOptions::categories, &TableOptions::numbers,
+          &TableOptions::dates, &TableOptions::words, &TableOptions::exact}) {
+      std::vector<std::string> dropped = before.table.*list;
+      std::erase_if(dropped, [&](const std::string& column) {
+        return std::ranges::count(job.data.table.*list, column) > 0;
+      });
+      if (!dropped.empty()) {
+        warn("it no longer lists " + quote_some(dropped));
+      }
+    }
+  }
 };
 
 void read_job_file(const std::filesystem::path& file, Draft& draft) {
@@ -119,7 +152,8 @@ void read_job_file(const std::filesystem::path& file, Draft& draft) {
       draft.set(value);
     }
   } catch (const InputError& error) {
-    const char* hint = file.extension() == ".toml" ? "" : " (a data file goes after --data)";
+    const char* hint =
+        file.extension() == ".toml" ? "" : " (a data file goes after --data, and a glob in quotes)";
     throw InputError(error.what() + std::string(hint));
   }
   const auto refuse_both = [&](std::string_view one, std::string_view other) {
@@ -135,6 +169,22 @@ void read_job_file(const std::filesystem::path& file, Draft& draft) {
       refuse_both(written.key.alias, written.key.name);
     }
   }
+}
+
+/// A key that ends in "+" adds to a list of columns.
+Value value_of(const Setting& setting) {
+  const bool adds = setting.key.ends_with('+');
+  Value value =
+      parse_value(std::string(trim(setting.key.substr(0, setting.key.size() - (adds ? 1 : 0)))),
+                  setting.value, setting.source);
+  constexpr std::array lists{"data.ignore", "data.categories", "data.numbers",
+                             "data.dates",  "data.words",      "data.exact"};
+  if (adds && std::ranges::count(lists, value.key) == 0) {
+    throw InputError(fmt::format("{}: += adds to a list of columns, and {} is not one",
+                                 setting.source, quote(value.key)));
+  }
+  value.adds = adds;
+  return value;
 }
 
 /// Fills in the defaults that depend on other keys.
@@ -158,6 +208,8 @@ JobConfig complete(Draft draft) {
       !draft.given.contains("model.loss") && !draft.job.model.custom) {
     draft.job.model.loss = Loss::absolute;
   }
+  draft.job.is_loss_open = !draft.given.contains("model.loss") && !draft.job.data.train.empty() &&
+                           !draft.job.model.custom && !draft.job.algorithm.is_serving;
   return std::move(draft.job);
 }
 
@@ -170,12 +222,12 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
     read_job_file(*file, draft);
   }
   for (const Setting& setting : settings) {
-    draft.override_with(parse_value(setting.key, setting.value, setting.source));
+    draft.override_with(value_of(setting));
   }
   JobConfig job = complete(std::move(draft));
   check_key_combinations(job);
   if (!job.data.schema.empty()) {
-    job.data.given_schema = std::make_shared<const Schema>(read_schema_for(job));
+    use_schema_file(job);
   }
   return job;
 }
@@ -268,7 +320,7 @@ bool is_idle(const JobConfig& job, std::string_view name) {
 }
 
 std::vector<std::string> idle_key_warnings(const JobConfig& job) {
-  std::vector<std::string> warnings;
+  std::vector<std::string> warnings = job.warnings;
   if (const auto& list = job.network.edge_list) {
     for (const std::string& warning : list->warnings) {
       warnings.push_back(fmt::format("{}: {}", job.network.edges.string(), warning));

@@ -17,6 +17,7 @@
 #include "data/schema.h"
 #include "data/split.h"
 #include "net/job_fingerprint.h"
+#include "runtime/job/id_mark.h"
 
 namespace hearsay::internal {
 
@@ -39,9 +40,7 @@ struct DataOptions {
   std::shared_ptr<const Schema> given_schema;
   std::shared_ptr<const Dataset> examples;
 
-  [[nodiscard]] bool has_file_per_node() const {
-    return train.native().find("{id}") != std::string::npos;
-  }
+  [[nodiscard]] bool has_file_per_node() const { return has_id_mark(train.native()); }
 };
 
 struct NetworkOptions {
@@ -94,6 +93,10 @@ struct JobConfig {
   SimulateOptions simulate;
   ReportOptions report;
   FaultPlan faults;
+
+  // These are not keys.
+  bool is_loss_open = false;            ///< The user gave no loss, so load_job_data() chooses it.
+  std::vector<std::string> warnings{};  ///< From loading the job.
 };
 
 /// Reads the file, if there is one, applies the settings in order, then reads the edge list and the
@@ -126,7 +129,7 @@ std::vector<net::FingerprintKey> fingerprint_keys();
 /// that a user can compare methods or graphs by changing a single key.
 bool is_idle(const JobConfig& job, std::string_view name);
 
-/// A warning for each idle key that the job sets, and the warnings from reading its edge list.
+/// A warning for each idle key that the job sets, and the warnings from its settings and edge list.
 std::vector<std::string> idle_key_warnings(const JobConfig& job);
 
 }  // namespace hearsay::internal

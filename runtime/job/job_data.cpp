@@ -2,8 +2,6 @@
 
 #include <algorithm>
 #include <chrono>
-#include <cmath>
-#include <set>
 #include <utility>
 
 #include <fmt/format.h>
@@ -12,13 +10,15 @@
 #include "data/data_file.h"
 #include "data/limits.h"
 #include "data/parallel.h"
+#include "data/text/out_of_memory.h"
+#include "data/text/parts.h"
 #include "hearsay/error.h"
 #include "hearsay/objective.h"
 #include "runtime/job/digest.h"
 #include "runtime/job/given_schema.h"
 #include "runtime/job/job_files.h"
+#include "runtime/job/job_labels.h"
 #include "runtime/job/job_network.h"
-#include "runtime/job/names.h"
 
 namespace hearsay::internal {
 namespace {
@@ -86,38 +86,13 @@ void gather_on_first(std::vector<Dataset>& shards) {
   }
 }
 
-std::size_t count_classes(JobData& data, const JobConfig& job, bool has_every_shard) {
-  const auto refuse = [&](std::string_view cause) {
-    const std::string_view rows = job.data.train.empty() ? "the rows" : job.data.train.c_str();
-    throw InputError(fmt::format("{}: {}", rows, cause));
-  };
-  const bool is_table = !data.encoding->columns.empty();
-  const std::string_view or_label = is_table ? ", or name another column with --label" : "";
-  if (const auto why = why_not_classes(data.shards)) {
-    refuse(fmt::format(
-        "{}, too many to be classes for the {} loss; to predict a number, use --loss squared{}",
-        *why, name_of(job.model.loss), or_label));
+void check_size(const JobConfig& job, const JobData& data) {
+  const std::string_view rows = job.data.train.empty() ? "the rows" : job.data.train.c_str();
+  if (const std::size_t classes = data.classes.size();
+      classes > 2 && classes * data.width > limits::weights) {
+    throw InputError(fmt::format("{}: {} classes of {} features are past the limit of {} weights",
+                                 rows, classes, data.width, limits::weights));
   }
-  std::set<double> labels;
-  for (const Dataset& shard : data.shards) {
-    labels.insert(shard.labels.begin(), shard.labels.end());
-  }
-  if (labels.size() == 1 && has_every_shard) {
-    refuse(fmt::format("every row has the label {}; the {} loss needs two classes or more",
-                       data.encoding->label_text(*labels.begin()), name_of(job.model.loss)));
-  }
-  constexpr std::size_t many_classes = 20;
-  if (labels.size() > many_classes && data.encoding->class_names.empty() &&
-      (is_table || 10 * labels.size() > data.rows)) {
-    data.warnings.push_back(fmt::format(
-        "{} different numbers are treated as classes; to predict a number, use --loss squared{}",
-        labels.size(), or_label));
-  }
-  if (labels.size() > 2 && labels.size() * data.width > limits::weights) {
-    refuse(fmt::format("{} classes of {} features are past the limit of {} weights", labels.size(),
-                       data.width, limits::weights));
-  }
-  return labels.size();
 }
 
 /// Builds the network, and makes the checks that need no data.
@@ -167,23 +142,43 @@ NodeRange nodes_to_read(const JobConfig& job, NodeRange hosted) {
   return hosted;
 }
 
-}  // namespace
-
-JobData load_job_data(const JobConfig& job) { return load_job_data(job, {0, job.network.nodes}); }
-
-JobData load_job_data(const JobConfig& job, NodeRange hosted) {
-  const auto start = std::chrono::steady_clock::now();
-  JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
-  const NodeRange nodes = nodes_to_read(job, hosted);
-  const bool has_every_shard = nodes.size() == job.network.nodes;
+void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& data) {
   if (job.data.problem.source || job.data.examples) {
     data.width = job.data.examples ? job.data.examples->width() : job.data.problem.width();
   }
-  make_shards(read_job_files(job, nodes, hosted.size() == job.network.nodes, data), job, nodes,
-              data);
-  if (task_of(job.model.loss) == Task::classification) {
-    data.classes = count_classes(data, job, has_every_shard && !job.data.given_schema);
+  std::vector<Dataset> files = read_job_files(job, nodes, hosted.size() == job.network.nodes, data);
+  const double share = static_cast<double>(nodes.size()) / job.network.nodes;
+  const bool has_files = !files.empty();
+  // A file that all the nodes share shows every label, until it is split.
+  const double share_seen = has_files && !job.data.has_file_per_node() ? 1 : share;
+  settle_loss(files, share_seen, job, data);
+  const bool has_classes = task_of(job.model.loss) == Task::classification;
+  if (has_classes && has_files) {
+    find_classes(files, share_seen, job, data);
   }
+  make_shards(std::move(files), job, nodes, data);
+  if (has_classes && !has_files) {
+    find_classes(data.shards, share_seen, job, data);
+  }
+  check_size(job, data);
+  // Text never matches a number, whatever classes the other hosts have.
+  if (share_seen == 1 || job.data.given_schema ||
+      (data.test && data.encoding->class_names.empty() &&
+       !data.test->encoding->class_names.empty())) {
+    check_test_rows(job, data);
+  }
+}
+
+}  // namespace
+
+JobData load_job_data(JobConfig& job) { return load_job_data(job, {0, job.network.nodes}); }
+
+JobData load_job_data(JobConfig& job, NodeRange hosted) {
+  const auto start = std::chrono::steady_clock::now();
+  JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
+  const NodeRange nodes = nodes_to_read(job, hosted);
+  while_reading(job.data.train.empty() ? "the rows" : job.data.train,
+                [&] { load_shards(job, hosted, nodes, data); });
   adapt_to_algorithm(job, nodes, data);
   for (NodeId id = 0; const Dataset& shard : data.shards) {
     data.shard_rows.push_back(shard.size());
@@ -192,9 +187,8 @@ JobData load_job_data(const JobConfig& job, NodeRange hosted) {
     }
     ++id;
   }
-  std::error_code ignored;
   if (const auto next = with_id(job.data.train, job.network.nodes);
-      job.data.has_file_per_node() && exists(next, ignored)) {
+      job.data.has_file_per_node() && has_parts(next)) {
     data.warnings.push_back(fmt::format("{} is not used, because network.nodes is {}",
                                         next.string(), job.network.nodes));
   }
@@ -207,23 +201,6 @@ JobData load_without_shards(const JobConfig& job) {
   JobData data{.network = checked_network(job), .warnings = idle_key_warnings(job)};
   data.shard_rows.resize(job.network.nodes);
   return data;
-}
-
-std::optional<std::string> why_not_classes(std::span<const Dataset> shards) {
-  constexpr std::size_t max_fractional_classes = 10;
-  std::set<double> labels;
-  bool fractional = false;
-  for (const Dataset& shard : shards) {
-    for (const double label : shard.labels) {
-      labels.insert(label);
-      fractional = fractional || label != std::round(label);
-      if (const std::size_t max = fractional ? max_fractional_classes : limits::classes;
-          labels.size() > max) {
-        return fmt::format("more than {} different {}labels", max, fractional ? "fractional " : "");
-      }
-    }
-  }
-  return std::nullopt;
 }
 
 }  // namespace hearsay::internal

@@ -21,27 +21,28 @@ struct JobData {
   std::vector<std::size_t> shard_rows;
   std::optional<FingerprintEntry> shared_file;  ///< The file's digest, if all shards share one.
   std::optional<Dataset> test;
+  /// Whether `test` was compared with the categories and classes of all the shards.
+  bool is_test_checked = false;
   FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.
   SharedEncoding encoding;
-  std::string reading;  ///< Describes the first file's format, for the log. May be empty.
+  std::string reading;     ///< Describes how the first file was read, for the log. May be empty.
+  std::string format;      ///< That file's Reading::format.
+  std::string unlabelled;  ///< The first Reading::unlabelled, if any.
   std::size_t rows = 0;
   std::size_t width = 0;
-  std::size_t classes = 0;  ///< Zero for regression.
+  std::vector<double> classes;  ///< Ascending. Empty for regression.
   double load_seconds = 0;
   std::vector<std::string> warnings;
 };
 
-/// Reads each file once. Throws InputError for any problem that would make a node fail later.
-JobData load_job_data(const JobConfig& job);
+/// Reads each file once, and chooses the job's loss if that is open. Throws InputError for any
+/// problem that would make a node fail later.
+JobData load_job_data(JobConfig& job);
 
 /// Loads only the shards of the `hosted` nodes. The totals count only those shards.
-JobData load_job_data(const JobConfig& job, NodeRange hosted);
+JobData load_job_data(JobConfig& job, NodeRange hosted);
 
 /// Loads only the network, for a launcher whose shards are on other hosts.
 JobData load_without_shards(const JobConfig& job);
-
-/// If there are too many distinct labels for them to be classes, returns the reason, such as "more
-/// than 1000 different labels".
-std::optional<std::string> why_not_classes(std::span<const Dataset> shards);
 
 }  // namespace hearsay::internal

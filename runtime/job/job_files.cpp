@@ -1,29 +1,22 @@
 #include "runtime/job/job_files.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "algorithms/model/loss.h"
 #include "data/readers/data_file_reader.h"
 #include "data/text/input_file.h"
+#include "data/text/parts.h"
 #include "hearsay/error.h"
 #include "runtime/job/given_schema.h"
+#include "runtime/job/job_labels.h"
+#include "runtime/job/scored_rows.h"
 
 namespace hearsay::internal {
 namespace {
-
-void add_warnings(const DataFile& file, std::vector<std::string>& warnings) {
-  constexpr std::size_t max_warnings = 30;
-  for (const std::string& warning : file.reading.warnings) {
-    if (warnings.size() < max_warnings) {
-      warnings.push_back(fmt::format("{}: {}", file.path.string(), warning));
-    } else if (warnings.size() == max_warnings) {
-      warnings.emplace_back(
-          "further warnings about the data are left out; hearsay inspect shows them all");
-    }
-  }
-}
 
 /// If the file has no labels, which some losses allow, every row gets the label 0.
 DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& options,
@@ -34,17 +27,27 @@ DataFile read_with_labels(const std::filesystem::path& path, const ReadOptions& 
   return file;
 }
 
+bool has_rows(const DataFile& file) { return file.as_written.size() > 0; }
+
 /// Each file after the first is read with the column types of the files before it.
 std::vector<DataFile> read_training_files(const JobConfig& job, NodeRange nodes, JobData& data) {
   ReadOptions options = read_options_of(job);
+  options.may_be_empty = job.data.has_file_per_node();
   std::vector<DataFile> files;
   const NodeRange ids =
       job.data.has_file_per_node() ? nodes : NodeRange{0, job.data.train.empty() ? 0U : 1U};
+  bool is_first = true;
   for (NodeId id = ids.first; id < ids.end; ++id) {
     const DataFile& file =
         files.emplace_back(read_with_labels(with_id(job.data.train, id), options, data));
     const SharedEncoding& own = file.as_written.encoding;
-    data.encoding = files.size() == 1 ? own : merge(data.encoding, own);
+    data.unlabelled = data.unlabelled.empty() ? file.reading.unlabelled : data.unlabelled;
+    if (file.as_written.size() == 0) {
+      data.warnings.push_back(fmt::format("{} has no rows, so node {} only passes on messages",
+                                          file.path.string(), id));
+      continue;
+    }
+    data.encoding = std::exchange(is_first, false) ? own : merge(data.encoding, own);
     if (!data.encoding->conflict.empty()) {
       throw InputError(fmt::format("{}: {}", file.path.string(), data.encoding->conflict));
     }
@@ -65,26 +68,6 @@ DataFile read_test_rows(const JobConfig& job, JobData& data) {
 
 bool has_index_zero(const DataFile& file) { return file.first_line_with_index_zero.has_value(); }
 
-/// A LIBSVM file's width is just its highest index, so it may differ from the model's. Images of a
-/// different size are an error.
-Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& encoding,
-                          FeatureIndex first_index) {
-  const Dataset& data = file.as_written;
-  if (std::holds_alternative<ByteRows>(data.rows) && data.width() != width && width > 0) {
-    throw InputError(
-        fmt::format("{}: the images have {} values each, but the model has {} features",
-                    file.path.string(), data.width(), width));
-  }
-  if (data.encoding->columns.empty() && encoding.features() > 0 &&
-      (!encoding.class_names.empty() ||
-       std::ranges::count(encoding.columns, Column::Kind::category, &Column::kind) > 0)) {
-    throw InputError(
-        fmt::format("{}: this is {}, but the training data was a table with text in it",
-                    file.path.string(), file.reading.format));
-  }
-  return to_dataset(std::move(file), first_index);
-}
-
 std::vector<Dataset> to_conforming_datasets(std::vector<DataFile> files, const JobConfig& job,
                                             JobData& data) {
   const auto& schema = job.data.given_schema;
@@ -103,19 +86,14 @@ std::vector<Dataset> to_conforming_datasets(std::vector<DataFile> files, const J
       conform(data.first_index, data.encoding, rows,
               is_final ? MissingValues::filled : MissingValues::kept);
     }
+    if (rows.size() == 0) {
+      rows.rows = SparseRows{.width = rows.encoding->features()};
+    }
   }
   return sets;
 }
 
 }  // namespace
-
-std::filesystem::path with_id(std::string path, NodeId id) {
-  constexpr std::string_view id_mark = "{id}";
-  for (std::size_t at = 0; (at = path.find(id_mark, at)) != std::string::npos;) {
-    path.replace(at, id_mark.size(), std::to_string(id));
-  }
-  return path;
-}
 
 ReadOptions read_options_of(const JobConfig& job) {
   ReadOptions options{has_scores(job.model.loss) ? Labels::required : Labels::unused,
@@ -139,9 +117,12 @@ std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool 
     data.width = std::max(data.width, file.as_written.width() - (counts_from_one ? 1 : 0));
   }
 
+  if (job.data.has_file_per_node() && needs_test && std::ranges::none_of(files, has_rows)) {
+    throw InputError(fmt::format("{}: none of the files has any rows", job.data.train.string()));
+  }
+
   std::optional<DataFile> test;
-  if (std::error_code ignored;
-      !job.data.test.empty() && (needs_test || exists(job.data.test, ignored))) {
+  if (!job.data.test.empty() && (needs_test || has_parts(job.data.test))) {
     test = data.width > 0 || needs_test ? std::optional(read_test_rows(job, data)) : std::nullopt;
   } else if (!job.data.test.empty()) {
     data.warnings.push_back(job.data.test.string() +
@@ -153,8 +134,9 @@ std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool 
   if (test) {
     data.test = to_scored_dataset(std::move(*test), data.width, *data.encoding, data.first_index);
   }
-  if (!files.empty()) {
-    data.reading = describe_reading(files.front().reading, *data.encoding, data.first_index);
+  if (const auto first = std::ranges::find_if(files, has_rows); first != files.end()) {
+    data.format = first->reading.format;
+    data.reading = describe_reading(first->reading, *data.encoding, data.first_index);
   }
 
   return to_conforming_datasets(std::move(files), job, data);
@@ -165,20 +147,13 @@ void read_test_file(const JobConfig& job, JobData& data) {
     data.test =
         to_scored_dataset(read_test_rows(job, data), data.width, *data.encoding, data.first_index);
   }
-}
-
-Dataset load_rows_to_score(const std::filesystem::path& path, const LinearModel& model,
-                           std::vector<std::string>& warnings) {
-  DataFile file = read_data_file(
-      path, {.labels = Labels::optional, .like = model.encoding, .like_width = model.width()});
-  add_warnings(file, warnings);
-  return to_scored_dataset(std::move(file), model.width(), *model.encoding, model.first_index);
+  check_test_rows(job, data);
 }
 
 std::string describe_reading(const Reading& reading, const Encoding& encoding,
                              FeatureIndex first_index) {
   std::string text = reading.format;
-  if (reading.format == "LIBSVM") {
+  if (reading.format.ends_with("LIBSVM")) {
     text += fmt::format(" with indices from {}", first_index);
   }
   if (const Column* label = encoding.label_column()) {
@@ -193,9 +168,22 @@ std::string describe_reading(const Reading& reading, const Encoding& encoding,
                         counted(columns_of(Column::Kind::number), "column"),
                         columns_of(Column::Kind::category));
   }
-  return reading.guesses.empty()
-             ? text
-             : fmt::format("{} (guessed: {})", text, fmt::join(reading.guesses, "; "));
+  for (const auto& [kind, name] :
+       {std::pair(Column::Kind::date, "dates"), std::pair(Column::Kind::words, "words")}) {
+    text += columns_of(kind) == 0 ? "" : fmt::format(", {} of {}", columns_of(kind), name);
+  }
+  constexpr std::size_t max_guesses = 6;
+  std::vector<std::string> guesses;
+  for (const Guess& guess : reading.guesses) {
+    if (!guess.is_routine) {
+      guesses.push_back(fmt::format("{} [{}]", guess.text, guess.key));
+    }
+  }
+  if (guesses.size() > max_guesses) {
+    guesses.resize(max_guesses);
+    guesses.back() = "and more, which hearsay inspect lists";
+  }
+  return guesses.empty() ? text : fmt::format("{} (guessed: {})", text, fmt::join(guesses, "; "));
 }
 
 }  // namespace hearsay::internal

@@ -3,15 +3,11 @@
 #include <filesystem>
 #include <vector>
 
-#include "algorithms/model/model.h"
 #include "data/data_file.h"
 #include "runtime/job/job_data.h"
 
 // Reads a job's data files with one consistent encoding. The readers throw InputError.
 namespace hearsay::internal {
-
-/// Replaces each `{id}` in the path with the node's id.
-std::filesystem::path with_id(std::string path, NodeId id);
 
 /// How the job's first training file is read.
 ReadOptions read_options_of(const JobConfig& job);
@@ -25,10 +21,6 @@ std::vector<Dataset> read_job_files(const JobConfig& job, NodeRange nodes, bool 
 /// Reads only the test file, using the encoding and width in `data`. For a launcher, whose training
 /// files were read on other hosts.
 void read_test_file(const JobConfig& job, JobData& data);
-
-/// Reads rows for a model to score. Labels are optional. Adds to `warnings`.
-Dataset load_rows_to_score(const std::filesystem::path& path, const LinearModel& model,
-                           std::vector<std::string>& warnings);
 
 /// Such as "CSV with commas and a header; the label is 'y'; 3 columns of numbers and 1 of
 /// categories".

@@ -39,6 +39,7 @@ struct JobKey {
 struct AlgorithmName {};
 struct BatchSize {};
 struct ColumnName {};
+struct Spellings {};
 
 /// The table of job keys. Calls visit(JobKey, field) for each. Where reading the value needs a
 /// rule, such as a Range, the rule is a third argument.
@@ -65,6 +66,18 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"data.ignore", identity}, job.data.table.ignore, ColumnName{});
   visit({"data.categories", identity}, job.data.table.categories, ColumnName{});
   visit({"data.numbers", identity}, job.data.table.numbers, ColumnName{});
+  visit({"data.dates", identity}, job.data.table.dates, ColumnName{});
+  visit({"data.words", identity}, job.data.table.words, ColumnName{});
+  visit({"data.word_features", identity}, job.data.table.word_features, Range{1, limits::features});
+  visit({"data.exact", identity}, job.data.table.exact, ColumnName{});
+  visit({"data.missing", identity}, job.data.table.missing, Spellings{});
+  visit({"data.delimiter", incidental}, job.data.table.delimiter);
+  visit({"data.escape", incidental}, job.data.table.escape);
+  visit({"data.title_lines", incidental}, job.data.table.title_lines, Range{0, 1e6});
+  visit({"data.all_rows", incidental}, job.data.table.all_rows);
+  visit({"data.decimal", incidental}, job.data.table.decimal);
+  visit({"data.date_order", incidental}, job.data.table.date_order);
+  visit({"data.rules", incidental}, job.data.table.rules, Range{1, CellRules::latest_version});
   visit({"data.classes", identity, idle::unless_serving}, job.data.classes);
   visit({"data.first_index", incidental}, job.data.first_index, Range{0, 1});
   visit({"data.schema", incidental}, job.data.schema);

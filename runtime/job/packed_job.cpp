@@ -2,7 +2,8 @@
 
 namespace hearsay::internal {
 
-PackedJob::PackedJob(JobConfig job) : train_(job.data.train), edge_list_(job.network.edge_list) {
+PackedJob::PackedJob(JobConfig job)
+    : train_(job.data.train), edge_list_(job.network.edge_list), is_loss_open_(job.is_loss_open) {
   if (job.data.given_schema) {
     schema_ = *job.data.given_schema;
   }
@@ -13,6 +14,7 @@ PackedJob::PackedJob(JobConfig job) : train_(job.data.train), edge_list_(job.net
 JobConfig PackedJob::unpack() const {
   JobConfig job = from_toml(toml_);
   job.data.train = train_;
+  job.is_loss_open = is_loss_open_;
   job.network.edge_list = edge_list_;
   if (schema_) {
     job.data.given_schema = std::make_shared<const Schema>(*schema_);

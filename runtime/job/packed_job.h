@@ -17,13 +17,14 @@ class PackedJob {
   /// Throws InputError.
   [[nodiscard]] JobConfig unpack() const;
 
-  void serialize(auto& archive) { archive(toml_, train_, edge_list_, schema_); }
+  void serialize(auto& archive) { archive(toml_, train_, edge_list_, schema_, is_loss_open_); }
 
  private:
   std::string toml_;
   std::string train_;  ///< Kept apart from the TOML, because a path need not be valid UTF-8.
   std::optional<EdgeList> edge_list_;
   std::optional<Schema> schema_;
+  bool is_loss_open_ = false;
 };
 
 }  // namespace hearsay::internal

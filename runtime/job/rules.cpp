@@ -37,6 +37,10 @@ void check_key_combinations(const JobConfig& job) {
                           name_of(job.model.loss))
             : "model.loss is \"custom\", which needs a program that supplies its own objective");
   }
+  if (const TableOptions& table = job.data.table;
+      table.rules == 1U && (table.missing || !table.words.empty() || !table.dates.empty())) {
+    throw InputError("data.rules = 1 cannot be used with data.missing, data.words or data.dates");
+  }
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);
   check_hosts(job.network);

@@ -87,6 +87,25 @@ std::vector<std::string> Value::as_columns() const {
   return columns;
 }
 
+std::vector<std::string> Value::as_spellings() const {
+  if (!rows.empty() || !members.empty()) {
+    refuse("a list of strings");
+  }
+  if (!is_list) {
+    return {text.value_or(written)};
+  }
+  std::vector<std::string> spellings;
+  std::ranges::transform(numbers, std::back_inserter(spellings),
+                         [](double number) { return fmt::to_string(number); });
+  for (const Value& item : items) {
+    if (item.is_list) {
+      item.refuse("a list of strings");
+    }
+    spellings.push_back(item.as_spellings().front());
+  }
+  return spellings;
+}
+
 std::filesystem::path Value::as_path() const {
   if (!text || text->empty()) {
     refuse("a file name");

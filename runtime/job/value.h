@@ -32,6 +32,7 @@ struct Value {
   std::vector<double> numbers;            ///< If it is a list of numbers.
   std::vector<Value> items;               ///< If it is a list of anything else.
   std::vector<Value> members;             ///< If it is a table.
+  bool adds = false;                      ///< It adds to the key's list, instead of replacing it.
 
   [[nodiscard]] bool as_flag() const;
   [[nodiscard]] double as_number(Range range, std::string_view or_else = {}) const;
@@ -43,6 +44,8 @@ struct Value {
   /// A column's name, or its number as text. as_columns() also accepts a single column.
   [[nodiscard]] std::string as_column() const;
   [[nodiscard]] std::vector<std::string> as_columns() const;
+  /// A list of strings or numbers, or a single one.
+  [[nodiscard]] std::vector<std::string> as_spellings() const;
   /// Returns the value's index in `choices`.
   [[nodiscard]] std::size_t as_choice(std::span<const std::string_view> choices) const;
 

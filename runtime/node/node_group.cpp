@@ -8,6 +8,9 @@
 
 #include "net/codec.h"
 #include "runtime/checkpoints/job_checkpoints.h"
+#include "runtime/job/names.h"
+#include "runtime/job/scored_rows.h"
+#include "runtime/job/toml_values.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/listening.h"
 #include "runtime/node/metrics_server.h"
@@ -19,8 +22,9 @@ namespace hearsay::internal {
 
 class NodeGroup::Impl {
  public:
-  Impl(const JobConfig& job, Options options)
+  Impl(JobConfig& job, Options options)
       : options_(std::move(options)),
+        test_path_(job.data.test),
         listeners_(is_alone(job) ? decltype(listeners_)()
                                  : listen_for(io_, job, options_.nodes, options_.credentials)),
         board_(options_.nodes),
@@ -123,6 +127,12 @@ class NodeGroup::Impl {
       const auto score =
           outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
       files_.at(id - options_.nodes.first).write(*outcome, score, known_shard_rows_);
+      if (score && !std::exchange(data_.is_test_checked, true)) {
+        for (const std::string& warning :
+             unseen_warnings(test_path_, *data_.test, *outcome->model)) {
+          options_.log.warn(warning);
+        }
+      }
       if (score) {
         on_report(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
       }
@@ -155,7 +165,11 @@ class NodeGroup::Impl {
   }
 
   /// Reads the data on another thread, so that `hearsay status` is answered meanwhile.
-  void load(const JobConfig& job) {
+  void load(JobConfig& job) {
+    if (options_.resumes) {
+      read_as_checkpointed(job, options_.out, options_.nodes);
+    }
+    const Loss given_loss = job.model.loss;
     auto loading =
         std::async(std::launch::async, [&] { return load_job_data(job, options_.nodes); });
     while (loading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
@@ -165,12 +179,17 @@ class NodeGroup::Impl {
     if (!job.data.has_file_per_node() && std::ranges::count(data_.shard_rows, 0) == 0) {
       known_shard_rows_ = data_.shard_rows;
     }
+    // Each host chooses from its own labels, so the handshake must show that they chose alike.
+    if (job.model.loss != given_loss) {
+      transport_.add_to_fingerprint({"model.loss", toml_string(name_of(job.model.loss))});
+    }
     if (data_.shared_file) {
       transport_.add_to_fingerprint(*data_.shared_file);
     }
   }
 
   Options options_;
+  std::filesystem::path test_path_;
   asio::io_context io_;
   asio::executor_work_guard<asio::io_context::executor_type> has_work_{io_.get_executor()};
   std::vector<asio::ip::tcp::acceptor> listeners_;
@@ -185,7 +204,7 @@ class NodeGroup::Impl {
   std::unique_ptr<NodeSupervisor> supervisor_;
 };
 
-NodeGroup::NodeGroup(const JobConfig& job, Options options)
+NodeGroup::NodeGroup(JobConfig& job, Options options)
     : impl_(std::make_unique<Impl>(job, std::move(options))) {}
 
 NodeGroup::~NodeGroup() = default;

@@ -34,9 +34,9 @@ class NodeGroup {
     bool is_launched = false;
   };
 
-  /// Opens the ports, then reads the shards and checkpoints. It writes nothing. `job` must outlive
-  /// this object. Throws InputError.
-  NodeGroup(const JobConfig& job, Options options);
+  /// Opens the ports, then reads the shards and checkpoints. It writes nothing, but settles what
+  /// `job` leaves to the data. `job` must outlive this object. Throws InputError.
+  NodeGroup(JobConfig& job, Options options);
   NodeGroup(const NodeGroup&) = delete;
   NodeGroup& operator=(const NodeGroup&) = delete;
   ~NodeGroup();

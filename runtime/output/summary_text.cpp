@@ -185,7 +185,7 @@ void log_job_start(std::string_view verb, const JobConfig& job, const JobData& d
            "{} on {} of {}{}: {} loss, {}, {}", verb,
            job.data.stream ? "streams" : counted(data.rows, job.model.custom ? "term" : "row"),
            counted(data.width, "feature"),
-           data.classes > 1 ? fmt::format(" in {} classes", data.classes) : "",
+           data.classes.size() > 1 ? fmt::format(" in {} classes", data.classes.size()) : "",
            name_of(job.model.loss), job.algorithm.name, counted(job.network.nodes, "node"))});
   for (const std::string& warning : data.warnings) {
     log.warn(warning);

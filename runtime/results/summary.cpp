@@ -228,10 +228,11 @@ std::string describe(const Score& score) {
           ? ""
           : fmt::format(" ({} of {} rows are of classes that the model has not seen)",
                         score.rows_of_unknown_class, score.rows);
-  return fmt::format("{}, loss {:.5g}{}",
+  const bool has_loss = score.rows_of_unknown_class < score.rows;
+  return fmt::format("{}{}{}",
                      score.accuracy ? fmt::format("accuracy {:.2f}%", 100 * *score.accuracy)
                                     : fmt::format("RMSE {:.5g}", score.rmse.value_or(0)),
-                     score.mean_loss, unknown);
+                     has_loss ? fmt::format(", loss {:.5g}", score.mean_loss) : "", unknown);
 }
 
 std::string describe(NodeId id, const InjectedFault& fault) {

@@ -314,11 +314,12 @@ void Simulator::trace(std::span<const std::byte> bytes) {
   trace_hash_ = XXH3_64bits_withSeed(bytes.data(), bytes.size(), trace_hash_);
 }
 
-JobData load_for_simulator(const JobConfig& job) {
+JobData load_for_simulator(JobConfig& job) {
   constexpr std::size_t max_weights = std::size_t{1} << 28U;
   JobData data = load_job_data(job);
   const Graph& graph = data.network->graph();
-  const std::size_t weights = static_cast<std::size_t>(outputs_for(data.classes)) * data.width;
+  const std::size_t weights =
+      static_cast<std::size_t>(outputs_for(data.classes.size())) * data.width;
   if ((graph.size() + graph.edges().size()) * weights > max_weights) {
     throw InputError(fmt::format(
         "too large to simulate: {} nodes and {} edges, each with {} weights, are past the limit of "

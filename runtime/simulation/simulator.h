@@ -142,6 +142,6 @@ class Simulator : private NodeControl {
 };
 
 /// As load_job_data(), but also refuses a job whose models and messages would not fit in memory.
-JobData load_for_simulator(const JobConfig& job);
+JobData load_for_simulator(JobConfig& job);
 
 }  // namespace hearsay::internal
