@@ -1,5 +1,6 @@
 #include "cli/command_line.h"
 
+#include <algorithm>
 #include <array>
 #include <map>
 
@@ -25,12 +26,14 @@ struct Shortcut {
 };
 
 constexpr std::array shortcuts{
-    Shortcut{"--data", "data.train", "FILE", "Training data: CSV, LIBSVM or IDX, gzipped or not"},
+    Shortcut{"--data", "data.train", "FILE",
+             "Training data: CSV, LIBSVM or IDX; a file, a folder of parts or a quoted glob"},
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
     Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
     Shortcut{"--algorithm", "algorithm.name", "NAME",
              "async-dual-averaging (default), or one listed below"},
-    Shortcut{"--loss", "model.loss", "NAME", "logistic (default), or one listed below"},
+    Shortcut{"--loss", "model.loss", "NAME",
+             "One listed below (default: logistic, or squared for a quantity)"},
     Shortcut{"--epochs", "stop.epochs", "N",
              "Passes over the data (default: as many as it takes to converge)"},
     Shortcut{"--tolerance", "stop.tolerance", "GAP",
@@ -41,8 +44,15 @@ constexpr std::array shortcuts{
 constexpr std::array table_shortcuts{
     Shortcut{"--label", "data.label", "COLUMN",
              "The column to predict, by name or number from 1 (default: the last)"},
-    Shortcut{"--ignore", "data.ignore", "COLUMN",
-             "A column to leave out, or a list such as '[\"a\", 3]'"},
+};
+
+constexpr std::array column_list_shortcuts{
+    Shortcut{"--ignore", "data.ignore", "COLUMNS",
+             "Columns to leave out, such as a,b; each of these flags may be repeated"},
+    Shortcut{"--categories", "data.categories", "COLUMNS", "Columns to read as categories"},
+    Shortcut{"--numbers", "data.numbers", "COLUMNS", "Columns to read as numbers"},
+    Shortcut{"--dates", "data.dates", "COLUMNS", "Columns to read as dates"},
+    Shortcut{"--words", "data.words", "COLUMNS", "Columns of free text, to read as hashed words"},
 };
 
 constexpr std::array node_shortcuts{
@@ -88,10 +98,22 @@ void add_shortcuts(CLI::App& command, std::span<const Shortcut> list,
   }
 }
 
+void add_set_option(CLI::App& command, const char* help, std::vector<Setting>& settings) {
+  add_option(command, "--set", "TABLE.KEY=VALUE", help,
+             [&](const std::string& text) { settings.push_back(parse_setting(text)); });
+}
+
 void add_settings(CLI::App& command, JobArguments& arguments) {
-  add_shortcuts(command, table_shortcuts, arguments.settings);
-  add_option(command, "--set", "TABLE.KEY=VALUE", "Set any job key; may be repeated",
-             [&](const std::string& text) { arguments.settings.push_back(parse_setting(text)); });
+  std::vector<Setting>& settings = arguments.settings;
+  add_shortcuts(command, table_shortcuts, settings);
+  // As with any flag, the first replaces the job file's list. Later ones add to it.
+  for (const Shortcut& list : column_list_shortcuts) {
+    add_option(command, list.flag, list.value_name, list.help, [&](const std::string& value) {
+      const bool adds = std::ranges::count(settings, list.key, &Setting::key) > 0;
+      settings.push_back({std::string(list.key) + (adds ? "+" : ""), value, list.flag});
+    });
+  }
+  add_set_option(command, "Set any job key; may be repeated", settings);
 }
 
 CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, const char* out_help,
@@ -182,6 +204,12 @@ class Commands {
     } catch (const CLI::Success& request) {  // For --help or --version.
       app_.exit(request);
       return ExitCode::finished;
+    } catch (const CLI::ExtrasError& error) {
+      const std::string_view text = error.what();
+      throw InputError(fmt::format("{}. {}Run with --help for more information.", text,
+                                   text.find(": -") == std::string_view::npos
+                                       ? "If these files came from a glob, put it in quotes. "
+                                       : ""));
     } catch (const CLI::ParseError& error) {
       throw InputError(fmt::format("{}. Run with --help for more information.", error.what()));
     }
@@ -278,6 +306,10 @@ class Commands {
         ->type_name("FILE");
     add_option(*inspect, "--out", "FILE", "Write the combined schema of the files here",
                [this](const std::string& path) { job_.out = path; });
+    add_option(*inspect, "--loss", "NAME", "The job's loss, if the labels do not show its kind",
+               [this](const std::string& name) {
+                 job_.settings.push_back({"model.loss", name, "--loss"});
+               });
     add_settings(*inspect, job_);
     actions_[inspect] = [this] { return inspect_command(data_, job_); };
 
@@ -293,8 +325,10 @@ class Commands {
         ->type_name("FILE");
     predict->add_flag("--probabilities", gives_probabilities_,
                       "Print each class's probability, as CSV with a header");
+    constexpr const char* how_written = "Say how the file is written, as with data.decimal=comma";
+    add_set_option(*predict, how_written, job_.settings);
     actions_[predict] = [this] {
-      return predict_command(file_, data_.front(), gives_probabilities_, console_);
+      return predict_command(file_, data_.front(), job_.settings, gives_probabilities_, console_);
     };
 
     CLI::App* to_liblinear = app_.add_subcommand("export", "Print a model in LIBLINEAR's format");
@@ -305,9 +339,10 @@ class Commands {
         ->type_name("FILE");
     add_option(*to_liblinear, "--out", "FILE", "Write to this file instead of standard output",
                [this](const std::string& path) { job_.out = path; });
+    add_set_option(*to_liblinear, how_written, job_.settings);
     actions_[to_liblinear] = [this] {
       return export_command(file_, data_.empty() ? std::nullopt : std::optional(data_.front()),
-                            job_.out, console_);
+                            job_, console_);
     };
   }
 

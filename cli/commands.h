@@ -72,11 +72,12 @@ ExitCode report_command(const std::vector<std::string>& directories,
 ExitCode generate_command(const GenerateArguments& arguments);
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path, bool gives_probabilities,
+                         const std::filesystem::path& data_path,
+                         const std::vector<Setting>& settings, bool gives_probabilities,
                          Console& console);
 
 ExitCode export_command(const std::filesystem::path& model_path,
                         const std::optional<std::filesystem::path>& data_path,
-                        const std::optional<std::filesystem::path>& out, Console& console);
+                        const JobArguments& arguments, Console& console);
 
 }  // namespace hearsay::internal::cli

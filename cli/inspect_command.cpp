@@ -5,7 +5,9 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "algorithms/model/loss.h"
 #include "cli/commands.h"
+#include "data/guess/task.h"
 #include "data/limits.h"
 #include "data/readers/data_file_reader.h"
 #include "runtime/formats/schema_file.h"
@@ -37,6 +39,12 @@ std::string describe_column(const Column& column) {
   }
   if (column.kind == Column::Kind::number) {
     return fmt::format("numbers, with mean {:.6g}", column.mean);
+  }
+  if (column.kind == Column::Kind::date) {
+    return fmt::format("dates, as days since 1970, with mean {:.6g}", column.mean);
+  }
+  if (column.kind == Column::Kind::words) {
+    return fmt::format("words, hashed to {} features", column.buckets);
   }
   return column.kind == Column::Kind::label ? "the label" : "ignored";
 }
@@ -74,18 +82,33 @@ void print_schema(const Schema& schema, bool has_labels) {
   }
 }
 
-/// Treats the labels as classes unless there are too many distinct ones.
-Schema describe_with_classes_if_any(Dataset& rows) {
+/// Treats the labels as a job would. `share` is this file's part of all the files.
+Schema describe_as_job(Dataset& rows, double share, const JobConfig& job, Reading& reading) {
   std::ranges::replace_if(
       rows.labels, [](double label) { return std::isnan(label); }, 0);
-  const bool may_be_classes = !why_not_classes({&rows, 1});
-  return describe(rows, may_be_classes ? Task::classification : Task::regression);
+  const auto why = job.is_loss_open ? why_quantity({&rows, 1}, share) : why_not_classes({&rows, 1});
+  if (job.is_loss_open && !rows.labels.empty()) {
+    reading.guess(why ? fmt::format("the label has {}, so it is a quantity to regress on", *why)
+                      : "the labels are classes",
+                  "--loss");
+  }
+  const std::size_t names = rows.encoding->class_names.size();
+  if (are_too_many_names(names, rows.size(), share)) {
+    reading.warn(fmt::format(
+        "the label has {} different values in {} rows, so a job refuses it unless it is listed in "
+        "data.categories; --label names another column",
+        names, rows.size()));
+  }
+  return describe(rows, why ? Task::regression : task_of(job.model.loss));
 }
 
 /// Reads files as a job would read its shards.
 class Inspection {
  public:
-  explicit Inspection(const JobConfig& job) : job_(job), options_(read_options_of(job)) {}
+  Inspection(const JobConfig& job, std::size_t files)
+      : job_(job), options_(read_options_of(job)), share_(1.0 / static_cast<double>(files)) {
+    options_.may_be_empty = files > 1;
+  }
 
   void add(const std::filesystem::path& path) {
     if (is_schema_file(path)) {
@@ -93,23 +116,31 @@ class Inspection {
       return;
     }
     DataFile file = read_with_labels_if_any(path);
+    if (file.as_written.size() == 0) {
+      parts_.push_back({path, describe(file.as_written, Task::regression), {"an empty file"}});
+      return;
+    }
     Reading reading = file.reading;
     const FeatureIndex first_index =
         job_.data.first_index.value_or(file.first_line_with_index_zero ? 0 : 1);
+    if (file.has_indices && !job_.data.first_index) {
+      reading.guess(fmt::format("the indices count from {}", first_index), "data.first_index");
+    }
     Dataset rows = to_dataset(std::move(file), first_index);
     if (!rows.encoding->columns.empty()) {
       options_.like = options_.like ? merge(*options_.like, rows.encoding) : rows.encoding;
     }
-    parts_.push_back(
-        {path, describe_with_classes_if_any(rows), std::move(reading), !rows.labels.empty()});
+    Schema schema = describe_as_job(rows, share_, job_, reading);
+    parts_.push_back({path, std::move(schema), std::move(reading), !rows.labels.empty()});
   }
 
   /// Prints each file's description, and returns their combined schema.
   Schema report() {
     const bool counts_from_zero =
         std::ranges::any_of(parts_, [](const Part& part) { return part.schema.first_index == 0U; });
-    const bool has_classes =
-        std::ranges::none_of(parts_, [](const Part& part) { return part.schema.classes.empty(); });
+    const bool has_classes = std::ranges::none_of(parts_, [](const Part& part) {
+      return part.schema.classes.empty() && part.schema.rows > 0;
+    });
     Schema total;
     for (Part& part : parts_) {
       part.schema = recounted_from(counts_from_zero ? 0 : 1, std::move(part.schema));
@@ -119,12 +150,15 @@ class Inspection {
     if (!total.encoding->conflict.empty()) {
       throw InputError(total.encoding->conflict);
     }
+    if (total.rows == 0) {
+      throw InputError("none of the files has any rows");
+    }
     if (!has_classes || !total.is_valid()) {
       total.classes.clear();
     }
     if (parts_.size() > 1) {
       fmt::print("Together\n");
-      print_schema(total, parts_.front().has_labels);
+      print_schema(total, std::ranges::any_of(parts_, &Part::has_labels));
     }
     return total;
   }
@@ -143,7 +177,7 @@ class Inspection {
     try {
       return read_data_file(path, options_);
     } catch (const MissingLabels&) {
-      if (std::error_code ignored; !is_regular_file(path, ignored)) {
+      if (std::error_code ignored; is_other(path, ignored) || path == "-") {
         throw;
       }
       ReadOptions unlabelled = options_;
@@ -156,9 +190,11 @@ class Inspection {
     fmt::print("{}\n", printable(part.path));
     print_field("format",
                 describe_reading({part.reading.format}, {}, part.schema.first_index.value_or(1)));
-    print_schema(part.schema, part.has_labels);
-    for (const std::string& guess : part.reading.guesses) {
-      print_field("guess", guess);
+    if (part.schema.rows > 0) {
+      print_schema(part.schema, part.has_labels);
+    }
+    for (const Guess& guess : part.reading.guesses) {
+      print_field("guess", fmt::format("{} [{}]", guess.text, guess.key));
     }
     for (const std::string& warning : part.reading.warnings) {
       fmt::print("{}{}: {}\n", prefix_of(Level::warning), printable(part.path), printable(warning));
@@ -167,14 +203,19 @@ class Inspection {
 
   const JobConfig& job_;
   ReadOptions options_;
+  double share_;
   std::vector<Part> parts_;
 };
 
 }  // namespace
 
 ExitCode inspect_command(const std::vector<std::string>& paths, const JobArguments& arguments) {
-  const JobConfig job = load_job(std::nullopt, arguments.settings);
-  Inspection inspection(job);
+  JobConfig job = load_job(std::nullopt, arguments.settings);
+  job.is_loss_open = std::ranges::count(arguments.settings, "model.loss", &Setting::key) == 0;
+  for (const std::string& warning : job.warnings) {
+    fmt::print("{}{}\n", prefix_of(Level::warning), printable(warning));
+  }
+  Inspection inspection(job, paths.size());
   for (const std::string& path : paths) {
     inspection.add(path);
   }

@@ -6,6 +6,7 @@
 
 #include "cli/command_line.h"
 #include "cli/signals.h"
+#include "data/text/out_of_memory.h"
 #include "hearsay/error.h"
 #include "runtime/cluster/worker.h"
 #include "runtime/cluster/worker_protocol.h"
@@ -47,6 +48,8 @@ int main(int argc, char** argv) {
     return static_cast<int>(run({argv, static_cast<std::size_t>(argc)}, console));
   } catch (const hearsay::InputError& error) {
     return complain(error.what(), ExitCode::bad_input);
+  } catch (const hearsay::internal::OutOfMemory& error) {
+    return complain(error.what(), ExitCode::failed);
   } catch (const std::bad_alloc&) {
     return complain("out of memory", ExitCode::failed);
   } catch (const std::exception& error) {

@@ -5,6 +5,8 @@
 
 #include "algorithms/model/loss_traits.h"
 #include "cli/commands.h"
+#include "data/cells/numbers.h"
+#include "data/text/input_file.h"
 #include "hearsay/model.h"
 #include "runtime/results/summary.h"
 #include "runtime/system/descriptor.h"
@@ -12,19 +14,26 @@
 namespace hearsay::internal::cli {
 namespace {
 
-/// Quotes a label for CSV, so that it is always a single cell on a single line.
+/// Whether a spreadsheet would evaluate the text. It leaves a number and a lone sign as they are.
+bool is_formula(std::string_view text) {
+  return text.size() > 1 && trim(text).find_first_of("=+-@") == 0 && !plain_number(text);
+}
+
+/// Quotes a label for CSV, so that it is always a single cell of text on a single line. Some
+/// spreadsheets split cells at semicolons.
 std::string as_cell(const std::string& label) {
-  std::string cell;
+  std::string cell = is_formula(label) ? "'" : "";
   for (const char character : printable(label)) {
     cell.append(character == '"' ? 2 : 1, character);
   }
-  return cell.find_first_of(",\"") == std::string::npos ? cell : '"' + cell + '"';
+  return cell.find_first_of(",;\"") == std::string::npos ? cell : '"' + cell + '"';
 }
 
 }  // namespace
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path, bool gives_probabilities,
+                         const std::filesystem::path& data_path,
+                         const std::vector<Setting>& settings, bool gives_probabilities,
                          Console& console) {
   const auto model = hearsay::Model::load(model_path);
   if (gives_probabilities && !traits_of(model.loss()).has_probabilities) {
@@ -37,7 +46,7 @@ ExitCode predict_command(const std::filesystem::path& model_path,
       labels, labels.begin(),
       gives_probabilities ? as_cell : [](const std::string& label) { return printable(label); });
   bool needs_header = gives_probabilities;
-  PredictFileOptions options{.on_log = console.log().write};
+  PredictFileOptions options{.on_log = console.log().write, .settings = settings};
   options.on_row = [&](const Prediction& prediction, std::span<const double> probabilities) {
     if (std::exchange(needs_header, false)) {
       fmt::print("{}\n", fmt::join(labels, ","));
