@@ -12,7 +12,7 @@ add_executable(hearsay_tests ${sources})
 target_include_directories(hearsay_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_tests PRIVATE
   hearsay_runtime GTest::gmock_main fmt::fmt hwy::hwy nlohmann_json::nlohmann_json
-  xxhash::xxhash ZLIB::ZLIB OpenSSL::SSL)
+  LibArchive::LibArchive xxhash::xxhash ZLIB::ZLIB OpenSSL::SSL)
 target_compile_definitions(hearsay_tests PRIVATE
   HEARSAY_PROGRAM="$<TARGET_FILE:hearsay>" HEARSAY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The tests compile much faster with -Og. The code under test is optimised in its own libraries.

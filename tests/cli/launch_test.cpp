@@ -63,6 +63,25 @@ TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
               json_in("here/report.json")["history"].back()["worst_objective"], 1e-6);
 }
 
+TEST_F(Launch, TheHostsLabelsSettleTheLossAndCheckTheTestFile) {
+  scratch.write("other.svm", "7 1:1\n");
+  const Result refused = launch("--test other.svm").wait();
+  EXPECT_EQ(refused.code, 2);
+  EXPECT_THAT(refused.err, HasSubstr("its labels are '7', and the classes are '0', '1', '2'"));
+
+  std::string prices;
+  for (int row = 0; row < 40; ++row) {
+    prices += fmt::format("{} 1:{}\n", 5000 + 11 * row * row, row);
+  }
+  scratch.write("part-0.svm", prices);
+  EXPECT_THAT(launch("").wait().err, HasSubstr("on some hosts and not on others; give --loss"));
+  scratch.write("part-1.svm", prices);
+  scratch.write("part-2.svm", prices);
+  const Result result = launch("").wait();
+  ASSERT_EQ(result.code, 0) << result.err;
+  EXPECT_EQ(json_in("out/model.json")["loss"], "squared");
+}
+
 TEST_F(Launch, TheLibraryRefusesAJobThatOnlyThisProcessCanRun) {
   hearsay::Job job{.file = scratch / "job.toml"};
   job.examples = {{1, {{0, 1.0}}}};

@@ -123,13 +123,13 @@ TEST_F(Resume, ACheckpointOfAnotherJobIsRefusedAndNothingIsTouched) {
 TEST_F(Resume, ACheckpointOfALaterFormatIsRefusedAndNotTakenForDamage) {
   ASSERT_EQ(job("simulate", "").code, 0);
   std::string bytes = read_file(scratch / latest);
-  bytes[16] = 3;
+  bytes[16] = 99;
   const std::uint64_t checksum = XXH3_64bits(&bytes[16], bytes.size() - 16);
   std::memcpy(&bytes[8], &checksum, sizeof checksum);
   scratch.write(latest, bytes);
   const Result result = job("simulate", "--resume");
   EXPECT_EQ(result.code, 2);
-  EXPECT_THAT(result.err, HasSubstr("it is in checkpoint format 3"));
+  EXPECT_THAT(result.err, HasSubstr("it is in checkpoint format 99"));
 }
 
 TEST_F(Resume, AFullDiskIsReportedAndDestroysNoGoodFile) {

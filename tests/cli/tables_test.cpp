@@ -78,13 +78,14 @@ TEST_F(TableJobs, NodesAgreeOnAVocabularyWithOrWithoutASchema) {
   }
 }
 
-TEST_F(TableJobs, AContinuousLabelSuggestsTheSquaredLoss) {
+TEST_F(TableJobs, AContinuousLabelIsNotForClassification) {
   std::string text = "x,price\n";
   for (int row = 0; row < 30; ++row) {
     text += fmt::format("{},{}\n", row % 17, 0.25 + row % 17);
   }
   scratch.write("prices.csv", text);
-  EXPECT_THAT(hearsay("train --data prices.csv").err, HasSubstr("use --loss squared"));
+  EXPECT_THAT(hearsay("train --data prices.csv --loss logistic").err,
+              HasSubstr("use --loss squared"));
   EXPECT_LT(summary_of("simulate --data prices.csv --loss squared")["objective"], 1e-3);
 }
 

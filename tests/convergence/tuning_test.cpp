@@ -46,7 +46,10 @@ class Tuned : public testing::Test {
   }
 
   static std::string refusal_of(const std::string& settings) {
-    return refusal([&] { load_job_data(job_for(settings)); });
+    return refusal([&] {
+      JobConfig job = job_for(settings);
+      load_job_data(job);
+    });
   }
 
   const double lambda = (1 + std::sqrt(2.0)) / 3;

@@ -117,7 +117,7 @@ TEST_F(Readers, ErrorsNameWhatCannotBeRead) {
   EXPECT_THAT(refusal([&] { read_data_file(scratch / "absent", {Labels::required}); }),
               HasSubstr("absent: cannot open: No such file"));
   EXPECT_THAT(refusal([&] { read_data_file(scratch / ".", {Labels::required}); }),
-              HasSubstr("Is a directory"));
+              HasSubstr("the folder has no files"));
 }
 
 TEST_F(Readers, IdxFindsItsLabelsZippedOrNotAndScalesBytes) {

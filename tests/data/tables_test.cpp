@@ -1,58 +1,14 @@
-#include <gmock/gmock.h>
+#include "tests/support/tables.h"
 
-#include "data/data_file.h"
-#include "data/readers/data_file_reader.h"
 #include "data/schema.h"
-#include "tests/support/files.h"
-#include "tests/support/synthetic.h"
 
 namespace hearsay::internal::test {
 namespace {
 
 using namespace std::string_literals;
-using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
-
-class Tables : public testing::Test {
- protected:
-  using Values = std::vector<std::vector<float>>;
-
-  /// Reads a table without filling in its missing values.
-  Dataset read_raw(std::string_view text, const ReadOptions& options = {}) {
-    DataFile file = read_data_file(scratch.write("rows", text), options);
-    reading = file.reading;
-    return to_dataset(std::move(file), 1);
-  }
-
-  Values values_of(std::string_view text, const ReadOptions& options = {}) {
-    data = read_raw(text, options);
-    conform(1, options.like.value_or(data.encoding), data);
-    Values rows;
-    for (std::size_t row = 0; row < data.size(); ++row) {
-      rows.push_back(dense_row(data.rows, row, data.width()));
-    }
-    return rows;
-  }
-
-  std::string refusal_of(std::string_view text, const ReadOptions& options = {}) {
-    return refusal([&] { read_raw(text, options); });
-  }
-
-  static std::string many_rows(const std::string& header,
-                               const std::function<std::string(int)>& row_of) {
-    std::string text = header;
-    for (int row = 0; row < 60; ++row) {
-      text += row_of(row) + (row % 2 == 0 ? ",yes\n" : ",no\n");
-    }
-    return text;
-  }
-
-  Scratch scratch;
-  Reading reading;
-  Dataset data;
-};
 
 TEST_F(Tables, OneTableInEveryDialect) {
   for (const std::string& text :
@@ -103,8 +59,9 @@ TEST_F(Tables, QuotedCellsMayContainDelimitersQuotesAndNewlines) {
   EXPECT_THAT(refusal_of("t,y\na,1\n\"b,2\nc,3\n"),
               HasSubstr("rows:3: a quote is opened and not closed"));
   EXPECT_THAT(refusal_of("t,y\n\"a,1\n\"b,2\nc,3\n"), HasSubstr("rows:2: a quote is opened"));
-  EXPECT_THAT(refusal_of("t,y\n\"a,1\nb,2\nc,3\nd,4\n5\",5\n"),
-              HasSubstr("rows:2: a quote is opened"));
+  // This one is valid, although two stray quotes may have made it so.
+  EXPECT_EQ(values_of("t,y\n\"a,1\nb,2\nc,3\nd,4\n5\",5\n").size(), 1);
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("line 2 has lines that look like rows")));
 }
 
 TEST_F(Tables, CommasInNumbersAreReadAsTheFileUsesThem) {
@@ -112,7 +69,7 @@ TEST_F(Tables, CommasInNumbersAreReadAsTheFileUsesThem) {
   EXPECT_EQ(values_of("a,y\n\"1,234\",0\n\"1,000,000.5\",1\n"), (Values{{1234}, {1000000.5}}));
   EXPECT_EQ(values_of("a;b;y\n1.250;0,5;0\n950;1.5;1\n"), (Values{{1250, 0.5}, {950, 1.5}}));
   EXPECT_EQ(values_of("a;y\n1,250;0\n"), (Values{{1.25}}));
-  EXPECT_THAT(reading.guesses, Contains(HasSubstr("1,234 is read as 1.234")));
+  EXPECT_THAT(guess_for("data.decimal"), HasSubstr("1,234 is read as 1.234"));
 }
 
 TEST_F(Tables, AHeaderIsDistinguishedFromARow) {
@@ -173,13 +130,13 @@ TEST_F(Tables, ErrorsNameWhatCannotBeRead) {
   EXPECT_THAT(refusal_of("a,b,y\n1,2,0\n1,0\n1,2,0\n3,4,1\n"),
               HasSubstr("rows:3: the row has 2 cells between commas, but most have 3"));
   EXPECT_THAT(refusal_of("1,0\n1,2,0\n3,4,1\n"), HasSubstr("rows:1: the row has 2 cells"));
-  EXPECT_THAT(refusal_of("a,y\n1,0\ninf,1\n"),
-              HasSubstr("rows:3: column 'a': 'inf' is not a finite"));
+  EXPECT_THAT(refusal_of("a,y\n1,0\n1e39,1\n"),
+              HasSubstr("rows:3: column 'a': '1e39' is not a finite"));
   EXPECT_THAT(
       refusal_of("a,y\n1,0\n2,1\n3,O\n"),
       HasSubstr("rows:4: column 'y': the label 'O' is not a number, but the other labels are"));
   EXPECT_THAT(refusal_of("a,y\n"), HasSubstr("no rows"));
-  EXPECT_THAT(refusal_of("PK\x03\x04rest"), HasSubstr("save it as CSV"));
+  EXPECT_THAT(refusal_of("\xD0\xCF\x11\xE0rest"), HasSubstr("save the sheet as CSV"));
   EXPECT_THAT(refusal_of("{\"a\": 1, \"b\": 2}\n"), HasSubstr("JSON"));
 }
 
@@ -208,7 +165,7 @@ TEST_F(Tables, ShardsReadSeparatelyMergeIntoTheSchemaOfTheWhole) {
   EXPECT_EQ(both.classes, whole.classes);
   EXPECT_NEAR(both.statistics[1].mean, whole.statistics[1].mean, 1e-12);
   EXPECT_THAT(merge(whole, schema_of("x,c,y\n1,2,p\n")).encoding->conflict,
-              HasSubstr("'c' has numbers in some shards"));
+              HasSubstr("'c' has text or codes in some shards and numbers in others"));
   EXPECT_THAT(merge(whole, schema_of("x,y\n1,p\n")).encoding->conflict,
               HasSubstr("lack the column 'c'"));
 }

@@ -7,8 +7,10 @@
 #include <xxhash.h>
 
 #include "data/data_file.h"
+#include "data/limits.h"
 #include "data/readers/data_file_reader.h"
 #include "data/readers/edge_list_reader.h"
+#include "data/unseen.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "runtime/formats/schema_file.h"
@@ -179,11 +181,103 @@ std::vector<std::string> data_seeds() {
           labels + zipped(images),
           labels + text,
           labels + zipped(text),
+          labels + read_file(HEARSAY_SOURCE_DIR "/tests/cli/inputs/compressed-and-parts/d.csv.bz2"),
+          labels + read_file(HEARSAY_SOURCE_DIR "/tests/cli/inputs/compressed-and-parts/d.csv.xz"),
+          labels + read_file(HEARSAY_SOURCE_DIR "/tests/fuzz/seeds/rows.zip"),
+          labels + read_file(HEARSAY_SOURCE_DIR "/tests/fuzz/seeds/rows.zst"),
           labels + "Title\nid;\"a \"\"b\"\"\";c;y\n1;1,5;u;p\n2;NA;\"v\nw\";q\n3;2;\xE9;\n",
           labels +
               "\xFF\xFE"
               "1\0,\0"
               "2\0\r\0"s};
+}
+
+// Tables: the first byte selects options. A form feed separates a training table from a second one,
+// which is read as rows to predict, as another shard and as another part.
+
+TableOptions fuzzed_table_options(unsigned choice) {
+  TableOptions table;
+  switch (choice % 8) {
+    case 1:
+      table.rules = 1;
+      break;
+    case 2:
+      table.words = {"1"};
+      table.word_features = 16;
+      break;
+    case 3:
+      table.dates = {"1"};
+      table.date_order = DateOrder::dmy;
+      break;
+    case 4:
+      table.missing = {{"-1", "x"}};
+      table.numbers = {"1"};
+      break;
+    case 5:
+      table.exact = {"1"};
+      table.escape = Escape::backslash;
+      break;
+    case 6:
+      table.title_lines = 1;
+      table.decimal = DecimalMark::comma;
+      break;
+    default:
+      break;
+  }
+  table.format = Format::csv;
+  return table;
+}
+
+void require_valid_rows(Dataset data, const SharedEncoding& encoding) {
+  conform(1, encoding, data);
+  const auto& rows = std::get<SparseRows>(data.rows);
+  require(std::ranges::all_of(rows.values, [](float value) { return std::isfinite(value); }) &&
+              std::ranges::all_of(rows.features,
+                                  [&](FeatureIndex at) { return at < encoding->features(); }),
+          "an invalid feature or value");
+}
+
+bool fuzz_tables(std::string_view input) {
+  if (input.empty()) {
+    return false;
+  }
+  const ReadOptions options{.table = fuzzed_table_options(static_cast<unsigned char>(input[0]))};
+  const std::size_t feed = std::min(input.find('\f', 1), input.size());
+  const auto first = fuzz_directory().write("parts/1", input.substr(1, feed - 1));
+  const auto second =
+      fuzz_directory().write("parts/2", input.substr(std::min(feed + 1, input.size())));
+  return accepts([&] {
+    const Dataset trained = read_data_file(first, options).as_written;
+    const SharedEncoding& encoding = trained.encoding;
+    require(encoding->is_valid(), "an invalid encoding");
+    require_valid_rows(trained, encoding);
+    accepts([&] { read_data_file(first.parent_path(), options); });
+    accepts([&] {
+      const Dataset rows =
+          read_data_file(second, {.labels = Labels::optional, .like = encoding}).as_written;
+      find_unseen(rows, *encoding, std::array{0.0, 1.0});
+      require_valid_rows(rows, encoding);
+    });
+    Dataset shard = read_data_file(second, options).as_written;
+    const Schema both =
+        merge(describe(trained, Task::classification), describe(shard, Task::classification));
+    if (both.encoding->conflict.empty() && both.classes.size() <= limits::classes) {
+      require(both.is_valid(), "two valid schemas merged into an invalid one");
+      require_valid_rows(shard, both.encoding);
+    }
+  });
+}
+
+std::vector<std::string> table_seeds() {
+  const std::string tables =
+      "day,fee,flag,y\n31/01/2024,\"$1,234.50\",TRUE,a\n2024-02-01T10:00+01:00,(5%),no,B\n"
+      "Jan 3 2024,-,\"x "
+      "\\\"y\\\"\",b\n\fY;Flag;Fee;Day\nA;1;2,500;13.01.2024\nb;Caf\xC3\xA9;-;20240101\n";
+  std::vector<std::string> seeds;
+  for (const char choice : {'0', '1', '2', '3', '5'}) {
+    seeds.push_back(choice + tables);
+  }
+  return seeds;
 }
 
 bool fuzz_edges(std::string_view input) {
@@ -227,7 +321,8 @@ bool fuzz_schema(std::string_view input) {
 }
 
 std::vector<std::string> schema_seeds() {
-  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json")};
+  return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/schema-format-1.json"),
+          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/table-rules-2/schema.json")};
 }
 
 bool fuzz_model(std::string_view input) {
@@ -240,6 +335,7 @@ bool fuzz_model(std::string_view input) {
 
 std::vector<std::string> model_seeds() {
   return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/model-format-1.json"),
+          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/table-rules-2/model.json"),
           R"({"format": 1, "loss": "squared", "classes": [], "weights": [[2]], "intercept": [1]})"};
 }
 
@@ -266,12 +362,7 @@ bool fuzz_checkpoint(std::string_view input) {
   try {
     return accepts([&] {
       const CheckpointFile file = decode_checkpoint(bytes);
-      // Format 2 only adds to the end of format 1.
-      constexpr std::size_t format_at = 16;
-      const std::string written = encode_checkpoint(file.owner, file.checkpoint);
-      require(bytes[format_at] == 1
-                  ? written.substr(format_at + 1).starts_with(bytes.substr(format_at + 1))
-                  : written == bytes,
+      require(encode_checkpoint(file.owner, file.checkpoint, file.format) == bytes,
               "it changed when written");
     });
   } catch (const DamagedCheckpoint&) {
@@ -281,7 +372,8 @@ bool fuzz_checkpoint(std::string_view input) {
 
 std::vector<std::string> checkpoint_seeds() {
   return {read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1/dgd"),
-          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-2/converged")};
+          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-2/converged"),
+          read_file(HEARSAY_SOURCE_DIR "/tests/runtime/samples/table-rules-2/checkpoint")};
 }
 
 }  // namespace
@@ -290,6 +382,7 @@ std::span<const FuzzTarget> fuzz_targets() {
   static constexpr std::array targets{
       FuzzTarget{"frames", fuzz_frames, frame_seeds},
       FuzzTarget{"data", fuzz_data, data_seeds},
+      FuzzTarget{"tables", fuzz_tables, table_seeds},
       FuzzTarget{"edges", fuzz_edges, edge_seeds},
       FuzzTarget{"job", fuzz_job, job_seeds},
       FuzzTarget{"model", fuzz_model, model_seeds},

@@ -67,7 +67,7 @@ TEST_F(Survival, ACrashDuringAnUndetectedPauseDoesNotThrowTheModelOff) {
   const std::string settings =
       "data.source=gaussian-classes data.rows=400 simulate.row_us=20 network.timeout_seconds=2 "
       "stop.seconds=2.5 model.l2=0.001";
-  const JobConfig job = job_with(settings);
+  JobConfig job = job_with(settings);
   const JobData loaded = load_job_data(job);
   const Fault freeze{.kind = FaultKind::pause, .from = 1.2, .until = 1.9, .nodes = {2}};
   VirtualNetwork network(job, loaded.shards, {crash({1}, 1.2, 1.4), freeze});

@@ -36,8 +36,10 @@ class Jobs : public testing::Test {
 
   std::string data_refusal(const std::string& rows) {
     scratch.write("jobs/rows", rows);
-    return refusal([&] { load_job_data(load("")); });
+    return refusal([&] { data_of(load("")); });
   }
+
+  static JobData data_of(JobConfig job) { return load_job_data(job); }
 
   Scratch scratch;
 };
@@ -139,7 +141,8 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
   });
   EXPECT_EQ(
       names[KeyScope::identity],
-      "seed data.split data.label data.ignore data.categories data.numbers data.classes "
+      "seed data.split data.label data.ignore data.categories data.numbers data.dates data.words "
+      "data.word_features data.exact data.missing data.classes "
       "data.source data.features data.noise data.rows data.stream model.loss model.l2 model.l1 "
       "model.intercept model.constraint model.radius model.prox model.p algorithm.name "
       "algorithm.batch algorithm.step algorithm.smoothness algorithm.step_offset "
@@ -152,7 +155,9 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
             "network.pinned network.timeout_seconds stop.epochs stop.rounds stop.seconds "
             "stop.tolerance ");
   EXPECT_EQ(names[KeyScope::incidental],
-            "data.train data.test data.format data.header data.first_index data.schema data.rate "
+            "data.train data.test data.format data.header data.delimiter data.escape "
+            "data.title_lines data.all_rows data.decimal data.date_order data.rules "
+            "data.first_index data.schema data.rate "
             "network.edges network.hosts network.key_file network.insecure network.listen "
             "network.ssh network.wait_seconds network.rejoin_seconds checkpoint.every_seconds "
             "simulate.row_us "
@@ -228,7 +233,7 @@ TEST_F(Jobs, AnEdgeListGivesTheNodesUnlessAFlagNamesATopology) {
   EXPECT_FALSE(
       load("network.edges = 'edges'", {{"network.topology", "star", ""}}).network.edge_list);
   EXPECT_THAT(refusal_of("network = {edges = 'edges', topology = 'star'}"), HasSubstr("give one"));
-  EXPECT_THAT(refusal([&] { load_job_data(load("network = {edges = 'edges', nodes = 2}")); }),
+  EXPECT_THAT(refusal([&] { data_of(load("network = {edges = 'edges', nodes = 2}")); }),
               HasSubstr("link 3 nodes, but network.nodes is 2"));
 }
 
@@ -271,7 +276,7 @@ TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
   EXPECT_THAT(refusal_of("", {{"stop.epochs", "0", "--epochs"}}),
               HasSubstr("--epochs: stop.epochs must be a number above 0"));
   EXPECT_THAT(refusal_of("[model\n"), HasSubstr("job.toml:2:7: not a valid job file"));
-  EXPECT_THAT(refusal([] { load_job_data(load_job({}, {})); }), HasSubstr("--data FILE"));
+  EXPECT_THAT(refusal([] { data_of(load_job({}, {})); }), HasSubstr("--data FILE"));
 }
 
 TEST_F(Jobs, FaultsAreReadAndWrittenBack) {
@@ -335,7 +340,7 @@ TEST_F(Jobs, OneFileWithIndexZeroMakesTheWholeJobZeroBased) {
   scratch.write("part0", "1 1:5\n");
   scratch.write("part1", "0 0:1\n0 2:1\n");
   const JobData data =
-      load_job_data(load("network.nodes = 2", {{"data.train", scratch / "part{id}", ""}}));
+      data_of(load("network.nodes = 2", {{"data.train", scratch / "part{id}", ""}}));
   EXPECT_EQ(data.first_index, 0);
   EXPECT_EQ(data.width, 3);
   EXPECT_THAT(dense_row(data.shards[0].rows, 0, 3), ElementsAre(0, 5, 0));
@@ -346,12 +351,14 @@ TEST_F(Jobs, AShardPastTheLastNodeIsPointedOut) {
   scratch.write("part0", "1 1:5\n0 1:2\n");
   scratch.write("part1", "1 1:5\n");
   const JobConfig job = load("network.nodes = 1", {{"data.train", scratch / "part{id}", ""}});
-  EXPECT_THAT(load_job_data(job).warnings, ElementsAre(HasSubstr("part1 is not used")));
+  EXPECT_THAT(data_of(job).warnings, ElementsAre(HasSubstr("part1 is not used")));
 }
 
 TEST_F(Jobs, LabelsThatCannotBeClassesAreRefused) {
   EXPECT_THAT(data_refusal("1 1:1\n1.0 1:2\n"), HasSubstr("needs two classes"));
-  EXPECT_THAT(data_refusal(to_libsvm(make_data({.classes = 0}))), HasSubstr("--loss squared"));
+  scratch.write("jobs/rows", to_libsvm(make_data({.classes = 0})));
+  EXPECT_THAT(refusal([&] { data_of(load("model.loss = 'logistic'")); }),
+              HasSubstr("--loss squared"));
   EXPECT_THAT(data_refusal("1 16777216:1\n2\n3\n"), HasSubstr("limit of 33554432 weights"));
 }
 

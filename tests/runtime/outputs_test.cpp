@@ -34,7 +34,7 @@ TEST(ModelFile, ADamagedOneIsRefusedWithTheCause) {
     text.replace(text.find(from), from.size(), to);
     return refusal([&] { read_model_file(scratch.write("model.json", text)); });
   };
-  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 2"), HasSubstr("has format 2"));
+  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 99"), HasSubstr("has format 99"));
   EXPECT_THAT(refusal_with("\"weights\"", "\"w\""), HasSubstr("it has no \"weights\""));
   EXPECT_THAT(refusal_with("[0, 2]", "[0]"), HasSubstr("differ in length"));
   EXPECT_THAT(refusal_with("[0, 2]", "[0, null]"), HasSubstr("lists of numbers"));
@@ -72,7 +72,7 @@ TEST(SchemaFile, ADamagedOneIsRefusedWithTheCause) {
     text.replace(text.find(from), from.size(), to);
     return refusal([&] { read_schema_file(scratch.write("schema.json", text)); });
   };
-  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 2"), HasSubstr("has format 2"));
+  EXPECT_THAT(refusal_with("\"format\": 1", "\"format\": 99"), HasSubstr("has format 99"));
   EXPECT_THAT(refusal_with("\"rows\": 3", "\"rows\": -3"), HasSubstr("-3 is not a count"));
   EXPECT_THAT(refusal_with("\"width\": 3", "\"width\": 2"), HasSubstr("are inconsistent"));
   EXPECT_THAT(refusal_with("\"label\"", "\"l\""), HasSubstr("'label' not found"));
