@@ -16,8 +16,9 @@ namespace hearsay::internal {
 enum class Labels { required, optional, unused };
 enum class Format { libsvm, csv };
 enum class Delimiter { comma, semicolon, tab, bar, space };
-/// How a quote is written inside a quoted cell: "" as in RFC 4180, or \".
-enum class Escape { quote, backslash };
+/// How a quote is written inside a quoted cell: "" as in RFC 4180, or \". With `none`, no cell is
+/// quoted.
+enum class Escape { quote, backslash, none };
 enum class DecimalMark { point, comma };
 
 /// Thrown when labels are required and the file has none at all.

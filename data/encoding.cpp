@@ -163,6 +163,11 @@ std::string Encoding::label_text(double label) const {
                                                                : fmt::to_string(label);
 }
 
+bool Encoding::has_column(std::string_view name) const {
+  const auto key_of = [this](const Column& column) { return rules.name_key(column.name); };
+  return has_header && std::ranges::count(columns, rules.name_key(name), key_of) > 0;
+}
+
 const Column* Encoding::label_column() const {
   const auto found = std::ranges::find(columns, Column::Kind::label, &Column::kind);
   return found == columns.end() ? nullptr : &*found;

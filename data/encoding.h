@@ -70,6 +70,9 @@ struct Encoding {
   /// Returns a label as it was written in the data.
   [[nodiscard]] std::string label_text(double label) const;
 
+  /// Whether the header has this name.
+  [[nodiscard]] bool has_column(std::string_view name) const;
+
   /// Returns null if there is no label column.
   [[nodiscard]] const Column* label_column() const;
 

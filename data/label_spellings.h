@@ -20,6 +20,13 @@ class LabelSpellings {
     }
   }
 
+  /// How the label was first written. Empty if that is not known, or if there are over
+  /// `max_labels`.
+  [[nodiscard]] std::string_view first_spelling(double label, std::size_t max_labels) const {
+    const auto found = first_.find(label);
+    return found == first_.end() || first_.size() > max_labels ? std::string_view() : found->second;
+  }
+
   void note_all(const LabelSpellings& later) {
     for (const auto& [label, text] : later.first_) {
       note(label, text);

@@ -103,8 +103,9 @@ std::optional<std::size_t> CategoryIndex::find(std::string_view spelling) {
     return found->second;
   }
   const std::optional<bool> truth = truth_of_key(key);
-  const bool has_word = is_truth_word(key) || by_key_.contains(truth == true ? "true" : "false");
-  return truth && has_word && by_truth_[0] && by_truth_[1] ? by_truth_.at(*truth ? 1 : 0)
+  const bool is_plain = categories_.size() == 2 || is_truth_word(key) ||
+                        by_key_.contains(truth == true ? "true" : "false");
+  return truth && is_plain && by_truth_[0] && by_truth_[1] ? by_truth_.at(*truth ? 1 : 0)
                                                            : std::nullopt;
 }
 

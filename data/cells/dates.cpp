@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <chrono>
 #include <string>
+#include <utility>
 
 #include "data/cells/numbers.h"
 #include "data/text/input_file.h"
@@ -40,7 +41,7 @@ std::optional<double> days_since_1970(DateField year, DateField month, DateField
 
 Date date_of(DateField year, DateField month, DateField day = {}) {
   const auto days = days_since_1970(year, month, day);
-  return {{days, days, days}};
+  return {{days, days, days}, false, year.digits == 2};
 }
 
 Date date_of_eight_digits(unsigned number) {
@@ -92,7 +93,11 @@ class DateParser {
       if (last.digits == 0) {
         return first.digits == 4 ? date_of(first, *month) : Date();
       }
-      return first.digits == 4 ? date_of(first, *month, last) : date_of(last, *month, first);
+      Date date = first.digits == 4 ? date_of(first, *month, last) : date_of(last, *month, first);
+      if (first.digits == 2 && last.digits == 2) {
+        date.days.back() = days_since_1970(first, *month, last);
+      }
+      return date;
     }
     rest_ = after_first;
     if (first.digits == 4 && take("年")) {
@@ -148,7 +153,8 @@ class DateParser {
     }
     return {{days_since_1970(third, second, first), days_since_1970(third, first, second),
              is_padded ? days_since_1970(first, second, third) : std::nullopt},
-            true};
+            true,
+            third.digits == 2};
   }
 
   /// Seconds since midnight UTC.
@@ -185,6 +191,22 @@ class DateParser {
   /// Minutes ahead of UTC.
   double take_zone() {
     skip(" ");
+    // Names such as CST and IST are left out, because each stands for several zones.
+    constexpr auto hours_ahead = std::to_array<std::pair<std::string_view, double>>({{"est", -5},
+                                                                                     {"edt", -4},
+                                                                                     {"cdt", -5},
+                                                                                     {"mst", -7},
+                                                                                     {"mdt", -6},
+                                                                                     {"pst", -8},
+                                                                                     {"pdt", -7},
+                                                                                     {"cet", 1},
+                                                                                     {"cest", 2},
+                                                                                     {"jst", 9}});
+    for (const auto& [name, hours] : hours_ahead) {
+      if (take(name)) {
+        return 60 * hours;
+      }
+    }
     take_any({"z", "utc", "gmt"});
     const bool is_behind = take("-");
     if (!is_behind && !take("+")) {

@@ -15,7 +15,8 @@ inline constexpr std::array date_orders{DateOrder::dmy, DateOrder::mdy, DateOrde
 struct Date {
   /// The value under each of `date_orders`, or nothing if that order gives no valid date.
   std::array<std::optional<double>, date_orders.size()> days{};
-  bool needs_order = false;  ///< If not set, the text shows its order, and all values are equal.
+  bool needs_order = false;  ///< If not set, the first value holds unless the user gives an order.
+  bool has_short_year = false;
 
   [[nodiscard]] std::optional<double> days_in(DateOrder order) const;
 };

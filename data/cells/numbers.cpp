@@ -88,7 +88,11 @@ std::optional<Numeral> parse_with_affixes(std::string_view text) {
   constexpr std::string_view digits = "0123456789";
   std::size_t first = text.find_first_of(digits);
   if (first == std::string_view::npos) {
-    return std::nullopt;
+    // Accountants write zero as a dash after the currency.
+    std::string signs;
+    std::string unit = has_character(text, '-') ? take_unit(text, signs) : "";
+    return signs == "-" && is_currency(unit) ? std::optional(Numeral{.unit = std::move(unit)})
+                                             : std::nullopt;
   }
   const std::size_t end = text.find_last_of(digits) + 1;
   const std::string_view lead = text.substr(0, first);

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "data/cells/numbers.h"
+#include "data/text/input_file.h"
 
 namespace hearsay::internal {
 namespace {
@@ -14,6 +15,13 @@ namespace {
 constexpr std::string_view delimiter_characters = ",;\t| ";
 constexpr auto delimiter_names =
     std::to_array<std::string_view>({"commas", "semicolons", "tabs", "bars", "spaces"});
+
+std::string_view unquoted(std::string_view line) {
+  line = trim(line);
+  return line.size() > 1 && line.starts_with('"') && line.ends_with('"')
+             ? line.substr(1, line.size() - 2)
+             : line;
+}
 
 bool is_bare_number(std::string_view cell) {
   return number_in({.commas = Mark::decimal}, cell).has_value();
@@ -97,11 +105,17 @@ Records split_in_best_dialect(std::string_view text, std::string_view sample,
                               std::size_t first_line, const ReadOptions& options,
                               Reading& reading) {
   const TableOptions& given = options.table;
+  std::optional<Delimiter> known = given.delimiter;
+  // If the first line is a single column's name, no delimiter may split the values below it.
+  if (std::string_view rest = sample; !known && options.trained() != nullptr &&
+                                      options.trained()->has_column(unquoted(take_line(rest)))) {
+    known = Delimiter::tab;
+  }
   const auto split = [&](bool has_backslash_escapes) {
-    const char delimiter = given.delimiter
-                               ? delimiter_characters.at(static_cast<std::size_t>(*given.delimiter))
-                               : find_delimiter(sample, has_backslash_escapes);
-    return Records(text, {delimiter, has_backslash_escapes}, first_line);
+    const char delimiter = known ? delimiter_characters.at(static_cast<std::size_t>(*known))
+                                 : find_delimiter(sample, has_backslash_escapes);
+    return Records(text, {delimiter, has_backslash_escapes, given.escape != Escape::none},
+                   first_line);
   };
   Records records = split(given.escape == Escape::backslash);
   // Under RFC 4180, \" is a cell that ends in a backslash, so that reading wins unless it is worse.

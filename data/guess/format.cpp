@@ -22,7 +22,8 @@ Lines lines_outside_quotes(std::string_view text) {
     if (!is_in_quotes && !trim(line).empty()) {
       lines.push_back(line);
     }
-    const std::string_view data = is_in_quotes ? line : line.substr(0, line.find('#'));
+    const bool is_comment = !is_in_quotes && line.starts_with("# ");
+    const std::string_view data = is_comment ? "" : line;
     is_in_quotes = is_in_quotes != (std::ranges::count(data, '"') % 2 == 1);
   }
   return lines;

@@ -97,6 +97,19 @@ bool is_series(const std::vector<TopCell>& cells) {
          (is_unlike || counts_from_zero);
 }
 
+/// Whether a record's few numbers are the positions of their columns, or years in a row.
+bool has_positions_or_years(const std::vector<TopCell>& cells) {
+  std::vector<double> leads;  // Of each number over its position.
+  for (double position = 0; const TopCell& cell : cells) {
+    if (cell.number) {
+      leads.push_back(*cell.number - position);
+    }
+    ++position;
+  }
+  return leads.size() > 1 && std::ranges::count(leads, leads[0]) == std::ssize(leads) &&
+         (leads[0] == 0 || (leads[0] > 1890 && leads[0] < 2100));
+}
+
 bool is_named_by(const Records& records, std::size_t record, std::size_t width,
                  const ReadOptions& options) {
   const CellRules rules = options.rules();
@@ -132,7 +145,9 @@ HeaderGuess guess_header(const Records& records, std::size_t record, std::size_t
   }
   const auto words = count(&TopCell::is_word_over_numbers);
   if (options.trained() != nullptr) {
-    return {words > 0 && numbers == 0};
+    const bool has_other_names = options.rules().version > 1 && options.trained()->has_header &&
+                                 recurring == 0 && count(&TopCell::is_unlike_classes) > 1;
+    return {(words > 0 || has_other_names) && numbers == 0};
   }
   // A data row may contain a stray or rare word, but its other cells then resemble the rows below.
   const auto usual_numbers =
@@ -140,8 +155,22 @@ HeaderGuess guess_header(const Records& records, std::size_t record, std::size_t
   const bool has_names =
       words > 0 ? usual_numbers + recurring < 2 * words
                 : recurring == 0 && (numbers == 0 || count(&TopCell::is_unlike_classes) > 0);
-  const bool has_data = words <= 1 && 2 * count(&TopCell::fits_numbers) > numbers;
+  const bool has_data =
+      words <= 1 && 2 * count(&TopCell::fits_numbers) > numbers && !has_positions_or_years(cells);
   return {has_names && !has_data, has_names && has_data};
+}
+
+bool has_only_units(const Records& records, std::size_t record, std::size_t width,
+                    const CellRules& rules) {
+  std::set<std::string_view> units;
+  for (const TopCell& cell : top_cells(records, record, width, rules)) {
+    if (cell.is_word_over_numbers) {
+      units.insert(cell.text);
+    } else if (rules.is_word(cell.text)) {
+      return false;
+    }
+  }
+  return units.size() > 1;
 }
 
 bool has_words_for_numbers(const Records& records, std::size_t record, std::size_t width,

@@ -14,6 +14,10 @@ struct HeaderGuess {
 HeaderGuess guess_header(const Records& records, std::size_t record, std::size_t width,
                          const ReadOptions& options);
 
+/// Whether this record has several different words above numbers, and no word above text.
+bool has_only_units(const Records& records, std::size_t record, std::size_t width,
+                    const CellRules& rules);
+
 /// Whether this record has a word or a missing value above every numeric column, and a word above
 /// at least one.
 bool has_words_for_numbers(const Records& records, std::size_t record, std::size_t width,

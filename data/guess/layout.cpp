@@ -51,7 +51,11 @@ class TableFinder {
         used = records_.cell(record, column++).empty() ? used : column;
       }
     }
-    width_ = used;
+    // But a few rows to predict may lack every value of the last feature.
+    const Encoding* trained = options_.needs_every_row() ? options_.trained() : nullptr;
+    const bool has_names = trained != nullptr && trained->has_column(records_.cell(0, 0));
+    const std::size_t needed = trained == nullptr || has_names ? 0 : trained->columns.size() - 1;
+    width_ = std::max(used, std::min(width_, needed));
     if (width_ > limits::columns) {
       fail(fmt::format("{} columns are past the limit of {}", width_, limits::columns));
     }
@@ -178,7 +182,7 @@ class TableFinder {
   [[nodiscard]] bool is_remark(std::size_t record) const {
     const std::string_view start = records_.cell(record, 0);
     const bool is_footer = is_near_end(record) && starts_with_word(record) &&
-                           2 * records_.width_of(record) <= width_ &&
+                           !is_trained_category(start) && 2 * records_.width_of(record) <= width_ &&
                            (record + 1 == records_.size() || !fits(record + 1));
     return start.starts_with('#') || start.starts_with("--") || is_footer;
   }
@@ -206,21 +210,11 @@ class TableFinder {
   }
 
   /// Whether the first record after the header names units, such as "kg,m". A row to predict may
-  /// have words for numbers too, so there it takes two different words and no known category.
+  /// have a word for a number too, so there it takes more evidence.
   [[nodiscard]] bool is_units_line(std::size_t record, std::size_t first) const {
-    if (!layout_.has_header || record != first || records_.size() <= first + 3 ||
-        !has_words_for_numbers(records_, record, width_, rules_)) {
-      return false;
-    }
-    std::set<std::string_view> words;
-    for (std::size_t column = 0; column < width_; ++column) {
-      if (const std::string_view text = records_.cell(record, column); rules_.is_word(text)) {
-        words.insert(text);
-      }
-    }
-    const auto is_known = [this](std::string_view word) { return is_trained_category(word); };
-    return std::ranges::none_of(words, is_known) &&
-           (words.size() > 1 || !options_.needs_every_row());
+    return layout_.has_header && record == first && records_.size() > first + 3 &&
+           has_words_for_numbers(records_, record, width_, rules_) &&
+           (!options_.needs_every_row() || has_only_units(records_, record, width_, rules_));
   }
 
   [[nodiscard]] bool repeats_header(std::size_t record, std::size_t first) const {

@@ -129,7 +129,13 @@ Mark NotationGuesser::meaning_of(char mark, const ColumnProfile& profile, Mark t
   const auto by_commas = vote(profile.commas, Mark::decimal);
   const auto by_points = vote(profile.points, Mark::thousands);
   const auto own = is_comma ? either(by_commas, by_points) : either(by_points, by_commas);
-  const Mark assumed = trained == Mark::unseen ? in_file : trained;
+  // Only the delimiter speaks for decimal commas here. But a program that writes 950 without
+  // decimals would not write 1.2 as 1.200.
+  const bool is_unsure =
+      profile.table->delimiter() == ';' && !file_has_decimal_commas_ && !options_.like;
+  const bool looks_grouped = is_unsure && profile.has_unmarked && profile.has_trailing_zero;
+  const Mark usual = looks_grouped ? Mark::thousands : in_file;
+  const Mark assumed = trained == Mark::unseen ? usual : trained;
   const Mark meaning = own ? meaning_if(*own) : assumed;
   if (counts[Mark::unclear] == 0) {
     return meaning;
@@ -147,7 +153,7 @@ Mark NotationGuesser::meaning_of(char mark, const ColumnProfile& profile, Mark t
                   ", although neither this file nor that column in training shows it; data.decimal "
                   "says which mark is the decimal one");
   } else if (!own) {
-    reading_.guesses.push_back({text, "data.decimal", is_plain});
+    reading_.guesses.push_back({text, "data.decimal", is_plain && !is_unsure});
   }
   return meaning;
 }
@@ -182,6 +188,13 @@ std::string NotationGuesser::unit_of(const ColumnProfile& profile, const Column*
 
 Notation NotationGuesser::of_dates(const ColumnProfile& profile, const Column* trained) {
   const DateOrder given = options_.table.date_order.value_or(DateOrder::unseen);
+  if (profile.late_short_years && given != DateOrder::ymd) {
+    reading_.warn(
+        fmt::format("in the column {}, years of two digits are read as 1969 to 2068, so {} is "
+                    "after 2039; if it "
+                    "is not, write the years in full",
+                    quote(profile.name()), profile.first(profile.late_short_years)));
+  }
   if (!profile.unordered_dates) {
     return {.date_order = given};
   }

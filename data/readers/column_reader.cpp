@@ -8,7 +8,6 @@
 #include "data/cells/categories.h"
 #include "data/cells/words.h"
 #include "data/guess/column_kind.h"
-#include "data/label_spellings.h"
 #include "data/text/input_file.h"
 
 namespace hearsay::internal {
@@ -98,6 +97,13 @@ void ColumnReader::check_strays(const Tally& values, const Tally& strays, std::s
         fmt::format("this column has {} in the training data or another shard, but here mostly "
                     "text such as {}; write it in the same way, or list it in data.categories",
                     kind, quote(context_.table.cell(strays.first_row, profile_.column))));
+  }
+  if (!values && !context_.options.like) {
+    context_.table.fail(
+        strays.first_row, profile_.column,
+        fmt::format(
+            "data.{0} lists this column, but none of its cells, such as {1}, can be read as {0}",
+            kind, quote(context_.table.cell(strays.first_row, profile_.column))));
   }
   context_.reading.warn(fmt::format(
       "the column {} has {}, but also {}, such as {}; words are treated as missing values", name,
@@ -197,6 +203,23 @@ void ColumnReader::check_stray_labels(const Tally& strays) {
                                             "the column in data.categories"));
 }
 
+/// 1 and 1.0 are surely one class, but 01 and 1, or 1.1 and 1.10, may be codes.
+void ColumnReader::warn_of_merged_codes(std::span<const double> labels,
+                                        const LabelSpellings& spellings) {
+  constexpr std::size_t max_classes = 20;
+  for (std::size_t row = 0; row < labels.size(); ++row) {
+    const std::string_view first = spellings.first_spelling(labels[row], max_classes);
+    const std::string_view text = context_.table.cell(row, profile_.column);
+    if (!first.empty() && first != text && !std::isnan(labels[row]) &&
+        (profile_.zero_padded || labels[row] != std::round(labels[row]))) {
+      context_.reading.warn(fmt::format(
+          "the labels {} and {} are taken as one number; if they differ, list {} in data.exact",
+          quote(first), quote(text), quote(plan_.name)));
+      return;
+    }
+  }
+}
+
 std::vector<double> ColumnReader::read_labels(Encoding& encoding) {
   const bool are_numbers = has_numeric_labels(plan_, profile_, context_.options);
   if (are_numbers) {
@@ -217,6 +240,9 @@ std::vector<double> ColumnReader::read_labels(Encoding& encoding) {
     }
   }
   encoding.spellings = spellings.non_default();
+  if (are_numbers && !context_.options.label_is_number && !context_.options.like) {
+    warn_of_merged_codes(labels, spellings);
+  }
   if (std::ranges::all_of(labels, [](double label) { return std::isnan(label); })) {
     labels.clear();
   }

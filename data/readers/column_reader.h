@@ -6,6 +6,7 @@
 
 #include "data/dataset.h"
 #include "data/guess/notation.h"
+#include "data/label_spellings.h"
 #include "data/readers/column_plan.h"
 
 namespace hearsay::internal {
@@ -47,6 +48,7 @@ class ColumnReader {
   void prepare_dates();
   void check_strays(const Tally& values, const Tally& strays, std::string_view kind);
   void check_stray_labels(const Tally& strays);
+  void warn_of_merged_codes(std::span<const double> labels, const LabelSpellings& spellings);
   std::vector<std::string> index_categories();
   [[nodiscard]] double value_of(std::size_t row) const;
 

@@ -22,7 +22,7 @@ Records read_records(InputFile& input, const ReadOptions& options, Reading& read
   if (faults.enclosed_rows_line > 0) {
     reading.warn(fmt::format(
         "the quoted cell that starts on line {} has lines that look like rows; if they are rows, "
-        "remove the stray quotes",
+        "remove the stray quotes or set data.escape = \"none\"",
         faults.enclosed_rows_line));
   }
   return records;
@@ -52,6 +52,11 @@ void append_csv(InputFile& input, const ReadOptions& options, DataTable& table, 
   Reading own;
   if (const std::optional<DataTable> part = read_csv(input, like_first, own)) {
     table.append(*part);
+    if (part->delimiter() != table.delimiter()) {
+      own.warn(
+          "this part has another delimiter than the first, but a number such as 1,234 is read "
+          "alike in all parts");
+    }
   }
   for (const std::string& warning : own.warnings) {
     reading.warn(fmt::format("{}: {}", input.path().filename().string(), warning));

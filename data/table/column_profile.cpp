@@ -19,6 +19,10 @@ void add_number(ColumnProfile& profile, std::size_t row, const Numeral& numeral)
   profile.counts_up = profile.counts_up && (!profile.numbers || value == profile.last_number + 1);
   profile.last_number = value;
   profile.numbers.add(row);
+  const Mark mark = std::max(numeral.commas, numeral.points);
+  profile.has_unmarked = profile.has_unmarked || (mark == Mark::unseen && value != 0);
+  profile.has_trailing_zero =
+      profile.has_trailing_zero || (mark == Mark::unclear && std::lround(1000 * value) % 10 == 0);
   ++profile.commas[numeral.commas];
   ++profile.points[numeral.points];
   if ((value != 0 || !numeral.unit.empty()) && profile.units.size() < max_spellings_kept) {
@@ -40,6 +44,11 @@ void add_number(ColumnProfile& profile, std::size_t row, const Numeral& numeral)
 
 void add_date(ColumnProfile& profile, std::size_t row, const Date& date) {
   profile.dates.add(row);
+  constexpr double start_of_2040 = 25567;
+  if (const auto days = date.days[0] ? date.days[0] : date.days[1];
+      date.has_short_year && days >= start_of_2040) {
+    profile.late_short_years.add(row);
+  }
   if (!date.needs_order) {
     return;
   }

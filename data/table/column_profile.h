@@ -65,6 +65,8 @@ struct ColumnProfile {
   bool is_whole = true;
   bool counts_up = true;
   double last_number = 0;
+  bool has_unmarked = false;       ///< Some non-zero number has neither a comma nor a point.
+  bool has_trailing_zero = false;  ///< In some number with an unclear mark, such as 1.200.
   MarkCounts commas{};
   MarkCounts points{};
   std::map<std::string, Tally> units{};  ///< A few. The empty one counts other non-zero numbers.
@@ -74,6 +76,7 @@ struct ColumnProfile {
   Tally zero_padded{};
   Tally compact_dates{};  ///< Those that are valid as YYYYMMDD.
 
+  Tally late_short_years{};  ///< Dates whose year of two digits is read as 2040 or later.
   Tally unordered_dates{};
   std::array<UnderOrder, date_orders.size()> orders{};
 

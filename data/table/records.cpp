@@ -27,7 +27,7 @@ void Records::add_line(std::string_view line, std::size_t number) {
     const bool spans_lines = is_in_quotes_;
     if (!is_in_quotes_) {
       line.remove_prefix(std::min(line.size(), line.find_first_not_of(blanks)));
-      is_in_quotes_ = line.starts_with('"');
+      is_in_quotes_ = dialect_.has_quoting && line.starts_with('"');
       line.remove_prefix(is_in_quotes_ ? 1 : 0);
     }
     const bool is_quoted = is_in_quotes_;
@@ -46,6 +46,9 @@ void Records::add_line(std::string_view line, std::size_t number) {
     }
     is_last = line.empty() || (delimiter() == ' ' && trim(line).empty());
     line.remove_prefix(is_last ? 0 : 1);
+  }
+  if (number > first_line_ && has_only_row_lines_ && faults_.enclosed_rows_line == 0) {
+    faults_.enclosed_rows_line = first_line_;
   }
   end_record();
 }
@@ -119,14 +122,10 @@ void Records::end_record() {
 }
 
 void Records::note_quoted_line(std::string_view line) {
-  constexpr int max_by_chance = 2;
-  const bool is_like_row =
-      is_in_quotes_ && size() > 0 && width_of(size() - 1) > 1 &&
+  has_only_row_lines_ =
+      (is_in_quotes_ ? has_only_row_lines_ : line.find('"') != std::string_view::npos) &&
+      size() > 0 && width_of(size() - 1) > 1 &&
       static_cast<std::size_t>(std::ranges::count(line, delimiter())) + 1 == width_of(size() - 1);
-  quoted_rows_ = is_like_row ? quoted_rows_ + 1 : 0;
-  if (quoted_rows_ > max_by_chance && faults_.enclosed_rows_line == 0) {
-    faults_.enclosed_rows_line = first_line_;
-  }
 }
 
 Records::UsualWidth Records::usual_width() const {

@@ -11,6 +11,7 @@ namespace hearsay::internal {
 struct Dialect {
   char delimiter = ',';  ///< If it is ' ', any run of spaces and tabs counts as one delimiter.
   bool has_backslash_escapes = false;
+  bool has_quoting = true;
 };
 
 /// Delimited text split into cells according to RFC 4180. Cells are trimmed, and blank lines are
@@ -79,8 +80,8 @@ class Records {
   std::vector<std::size_t> blank_lines_;
   std::size_t first_line_ = 0;  ///< The line on which the current record began.
   bool is_in_quotes_ = false;
-  /// Consecutive lines of the open quoted cell that have as many columns as the previous record.
-  int quoted_rows_ = 0;
+  /// Whether each line of the current record has as many columns as the previous record.
+  bool has_only_row_lines_ = false;
   QuoteFaults faults_;
 };
 

@@ -12,7 +12,6 @@
 #include <fmt/format.h>
 
 #include "data/text/input_file.h"
-#include "data/text/parts.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
@@ -87,7 +86,9 @@ class ArchiveBytes final : public ByteSource {
       if (is_entry_of_workbook(name.native())) {
         fail("this is a spreadsheet (xlsx or ods); save the sheet as CSV");
       }
-      if (archive_entry_filetype(entry) != AE_IFDIR && !is_hidden_file(name)) {
+      const bool is_hidden =
+          name.filename().native().starts_with('.') || name.filename() == "_SUCCESS";
+      if (archive_entry_filetype(entry) != AE_IFDIR && !is_hidden) {
         return name;
       }
     }

@@ -25,6 +25,11 @@ bool is_folder(const std::filesystem::path& path) {
   return is_directory(path, ignored);
 }
 
+/// Checksums and markers such as _SUCCESS have such names.
+bool is_hidden_file(const std::filesystem::path& path) {
+  return path.filename().native().find_first_of("._") == 0;
+}
+
 bool is_glob(const std::filesystem::path& path) {
   return path.native().find_first_of("*?[") != std::string::npos && !is_present(path);
 }
@@ -68,10 +73,6 @@ Paths expand_glob(const std::filesystem::path& glob) {
 }
 
 }  // namespace
-
-bool is_hidden_file(const std::filesystem::path& path) {
-  return path.filename().native().find_first_of("._") == 0;
-}
 
 Paths list_parts(const std::filesystem::path& path) {
   if (!is_glob(path) && !is_folder(path)) {

@@ -5,9 +5,6 @@
 
 namespace hearsay::internal {
 
-/// Whether the file's name starts with "." or "_", as checksums and markers such as _SUCCESS do.
-bool is_hidden_file(const std::filesystem::path& path);
-
 /// The files that a path stands for: itself, or the visible files of a folder or a glob, sorted by
 /// name. A path that exists is never taken for a glob. Throws InputError if there are none.
 std::vector<std::filesystem::path> list_parts(const std::filesystem::path& path);

@@ -38,8 +38,14 @@ std::optional<IdMark> find_id_mark(std::string_view path) {
 
 std::string with_padded_id(std::string path, NodeId id, std::size_t digits) {
   while (const std::optional<IdMark> mark = find_id_mark(path)) {
-    path.replace(mark->position, mark->length,
-                 fmt::format("{:0{}}", id, mark->digits.value_or(digits)));
+    // A wildcard beside the id must not match more digits, or node 1 would read part 10 too.
+    const auto guard_for = [&path](std::size_t at) {
+      return at < path.size() && path[at] == '*' ? "[!0-9]" : "";
+    };
+    path.replace(
+        mark->position, mark->length,
+        fmt::format("{}{:0{}}{}", guard_for(mark->position - 1), id, mark->digits.value_or(digits),
+                    guard_for(mark->position + mark->length)));
   }
   return path;
 }

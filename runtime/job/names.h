@@ -25,7 +25,7 @@ constexpr auto names_of(Format /*type*/) { return name_list("libsvm", "csv"); }
 constexpr auto names_of(Delimiter /*type*/) {
   return name_list("comma", "semicolon", "tab", "bar", "space");
 }
-constexpr auto names_of(Escape /*type*/) { return name_list("quote", "backslash"); }
+constexpr auto names_of(Escape /*type*/) { return name_list("quote", "backslash", "none"); }
 constexpr auto names_of(DecimalMark /*type*/) { return name_list("point", "comma"); }
 constexpr auto names_of(DateOrder /*type*/) { return name_list("auto", "dmy", "mdy", "ymd"); }
 constexpr auto names_of(Constraint /*type*/) {

@@ -107,8 +107,8 @@ TEST_F(Inputs, CompressedFilesAndPartsGiveAllTheirRows) {
   for (const char* data : {"d.csv.bz2", "d.csv.xz", "parts", "parts/*.csv"}) {
     EXPECT_EQ(summary_of(fmt::format("simulate --data {0} --test {0}", data))["test"]["rows"], 400);
   }
-  for (const char* data :
-       {"parts/part-{id}-c000.csv", "parts/part-{id:05}-c000.csv", "parts/*-{id:05d}-*"}) {
+  for (const char* data : {"parts/part-{id}-c000.csv", "parts/part-{id:05}-c000.csv",
+                           "parts/*-{id:05d}-*", "parts/*{id}*c000.csv"}) {
     EXPECT_EQ(summary_of(fmt::format("simulate --nodes 3 --data {}", data))["objective_rows"], 400);
   }
   EXPECT_THAT(refusal_by("--data d.parquet"), HasSubstr("Parquet"));

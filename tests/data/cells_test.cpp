@@ -88,6 +88,26 @@ TEST_F(Cells, MarksThatDisagreeWithTrainingAreReportedAndCanBeOverruled) {
   EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("neither this file nor")));
 }
 
+TEST_F(Cells, AMarkWithATrailingZeroBesideWholeNumbersSeparatesThousands) {
+  for (const char* text : {"v;y\n950 €;a\n1.200 €;b\n", "v;y\n$950;a\n$1,200;b\n"}) {
+    EXPECT_EQ(values_of(text), (Values{{950}, {1200}})) << text;
+    EXPECT_THAT(guess_for("data.decimal"), HasSubstr("read as 1234"));
+  }
+  EXPECT_EQ(values_of("v;y\n2;a\n1.125;b\n"), (Values{{2}, {1.125}}));
+  EXPECT_THAT(column_of({"$5", "$ -"}), ElementsAre(5, 0));
+}
+
+TEST_F(Cells, DoubtfulYearsAndCodesAreReported) {
+  EXPECT_THAT(column_of({"24-Jan-31"}, {.table = {.date_order = DateOrder::ymd}}),
+              ElementsAre(19753));
+  column_of({"1/31/55", "3/14/75"});
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("'1/31/55' on line 2 is after 2039")));
+  EXPECT_THAT(refusal_of(table_of({"Jan-24"}), {.table = {.dates = {"x"}}}),
+              HasSubstr("none of its cells"));
+  read_raw("x,y\n1,1.1\n2,1.10\n");
+  EXPECT_THAT(reading.warnings, ElementsAre(HasSubstr("list 'y' in data.exact")));
+}
+
 TEST_F(Cells, ShardsThatGuessMarksDifferentlyConflict) {
   const SharedEncoding guessed = read_raw("a;y\n2,500;p\n").encoding;
   EXPECT_THAT(merge(guessed, read_raw("a;y\n1,000,000;p\n").encoding)->conflict,
@@ -106,8 +126,9 @@ TEST_F(Cells, DatesAreDaysSince1970) {
   }
   for (const char* cell :
        {"2024-01-31 18:00", "2024-01-31T18:00:00.000", "2024-01-31T20:30:00+02:30",
-        "2024-02-01 03:00:00 +0900", "2024-01-31 13:00:00-05", "Jan 31, 2024 6:00:00\u202FPM",
-        "Wed Jan 31 18:00:00 +0000 2024", "20240131T180000Z", "31/Jan/2024:18:00:00 +0000"}) {
+        "2024-02-01 03:00:00 +0900", "2024-01-31 13:00:00-05", "2024-01-31 13:00 EST",
+        "Jan 31, 2024 6:00:00\u202FPM", "Wed Jan 31 18:00:00 +0000 2024", "20240131T180000Z",
+        "31/Jan/2024:18:00:00 +0000"}) {
     EXPECT_THAT(column_of({cell}), ElementsAre(day + 0.75)) << cell;
   }
   EXPECT_THAT(column_of({"2024-01", "Feb 2024", "03/2024", "1969-12-31", "NaT"}),
@@ -192,6 +213,7 @@ TEST_F(Cells, SpellingsOfOneValueAreOneCategory) {
                                                       {"True", "False", "yes"},
                                                       {"True", "False", "1"},
                                                       {"Y", "N", "true"},
+                                                      {"t", "f", "1"},
                                                       {"2", "x", "2.0"},
                                                       {"2", "x", "2,00"},
                                                       {"2.5", "x", "2.50e+00"},

@@ -190,6 +190,35 @@ TEST_F(ShippedFiles, EveryRowToPredictIsKept) {
   EXPECT_EQ(values_of("x,y\n5,unknown\n6,1\n", one).size(), 2);
 }
 
+TEST_F(ShippedFiles, AFewRowsToPredictAreSplitAsTheModelExpects) {
+  const ReadOptions city = to_predict("city,y\nNew York,p\nSan Jose,q\n");
+  EXPECT_EQ(values_of("city\nSan Jose\nNew York\nSan Jose\n", city),
+            (Values{{0, 1}, {1, 0}, {0, 1}}));
+  const ReadOptions both = to_predict("city,x,y\nOslo,1,p\nLima,3,q\n");
+  EXPECT_EQ(values_of("city,x\nParis,unknown\nOslo,1\nOslo,1\nOslo,1\n", both).size(), 4);
+  EXPECT_EQ(values_of("Oslo,\nLima,\n", both), (Values{{0, 1, 2}, {1, 0, 2}}));
+  EXPECT_THAT(refusal_of("city,x\nOslo,1\nOslo,1\nOslo,1\nLima\n", both),
+              HasSubstr("rows:5: the row has 1 cell"));
+}
+
+TEST_F(ShippedFiles, StrayQuotesAreReportedAndQuotingCanBeTurnedOff) {
+  const std::string text = "x\tt\ty\n1\t\"Best\tp\n2\t6 ft 2\"\tq\n3\tc\tp\n";
+  EXPECT_EQ(read_raw(text).size(), 2);
+  EXPECT_THAT(reading.warnings, Contains(HasSubstr("data.escape")));
+  EXPECT_EQ(read_raw(text, {.table = {.escape = Escape::none}}).size(), 3);
+}
+
+TEST_F(ShippedFiles, HeadersThatResembleRowsAreStillFound) {
+  EXPECT_EQ(read_raw(many_rows("0,1,target\n",
+                               [](int row) { return fmt::format("{},{}", row % 2, row % 3); }))
+                .size(),
+            60);
+  const auto words = [](int row) { return row % 3 == 0 ? "red" : "blue"; };
+  scratch.write("text/a.csv", many_rows("colour,y\n", words));
+  scratch.write("text/b.csv", many_rows("Farbe,Ziel\n", words));
+  EXPECT_THAT(refusal_of_path("text"), HasSubstr("this part has the columns 'Farbe', 'Ziel'"));
+}
+
 TEST_F(ShippedFiles, KeysOverruleTheGuessesAboutLayout) {
   const std::string text = "made,today\na,y\nu,1\nTotal,2\n";
   EXPECT_EQ(values_of(text, {.table = {.title_lines = 1}}).size(), 1);

@@ -271,8 +271,8 @@ bool fuzz_tables(std::string_view input) {
 std::vector<std::string> table_seeds() {
   const std::string tables =
       "day,fee,flag,y\n31/01/2024,\"$1,234.50\",TRUE,a\n2024-02-01T10:00+01:00,(5%),no,B\n"
-      "Jan 3 2024,-,\"x "
-      "\\\"y\\\"\",b\n\fY;Flag;Fee;Day\nA;1;2,500;13.01.2024\nb;Caf\xC3\xA9;-;20240101\n";
+      "Jan 3 2024,-,\"x \\\"y\\\"\",b\n\f"
+      "Day;Flag;Fee;Y\n13.01.2024;1;2,500;A\n20240101;Caf\xC3\xA9;3;b\n";
   std::vector<std::string> seeds;
   for (const char choice : {'0', '1', '2', '3', '5'}) {
     seeds.push_back(choice + tables);
