@@ -99,6 +99,7 @@ class EdgeListReader {
       list_.warnings.push_back(fmt::format(
           "the lines above line {} are skipped as a title or header", records_.line_of(first)));
     }
+    warn_of_names_among_numbers();
     if (columns > 2) {
       list_.warnings.emplace_back(
           "only the first two columns are read; to set edge weights, use network.weights");
@@ -153,6 +154,16 @@ class EdgeListReader {
       list_.names.emplace_back(entry->first);
     }
     return entry->second;
+  }
+
+  /// A mistyped number would otherwise become one more node, and change the order of the rest.
+  void warn_of_names_among_numbers() {
+    const auto name = std::ranges::find_if(list_.names, is_name);
+    if (name != list_.names.end() && !std::ranges::all_of(list_.names, is_name)) {
+      list_.warnings.push_back(fmt::format(
+          "{} is not a number, so every node is read as a name, though some are numbers",
+          quote(*name)));
+    }
   }
 
   void renumber_from_zero() {

@@ -236,6 +236,8 @@ TEST_F(Inputs, MarksLinesAndEmptyRowsAreRead) {
   EXPECT_THAT(hearsay("inspect e.csv").out, HasSubstr("rows       200\n"));
   use_case("edge-list-messages");
   EXPECT_THAT(hearsay("graph network.edges=g.csv").out, testing::ContainsRegex("edges +2\n"));
+  scratch.write("g.csv", "O,1\n1,2\n2,0\n");
+  EXPECT_THAT(hearsay("graph network.edges=g.csv").err, HasSubstr("'O' is not a number"));
 }
 
 TEST_F(Inputs, InspectGivesTheKeyForEachGuess) {
