@@ -222,7 +222,7 @@ Notation NotationGuesser::of_dates(const ColumnProfile& profile, const Column* t
                        profile.first(under(profile, DateOrder::mdy).invalid)));
   } else if (orders.size() > 1) {
     refuse(profile.unordered_dates,
-           fmt::format("could be {} or {}; set data.date_order to \"dmy\", \"mdy\" or \"ymd\"",
+           fmt::format(R"(could be {} or {}; set data.date_order to "dmy", "mdy" or "ymd")",
                        describe_order(orders[0]), describe_order(orders[1])));
   }
   const std::string text = fmt::format("the dates in the column {} are read as {}",

@@ -37,12 +37,7 @@ void Records::add_line(std::string_view line, std::size_t number) {
     }
     const std::string_view bare = take_bare(line);
     if (is_quoted ? !trim(bare).empty() : bare.find('"') != std::string_view::npos) {
-      ++faults_.misplaced;
-      // Text after the closing quote of a multi-line cell means that a stray quote has swallowed
-      // rows.
-      if (spans_lines && faults_.unclosed_line == 0) {
-        faults_.unclosed_line = first_line_;
-      }
+      note_misplaced_quote(spans_lines);
     }
     is_last = line.empty() || (delimiter() == ' ' && trim(line).empty());
     line.remove_prefix(is_last ? 0 : 1);
@@ -51,6 +46,14 @@ void Records::add_line(std::string_view line, std::size_t number) {
     faults_.enclosed_rows_line = first_line_;
   }
   end_record();
+}
+
+void Records::note_misplaced_quote(bool spans_lines) {
+  ++faults_.misplaced;
+  // Text after the closing quote of a multi-line cell means that a stray quote has swallowed rows.
+  if (spans_lines && faults_.unclosed_line == 0) {
+    faults_.unclosed_line = first_line_;
+  }
 }
 
 std::size_t Records::add_record(std::span<const std::string_view> cells, std::size_t line) {

@@ -71,6 +71,7 @@ class Records {
   void end_cell();
   void end_record();
   void note_quoted_line(std::string_view line);
+  void note_misplaced_quote(bool spans_lines);
 
   Dialect dialect_;
   std::string text_;
