@@ -14,6 +14,7 @@ hearsay_layer(
   guess/layout.cpp
   guess/notation.cpp
   guess/task.cpp
+  holdout.cpp
   readers/column_plan.cpp
   readers/column_reader.cpp
   readers/csv.cpp

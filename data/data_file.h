@@ -49,6 +49,10 @@ struct TableOptions {
   std::optional<bool> all_rows{};  ///< Every line that is as wide as the table is a row.
   std::optional<DecimalMark> decimal{};
   std::optional<DateOrder> date_order{};
+  // The columns that give each row's weight and offset. Each may be empty.
+  std::string weight{};
+  std::string offset{};
+  std::string exposure{};           ///< Its logarithm is added to the offset.
   std::optional<unsigned> rules{};  ///< The version of CellRules. By default, the latest.
 };
 
@@ -63,6 +67,7 @@ struct ReadOptions {
   std::size_t like_width = 0;  ///< The number of features, if `like` does not describe a table.
   bool is_shard = false;       ///< If set, a column that `like` lacks is an error, not a warning.
   bool may_be_empty = false;   ///< If set, a file with no rows is not an error.
+  std::vector<std::string> keep{};  ///< Columns whose text is wanted in DataFile::kept.
 
   /// The encoding of the table that this file must match, or null.
   [[nodiscard]] const Encoding* trained() const {
@@ -82,6 +87,11 @@ struct ReadOptions {
   [[nodiscard]] bool needs_every_row() const { return labels == Labels::optional; }
 };
 
+struct KeptColumn {
+  std::string name;
+  std::vector<std::string> cells{};  ///< One for each row.
+};
+
 /// A data file with its feature indices as written. One file alone cannot tell whether LIBSVM
 /// indices start at 0 or 1, so the caller decides for the whole job and then calls to_dataset().
 struct DataFile {
@@ -90,6 +100,7 @@ struct DataFile {
   std::optional<std::size_t> first_line_with_index_zero;
   Reading reading;
   bool has_indices = false;  ///< True for a LIBSVM file.
+  std::vector<KeptColumn> kept{};
 };
 
 }  // namespace hearsay::internal

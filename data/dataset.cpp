@@ -182,6 +182,12 @@ Dataset Dataset::select(std::span<const RowIndex> chosen) const {
   selected.labels.reserve(chosen.size());
   for (const RowIndex index : chosen) {
     selected.labels.push_back(labels[index]);
+    if (!weights.empty()) {
+      selected.weights.push_back(weights[index]);
+    }
+    if (!offsets.empty()) {
+      selected.offsets.push_back(offsets[index]);
+    }
   }
   return selected;
 }
@@ -204,6 +210,12 @@ void Dataset::append(const Dataset& other) {
     append_rows(other.rows, std::get<SparseRows>(rows));
   }
   labels.insert(labels.end(), other.labels.begin(), other.labels.end());
+  weights.insert(weights.end(), other.weights.begin(), other.weights.end());
+  offsets.insert(offsets.end(), other.offsets.begin(), other.offsets.end());
+  for (const Dataset& more : other.held_out) {
+    held_out.resize(1);
+    held_out.front().append(more);
+  }
 }
 
 void keep_features(Rows& rows, std::span<const FeatureIndex> kept) {
@@ -237,6 +249,9 @@ void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& 
     }
   }
   data.encoding = encoding;
+  for (Dataset& held : data.held_out) {
+    conform(first_index, encoding, held, missing);
+  }
 }
 
 Rows subtract_from_features(const Rows& rows, std::span<const float> amounts) {

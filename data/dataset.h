@@ -137,17 +137,26 @@ struct Dataset {
   Rows rows;
   std::vector<double> labels;  ///< One per row. Empty if the file has no labels.
   SharedEncoding encoding;
+  std::vector<double> weights{};  ///< One per row, or empty. A weight of 2 is the row twice.
+  std::vector<double> offsets{};  ///< One per row, or empty. It is added to the row's score.
+  /// The rows of a shard that are only scored. It has one element or none.
+  std::vector<Dataset> held_out{};
 
+  [[nodiscard]] double weight_of(std::size_t row) const {
+    return weights.empty() ? 1 : weights[row];
+  }
+  [[nodiscard]] double offset_of(std::size_t row) const {
+    return offsets.empty() ? 0 : offsets[row];
+  }
   [[nodiscard]] std::size_t size() const;
   [[nodiscard]] std::size_t width() const;
 
-  /// Returns a copy of the chosen rows, in the order given. The dataset must have labels.
+  /// Returns a copy of the chosen rows, in the order given, and no held-out ones. The dataset must
+  /// have labels.
   [[nodiscard]] Dataset select(std::span<const RowIndex> chosen) const;
 
   /// Appends another dataset's rows. The result is sparse unless both hold images of the same size.
   void append(const Dataset& other);
-
-  void serialize(auto& archive) { archive(rows, labels, encoding); }
 };
 
 /// Renumbers features by their position in `kept`, which is sorted, and drops all others.

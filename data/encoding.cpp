@@ -116,8 +116,10 @@ std::string merge_into(Column& column, const Column* other, bool is_exact) {
     }
     column.categories = union_of(std::move(column.categories), other->categories, is_exact);
     column.count += other->count;
-    column.mean += (other->mean - column.mean) * static_cast<double>(other->count) /
-                   std::max(1.0, static_cast<double>(column.count));
+    column.weight += other->weight;
+    if (other->count > 0) {
+      column.mean += (other->mean - column.mean) * other->total_weight() / column.total_weight();
+    }
   } else if (column.kind != Column::Kind::ignored && !is_blank_column(*other)) {
     return fmt::format(
         "the column {} has {} in some shards and {} in others; list it in data.categories, "
@@ -140,8 +142,8 @@ std::size_t Encoding::features() const {
 bool Encoding::is_valid() const {
   const auto is_valid_column = [this](const Column& column) {
     const Notation& notation = column.notation;
-    return column.kind <= (rules.version == 1 ? Column::Kind::ignored : Column::Kind::words) &&
-           std::max(notation.commas, notation.points) <= Mark::thousands &&
+    return column.kind <= (rules.version == 1 ? Column::Kind::ignored : Column::Kind::exposure) &&
+           column.weight >= 0 && std::max(notation.commas, notation.points) <= Mark::thousands &&
            notation.date_order <= DateOrder::ymd && column.buckets <= limits::features &&
            (column.kind == Column::Kind::words) == (column.buckets > 0) &&
            is_ascending(column.categories) &&
@@ -161,6 +163,10 @@ std::string Encoding::label_text(double label) const {
   const auto spelled = std::ranges::lower_bound(spellings, label, {}, &LabelSpelling::label);
   return spelled != spellings.end() && spelled->label == label ? spelled->text
                                                                : fmt::to_string(label);
+}
+
+bool Encoding::has_column_of(Column::Kind kind) const {
+  return std::ranges::count(columns, kind, &Column::kind) > 0;
 }
 
 bool Encoding::has_column(std::string_view name) const {

@@ -15,13 +15,24 @@ using FeatureIndex = std::uint32_t;
 
 /// One column of a table.
 struct Column {
-  enum class Kind : std::uint8_t { number, category, label, ignored, date, words };
+  enum class Kind : std::uint8_t {
+    number,
+    category,
+    label,
+    ignored,
+    date,
+    words,
+    weight,
+    offset,
+    exposure
+  };
 
   std::string name;  ///< If the table has no header, the column's position counted from 1.
   Kind kind = Kind::number;
   std::vector<std::string> categories;  ///< Sorted. Each category is one feature (one-hot).
   double mean = 0;          ///< The mean of the values present. It replaces missing values.
   std::uint64_t count = 0;  ///< The number of values present.
+  double weight = 0;        ///< Their rows' total weight. Zero if the rows have no weights.
   Notation notation{};
   std::uint32_t buckets = 0;  ///< The number of features that its words are hashed to.
   bool is_declared = false;   ///< The user gave its kind, so it was not guessed.
@@ -29,6 +40,11 @@ struct Column {
 
   /// Whether the column is a single feature with a value in each row.
   [[nodiscard]] bool is_numeric() const { return kind == Kind::number || kind == Kind::date; }
+  /// Whether the column gives each row's weight or offset. An exposure's logarithm is an offset.
+  [[nodiscard]] bool is_weight_or_offset() const { return kind >= Kind::weight; }
+  [[nodiscard]] double total_weight() const {
+    return weight > 0 ? weight : static_cast<double>(count);
+  }
   [[nodiscard]] std::size_t features() const {
     return is_numeric() ? 1 : categories.size() + buckets;
   }
@@ -37,7 +53,7 @@ struct Column {
   void serialize(auto& archive) {
     archive(name, kind, categories, mean, count);
     if (has_format(archive, 3)) {
-      archive(notation, buckets, is_declared, is_exact);
+      archive(weight, notation, buckets, is_declared, is_exact);
     }
   }
 };
@@ -69,6 +85,8 @@ struct Encoding {
 
   /// Returns a label as it was written in the data.
   [[nodiscard]] std::string label_text(double label) const;
+
+  [[nodiscard]] bool has_column_of(Column::Kind kind) const;
 
   /// Whether the header has this name.
   [[nodiscard]] bool has_column(std::string_view name) const;

@@ -42,7 +42,8 @@ class Random {
     problem,
     rows,
     simulator,
-    chaos
+    chaos,
+    holdout
   };
 
   Random(std::uint64_t seed, Stream stream, std::uint32_t node = 0)

@@ -15,13 +15,12 @@ namespace {
 
 /// Combines the statistics of two groups of rows. The formula (Chan, Golub and LeVeque) stays
 /// accurate when the mean is large.
-ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
-                      const ColumnStatistics& right, std::uint64_t right_rows) {
-  if (left_rows == 0 || right_rows == 0) {
-    return left_rows == 0 ? right : left;
+ColumnStatistics pool(const ColumnStatistics& left, double left_weight,
+                      const ColumnStatistics& right, double right_weight) {
+  if (left_weight == 0 || right_weight == 0) {
+    return left_weight == 0 ? right : left;
   }
-  const double share =
-      static_cast<double>(right_rows) / static_cast<double>(left_rows + right_rows);
+  const double share = right_weight / (left_weight + right_weight);
   const double gap = right.mean - left.mean;
   const double right_filled = share * right.share;
   const double filled = (1 - share) * left.share + right_filled;
@@ -39,13 +38,14 @@ ColumnStatistics pool(const ColumnStatistics& left, std::uint64_t left_rows,
 /// cancellation.
 class ColumnSums {
  public:
-  void add(float value) {
+  void add(float value, double weight) {
     if (count_++ == 0) {
       first_ = min_ = max_ = value;
     }
     const double offset = double{value} - first_;
-    sum_ += offset;
-    squares_ += offset * offset;
+    weight_ += weight;
+    sum_ += weight * offset;
+    squares_ += weight * offset * offset;
     bits_ += std::bit_cast<std::uint32_t>(std::abs(value));
     min_ = std::min(min_, value);
     max_ = std::max(max_, value);
@@ -53,16 +53,19 @@ class ColumnSums {
 
   [[nodiscard]] std::uint32_t count() const { return count_; }
 
-  [[nodiscard]] ColumnStatistics padded_with_zeros(std::uint64_t rows) const {
-    const double count = std::max(count_, 1U);
+  [[nodiscard]] ColumnStatistics padded_with_zeros(const Schema& schema) const {
+    const double count = count_ > 0 ? weight_ : 1;
     const double offset = sum_ / count;
     const double variance = std::max(0.0, squares_ / count - offset * offset);
     const auto typical =
         std::bit_cast<float>(static_cast<std::uint32_t>(bits_ / std::max(count_, 1U)));
-    return pool({first_ + offset, variance, min_, max_, 1, typical}, count_, {}, rows - count_);
+    const double of_zeros =
+        count_ < schema.rows ? std::max(0.0, schema.total_weight() - weight_) : 0;
+    return pool({first_ + offset, variance, min_, max_, 1, typical}, weight_, {}, of_zeros);
   }
 
  private:
+  double weight_ = 0;
   double sum_ = 0;
   double squares_ = 0;
   /// The sum of the values' bit patterns. A float's bits approximate its logarithm, so this gives a
@@ -75,7 +78,7 @@ class ColumnSums {
 };
 
 template <class StoredRows>
-void describe_features(const StoredRows& rows, Schema& schema) {
+void describe_features(const StoredRows& rows, const Dataset& data, Schema& schema) {
   // Allocate sums only for the features that occur, because the width may be larger by millions.
   constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
   std::vector<std::uint32_t> slots(rows.width, unseen);
@@ -83,6 +86,7 @@ void describe_features(const StoredRows& rows, Schema& schema) {
   const std::vector<double> fills = Recoding(*schema.encoding, *schema.encoding).fills;
   for (std::size_t index = 0; index < rows.size(); ++index) {
     double square_norm = 0;
+    const double weight = data.weight_of(index);
     rows.for_each(index, [&](FeatureIndex feature, float value) {
       value = std::isnan(value) ? static_cast<float>(fills[feature]) : value;
       if (value == 0) {
@@ -93,7 +97,7 @@ void describe_features(const StoredRows& rows, Schema& schema) {
         slots[feature] = static_cast<std::uint32_t>(sums.size());
         sums.emplace_back();
       }
-      sums[slots[feature]].add(value);
+      sums[slots[feature]].add(value, weight);
     });
     schema.largest_square_norm = std::max(schema.largest_square_norm, square_norm);
   }
@@ -101,19 +105,34 @@ void describe_features(const StoredRows& rows, Schema& schema) {
     if (slots[feature] != unseen) {
       const ColumnSums& column = sums[slots[feature]];
       schema.features.push_back(feature);
-      schema.statistics.push_back(column.padded_with_zeros(schema.rows));
+      schema.statistics.push_back(column.padded_with_zeros(schema));
       schema.non_zeros += column.count();
     }
   }
 }
 
-std::vector<ClassCount> to_classes(const std::map<double, std::uint64_t>& rows_by_label) {
-  std::vector<ClassCount> classes;
-  classes.reserve(rows_by_label.size());
-  for (const auto& [label, rows] : rows_by_label) {
-    classes.push_back({label, rows});
+class ClassCounter {
+ public:
+  void add(const ClassCount& more) {
+    ClassCount& count = by_label_[more.label];
+    count = {more.label, count.rows + more.rows, count.weight + more.weight};
   }
-  return classes;
+
+  [[nodiscard]] std::vector<ClassCount> ascending() const {
+    std::vector<ClassCount> classes;
+    classes.reserve(by_label_.size());
+    for (const auto& [label, count] : by_label_) {
+      classes.push_back(count);
+    }
+    return classes;
+  }
+
+ private:
+  std::map<double, ClassCount> by_label_;
+};
+
+WeightSums combined(const WeightSums& left, const WeightSums& right) {
+  return {left.sum + right.sum, left.squares + right.squares, std::max(left.max, right.max)};
 }
 
 /// Looks up a schema's statistics for features in ascending order. A feature that the schema lacks
@@ -183,8 +202,10 @@ bool Schema::is_valid() const {
   const auto out_of_order = [](const ClassCount& first, const ClassCount& second) {
     return first.label >= second.label;
   };
-  return width <= limits::features + 1 && first_index.value_or(0) <= 1 &&
-         classes.size() <= limits::classes &&
+  const auto has_valid_weight = [](const ClassCount& count) { return count.weight >= 0; };
+  return std::min({weights.sum, weights.squares, weights.max}) >= 0 &&
+         std::ranges::all_of(classes, has_valid_weight) && width <= limits::features + 1 &&
+         first_index.value_or(0) <= 1 && classes.size() <= limits::classes &&
          (classes.size() <= 2 || classes.size() * width <= limits::weights) &&
          statistics.size() == features.size() && (features.empty() || features.back() < width) &&
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end() &&
@@ -206,18 +227,26 @@ Schema describe(const Dataset& data, Task task) {
     schema.first_index = sparse->first_index;
   }
   schema.shard_sizes = {{schema.rows, 1}};
-  std::visit([&](const auto& rows) { describe_features(rows, schema); }, data.rows);
+  for (const double weight : data.weights) {
+    schema.weights = combined(schema.weights, {weight, weight * weight, weight});
+  }
+  std::visit([&](const auto& rows) { describe_features(rows, data, schema); }, data.rows);
 
   ColumnSums label_sums;
-  std::map<double, std::uint64_t> rows_by_label;
-  for (const double label : data.labels) {
-    label_sums.add(static_cast<float>(label));
+  ColumnSums offset_sums;
+  ClassCounter counter;
+  for (std::size_t row = 0; row < data.labels.size(); ++row) {
+    label_sums.add(static_cast<float>(data.labels[row]), data.weight_of(row));
+    if (!data.offsets.empty()) {
+      offset_sums.add(static_cast<float>(data.offsets[row]), data.weight_of(row));
+    }
     if (task == Task::classification) {
-      ++rows_by_label[label];
+      counter.add({data.labels[row], 1, data.weights.empty() ? 0 : data.weights[row]});
     }
   }
-  schema.label = label_sums.padded_with_zeros(schema.rows);
-  schema.classes = to_classes(rows_by_label);
+  schema.label = label_sums.padded_with_zeros(schema);
+  schema.offset = offset_sums.padded_with_zeros(schema);
+  schema.classes = counter.ascending();
   return schema;
 }
 
@@ -236,24 +265,26 @@ Schema merge(const Schema& left, const Schema& right) {
   both.non_zeros = left.non_zeros + right.non_zeros;
   both.width = std::max(left.width, right.width);
   both.largest_square_norm = std::max(left.largest_square_norm, right.largest_square_norm);
-  both.label = pool(left.label, left.rows, right.label, right.rows);
+  both.label = pool(left.label, left.total_weight(), right.label, right.total_weight());
+  both.offset = pool(left.offset, left.total_weight(), right.offset, right.total_weight());
+  both.weights = combined(left.weights, right.weights);
 
   std::ranges::set_union(left.features, right.features, std::back_inserter(both.features));
   StatisticsCursor from_left(left);
   StatisticsCursor from_right(right);
   both.statistics.reserve(both.features.size());
   for (const FeatureIndex feature : both.features) {
-    both.statistics.push_back(
-        pool(from_left.take(feature), left.rows, from_right.take(feature), right.rows));
+    both.statistics.push_back(pool(from_left.take(feature), left.total_weight(),
+                                   from_right.take(feature), right.total_weight()));
   }
 
-  std::map<double, std::uint64_t> rows_by_label;
+  ClassCounter counter;
   for (const Schema* part : {&left, &right}) {
     for (const ClassCount& count : part->classes) {
-      rows_by_label[count.label] += count.rows;
+      counter.add(count);
     }
   }
-  both.classes = to_classes(rows_by_label);
+  both.classes = counter.ascending();
 
   both.shard_sizes = left.shard_sizes;
   for (const ShardCount& count : right.shard_sizes) {

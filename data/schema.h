@@ -8,7 +8,8 @@
 
 namespace hearsay::internal {
 
-/// One column's statistics over all rows. A value that a sparse row leaves out counts as zero.
+/// One column's statistics over all rows. A value that a sparse row leaves out counts as zero, and
+/// each row counts by its weight.
 struct ColumnStatistics {
   double mean = 0;
   double variance = 0;
@@ -26,9 +27,29 @@ struct ColumnStatistics {
 struct ClassCount {
   double label = 0;
   std::uint64_t rows = 0;
+  double weight = 0;  ///< Of those rows together. Zero if the rows have no weights.
+
+  [[nodiscard]] double total_weight() const {
+    return weight > 0 ? weight : static_cast<double>(rows);
+  }
 
   bool operator==(const ClassCount&) const = default;
-  void serialize(auto& archive) { archive(label, rows); }
+  void serialize(auto& archive) {
+    archive(label, rows);
+    if (has_format(archive, 3)) {
+      archive(weight);
+    }
+  }
+};
+
+/// Describes the rows' weights. All zero if the rows have none.
+struct WeightSums {
+  double sum = 0;
+  double squares = 0;
+  double max = 0;
+
+  bool operator==(const WeightSums&) const = default;
+  void serialize(auto& archive) { archive(sum, squares, max); }
 };
 
 struct ShardCount {
@@ -55,6 +76,13 @@ struct Schema {
   std::vector<ClassCount> classes;  ///< Ascending; empty for regression.
   std::vector<ShardCount> shard_sizes;
   SharedEncoding encoding;
+  WeightSums weights{};
+  ColumnStatistics offset{};
+
+  [[nodiscard]] double total_weight() const {
+    return weights.sum > 0 ? weights.sum : static_cast<double>(rows);
+  }
+  [[nodiscard]] bool has_offsets() const { return offset.min != 0 || offset.max != 0; }
 
   /// Whether the fields are consistent and within the limits. Call it on any schema from a peer.
   [[nodiscard]] bool is_valid() const;
@@ -63,6 +91,9 @@ struct Schema {
   void serialize(auto& archive) {
     archive(rows, non_zeros, width, first_index, largest_square_norm, features, statistics, label,
             classes, shard_sizes, encoding);
+    if (has_format(archive, 3)) {
+      archive(weights, offset);
+    }
   }
 };
 

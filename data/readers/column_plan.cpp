@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <map>
+#include <tuple>
 
 #include <fmt/format.h>
 
@@ -67,13 +68,13 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
   }
   const auto assign = [&](const std::vector<std::string>& columns, Kind kind,
                           std::string_view key) {
-    for (const std::string_view wanted : split_lists(table, columns)) {
-      ColumnPlan& plan = plans[find_column(table, wanted, key)];
+    for (const std::size_t column : find_columns(table, columns, key)) {
+      ColumnPlan& plan = plans[column];
       if (plan.kind.value_or(kind) != kind) {
-        table.fail(
-            fmt::format("{} names the column {}, but a column may be in only one of data.ignore, "
-                        "data.categories, data.numbers, data.dates and data.words",
-                        key, quote(plan.name)));
+        table.fail(fmt::format(
+            "{} names the column {}, but a column may be in only one of data.ignore, "
+            "data.categories, data.numbers, data.dates, data.words, data.weight and data.offset",
+            key, quote(plan.name)));
       }
       plan = {plan.name, plan.source, kind, kind == Kind::category, true};
     }
@@ -84,18 +85,31 @@ Plans plan_from_options(const DataTable& table, const ReadOptions& options, Read
   assign(options.table.numbers, Kind::number, "data.numbers");
   assign(options.table.dates, Kind::date, "data.dates");
   assign(options.table.words, Kind::words, "data.words");
-  for (const std::string_view wanted : split_lists(table, options.table.exact)) {
-    plans[find_column(table, wanted, "data.exact")].is_exact = true;
+  for (const auto& [column, kind, key] :
+       {std::tuple(&options.table.weight, Kind::weight, "data.weight"),
+        std::tuple(&options.table.offset, Kind::offset, "data.offset"),
+        std::tuple(&options.table.exposure, Kind::exposure, "data.exposure")}) {
+    if (!column->empty()) {
+      assign({*column}, kind, key);
+    }
+  }
+  for (const std::size_t column : find_columns(table, options.table.exact, "data.exact")) {
+    plans[column].is_exact = true;
   }
 
   if (!options.table.label.empty()) {
-    plans[find_column(table, options.table.label, "data.label")].kind = Kind::label;
+    ColumnPlan& label = plans[find_column(table, options.table.label, "data.label")];
+    if (label.kind >= Kind::weight) {
+      table.fail(
+          fmt::format("the label {} cannot also be a weight or an offset", quote(label.name)));
+    }
+    label.kind = Kind::label;
   } else if (options.labels != Labels::unused) {
     const auto last = std::find_if(plans.rbegin(), plans.rend(), [](const ColumnPlan& plan) {
-      return plan.kind != Kind::ignored && plan.kind != Kind::words;
+      return plan.kind != Kind::ignored && plan.kind < Kind::words;
     });
     if (last == plans.rend()) {
-      table.fail("data.ignore and data.words leave no column for the label");
+      table.fail("no column is left for the label");
     }
     last->kind = Kind::label;
     reading.guess(last == plans.rbegin() ? "the label is the last column"
@@ -143,13 +157,20 @@ void match_by_name(const DataTable& table, const ReadOptions& options, Plans& pl
     unmatched[table.rules().name_key(name)] = column++;
   }
   std::vector<std::string> absent;
+  bool lacks_label = false;
   for (ColumnPlan& plan : plans) {
     if (const auto found = unmatched.extract(table.rules().name_key(plan.name))) {
       plan.source = found.mapped();
-    } else if (plan.kind != Kind::ignored &&
-               (plan.kind != Kind::label || options.labels == Labels::required)) {
+    } else if (plan.kind == Kind::label) {
+      lacks_label = options.labels == Labels::required;
+    } else if (plan.kind != Kind::ignored && (plan.kind != Kind::weight || options.is_shard)) {
       absent.push_back(plan.name);
     }
+  }
+  if (lacks_label && absent.empty()) {
+    table.fail<MissingLabels>(fmt::format(
+        "the training data has the label {}, and this file does not; its columns are {}",
+        quote(options.trained()->label_column()->name), quote_some(table.names())));
   }
   if (!absent.empty()) {
     table.fail(fmt::format(
@@ -159,6 +180,9 @@ void match_by_name(const DataTable& table, const ReadOptions& options, Plans& pl
   std::vector<std::string> extra;
   for (const std::string_view ignored : split_lists(table, options.table.ignore)) {
     unmatched.erase(table.rules().name_key(trim(ignored)));
+  }
+  for (const std::size_t kept : find_columns(table, options.keep, "--keep")) {
+    unmatched.erase(table.rules().name_key(table.names()[kept]));
   }
   extra.reserve(unmatched.size());
   for (const auto& [key, column] : unmatched) {
@@ -176,13 +200,16 @@ void match_by_name(const DataTable& table, const ReadOptions& options, Plans& pl
 void match_by_position(const DataTable& table, const ReadOptions& options, Plans& plans,
                        Reading& reading) {
   const std::size_t width = table.names().size();
-  const bool lacks_label = options.labels != Labels::required && width + 1 == plans.size() &&
-                           std::ranges::count(plans, Kind::label, &ColumnPlan::kind) > 0;
-  if (width != plans.size() && !lacks_label) {
-    table.fail(
-        fmt::format("the file has {}, but the training data has {}, and columns can be matched by "
-                    "name only if both have a header",
-                    counted(width, "column"), plans.size()));
+  const bool lacks_label =
+      width + 1 == plans.size() && std::ranges::count(plans, Kind::label, &ColumnPlan::kind) > 0;
+  const std::string mismatch = fmt::format(
+      "the file has {}, but the training data has {}, and columns can be matched by "
+      "name only if both have a header",
+      counted(width, "column"), plans.size());
+  if (lacks_label && options.labels == Labels::required) {
+    table.fail<MissingLabels>(mismatch);
+  } else if (width != plans.size() && !lacks_label) {
+    table.fail(mismatch);
   }
   for (std::size_t column = 0; ColumnPlan & plan : plans) {
     plan.source = lacks_label && plan.kind == Kind::label ? std::nullopt : std::optional(column++);
@@ -195,6 +222,16 @@ void match_by_position(const DataTable& table, const ReadOptions& options, Plans
 }
 
 }  // namespace
+
+std::vector<std::size_t> find_columns(const DataTable& table,
+                                      const std::vector<std::string>& entries,
+                                      std::string_view key) {
+  std::vector<std::size_t> columns;
+  for (const std::string_view wanted : split_lists(table, entries)) {
+    columns.push_back(find_column(table, wanted, key));
+  }
+  return columns;
+}
 
 std::vector<ColumnPlan> plan_columns(const DataTable& table, const ReadOptions& options,
                                      Reading& reading) {

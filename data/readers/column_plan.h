@@ -20,6 +20,11 @@ struct ColumnPlan {
   const Column* trained = nullptr;  ///< The same column in ReadOptions::like.
 };
 
+/// The positions of the columns that the user listed under `key`. Throws InputError.
+std::vector<std::size_t> find_columns(const DataTable& table,
+                                      const std::vector<std::string>& entries,
+                                      std::string_view key);
+
 /// Returns the plans in feature order, which is the order of `options.like` if that is set and the
 /// table's order otherwise. Throws InputError.
 std::vector<ColumnPlan> plan_columns(const DataTable& table, const ReadOptions& options,

@@ -160,14 +160,16 @@ double ColumnReader::value_of(std::size_t row) const {
   return value.value_or(std::nan(""));
 }
 
-void ColumnReader::add_features(std::size_t row, FeatureIndex first, SparseRows& rows) {
+void ColumnReader::add_features(std::size_t row, double weight, FeatureIndex first,
+                                SparseRows& rows) {
   if (column_.is_numeric()) {
     const double value = value_of(row);
     if (value != 0) {
       rows.add_precisely(first, value);
     }
     if (!std::isnan(value)) {
-      sum_ += value;
+      sum_ += weight * value;
+      column_.weight += weight;
       ++column_.count;
     }
     return;
@@ -178,6 +180,35 @@ void ColumnReader::add_features(std::size_t row, FeatureIndex first, SparseRows&
   } else if (column_.buckets > 0 && !context_.table.rules().is_missing(text)) {
     for (const std::uint32_t bucket : hash_words(text, column_.buckets)) {
       rows.add(first + bucket, 1);
+    }
+  }
+}
+
+void ColumnReader::read_weights_or_offsets(Dataset& data) {
+  prepare_numbers();
+  const Column::Kind kind = column_.kind;
+  std::vector<double>& values = kind == Column::Kind::weight ? data.weights : data.offsets;
+  values.resize(context_.table.size());
+  for (std::size_t row = 0; row < values.size(); ++row) {
+    const double value = value_of(row);
+    const auto require = [&](bool is_valid, std::string_view rule) {
+      if (!is_valid) {
+        context_.table.fail(
+            row, profile_.column,
+            fmt::format("{}, not {}", rule, quote(context_.table.cell(row, profile_.column))));
+      }
+    };
+    if (kind == Column::Kind::exposure) {
+      require(value > 0, "an exposure must be a number above 0");
+      values[row] += std::log(value);
+    } else if (kind == Column::Kind::offset) {
+      require(!std::isnan(value), "an offset must be a number");
+      values[row] += value;
+    } else {
+      // A prediction needs no weight, so such a row is only left out of the scores.
+      require(value >= 0 || context_.options.needs_every_row(),
+              "a weight must be a number that is not negative");
+      values[row] = value >= 0 ? value : 0;
     }
   }
 }
@@ -249,9 +280,10 @@ std::vector<double> ColumnReader::read_labels(Encoding& encoding) {
   return labels;
 }
 
-Column ColumnReader::column() const {
+Column ColumnReader::column(bool has_weights) const {
   Column column = column_;
-  column.mean = sum_ / std::max(1.0, static_cast<double>(column.count));
+  column.mean = column.weight > 0 ? sum_ / column.weight : 0;
+  column.weight = has_weights ? column.weight : 0;
   return column;
 }
 

@@ -28,14 +28,17 @@ class ColumnReader {
   ColumnReader(const ColumnPlan& plan, const ColumnProfile& profile, const Context& context);
 
   /// Adds a cell's features to the row being built. A missing number is stored as NaN.
-  void add_features(std::size_t row, FeatureIndex first, SparseRows& rows);
+  void add_features(std::size_t row, double weight, FeatureIndex first, SparseRows& rows);
+
+  /// For a column of weights, offsets or exposures: sets them in `data`. Throws InputError.
+  void read_weights_or_offsets(Dataset& data);
 
   /// For the label column: returns each row's label, which is NaN if it is missing, and puts the
   /// classes in `encoding`.
   std::vector<double> read_labels(Encoding& encoding);
 
   /// Its mean is set once every row has been added.
-  [[nodiscard]] Column column() const;
+  [[nodiscard]] Column column(bool has_weights) const;
 
   [[nodiscard]] bool is_numeric() const { return column_.is_numeric(); }
   [[nodiscard]] std::size_t features() const { return features_; }

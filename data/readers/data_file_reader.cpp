@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "data/guess/format.h"
+#include "data/readers/column_plan.h"
 #include "data/readers/csv.h"
 #include "data/readers/idx.h"
 #include "data/readers/libsvm.h"
@@ -38,6 +39,7 @@ class PartsReader {
       }
     }
     if (table_ && table_->size() > 0) {
+      keep_columns(*table_);
       file_.as_written = encode_table(std::move(*table_), options_, file_.reading);
     }
     if (parts.size() > 1) {
@@ -64,6 +66,15 @@ class PartsReader {
       append_csv(input, options_, *table_, file_.reading);
     } else {
       table_ = read_csv(input, options_, file_.reading);
+    }
+  }
+
+  void keep_columns(const DataTable& table) {
+    for (const std::size_t column : find_columns(table, options_.keep, "--keep")) {
+      KeptColumn& kept = file_.kept.emplace_back(KeptColumn{table.names()[column]});
+      for (std::size_t row = 0; row < table.size(); ++row) {
+        kept.cells.emplace_back(table.cell(row, column));
+      }
     }
   }
 
@@ -116,10 +127,25 @@ DataFile read_data_file(const std::filesystem::path& path, const ReadOptions& op
   DataFile file = while_reading(path, [&] { return PartsReader(path, options).read(); });
   if (file.as_written.size() == 0 && !options.may_be_empty) {
     const std::string& unlabelled = file.reading.unlabelled;
-    throw InputError(fmt::format("{}: the file has no rows{}{}", path.string(),
-                                 unlabelled.empty() ? "" : " to use: ", unlabelled));
+    if (!unlabelled.empty()) {
+      throw MissingLabels(
+          fmt::format("{}: the file has no rows to use: {}", path.string(), unlabelled));
+    }
+    throw InputError(fmt::format("{}: the file has no rows", path.string()));
   }
   return file;
+}
+
+DataFile read_with_labels_if_any(const std::filesystem::path& path, ReadOptions options) {
+  try {
+    return read_data_file(path, options);
+  } catch (const MissingLabels&) {
+    if (std::error_code ignored; is_other(path, ignored) || path == "-") {
+      throw;
+    }
+    options.labels = Labels::optional;
+    return read_data_file(path, options);
+  }
 }
 
 Dataset to_dataset(DataFile file, FeatureIndex first_index) {

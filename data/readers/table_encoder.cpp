@@ -28,6 +28,9 @@ class TableEncoder {
     if (options_.labels == Labels::required) {
       remove_unlabelled_rows();
     }
+    if (!options_.needs_every_row()) {
+      remove_weightless_rows();
+    }
     if (table_.size() == 0) {
       return {};
     }
@@ -51,11 +54,13 @@ class TableEncoder {
       ColumnReader& reader = readers.emplace_back(plan, profiles[readers.size()], context);
       if (plan.kind == Column::Kind::label && plan.source) {
         data.labels = reader.read_labels(encoding);
+      } else if (plan.kind >= Column::Kind::weight && plan.source) {
+        reader.read_weights_or_offsets(data);
       }
     }
-    data.rows = encode_rows(readers);
+    data.rows = encode_rows(readers, data);
     for (const ColumnReader& reader : readers) {
-      encoding.columns.push_back(reader.column());
+      encoding.columns.push_back(reader.column(!data.weights.empty()));
     }
     report_kinds(encoding);
     report_missing(readers, profiles);
@@ -119,7 +124,22 @@ class TableEncoder {
     reading_.warn(reading_.unlabelled);
   }
 
-  SparseRows encode_rows(std::vector<ColumnReader>& readers) const {
+  /// A weight of 0 is the row not at all, so it must not even add a category.
+  void remove_weightless_rows() {
+    const auto plan = std::ranges::find(plans_, Column::Kind::weight, &ColumnPlan::kind);
+    if (plan == plans_.end() || !plan->source) {
+      return;
+    }
+    const std::size_t rows = table_.remove_rows([&](std::size_t row) {
+      const Cell cell = cell_at(row, *plan->source);
+      return std::holds_alternative<Numeral>(cell) && std::get<Numeral>(cell).written == 0;
+    });
+    if (rows > 0) {
+      reading_.warn(fmt::format("{} left out because the weight is 0", counted(rows, "row")));
+    }
+  }
+
+  SparseRows encode_rows(std::vector<ColumnReader>& readers, const Dataset& data) const {
     SparseRows rows;
     for (const ColumnReader& reader : readers) {
       rows.width += reader.features();
@@ -140,7 +160,8 @@ class TableEncoder {
     for (std::size_t row = 0; row < table_.size(); ++row) {
       for (FeatureIndex first = 0; ColumnReader & reader : readers) {
         if (const auto features = static_cast<FeatureIndex>(reader.features()); features > 0) {
-          reader.add_features(row, std::exchange(first, first + features), rows);
+          reader.add_features(row, data.weight_of(row), std::exchange(first, first + features),
+                              rows);
         }
       }
       rows.end_row();

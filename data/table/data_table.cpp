@@ -73,10 +73,6 @@ std::string DataTable::describe(std::size_t row, std::size_t column) const {
                      parts_.size() > 1 ? " of " + path_of(row).filename().string() : "");
 }
 
-void DataTable::fail(std::string_view cause) const {
-  throw InputError(fmt::format("{}: {}", parts_.front().path.string(), cause));
-}
-
 void DataTable::fail(std::size_t row, std::size_t column, std::string_view cause) const {
   throw InputError(fmt::format("{}:{}: column {}: {}", path_of(row).string(),
                                records_.line_of(layout_.rows[row]), quote(names()[column]), cause));

@@ -7,6 +7,7 @@
 
 #include "data/cells/cell.h"
 #include "data/table/records.h"
+#include "hearsay/error.h"
 
 namespace hearsay::internal {
 
@@ -54,7 +55,10 @@ class DataTable {
     return kept.size() - size();
   }
 
-  [[noreturn]] void fail(std::string_view cause) const;
+  template <class Error = InputError>
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw Error(parts_.front().path.string().append(": ").append(cause));
+  }
   [[noreturn]] void fail(std::size_t row, std::size_t column, std::string_view cause) const;
 
  private:
