@@ -28,9 +28,9 @@ Feed feed_for(const NodeSetup& setup, const Shard& shard, const Schema& schema,
   };
   Feed::Stream stream;
   if (setup.stream) {
-    stream = [to_objective, &schema, loss = setup.model.loss,
+    stream = [to_objective, &schema, model = setup.model,
               generator = stream_of(setup)](std::size_t count) mutable {
-      return to_objective(Shard(generator.draw(count), schema, loss));
+      return to_objective(Shard(generator.draw(count), schema, model));
     };
   }
   return {to_objective(shard), Random(setup.seed, Random::Stream::batches, setup.id),

@@ -8,6 +8,8 @@ function(hearsay_warnings target)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wnon-virtual-dtor
     -Wno-missing-field-initializers  # Fields left out of a designated initialiser take their defaults.
+    # g++ 12 reports a mismatch in Asio's coroutine frames whenever it inlines only their allocation.
+    $<$<CXX_COMPILER_ID:GNU>:-Wno-mismatched-new-delete>
     $<$<BOOL:${HEARSAY_WERROR}>:-Werror>)
 endfunction()
 

@@ -137,16 +137,24 @@ PerOutput class_log_odds(const Schema& schema) {
   if (schema.classes.size() >= 2) {
     PerOutput log_counts(schema.classes.size());
     std::ranges::transform(schema.classes, log_counts.begin(), [](const ClassCount& count) {
-      return std::log(static_cast<float>(count.rows));
+      return std::log(static_cast<float>(count.total_weight()));
     });
     scores =
         log_counts.tail(scores.size()) - (scores.size() == 1 ? log_counts[0] : log_counts.mean());
   }
-  return scores;
+  return scores - static_cast<float>(schema.offset.mean);
 }
 
 PerOutput label_mean(const Schema& schema) {
-  return PerOutput::Constant(1, static_cast<float>(schema.label.mean));
+  return PerOutput::Constant(1, static_cast<float>(schema.label.mean - schema.offset.mean));
+}
+
+PerOutput log_label_mean(const Schema& schema) {
+  // As if the offsets were normal, so that this is the logarithm of their mean exponential.
+  const double log_exposure =
+      std::min<double>(schema.offset.mean + schema.offset.variance / 2, schema.offset.max);
+  return PerOutput::Constant(
+      1, static_cast<float>(std::log(std::max(schema.label.mean, 1e-30)) - log_exposure));
 }
 
 double log_classes(const LabelScale& labels) { return std::log(labels.classes); }
@@ -169,8 +177,12 @@ double replace_scores_with_derivatives(Loss loss, float target, std::span<float>
   return traits_of(loss).evaluate_one(target, scores.front());
 }
 
-double penalty(const ModelOptions& options, const Matrix& parameters) {
-  const auto weights = weights_of(parameters).cast<double>();
+double penalty(const ModelOptions& options, const Matrix& parameters,
+               std::span<const float> deviations) {
+  Doubles weights = weights_of(parameters).cast<double>();
+  for (Eigen::Index column = 0; options.standardize && column < std::ssize(deviations); ++column) {
+    weights.col(column) *= standard_unit(deviations[static_cast<std::size_t>(column)]);
+  }
   return options.l2 / 2 * weights.square().sum() + options.l1 * weights.abs().sum();
 }
 

@@ -21,7 +21,12 @@ double replace_scores_with_derivatives(Loss loss, std::span<const float> targets
 /// The same for one example, under a loss that has scores.
 double replace_scores_with_derivatives(Loss loss, float target, std::span<float> scores);
 
-/// The regularisers' value at `parameters`.
-double penalty(const ModelOptions& options, const Matrix& parameters);
+/// What standardising divides a feature by. A constant one is left as it is.
+constexpr double standard_unit(double deviation) { return deviation > 0 ? deviation : 1; }
+
+/// The regularisers' value at `parameters`. Only model.standardize needs the features'
+/// `deviations`.
+double penalty(const ModelOptions& options, const Matrix& parameters,
+               std::span<const float> deviations = {});
 
 }  // namespace hearsay::internal

@@ -41,20 +41,32 @@ struct RowLoss {
   double curvature = 0;
 };
 
+/// The numbers that select one loss from a family.
+struct LossShape {
+  double smoothing = 1;  ///< Positive. The width of a non-smooth loss's rounded corner.
+  double power = 0;      ///< Under a log link, a label's variance is its mean to this power.
+};
+
+/// Under a log link, scores are limited to this size.
+inline constexpr double max_log_prediction = 100;
+
+/// The labels that a regression loss accepts.
+enum class LabelRange { any, not_negative, positive };
+
 struct LossTraits {
   Loss loss;
   std::string_view name;  ///< As job files and model files spell it.
   Task task;
   LossInput input = LossInput::scores;
 
-  /// Returns the loss summed over a batch, and replaces each score with the derivative in it.
-  double (*evaluate_batch)(std::span<const float> targets, Matrix& scores);
-  /// The same for one example with one score, for online learning. Null if it has no scores.
+  /// Returns the loss summed over a batch, and replaces each score with the derivative in it. If it
+  /// is null, evaluate_precisely is used for each row.
+  double (*evaluate_batch)(std::span<const float> targets, Matrix& scores) = nullptr;
+  /// The same for one example with one score, for online learning. Null if it cannot learn online.
   double (*evaluate_one)(float target, float& score) = nullptr;
-  /// One example in 64 bits. Replaces each score with the smoothed loss's derivative in it.
-  /// `smoothing` is positive, and is the width of the rounded corner. Null if it has no scores.
-  RowLoss (*evaluate_precisely)(double target, std::span<double> scores,
-                                double smoothing) = nullptr;
+  /// One example in 64 bits. Replaces each score with the smoothed loss's derivative in it. Null if
+  /// it has no scores.
+  RowLoss (*evaluate_precisely)(double target, std::span<double> scores, LossShape shape) = nullptr;
   /// The intercepts that training starts from. Null if they are zero.
   PerOutput (*initial_intercepts)(const Schema& schema) = nullptr;
   /// Roughly the mean loss of a model with no weights. Null if it has no scores.
@@ -63,6 +75,9 @@ struct LossTraits {
   bool is_nonsmooth = false;       ///< Its derivative jumps somewhere.
   bool is_quadratic = false;       ///< Its derivative grows with the error; otherwise it is <= 1.
   bool has_probabilities = false;  ///< The softmax of its scores gives class probabilities.
+  bool has_log_link = false;       ///< It predicts the exponential of the score.
+  double power = 0;                ///< See LossShape. Zero under a log link means model.power.
+  LabelRange labels = LabelRange::any;
 
   /// Upper bounds on the second derivative of a smooth loss, with one score and with several.
   double max_curvature = 0;
@@ -92,19 +107,36 @@ double squared_one(float target, float& score);
 double absolute_one(float target, float& score);
 double hinge_one(float target, float& score);
 
-RowLoss logistic_precisely(double target, std::span<double> scores, double smoothing);
-RowLoss squared_precisely(double target, std::span<double> scores, double smoothing);
-RowLoss absolute_precisely(double target, std::span<double> scores, double smoothing);
-RowLoss hinge_precisely(double target, std::span<double> scores, double smoothing);
+RowLoss logistic_precisely(double target, std::span<double> scores, LossShape shape);
+RowLoss squared_precisely(double target, std::span<double> scores, LossShape shape);
+RowLoss absolute_precisely(double target, std::span<double> scores, LossShape shape);
+RowLoss hinge_precisely(double target, std::span<double> scores, LossShape shape);
+RowLoss tweedie_precisely(double target, std::span<double> scores, LossShape shape);
 
 PerOutput class_log_odds(const Schema& schema);
 PerOutput label_mean(const Schema& schema);
+PerOutput log_label_mean(const Schema& schema);
 
 double log_classes(const LabelScale& labels);
 double half_mean_square(const LabelScale& labels);
 double root_mean_square(const LabelScale& labels);
 
 }  // namespace losses
+
+/// The loss is half the deviance. Its curvature has no bound, so steps are chosen from the labels.
+constexpr LossTraits tweedie_family(Loss loss, std::string_view name, double power,
+                                    LabelRange labels) {
+  return {.loss = loss,
+          .name = name,
+          .task = Task::regression,
+          .evaluate_precisely = losses::tweedie_precisely,
+          .initial_intercepts = losses::log_label_mean,
+          .has_log_link = true,
+          .power = power,
+          .labels = labels,
+          .typical_curvature = 2,
+          .typical_distance = 3};
+}
 
 /// One row for each loss, in the order of the enumerators.
 inline constexpr std::array loss_table{
@@ -173,6 +205,9 @@ inline constexpr std::array loss_table{
                .input = LossInput::custom,
                .evaluate_batch = losses::identity_batch,
                .is_nonsmooth = true},
+    tweedie_family(Loss::poisson, "poisson", 1, LabelRange::not_negative),
+    tweedie_family(Loss::gamma, "gamma", 2, LabelRange::positive),
+    tweedie_family(Loss::tweedie, "tweedie", 0, LabelRange::not_negative),
 };
 
 constexpr const LossTraits& traits_of(Loss loss) {
@@ -193,6 +228,11 @@ static_assert(
 std::string loss_names(bool (*is_wanted)(const LossTraits&));
 
 constexpr Task task_of(Loss loss) { return traits_of(loss).task; }
+
+constexpr bool is_in_range(Loss loss, double label) {
+  const LabelRange range = traits_of(loss).labels;
+  return range == LabelRange::any || label > 0 || (range == LabelRange::not_negative && label == 0);
+}
 
 constexpr bool has_scores(Loss loss) { return traits_of(loss).input == LossInput::scores; }
 

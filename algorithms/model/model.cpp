@@ -13,75 +13,15 @@ namespace {
 
 constexpr std::size_t rows_per_batch = 1024;
 
-double decide(const LinearModel& model, const Doubles& scores, Eigen::Index example) {
+/// The position of a label's class, or the label itself for regression. Empty if the model has no
+/// such class.
+std::optional<double> target_of(const LinearModel& model, double label) {
   if (model.classes.empty()) {
-    return scores(0, example);
+    return label;
   }
-  Eigen::Index best = scores(0, example) > 0 ? 1 : 0;
-  if (scores.rows() > 1) {
-    scores.col(example).maxCoeff(&best);
-  }
-  return model.classes[static_cast<std::size_t>(best)];
-}
-
-/// Sums losses over batches, leaving out rows whose class the model has never seen.
-class LossSum {
- public:
-  explicit LossSum(const LinearModel& model) : model_(model) {}
-
-  void add(const Doubles& scores, std::span<const double> labels) {
-    const auto evaluate = traits_of(model_.loss).evaluate_precisely;
-    std::vector<double> own(static_cast<std::size_t>(scores.rows()));
-    for (Eigen::Index example = 0; const double label : labels) {
-      std::ranges::copy(scores.col(example++), own.begin());
-      if (const auto target = target_of(label)) {
-        total_ += evaluate != nullptr ? evaluate(*target, own, 1).value : own.front();
-        ++rows_;
-      }
-    }
-  }
-
-  [[nodiscard]] std::size_t rows() const { return rows_; }
-  [[nodiscard]] double mean() const { return total_ / std::max(1.0, static_cast<double>(rows_)); }
-
- private:
-  [[nodiscard]] std::optional<double> target_of(double label) const {
-    if (model_.classes.empty()) {
-      return std::isnan(label) ? std::nullopt : std::optional(label);
-    }
-    const auto found = std::ranges::lower_bound(model_.classes, label);
-    const auto position = static_cast<double>(found - model_.classes.begin());
-    return found != model_.classes.end() && *found == label ? std::optional(position)
-                                                            : std::nullopt;
-  }
-
-  const LinearModel& model_;
-  double total_ = 0;
-  std::size_t rows_ = 0;
-};
-
-Score compare(const LinearModel& model, std::span<const double> values,
-              std::span<const double> labels, const LossSum& loss_sum) {
-  double correct = 0;
-  double square_error = 0;
-  std::size_t labelled = 0;
-  for (std::size_t row = 0; row < labels.size(); ++row) {
-    if (!std::isnan(labels[row])) {
-      ++labelled;
-      correct += values[row] == labels[row] ? 1 : 0;
-      square_error += (values[row] - labels[row]) * (values[row] - labels[row]);
-    }
-  }
-  const auto rows = static_cast<double>(labelled);
-  Score score{labelled, labelled - loss_sum.rows(), loss_sum.mean(), {}, {}};
-  if (traits_of(model.loss).input == LossInput::distance) {
-    score.rmse = std::sqrt(score.mean_loss);
-  } else if (model.classes.empty()) {
-    score.rmse = std::sqrt(square_error / rows);
-  } else {
-    score.accuracy = correct / rows;
-  }
-  return score;
+  const auto found = std::ranges::lower_bound(model.classes, label);
+  const auto position = static_cast<double>(found - model.classes.begin());
+  return found != model.classes.end() && *found == label ? std::optional(position) : std::nullopt;
 }
 
 /// Sets `scores` to each output's score for each row in the batch, in the model's own precision.
@@ -100,6 +40,18 @@ void score_batch(const LinearModel& model, const Rows& rows, std::span<const Row
     };
     const RowIndex index = batch[static_cast<std::size_t>(example)];
     std::visit([&](const auto& stored) { stored.for_each_precisely(index, add); }, rows);
+  }
+}
+
+/// Calls visit(first_row, scores) for each batch of rows. The scores lack the offsets.
+void for_each_batch(const LinearModel& model, const Dataset& data, auto visit) {
+  std::vector<RowIndex> batch;
+  Doubles scores;
+  for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
+    batch.resize(std::min(rows_per_batch, data.size() - first));
+    std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
+    score_batch(model, data.rows, batch, scores);
+    visit(first, scores);
   }
 }
 
@@ -128,8 +80,10 @@ std::optional<Dataset> refitted_to(const LinearModel& model, const Dataset& data
   return refitted;
 }
 
-LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss) {
-  LinearModel model{loss, {}, to_full_width(parameters, schema)};
+LinearModel make_model(const Matrix& parameters, const Schema& schema,
+                       const ModelOptions& options) {
+  LinearModel model{options.loss, {}, to_full_width(parameters, schema)};
+  model.power = options.loss_power();
   model.first_index = schema.first_index.value_or(1);
   model.encoding = schema.encoding;
   for (const ClassCount& count : schema.classes) {
@@ -138,13 +92,30 @@ LinearModel make_model(const Matrix& parameters, const Schema& schema, Loss loss
   return model;
 }
 
-LinearModel make_precise_model(const Doubles& parameters, const Schema& schema, Loss loss) {
+LinearModel make_precise_model(const Doubles& parameters, const Schema& schema,
+                               const ModelOptions& options) {
   const Matrix rounded = parameters.cast<float>();
-  LinearModel model = make_model(rounded, schema, loss);
+  LinearModel model = make_model(rounded, schema, options);
   if ((rounded.cast<double>() != parameters).any()) {
     model.precise = to_full_width(parameters, schema);
   }
   return model;
+}
+
+void add_details(const ModelOptions& options, const Schema& schema, std::vector<double> baseline,
+                 Inference inference, LinearModel& model) {
+  constexpr std::size_t max_width_with_deviations = std::size_t{1} << 18U;
+  if (inference.errors.size() > 0) {
+    inference.errors = to_full_width(inference.errors, schema);
+  }
+  model.details = {{}, std::move(baseline), std::move(inference), Weighting::of(options, schema)};
+  if (!options.custom && (model.width() <= max_width_with_deviations || options.standardize)) {
+    model.details.deviations.resize(model.width());
+    for (std::size_t at = 0; const FeatureIndex feature : schema.features) {
+      model.details.deviations[feature] =
+          static_cast<float>(std::sqrt(schema.statistics[at++].variance));
+    }
+  }
 }
 
 Predictions predict(const LinearModel& model, const Dataset& data,
@@ -153,27 +124,49 @@ Predictions predict(const LinearModel& model, const Dataset& data,
     return predict(model, *refitted, on_scores);
   }
   Predictions predictions;
-  LossSum loss_sum(model);
-  std::vector<RowIndex> batch;
-  Doubles scores;
-  for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
-    batch.resize(std::min(rows_per_batch, data.size() - first));
-    std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
-    score_batch(model, data.rows, batch, scores);
+  const ScoredModel scored{model.loss, model.power, model.classes.size(), model.details.baseline};
+  Scorer scorer(scored);
+  std::vector<double> own(static_cast<std::size_t>(model.parameters.rows()));
+  for_each_batch(model, data, [&](std::size_t row, Doubles& scores) {
+    for (auto column : scores.colwise()) {
+      const double label = data.labels.empty() ? std::nan("") : data.labels[row];
+      if (!std::isnan(label) && is_in_range(model.loss, label)) {
+        std::ranges::copy(column, own.begin());
+        scorer.add(own, data.offset_of(row), target_of(model, label), data.weight_of(row));
+      }
+      column += data.offset_of(row++);
+      std::ranges::copy(column, own.begin());
+      const double decision = decide(model.loss, own);
+      predictions.values.push_back(
+          model.classes.empty() ? decision : model.classes[static_cast<std::size_t>(decision)]);
+    }
     if (on_scores) {
       on_scores(scores);
     }
-    for (Eigen::Index example = 0; example < scores.cols(); ++example) {
-      predictions.values.push_back(decide(model, scores, example));
-    }
-    if (!data.labels.empty()) {
-      loss_sum.add(scores, std::span(data.labels).subspan(first, batch.size()));
-    }
-  }
-  if (!data.labels.empty()) {
-    predictions.score = compare(model, predictions.values, data.labels, loss_sum);
-  }
+  });
+  predictions.scores = to_scores(scored, std::move(scorer).take());
   return predictions;
+}
+
+double sum_losses(const LinearModel& model, const Dataset& data, const Weighting& weighting) {
+  if (const std::optional<Dataset> refitted = refitted_to(model, data)) {
+    return sum_losses(model, *refitted, weighting);
+  }
+  const auto evaluate = traits_of(model.loss).evaluate_precisely;
+  std::vector<double> own(static_cast<std::size_t>(model.parameters.rows()));
+  double total = 0;
+  for_each_batch(model, data, [&](std::size_t row, Doubles& scores) {
+    for (auto column : scores.colwise()) {
+      column += data.offset_of(row);
+      std::ranges::copy(column, own.begin());
+      if (const auto target = target_of(model, data.labels[row])) {
+        total += weighting.of_row(data.weight_of(row), *target) *
+                 (evaluate != nullptr ? evaluate(*target, own, {1, model.power}).value : own[0]);
+      }
+      ++row;
+    }
+  });
+  return total;
 }
 
 }  // namespace hearsay::internal

@@ -1,6 +1,8 @@
 #include "algorithms/model/objective.h"
 
 #include <algorithm>
+#include <cmath>
+#include <limits>
 #include <utility>
 
 #include "algorithms/model/kernels.h"
@@ -12,11 +14,20 @@ namespace {
 
 std::shared_ptr<const Rows> shifted_rows(const Shard& shard, std::span<const float> shifts) {
   if (std::ranges::all_of(shifts, [](float shift) { return shift == 0; })) {
-    return shard.rows();
+    return shard.shared_rows();
   }
-  Rows rows = subtract_from_features(*shard.rows(), shifts);
+  Rows rows = subtract_from_features(shard.rows(), shifts);
   densify_if_smaller(rows);
   return std::make_shared<const Rows>(std::move(rows));
+}
+
+/// Under a log link the derivative grows exponentially, so one long step would cause a far longer
+/// one. It is clipped at twice what the largest label gives at the mean, which no good model
+/// reaches.
+double max_derivative_of(Loss loss, double power, const Schema& schema) {
+  return traits_of(loss).has_log_link
+             ? 2 * schema.label.max * std::pow(std::max(schema.label.mean, 1e-15), 1 - power)
+             : std::numeric_limits<double>::infinity();
 }
 
 }  // namespace
@@ -28,6 +39,8 @@ ShardObjective::ShardObjective(const Shard& shard, const Schema& schema, Loss lo
       outputs_(outputs_for(schema.classes.size())),
       columns_(std::ssize(schema.features) + 1),
       rows_(shifted_rows(shard, shifts)),
+      labels_(shard.without_rows()),
+      max_derivative_(max_derivative_of(loss, shard.loss_power(), schema)),
       targets_(shard.targets().begin(), shard.targets().end()) {}
 
 double ShardObjective::add_gradients(const Matrix& parameters, std::span<const RowIndex> batch,
@@ -37,10 +50,10 @@ double ShardObjective::add_gradients(const Matrix& parameters, std::span<const R
   }
   const double loss = sum_losses(parameters, batch);
   if (traits_of(loss_).input == LossInput::distance) {
-    // Each row adds 2 (weights - row).
-    const Matrix factors = Matrix::Constant(1, std::ssize(batch), -2);
+    // Each row adds 2 (weights - row), times its own weight.
+    const Matrix factors = -2 * derivatives_;
     kernels::add_gradient(*rows_, batch, kernels::span_of(factors), kernels::span_of(gradient));
-    weights_of(gradient) += 2 * static_cast<float>(batch.size()) * weights_of(parameters);
+    weights_of(gradient) += -factors.sum() * weights_of(parameters);
     derivatives_.setZero();
   } else {
     kernels::add_gradient(*rows_, batch, kernels::span_of(derivatives()),
@@ -54,12 +67,36 @@ double ShardObjective::sum_losses(const Matrix& parameters, std::span<const RowI
   if (custom_ != nullptr) {
     return sum_terms(parameters, batch, nullptr);
   }
+  score_rows(loss_, parameters, *rows_, batch, derivatives_);
+  if (!labels_.is_plain() || traits_of(loss_).evaluate_batch == nullptr) {
+    return weigh_rows(batch);
+  }
   batch_targets_.clear();
   for (const RowIndex index : batch) {
     batch_targets_.push_back(targets_[index]);
   }
-  score_rows(loss_, parameters, *rows_, batch, derivatives_);
   return replace_scores_with_derivatives(loss_, batch_targets_, derivatives_);
+}
+
+/// Replaces the batch's scores with derivatives one row at a time, with each row's weight and
+/// offset.
+double ShardObjective::weigh_rows(std::span<const RowIndex> batch) {
+  constexpr double no_smoothing = 1e-30;
+  const auto evaluate = traits_of(loss_).evaluate_precisely;
+  std::vector<double> scores(static_cast<std::size_t>(outputs_));
+  Eigen::Map<Eigen::ArrayXd> own(scores.data(), outputs_);
+  double total = 0;
+  for (Eigen::Index example = 0; const RowIndex row : batch) {
+    own = derivatives_.col(example).cast<double>() + labels_.offset(row);
+    const double value =
+        evaluate != nullptr
+            ? evaluate(labels_.targets()[row], scores, {no_smoothing, labels_.loss_power()}).value
+            : std::exchange(scores[0], 1);
+    total += labels_.weight(row) * value;
+    derivatives_.col(example++) =
+        (labels_.weight(row) * own.min(max_derivative_).max(-max_derivative_)).cast<float>();
+  }
+  return total;
 }
 
 double ShardObjective::sum_terms(const Matrix& parameters, std::span<const RowIndex> batch,

@@ -38,11 +38,15 @@ class ShardObjective {
  private:
   double sum_terms(const Matrix& parameters, std::span<const RowIndex> batch, Matrix* gradient);
 
+  double weigh_rows(std::span<const RowIndex> batch);
+
   Loss loss_;
   const hearsay::Objective* custom_;
   Eigen::Index outputs_;
   Eigen::Index columns_;
   std::shared_ptr<const Rows> rows_;
+  Shard labels_;  ///< Without its rows.
+  double max_derivative_;
   std::vector<float> targets_;
   std::vector<float> batch_targets_;
   Matrix derivatives_;

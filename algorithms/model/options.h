@@ -14,8 +14,10 @@ namespace hearsay::internal {
 enum class Constraint { none, l2_ball, l1_ball, box, simplex };
 enum class Prox { euclidean, entropy, p_norm };
 
-/// The objective: mean loss + (l2 / 2) |w|^2 + l1 |w|_1, over the weights within the constraint.
-/// The intercept is never penalised or constrained.
+enum class ClassWeight { none, balanced };
+
+/// The objective: weighted mean loss + (l2 / 2) |w|^2 + l1 |w|_1, over the weights within the
+/// constraint. The intercept is never penalised or constrained.
 struct ModelOptions {
   Loss loss = Loss::logistic;
   double l2 = 1e-4;
@@ -29,6 +31,21 @@ struct ModelOptions {
   /// The custom loss; not a job key. Each node has one row for it, whose label is the node's id.
   std::shared_ptr<const hearsay::Objective> custom;
 
+  std::optional<double> power{};  ///< Of the Tweedie loss.
+  ClassWeight class_weight = ClassWeight::none;
+  bool standardize = false;  ///< In the penalties, each weight is times its feature's deviation.
+  // Cross-validation is to choose the strength. Until then, the default above is used.
+  bool tunes_l2 = false;
+  bool tunes_l1 = false;
+
+  /// See LossShape::power.
+  [[nodiscard]] double loss_power() const {
+    constexpr double default_power = 1.5;
+    const LossTraits& traits = traits_of(loss);
+    return traits.has_log_link && traits.power == 0 ? power.value_or(default_power) : traits.power;
+  }
+  [[nodiscard]] bool is_balanced() const { return class_weight == ClassWeight::balanced; }
+  [[nodiscard]] bool tunes_penalty() const { return tunes_l2 || tunes_l1; }
   [[nodiscard]] bool has_intercept() const { return intercept && has_scores(loss); }
 };
 

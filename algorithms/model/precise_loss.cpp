@@ -57,29 +57,52 @@ RowLoss smoothed_hinge(double target, std::span<double> scores, double margin, d
 }  // namespace
 
 // The logistic loss is the smoothed hinge with no margin and a width of 1.
-RowLoss logistic_precisely(double target, std::span<double> scores, double /*smoothing*/) {
+RowLoss logistic_precisely(double target, std::span<double> scores, LossShape /*shape*/) {
   const RowLoss loss = smoothed_hinge(target, scores, 0, 1);
   return {loss.smoothed, loss.smoothed, 0, loss.curvature};
 }
 
-RowLoss hinge_precisely(double target, std::span<double> scores, double smoothing) {
-  return smoothed_hinge(target, scores, 1, smoothing);
+RowLoss hinge_precisely(double target, std::span<double> scores, LossShape shape) {
+  return smoothed_hinge(target, scores, 1, shape.smoothing);
 }
 
-RowLoss squared_precisely(double target, std::span<double> scores, double /*smoothing*/) {
+RowLoss squared_precisely(double target, std::span<double> scores, LossShape /*shape*/) {
   scores[0] -= target;
   const double value = scores[0] * scores[0] / 2;
   return {value, value, 0, 1};
 }
 
 // The pseudo-Huber smoothing, under which every row keeps some curvature.
-RowLoss absolute_precisely(double target, std::span<double> scores, double smoothing) {
+RowLoss absolute_precisely(double target, std::span<double> scores, LossShape shape) {
+  const double smoothing = shape.smoothing;
   const double error = scores[0] - target;
   const double size = std::abs(error);
   const double root = std::sqrt(error * error + smoothing * smoothing);
   const double bend = smoothing * smoothing / root;
   scores[0] = error / root;
   return {size, root, size * bend / (root + size), bend / (root * root)};
+}
+
+RowLoss tweedie_precisely(double target, std::span<double> scores, LossShape shape) {
+  // Past this the loss goes on as a straight line, so that it stays finite and convex.
+  const double score = std::clamp(scores[0], -max_log_prediction, max_log_prediction);
+  const double beyond = scores[0] - score;
+  const double rise = 2 - shape.power;
+  const double fall = 1 - shape.power;
+  const double of_mean = std::exp(rise * score);
+  const double of_label = target * std::exp(fall * score);
+  double value = rise > 0 ? of_mean / rise : 0;
+  if (target > 0) {
+    // In terms of log(mean / label), which loses no digits near a perfect fit or a power of 1 or 2.
+    const double log_label = std::log(target);
+    const auto integral = [gap = score - log_label](double rate) {
+      return rate == 0 ? gap : std::expm1(rate * gap) / rate;
+    };
+    value = std::exp(rise * log_label) * (integral(rise) - integral(fall));
+  }
+  scores[0] = of_mean - of_label;
+  value = std::max(0.0, value + scores[0] * beyond);
+  return {value, value, 0, rise * of_mean - fall * of_label};
 }
 
 }  // namespace hearsay::internal::losses

@@ -19,6 +19,15 @@ double mean_square_about(const ColumnStatistics& column, double centre) {
   return column.variance + (column.mean - centre) * (column.mean - centre);
 }
 
+/// What a weight is multiplied by in the penalties.
+double penalty_unit(const ColumnStatistics& column, const ModelOptions& options) {
+  return options.standardize ? standard_unit(std::sqrt(column.variance)) : 1;
+}
+
+double l2_of(const ColumnStatistics& column, const ModelOptions& options) {
+  return options.l2 * penalty_unit(column, options) * penalty_unit(column, options);
+}
+
 /// Plain standardising divides a feature by the root of its variance. This uses the standard
 /// deviation times the largest deviation instead. Both are independent of the feature's units, but
 /// this does not magnify rare or heavy-tailed features so much that one row can ruin the model.
@@ -35,30 +44,34 @@ double scale_for(const ColumnStatistics& column, double centre, const ModelOptio
     // The weight changes no score, but can take up what a simplex has left over.
     return options.constraint == Constraint::simplex ? 1 / std::sqrt(1 + 10 * options.l2) : 0;
   }
-  return 1 / std::sqrt(deviation * max_deviation + 10 * options.l2 + min_curvature);
+  return 1 / std::sqrt(deviation * max_deviation + 10 * l2_of(column, options) + min_curvature);
 }
 
 /// The factor by which the squared scale is smaller than the feature's ordinary values need, if
-/// that factor is large. The squared loss is exempt: an outlier's curvature is the same at the
-/// optimum as anywhere else, so the small scale is correct.
+/// that factor is large. The squared loss and log links are exempt: an outlier keeps its curvature
+/// at the optimum, so the small scale is correct.
 std::optional<double> tail_weight(const ColumnStatistics& column, const ModelOptions& options) {
   constexpr double of_a_gaussian = 15;
   constexpr double heavy = 20;
   const double max_deviation = std::max(column.max - column.mean, column.mean - column.min);
   const double ordinary =
-      of_a_gaussian * column.typical * column.typical + 10 * options.l2 + min_curvature;
+      of_a_gaussian * column.typical * column.typical + 10 * l2_of(column, options) + min_curvature;
   const double ratio = std::sqrt(column.variance) * max_deviation / ordinary;
   const bool applies = has_scores(options.loss) && !traits_of(options.loss).is_quadratic &&
-                       options.prox == Prox::euclidean;
+                       !traits_of(options.loss).has_log_link && options.prox == Prox::euclidean;
   return applies && ratio > heavy ? std::optional(std::min(ratio, 1e20)) : std::nullopt;
 }
 
-void scale_penalties(Scaling& scaling, const ModelOptions& options) {
+void scale_penalties(Scaling& scaling, const Schema& schema, const ModelOptions& options) {
+  PerColumn scale = scaling.scale;
+  for (Eigen::Index at = 0; const ColumnStatistics& column : schema.statistics) {
+    scale[at++] *= static_cast<float>(penalty_unit(column, options));
+  }
   // Multiplied in this order so that a huge scale under no penalty gives zero.
-  scaling.l2 = static_cast<float>(options.l2) * scaling.scale * scaling.scale;
+  scaling.l2 = static_cast<float>(options.l2) * scale * scale;
   // On a simplex the l1 penalty is a constant.
   const double l1 = options.constraint == Constraint::simplex ? 0 : options.l1;
-  scaling.l1 = static_cast<float>(l1) * scaling.scale;
+  scaling.l1 = static_cast<float>(l1) * scale;
   intercept_of(scaling.l2).setZero();
   intercept_of(scaling.l1).setZero();
 }
@@ -72,7 +85,7 @@ Scaling Scaling::identity(const Schema& schema, const ModelOptions& options) {
   intercept_of(scaling.scale).setConstant(options.has_intercept() ? 1 : 0);
   scaling.centre = PerColumn::Zero(columns);
   scaling.origin = PerOutput::Zero(outputs_for(schema.classes.size()));
-  scale_penalties(scaling, options);
+  scale_penalties(scaling, schema, options);
   return scaling;
 }
 
@@ -100,11 +113,11 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
     const double square_scale = std::clamp(scaling.row_square_norm / 10, 0.1, 1.0);
     scaling.scale[at] = static_cast<float>(std::sqrt(square_scale));
     scaling.row_square_norm += square_scale;
-    if (loss.initial_intercepts != nullptr) {
+    if (loss.initial_intercepts != nullptr && !options.is_balanced()) {
       scaling.origin = loss.initial_intercepts(schema);
     }
   }
-  scale_penalties(scaling, options);
+  scale_penalties(scaling, schema, options);
 
   if (options.custom) {
     scaling.starting_loss = std::numeric_limits<double>::infinity();
@@ -112,8 +125,15 @@ Scaling Scaling::standardising(const Schema& schema, const ModelOptions& options
   } else if (loss.input == LossInput::distance) {
     scaling.starting_loss = scaling.row_square_norm;
     scaling.score_unit = std::sqrt(scaling.row_square_norm);
+  } else if (loss.has_log_link) {
+    // A row's loss is about half its squared error, over the variance that the model expects.
+    const double mean = std::max(schema.label.mean, 1e-15);
+    scaling.starting_loss = schema.label.variance / std::pow(mean, options.loss_power()) / 2;
+    scaling.score_unit = 0.3;  // A score is a logarithm, so this is already a change of 35%.
   } else if (loss.task == Task::regression) {
-    const double mean_square = mean_square_about(schema.label, scaling.origin[0]);
+    const double mean_square =
+        mean_square_about(schema.label, scaling.origin[0] + schema.offset.mean) +
+        schema.offset.variance;
     scaling.score_unit = std::sqrt(mean_square);
     scaling.starting_loss = loss.untrained_value({scaling.score_unit, mean_square});
   } else {

@@ -6,6 +6,7 @@
 
 #include "algorithms/geometry/geometry.h"
 #include "algorithms/model/loss.h"
+#include "algorithms/model/weighting.h"
 #include "hearsay/objective.h"
 
 namespace hearsay::internal {
@@ -50,6 +51,9 @@ double max_solution_norm(const ModelOptions& options, const Schema& schema, doub
   if (traits_of(options.loss).input == LossInput::distance) {
     return std::sqrt(schema.largest_square_norm);
   }
+  if (traits_of(options.loss).has_log_link) {
+    return 10 / row;
+  }
   const double offset = options.has_intercept() ? 0 : schema.label.mean;
   const double label = task_of(options.loss) == Task::regression
                            ? std::sqrt(schema.label.variance + offset * offset)
@@ -88,12 +92,20 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   if (loss.input == LossInput::distance) {
     bounds.lipschitz = curvature * (length + row);
     bounds.smoothness = curvature;
+  } else if (loss.has_log_link) {
+    // These hold while no prediction is above the largest label, or below the mean.
+    const double mean = std::max(schema.label.mean, min_bound);
+    bounds.lipschitz = std::max(row * label * std::pow(mean, 1 - options.loss_power()), min_bound);
+    bounds.smoothness = row * bounds.lipschitz;
   } else {
     bounds.lipschitz = loss.is_quadratic ? std::max(row * (row * length + label), min_bound)
                                          : row * (multiclass ? std::sqrt(2.0) : 1);
     bounds.smoothness =
         loss.is_nonsmooth ? bounds.lipschitz / bounds.radius : row * row * curvature;
   }
+  const double heaviest = Weighting::of(options, schema).max;
+  bounds.lipschitz *= heaviest;
+  bounds.smoothness *= heaviest;
   bounds.lipschitz += options.l2 * length + options.l1 * std::sqrt(weights);
   bounds.smoothness += options.l2;
   if (options.prox == Prox::entropy) {

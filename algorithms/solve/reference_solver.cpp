@@ -13,7 +13,7 @@ Matrix solve_centrally(ModelOptions options, Dataset rows, const Schema& schema,
   constexpr int max_steps = 500;
   options.prox = Prox::euclidean;  // The optimum does not depend on the prox.
   const double count = std::max(1.0, static_cast<double>(rows.size()));
-  LocalProblem problem({.model = options}, Shard(std::move(rows), schema, options.loss), schema, 1);
+  LocalProblem problem({.model = options}, Shard(std::move(rows), schema, options), schema, 1);
 
   Matrix best = problem.geometry().start();
   Matrix point = best;

@@ -18,7 +18,8 @@ struct ProblemConstants {
 
 // A quadratic loss diverges if the step is too long for its curvature. The other losses have
 // bounded derivatives, so they tolerate a step that suits their typical curvature.
-ProblemConstants euclidean_constants(const ModelOptions& model, const Scaling& scaling) {
+ProblemConstants euclidean_constants(const ModelOptions& model, const Schema& schema,
+                                     const Scaling& scaling) {
   const double unit = std::max(scaling.score_unit, 1e-15);
   const double square_row = std::max(scaling.row_square_norm, 1e-15);
   const double row = std::sqrt(square_row);
@@ -30,6 +31,13 @@ ProblemConstants euclidean_constants(const ModelOptions& model, const Scaling& s
   if (loss.input == LossInput::distance) {
     return {loss.typical_curvature, loss.typical_curvature * unit, distance};
   }
+  if (loss.has_log_link) {
+    // The derivative is the error times mean^(1 - power), and the curvature is mean^(2 - power).
+    const double mean = std::max(schema.label.mean, 1e-15);
+    const double per_error = std::pow(mean, 1 - model.loss_power());
+    return {loss.typical_curvature * square_row * per_error * mean,
+            row * per_error * std::max(std::sqrt(schema.label.variance), 1e-15), distance};
+  }
   if (loss.is_quadratic) {
     return {loss.typical_curvature * square_row, row * unit, distance};
   }
@@ -39,7 +47,11 @@ ProblemConstants euclidean_constants(const ModelOptions& model, const Scaling& s
 /// Another prox measures gradients in a norm that is never larger, and often far smaller.
 ProblemConstants constants_of(const ModelOptions& model, const Schema& schema,
                               const Scaling& scaling) {
-  const ProblemConstants constants = euclidean_constants(model, scaling);
+  ProblemConstants constants = euclidean_constants(model, schema, scaling);
+  // A heavy row's gradient is longer, and a batch that has one is steeper.
+  const Weighting weighting = Weighting::of(model, schema);
+  constants.curvature *= weighting.mean_square;
+  constants.gradient_norm *= std::sqrt(weighting.mean_square);
   if (model.prox == Prox::euclidean) {
     return constants;
   }

@@ -4,6 +4,7 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 // The small types that the other headers share.
 namespace hearsay {
@@ -12,7 +13,7 @@ namespace hearsay {
 using NodeId = std::uint32_t;
 
 /// The loss that a model is trained on. `custom` means that the job has an Objective instead.
-enum class Loss { logistic, squared, absolute, hinge, distance, custom };
+enum class Loss { logistic, squared, absolute, hinge, distance, custom, poisson, gamma, tweedie };
 
 /// How a job or a node ended:
 /// - finished: it spent its budget;
@@ -30,7 +31,16 @@ struct Setting {
   std::string source = "a setting";  ///< Where the setting came from, for error messages.
 };
 
-/// How well a model's predictions match the labels of some rows.
+/// How well a model finds one class. Both shares are from 0 to 1.
+struct ClassScore {
+  double weight = 0;                ///< The number of rows of this class, or their total weight.
+  std::optional<double> precision;  ///< Of the rows predicted as the class, the share that have it.
+  std::optional<double> recall;     ///< Of the rows that have the class, the share predicted as it.
+
+  void serialize(auto& archive) { archive(weight, precision, recall); }
+};
+
+/// How well a model's predictions match the labels of some rows. Each row counts by its weight.
 struct Score {
   std::size_t rows = 0;
   /// Rows whose class the model has never seen. They count as wrong in `accuracy`, and are left out
@@ -39,6 +49,17 @@ struct Score {
   double mean_loss = 0;
   std::optional<double> accuracy;  ///< From 0 to 1. Set for classification only.
   std::optional<double> rmse;      ///< Root mean squared error. Set for regression only.
+  std::optional<double> mae{};     ///< Mean absolute error. Set for regression only.
+  std::optional<double> r2{};      ///< The share of the labels' variance that is explained.
+  /// The sum of the rows' deviances, for the Poisson, gamma and Tweedie losses.
+  std::optional<double> deviance{};
+  std::optional<double> auc{};        ///< The area under the ROC curve. Set for two classes only.
+  std::vector<ClassScore> classes{};  ///< In the order of Model::classes().
+
+  void serialize(auto& archive) {
+    archive(rows, rows_of_unknown_class, mean_loss, accuracy, rmse, mae, r2, deviance, auc,
+            classes);
+  }
 };
 
 /// Records that a node's rows stopped contributing to training at some time, because the node was

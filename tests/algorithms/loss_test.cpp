@@ -57,9 +57,9 @@ TEST_P(Losses, GradientMatchesFiniteDifferences) {
 
 TEST_P(Losses, ScoringAndPenaltyGiveTheObjective) {
   const ModelOptions options{.loss = GetParam().loss, .l2 = 0.3, .l1 = 0.2};
-  const LinearModel model = make_model(parameters, schema, options.loss);
+  const LinearModel model = make_model(parameters, schema, options);
   const double expected = Reference(data, options).objective(parameters.cast<double>());
-  EXPECT_NEAR(predict(model, data).score->mean_loss + penalty(options, parameters), expected,
+  EXPECT_NEAR(predict(model, data).score()->mean_loss + penalty(options, parameters), expected,
               1e-5 * expected);
 }
 
@@ -99,9 +99,9 @@ TEST(Predict, IgnoresNewFeaturesAndCountsNewClassesAsWrong) {
   const Dataset data{SparseRows{5, {0, 2, 2, 3}, {0, 4, 0}, {1, -99, 1}}, {8, 8, 5}};
   const Predictions predictions = predict(model, data);
   EXPECT_EQ(predictions.values, (std::vector<double>{8, 3, 8}));
-  EXPECT_EQ(predictions.score->accuracy, 1.0 / 3);
-  EXPECT_EQ(predictions.score->rows_of_unknown_class, 1);
-  EXPECT_EQ(predictions.score->mean_loss, (0 + 2) / 2);
+  EXPECT_EQ(predictions.score()->accuracy, 1.0 / 3);
+  EXPECT_EQ(predictions.score()->rows_of_unknown_class, 1);
+  EXPECT_EQ(predictions.score()->mean_loss, (0 + 2) / 2);
 }
 
 }  // namespace
