@@ -5,13 +5,16 @@ hearsay_layer(
   async/push_sum.cpp
   async/turn_plan.cpp
   custom/custom_algorithm.cpp
+  finish/assessment.cpp
   finish/baseline.cpp
   finish/basis.cpp
   finish/cholesky.cpp
   finish/conclusion.cpp
+  finish/cross_validation.cpp
   finish/diagnosis.cpp
   finish/duality.cpp
   finish/finish.cpp
+  finish/inference.cpp
   finish/lasso.cpp
   finish/minimiser.cpp
   finish/mode.cpp
@@ -40,7 +43,9 @@ hearsay_layer(
   model/objective.cpp
   model/precise_loss.cpp
   model/scaling.cpp
+  model/scores.cpp
   model/shard.cpp
+  model/weighting.cpp
   node_setup.cpp
   online/online_gossip.cpp
   online/online_model.cpp

@@ -55,7 +55,7 @@ FinishingLearner::~FinishingLearner() = default;
 Begun FinishingLearner::handle(const Begin& begin) {
   schema_ = schema_to_train(setup_, begin.schema);
   conform(schema_->first_index.value_or(1), schema_->encoding, shard_);
-  const Shard shard(std::move(shard_), *schema_, setup_.model.loss);
+  const Shard shard(std::move(shard_), *schema_, setup_.model);
   was_restored_ = begin.state != nullptr;
   Begun begun = begin_method(setup_, shard, *schema_, begin);
   if (finish_mode_of(setup_) != FinishMode::none) {
@@ -122,16 +122,25 @@ SnapshotTaken FinishingLearner::handle(const TakeSnapshot& request) {
 }
 
 ModelCollected FinishingLearner::handle(const CollectModel& request) {
+  const auto own_model = [this](std::vector<double> baseline) {
+    std::optional<LinearModel> model = model_so_far();
+    if (model) {
+      add_details(setup_.model, *schema_, std::move(baseline), {.note = "the model is not exact"},
+                  *model);
+    }
+    return model;
+  };
   if (!request.conclusion || !request.conclusion->has_model()) {
-    return {model_so_far(), stats()};
+    return {own_model({}), stats()};
   }
   const Conclusion& conclusion = *request.conclusion;
-  LinearModel job_model = make_precise_model(conclusion.parameters, *schema_, setup_.model.loss);
+  LinearModel job_model = make_precise_model(conclusion.parameters, *schema_, setup_.model);
+  add_details(setup_.model, *schema_, conclusion.baseline, conclusion.inference, job_model);
   finish_->adopt(conclusion);
   // A node keeps a model of its own only if this run gave it one, and the job's is not exact.
   const Measurement& measurement = conclusion.measurement;
   if (!measurement.converged() && !conclusion.is_solved && !measurement.is_from_earlier) {
-    if (auto own = model_so_far(); !own || has_trained_ || was_restored_) {
+    if (auto own = own_model(conclusion.baseline); !own || has_trained_ || was_restored_) {
       return {std::move(own), stats(), std::move(job_model)};
     }
   }
@@ -142,8 +151,7 @@ std::optional<LinearModel> FinishingLearner::model_so_far() const {
   const Doubles* solved = finish_ ? finish_->solver_parameters() : nullptr;
   const std::optional<Matrix> parameters =
       solved != nullptr ? std::optional<Matrix>(solved->cast<float>()) : answer();
-  return parameters ? std::optional(make_model(*parameters, *schema_, setup_.model.loss))
-                    : std::nullopt;
+  return parameters ? std::optional(make_model(*parameters, *schema_, setup_.model)) : std::nullopt;
 }
 
 }  // namespace hearsay::internal

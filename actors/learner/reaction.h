@@ -50,8 +50,9 @@ Reaction react_to(Method& method, const Deliver& deliver) {
     }
   };
   return react(method, deliver.from, [&](Outbox<Message>& outbox) {
-    std::visit([&](auto message) { method.on(deliver.from, std::move(message), outbox); },
-               decode());
+    Message message = decode();
+    std::visit([&](auto& content) { method.on(deliver.from, std::move(content), outbox); },
+               message);
   });
 }
 

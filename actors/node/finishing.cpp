@@ -188,7 +188,7 @@ bool Finishing::waits_for_missing_nodes() {
 
 bool Finishing::accepts(const Conclusion& conclusion) const {
   const NodeId nodes = parts_.setup.nodes();
-  if (!exists() || !conclusion.is_valid(hints_.outputs, hints_.columns, nodes)) {
+  if (!exists() || !conclusion.is_valid(hints_.classes, hints_.columns, nodes)) {
     throw net::WireError("it sent a conclusion that does not fit this job");
   }
   // A few nodes that gave up on the rest must not end the job for them.

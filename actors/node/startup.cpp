@@ -82,6 +82,12 @@ std::optional<std::string> Startup::why_unfit() const {
   if (agreed.rows == 0 && !parts_.setup.row_source) {
     return "none of the shards has any rows";
   }
+  if (agreed.has_offsets() && agreed.classes.size() > 2) {
+    return "together the shards have more than two classes, which an offset does not allow";
+  }
+  if (traits_of(parts_.setup.model.loss).has_log_link && agreed.label.max <= 0) {
+    return "every row of every shard has the label 0, so there is nothing to predict";
+  }
   if (agreed.classes.size() == 1) {
     return fmt::format(
         "every row of every shard has the label {}, but at least two classes are needed",

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "algorithms/finish/constants.h"
 
@@ -9,7 +10,7 @@ namespace hearsay::internal::finish {
 namespace {
 
 Baseline classification_baseline(const Problem& problem, const Census& census) {
-  const Eigen::ArrayXd shares = intercept_of(census.class_sums) / census.rows();
+  const Eigen::ArrayXd shares = intercept_of(census.class_sums) / census.weight();
   Eigen::Index commonest = 0;
   const double top_share = shares.maxCoeff(&commonest);
   Eigen::ArrayXd scores = Eigen::ArrayXd::Zero(shares.size());
@@ -31,7 +32,7 @@ Baseline classification_baseline(const Problem& problem, const Census& census) {
 }
 
 /// Narrows a grid around the best constant. The loss is convex in it, which gives a lower bound.
-Coroutine<Baseline> search_for_constant(Oracle& oracle, const Problem& problem, double rows,
+Coroutine<Baseline> search_for_constant(Oracle& oracle, const Problem& problem, double weight,
                                         ConstantsQuery grid) {
   constexpr int max_rounds = 16;
   constexpr double enough = 1e-6;
@@ -40,9 +41,9 @@ Coroutine<Baseline> search_for_constant(Oracle& oracle, const Problem& problem, 
     const auto sums = co_await oracle.ask<std::vector<double>>(grid);
     const auto lowest = static_cast<std::size_t>(std::ranges::min_element(sums) - sums.begin());
     const std::size_t best = std::clamp<std::size_t>(lowest, 1, sums.size() - 2);
-    const double uncertainty = (std::max(sums[best - 1], sums[best + 1]) - sums[best]) / rows;
+    const double uncertainty = (std::max(sums[best - 1], sums[best + 1]) - sums[best]) / weight;
     intercept_of(baseline.point).setConstant(grid.at(lowest));
-    baseline.objective = sums[lowest] / rows;
+    baseline.objective = sums[lowest] / weight;
     baseline.lower_bound = std::max(0.0, baseline.objective - uncertainty);
     if (uncertainty <= enough * baseline.objective) {
       break;
@@ -52,7 +53,59 @@ Coroutine<Baseline> search_for_constant(Oracle& oracle, const Problem& problem, 
   co_return baseline;
 }
 
+Coroutine<Iterate> evaluate_intercept(Oracle& oracle, const Problem& problem, double weight,
+                                      double intercept) {
+  PassQuery query{problem.zeros()};
+  intercept_of(query.point).setConstant(intercept);
+  Iterate iterate{query.point};
+  iterate.means = co_await oracle.ask<PassSums>(std::move(query));
+  divide_sums(iterate.means, weight);
+  co_return iterate;
+}
+
+/// Newton's method on the intercept of a smooth loss, kept within the bracket found so far.
+Coroutine<Baseline> solve_for_intercept(Oracle& oracle, const Problem& problem, double weight) {
+  constexpr int max_steps = 60;
+  constexpr double max_step = 4;
+  double intercept = problem.loss.initial_intercepts(problem.schema)[0];
+  double low = -std::numeric_limits<double>::infinity();
+  double high = -low;
+  Iterate at;
+  for (int steps = 0; steps < max_steps; ++steps) {
+    at = co_await evaluate_intercept(oracle, problem, weight, intercept);
+    const double slope = intercept_of(at.means.gradient).value();
+    const double step =
+        std::clamp(-slope / std::max(at.means.intercept_curvature[0], 1e-300), -max_step, max_step);
+    if (std::abs(step) < 1e-10) {
+      break;
+    }
+    (slope < 0 ? low : high) = intercept;
+    intercept =
+        intercept + step > low && intercept + step < high ? intercept + step : (low + high) / 2;
+  }
+  Baseline baseline{at.point, at.means.loss};
+  for (int side = -1; side <= 1; side += 2) {
+    const double beside = intercept_of(at.point).value() + side;
+    const Iterate anchor = co_await evaluate_intercept(oracle, problem, weight, beside);
+    baseline.anchors.push_back(dual_point_at(anchor.point, anchor.means));
+  }
+  baseline.lower_bound =
+      std::min(baseline.objective,
+               intercept_only_bound(baseline.anchors, dual_point_at(at.point, at.means)));
+  co_return baseline;
+}
+
 }  // namespace
+
+double Baseline::typical_curvature(const Problem& problem) const {
+  if (problem.loss.task == Task::classification) {
+    return 0.25;
+  }
+  if (problem.loss.has_log_link) {
+    return std::pow(std::max(problem.schema.label.mean, 1e-15), 2 - problem.options.loss_power());
+  }
+  return problem.loss.is_quadratic ? 1 : 1 / std::max(objective, 1e-15);
+}
 
 double Baseline::relative_gap(double model_objective, double lowest, double highest) const {
   // The gap is largest at the lowest optimum, unless the model is worse than the baseline.
@@ -62,13 +115,15 @@ double Baseline::relative_gap(double model_objective, double lowest, double high
 }
 
 Coroutine<Baseline> find_baseline(Oracle& oracle, const Problem& problem, const Census& census) {
-  const double rows = census.rows();
-  Baseline baseline{problem.zeros(), census.loss_at_zero / rows, census.loss_at_zero / rows};
-  if (problem.options.has_intercept() && problem.loss.task == Task::classification) {
+  const double weight = census.weight();
+  Baseline baseline{problem.zeros(), census.loss_at_zero / weight, census.loss_at_zero / weight};
+  if (problem.options.has_intercept() && !problem.has_plain_intercept()) {
+    baseline = co_await solve_for_intercept(oracle, problem, weight);
+  } else if (problem.options.has_intercept() && problem.loss.task == Task::classification) {
     baseline = classification_baseline(problem, census);
   } else if (problem.options.has_intercept()) {
-    const double mean = census.label_sum / rows;
-    const double mean_square = census.label_square_sum / rows;
+    const double mean = census.label_sum / weight;
+    const double mean_square = census.label_square_sum / weight;
     const bool labels_vary = mean_square - mean * mean > 1e-13 * mean_square;
     const double variance = labels_vary ? mean_square - mean * mean : 0;
     intercept_of(baseline.point).setConstant(mean);
@@ -76,7 +131,7 @@ Coroutine<Baseline> find_baseline(Oracle& oracle, const Problem& problem, const 
     if (!problem.loss.is_quadratic && labels_vary) {
       // A median is within one standard deviation of the mean.
       const ConstantsQuery grid{mean - std::sqrt(variance), mean + std::sqrt(variance)};
-      baseline = co_await search_for_constant(oracle, problem, rows, grid);
+      baseline = co_await search_for_constant(oracle, problem, weight, grid);
     }
   }
   if (baseline.lower_bound > 0) {

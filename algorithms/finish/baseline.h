@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algorithms/finish/coroutine.h"
+#include "algorithms/finish/duality.h"
 #include "algorithms/finish/oracle.h"
 
 namespace hearsay::internal::finish {
@@ -12,6 +13,12 @@ struct Baseline {
   double lower_bound = 0;  ///< On the objective of any such model.
   /// Where the features carry almost no signal, gaps are relative to this instead.
   double min_range = 1;
+  /// Unless Problem::has_plain_intercept(), the dual points of an intercept that is too low and of
+  /// one that is too high. A little of one makes any other dual point feasible.
+  std::vector<DualPoint> anchors{};
+
+  /// Roughly the second derivative of the loss in a row's score, near this model.
+  [[nodiscard]] double typical_curvature(const Problem& problem) const;
 
   /// What a gap is divided by, if the optimum has this value.
   [[nodiscard]] double range(double optimum) const {

@@ -44,7 +44,7 @@ std::vector<Eigen::Index> elimination_order(const Problem& problem) {
 class Orthogonaliser {
  public:
   explicit Orthogonaliser(const Problem& problem)
-      : centre_(problem.centre.transpose()),
+      : centre_((problem.centre * problem.scale).transpose()),
         order_(elimination_order(problem)),
         total_(Eigen::MatrixXd::Identity(problem.columns, problem.columns)) {}
 

@@ -28,4 +28,13 @@ Eigen::VectorXd Cholesky::solve(const Eigen::VectorXd& right_side) const {
   return scale_.cwiseProduct(factor_.solve(scaled));
 }
 
+Eigen::VectorXd Cholesky::inverse_forms(const Eigen::MatrixXd& vectors) const {
+  Eigen::VectorXd forms(vectors.cols());
+  for (Eigen::Index at = 0; at < vectors.cols(); ++at) {
+    const Eigen::VectorXd scaled = scale_.cwiseProduct(vectors.col(at));
+    forms[at] = factor_.matrixL().solve(scaled).squaredNorm();
+  }
+  return forms;
+}
+
 }  // namespace hearsay::internal::finish

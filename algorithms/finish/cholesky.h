@@ -12,6 +12,9 @@ class Cholesky {
 
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
 
+  /// For each column c of `vectors`, c' inverse(matrix) c.
+  [[nodiscard]] Eigen::VectorXd inverse_forms(const Eigen::MatrixXd& vectors) const;
+
   /// Whether the matrix was far enough from singular for a solution to have some correct digits.
   [[nodiscard]] bool has_full_rank() const { return has_full_rank_; }
 

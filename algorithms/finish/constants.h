@@ -46,6 +46,17 @@ inline constexpr std::ptrdiff_t max_history = 30;
 /// A wide model keeps a shorter history, of about this many numbers.
 inline constexpr std::ptrdiff_t max_history_numbers = 1 << 25;
 
+// Cross-validation.
+
+inline constexpr std::uint32_t folds = 5;
+inline constexpr int max_path_points = 40;
+/// A fold's model is solved to this many times the usual tolerance, in at most so many passes.
+inline constexpr double trial_tolerance_factor = 10;
+inline constexpr std::uint32_t max_trial_passes = 100;
+
+/// With more nodes than this, only the overall scores are kept.
+inline constexpr std::uint32_t max_nodes_with_scores = 256;
+
 // Measuring a model that a budget has ended, which should cost little beside the job itself.
 
 inline constexpr std::ptrdiff_t max_weights_to_estimate = 600;

@@ -18,7 +18,7 @@ PerColumn64 extents_of(const Problem& problem) {
         std::max(column.max - problem.centre[at], problem.centre[at] - column.min) + rounding;
     ++at;
   }
-  return extents;
+  return extents * problem.scale;
 }
 
 std::string listed(const std::vector<Eigen::Index>& items, auto name_of) {
@@ -83,6 +83,37 @@ std::vector<std::string> data_warnings(const SearchSpace& space, const Census& c
   return warnings;
 }
 
+std::optional<std::string> small_units_warning(const Problem& problem, const Baseline& baseline) {
+  constexpr double small_variance = 0.01;
+  constexpr std::size_t max_table_width = 256;
+  // In a wide file without named columns, small values are word counts or pixels, and are as meant.
+  if (problem.options.standardize || !has_scores(problem.loss.loss) ||
+      (problem.schema.encoding->columns.empty() && problem.schema.width > max_table_width)) {
+    return std::nullopt;
+  }
+  const double curvature = baseline.typical_curvature(problem);
+  std::vector<Eigen::Index> columns;
+  for (Eigen::Index column = 0; column < problem.columns - 1; ++column) {
+    const ColumnStatistics& statistics =
+        problem.schema.statistics[static_cast<std::size_t>(column)];
+    const double spread = problem.spread_of(column);
+    const bool is_indicator = statistics.max == 1 && statistics.min == 0;
+    // The penalty multiplies a weight by about h / (h + l2), where h is the loss's curvature in it.
+    if (!is_indicator && spread > 0 && spread < small_variance &&
+        4 * problem.options.l2 > curvature * spread) {
+      columns.push_back(column);
+    }
+  }
+  if (columns.empty()) {
+    return std::nullopt;
+  }
+  return fmt::format(
+      "these columns are in such small units that the l2 penalty shrinks or erases their effect: "
+      "{}; "
+      "set model.standardize = true to penalise all columns alike",
+      column_names(problem, columns));
+}
+
 std::optional<std::string> separation_warning(const SearchSpace& space, const Doubles* direction) {
   const Problem& problem = space.problem();
   std::string what = "the classes are perfectly separable";
@@ -96,8 +127,9 @@ std::optional<std::string> separation_warning(const SearchSpace& space, const Do
                                          changes.maxCoeff() / 20);
     const auto classes =
         positions_where(Eigen::ArrayXd(changes.rowwise().maxCoeff()) > changes.maxCoeff() * 0.6);
-    what = fmt::format("some rows{} are separable from the other classes by {}",
+    what = fmt::format("some rows{} are separable from the {} by {}",
                        problem.outputs > 1 ? " of " + class_names(problem, classes) : "",
+                       problem.loss.has_log_link ? "rows with labels above 0" : "other classes",
                        column_names(problem, columns));
   }
   return what + ", so with no penalty the weights have no finite optimum; set model.l2 above 0";

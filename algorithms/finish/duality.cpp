@@ -10,17 +10,10 @@ namespace {
 /// The rounding error that is allowed for in a sum of 64-bit numbers, relative to its size.
 constexpr double rounding_allowance = 1e-14;
 
-/// A choice r_i of derivative for each row. Both fields are linear or concave in it, so a mixture
-/// of two dual points is at least as good as the same mixture of their fields.
-struct DualPoint {
-  double value = 0;  ///< The mean of -conjugate(r_i), or a lower bound on it.
-  Doubles gradient;  ///< The mean of r_i times row i.
-};
-
 /// Mixes in a little of the dual point that gives every row the same class probabilities, so that
 /// the mean probabilities equal the classes' shares. That point's value is at least zero.
 DualPoint balance_classes(const Census& census, const DualPoint& dual) {
-  const Doubles class_means = census.class_sums / census.rows();
+  const Doubles class_means = census.class_sums / census.weight();
   const Eigen::ArrayXd shares = intercept_of(class_means);
   const Eigen::Index outputs = dual.gradient.rows();
   Eigen::ArrayXd excess(shares.size());
@@ -51,10 +44,23 @@ DualPoint balance_residuals(const Problem& problem, const Census& census, double
   const double size = problem.loss.is_quadratic ? std::sqrt(2 * mean_loss) : 1;
   const double constant = -std::copysign(size, excess);
   const double part = std::abs(excess) / (std::abs(excess) + size);
-  const double value = -constant * census.label_sum / census.rows() -
+  const double value = -constant * census.label_sum / census.weight() -
                        (problem.loss.is_quadratic ? size * size / 2 : 0);
   return {(1 - part) * dual.value + part * value,
-          (1 - part) * dual.gradient + part * constant / census.rows() * census.class_sums};
+          (1 - part) * dual.gradient + part * constant / census.weight() * census.class_sums};
+}
+
+/// Mixes in a little of the anchor whose derivatives have the other sign on average.
+DualPoint balance_with(std::span<const DualPoint> anchors, const DualPoint& dual) {
+  const double excess = intercept_of(dual.gradient).value();
+  for (const DualPoint& anchor : anchors) {
+    if (const double other = intercept_of(anchor.gradient).value(); other * excess < 0) {
+      const double part = excess / (excess - other);
+      return {(1 - part) * dual.value + part * anchor.value,
+              (1 - part) * dual.gradient + part * anchor.gradient};
+    }
+  }
+  return excess == 0 ? dual : DualPoint{0, 0 * dual.gradient};
 }
 
 /// The dual objective. The dual point may also be scaled towards zero, whose value is zero because
@@ -120,13 +126,23 @@ double penalty_conjugate(const ModelOptions& options, const Doubles& slopes) {
   return sizes.maxCoeff() > 0 ? infinity : 0;
 }
 
-LowerBound dual_bound(const Problem& problem, const Census& census, const Iterate& iterate) {
+DualPoint dual_point_at(const Doubles& point, const PassSums& means) {
+  return {means.loss - means.slack - dot(means.gradient, point), means.gradient};
+}
+
+double intercept_only_bound(std::span<const DualPoint> anchors, const DualPoint& dual) {
+  return std::max(0.0, balance_with(anchors, dual).value * (1 - 100 * rounding_allowance));
+}
+
+LowerBound dual_bound(const Problem& problem, const Census& census,
+                      std::span<const DualPoint> anchors, const Iterate& iterate) {
   const PassSums& means = iterate.means;
-  const DualPoint dual{means.loss - means.slack - dot(means.gradient, iterate.point),
-                       means.gradient};
+  const DualPoint dual = dual_point_at(iterate.point, means);
   const double unbalanced = dual_objective(problem.options, dual);
   double proved = unbalanced;
-  if (problem.options.has_intercept()) {
+  if (problem.options.has_intercept() && !problem.has_plain_intercept()) {
+    proved = dual_objective(problem.options, balance_with(anchors, dual));
+  } else if (problem.options.has_intercept()) {
     proved =
         dual_objective(problem.options, problem.loss.task == Task::classification
                                             ? balance_classes(census, dual)

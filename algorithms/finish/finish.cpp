@@ -21,7 +21,7 @@ Finish::Finish(const NodeSetup& setup, Shard shard, const Schema& schema, Propos
       group_(Group::whole(*setup.network, setup.id)) {
   if ((state_.parameters.size() > 0 && !problem_.fits(state_.parameters)) ||
       (state_.conclusion &&
-       !state_.conclusion->is_valid(problem_.outputs, problem_.columns, problem_.nodes))) {
+       !state_.conclusion->is_valid(schema.classes.size(), problem_.columns, problem_.nodes))) {
     throw std::invalid_argument("the saved state is of a model with other dimensions");
   }
   if (state_.conclusion) {
@@ -32,10 +32,11 @@ Finish::Finish(const NodeSetup& setup, Shard shard, const Schema& schema, Propos
 FinishHints Finish::hints() const {
   const bool is_fresh = state_.parameters.size() == 0 && !state_.conclusion;
   // Newton's method needs so few steps that a better start hardly helps.
-  const bool is_costly =
-      problem_.curvature != finish::Curvature::full && has_scores(problem_.loss.loss);
+  const bool is_costly = !problem_.options.tunes_penalty() &&
+                         problem_.curvature != finish::Curvature::full &&
+                         has_scores(problem_.loss.loss);
   return {is_fresh && is_costly, state_.conclusion && state_.conclusion->measurement.converged(),
-          problem_.outputs, problem_.columns};
+          problem_.schema.classes.size(), problem_.columns};
 }
 
 const Doubles* Finish::solver_parameters() const {
@@ -96,7 +97,7 @@ void Finish::on(NodeId from, finish::Query query, Outbox<Message>& outbox) {
   open(std::move(query), outbox);
 }
 
-void Finish::on(NodeId from, finish::Sums sums, Outbox<Message>& outbox) {
+void Finish::on(NodeId from, finish::Sums&& sums, Outbox<Message>& outbox) {
   if (std::ranges::count(awaited_children_, from) == 0) {
     throw BadMessage("it sent unexpected sums in the finish");
   }
@@ -133,14 +134,14 @@ Turn Finish::take_turn(double seconds, Outbox<Message>& outbox) {
   HEARSAY_ASSERT(is_ready());
   seconds_ = seconds;
   const std::uint64_t own_hash = shared_bits(shard_.size(), setup_.id, 0);
-  finish::Sums own{
-      query_.serial, own_hash,
-      finish::sum_over_shard(problem_, shard_, query_.question, to_unit_interval(own_hash))};
+  finish::Sums own{query_.serial, own_hash,
+                   finish::sum_over_shard(problem_, shard_, query_,
+                                          {setup_.id, setup_.seed, to_unit_interval(own_hash)})};
   Turn turn;
   if (auto* census = std::get_if<finish::Census>(&own.answer)) {
     describe_node(std::get<finish::CensusQuery>(query_.question), *census);
   } else if (const auto* pass = std::get_if<finish::PassSums>(&own.answer)) {
-    turn = {shard_.size(), 1, pass->loss};
+    turn = {shard_.size(), 1, pass->loss * finish::shards_per_part(query_.fold)};
   }
   finish::add(problem_, std::move(own), total_.value());
   awaits_own_rows_ = false;
@@ -167,7 +168,8 @@ void Finish::close_if_complete(Outbox<Message>& outbox) {
   if (awaits_own_rows_ || !awaited_children_.empty()) {
     return;
   }
-  finish::Sums total = std::exchange(total_, std::nullopt).value();
+  finish::Sums total = std::move(total_.value());
+  total_.reset();
   if (is_root()) {
     resume_solver(std::move(total), outbox);
   } else {

@@ -51,7 +51,7 @@ class Finish {
 
   // Both throw BadMessage.
   void on(NodeId from, finish::Query query, Outbox<Message>& outbox);
-  void on(NodeId from, finish::Sums sums, Outbox<Message>& outbox);
+  void on(NodeId from, finish::Sums&& sums, Outbox<Message>& outbox);
 
   /// Whether this node has rows to sum.
   [[nodiscard]] bool is_ready() const;

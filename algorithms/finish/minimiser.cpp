@@ -53,6 +53,16 @@ Minimiser::Minimiser(Oracle& oracle, const SearchSpace& space, const Census& cen
 
 Coroutine<Conclusion> Minimiser::solve(std::optional<Doubles> start) {
   is_solving_ = true;
+  const Ending ending = co_await descend_from(std::move(start));
+  co_return co_await conclude(ending);
+}
+
+Coroutine<Doubles> Minimiser::try_from(std::optional<Doubles> start) {
+  co_await descend_from(std::move(start));
+  co_return best_point_;
+}
+
+Coroutine<Ending> Minimiser::descend_from(std::optional<Doubles> start) {
   passes_.smoothing = problem_.loss.is_nonsmooth ? score_unit(problem_, baseline_) / 3 : 1;
   Iterate first;
   if (start) {
@@ -62,8 +72,7 @@ Coroutine<Conclusion> Minimiser::solve(std::optional<Doubles> start) {
     first = co_await passes_.evaluate(space_.project(baseline_.point), curvature_per_step());
   }
   move_to(std::move(first));
-  const Ending ending = co_await descend();
-  co_return co_await conclude(ending);
+  co_return co_await descend();
 }
 
 Coroutine<Ending> Minimiser::descend() {
@@ -94,9 +103,11 @@ bool Minimiser::needs_step() const {
 }
 
 std::optional<Ending> Minimiser::reason_to_end() const {
-  const bool must_stop = oracle_.must_stop || passes_.count() >= max_passes;
+  const bool must_stop =
+      oracle_.must_stop || passes_.count() >= (is_solving_ ? max_passes : max_trial_passes);
   if (is_within_target(best_objective_)) {
-    return must_stop || !is_worth_polishing() ? std::optional(Ending::tolerance) : std::nullopt;
+    return must_stop || !is_solving_ || !is_worth_polishing() ? std::optional(Ending::tolerance)
+                                                              : std::nullopt;
   }
   if (must_stop) {
     return oracle_.must_stop ? Ending::stopped : Ending::pass_limit;
@@ -251,6 +262,9 @@ Measurement Minimiser::measurement_of(double objective, Ending ending) const {
 }
 
 void Minimiser::record_progress() {
+  if (!is_solving_) {
+    return;
+  }
   const Measurement now = measurement_of(best_objective_, Ending::stopped);
   if (passes_to_target_ == 0 && is_within_target(best_objective_)) {
     passes_to_target_ = passes_.count();
@@ -277,8 +291,10 @@ Coroutine<Conclusion> Minimiser::conclude(Ending ending) {
   measurement.history = std::move(history_);
   const bool fits_perfectly = measurement.gap_bound.has_value();
   const bool is_drifting = ending == Ending::no_progress && is_newton() && !estimate_->is_trusted;
-  if (!problem_.is_regularised() && problem_.loss.has_probabilities &&
-      (fits_perfectly || is_drifting)) {
+  if (!problem_.is_regularised() &&
+      ((problem_.loss.has_probabilities && fits_perfectly) ||
+       ((problem_.loss.has_probabilities || problem_.loss.has_log_link) && is_drifting &&
+        !fits_perfectly))) {
     if (auto warning = separation_warning(space_, fits_perfectly ? nullptr : &step_.direction)) {
       measurement.warnings.push_back(std::move(*warning));
     }
@@ -288,7 +304,7 @@ Coroutine<Conclusion> Minimiser::conclude(Ending ending) {
 
 Coroutine<Measurement> Minimiser::measure(Doubles point) {
   passes_.smoothing = problem_.loss.is_nonsmooth ? score_unit(problem_, baseline_) / 10 : 1;
-  const auto stride = stride_to_estimate(problem_, census_.rows());
+  const auto stride = stride_to_estimate(problem_, static_cast<double>(census_.rows));
   passes_.stride = stride.value_or(1);
   Iterate first = co_await passes_.evaluate(point, stride ? Curvature::full : Curvature::none);
   const double objective = first.objective;

@@ -19,6 +19,9 @@ class Minimiser {
   /// Goes from the better of `start` and the baseline to the tolerance.
   Coroutine<Conclusion> solve(std::optional<Doubles> start);
 
+  /// Comes near the optimum, for cross-validation. The nodes keep nothing of it. Returns the point.
+  Coroutine<Doubles> try_from(std::optional<Doubles> start);
+
   /// Measures a point without changing it. If Newton steps are cheap, it takes a few on the side,
   /// because a point near the optimum gives a far better bound on the optimum.
   Coroutine<Measurement> measure(Doubles point);
@@ -30,6 +33,7 @@ class Minimiser {
     bool is_trusted = false;
   };
 
+  Coroutine<Ending> descend_from(std::optional<Doubles> start);
   Coroutine<Ending> descend();
   Coroutine<Step> find_step();
   Coroutine<bool> take_step(int max_trials);
@@ -62,7 +66,7 @@ class Minimiser {
   const Baseline& baseline_;
   Passes passes_;
   QuasiNewton quasi_newton_;
-  bool is_solving_ = false;
+  bool is_solving_ = false;  ///< For the job's own model.
 
   Iterate at_;
   Step step_;  ///< From `at_`.

@@ -85,6 +85,36 @@ Step newton_step(const SearchSpace& space, const Iterate& iterate) {
   return step;
 }
 
+std::optional<Doubles> inverse_curvatures(const SearchSpace& space, const PassSums& means) {
+  const Problem& problem = space.problem();
+  const Eigen::MatrixXd transform = space.basis().transform;
+  const Positions free = non_zeros(flattened(space.is_free()));
+  const Cholesky factor(assemble_hessian(space, means.curvature)(free, free));
+  if (!factor.has_full_rank()) {
+    return std::nullopt;
+  }
+  // Each parameter is a linear function of the coordinates that the Hessian is in. These are its
+  // slopes.
+  Doubles result = problem.zeros();
+  Eigen::MatrixXd slopes(free.size(), result.size());
+  for (Eigen::Index at = 0; at < result.size(); ++at) {
+    const Eigen::Index column = at % problem.columns;
+    Doubles slope = problem.zeros();
+    auto row = slope.row(at / problem.columns);
+    if (column == problem.columns - 1) {
+      row = -problem.centre * problem.scale;
+    }
+    row[column] = problem.scale[column];
+    space.project_direction(slope);
+    if (transform.size() > 0) {
+      slope = Eigen::MatrixXd(slope) * transform;
+    }
+    slopes.col(at) = flattened(slope)(free);
+  }
+  Eigen::VectorXd::Map(result.data(), result.size()) = factor.inverse_forms(slopes);
+  return result;
+}
+
 Doubles intercept_step(const SearchSpace& space, const Iterate& iterate) {
   const Problem& problem = space.problem();
   const Positions free = non_zeros(intercept_of(space.is_free()));

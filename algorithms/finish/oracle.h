@@ -36,6 +36,9 @@ class Oracle {
   /// Makes later points outrank one that was accepted under this serial.
   void continue_after(std::uint64_t serial) { query_.serial = std::max(query_.serial, serial); }
 
+  /// Limits the next questions to some of the rows.
+  void select(Fold fold) { query_.fold = fold; }
+
   void report_progress(double fraction_done) { query_.fraction_done = fraction_done; }
 
   /// The question that the solver is waiting on.

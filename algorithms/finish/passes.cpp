@@ -10,21 +10,6 @@
 namespace hearsay::internal::finish {
 namespace {
 
-void divide_sums(PassSums& sums, double rows) {
-  sums.loss /= rows;
-  sums.smoothed /= rows;
-  sums.slack /= rows;
-  sums.gradient /= rows;
-  const auto divide = [rows]<class Number>(std::vector<Number>& numbers) {
-    for (Number& number : numbers) {
-      number /= static_cast<Number>(rows);
-    }
-  };
-  divide(sums.intercept_curvature);
-  divide(sums.curvature);
-  divide(sums.blocks);
-}
-
 /// The smoothed objective at some length along a step, relative to its start.
 struct Probe {
   double length = 0;
@@ -65,12 +50,12 @@ Coroutine<Iterate> Passes::evaluate(Doubles point, Curvature curvature, const It
   iterate.means = co_await oracle_.ask<PassSums>(std::move(query));
   iterate.serial = oracle_.query().serial;
   ++count_;
-  divide_sums(iterate.means, census_.rows());
+  divide_sums(iterate.means, census_.weight());
   const double penalty = problem_.penalty(iterate.point);
   iterate.objective = iterate.means.loss + penalty;
   iterate.smoothed_objective = iterate.means.smoothed + penalty;
 
-  last_bound_ = dual_bound(problem_, census_, iterate);
+  last_bound_ = dual_bound(problem_, census_, baseline_.anchors, iterate);
   lowest_ = std::max(lowest_, last_bound_.proved);
   highest_ = std::min(highest_, iterate.objective);
   co_return iterate;
@@ -81,7 +66,8 @@ std::vector<double> Passes::sampling_rates(const Iterate& near) const {
   std::vector<double> rates;
   for (Eigen::Index output = 0; output < problem_.outputs; ++output) {
     const auto at = static_cast<std::size_t>(triangle(output) + output);
-    rates.push_back(wanted / std::max(near.means.intercept_curvature[at] * census_.rows(), 1e-200));
+    rates.push_back(wanted /
+                    std::max(near.means.intercept_curvature[at] * census_.weight(), 1e-200));
   }
   return rates;
 }

@@ -34,6 +34,7 @@ Problem::Problem(const NodeSetup& setup, const Schema& agreed_schema)
       outputs(outputs_for(schema.classes.size())),
       columns(std::ssize(schema.features) + 1),
       centre(PerColumn64::Zero(columns)),
+      scale(PerColumn64::Ones(columns)),
       curvature(affordable_curvature(setup, outputs, columns)) {
   // Centring shifts the scores, which only an intercept can undo. A centre with few digits can be
   // subtracted from most values without rounding.
@@ -42,12 +43,17 @@ Problem::Problem(const NodeSetup& setup, const Schema& agreed_schema)
       centre[at++] =
           column.mean * column.mean > column.variance ? static_cast<float>(column.mean) : 0;
     }
-    label_centre = loss.task == Task::regression ? static_cast<float>(schema.label.mean) : 0;
+    label_centre = has_residuals() ? static_cast<float>(schema.label.mean - schema.offset.mean) : 0;
+  }
+  for (Eigen::Index at = 0; options.standardize && at < columns - 1; ++at) {
+    // Rounded as in FitDetails, so that the objective can be computed again from the model.
+    scale[at] = 1 / standard_unit(static_cast<float>(std::sqrt(variance_of(at))));
   }
 }
 
 Doubles Problem::to_parameters(Doubles point) const {
   for (auto output : point.rowwise()) {
+    output *= scale;
     intercept_of(output) += label_centre - (output * centre).sum();
   }
   return point;
@@ -56,6 +62,7 @@ Doubles Problem::to_parameters(Doubles point) const {
 Doubles Problem::to_point(Doubles parameters) const {
   for (auto output : parameters.rowwise()) {
     intercept_of(output) -= label_centre - (output * centre).sum();
+    output /= scale;
   }
   return parameters;
 }

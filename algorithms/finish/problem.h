@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
@@ -16,18 +17,22 @@ using PerColumn64 = Eigen::Array<double, 1, Eigen::Dynamic>;
 ///
 /// The finish works on centred features and labels, so that a column such as a date loses no
 /// digits. A *point* has the model's own weights, and the intercept that goes with that centring.
+/// Under model.standardize the features are also scaled, so that the penalties apply to a point as
+/// it is.
 struct Problem {
   /// The setup and the schema must outlive this object.
   Problem(const NodeSetup& setup, const Schema& agreed_schema);
 
   const Schema& schema;
-  const ModelOptions& options;
+  ModelOptions options;  ///< Cross-validation changes the penalties in a copy of the problem.
   const LossTraits& loss;
   NodeId nodes;
   double tolerance;
   Eigen::Index outputs;
   Eigen::Index columns;  ///< The features, then the intercept.
   PerColumn64 centre;    ///< Zero for a mostly empty feature, so that sparse rows stay sparse.
+  PerColumn64
+      scale;  ///< Multiplies a centred feature. It is 1 unless the features are standardised.
   double label_centre = 0;
   Curvature curvature;  ///< The most that is worth summing to solve the problem.
 
@@ -36,6 +41,29 @@ struct Problem {
     return point.rows() == outputs && point.cols() == columns;
   }
   [[nodiscard]] Eigen::Index classes() const { return std::ssize(schema.classes); }
+
+  /// Whether the loss is a function of the score less the label, so that offsets can join the
+  /// labels.
+  [[nodiscard]] bool has_residuals() const {
+    return loss.task == Task::regression && !loss.has_log_link;
+  }
+
+  /// Whether the census gives the best intercept, and a dual point that balances any other.
+  [[nodiscard]] bool has_plain_intercept() const {
+    return has_residuals() || (!loss.has_log_link && !schema.has_offsets());
+  }
+
+  /// The variance of a feature in the coordinates of a point.
+  [[nodiscard]] double variance_of(Eigen::Index column) const {
+    return schema.statistics[static_cast<std::size_t>(column)].variance * scale[column] *
+           scale[column];
+  }
+
+  /// The same among the rows that have the feature, roughly. A rare category's is about 1.
+  [[nodiscard]] double spread_of(Eigen::Index column) const {
+    return variance_of(column) /
+           std::max(schema.statistics[static_cast<std::size_t>(column)].share, 1e-9F);
+  }
 
   [[nodiscard]] Doubles to_parameters(Doubles point) const;
   [[nodiscard]] Doubles to_point(Doubles parameters) const;

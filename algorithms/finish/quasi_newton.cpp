@@ -12,8 +12,9 @@ namespace {
 /// feature's variance, in case the rows that have the feature are flat for now or were not sampled.
 PerColumn64 ridge_for(const Problem& problem, double mean_curvature, double share_of_variance) {
   PerColumn64 ridge = PerColumn64::Zero(problem.columns);
-  for (Eigen::Index column = 0; const ColumnStatistics& statistics : problem.schema.statistics) {
-    ridge[column++] = problem.options.l2 + share_of_variance * mean_curvature * statistics.variance;
+  for (Eigen::Index column = 0; column < problem.columns - 1; ++column) {
+    ridge[column] =
+        problem.options.l2 + share_of_variance * mean_curvature * problem.variance_of(column);
   }
   return ridge;
 }

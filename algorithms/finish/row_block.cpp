@@ -44,6 +44,13 @@ void RowBlock::load(std::span<const RowIndex> indices) {
     }
   };
   std::visit(load_all, rows_);
+  if (problem_.options.standardize && is_dense_) {
+    dense_.leftCols(problem_.columns).rowwise() *= problem_.scale;
+  } else if (problem_.options.standardize) {
+    for (Entry& entry : entries_) {
+      entry.value *= problem_.scale[entry.column];
+    }
+  }
 }
 
 void RowBlock::load_row(const SparseRows& rows, RowIndex index, std::size_t position) {

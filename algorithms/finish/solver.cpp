@@ -3,8 +3,13 @@
 #include <algorithm>
 #include <utility>
 
+#include <fmt/format.h>
+
+#include "algorithms/finish/assessment.h"
 #include "algorithms/finish/constants.h"
+#include "algorithms/finish/cross_validation.h"
 #include "algorithms/finish/diagnosis.h"
+#include "algorithms/finish/inference.h"
 #include "algorithms/finish/minimiser.h"
 
 namespace hearsay::internal::finish {
@@ -31,8 +36,7 @@ std::vector<Absence> missing_nodes(const Problem& problem, Census& census) {
 /// A conclusion from a checkpoint stands if the nodes have not trained since, or if it is exact
 /// over more rows than can be reached now.
 bool still_stands(const Conclusion& earlier, const Census& census, const Goal& goal) {
-  return goal.solves ? earlier.measurement.converged() &&
-                           static_cast<double>(earlier.measurement.rows) > census.rows()
+  return goal.solves ? earlier.measurement.converged() && earlier.measurement.rows > census.rows
                      : goal.census.is_final;
 }
 
@@ -49,7 +53,7 @@ std::optional<Doubles> parameters_of(const Candidate& candidate) {
 /// The distance loss is a quadratic that the census determines, so it needs no further sums.
 Conclusion conclude_distance(const Problem& problem, const Census& census, const Baseline& baseline,
                              const std::optional<Doubles>& parameters) {
-  const Doubles slopes = 2 / census.rows() * weights_of(census.class_sums);
+  const Doubles slopes = 2 / census.weight() * weights_of(census.class_sums);
   ModelOptions with_square = problem.options;
   with_square.l2 += 2;
   Conclusion conclusion{.parameters = parameters.value_or(problem.zeros()),
@@ -70,17 +74,13 @@ Conclusion conclude_distance(const Problem& problem, const Census& census, const
 }
 
 Coroutine<Conclusion> solve_or_measure(Oracle& oracle, const Problem& problem, const Census& census,
-                                       bool solves) {
-  const Baseline baseline = co_await find_baseline(oracle, problem, census);
+                                       const Baseline& baseline, bool solves) {
   std::optional<Doubles> parameters = parameters_of(census.candidate);
-  if (!has_scores(problem.loss.loss)) {
-    co_return conclude_distance(problem, census, baseline, solves ? std::nullopt : parameters);
-  }
   // With a penalty, only the solver needs to know how the columns depend on each other.
   Basis basis;
   if (problem.curvature == Curvature::full && problem.options.l1 == 0 &&
       (solves || (!problem.is_regularised() && problem.columns <= max_weights_to_estimate))) {
-    basis = co_await find_basis(oracle, problem, census.rows());
+    basis = co_await find_basis(oracle, problem, census.weight());
   }
   const SearchSpace space(problem, census, std::move(basis));
   Minimiser minimiser(oracle, space, census, baseline);
@@ -98,6 +98,50 @@ Coroutine<Conclusion> solve_or_measure(Oracle& oracle, const Problem& problem, c
     conclusion.measurement = co_await minimiser.measure(std::move(point.value()));
     conclusion.parameters = std::move(*parameters);
   }
+  if (auto warning = small_units_warning(problem, baseline)) {
+    conclusion.measurement.warnings.push_back(std::move(*warning));
+  }
+  conclusion.measurement.tolerance = problem.tolerance;
+  conclusion.baseline = baseline_for_scores(problem, baseline);
+  conclusion.inference = co_await infer(oracle, space, census, conclusion);
+  co_return conclusion;
+}
+
+/// A path from a checkpoint stands if it was over these rows.
+Coroutine<PenaltyPath> choose_penalty(Oracle& oracle, const Problem& problem, const Census& census,
+                                      const Baseline& baseline) {
+  if (const auto& earlier = census.earlier;
+      earlier && earlier->measurement.rows == census.rows && earlier->measurement.converged()) {
+    co_return earlier->measurement.assessment.path;
+  }
+  co_return co_await cross_validate(oracle, problem, census, baseline);
+}
+
+Coroutine<Conclusion> conclude(Oracle& oracle, const Problem& given, const Census& census,
+                               Goal goal) {
+  const Baseline baseline = co_await find_baseline(oracle, given, census);
+  if (!has_scores(given.loss.loss)) {
+    co_return conclude_distance(given, census, baseline,
+                                goal.solves ? std::nullopt : parameters_of(census.candidate));
+  }
+  PenaltyPath path;
+  if (given.options.tunes_penalty()) {
+    path = co_await choose_penalty(oracle, given, census, baseline);
+  }
+  const bool was_cut_short = given.options.tunes_penalty() && oracle.must_stop && !census.earlier;
+  const Problem problem = given.options.tunes_penalty() ? with_strength(given, path.chosen) : given;
+  Conclusion conclusion = co_await solve_or_measure(oracle, problem, census, baseline, goal.solves);
+  if (goal.census.is_final || conclusion.measurement.converged()) {
+    conclusion.measurement.assessment = co_await assess(oracle, problem, census, conclusion);
+  }
+  if (was_cut_short || (given.options.tunes_penalty() && path.points.empty())) {
+    conclusion.measurement.warnings.push_back(
+        fmt::format("cross-validation {}, so the penalty of {:.3g} may not suit the data",
+                    was_cut_short ? "was stopped before its end"
+                                  : "had too few rows or no features to work with",
+                    path.chosen));
+  }
+  conclusion.measurement.assessment.path = std::move(path);
   co_return conclusion;
 }
 
@@ -111,11 +155,11 @@ Coroutine<Conclusion> run_solver(Oracle& oracle, const Problem& problem, Goal go
     co_return std::move(*census.earlier);
   }
   Conclusion conclusion;
-  if (census.rows() > 0 && (goal.solves || census.candidate.count > 0)) {
-    conclusion = co_await solve_or_measure(oracle, problem, census, goal.solves);
+  if (census.weight() > 0 && (goal.solves || census.candidate.count > 0)) {
+    conclusion = co_await conclude(oracle, problem, census, goal);
   }
   Measurement& measurement = conclusion.measurement;
-  measurement.rows = static_cast<std::uint64_t>(census.rows());
+  measurement.rows = census.rows;
   measurement.missing_rows = std::max(problem.schema.rows, measurement.rows) - measurement.rows;
   measurement.tolerance = problem.tolerance;
   measurement.missing = missing_nodes(problem, census);

@@ -55,6 +55,22 @@ Answer empty_answer_to(const Problem& problem, const PassQuery& query) {
   return sums;
 }
 
+Answer empty_answer_to(const Problem& problem, const ScoreQuery& query) {
+  require_fit(has_scores(problem.loss.loss) && problem.fits(query.point) &&
+              std::ssize(query.baseline) == problem.outputs);
+  return ScoreAnswer{ScoreSums::zeros(problem.schema.classes.size())};
+}
+
+void add_answer(const Problem& problem, const ScoreAnswer& part, ScoreAnswer& total) {
+  const auto is_valid = [&](const NodeScores& node) {
+    return node.node < problem.nodes && node.scores.fits(problem.schema.classes.size());
+  };
+  require_fit(total.sums.can_add(part.sums) && std::ranges::all_of(part.nodes, is_valid) &&
+              part.nodes.size() + total.nodes.size() <= problem.nodes);
+  total.sums.add(part.sums);
+  total.nodes.insert(total.nodes.end(), part.nodes.begin(), part.nodes.end());
+}
+
 template <class Number>
 void add_answer(const Problem& /*problem*/, const std::vector<Number>& part,
                 std::vector<Number>& total) {
@@ -71,6 +87,7 @@ void add_answer(const Problem& problem, const PassSums& part, PassSums& total) {
   total.loss += part.loss;
   total.smoothed += part.smoothed;
   total.slack += part.slack;
+  total.pearson += part.pearson;
   total.gradient += part.gradient;
 }
 
@@ -92,8 +109,8 @@ bool is_valid(const Problem& problem, const Census& census) {
               ? candidate.count == 0 && candidate.progress == 0
               : candidate.source <= Candidate::Source::solver && candidate.count > 0 &&
                     candidate.count <= problem.nodes && problem.fits(candidate.sum)) &&
-         (!census.earlier ||
-          census.earlier->is_valid(problem.outputs, problem.columns, problem.nodes)) &&
+         (!census.earlier || census.earlier->is_valid(problem.schema.classes.size(),
+                                                      problem.columns, problem.nodes)) &&
          std::ranges::all_of(census.members, is_node) &&
          std::ranges::all_of(census.absences, is_node, &Absence::node);
 }
@@ -104,6 +121,8 @@ void add_answer(const Problem& problem, Census part, Census& total) {
               (intercept_of(part.class_sums) >= 0).all() &&
               part.members.size() + total.members.size() <= problem.nodes);
   total.class_sums += part.class_sums;
+  total.rows += part.rows;
+  total.held_out_rows += part.held_out_rows;
   total.label_sum += part.label_sum;
   total.label_square_sum += part.label_square_sum;
   total.loss_at_zero += part.loss_at_zero;
@@ -126,6 +145,22 @@ void add_answer(const Problem& problem, Census part, Census& total) {
 
 Answer empty_answer(const Problem& problem, const Question& question) {
   return std::visit([&](const auto& query) { return empty_answer_to(problem, query); }, question);
+}
+
+void divide_sums(PassSums& sums, double weight) {
+  sums.loss /= weight;
+  sums.smoothed /= weight;
+  sums.slack /= weight;
+  sums.pearson /= weight;
+  sums.gradient /= weight;
+  const auto divide = [weight]<class Number>(std::vector<Number>& numbers) {
+    for (Number& number : numbers) {
+      number /= static_cast<Number>(weight);
+    }
+  };
+  divide(sums.intercept_curvature);
+  divide(sums.curvature);
+  divide(sums.blocks);
 }
 
 void add(const Problem& problem, Sums part, Sums& total) {

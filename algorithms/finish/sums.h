@@ -48,20 +48,43 @@ struct PassQuery {
   /// For blocks: a row is sampled for a class with its curvature times this as the probability.
   std::vector<double> sampling_rates;
 
+  /// Asks for the expected Hessian (Fisher's information) and for PassSums::pearson.
+  bool is_for_inference = false;
+
   void serialize(auto& archive) {
-    archive(point, smoothing, curvature, basis, stride, sampling_rates);
+    archive(point, smoothing, curvature, basis, stride, sampling_rates, is_for_inference);
   }
 };
 
-using Question = std::variant<CensusQuery, ConstantsQuery, GramQuery, PassQuery>;
+/// Asks for the scores of a point.
+struct ScoreQuery {
+  Doubles point;
+  std::vector<double> baseline;  ///< See ScoredModel.
+  bool is_holdout = false;       ///< On the held-out rows, instead of the training rows.
+  bool lists_nodes = false;
+
+  void serialize(auto& archive) { archive(point, baseline, is_holdout, lists_nodes); }
+};
+
+/// Limits a query to some of the training rows, for cross-validation.
+struct Fold {
+  enum class Part : std::uint8_t { all, without, only };
+  Part part = Part::all;
+  std::uint32_t index = 0;
+
+  void serialize(auto& archive) { archive(part, index); }
+};
+
+using Question = std::variant<CensusQuery, ConstantsQuery, GramQuery, PassQuery, ScoreQuery>;
 
 struct Query {
   std::uint64_t serial = 0;
   std::uint64_t accepted_serial = 0;  ///< The last query whose point the solver moved to.
   double fraction_done = 0;
   Question question;
+  Fold fold{};
 
-  void serialize(auto& archive) { archive(serial, accepted_serial, fraction_done, question); }
+  void serialize(auto& archive) { archive(serial, accepted_serial, fraction_done, question, fold); }
 };
 
 /// The model that some nodes propose. A better source wins, then more progress. The methods'
@@ -77,8 +100,11 @@ struct Candidate {
 };
 
 struct Census {
-  /// For each class, the sum of its rows; one sum for regression. The last column counts the rows.
+  /// For each class, the sum of its rows; one sum for regression. The last column sums their
+  /// weights. In every sum of the finish, each row counts by its weight in the objective.
   Doubles class_sums;
+  std::uint64_t rows = 0;
+  std::uint64_t held_out_rows = 0;
   double label_sum = 0;
   double label_square_sum = 0;
   double loss_at_zero = 0;  ///< Summed, for a model with no intercept.
@@ -87,11 +113,11 @@ struct Census {
   std::vector<NodeId> members;
   std::vector<Absence> absences;  ///< As the members' failure detectors saw them.
 
-  [[nodiscard]] double rows() const { return intercept_of(class_sums).sum(); }
+  [[nodiscard]] double weight() const { return intercept_of(class_sums).sum(); }
 
   void serialize(auto& archive) {
-    archive(class_sums, label_sum, label_square_sum, loss_at_zero, candidate, earlier, members,
-            absences);
+    archive(class_sums, rows, held_out_rows, label_sum, label_square_sum, loss_at_zero, candidate,
+            earlier, members, absences);
   }
 };
 
@@ -106,13 +132,21 @@ struct PassSums {
   /// Curvature::diagonal: the curvature-weighted sums of the rows, then those of their squares.
   std::vector<double> curvature;
   std::vector<float> blocks;  ///< Curvature::blocks: a packed triangle for each output.
+  double pearson = 0;  ///< The sum of the squared residuals, each over its expected variance.
 
   void serialize(auto& archive) {
-    archive(loss, smoothed, slack, gradient, intercept_curvature, curvature, blocks);
+    archive(loss, smoothed, slack, gradient, intercept_curvature, curvature, blocks, pearson);
   }
 };
 
-using Answer = std::variant<Census, std::vector<double>, PassSums>;
+struct ScoreAnswer {
+  ScoreSums sums;
+  std::vector<NodeScores> nodes{};
+
+  void serialize(auto& archive) { archive(sums, nodes); }
+};
+
+using Answer = std::variant<Census, std::vector<double>, PassSums, ScoreAnswer>;
 
 struct Sums {
   std::uint64_t serial = 0;
@@ -125,6 +159,9 @@ struct Sums {
 
 /// The answer to a question over no rows. Throws BadMessage if the question does not fit.
 Answer empty_answer(const Problem& problem, const Question& question);
+
+/// Turns sums into means.
+void divide_sums(PassSums& sums, double weight);
 
 /// Adds `part` to `total`. Throws BadMessage, having changed nothing, if their shapes differ.
 void add(const Problem& problem, Sums part, Sums& total);
