@@ -6,8 +6,8 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr auto column_kinds =
-    std::to_array<std::string_view>({"number", "category", "label", "ignored", "date", "words"});
+constexpr auto column_kinds = std::to_array<std::string_view>(
+    {"number", "category", "label", "ignored", "date", "words", "weight", "offset", "exposure"});
 // The first name of each is the default, which is not written.
 constexpr auto mark_names = std::to_array<std::string_view>({"", "decimal", "thousands"});
 constexpr auto order_names = std::to_array<std::string_view>({"", "dmy", "mdy", "ymd"});
@@ -32,6 +32,7 @@ Json column_json(const Column& column) {
     }
   };
   const Notation& notation = column.notation;
+  add_if_set("weight", column.weight);
   add_if_set("buckets", column.buckets);
   add_if_set("commas", mark_names.at(static_cast<std::size_t>(notation.commas)));
   add_if_set("points", mark_names.at(static_cast<std::size_t>(notation.points)));
@@ -49,6 +50,7 @@ Column read_column(const Json& json) {
           json.value("categories", std::vector<std::string>{}),
           json.value("mean", 0.0),
           to_count<std::uint64_t>(json.value("count", Json(0U))),
+          json.value("weight", 0.0),
           {named_in<Mark>(mark_names, json.value("commas", "")),
            named_in<Mark>(mark_names, json.value("points", "")), json.value("assumed", false),
            named_in<DateOrder>(order_names, json.value("date_order", "")), json.value("unit", "")},

@@ -42,8 +42,15 @@ Schema to_schema(const Json& json) {
   }
   std::vector<std::string> class_names;
   for (const Json& entry : json.at("classes")) {
-    schema.classes.push_back(
-        {read_class(entry.at("label"), class_names), to_count<std::uint64_t>(entry.at("rows"))});
+    schema.classes.push_back({read_class(entry.at("label"), class_names),
+                              to_count<std::uint64_t>(entry.at("rows")),
+                              entry.value("weight", 0.0)});
+  }
+  if (json.contains("weights")) {
+    schema.weights = {json["weights"].at(0), json["weights"].at(1), json["weights"].at(2)};
+  }
+  if (json.contains("offset")) {
+    schema.offset = to_statistics(json["offset"]);
   }
   for (const Json& entry : json.at("shards")) {
     schema.shard_sizes.push_back(
@@ -75,6 +82,15 @@ std::string to_json(const Schema& schema) {
   for (const ClassCount& count : schema.classes) {
     head["classes"].push_back(
         {{"label", class_json(*schema.encoding, count.label)}, {"rows", count.rows}});
+    if (count.weight > 0) {
+      head["classes"].back()["weight"] = count.weight;
+    }
+  }
+  if (schema.weights.sum > 0) {
+    head["weights"] = {schema.weights.sum, schema.weights.squares, schema.weights.max};
+  }
+  if (schema.has_offsets()) {
+    head["offset"] = statistics_json(schema.offset);
   }
   for (const ShardCount& count : schema.shard_sizes) {
     head["shards"].push_back({{"rows", count.rows}, {"count", count.shards}});

@@ -8,6 +8,8 @@ namespace hearsay::internal {
 std::string digest_of(const Dataset& data) {
   constexpr std::size_t rows_sampled = 64;
   std::vector<double> numbers = data.labels;
+  numbers.insert(numbers.end(), data.weights.begin(), data.weights.end());
+  numbers.insert(numbers.end(), data.offsets.begin(), data.offsets.end());
   for (std::size_t row = 0; row < data.size(); row += 1 + data.size() / rows_sampled) {
     const auto add = [&](FeatureIndex feature, float value) {
       if (value != 0) {

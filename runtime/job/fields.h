@@ -35,6 +35,13 @@ inline void read(const Value& value, double& field, Range range, std::string_vie
   field = value.as_number(range, or_else);
 }
 
+inline void read(const Value& value, double& field, OrAuto<bool> rule) {
+  *rule.is_auto = value.text == "auto";
+  if (!*rule.is_auto) {
+    read(value, field, rule.range, ", or \"auto\"");
+  }
+}
+
 template <std::unsigned_integral Count>
 void read(const Value& value, Count& field, Range range, std::string_view or_else = {}) {
   field = static_cast<Count>(value.as_count(range, or_else));
@@ -110,6 +117,10 @@ inline std::string write_table(const Table& table) {
 inline std::string write_strings(std::vector<std::string> texts) {
   std::ranges::transform(texts, texts.begin(), toml_string);
   return texts.empty() ? "" : fmt::format("[{}]", fmt::join(texts, ", "));
+}
+
+inline std::string write(const double& field, OrAuto<const bool> rule) {
+  return *rule.is_auto ? toml_string("auto") : fmt::to_string(field);
 }
 
 /// The field as a TOML value; empty if it is not set.

@@ -42,6 +42,10 @@ Reason if_serving_or_custom(const JobConfig& job, std::string_view /*key*/) {
                  "on " + job.algorithm.name);
 }
 
+Reason unless_tweedie(const JobConfig& job, std::string_view /*key*/) {
+  return job.model.loss == Loss::tweedie ? Reason() : "unless model.loss is tweedie";
+}
+
 Reason unless_generated(const JobConfig& job, std::string_view /*key*/) {
   return idle_if(!job.data.problem.source, "without data.source");
 }

@@ -20,6 +20,8 @@ Reason unless_serving(const JobConfig& job, std::string_view key);
 Reason if_serving(const JobConfig& job, std::string_view key);
 Reason if_serving_or_custom(const JobConfig& job, std::string_view key);
 
+Reason unless_tweedie(const JobConfig& job, std::string_view key);
+
 /// These two refer to data.source.
 Reason unless_generated(const JobConfig& job, std::string_view key);
 Reason unless_generated_or_serving(const JobConfig& job, std::string_view key);

@@ -209,7 +209,8 @@ JobConfig complete(Draft draft) {
     draft.job.model.loss = Loss::absolute;
   }
   draft.job.is_loss_open = !draft.given.contains("model.loss") && !draft.job.data.train.empty() &&
-                           !draft.job.model.custom && !draft.job.algorithm.is_serving;
+                           !draft.job.model.custom && !draft.job.algorithm.is_serving &&
+                           !draft.job.model.is_balanced();
   return std::move(draft.job);
 }
 

@@ -26,6 +26,7 @@ struct DataOptions {
   std::filesystem::path test;   ///< May be empty.
   Split split = Split::shuffled;
   TableOptions table;
+  std::optional<double> holdout;            ///< The share of each shard that is only scored.
   std::vector<double> classes;              ///< Only for a node that learns from a stream.
   std::optional<FeatureIndex> first_index;  ///< Of LIBSVM features. By default, detected.
   std::filesystem::path schema;             ///< May be empty.

@@ -8,6 +8,7 @@
 
 #include "actors/learner/registry.h"
 #include "data/data_file.h"
+#include "data/holdout.h"
 #include "data/limits.h"
 #include "data/parallel.h"
 #include "data/text/out_of_memory.h"
@@ -74,7 +75,11 @@ void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nod
   for (NodeId id = 0; Dataset & shard : data.shards) {
     if (!nodes.contains(id++)) {
       shard = {};
+    } else if (job.data.holdout > 0) {
+      hold_out(*job.data.holdout, task_of(job.model.loss),
+               Random(job.seed, Random::Stream::holdout, id - 1), shard);
     }
+    data.held_out_rows += shard.held_out.empty() ? 0 : shard.held_out.front().size();
     data.rows += shard.size();
     data.width = std::max(data.width, shard.width());
   }
@@ -152,6 +157,9 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
   // A file that all the nodes share shows every label, until it is split.
   const double share_seen = has_files && !job.data.has_file_per_node() ? 1 : share;
   settle_loss(files, share_seen, job, data);
+  for (NodeId id = nodes.first; const Dataset& file : files) {
+    check_label_range(file, with_id(job.data.train, id++), job.model.loss);
+  }
   const bool has_classes = task_of(job.model.loss) == Task::classification;
   if (has_classes && has_files) {
     find_classes(files, share_seen, job, data);
@@ -160,7 +168,14 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
   if (has_classes && !has_files) {
     find_classes(data.shards, share_seen, job, data);
   }
+  for (std::size_t id = 0; !has_files && id < data.shards.size(); ++id) {
+    check_label_range(data.shards[id], fmt::format("the rows of node {}", id), job.model.loss);
+  }
   check_size(job, data);
+  check_weights_and_offsets(job, data);
+  if (job.data.holdout > 0 && data.rows > 0 && data.held_out_rows == 0) {
+    data.warnings.emplace_back("data.holdout keeps no row back, because the shards are so small");
+  }
   // Text never matches a number, whatever classes the other hosts have.
   if (share_seen == 1 || job.data.given_schema ||
       (data.test && data.encoding->class_names.empty() &&

@@ -28,7 +28,8 @@ struct JobData {
   std::string reading;     ///< Describes how the first file was read, for the log. May be empty.
   std::string format;      ///< That file's Reading::format.
   std::string unlabelled;  ///< The first Reading::unlabelled, if any.
-  std::size_t rows = 0;
+  std::size_t rows = 0;    ///< To train on.
+  std::size_t held_out_rows = 0;
   std::size_t width = 0;
   std::vector<double> classes;  ///< Ascending. Empty for regression.
   double load_seconds = 0;

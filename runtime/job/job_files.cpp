@@ -63,7 +63,16 @@ DataFile read_test_rows(const JobConfig& job, JobData& data) {
   options.like = data.encoding;
   options.like_width = data.width;
   options.is_shard = false;
-  return read_with_labels(job.data.test, options, data);
+  if (options.labels == Labels::unused) {
+    return read_with_labels(job.data.test, options, data);
+  }
+  DataFile file = read_with_labels_if_any(job.data.test, options);
+  if (file.as_written.labels.empty()) {
+    file.reading.warn(
+        "it has no labels, so it is not scored; its predictions are written to predictions.csv");
+  }
+  add_warnings(file, data.warnings);
+  return file;
 }
 
 bool has_index_zero(const DataFile& file) { return file.first_line_with_index_zero.has_value(); }

@@ -1,6 +1,8 @@
 #include "runtime/job/job_labels.h"
 
+#include <algorithm>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include <fmt/format.h>
@@ -22,6 +24,41 @@ void settle_loss(std::span<const Dataset> sets, double share, JobConfig& job, Jo
     data.warnings.push_back(fmt::format(
         "the label has {}, so this is regression with the squared loss; --loss chooses another",
         *why));
+  }
+}
+
+void check_label_range(const Dataset& rows, const std::string& name, Loss loss) {
+  const auto is_out = [loss](double label) { return !is_in_range(loss, label); };
+  if (const auto first = std::ranges::find_if(rows.labels, is_out); first != rows.labels.end()) {
+    const bool needs_positive = traits_of(loss).labels == LabelRange::positive;
+    throw InputError(fmt::format(
+        "{}: the {} loss needs labels that are {}, but {} of them are not, such as {:g} in data "
+        "row {}{}",
+        name, name_of(loss), needs_positive ? "positive" : "not negative",
+        std::ranges::count_if(rows.labels, is_out), *first, first - rows.labels.begin() + 1,
+        needs_positive && *first == 0 ? "; the tweedie loss accepts zeros" : ""));
+  }
+}
+
+void check_weights_and_offsets(const JobConfig& job, const JobData& data) {
+  const TableOptions& table = job.data.table;
+  for (const auto& [column, kind, key] :
+       {std::tuple(&table.weight, Column::Kind::weight, "data.weight"),
+        std::tuple(&table.offset, Column::Kind::offset, "data.offset"),
+        std::tuple(&table.exposure, Column::Kind::exposure, "data.exposure")}) {
+    if (!column->empty() && data.rows > 0 && !data.encoding->has_column_of(kind)) {
+      throw InputError(
+          fmt::format("{} names the column {}, but {}", key, quote(*column),
+                      job.data.given_schema
+                          ? "data.schema was made without it; give hearsay inspect the same flag"
+                          : "the training data is not a table"));
+    }
+  }
+  const bool has_offsets =
+      std::ranges::any_of(data.shards, [](const Dataset& shard) { return !shard.offsets.empty(); });
+  if (has_offsets &&
+      (job.model.loss == Loss::hinge || !has_scores(job.model.loss) || data.classes.size() > 2)) {
+    throw InputError("an offset needs regression, or the logistic loss with two classes");
   }
 }
 
@@ -82,6 +119,7 @@ void check_test_rows(const JobConfig& job, JobData& data) {
   if (!data.test) {
     return;
   }
+  check_label_range(*data.test, job.data.test, job.model.loss);
   const Unseen unseen = find_unseen(*data.test, *data.encoding, data.classes);
   if (unseen.no_class_matches) {
     throw InputError(fmt::format("{}: {}", job.data.test.string(), *unseen.no_class_matches));

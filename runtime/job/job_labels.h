@@ -11,6 +11,12 @@ namespace hearsay::internal {
 /// `share` is the part of the job's shards that `sets` holds.
 void settle_loss(std::span<const Dataset> sets, double share, JobConfig& job, JobData& data);
 
+/// Refuses labels outside the loss's range. `name` says where the rows came from.
+void check_label_range(const Dataset& rows, const std::string& name, Loss loss);
+
+/// Refuses a job whose weights or offsets are absent from its data, or do not suit its loss.
+void check_weights_and_offsets(const JobConfig& job, const JobData& data);
+
 /// Sets `data.classes`, and refuses labels that cannot be classes.
 void find_classes(std::span<const Dataset> sets, double share, const JobConfig& job, JobData& data);
 

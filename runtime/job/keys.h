@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <limits>
 #include <string_view>
+#include <type_traits>
 
 #include "data/limits.h"
 #include "runtime/job/idle_keys.h"
@@ -41,6 +42,13 @@ struct BatchSize {};
 struct ColumnName {};
 struct Spellings {};
 
+/// A number in `range`, or "auto", which sets the flag instead.
+template <class Flag>
+struct OrAuto {
+  Range range;
+  Flag* is_auto;
+};
+
 /// The table of job keys. Calls visit(JobKey, field) for each. Where reading the value needs a
 /// rule, such as a Range, the rule is a third argument.
 ///
@@ -51,6 +59,7 @@ void for_each_key(JobType& job, Visit visit) {
   constexpr KeyScope identity = KeyScope::identity;
   constexpr KeyScope agreed = KeyScope::agreed;
   constexpr KeyScope incidental = KeyScope::incidental;
+  using Flag = std::conditional_t<std::is_const_v<JobType>, const bool, bool>;
   constexpr Range non_negative{0, 1e30};
   constexpr Range positive{0, 1e30, false};
   constexpr auto max_count = static_cast<double>(std::numeric_limits<std::int64_t>::max());
@@ -71,6 +80,10 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"data.word_features", identity}, job.data.table.word_features, Range{1, limits::features});
   visit({"data.exact", identity}, job.data.table.exact, ColumnName{});
   visit({"data.missing", identity}, job.data.table.missing, Spellings{});
+  visit({"data.weight", identity}, job.data.table.weight, ColumnName{});
+  visit({"data.offset", identity}, job.data.table.offset, ColumnName{});
+  visit({"data.exposure", identity}, job.data.table.exposure, ColumnName{});
+  visit({"data.holdout", identity}, job.data.holdout, Range{0, 0.9});
   visit({"data.delimiter", incidental}, job.data.table.delimiter);
   visit({"data.escape", incidental}, job.data.table.escape);
   visit({"data.title_lines", incidental}, job.data.table.title_lines, Range{0, 1e6});
@@ -90,8 +103,11 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"data.rate", incidental}, job.data.rate, Range{1e-3, 1e9});
 
   visit({"model.loss", identity}, job.model.loss);
-  visit({"model.l2", identity}, job.model.l2, non_negative);
-  visit({"model.l1", identity}, job.model.l1, non_negative);
+  visit({"model.l2", identity}, job.model.l2, OrAuto<Flag>{non_negative, &job.model.tunes_l2});
+  visit({"model.l1", identity}, job.model.l1, OrAuto<Flag>{non_negative, &job.model.tunes_l1});
+  visit({"model.power", identity, idle::unless_tweedie}, job.model.power, Range{1, 2});
+  visit({"model.class_weight", identity}, job.model.class_weight);
+  visit({"model.standardize", identity}, job.model.standardize);
   visit({"model.intercept", identity}, job.model.intercept);
   visit({"model.constraint", identity}, job.model.constraint);
   visit({"model.radius", identity}, job.model.radius, Range{1e-15, 1e15});

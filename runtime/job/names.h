@@ -28,6 +28,7 @@ constexpr auto names_of(Delimiter /*type*/) {
 constexpr auto names_of(Escape /*type*/) { return name_list("quote", "backslash", "none"); }
 constexpr auto names_of(DecimalMark /*type*/) { return name_list("point", "comma"); }
 constexpr auto names_of(DateOrder /*type*/) { return name_list("auto", "dmy", "mdy", "ymd"); }
+constexpr auto names_of(ClassWeight /*type*/) { return name_list("none", "balanced"); }
 constexpr auto names_of(Constraint /*type*/) {
   return name_list("none", "l2-ball", "l1-ball", "box", "simplex");
 }

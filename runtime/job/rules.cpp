@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "algorithms/finish/mode.h"
 #include "algorithms/geometry/geometry.h"
 #include "hearsay/error.h"
 #include "runtime/job/fault_keys.h"
+#include "runtime/job/job_network.h"
 #include "runtime/job/names.h"
 
 namespace hearsay::internal {
@@ -25,6 +27,50 @@ void check_hosts(const NetworkOptions& network) {
   }
 }
 
+/// Throws InputError if both hold.
+void refuse_if(bool is_set, std::string_view key, bool is_in_the_way, std::string_view obstacle) {
+  if (is_set && is_in_the_way) {
+    throw InputError(fmt::format("{} cannot be used with {}", key, obstacle));
+  }
+}
+
+void check_objective(const JobConfig& job) {
+  const ModelOptions& model = job.model;
+  const TableOptions& table = job.data.table;
+  const LossTraits& loss = traits_of(model.loss);
+  const std::string this_loss = fmt::format("the {} loss", loss.name);
+  const bool has_holdout = job.data.holdout > 0;
+  const bool has_offset = !table.offset.empty() || !table.exposure.empty();
+  for (const auto& [is_set, key] :
+       {std::pair(has_holdout, "data.holdout"), std::pair(has_offset, "data.offset"),
+        std::pair(model.standardize, "model.standardize"),
+        std::pair(model.is_balanced(), "model.class_weight"),
+        std::pair(model.tunes_penalty(), "a penalty of \"auto\"")}) {
+    refuse_if(is_set, key, job.data.stream || job.algorithm.is_serving, "a stream of rows");
+    refuse_if(is_set, key, !has_scores(model.loss), this_loss);
+  }
+  refuse_if(loss.has_log_link, this_loss, job.algorithm.is_serving, "a stream of rows");
+  refuse_if(!table.weight.empty(), "data.weight", job.algorithm.is_serving, "a stream of rows");
+  refuse_if(has_holdout, "data.holdout", !job.data.schema.empty(),
+            "data.schema, which counts the rows that would be held out");
+  refuse_if(!table.exposure.empty(), "data.exposure", !loss.has_log_link,
+            this_loss + ", because it needs poisson, gamma or tweedie");
+  refuse_if(model.is_balanced(), "model.class_weight", loss.task != Task::classification,
+            this_loss);
+  refuse_if(model.standardize, "model.standardize", model.constraint != Constraint::none,
+            "model.constraint");
+  refuse_if(model.standardize, "model.standardize",
+            job.algorithm.step && !held<double>(job.algorithm.step), "algorithm.step = \"theory\"");
+  refuse_if(model.tunes_l1, "model.l1 = \"auto\"", model.tunes_l2,
+            "model.l2 = \"auto\"; give one of them as a number");
+  if (model.tunes_penalty() && finish_mode_of(setup_of(job, nullptr, 0)) != FinishMode::solve) {
+    throw InputError(
+        "a penalty of \"auto\" needs the exact finish: use the default algorithm or newton, with "
+        "no "
+        "constraint or step, and set stop.tolerance if you set a budget");
+  }
+}
+
 }  // namespace
 
 void check_key_combinations(const JobConfig& job) {
@@ -38,9 +84,13 @@ void check_key_combinations(const JobConfig& job) {
             : "model.loss is \"custom\", which needs a program that supplies its own objective");
   }
   if (const TableOptions& table = job.data.table;
-      table.rules == 1U && (table.missing || !table.words.empty() || !table.dates.empty())) {
-    throw InputError("data.rules = 1 cannot be used with data.missing, data.words or data.dates");
+      table.rules == 1U && (table.missing || !table.words.empty() || !table.dates.empty() ||
+                            !(table.weight + table.offset + table.exposure).empty())) {
+    throw InputError(
+        "data.rules = 1 cannot be used with data.missing, data.words, data.dates, data.weight or "
+        "data.offset");
   }
+  check_objective(job);
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);
   check_hosts(job.network);

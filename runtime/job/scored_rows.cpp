@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -53,8 +54,14 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
                     file.path.string(), data.width(), width));
   }
   if (data.encoding->columns.empty() && encoding.features() > 0 &&
-      (!encoding.class_names.empty() ||
-       std::ranges::count(encoding.columns, Column::Kind::category, &Column::kind) > 0)) {
+      (encoding.has_column_of(Column::Kind::offset) ||
+       encoding.has_column_of(Column::Kind::exposure))) {
+    throw InputError(fmt::format("{}: this is {}, which cannot give the model its offsets",
+                                 file.path.string(), file.reading.format));
+  }
+  if (data.encoding->columns.empty() && encoding.features() > 0 &&
+      (!encoding.class_names.empty() || encoding.has_column_of(Column::Kind::words) ||
+       encoding.has_column_of(Column::Kind::category))) {
     throw InputError(
         fmt::format("{}: this is {}, but the training data was a table with text in it",
                     file.path.string(), file.reading.format));
@@ -63,12 +70,27 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
 }
 
 Dataset load_rows_to_score(const std::filesystem::path& path, const LinearModel& model,
-                           const std::vector<Setting>& settings,
-                           std::vector<std::string>& warnings) {
-  DataFile file = read_data_file(path, {.labels = Labels::optional,
-                                        .table = table_options_from(settings),
-                                        .like = model.encoding,
-                                        .like_width = model.width()});
+                           const std::vector<Setting>& settings, std::vector<std::string>& warnings,
+                           std::vector<KeptColumn>& kept) {
+  ReadOptions options{.labels = Labels::optional,
+                      .table = table_options_from(settings),
+                      .like = model.encoding,
+                      .like_width = model.width()};
+  std::ranges::transform(kept, std::back_inserter(options.keep), &KeptColumn::name);
+  DataFile file = read_data_file(path, options);
+  if (!kept.empty() && file.kept.empty()) {
+    throw InputError(fmt::format("{}: --keep needs a table, and this is {}", path.string(),
+                                 file.reading.format));
+  }
+  kept = std::move(file.kept);
+  const auto is_out = [&](double label) {
+    return !std::isnan(label) && !is_in_range(model.loss, label);
+  };
+  if (const auto out = std::ranges::count_if(file.as_written.labels, is_out); out > 0) {
+    file.reading.warn(
+        fmt::format("{} of its labels are outside the range of the {} loss, and are not scored",
+                    out, traits_of(model.loss).name));
+  }
   add_warnings(file, warnings);
   Dataset rows =
       to_scored_dataset(std::move(file), model.width(), *model.encoding, model.first_index);

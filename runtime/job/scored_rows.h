@@ -19,10 +19,10 @@ Dataset to_scored_dataset(DataFile file, std::size_t width, const Encoding& enco
                           FeatureIndex first_index);
 
 /// Labels are optional, and every data row is kept. `settings` may overrule the guesses about how
-/// the file is written. Adds to `warnings`.
+/// the file is written. Adds to `warnings`, and fills in the cells of the `kept` columns.
 Dataset load_rows_to_score(const std::filesystem::path& path, const LinearModel& model,
-                           const std::vector<Setting>& settings,
-                           std::vector<std::string>& warnings);
+                           const std::vector<Setting>& settings, std::vector<std::string>& warnings,
+                           std::vector<KeptColumn>& kept);
 
 /// Warnings about the categories and labels of `rows` that the model does not know.
 std::vector<std::string> unseen_warnings(const std::filesystem::path& path, const Dataset& rows,

@@ -142,8 +142,10 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
   EXPECT_EQ(
       names[KeyScope::identity],
       "seed data.split data.label data.ignore data.categories data.numbers data.dates data.words "
-      "data.word_features data.exact data.missing data.classes "
+      "data.word_features data.exact data.missing data.weight data.offset data.exposure "
+      "data.holdout data.classes "
       "data.source data.features data.noise data.rows data.stream model.loss model.l2 model.l1 "
+      "model.power model.class_weight model.standardize "
       "model.intercept model.constraint model.radius model.prox model.p algorithm.name "
       "algorithm.batch algorithm.step algorithm.smoothness algorithm.step_offset "
       "algorithm.schedule algorithm.links algorithm.failure_probability algorithm.clock_hz "
