@@ -18,12 +18,23 @@ std::string_view state_of(NodeId id, const RunResult& summary) {
   if (!node.why_lost.empty()) {
     return "lost";
   }
-  return std::ranges::binary_search(summary.cut_off_nodes, id) ? "cut off" : name_of(node.status);
+  if (std::ranges::binary_search(summary.cut_off_nodes, id)) {
+    return "cut off";
+  }
+  return !node.crashes.empty() && node.status == summary.status ? "crashed, restarted"
+                                                                : name_of(node.status);
 }
 
 std::string note_on(const NodeResult& node) {
   if (!node.why_lost.empty()) {
     return fmt::format("at {:.2f} s: {}", node.progress.seconds, node.why_lost);
+  }
+  if (!node.crashes.empty() && node.cause.empty()) {
+    return fmt::format("crashed at {:.2f} s{}, and then {}", node.crashes.front(),
+                       node.crashes.size() > 1
+                           ? fmt::format(" and {} more", counted(node.crashes.size() - 1, "time"))
+                           : "",
+                       name_of(node.status));
   }
   return node.cause.empty() && node.test ? "test " + describe(*node.test) : node.cause;
 }

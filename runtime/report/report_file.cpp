@@ -8,6 +8,7 @@
 #include "runtime/job/names.h"
 #include "runtime/output/gap_text.h"
 #include "runtime/output/summary_text.h"
+#include "runtime/report/model_json.h"
 #include "runtime/report/network_json.h"
 
 namespace hearsay::internal {
@@ -194,12 +195,15 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
             {"epochs", summary.epochs},
             {"bytes_sent", summary.sent.bytes},
             {"objective", summary.model ? Json(summary.objective) : Json()},
-            {"test", test_json(summary.test)},
+            {"test", summary.tested() != nullptr ? test_json(summary.tested()->model) : Json()},
             {"doubts", model_warnings(summary, job)},
             {"history", history_json(summary.learning_curve)},
             {"faults", faults_json(summary, job)}};
   if (summary.measurement) {
     json["convergence"] = convergence_json(summary, *summary.measurement);
+  }
+  if (summary.model) {
+    json["model"] = model_json(score_sheet_of(summary, job));
   }
   json.update(network_json(summary, data.network->graph()));
   json["round_trips"] = round_trips_json(summary.round_trips);
@@ -214,6 +218,9 @@ std::string read_report_file(const std::filesystem::path& path) {
     check_shape(document, Json::parse(report_shape), "");
     if (document.contains("convergence")) {
       check_shape(document["convergence"], Json::parse(convergence_shape), "convergence");
+    }
+    if (document.contains("model")) {
+      check_shape(document["model"], Json::parse(model_shape), "model");
     }
     for (const Json& link : document["links"]) {
       if (link.size() != 3 ||

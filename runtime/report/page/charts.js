@@ -1,6 +1,6 @@
 // The plots, drawn by Chart.js.
 /* global Chart, element, figure, formats */
-/* exported colourOf, gapFigure, historyFigures, delayFigures */
+/* exported axis, plot, colourOf, gapFigure, historyFigures, delayFigures */
 "use strict";
 
 Chart.defaults.animation = false;

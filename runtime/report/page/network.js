@@ -4,7 +4,8 @@
 "use strict";
 
 const stateColours = new Map([["finished", "#0072b2"], ["interrupted", "#56b4e9"],
-  ["cut off", "#e69f00"], ["stalled", "#cc79a7"], ["lost", "#b2002d"]]);
+  ["cut off", "#e69f00"], ["crashed, restarted", "#d55e00"],
+  ["stalled", "#cc79a7"], ["lost", "#b2002d"]]);
 const colourOfState = (state) => stateColours.get(state) || "#000000";
 const side = 440;
 

@@ -1,5 +1,6 @@
-// Builds the page: the result first, then the learning curves, the network, the delays and the job.
-/* global colourOf, delayFigures, element, formats, gapFigure, historyFigures, networkFigures, swatch, table */
+// Builds the page: the result first, then the model, the learning curves, the network, the delays and the job.
+/* global colourOf, delayFigures, element, formats, gapFigure, historyFigures, modelFigures */
+/* global networkFigures, swatch, table */
 "use strict";
 
 /** Returns the headline figures, as a map from name to formatted value. */
@@ -118,6 +119,7 @@ function showRuns(runs) {
   const section = (heading, ...content) => element("section", {}, element("h2", {}, heading), ...content);
   document.querySelector("main").append(
     ...(runs.length === 1 ? resultOfOne(runs[0]) : resultOfMany(runs)),
+    section("The model", forEachRun(runs, modelFigures)),
     section("Learning", learningOf(runs)),
     section("Distance from the optimum", convergenceOf(runs)),
     section("Network", forEachRun(runs, (report) => element("div", { class: "figures" }, networkFigures(report)))),

@@ -24,6 +24,13 @@ simulate.row_us = 1000
 fault = [{kind = "partition", groups = [[0, 1, 2]], from = 1, until = 5},
          {kind = "crash", nodes = [6], from = 7}, {kind = "delay", ms = 5, jitter_ms = 5}]
 """
+RESTART = """
+data = {source = "gaussian-classes", noise = 4, rows = 600, holdout = 0.25}
+model.l2 = "auto"
+network.nodes = 3
+simulate.row_us = 10000
+fault = [{kind = "crash", nodes = [1], from = 1, until = 2}]
+"""
 
 
 def hearsay(work, *words):
@@ -65,6 +72,7 @@ def check_one_run(work):
     page = look_at(work, "storm/report.html", "storm")
     assert page["text"].startswith("async-dual-averaging on 8 nodes: finished, with 1 node lost")
     assert list(page["plots"]) == [
+        "Largest effects", "ROC curve on the test rows", "Calibration on the test rows",
         *(f"{measure} against {along}"
           for measure in ("Objective", "Test accuracy", "Disagreement between nodes")
           for along in ("time", "rows processed")),
@@ -79,6 +87,25 @@ def check_one_run(work):
     assert page["dots"] == [f"{node}: {'lost' if node == 6 else 'finished'}" for node in range(8)]
     assert page["lines"] >= 12
     assert "partition from 1 s to 5 s" in page["text"] and "row_us = 1000" in page["text"]
+
+
+def check_chosen_penalty_and_restart(work):
+    (work / "job.toml").write_text(RESTART)
+    hearsay(work, "simulate", "job.toml", "--out", "auto")
+    page = look_at(work, "auto/report.html", "auto")
+    assert page["dots"] == ["0: finished", "1: crashed, restarted", "2: finished"]
+    assert abs(page["plots"]["ROC curve on the holdout rows"]["last"][0] - 1) < 1e-9
+    path, = (plot for name, plot in page["plots"].items() if name.startswith("Cross-validation"))
+    assert path["points"][0] == 1 and path["points"][1] > 5
+    assert "Confusion" in page["text"]
+
+
+def check_regression(work):
+    hearsay(work, "simulate", "--set", "data.source=robust-regression", "--loss", "squared",
+            "--holdout", 0.2, "--out", "regression")
+    page = look_at(work, "regression/report.html", "regression")
+    assert page["plots"]["Predicted against actual on the holdout rows"]["points"][0] > 5
+    assert "RMSE" in page["text"] and "Confusion" not in page["text"]
 
 
 def check_overlay_and_text(work):
@@ -114,7 +141,8 @@ def check_no_model(work):
 
 
 if __name__ == "__main__":
-    for check in (check_one_run, check_overlay_and_text, check_ten_thousand_nodes, check_no_model):
+    for check in (check_one_run, check_chosen_penalty_and_restart, check_regression,
+                  check_overlay_and_text, check_ten_thousand_nodes, check_no_model):
         with tempfile.TemporaryDirectory() as folder:
             check(Path(folder))
         print(check.__name__, "passed")
