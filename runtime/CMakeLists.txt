@@ -54,12 +54,16 @@ hearsay_layer(
   node/node_status.cpp
   node/node_supervisor.cpp
   node/status_client.cpp
+  output/csv_text.cpp
+  output/effects.cpp
   output/gap_text.cpp
   output/liblinear.cpp
   output/model_file.cpp
+  output/score_text.cpp
   output/summary_json.cpp
   output/summary_text.cpp
   report/graph_properties.cpp
+  report/model_json.cpp
   report/network_json.cpp
   report/report_file.cpp
   report/report_page.cpp

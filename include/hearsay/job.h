@@ -20,6 +20,10 @@ struct Job {
   std::vector<Example> examples{};       ///< Used in place of data.train.
   std::optional<Objective> objective{};  ///< Used in place of any data, and of model.loss.
   std::optional<Algorithm> algorithm{};  ///< Used in place of algorithm.name.
+
+  /// Each example's weight, which must be above 0, and its offset. Either list may be empty.
+  std::vector<double> weights{};
+  std::vector<double> offsets{};
 };
 
 /// How to run a job. The callbacks run on the calling thread. If one throws, the run ends and the
@@ -76,6 +80,7 @@ struct NodeSummary {
   std::optional<Model> job_model{};   ///< The model that was measured. If it converged, `model`.
   std::string report{};               ///< A few lines for a person.
   std::vector<std::string> doubts{};  ///< Reasons not to trust the job's model.
+  std::optional<Score> holdout{};     ///< The job's model on all the nodes' held-out rows.
 };
 
 struct Summary {
@@ -83,7 +88,7 @@ struct Summary {
   std::string cause{};           ///< Why it stalled, diverged or failed.
   std::optional<Model> model{};  ///< The job's model, unless it diverged or failed.
   double objective = 0;
-  std::optional<Score> test{};
+  std::optional<Score> test{};  ///< On data.test, or else on the rows of data.holdout.
   /// The largest relative distance between a node's scores and those of `model`.
   double disagreement = 0;
   std::uint64_t rows_seen = 0;
@@ -104,6 +109,7 @@ struct Summary {
   std::uint64_t objective_rows = 0;      ///< The rows that the objective and the gaps cover.
   std::vector<Absence> missing_data{};   ///< The nodes whose rows the model lacks.
   bool missed_tolerance = false;         ///< The job set stop.tolerance, and has not converged.
+  std::optional<Score> baseline{};       ///< What the intercept alone scores on the rows of `test`.
 };
 
 // These functions throw InputError before any node starts, and std::system_error if an output

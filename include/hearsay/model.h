@@ -21,8 +21,8 @@ struct LinearModel;
 
 /// A model's prediction for one row.
 struct Prediction {
-  /// For regression, the predicted number. For classification, the predicted class's label, or its
-  /// `position` if the labels are text.
+  /// For regression, the predicted number, which under a log link is exp(`score`). For
+  /// classification, the predicted class's label, or its `position` if the labels are text.
   double value = 0;
   std::size_t position = 0;  ///< The index of the predicted class in Model::classes().
   /// The raw linear score of the predicted class. With two classes, it is always the score of the
@@ -38,6 +38,10 @@ struct PredictFileOptions {
   std::function<void(const LogRecord&)> on_log{};
   /// Job keys that say how the file is written, such as data.decimal or data.date_order.
   std::vector<Setting> settings{};
+  /// Columns of a table, such as an id, whose cells go to `on_kept` before each call of `on_row`.
+  std::vector<std::string> keep{};
+  std::function<void(std::span<const std::string> names, std::span<const std::string> cells)>
+      on_kept{};
 };
 
 /// A trained linear model, which takes raw (not standardised) feature values. It is immutable,
@@ -54,7 +58,8 @@ class HEARSAY_API Model {
   /// Writes a model file, atomically replacing any file at `path`. Throws std::system_error.
   void save(const std::filesystem::path& path) const;
 
-  /// Predicts one row without allocating memory. Features beyond the model's width are ignored.
+  /// Predicts one row without allocating memory. Features beyond the model's width are ignored, and
+  /// the row has no offset.
   [[nodiscard]] Prediction predict(Row row) const;
 
   /// Returns the probability of each class, in the order of classes(). Throws InputError unless the
@@ -84,6 +89,11 @@ class HEARSAY_API Model {
   /// Copies of the weights and the intercepts, with all their digits.
   [[nodiscard]] Eigen::MatrixXd precise_weights() const;
   [[nodiscard]] Eigen::VectorXd precise_intercepts() const;
+
+  /// The standard errors of the weights and the intercepts. Empty unless the fit was exact and had
+  /// no penalty. A weight that is held at zero, such as a reference level's, has the error 0.
+  [[nodiscard]] Eigen::MatrixXd standard_errors() const;
+  [[nodiscard]] Eigen::VectorXd intercept_errors() const;
 
   /// For the library's internal use.
   explicit Model(std::shared_ptr<const internal::LinearModel> model) : model_(std::move(model)) {}

@@ -7,6 +7,7 @@
 
 #include "data/limits.h"
 #include "runtime/output/gap_text.h"
+#include "runtime/output/score_text.h"
 #include "runtime/output/summary_json.h"
 #include "runtime/output/summary_text.h"
 
@@ -54,6 +55,22 @@ Dataset to_rows(const std::vector<Example>& examples) {
   return {std::move(rows), std::move(labels)};
 }
 
+void check_example_lists(const hearsay::Job& job) {
+  const auto check = [&job](const std::vector<double>& numbers, const char* name, double min) {
+    const auto is_valid = [min](double number) {
+      return number > min && std::isfinite(static_cast<float>(number));
+    };
+    if (!numbers.empty() &&
+        (numbers.size() != job.examples.size() || !std::ranges::all_of(numbers, is_valid))) {
+      throw InputError(
+          fmt::format("Job::{} must have a finite number{} for each of the {} examples", name,
+                      min == 0 ? " above 0" : "", job.examples.size()));
+    }
+  };
+  check(job.weights, "weights", 0);
+  check(job.offsets, "offsets", -HUGE_VAL);
+}
+
 void check_objective(const hearsay::Objective& objective) {
   const auto is_size = [](double size) { return size >= 1e-15 && size <= 1e15; };
   if (!objective.evaluate || objective.dimension < 1 ||
@@ -98,8 +115,12 @@ JobConfig to_internal(const hearsay::Job& job) {
                    .custom = std::make_shared<hearsay::Objective>(*job.objective)};
   }
   if (!job.examples.empty()) {
-    start.data.examples = std::make_shared<Dataset>(to_rows(job.examples));
+    Dataset rows = to_rows(job.examples);
+    rows.weights = job.weights;
+    rows.offsets = job.offsets;
+    start.data.examples = std::make_shared<Dataset>(std::move(rows));
   }
+  check_example_lists(job);
   if (job.algorithm && !job.algorithm->make) {
     throw InputError("an algorithm must come from make_algorithm()");
   }
@@ -142,6 +163,11 @@ hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t row
   if (outcome.model && !outcome.has_left) {
     node.doubts = gap_warnings(outcome.measurement, node.status, job);
   }
+  if (outcome.measurement) {
+    const Assessment& assessment = outcome.measurement->assessment;
+    node.holdout = assessment.holdout ? std::optional(assessment.holdout->model) : std::nullopt;
+    add_score_warnings({outcome.measured_model(), job.model, nullptr, assessment}, node.doubts);
+  }
   if (outcome.model) {
     node.model = to_public(std::move(*outcome.model));
   }
@@ -156,7 +182,6 @@ hearsay::Summary to_public(RunResult summary, const JobConfig& job,
   hearsay::Summary result{.status = summary.status,
                           .cause = summary.cause,
                           .objective = summary.objective,
-                          .test = summary.test,
                           .disagreement = summary.disagreement,
                           .rows_seen = summary.rows_seen,
                           .train_seconds = summary.train_seconds,
@@ -166,6 +191,10 @@ hearsay::Summary to_public(RunResult summary, const JobConfig& job,
                           .json = summary_json(summary, job),
                           .objective_rows = summary.objective_rows};
   copy_gaps(summary.measurement, job, result);
+  if (const Scores* tested = summary.tested()) {
+    result.test = tested->model;
+    result.baseline = tested->baseline;
+  }
   for (const MissingData& data : summary.missing_data) {
     result.missing_data.push_back(data.absence);
   }

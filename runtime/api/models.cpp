@@ -116,13 +116,27 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
     throw InputError("this model is the solution of a custom objective, and predicts nothing");
   }
   std::vector<std::string> warnings;
-  const internal::Dataset rows = load_rows_to_score(path, *model_, options.settings, warnings);
+  std::vector<internal::KeptColumn> kept;
+  for (const std::string& name : options.keep) {
+    kept.push_back({name});
+  }
+  const internal::Dataset rows =
+      load_rows_to_score(path, *model_, options.settings, warnings, kept);
+  std::vector<std::string> names(kept.size());
+  std::ranges::transform(kept, names.begin(), &internal::KeptColumn::name);
+  std::vector<std::string> cells(kept.size());
+  std::size_t row = 0;
   for (const std::string& warning : warnings) {
     internal::log_to(options.on_log).warn(warning);
   }
   std::vector<double> probabilities;
   const auto report_rows = [&](const internal::Doubles& scores) {
     for (Eigen::Index example = 0; example < scores.cols() && options.on_row; ++example) {
+      if (options.on_kept && !kept.empty()) {
+        std::ranges::transform(kept, cells.begin(),
+                               [at = row++](const auto& column) { return column.cells[at]; });
+        options.on_kept(names, cells);
+      }
       const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
       if (internal::traits_of(loss()).has_probabilities) {
         internal::compute_probabilities(*model_, score_of, probabilities);
@@ -130,7 +144,7 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
       options.on_row(to_prediction(*model_, score_of), probabilities);
     }
   };
-  return internal::predict(*model_, rows, report_rows).score;
+  return internal::predict(*model_, rows, report_rows).score();
 }
 
 Loss Model::loss() const { return model_->loss; }
@@ -159,6 +173,16 @@ int Model::bits() const { return model_->is_precise() ? 64 : 32; }
 Eigen::MatrixXd Model::precise_weights() const {
   const internal::Doubles all = model_->widened();
   return internal::weights_of(all);
+}
+
+Eigen::MatrixXd Model::standard_errors() const {
+  const internal::Doubles& all = model_->details.inference.errors;
+  return all.size() == 0 ? Eigen::MatrixXd() : Eigen::MatrixXd(internal::weights_of(all));
+}
+
+Eigen::VectorXd Model::intercept_errors() const {
+  const internal::Doubles& all = model_->details.inference.errors;
+  return all.size() == 0 ? Eigen::VectorXd() : Eigen::VectorXd(internal::intercept_of(all));
 }
 
 Eigen::VectorXd Model::precise_intercepts() const {

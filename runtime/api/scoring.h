@@ -21,7 +21,8 @@ Prediction to_prediction(const LinearModel& model, auto score_of) {
   if (model.classes.size() == 2) {
     best = highest > 0 ? 1 : 0;
   }
-  return {model.classes.empty() ? highest : model.classes[best], best, highest};
+  return {model.classes.empty() ? decide(model.loss, {&highest, 1}) : model.classes[best], best,
+          highest};
 }
 
 inline Prediction predict_row(const LinearModel& model, Row row) {

@@ -106,7 +106,7 @@ JobConfig service_job(const NodeOptions& options) {
 
 LinearModel blank_model(const JobConfig& job) {
   const Schema& schema = *job.data.given_schema;
-  return make_model(Matrix::Zero(outputs_for(schema.classes.size()), 1), schema, job.model.loss);
+  return make_model(Matrix::Zero(outputs_for(schema.classes.size()), 1), schema, job.model);
 }
 
 }  // namespace hearsay::internal

@@ -44,7 +44,7 @@ class ReferenceOptimum {
     for (const NodeId id : nodes) {
       rows_.append(data.shards[id]);
     }
-    LinearModel best = make_model(solve_centrally(options_, rows_, schema), schema, options_.loss);
+    LinearModel best = make_model(solve_centrally(options_, rows_, schema), schema, options_);
     least_ = objective(best);
     best.parameters.setZero();
     // If the zero model is nearly optimal, the difference between the two is too small to divide
@@ -58,7 +58,7 @@ class ReferenceOptimum {
 
  private:
   [[nodiscard]] double objective(const LinearModel& model) const {
-    return predict(model, rows_).score.value_or(Score{}).mean_loss +
+    return predict(model, rows_).score().value_or(Score{}).mean_loss +
            penalty(options_, model.parameters);
   }
 

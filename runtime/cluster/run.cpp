@@ -1,6 +1,7 @@
 #include "runtime/cluster/run.h"
 
 #include "runtime/cluster/run_monitor.h"
+#include "runtime/output/csv_text.h"
 #include "runtime/output/model_file.h"
 #include "runtime/output/summary_json.h"
 #include "runtime/report/report_file.h"
@@ -34,6 +35,9 @@ void write_results(const RunResult& result, const JobConfig& job, const JobData&
     return;
   }
   write_models(result, out);
+  if (result.model) {
+    write_predictions(*result.model, data.test, out);
+  }
   const std::string report = report_json(result, job, data);
   out.write("report.json", report);
   out.write("report.html", report_page({{"", report}}));
@@ -50,6 +54,9 @@ RunResult run_job(const JobConfig& job, Backend& backend, OutputDirectory& out,
   RunResult result =
       summarise(job, backend.data(), monitor.take_outcomes(), monitor.latest(),
                 monitor.take_history(), std::bind_front(&Backend::evaluate, &backend));
+  for (NodeId id = 0; id < result.nodes.size(); ++id) {
+    result.nodes[id].crashes = monitor.crashes_of(id);
+  }
   backend.finish(result, out);
   write_results(result, job, backend.data(), out);
   backend.shut_down();

@@ -59,6 +59,7 @@ void RunMonitor::handle(NodeId id, const NodeLog& message) {
 void RunMonitor::handle(NodeId id, const InjectedFault& fault) {
   log(Level::warning, describe(id, fault), id);
   if (fault.is_crash) {
+    nodes_[id].crashes.push_back(fault.at);
     nodes_[id].sent_before_crash = latest_[id].sent;
     out_.remove(OutputDirectory::node_file(id, "pid"));
   }

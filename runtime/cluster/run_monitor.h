@@ -32,6 +32,10 @@ class RunMonitor {
 
   [[nodiscard]] const std::vector<NodeProgress>& latest() const { return latest_; }
   std::vector<NodeOutcome> take_outcomes() { return std::move(outcomes_); }
+  /// The times at which the fault plan crashed a node.
+  [[nodiscard]] const std::vector<double>& crashes_of(NodeId id) const {
+    return nodes_[id].crashes;
+  }
   History take_history() { return std::move(history_); }
 
  private:
@@ -41,6 +45,7 @@ class RunMonitor {
     bool latest_is_written = true;
     double next_line_at = 0;
     Traffic sent_before_crash;
+    std::vector<double> crashes;
   };
 
   void handle(NodeId id, const NodeProgress& progress);

@@ -27,6 +27,30 @@ void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
   archive(stored);
 }
 
+void save_dataset(cereal::BinaryOutputArchive& archive, const Dataset& data) {
+  archive(data.labels, data.weights, data.offsets, data.encoding, data.rows.index());
+  std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, data.rows);
+  archive(!data.held_out.empty());
+  for (const Dataset& held : data.held_out) {
+    save_dataset(archive, held);
+  }
+}
+
+Dataset load_dataset(cereal::BinaryInputArchive& archive) {
+  Dataset data;
+  std::size_t kind = 0;
+  archive(data.labels, data.weights, data.offsets, data.encoding, kind);
+  static_assert(std::is_same_v<Rows, std::variant<SparseRows, ByteRows, FloatRows>>);
+  constexpr std::array loaders{load_rows<SparseRows>, load_rows<ByteRows>, load_rows<FloatRows>};
+  loaders.at(kind)(archive, data.rows);
+  bool has_held_out = false;
+  archive(has_held_out);
+  if (has_held_out) {
+    data.held_out.push_back(load_dataset(archive));
+  }
+  return data;
+}
+
 /// Errors need no handling: if the worker dies, the launcher sees its control channel close.
 void write_shard(Descriptor socket, const Dataset& shard) {
   sigset_t all;
@@ -35,8 +59,7 @@ void write_shard(Descriptor socket, const Dataset& shard) {
   __gnu_cxx::stdio_filebuf<char> buffer(socket.release(), std::ios::out);
   std::ostream stream(&buffer);
   cereal::BinaryOutputArchive archive(stream);
-  archive(shard.labels, shard.encoding, shard.rows.index());
-  std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, shard.rows);
+  save_dataset(archive, shard);
 }
 
 }  // namespace
@@ -54,13 +77,7 @@ Dataset receive_shard(Descriptor reading_end) {
   __gnu_cxx::stdio_filebuf<char> buffer(reading_end.release(), std::ios::in);
   std::istream stream(&buffer);
   cereal::BinaryInputArchive archive(stream);
-  Dataset shard;
-  std::size_t kind = 0;
-  archive(shard.labels, shard.encoding, kind);
-  static_assert(std::is_same_v<Rows, std::variant<SparseRows, ByteRows, FloatRows>>);
-  constexpr std::array loaders{load_rows<SparseRows>, load_rows<ByteRows>, load_rows<FloatRows>};
-  loaders.at(kind)(archive, shard.rows);
-  return shard;
+  return load_dataset(archive);
 }
 
 }  // namespace hearsay::internal

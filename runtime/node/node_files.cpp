@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "runtime/checkpoints/checkpoint_store.h"
+#include "runtime/output/csv_text.h"
 #include "runtime/output/model_file.h"
 #include "runtime/output/summary_json.h"
 
@@ -26,10 +27,12 @@ void NodeFiles::write(const NodeProgress& progress) {
   }
 }
 
-void NodeFiles::write(const NodeOutcome& outcome, const std::optional<Score>& test,
+void NodeFiles::write(const NodeOutcome& outcome, const std::optional<Dataset>& test_rows,
+                      const std::optional<Scores>& test,
                       const std::vector<std::size_t>& shard_rows) {
   if (outcome.model && directory_.is_somewhere()) {
     directory_.write("model.json", to_json(*outcome.model));
+    write_predictions(*outcome.model, test_rows, directory_);
   }
   if (outcome.measurement && !outcome.measurement->converged() && directory_.is_somewhere()) {
     directory_.write("job-model.json", to_json(outcome.measured_model()));

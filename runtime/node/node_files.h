@@ -19,8 +19,8 @@ class NodeFiles {
 
   // Both throw std::system_error.
   void write(const NodeProgress& progress);
-  void write(const NodeOutcome& outcome, const std::optional<Score>& test,
-             const std::vector<std::size_t>& shard_rows);
+  void write(const NodeOutcome& outcome, const std::optional<Dataset>& test_rows,
+             const std::optional<Scores>& test, const std::vector<std::size_t>& shard_rows);
 
  private:
   NodeId id_;

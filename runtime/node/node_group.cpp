@@ -16,6 +16,7 @@
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_files.h"
 #include "runtime/node/node_supervisor.h"
+#include "runtime/output/score_text.h"
 #include "runtime/system/machine.h"
 
 namespace hearsay::internal {
@@ -24,7 +25,7 @@ class NodeGroup::Impl {
  public:
   Impl(JobConfig& job, Options options)
       : options_(std::move(options)),
-        test_path_(job.data.test),
+        job_(job),
         listeners_(is_alone(job) ? decltype(listeners_)()
                                  : listen_for(io_, job, options_.nodes, options_.credentials)),
         board_(options_.nodes),
@@ -124,20 +125,36 @@ class NodeGroup::Impl {
       }
     } else if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
       outcomes_.at(id - options_.nodes.first) = *outcome;
-      const auto score =
-          outcome->model && data_.test ? predict(*outcome->model, *data_.test).score : std::nullopt;
-      files_.at(id - options_.nodes.first).write(*outcome, score, known_shard_rows_);
-      if (score && !std::exchange(data_.is_test_checked, true)) {
-        for (const std::string& warning :
-             unseen_warnings(test_path_, *data_.test, *outcome->model)) {
-          options_.log.warn(warning);
-        }
-      }
-      if (score) {
-        on_report(id, NodeLog{"scores on the test rows: " + describe(*score), Level::info});
+      const auto scores = outcome->model && data_.test
+                              ? predict(*outcome->model, *data_.test).scores
+                              : std::nullopt;
+      files_.at(id - options_.nodes.first).write(*outcome, data_.test, scores, known_shard_rows_);
+      if (outcome->model && data_.test) {
+        report_test(id, *outcome->model, scores);
       }
     }
     options_.on_report(id, report);
+  }
+
+  /// The warnings are the same for every node, so they are given once.
+  void report_test(NodeId id, const LinearModel& model, const std::optional<Scores>& scores) {
+    std::vector<std::string> warnings;
+    if (!std::exchange(data_.is_test_checked, true)) {
+      warnings = unseen_warnings(job_.data.test, *data_.test, model);
+    }
+    if (scores) {
+      const std::string baseline =
+          scores->baseline ? "; the baseline has " + describe_in_full(*scores->baseline) : "";
+      on_report(id,
+                NodeLog{"scores on the test rows: " + describe_in_full(scores->model) + baseline,
+                        Level::info});
+    }
+    if (scores && id == options_.nodes.first) {
+      add_score_warnings({model, job_.model, &*scores, {}}, warnings);
+    }
+    for (const std::string& warning : warnings) {
+      options_.log.warn(warning);
+    }
   }
 
   net::Transport::Options transport_options(const JobConfig& job) {
@@ -189,7 +206,7 @@ class NodeGroup::Impl {
   }
 
   Options options_;
-  std::filesystem::path test_path_;
+  const JobConfig& job_;
   asio::io_context io_;
   asio::executor_work_guard<asio::io_context::executor_type> has_work_{io_.get_executor()};
   std::vector<asio::ip::tcp::acceptor> listeners_;

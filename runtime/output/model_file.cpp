@@ -35,22 +35,24 @@ std::vector<double> numbers(const Json& list, std::string_view name) {
   return list.get<std::vector<double>>();
 }
 
-Doubles read_parameters(const Json& document, Eigen::Index outputs) {
-  const Json& weights = field(document, "weights");
-  const auto intercepts = numbers(field(document, "intercept"), "intercept");
+Doubles read_parameters(const Json& document, Eigen::Index outputs,
+                        const char* weights_name = "weights",
+                        const char* intercepts_name = "intercept") {
+  const Json& weights = field(document, weights_name);
+  const auto intercepts = numbers(field(document, intercepts_name), intercepts_name);
   if (!weights.is_array() || std::ssize(weights) != outputs || std::ssize(intercepts) != outputs) {
-    throw InputError(fmt::format(
-        R"(for these "classes", "weights" and "intercept" must each have {} entries)", outputs));
+    throw InputError(fmt::format(R"(for these "classes", "{}" and "{}" must each have {} entries)",
+                                 weights_name, intercepts_name, outputs));
   }
   for (const Json& row : weights) {
     if (row.size() != weights[0].size()) {
-      throw InputError(fmt::format("the rows of \"weights\" differ in length: {} and {}",
+      throw InputError(fmt::format("the rows of \"{}\" differ in length: {} and {}", weights_name,
                                    weights[0].size(), row.size()));
     }
   }
   Doubles parameters(outputs, std::ssize(weights[0]) + 1);
   for (std::size_t output = 0; output < weights.size(); ++output) {
-    std::vector<double> row = numbers(weights[output], "weights");
+    std::vector<double> row = numbers(weights[output], weights_name);
     row.push_back(intercepts[output]);
     parameters.row(static_cast<Eigen::Index>(output)) =
         Eigen::Map<Eigen::RowVectorXd>(row.data(), std::ssize(row));
@@ -59,6 +61,28 @@ Doubles read_parameters(const Json& document, Eigen::Index outputs) {
     throw InputError("a weight is too large for a 32-bit number");
   }
   return parameters;
+}
+
+FitDetails read_details(const Json& document, const LinearModel& model) {
+  FitDetails details{.baseline = numbers(document.value("baseline", Json::array()), "baseline")};
+  for (const double deviation :
+       numbers(document.value("deviations", Json::array()), "deviations")) {
+    details.deviations.push_back(static_cast<float>(deviation));
+  }
+  Inference& inference = details.inference;
+  inference.degrees_of_freedom = document.value("degrees_of_freedom", 0.0);
+  inference.note = document.value("errors_note", "");
+  if (document.contains("standard_errors")) {
+    inference.errors =
+        read_parameters(document, model.parameters.rows(), "standard_errors", "intercept_errors");
+  }
+  if ((!details.baseline.empty() && std::ssize(details.baseline) != model.parameters.rows()) ||
+      (!details.deviations.empty() && details.deviations.size() != model.width()) ||
+      (inference.errors.size() > 0 && inference.errors.size() != model.parameters.size())) {
+    throw InputError(
+        R"("baseline", "deviations" or "standard_errors" does not match the "weights")");
+  }
+  return details;
 }
 
 LinearModel read_model(const Json& document) {
@@ -100,14 +124,22 @@ LinearModel read_model(const Json& document) {
     throw InputError(fmt::format(R"(its "columns" have {} features, but its "weights" have {})",
                                  model.encoding->features(), model.width()));
   }
+  model.power =
+      *loss == Loss::tweedie ? field(document, "power").get<double>() : traits_of(*loss).power;
+  if (*loss == Loss::tweedie && (model.power < 1 || model.power > 2)) {
+    throw InputError("\"power\" must be from 1 to 2");
+  }
+  model.details = read_details(document, model);
   return model;
 }
 
 // Written as text directly: a JSON tree would take 16 bytes a weight, and would print each float
 // with the digits of a double.
-void append_parameters(const auto& parameters, std::string& text) {
-  text += fmt::format("  \"intercept\": [{}],\n  \"weights\": [",
-                      fmt::join(intercept_of(parameters), ", "));
+void append_parameters(const auto& parameters, std::string& text,
+                       const char* weights_name = "weights",
+                       const char* intercepts_name = "intercept") {
+  text += fmt::format("  \"{}\": [{}],\n  \"{}\": [", intercepts_name,
+                      fmt::join(intercept_of(parameters), ", "), weights_name);
   for (Eigen::Index output = 0; output < parameters.rows(); ++output) {
     text += output == 0 ? "\n    [" : ",\n    [";
     std::string_view separator;
@@ -121,7 +153,29 @@ void append_parameters(const auto& parameters, std::string& text) {
     }
     text += ']';
   }
-  text += "\n  ]\n";
+  text += "\n  ]";
+}
+
+void append_details(const FitDetails& details, std::string& text) {
+  const Inference& inference = details.inference;
+  Json fields = Json::object();
+  if (!details.baseline.empty()) {
+    fields["baseline"] = details.baseline;
+  }
+  if (!inference.note.empty()) {
+    fields["errors_note"] = inference.note;
+  }
+  if (inference.degrees_of_freedom > 0) {
+    fields["degrees_of_freedom"] = inference.degrees_of_freedom;
+  }
+  text += fields_text(fields);
+  if (!details.deviations.empty()) {
+    text += fmt::format("  \"deviations\": [{}],\n", fmt::join(details.deviations, ", "));
+  }
+  if (inference.errors.size() > 0) {
+    append_parameters(inference.errors, text, "standard_errors", "intercept_errors");
+    text += ",\n";
+  }
 }
 
 }  // namespace
@@ -141,13 +195,17 @@ std::string to_json(const LinearModel& model) {
       "{}",
       format_for(*model.encoding), name_of(model.loss), fmt::join(classes, ", "), model.first_index,
       fields_text(encoding_json(*model.encoding)));
+  if (model.loss == Loss::tweedie) {
+    text += fmt::format("  \"power\": {},\n", model.power);
+  }
+  append_details(model.details, text);
   if (model.is_precise()) {
     text += "  \"bits\": 64,\n";
     append_parameters(model.precise, text);
   } else {
     append_parameters(model.parameters, text);
   }
-  return text + "}\n";
+  return text + "\n}\n";
 }
 
 LinearModel read_model_file(const std::filesystem::path& path) {

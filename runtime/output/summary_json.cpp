@@ -2,25 +2,70 @@
 
 #include <fmt/format.h>
 
-#include "runtime/formats/json_file.h"
+#include "runtime/formats/encoding_json.h"
 
 namespace hearsay::internal {
 namespace {
 
 constexpr int summary_format = 1;
 
-Json score_json(const std::optional<Score>& score) {
-  if (!score) {
-    return nullptr;
+Json number_or_null(std::optional<double> number) { return number ? Json(*number) : Json(); }
+
+Json score_json(const Score& score, const LinearModel& model) {
+  Json json{{"rows", score.rows}, {"loss", score.mean_loss}};
+  for (const auto& [name, value] :
+       {std::pair("accuracy", score.accuracy), std::pair("auc", score.auc),
+        std::pair("rmse", score.rmse), std::pair("mae", score.mae), std::pair("r2", score.r2),
+        std::pair("deviance", score.deviance)}) {
+    if (value) {
+      json[name] = *value;
+    }
   }
-  Json json{{"rows", score->rows}, {"loss", score->mean_loss}};
-  if (score->accuracy) {
-    json["accuracy"] = *score->accuracy;
-  }
-  if (score->rmse) {
-    json["rmse"] = *score->rmse;
+  for (std::size_t at = 0; const ClassScore& own : score.classes) {
+    json["classes"].push_back({{"class", class_json(*model.encoding, model.classes.at(at++))},
+                               {"weight", own.weight},
+                               {"precision", number_or_null(own.precision)},
+                               {"recall", number_or_null(own.recall)}});
   }
   return json;
+}
+
+/// `model` is used only if there are scores.
+Json scores_json(const Scores* scores, const LinearModel* model) {
+  if (scores == nullptr || model == nullptr) {
+    return nullptr;
+  }
+  Json json = score_json(scores->model, *model);
+  json["baseline"] = scores->baseline ? score_json(*scores->baseline, *model) : Json();
+  return json;
+}
+
+template <class T>
+const T* pointer_to(const std::optional<T>& maybe) {
+  return maybe ? &*maybe : nullptr;
+}
+
+/// Without a test file, "test" has the scores on the held-out rows.
+void add_scores(const std::optional<Scores>& test, const Assessment& assessment,
+                const LinearModel* model, Json& json) {
+  json["test"] = scores_json(pointer_to(test ? test : assessment.holdout), model);
+  json["holdout"] = scores_json(pointer_to(assessment.holdout), model);
+  json["training"] = scores_json(pointer_to(assessment.training), model);
+  if (!assessment.path.points.empty()) {
+    Json& tuning = json["cross_validation"] = {{"chosen", assessment.path.chosen}};
+    for (const PenaltyPath::Point& point : assessment.path.points) {
+      tuning["path"].push_back(
+          {{"strength", point.strength}, {"loss", point.loss}, {"error", point.error}});
+    }
+  }
+}
+
+/// Adds the job's model's scores on one node's own rows.
+void add_node_scores(NodeId node, const Assessment& assessment, const LinearModel* model,
+                     Json& json) {
+  if (const Scores* own = assessment.of_node(node)) {
+    json[assessment.holdout ? "holdout" : "training"] = scores_json(own, model);
+  }
 }
 
 Json node_json(NodeId node, const NodeProgress& progress) {
@@ -42,10 +87,9 @@ Json missing_json(const std::vector<MissingData>& missing) {
 }
 
 void add_gaps(const std::optional<Measurement>& measurement, Json& json) {
-  const auto or_null = [](std::optional<double> gap) { return gap ? Json(*gap) : Json(); };
   json["converged"] = measurement && measurement->converged();
-  json["gap_bound"] = measurement ? or_null(measurement->gap_bound) : Json();
-  json["gap_estimate"] = measurement ? or_null(measurement->gap_estimate) : Json();
+  json["gap_bound"] = measurement ? number_or_null(measurement->gap_bound) : Json();
+  json["gap_estimate"] = measurement ? number_or_null(measurement->gap_estimate) : Json();
   json["tolerance"] = measurement ? Json(measurement->tolerance) : Json();
 }
 
@@ -98,11 +142,12 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
             {"train_seconds", summary.train_seconds},
             {"objective", if_scored(summary.objective)},
             {"objective_rows", summary.objective_rows},
-            {"test", score_json(summary.test)},
             {"disagreement", if_scored(summary.disagreement)},
             {"messages", summary.sent.messages},
             {"bytes_sent", summary.sent.bytes}};
   add_gaps(summary.measurement, json);
+  const LinearModel* model = pointer_to(summary.model);
+  add_scores(summary.test, summary.assessment(), model, json);
   if (!summary.cause.empty()) {
     json["cause"] = summary.cause;
   }
@@ -112,8 +157,15 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
   }
   add_stats(summary, job, json);
   for (NodeId id = 0; const NodeResult& node : summary.nodes) {
-    Json entry = node_json(id++, node.progress);
-    entry["test"] = score_json(node.test);
+    Json entry = node_json(id, node.progress);
+    add_node_scores(id++, summary.assessment(), model, entry);
+    entry["test"] = node.test && model != nullptr ? score_json(*node.test, *model) : Json();
+    if (!summary.test) {
+      entry["test"] = entry.value("holdout", Json());
+    }
+    if (!node.crashes.empty()) {
+      entry["crashed_at"] = node.crashes;
+    }
     if (!node.why_lost.empty()) {
       entry["lost"] = node.why_lost;
     }
@@ -123,15 +175,22 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
 }
 
 std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const NodeProgress& last,
-                              const std::optional<Score>& test,
+                              const std::optional<Scores>& test,
                               const std::vector<std::size_t>& shard_rows) {
   Json json{{"format", summary_format}, {"status", status_name(outcome)}};
   if (!outcome.cause.empty()) {
     json["cause"] = outcome.cause;
   }
   json.update(node_json(node, last));
-  json["test"] = score_json(test);
   const std::optional<Measurement>& measurement = outcome.measurement;
+  const Assessment assessment = measurement ? measurement->assessment : Assessment();
+  const LinearModel* model = measurement ? &outcome.measured_model() : pointer_to(outcome.model);
+  add_scores(test, assessment, model, json);
+  for (const NodeScores& other : assessment.nodes) {
+    Json entry{{"node", other.node}};
+    add_node_scores(other.node, assessment, model, entry);
+    json["per_node"].push_back(std::move(entry));
+  }
   json["objective"] = measurement ? Json(measurement->objective) : Json();
   json["objective_rows"] = measurement ? measurement->rows : 0;
   add_gaps(measurement, json);

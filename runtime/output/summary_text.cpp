@@ -8,6 +8,7 @@
 #include "data/text/input_file.h"
 #include "runtime/job/names.h"
 #include "runtime/output/gap_text.h"
+#include "runtime/output/score_text.h"
 #include "runtime/system/output_directory.h"
 
 namespace hearsay::internal {
@@ -101,9 +102,7 @@ std::string summary_text(const RunResult& summary, const JobConfig& job,
                                           counted(summary.objective_rows, "row"))
                             : "");
   }
-  if (summary.test) {
-    text += fmt::format("  test       {}{}\n", describe(*summary.test), accuracy_range(summary));
-  }
+  text += score_lines(score_sheet_of(summary, job), accuracy_range(summary));
   add_stats_text(summary, text);
   add_missing_data(summary, text);
   return out.empty() ? text
@@ -121,6 +120,7 @@ std::string node_summary_text(NodeId id, const NodeOutcome& outcome, const JobCo
                       outcome.cause.empty() ? "" : ": ", printable(outcome.cause));
   if (measurement) {
     text += gap_lines(*measurement, status, job);
+    text += score_lines({outcome.measured_model(), job.model, nullptr, measurement->assessment});
   }
   for (const Absence& absence : missing_nodes_of(outcome)) {
     text += fmt::format("  lost       node {}: its rows went missing at {:.2f} s\n", absence.node,
@@ -145,6 +145,7 @@ std::vector<std::string> model_warnings(const RunResult& summary, const JobConfi
     return found;
   }
   found = gap_warnings(summary.measurement, summary.status, job);
+  add_score_warnings(score_sheet_of(summary, job), found);
   if (!summary.converged() &&
       summary.objective >
           summary.untrained_objective + 0.01 * std::abs(summary.untrained_objective)) {
@@ -187,6 +188,10 @@ void log_job_start(std::string_view verb, const JobConfig& job, const JobData& d
            counted(data.width, "feature"),
            data.classes.size() > 1 ? fmt::format(" in {} classes", data.classes.size()) : "",
            name_of(job.model.loss), job.algorithm.name, counted(job.network.nodes, "node"))});
+  if (data.held_out_rows > 0) {
+    log({Level::info, fmt::format("Holding out {} to score the model on",
+                                  counted(data.held_out_rows, "more row"))});
+  }
   for (const std::string& warning : data.warnings) {
     log.warn(warning);
   }

@@ -15,12 +15,11 @@
 namespace hearsay::internal {
 namespace {
 
-double loss_sum_of(const LinearModel& model, std::span<const Dataset> sets) {
+double loss_sum_of(const LinearModel& model, std::span<const Dataset> sets,
+                   const Weighting& weighting) {
   std::vector<double> sums(sets.size());
   for_each_in_parallel(sets.size(), [&](std::size_t at) {
-    if (const auto score = sets[at].size() > 0 ? predict(model, sets[at]).score : std::nullopt) {
-      sums[at] = score->mean_loss * static_cast<double>(score->rows);
-    }
+    sums[at] = sets[at].size() > 0 ? sum_losses(model, sets[at], weighting) : 0;
   });
   return std::accumulate(sums.begin(), sums.end(), 0.0);
 }
@@ -56,6 +55,7 @@ class SampleScorer {
  public:
   SampleScorer(const JobConfig& job, const JobData& data, const LinearModel& model)
       : custom_(job.model.custom.get()),
+        weighting_(model.details.weighting),
         sample_(sample_rows(data.shards, job.report.rows, model)),
         rows_per_sampled_(static_cast<double>(data.rows) /
                           std::max(1.0, static_cast<double>(sample_.size()))),
@@ -65,7 +65,8 @@ class SampleScorer {
   [[nodiscard]] double loss_sum() const { return loss_sum_; }
 
   [[nodiscard]] double sum_on(std::span<const Dataset> sets, const LinearModel& model) const {
-    return custom_ != nullptr ? term_sum_of(*custom_, model, sets) : loss_sum_of(model, sets);
+    return custom_ != nullptr ? term_sum_of(*custom_, model, sets)
+                              : loss_sum_of(model, sets, weighting_);
   }
 
   [[nodiscard]] double disagreement(const LinearModel& mean,
@@ -105,6 +106,7 @@ class SampleScorer {
   }
 
   const hearsay::Objective* custom_;
+  Weighting weighting_;
   Dataset sample_;
   double rows_per_sampled_;
   double loss_sum_;

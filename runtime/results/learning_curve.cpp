@@ -17,11 +17,11 @@ class TestSample {
  public:
   TestSample(const Dataset& test, std::size_t rows, const RunResult& summary)
       : rows_(sample_rows({&test, 1}, rows, *summary.model)),
-        final_(*summary.test),
-        final_on_sample_(predict(*summary.model, rows_).score.value_or(Score{})) {}
+        final_(summary.test->model),
+        final_on_sample_(predict(*summary.model, rows_).score().value_or(Score{})) {}
 
   [[nodiscard]] Score score(const LinearModel& model) const {
-    const Score sampled = predict(model, rows_).score.value_or(Score{});
+    const Score sampled = predict(model, rows_).score().value_or(Score{});
     Score score = final_;
     score.mean_loss += sampled.mean_loss - final_on_sample_.mean_loss;
     if (score.accuracy) {
@@ -68,7 +68,7 @@ std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& sna
                         : std::nullopt;
   const auto objective_of = [&](const LinearModel& model, double loss_sum) {
     return loss_sum / std::max(1.0, static_cast<double>(evaluation.rows)) +
-           penalty(job.model, model.parameters);
+           summary.penalty_of(job.model, model);
   };
   std::vector<CurvePoint> learning_curve;
   for (std::size_t at = 0; at < std::min(snapshots.size(), evaluation.moments.size()); ++at) {
@@ -90,7 +90,7 @@ std::vector<CurvePoint> learning_curve_of(const std::vector<ModelSnapshots>& sna
     if (evaluation.rows == summary.objective_rows) {
       learning_curve.back().objective = summary.objective;
     }
-    learning_curve.back().test = summary.test;
+    learning_curve.back().test = summary.test ? std::optional(summary.test->model) : std::nullopt;
   }
   return learning_curve;
 }

@@ -45,7 +45,7 @@ std::optional<Regret> measure_regret(const JobConfig& job, const JobData& data,
     for (NodeId id = 0; id < by_node.size() && !interrupt.stop_requested(); ++id) {
       NodeSetup setup = setup_of(job, data.network, id);
       setup.algorithm.step = 1.0;  // An explicit step turns off standardisation.
-      LocalProblem problem(setup, Shard(data.shards[id], schema, job.model.loss), schema, 1);
+      LocalProblem problem(setup, Shard(data.shards[id], schema, job.model), schema, 1);
       sum += problem.predict(parameters, by_node[id].rows).loss_sum +
              static_cast<double>(by_node[id].rows) * problem.penalty_at(parameters);
     }

@@ -175,16 +175,17 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
     summary.cause = error.what();
     return;
   }
+  summary.model = std::move(model);
   const auto rows = std::max(1.0, static_cast<double>(evaluation.rows));
   summary.objective_rows = evaluation.rows;
   summary.disagreement = evaluation.disagreement;
-  summary.objective = evaluation.loss_sum / rows + penalty(job.model, model.parameters);
+  summary.objective = evaluation.loss_sum / rows + summary.penalty_of(job.model, *summary.model);
   if (summary.measurement) {
     summary.objective_rows = summary.measurement->rows;
     summary.objective = summary.measurement->objective;
   }
-  summary.untrained_objective =
-      evaluation.untrained_loss_sum / rows + penalty(job.model, untrained(job, model).parameters);
+  summary.untrained_objective = evaluation.untrained_loss_sum / rows +
+                                summary.penalty_of(job.model, untrained(job, *summary.model));
   // A custom objective may be zero or negative, so it has diverged only if it is not finite.
   const double limit = job.model.custom ? std::numeric_limits<double>::max()
                                         : divergence_ratio * summary.untrained_objective;
@@ -192,25 +193,46 @@ void score_models(const JobConfig& job, const JobData& data, std::vector<NodeOut
     summary.status = Status::diverged;
     summary.cause = fmt::format("the objective rose from {:.4g} to {:.4g}",
                                 summary.untrained_objective, summary.objective);
+    summary.model.reset();
     return;
   }
 
   const auto test = [&](const LinearModel& tested) {
-    return data.test ? predict(tested, *data.test).score : std::nullopt;
+    return data.test ? predict(tested, *data.test).scores : std::nullopt;
   };
+  summary.test = test(*summary.model);
   const std::size_t tested_every = 1 + (outcomes.size() - 1) / max_nodes_tested;
   for (std::size_t id = 0; id < outcomes.size(); ++id) {
     if (auto& own = outcomes[id].model) {
-      summary.nodes[id].test = id % tested_every == 0 ? test(*own) : std::nullopt;
+      if (summary.test && id % tested_every == 0) {
+        const bool is_same =
+            summary.converged() && summary.measurement->covers(static_cast<NodeId>(id));
+        summary.nodes[id].test = (is_same ? summary.test : test(*own)).value().model;
+      }
       summary.nodes[id].model = std::move(own);
     }
   }
-  summary.test = test(model);
-  summary.model = std::move(model);
   summary.learning_curve = learning_curve_of(snapshots, evaluation, job, data, summary);
 }
 
 }  // namespace
+
+const Assessment& RunResult::assessment() const {
+  static const Assessment none;
+  return measurement ? measurement->assessment : none;
+}
+
+const Scores* RunResult::tested() const {
+  const std::optional<Scores>& scores = test ? test : assessment().holdout;
+  return scores ? &*scores : nullptr;
+}
+
+double RunResult::penalty_of(ModelOptions options, const LinearModel& other) const {
+  if (options.tunes_penalty() && measurement) {
+    (options.tunes_l1 ? options.l1 : options.l2) = assessment().path.chosen;
+  }
+  return penalty(options, other.parameters, model.value().details.deviations);
+}
 
 double Delays::mean() const {
   double sum = 0;
@@ -233,6 +255,19 @@ std::string describe(const Score& score) {
                      score.accuracy ? fmt::format("accuracy {:.2f}%", 100 * *score.accuracy)
                                     : fmt::format("RMSE {:.5g}", score.rmse.value_or(0)),
                      has_loss ? fmt::format(", loss {:.5g}", score.mean_loss) : "", unknown);
+}
+
+std::string describe_in_full(const Score& score) {
+  std::string text = describe(score);
+  for (const auto& [name, value, digits] :
+       {std::tuple("AUC", score.auc, 4), std::tuple("deviance", score.deviance, 8),
+        std::tuple("MAE", score.mae, 5), std::tuple("R²", score.r2, 4)}) {
+    // An R² of 1e-16 is rounding error.
+    text += value ? fmt::format(", {} {:.{}g}", name,
+                                value == score.r2 && std::abs(*value) < 1e-9 ? 0 : *value, digits)
+                  : "";
+  }
+  return text;
 }
 
 std::string describe(NodeId id, const InjectedFault& fault) {

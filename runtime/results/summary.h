@@ -47,8 +47,9 @@ constexpr bool has_model(Status status) {
 
 struct NodeResult {
   std::optional<LinearModel> model;
-  std::optional<Score> test;
-  NodeProgress progress;  ///< The last progress report received from the node.
+  std::optional<Score> test;    ///< Of the node's own model, on data.test.
+  std::vector<double> crashes;  ///< The times at which it crashed, whether or not it came back.
+  NodeProgress progress;        ///< The last progress report received from the node.
   Status status = Status::finished;
   std::string cause;
   bool has_left = false;
@@ -97,8 +98,8 @@ struct RunResult {
   std::uint64_t objective_rows = 0;
   double objective = 0;            ///< The objective of `model` on those rows.
   double untrained_objective = 0;  ///< The objective of the model that training starts from.
-  std::optional<Score> test;
-  double disagreement = 0;  ///< See Evaluation::disagreement.
+  std::optional<Scores> test;      ///< On data.test.
+  double disagreement = 0;         ///< See Evaluation::disagreement.
 
   std::uint64_t rows_seen = 0;
   double epochs = 0;
@@ -118,10 +119,22 @@ struct RunResult {
   std::optional<Regret> regret;      ///< Not set by summarise(), because measure_regret() is slow.
 
   [[nodiscard]] bool converged() const { return measurement && measurement->converged(); }
+
+  /// Empty if the nodes did not measure the model.
+  [[nodiscard]] const Assessment& assessment() const;
+
+  /// The scores on data.test, or else on the held-out rows. Null if there are neither.
+  [[nodiscard]] const Scores* tested() const;
+
+  /// The job's penalties, as chosen, on some other model. There must be a `model`.
+  [[nodiscard]] double penalty_of(ModelOptions options, const LinearModel& other) const;
 };
 
 /// For example, "accuracy 84.21%, loss 0.4512".
 std::string describe(const Score& score);
+
+/// The same, followed by the AUC, or by the deviance, the MAE and R².
+std::string describe_in_full(const Score& score);
 
 /// For example, "node 3 crashes at 2.00 s, until 4 s".
 std::string describe(NodeId id, const InjectedFault& fault);
