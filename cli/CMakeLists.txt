@@ -2,6 +2,7 @@ hearsay_layer(
   chaos_command.cpp
   conclusion.cpp
   console.cpp
+  explain_command.cpp
   export_command.cpp
   generate_command.cpp
   graph_command.cpp

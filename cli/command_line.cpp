@@ -29,6 +29,8 @@ constexpr std::array shortcuts{
     Shortcut{"--data", "data.train", "FILE",
              "Training data: CSV, LIBSVM or IDX; a file, a folder of parts or a quoted glob"},
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
+    Shortcut{"--holdout", "data.holdout", "F",
+             "Share of each node's rows to keep back and score the model on"},
     Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
     Shortcut{"--algorithm", "algorithm.name", "NAME",
              "async-dual-averaging (default), or one listed below"},
@@ -44,6 +46,9 @@ constexpr std::array shortcuts{
 constexpr std::array table_shortcuts{
     Shortcut{"--label", "data.label", "COLUMN",
              "The column to predict, by name or number from 1 (default: the last)"},
+    Shortcut{"--weight", "data.weight", "COLUMN", "Each row's weight; 2 is the row twice"},
+    Shortcut{"--offset", "data.offset", "COLUMN", "A number to add to each row's score"},
+    Shortcut{"--exposure", "data.exposure", "COLUMN", "A number whose logarithm is the offset"},
 };
 
 constexpr std::array column_list_shortcuts{
@@ -195,6 +200,7 @@ class Commands {
     add_runs();
     add_cluster_tools();
     add_data_tools();
+    add_model_tools();
     add_documents();
   }
 
@@ -316,6 +322,16 @@ class Commands {
     actions_[add_generate_command(app_, generate_)] = [this] {
       return generate_command(generate_);
     };
+  }
+
+  void add_model_tools() {
+    CLI::App* explain =
+        app_.add_subcommand("explain", "List a model's weights by name, largest effects first");
+    explain->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
+    explain->add_flag("--all", explain_.lists_all, "List every weight, and not only the largest");
+    explain->add_flag("--json", explain_.as_json, "Print every weight as JSON");
+    explain->add_flag("--csv", explain_.as_csv, "Print every weight as CSV")->excludes("--json");
+    actions_[explain] = [this] { return explain_command(file_, explain_, console_); };
 
     CLI::App* predict = app_.add_subcommand("predict", "Print a model's prediction for each row");
     predict->add_option("MODEL", file_, "A model.json")->required()->type_name("FILE");
@@ -323,12 +339,15 @@ class Commands {
         ->required()
         ->expected(1)
         ->type_name("FILE");
-    predict->add_flag("--probabilities", gives_probabilities_,
+    predict->add_flag("--probabilities", predict_.gives_probabilities,
                       "Print each class's probability, as CSV with a header");
     constexpr const char* how_written = "Say how the file is written, as with data.decimal=comma";
-    add_set_option(*predict, how_written, job_.settings);
+    add_option(*predict, "--keep", "COLUMNS",
+               "Copy these columns, such as an id, beside each prediction",
+               [this](const std::string& columns) { predict_.keep.push_back(columns); });
+    add_set_option(*predict, how_written, predict_.settings);
     actions_[predict] = [this] {
-      return predict_command(file_, data_.front(), job_.settings, gives_probabilities_, console_);
+      return predict_command(file_, data_.front(), predict_, console_);
     };
 
     CLI::App* to_liblinear = app_.add_subcommand("export", "Print a model in LIBLINEAR's format");
@@ -367,11 +386,12 @@ class Commands {
   LaunchArguments launch_;
   ChaosArguments chaos_;
   GenerateArguments generate_;
+  PredictArguments predict_;
+  ExplainArguments explain_;
   std::optional<std::string> ids_;
   std::string file_;
   std::vector<std::string> data_;
   bool as_json_ = false;
-  bool gives_probabilities_ = false;
 };
 
 }  // namespace

@@ -36,6 +36,18 @@ struct GenerateArguments {
   bool endless = false;
 };
 
+struct PredictArguments {
+  bool gives_probabilities = false;
+  std::vector<std::string> keep;
+  std::vector<Setting> settings;
+};
+
+struct ExplainArguments {
+  bool as_json = false;
+  bool as_csv = false;
+  bool lists_all = false;
+};
+
 struct ChaosArguments {
   std::uint64_t seeds = 100;
   std::uint64_t first_seed = 1;
@@ -72,8 +84,10 @@ ExitCode report_command(const std::vector<std::string>& directories,
 ExitCode generate_command(const GenerateArguments& arguments);
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path,
-                         const std::vector<Setting>& settings, bool gives_probabilities,
+                         const std::filesystem::path& data_path, const PredictArguments& arguments,
+                         Console& console);
+
+ExitCode explain_command(const std::filesystem::path& model_path, const ExplainArguments& arguments,
                          Console& console);
 
 ExitCode export_command(const std::filesystem::path& model_path,

@@ -15,14 +15,18 @@ ExitCode export_command(const std::filesystem::path& model_path,
                         const JobArguments& arguments, Console& console) {
   const LinearModel model = read_model_file(model_path);
   std::vector<std::string> warnings;
+  std::vector<KeptColumn> none;
   const std::string text =
-      data_path ? to_liblinear_rows(
-                      model, load_rows_to_score(*data_path, model, arguments.settings, warnings))
+      data_path ? to_liblinear_rows(model, load_rows_to_score(*data_path, model, arguments.settings,
+                                                              warnings, none))
                 : to_liblinear(model);
   if (!data_path && (model.first_index == 0 || !model.encoding->columns.empty())) {
     warnings.emplace_back(
         "LIBLINEAR cannot read the data in its original form; hearsay export MODEL DATA converts "
         "it");
+  }
+  if (model.encoding->has_column_of(Column::Kind::offset)) {
+    warnings.emplace_back("LIBLINEAR has no offsets, so its scores leave them out");
   }
   if (!data_path && !keeps_labels_in_liblinear(model)) {
     warnings.emplace_back(

@@ -46,6 +46,9 @@ std::string describe_column(const Column& column) {
   if (column.kind == Column::Kind::words) {
     return fmt::format("words, hashed to {} features", column.buckets);
   }
+  if (column.is_weight_or_offset()) {
+    return column.kind == Column::Kind::weight ? "the weight" : "part of the offset";
+  }
   return column.kind == Column::Kind::label ? "the label" : "ignored";
 }
 
@@ -115,7 +118,7 @@ class Inspection {
       parts_.push_back({path, read_schema_file(path), {"a schema"}, true});
       return;
     }
-    DataFile file = read_with_labels_if_any(path);
+    DataFile file = read_with_labels_if_any(path, options_);
     if (file.as_written.size() == 0) {
       parts_.push_back({path, describe(file.as_written, Task::regression), {"an empty file"}});
       return;
@@ -170,21 +173,6 @@ class Inspection {
     Reading reading;
     bool has_labels = false;
   };
-
-  /// If the file has no labels, reads it again without them. A pipe cannot be read twice, so there
-  /// the error stands.
-  [[nodiscard]] DataFile read_with_labels_if_any(const std::filesystem::path& path) const {
-    try {
-      return read_data_file(path, options_);
-    } catch (const MissingLabels&) {
-      if (std::error_code ignored; is_other(path, ignored) || path == "-") {
-        throw;
-      }
-      ReadOptions unlabelled = options_;
-      unlabelled.labels = Labels::optional;
-      return read_data_file(path, unlabelled);
-    }
-  }
 
   static void print(const Part& part) {
     fmt::print("{}\n", printable(part.path));

@@ -5,60 +5,60 @@
 
 #include "algorithms/model/loss_traits.h"
 #include "cli/commands.h"
-#include "data/cells/numbers.h"
-#include "data/text/input_file.h"
 #include "hearsay/model.h"
+#include "runtime/output/csv_text.h"
 #include "runtime/results/summary.h"
 #include "runtime/system/descriptor.h"
 
 namespace hearsay::internal::cli {
 namespace {
 
-/// Whether a spreadsheet would evaluate the text. It leaves a number and a lone sign as they are.
-bool is_formula(std::string_view text) {
-  return text.size() > 1 && trim(text).find_first_of("=+-@") == 0 && !plain_number(text);
-}
-
-/// Quotes a label for CSV, so that it is always a single cell of text on a single line. Some
-/// spreadsheets split cells at semicolons.
-std::string as_cell(const std::string& label) {
-  std::string cell = is_formula(label) ? "'" : "";
-  for (const char character : printable(label)) {
-    cell.append(character == '"' ? 2 : 1, character);
+/// Each cell is followed by a comma.
+std::string leading_cells(std::span<const std::string> texts) {
+  std::string cells;
+  for (const std::string& text : texts) {
+    cells += csv_cell(text) + ',';
   }
-  return cell.find_first_of(",;\"") == std::string::npos ? cell : '"' + cell + '"';
+  return cells;
 }
 
 }  // namespace
 
 ExitCode predict_command(const std::filesystem::path& model_path,
-                         const std::filesystem::path& data_path,
-                         const std::vector<Setting>& settings, bool gives_probabilities,
+                         const std::filesystem::path& data_path, const PredictArguments& arguments,
                          Console& console) {
   const auto model = hearsay::Model::load(model_path);
-  if (gives_probabilities && !traits_of(model.loss()).has_probabilities) {
+  if (arguments.gives_probabilities && !traits_of(model.loss()).has_probabilities) {
     throw InputError(
         fmt::format("--probabilities needs a model with the logistic loss; {} has the {} loss",
                     model_path.string(), traits_of(model.loss()).name));
   }
+  const bool is_csv = arguments.gives_probabilities || !arguments.keep.empty();
   std::vector<std::string> labels = model.classes();
-  std::ranges::transform(
-      labels, labels.begin(),
-      gives_probabilities ? as_cell : [](const std::string& label) { return printable(label); });
-  bool needs_header = gives_probabilities;
-  PredictFileOptions options{.on_log = console.log().write, .settings = settings};
+  for (std::string& label : labels) {
+    label = is_csv ? csv_cell(printable(label)) : printable(label);
+  }
+  bool needs_header = is_csv;
+  std::string kept_names;
+  std::string kept_cells;
+  PredictFileOptions options{
+      .on_log = console.log().write, .settings = arguments.settings, .keep = arguments.keep};
+  options.on_kept = [&](std::span<const std::string> names, std::span<const std::string> cells) {
+    kept_names = needs_header ? leading_cells(names) : "";
+    kept_cells = leading_cells(cells);
+  };
   options.on_row = [&](const Prediction& prediction, std::span<const double> probabilities) {
     if (std::exchange(needs_header, false)) {
-      fmt::print("{}\n", fmt::join(labels, ","));
+      fmt::print(
+          "{}{}\n", kept_names,
+          arguments.gives_probabilities ? fmt::to_string(fmt::join(labels, ",")) : "prediction");
     }
-    if (gives_probabilities) {
-      fmt::print("{:.7g}\n", fmt::join(probabilities, ","));
-    } else if (labels.empty() && model.bits() == 64) {
-      fmt::print("{}\n", prediction.value);
-    } else if (labels.empty()) {
-      fmt::print("{}\n", static_cast<float>(prediction.value));
+    if (arguments.gives_probabilities) {
+      fmt::print("{}{:.7g}\n", kept_cells, fmt::join(probabilities, ","));
     } else {
-      fmt::print("{}\n", labels[prediction.position]);
+      fmt::print("{}{}\n", kept_cells,
+                 labels.empty() ? prediction_text(prediction.value, model.bits() == 64)
+                                : labels[prediction.position]);
     }
   };
   const std::optional<Score> score = model.predict_file(data_path, options);
