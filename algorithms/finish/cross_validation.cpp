@@ -31,9 +31,16 @@ std::vector<double> strengths_between(double high, double low, double per_decade
   return strengths;
 }
 
+struct PathPlan {
+  std::vector<double> strengths;
+  /// A stronger penalty may still erase the column in the smallest units, so a rising loss says
+  /// nothing about the rest of the path.
+  double min_erasing_strength = 0;
+};
+
 /// `steepest` is the largest slope of the loss in a weight at the baseline.
-std::vector<double> strengths_to_try(const Problem& problem, const Census& census,
-                                     const Baseline& baseline, double steepest) {
+PathPlan plan_path(const Problem& problem, const Census& census, const Baseline& baseline,
+                   double steepest) {
   Eigen::ArrayXd variances(problem.columns - 1);
   double narrowest = std::numeric_limits<double>::infinity();
   for (Eigen::Index column = 0; column < variances.size(); ++column) {
@@ -45,14 +52,15 @@ std::vector<double> strengths_to_try(const Problem& problem, const Census& censu
   }
   const double widest = variances.maxCoeff();
   if (problem.options.tunes_l1) {
-    return strengths_between(steepest,
-                             1e-4 * steepest * std::sqrt(std::min(1.0, narrowest / widest)), 4);
+    const double slope = steepest * std::sqrt(std::min(1.0, narrowest / widest));
+    return {strengths_between(steepest, 1e-4 * slope, 4), 0.1 * slope};
   }
   // The weakest is worth a thousandth of a row, even for the column in the smallest units.
   const double curvature = baseline.typical_curvature(problem);
-  return strengths_between(
-      100 * curvature * widest,
-      1e-3 * curvature * std::min(narrowest, widest) / static_cast<double>(census.rows), 2);
+  const double least = curvature * std::min(narrowest, widest);
+  return {strengths_between(100 * curvature * widest,
+                            1e-3 * least / static_cast<double>(census.rows), 2),
+          0.1 * least};
 }
 
 class CrossValidator {
@@ -138,18 +146,18 @@ Coroutine<PenaltyPath> cross_validate(Oracle& oracle, const Problem& problem, co
   const PassSums sums = co_await oracle.ask<PassSums>(query);
   const double steepest =
       problem.columns > 1 ? weights_of(sums.gradient).abs().maxCoeff() / census.weight() : 0;
-  std::vector<double> strengths = strengths_to_try(problem, census, baseline, steepest);
+  const PathPlan plan = plan_path(problem, census, baseline, steepest);
   CrossValidator validator(oracle, problem, census);
   const bool has_folds = co_await validator.prepare();
   PenaltyPath path{.chosen = problem.options.tunes_l1 ? problem.options.l1 : problem.options.l2};
-  for (std::size_t at = 0; has_folds && at < strengths.size(); ++at) {
-    const std::optional<PenaltyPath::Point> point = co_await validator.score(strengths[at]);
+  for (std::size_t at = 0; has_folds && at < plan.strengths.size(); ++at) {
+    const std::optional<PenaltyPath::Point> point = co_await validator.score(plan.strengths[at]);
     if (!point) {
       break;
     }
     path.points.push_back(*point);
     path.chosen = std::ranges::min(path.points, {}, &PenaltyPath::Point::loss).strength;
-    if (has_passed_minimum(path.points)) {
+    if (point->strength <= plan.min_erasing_strength && has_passed_minimum(path.points)) {
       break;
     }
   }
