@@ -14,12 +14,14 @@ void hold_out(double share, Task task, Random random, Dataset& shard) {
   };
   std::ranges::stable_sort(order, {}, stratum_of);
 
+  // Rounding at random keeps the share right over many small shards.
+  const double rounding = random.uniform();
   std::vector<RowIndex> kept;
   std::vector<RowIndex> held;
   for (std::size_t at = 0; at < order.size(); ++at) {
     const bool is_first = at == 0 || stratum_of(order[at]) != stratum_of(order[at - 1]);
     const bool is_due =
-        static_cast<double>(held.size()) + 0.5 <= share * static_cast<double>(at + 1);
+        static_cast<double>(held.size()) + rounding < share * static_cast<double>(at + 1);
     (is_due && !is_first ? held : kept).push_back(order[at]);
   }
   if (held.empty()) {
