@@ -158,7 +158,7 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
   const double share_seen = has_files && !job.data.has_file_per_node() ? 1 : share;
   settle_loss(files, share_seen, job, data);
   for (NodeId id = nodes.first; const Dataset& file : files) {
-    check_label_range(file, with_id(job.data.train, id++), job.model.loss);
+    check_label_range(file, with_id(job.data.train, id++), job.model);
   }
   const bool has_classes = task_of(job.model.loss) == Task::classification;
   if (has_classes && has_files) {
@@ -169,12 +169,13 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
     find_classes(data.shards, share_seen, job, data);
   }
   for (std::size_t id = 0; !has_files && id < data.shards.size(); ++id) {
-    check_label_range(data.shards[id], fmt::format("the rows of node {}", id), job.model.loss);
+    check_label_range(data.shards[id], fmt::format("the rows of node {}", id), job.model);
   }
   check_size(job, data);
   check_weights_and_offsets(job, data);
   if (job.data.holdout > 0 && data.rows > 0 && data.held_out_rows == 0) {
-    data.warnings.emplace_back("data.holdout keeps no row back, because the shards are so small");
+    data.warnings.emplace_back(
+        "data.holdout keeps none of the rows read here, because they are so few");
   }
   // Text never matches a number, whatever classes the other hosts have.
   if (share_seen == 1 || job.data.given_schema ||

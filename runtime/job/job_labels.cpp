@@ -27,16 +27,18 @@ void settle_loss(std::span<const Dataset> sets, double share, JobConfig& job, Jo
   }
 }
 
-void check_label_range(const Dataset& rows, const std::string& name, Loss loss) {
+void check_label_range(const Dataset& rows, const std::string& name, const ModelOptions& model) {
+  const Loss loss = model.loss_power() == traits_of(Loss::gamma).power ? Loss::gamma : model.loss;
   const auto is_out = [loss](double label) { return !is_in_range(loss, label); };
   if (const auto first = std::ranges::find_if(rows.labels, is_out); first != rows.labels.end()) {
     const bool needs_positive = traits_of(loss).labels == LabelRange::positive;
     throw InputError(fmt::format(
         "{}: the {} loss needs labels that are {}, but {} of them are not, such as {:g} in data "
         "row {}{}",
-        name, name_of(loss), needs_positive ? "positive" : "not negative",
+        name, name_of(model.loss), needs_positive ? "positive" : "not negative",
         std::ranges::count_if(rows.labels, is_out), *first, first - rows.labels.begin() + 1,
-        needs_positive && *first == 0 ? "; the tweedie loss accepts zeros" : ""));
+        needs_positive && *first == 0 ? "; the tweedie loss accepts zeros if model.power is below 2"
+                                      : ""));
   }
 }
 
@@ -59,6 +61,16 @@ void check_weights_and_offsets(const JobConfig& job, const JobData& data) {
   if (has_offsets &&
       (job.model.loss == Loss::hinge || !has_scores(job.model.loss) || data.classes.size() > 2)) {
     throw InputError("an offset needs regression, or the logistic loss with two classes");
+  }
+  for (const Dataset& shard : data.shards) {
+    const auto is_huge = [](double offset) { return std::abs(offset) > max_log_prediction / 2; };
+    const auto huge = std::ranges::find_if(shard.offsets, is_huge);
+    if (huge != shard.offsets.end() && traits_of(job.model.loss).has_log_link) {
+      throw InputError(fmt::format(
+          "under a log link an offset is a logarithm, of size {:g} at most, but one is {:g}; for a "
+          "duration or a population, use --exposure",
+          max_log_prediction / 2, *huge));
+    }
   }
 }
 
@@ -119,7 +131,7 @@ void check_test_rows(const JobConfig& job, JobData& data) {
   if (!data.test) {
     return;
   }
-  check_label_range(*data.test, job.data.test, job.model.loss);
+  check_label_range(*data.test, job.data.test, job.model);
   const Unseen unseen = find_unseen(*data.test, *data.encoding, data.classes);
   if (unseen.no_class_matches) {
     throw InputError(fmt::format("{}: {}", job.data.test.string(), *unseen.no_class_matches));

@@ -12,7 +12,7 @@ namespace hearsay::internal {
 void settle_loss(std::span<const Dataset> sets, double share, JobConfig& job, JobData& data);
 
 /// Refuses labels outside the loss's range. `name` says where the rows came from.
-void check_label_range(const Dataset& rows, const std::string& name, Loss loss);
+void check_label_range(const Dataset& rows, const std::string& name, const ModelOptions& model);
 
 /// Refuses a job whose weights or offsets are absent from its data, or do not suit its loss.
 void check_weights_and_offsets(const JobConfig& job, const JobData& data);
