@@ -67,7 +67,7 @@ Coroutine<Inference> infer(Oracle& oracle, const SearchSpace& space, const Censu
       census.weight() / Weighting::of(problem.options, problem.schema).scale;
   const double freedom = observations - space.is_free().sum();
   if (problem.loss.task == Task::regression && freedom < 0.5) {
-    inference.note = "there are no more rows than weights";
+    inference.note = "the rows, counted by their row weights, do not outnumber the model's weights";
     co_return inference;
   }
   PassQuery query{problem.to_point(conclusion.parameters), 1, Curvature::full,

@@ -99,8 +99,12 @@ class EffectLister {
       while (level < *end && !is_held(level)) {
         ++level;
       }
-      effect.reference =
-          level < *end ? column.categories[static_cast<std::size_t>(level - first)] : "";
+      if (level < *end) {
+        effect.reference = column.categories[static_cast<std::size_t>(level - first)];
+      } else if (errors_.size() > 0 && (errors_.rightCols(1) > 0).any()) {
+        // Every level can have a weight beside an intercept only if some rows have no level.
+        effect.reference = "(missing)";
+      }
     }
   }
 

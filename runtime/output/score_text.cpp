@@ -120,8 +120,8 @@ void add_score_warnings(const ScoreSheet& sheet, std::vector<std::string>& warni
     if (const auto why = scores->baseline ? why_no_better(sheet, scores->model, *scores->baseline)
                                           : std::nullopt) {
       warnings.push_back(fmt::format(
-          "on the {} rows the model does not beat the baseline, which has only an intercept: {}",
-          name, *why));
+          "on the {} rows the model does not beat the baseline, which uses no feature: {}", name,
+          *why));
       return;
     }
   }
