@@ -314,9 +314,12 @@ TEST_F(Fits, ErrorsThatWouldNotBeValidAreLeftOutWithTheReason) {
 
 TEST_F(Fits, BadLabelsWeightsAndCombinationsAreRefused) {
   scratch.write("d.csv", "x,w,o,y\n1,1,0,0\n2,-1,,-2\n3,1,1,3\n");
+  scratch.write("far.csv", "x,days,y\n1,1,0\n2,365,4\n");
   for (const auto& [flags, cause] :
        {std::pair("--loss poisson", "such as -2 in data row 2"),
         std::pair("--loss gamma", "the tweedie loss accepts zeros"),
+        std::pair("--loss tweedie model.power=2", "needs labels that are positive"),
+        std::pair("--data far.csv --loss poisson --offset days", "use --exposure"),
         std::pair("--weight w", "d.csv:3: column 'w': a weight must be"),
         std::pair("--offset o", "d.csv:3: column 'o': an offset must be"),
         std::pair("--exposure o --loss poisson", "an exposure must be a number above 0"),
@@ -375,6 +378,33 @@ TEST_F(Fits, CrossValidationFindsAPenaltyThatGeneralises) {
       EXPECT_LT(tuned["test"]["loss"], summary["test"]["loss"]) << penalty << factor;
     }
   }
+}
+
+TEST_F(Fits, NoiseInLargeUnitsDoesNotEndThePathEarly) {
+  write_table("d.csv", "x,a,b,c,d,e,y", 300, [&](int, double x) {
+    std::string row = fmt::format("{:.3f}", x);
+    for (int column = 0; column < 5; ++column) {
+      row += fmt::format(",{:.0f}", 5e4 + 2e4 * random.normal());
+    }
+    return fmt::format("{},{:d}\n", row, 2 * x + random.normal() > 0);
+  });
+  for (const std::string penalty : {"l2", "l1"}) {
+    fit(fmt::format("--data d.csv --nodes 2 model.{}=auto", penalty));
+    EXPECT_GT(summary["training"]["accuracy"], 0.8) << penalty;
+  }
+}
+
+TEST_F(Fits, RowsWithoutACategoryAreNamedAsTheReference) {
+  scratch.write("d.csv", "g,y\na,1\na,2\nb,4\nb,6\n,10\n,12\n");
+  fit("--data d.csv --loss squared model.l2=0");
+  EXPECT_NEAR(effect("g=b")["weight"], 5 - 11, 1e-9);
+  EXPECT_THAT(hearsay("explain out/model.json").out, HasSubstr("against g=(missing)"));
+}
+
+TEST_F(Fits, TheHoldoutKeepsItsShareOverManySmallShards) {
+  write_table("d.csv", "x,y", 400, [](int, double x) { return fmt::format("{0},{0}\n", x); });
+  fit("--data d.csv --loss squared --nodes 100 --holdout 0.1");
+  EXPECT_NEAR(summary["holdout"]["rows"], 40, 15);
 }
 
 TEST_F(Fits, ChoosingAPenaltySurvivesACrashAndAResume) {
