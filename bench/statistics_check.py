@@ -100,7 +100,8 @@ def check_fits(hearsay: Hearsay, data: Path) -> Iterator[Check]:
 def sets_to_tune(data: Path) -> Iterator[tuple[str, Any, Any]]:
     for name in ["a9a", "dna", "rcv1-small", "reuters"]:
         path = max((data / "libsvm").glob(name + "*"), key=lambda file: file.stat().st_size)
-        yield (name, *load_svmlight_file(str(path)))
+        features, labels = load_svmlight_file(str(path))
+        yield name, features, labels
     pima = pd.read_csv(data / "csv/pima-indians-diabetes.csv", header=None).to_numpy()
     yield "pima", pima[:, :-1], pima[:, -1]
 
