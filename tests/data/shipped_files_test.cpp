@@ -140,7 +140,7 @@ TEST_F(ShippedFiles, BackslashesEscapeOnlyWhereTheStandardReadingFails) {
 
 TEST_F(ShippedFiles, AnyTextMayBeInACellOfSeveralLines) {
   for (const char* line :
-       {"a,b,c", "a;b", "a\tb\tc", "1 2:3", "1 2 3", "@attribute x", "", "# c", "\"\"q\"\""}) {
+       {"a,b,c", "a;b", "a\tb\tc", "1 2:3", "1 2 3", "@attribute x", "", "# c", R"(""q"")"}) {
     std::string cell = "start";
     for (int copy = 0; copy < 200; ++copy) {
       cell += fmt::format("\n{}", line);
@@ -230,11 +230,10 @@ TEST_F(ShippedFiles, KeysOverruleTheGuessesAboutLayout) {
 }
 
 TEST_F(ShippedFiles, EdgeListsMayHaveTitlesAndEmptyRows) {
-  for (const char* text : {"My network, 2024\n\nsource,target\n0,1\n,\n1,2\n,\n",
-                           "Network 2 of 3\n0 1\n1 2\n", "Links;\n;\nfrom;to\na;b\n;\nb;c\n",
-                           "Two words\nfrom to\n0 1\n\xEF\xBB\xBF"
-                           "1 2\n",
-                           "Our links\nfrom,to,km,cost\na,b,1,2\nb,c,1,2\n"}) {
+  for (const char* text :
+       {"My network, 2024\n\nsource,target\n0,1\n,\n1,2\n,\n", "Network 2 of 3\n0 1\n1 2\n",
+        "Links;\n;\nfrom;to\na;b\n;\nb;c\n", "Two words\nfrom to\n0 1\n\uFEFF1 2\n",
+        "Our links\nfrom,to,km,cost\na,b,1,2\nb,c,1,2\n"}) {
     const EdgeList list = read_edge_list(scratch.write("edges", text));
     EXPECT_EQ(list.nodes, 3) << text;
     EXPECT_EQ(list.edges.size(), 2) << text;
