@@ -1,6 +1,6 @@
 # kubectl create secret generic hearsay --from-file=cluster.key
 # Each pod's volume must hold its shard. A StatefulSet restarts a pod that has finished, and with
-# --resume the pod then exits at once. For a single run, use the same container in an Indexed Job.
+# --resume the pod then exits at once. For a single run, use indexed-job.yaml.
 apiVersion: v1
 kind: ConfigMap
 metadata: {name: hearsay}
@@ -31,9 +31,11 @@ spec:
   template:
     metadata: {labels: {app: hearsay}}
     spec:
+      # fsGroup lets the image's user read the key, which other users must not be able to read.
+      securityContext: {runAsNonRoot: true, fsGroup: 10001}
       containers:
         - name: node
-          image: hearsay  # Your own image, containing the program.
+          image: hearsay  # Your own image, built from Containerfile.
           command: [hearsay, node, /job/job.toml, --resume, --out, /data/out, --metrics, "0.0.0.0:9100"]
           readinessProbe: {httpGet: {path: /healthz, port: 9100}}
           volumeMounts:
@@ -42,7 +44,7 @@ spec:
             - {name: data, mountPath: /data}
       volumes:
         - {name: job, configMap: {name: hearsay}}
-        - {name: key, secret: {secretName: hearsay, defaultMode: 0400}}
+        - {name: key, secret: {secretName: hearsay, defaultMode: 0440}}
   volumeClaimTemplates:
     - metadata: {name: data}
       spec: {accessModes: [ReadWriteOnce], resources: {requests: {storage: 10Gi}}}
