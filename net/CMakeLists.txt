@@ -7,6 +7,7 @@ hearsay_layer(
   memory_connection.cpp
   mesh.cpp
   pending_connection.cpp
+  resolver.cpp
   tls.cpp
   transport.cpp
 )

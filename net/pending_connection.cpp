@@ -4,6 +4,8 @@
 
 #include <netinet/tcp.h>
 
+#include "net/resolver.h"
+
 namespace hearsay::internal::net {
 namespace {
 
@@ -20,21 +22,6 @@ void tune(tcp::socket& socket) {
   set(SOL_SOCKET, SO_KEEPALIVE, 1);
   set(IPPROTO_TCP, TCP_KEEPIDLE, 10);
   set(IPPROTO_TCP, TCP_KEEPINTVL, 3);
-}
-
-asio::awaitable<std::vector<tcp::endpoint>> resolve(Address address) {
-  std::vector<tcp::endpoint> endpoints;
-  std::error_code is_a_name;
-  if (const auto number = asio::ip::make_address(address.host, is_a_name); !is_a_name) {
-    endpoints.emplace_back(number, address.port);
-    co_return endpoints;
-  }
-  tcp::resolver resolver(co_await asio::this_coro::executor);
-  const std::string port = std::to_string(address.port);
-  const auto entries = co_await resolver.async_resolve(
-      address.host, port, tcp::resolver::numeric_service, asio::use_awaitable);
-  endpoints.assign(entries.begin(), entries.end());
-  co_return endpoints;
 }
 
 }  // namespace
