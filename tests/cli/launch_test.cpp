@@ -63,6 +63,15 @@ TEST_F(Launch, GathersWhatTrainWouldHaveWritten) {
               json_in("here/report.json")["history"].back()["worst_objective"], 1e-6);
 }
 
+TEST_F(Launch, PassesAnIpv6AddressWithoutBrackets) {
+  // The fake ssh connects to nothing.
+  EXPECT_EQ(launch("network.ssh=['ssh://me@[::1]:2222','[::1]','ssh://a:22']").wait().code, 0);
+  const std::string log = read_file(scratch / "ssh.log");
+  for (const char* expected : {"-p 2222 -- me@::1 ", "-- ::1 ", "-- ssh://a:22 "}) {
+    EXPECT_THAT(log, HasSubstr(expected));
+  }
+}
+
 TEST_F(Launch, TheHostsLabelsSettleTheLossAndCheckTheTestFile) {
   scratch.write("other.svm", "7 1:1\n");
   const Result refused = launch("--test other.svm").wait();

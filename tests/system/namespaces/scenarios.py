@@ -30,8 +30,13 @@ def write_job(bed):
 
 
 def launch(bed):
-    return subprocess.Popen([PROGRAM, "launch", JOB, "--out", OUT, "--ssh-config", bed.ssh_config,
-                             "--set", "stop.seconds=250"])
+    """Logs in with settings that are meant for interactive use, and to one host by an IPv6 URI."""
+    config = WORK / "interactive_ssh_config"
+    config.write_text(bed.ssh_config.read_text() + "RemoteCommand true\n"
+                      "LocalForward 2223 localhost:2222\nExitOnForwardFailure yes\n")
+    logins = ["host0", "host1", "host2", f"ssh://root@[{ipv6(3)}]:2222"]
+    return subprocess.Popen([PROGRAM, "launch", JOB, "--out", OUT, "--ssh-config", config,
+                             "--set", "stop.seconds=250", "--set", f"network.ssh={logins}"])
 
 
 def status():
