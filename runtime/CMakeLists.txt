@@ -75,6 +75,7 @@ hearsay_layer(
   results/summary.cpp
   simulation/simulator.cpp
   system/child_process.cpp
+  system/lock_file.cpp
   system/machine.cpp
   system/output_directory.cpp
   system/replace_file.cpp

@@ -5,7 +5,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 
 #include "hearsay/error.h"
 
@@ -80,9 +79,10 @@ void OutputDirectory::remove_node_files(std::string_view name,
 
 bool OutputDirectory::try_lock() {
   fs::create_directories(path_);
-  lock_ = Descriptor(checked(open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC), "open"));
-  // If the file system does not support locks, continue without one.
-  return flock(lock_.get(), LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+  if (std::optional<LockFile> lock = LockFile::try_lock(path_ / ".lock")) {
+    lock_.emplace(std::move(*lock));
+  }
+  return lock_.has_value();
 }
 
 }  // namespace hearsay::internal

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "data/edge_list.h"
+#include "runtime/system/lock_file.h"
 #include "runtime/system/replace_file.h"
 
 namespace hearsay::internal {
@@ -64,7 +65,7 @@ class OutputDirectory {
   bool try_lock();
 
   std::filesystem::path path_;
-  Descriptor lock_;
+  std::optional<LockFile> lock_;
   Descriptor metrics_;
 };
 
