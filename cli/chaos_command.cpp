@@ -8,9 +8,9 @@
 
 #include "cli/commands.h"
 #include "cli/signals.h"
+#include "data/cores.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/chaos/trial.h"
-#include "runtime/system/machine.h"
 
 namespace hearsay::internal::cli {
 namespace {

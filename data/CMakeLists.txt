@@ -4,6 +4,7 @@ hearsay_layer(
   cells/dates.cpp
   cells/numbers.cpp
   cells/words.cpp
+  cores.cpp
   dataset.cpp
   encoding.cpp
   generator.cpp

@@ -4,13 +4,14 @@
 #include <atomic>
 #include <cstddef>
 #include <future>
-#include <thread>
 #include <vector>
+
+#include "data/cores.h"
 
 namespace hearsay::internal {
 
 inline std::size_t parallel_workers() {
-  static const std::size_t workers = std::clamp(std::thread::hardware_concurrency(), 1U, 16U);
+  static const std::size_t workers = std::min(usable_cores(), 16U);
   return workers;
 }
 

@@ -1,9 +1,9 @@
 #include <asio/io_context.hpp>
 
+#include "data/cores.h"
 #include "runtime/cluster/local_backend.h"
 #include "runtime/cluster/run_monitor.h"
 #include "runtime/node/node_supervisor.h"
-#include "runtime/system/machine.h"
 
 namespace hearsay::internal {
 namespace {

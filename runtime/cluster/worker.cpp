@@ -6,6 +6,7 @@
 
 #include <sys/prctl.h>
 
+#include "data/cores.h"
 #include "hearsay/error.h"
 #include "runtime/cluster/control_channel.h"
 #include "runtime/cluster/local_backend.h"

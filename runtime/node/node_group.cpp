@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "data/cores.h"
 #include "net/codec.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/names.h"
@@ -17,7 +18,6 @@
 #include "runtime/node/node_files.h"
 #include "runtime/node/node_supervisor.h"
 #include "runtime/output/score_text.h"
-#include "runtime/system/machine.h"
 
 namespace hearsay::internal {
 

@@ -1,12 +1,7 @@
 #pragma once
 
-#include "data/edge_list.h"
-
-// Queries and settings for the host that a real (not simulated) node runs on.
+// Settings for the host that a real (not simulated) node runs on.
 namespace hearsay::internal {
-
-/// The number of cores that this process may run on.
-NodeId usable_cores();
 
 /// Tells glibc to keep freed memory. Messages are allocated and freed thousands of times a second.
 /// By default glibc returns their pages to the kernel each time, and the resulting page faults cost
