@@ -107,6 +107,10 @@ AlgorithmState CyclicDelayed::state() const {
   if (state.activity == Activity::done) {
     state.activity = Activity::job_done;
   }
+  if (!is_master()) {
+    // A worker applies no updates, but the point that it was last given shows the master's.
+    state.fraction_done = state_after(point_.round - 1, false).fraction_done;
+  }
   return state;
 }
 
