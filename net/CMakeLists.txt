@@ -3,6 +3,7 @@ hearsay_layer(
   cluster_key.cpp
   frame.cpp
   handshake.cpp
+  http_server.cpp
   job_fingerprint.cpp
   memory_connection.cpp
   mesh.cpp

@@ -82,8 +82,7 @@ hearsay_layer(
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash
-    PkgConfig::httplib)
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash)
 
 target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 

@@ -16,6 +16,8 @@ namespace {
 
 using asio::ip::tcp;
 
+const std::error_code no_such_address(EADDRNOTAVAIL, asio::error::get_system_category());
+
 net::Address listen_address(const JobConfig& job, const net::Address& advertised) {
   const std::string& text = job.network.listen;
   const auto address = text.empty() ? advertised : net::parse_address(text, advertised.port);
@@ -25,14 +27,27 @@ net::Address listen_address(const JobConfig& job, const net::Address& advertised
   return *address;
 }
 
+[[noreturn]] void fail_to_listen(const std::error_code& error, const std::string& message) {
+  if (error == asio::error::host_not_found_try_again || error == no_such_address) {
+    throw AddressNotReady(message);
+  }
+  throw InputError(message);
+}
+
+tcp::resolver::results_type look_up(asio::io_context& io, const net::Address& address,
+                                    std::error_code& error) {
+  return tcp::resolver(io).resolve(address.host, std::to_string(address.port),
+                                   tcp::resolver::numeric_service, error);
+}
+
 std::set<tcp::endpoint> endpoints_of(asio::io_context& io, const net::Address& address,
                                      const Credentials& credentials) {
   std::error_code error;
-  const auto entries = tcp::resolver(io).resolve(address.host, std::to_string(address.port),
-                                                 tcp::resolver::numeric_service, error);
+  const auto entries = look_up(io, address, error);
   if (error) {
-    throw InputError(fmt::format("cannot listen on {}: {}; network.listen can name another address",
-                                 to_string(address), error.message()));
+    fail_to_listen(error,
+                   fmt::format("cannot listen on {}: {}; network.listen can name another address",
+                               to_string(address), error.message()));
   }
   std::set<tcp::endpoint> endpoints;
   for (const auto& entry : entries) {
@@ -76,7 +91,7 @@ std::string who_has(const tcp::endpoint& endpoint, NodeId id, const Credentials&
 void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
                 const Credentials& credentials, std::vector<tcp::acceptor>& listeners) {
   const std::size_t before = listeners.size();
-  std::string cause;
+  std::error_code cause;
   for (const tcp::endpoint& endpoint : endpoints_of(io, address, credentials)) {
     try {
       listeners.push_back(open_port(io, endpoint));
@@ -85,17 +100,16 @@ void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
         throw InputError(fmt::format("cannot listen on {}: {}", to_string(address),
                                      who_has(endpoint, id, credentials)));
       }
-      cause =
-          error.code().value() == EADDRNOTAVAIL
-              ? fmt::format(
-                    "this machine does not have that address. Check that node {} should run here; "
-                    "if peers reach it through another address, such as a NAT, set network.listen",
-                    id)
-              : error.code().message();
+      cause = error.code();
     }
   }
   if (listeners.size() == before) {
-    throw InputError(fmt::format("cannot listen on {}: {}", to_string(address), cause));
+    const std::string misplaced = fmt::format(
+        "this machine does not have that address. Check that node {} should run here; if peers "
+        "reach it through another address, such as a NAT, set network.listen",
+        id);
+    fail_to_listen(cause, fmt::format("cannot listen on {}: {}", to_string(address),
+                                      cause == no_such_address ? misplaced : cause.message()));
   }
 }
 
@@ -114,6 +128,22 @@ std::vector<tcp::acceptor> listen_for(asio::io_context& io, const JobConfig& job
     }
   }
   return listeners;
+}
+
+std::vector<tcp::acceptor> listen_for_metrics(asio::io_context& io, const net::Address& address) {
+  std::error_code cause;
+  std::vector<tcp::acceptor> listeners;
+  for (const auto& entry : look_up(io, address, cause)) {
+    try {
+      listeners.push_back(open_port(io, entry.endpoint()));
+      return listeners;
+    } catch (const std::system_error& error) {
+      cause = error.code();
+    }
+  }
+  fail_to_listen(cause, fmt::format("cannot serve metrics on {}: {}", to_string(address),
+                                    cause == asio::error::address_in_use ? "the port is in use"
+                                                                         : cause.message()));
 }
 
 }  // namespace hearsay::internal

@@ -1,10 +1,12 @@
 #include "runtime/node/metrics_server.h"
 
+#include <cmath>
+
 #include <fmt/format.h>
-#include <httplib.h>
 
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/node/listening.h"
 
 namespace hearsay::internal {
 namespace {
@@ -77,6 +79,18 @@ std::string ailments(const std::vector<NodeStatus>& statuses) {
   return text;
 }
 
+net::HttpServer::Response respond(std::string_view path, const StatusBoard& board) {
+  if (path == "/metrics") {
+    return {"200 OK", MetricsPage(board.all()).write(), "text/plain; version=0.0.4"};
+  }
+  if (path != "/healthz") {
+    return {"404 Not Found"};
+  }
+  const std::string unhealthy = ailments(board.all());
+  return {unhealthy.empty() ? "200 OK" : "503 Service Unavailable",
+          unhealthy.empty() ? "ok\n" : unhealthy};
+}
+
 }  // namespace
 
 net::Address parse_metrics_address(std::string_view text) {
@@ -88,44 +102,9 @@ net::Address parse_metrics_address(std::string_view text) {
   return *address;
 }
 
-MetricsServer::MetricsServer(net::Address address, const StatusBoard& board)
-    : address_(std::move(address)), server_(std::make_unique<httplib::Server>()) {
-  server_->new_task_queue = [] { return new httplib::ThreadPool(2); };
-  server_->set_keep_alive_max_count(1).set_keep_alive_timeout(1).set_payload_max_length(0);
-  server_->set_read_timeout(1).set_write_timeout(1);
-  // The library's default would let two processes share the port.
-  server_->set_socket_options([](int socket) {
-    const int yes = 1;
-    setsockopt(socket, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
-  });
-  server_->Get(
-      "/metrics", [&board](const httplib::Request& /*request*/, httplib::Response& response) {
-        response.set_content(MetricsPage(board.all()).write(), "text/plain; version=0.0.4");
-      });
-  server_->Get("/healthz",
-               [&board](const httplib::Request& /*request*/, httplib::Response& response) {
-                 const std::string unhealthy = ailments(board.all());
-                 response.status = unhealthy.empty() ? 200 : 503;
-                 response.set_content(unhealthy.empty() ? "ok\n" : unhealthy, "text/plain");
-               });
-
-  const int port = address_.port == 0 ? server_->bind_to_any_port(address_.host) : address_.port;
-  if (port <= 0 || (address_.port != 0 && !server_->bind_to_port(address_.host, port))) {
-    throw InputError(fmt::format(
-        "cannot serve metrics on {}: the port is in use, or the address is not this machine's",
-        to_string(address_)));
-  }
-  address_.port = static_cast<std::uint16_t>(port);
-  thread_ = std::thread([this] { server_->listen_after_bind(); });
-  // The server would miss a stop() that came before it was running.
-  while (!server_->is_running()) {
-    std::this_thread::yield();
-  }
-}
-
-MetricsServer::~MetricsServer() {
-  server_->stop();
-  thread_.join();
-}
+MetricsServer::MetricsServer(const net::Address& address, const StatusBoard& board)
+    : host_(address.host),
+      server_([&](asio::io_context& io) { return listen_for_metrics(io, address); },
+              [&board](std::string_view path) { return respond(path, board); }) {}
 
 }  // namespace hearsay::internal
