@@ -51,6 +51,12 @@ void print_table(const std::vector<StatusReply>& replies, const Groups& groups) 
                  printable(reply.why_none));
     }
   }
+  for (const StatusReply& reply : replies) {
+    if (reply.status && reply.status->state.checkpoint_error) {
+      fmt::print("Node {} cannot write its checkpoints: {}\n", reply.status->node,
+                 printable(*reply.status->state.checkpoint_error));
+    }
+  }
   if (groups.size() > 1) {
     fmt::print("The nodes are in {} groups that are not linked:\n", groups.size());
     for (const std::vector<NodeId>& group : groups) {
@@ -72,6 +78,8 @@ void print_status_json(const std::vector<StatusReply>& replies, const Groups& gr
                    {"rows_seen", now.work.rows},
                    {"loss", now.loss ? Json(*now.loss) : Json()},
                    {"isolated", status->is_isolated()}});
+      const auto& error = status->state.checkpoint_error;
+      node["checkpoint_error"] = error ? Json(*error) : Json();
       for (const PeerState state : peer_states) {
         node["peers"][std::string(name_of(state))] = status->peers(state);
       }

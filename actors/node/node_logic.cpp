@@ -51,7 +51,7 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
 NodeState NodeLogic::state() const {
   constexpr std::array stages{Stage::waiting, Stage::waiting, Stage::training, Stage::ending,
                               Stage::ending,  Stage::ending,  Stage::ended};
-  NodeState now{stages.at(static_cast<std::size_t>(phase_))};
+  NodeState now{stages.at(static_cast<std::size_t>(phase_)), {}, last_store_error_};
   if (is_learning()) {
     const bool is_holding = phase_ == Phase::training
                                 ? turns_.is_holding() || !membership_.may_work()

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
+#include <string>
 #include <vector>
 
 #include "data/edge_list.h"
@@ -22,8 +24,9 @@ struct PeerStatus {
 struct NodeState {
   Stage stage = Stage::loading;
   std::vector<PeerStatus> peers;  ///< Its neighbours, and the other nodes that it is linked to.
+  std::optional<std::string> checkpoint_error{};  ///< Why the last checkpoint was not written.
 
-  void serialize(auto& archive) { archive(stage, peers); }
+  void serialize(auto& archive) { archive(stage, peers, checkpoint_error); }
 };
 
 }  // namespace hearsay::internal

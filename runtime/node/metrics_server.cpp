@@ -27,6 +27,8 @@ class MetricsPage {
     add("shard_rows", "The rows that the node holds.", [](Node node) { return node.rows; });
     add("isolated", "1 while the node can reach none of its neighbours.",
         [](Node node) { return node.is_isolated() ? 1 : 0; });
+    add("checkpoint_failing", "1 while the last checkpoint could not be written.",
+        [](Node node) { return node.state.checkpoint_error ? 1 : 0; });
     add("rows_total", "The rows that the node has processed.",
         [](Node node) { return node.progress.work.rows; });
     add("steps_total", "The steps that the node has taken.",
