@@ -282,8 +282,19 @@ class Commands {
     keygen->add_option("FILE", file_, "The key file to create; it must not exist yet")
         ->required()
         ->type_name("");
-    actions_[keygen] = [this] {
-      write_new_key(file_);
+    CLI::Option* add =
+        keygen->add_flag("--add")->description("Add a new key to an existing FILE instead");
+    CLI::Option* retire = keygen->add_flag("--retire")
+                              ->description("Remove all but the newest key from FILE instead")
+                              ->excludes(add);
+    actions_[keygen] = [this, add, retire] {
+      if (*add) {
+        add_key(file_);
+      } else if (*retire) {
+        retire_old_keys(file_);
+      } else {
+        write_new_key(file_);
+      }
       return ExitCode::finished;
     };
 

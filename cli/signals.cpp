@@ -5,6 +5,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "hearsay/job.h"
+
 namespace hearsay::internal::cli {
 
 Signals watch_for_signals() {
@@ -32,6 +34,16 @@ Signals watch_for_signals() {
     std::_Exit(128 + number);
   }).detach();
   return {interrupt.get_token(), terminate.get_token(), either.get_token()};
+}
+
+QuitOnSignal::QuitOnSignal(const Signals& signals)
+    : quit_(signals.either, [] { std::_Exit(128 + SIGINT); }) {}
+
+void reload_keys_on_hangup() {
+  struct sigaction action {};
+  action.sa_handler = [](int /*number*/) { reload_keys(); };
+  action.sa_flags = SA_RESTART;
+  sigaction(SIGHUP, &action, nullptr);
 }
 
 }  // namespace hearsay::internal::cli

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <string>
 
 namespace hearsay::internal::net {
 
@@ -11,6 +12,9 @@ struct ClusterKey {
 
   /// Throws std::runtime_error if the system's random number generator fails.
   static ClusterKey random();
+
+  /// Tells a peer which of its keys is meant, and reveals nothing about the key.
+  [[nodiscard]] std::string name() const;
 
   bool operator==(const ClusterKey&) const = default;
   void serialize(auto& archive) {

@@ -29,9 +29,7 @@ asio::awaitable<std::shared_ptr<PendingConnection>> Transport::dial(PeerId to) {
                           true));
     co_return std::make_shared<PendingConnection>(executor_, ends[1], "this process");
   }
-  auto pending = co_await PendingConnection::dial(options_.addresses.at(to));
-  co_await tls_.secure_outgoing(*pending);
-  co_return pending;
+  co_return co_await tls_.dial(options_.addresses.at(to));
 }
 
 bool Transport::should_log(const std::string& text) {
@@ -120,8 +118,7 @@ void Transport::route(const std::shared_ptr<PendingConnection>& pending, Handsha
 
 asio::awaitable<Bytes> request_status(const TlsContext& tls, Address address, PeerId about) {
   constexpr FrameSizes largest_reply{largest_handshake.head, 1U << 22U};
-  const auto pending = co_await PendingConnection::dial(std::move(address));
-  co_await tls.secure_outgoing(*pending);
+  const auto pending = co_await tls.dial(std::move(address));
   pending->connection().send(to_frame(StatusRequest{about}));
   const Frame frame = co_await pending->connection().receive(largest_reply);
   if (frame.body->empty()) {

@@ -46,6 +46,9 @@ class Transport {
     options_.fingerprint.push_back(std::move(entry));
   }
 
+  /// See TlsContext::replace_keys().
+  void replace_keys(std::vector<ClusterKey> keys) { tls_.replace_keys(std::move(keys)); }
+
   void listen(asio::ip::tcp::acceptor listener);
 
   /// Connections for a hosted node that is not registered are closed without a reply.

@@ -47,6 +47,7 @@ hearsay_layer(
   job/value.cpp
   node/addresses.cpp
   node/key_file.cpp
+  node/key_reloader.cpp
   node/listening.cpp
   node/metrics_server.cpp
   node/node_files.cpp

@@ -132,4 +132,8 @@ HEARSAY_API Summary launch(const Job& job, const RunOptions& options = {});
 HEARSAY_API std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,
                                                const RunOptions& options = {});
 
+/// Makes every running Node, and every call of run_nodes(), read its key file again within a tenth
+/// of a second. It returns at once, and is safe to call from a signal handler.
+HEARSAY_API void reload_keys() noexcept;
+
 }  // namespace hearsay

@@ -62,7 +62,7 @@ JobData load_for_one_machine(JobConfig& job) {
 net::Transport::Options loopback_transport(const std::vector<std::uint16_t>& ports,
                                            NodeRange hosted, const net::ClusterKey& key) {
   net::Transport::Options options{
-      .security = {key, false}, .reaches_all = true, .links_in_memory = false};
+      .security = {{key}, false}, .reaches_all = true, .links_in_memory = false};
   for (const std::uint16_t port : ports) {
     options.addresses.push_back({"127.0.0.1", port});
   }

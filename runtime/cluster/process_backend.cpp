@@ -36,7 +36,7 @@ class LocalWorkers : private NodeControl {
   LocalWorkers(const LocalRun& run, std::filesystem::path program)
       : run_(run),
         program_(std::move(program)),
-        config_{pack_for_workers(run.job, max_start_seconds), {}, {net::ClusterKey::random()}},
+        config_{pack_for_workers(run.job, max_start_seconds), {}, {{net::ClusterKey::random()}}},
         policy_(0, run.job.network.nodes, *this) {
     for (NodeId id = 0; id < run.job.network.nodes; ++id) {
       const asio::ip::tcp::endpoint any_port(asio::ip::address_v4::loopback(), 0);

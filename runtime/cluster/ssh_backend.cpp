@@ -29,7 +29,7 @@ constexpr double default_wait_seconds = 60;
 /// The job's key if it has one. Otherwise a key for this run alone, which travels over ssh.
 Credentials credentials_to_send(const JobConfig& job) {
   return job.network.key_file.empty() && !job.network.insecure
-             ? Credentials{net::ClusterKey::random()}
+             ? Credentials{{net::ClusterKey::random()}}
              : credentials_of(job);
 }
 

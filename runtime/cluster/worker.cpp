@@ -67,7 +67,7 @@ class Worker {
     keep_freed_memory();
 
     asio::io_context io;
-    auto links = loopback_transport(local.ports, config.nodes, config.credentials.key.value());
+    auto links = loopback_transport(local.ports, config.nodes, config.credentials.keys.at(0));
     links.on_log = [&](Level level, const std::string& text) { report(id, NodeLog{text, level}); };
     net::Transport transport(io.get_executor(), std::move(links));
     transport.listen(asio::ip::tcp::acceptor(io, asio::ip::tcp::v4(), listener_descriptor));

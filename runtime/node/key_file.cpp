@@ -17,21 +17,58 @@
 namespace hearsay::internal {
 namespace {
 
-constexpr std::size_t largest_key_file_bytes = 1024;
+constexpr std::size_t largest_key_file_bytes = 4096;
+constexpr std::size_t max_keys = 8;
 
-/// The file appears whole or not at all. Returns false if it exists. Throws std::system_error.
-bool try_to_write_key(const std::filesystem::path& path) {
+using Keys = std::vector<net::ClusterKey>;
+
+/// Writes a private file beside `path`, and has `install` put it in place, so that it appears whole
+/// or not at all. Throws std::system_error.
+void write_keys(const Keys& keys, const std::filesystem::path& path, auto install) {
   std::string draft = path.string() + ".XXXXXX";
   const std::string action = "cannot write " + path.string();
   const Descriptor file(checked(mkostemp(draft.data(), O_CLOEXEC), action));
   const std::shared_ptr<const char> remove_draft(draft.c_str(), unlink);
-  write_all(
-      file,
-      fmt::format("{}\n{:02x}\n", key_heading, fmt::join(net::ClusterKey::random().bytes, "")),
-      path);
+  for (const net::ClusterKey& key : keys) {
+    write_all(file, fmt::format("{}\n{:02x}\n", key_heading, fmt::join(key.bytes, "")), path);
+  }
   checked(fsync(file.get()), action);
-  const int linked = link(draft.c_str(), path.c_str());
-  return (linked == 0 || errno != EEXIST) && checked(linked, action) == 0;
+  checked(install(draft.c_str()), action);
+}
+
+/// Returns false if the file exists. Throws std::system_error.
+bool try_to_write_key(const std::filesystem::path& path) {
+  bool is_new = true;
+  write_keys({net::ClusterKey::random()}, path, [&](const char* draft) {
+    is_new = link(draft, path.c_str()) == 0;
+    return is_new || errno == EEXIST ? 0 : -1;
+  });
+  return is_new;
+}
+
+void replace_keys(const Keys& keys, const std::filesystem::path& path) {
+  try {
+    const std::filesystem::path target = canonical(path);
+    write_keys(keys, target, [&](const char* draft) {
+      struct stat old {};
+      const bool is_alike = stat(target.c_str(), &old) == 0 &&
+                            chown(draft, old.st_uid, old.st_gid) == 0 &&
+                            chmod(draft, old.st_mode) == 0;
+      return is_alike ? rename(draft, target.c_str()) : -1;
+    });
+  } catch (const std::system_error& error) {
+    throw InputError(error.what());
+  }
+}
+
+std::optional<net::ClusterKey> parse_key(std::string_view digits) {
+  net::ClusterKey key;
+  bool is_key = digits.size() == 2 * key.bytes.size();
+  for (std::size_t at = 0; is_key && at < key.bytes.size(); ++at) {
+    const char* pair = &digits[2 * at];
+    is_key = std::from_chars(pair, pair + 2, key.bytes.at(at), 16).ptr == pair + 2;
+  }
+  return is_key ? std::optional(key) : std::nullopt;
 }
 
 std::filesystem::path personal_key_path() {
@@ -43,7 +80,7 @@ std::filesystem::path personal_key_path() {
          "hearsay/loopback.key";
 }
 
-net::ClusterKey personal_key() {
+Keys personal_key() {
   const std::filesystem::path path = personal_key_path();
   try {
     if (!exists(path)) {
@@ -55,7 +92,7 @@ net::ClusterKey personal_key() {
         fmt::format("the job has no network.key_file, and a default key cannot be stored in {}: {}",
                     path.parent_path().string(), error.code().message()));
   }
-  return read_key(path);
+  return read_keys(path);
 }
 
 }  // namespace
@@ -70,27 +107,40 @@ void write_new_key(const std::filesystem::path& path) {
   }
 }
 
-net::ClusterKey read_key(const std::filesystem::path& path) {
+Keys read_keys(const std::filesystem::path& path) {
   if (struct stat status{}; stat(path.c_str(), &status) == 0 && S_ISREG(status.st_mode) &&
                             (status.st_mode & (S_IROTH | S_IWOTH)) != 0) {
     throw InputError(path.string() +
                      ": other users can read or write this key; run chmod 600 on it");
   }
   std::istringstream words(std::string(InputFile(path).read(largest_key_file_bytes)));
-  std::string heading;
-  std::string digits;
-  std::string rest;
-  words >> heading >> digits >> rest;
-  net::ClusterKey key;
-  bool is_key = heading == key_heading && digits.size() == 2 * key.bytes.size() && rest.empty();
-  for (std::size_t at = 0; is_key && at < key.bytes.size(); ++at) {
-    const char* pair = &digits[2 * at];
-    is_key = std::from_chars(pair, pair + 2, key.bytes.at(at), 16).ptr == pair + 2;
+  const std::string not_a_key = path.string() + ": not a cluster key; hearsay keygen writes one";
+  Keys keys;
+  for (std::string heading; words >> heading;) {
+    std::string digits;
+    words >> digits;
+    const auto key = heading == key_heading ? parse_key(digits) : std::nullopt;
+    keys.push_back(key ? *key : throw InputError(not_a_key));
   }
-  if (!is_key) {
-    throw InputError(path.string() + ": not a cluster key; hearsay keygen writes one");
+  if (keys.size() > max_keys) {
+    throw InputError(
+        fmt::format("{}: {} keys are past the limit of {}", path.string(), keys.size(), max_keys));
   }
-  return key;
+  return keys.empty() ? throw InputError(not_a_key) : keys;
+}
+
+void add_key(const std::filesystem::path& path) {
+  Keys keys = read_keys(path);
+  if (keys.size() == max_keys) {
+    throw InputError(fmt::format("{} has {} keys, which is the limit; keygen --retire makes room",
+                                 path.string(), max_keys));
+  }
+  keys.push_back(net::ClusterKey::random());
+  replace_keys(keys, path);
+}
+
+void retire_old_keys(const std::filesystem::path& path) {
+  replace_keys({read_keys(path).back()}, path);
 }
 
 Credentials credentials_of(const JobConfig& job) {
@@ -100,7 +150,7 @@ Credentials credentials_of(const JobConfig& job) {
   if (job.network.key_file.empty()) {
     return {personal_key(), true};
   }
-  return {read_key(job.network.key_file)};
+  return {read_keys(job.network.key_file)};
 }
 
 }  // namespace hearsay::internal

@@ -13,6 +13,7 @@
 #include "runtime/job/scored_rows.h"
 #include "runtime/job/toml_values.h"
 #include "runtime/node/addresses.h"
+#include "runtime/node/key_reloader.h"
 #include "runtime/node/listening.h"
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_files.h"
@@ -36,6 +37,9 @@ class NodeGroup::Impl {
                     fmt::format("{} listening on {}", name_of(options_.nodes),
                                 to_string(net::Address{port.address().to_string(), port.port()}))});
       transport_.listen(std::move(listener));
+    }
+    if (!job.network.key_file.empty() && !options_.credentials.keys.empty()) {
+      key_reloader_.emplace(job.network.key_file, transport_, options_.log);
     }
     if (job.network.insecure) {
       options_.log.warn(
@@ -162,7 +166,7 @@ class NodeGroup::Impl {
         .addresses = is_alone(job) ? std::vector<net::Address>(1) : addresses_of(job),
         .fingerprint = run_fingerprint_of(job),
         .fingerprint_keys = fingerprint_keys(),
-        .security = {options_.credentials.key},
+        .security = {options_.credentials.keys},
         .answer_status_request = [this](NodeId id) { return net::encode(board_.of(id)); },
         .on_log =
             [this](Level level, const std::string& text) {
@@ -212,6 +216,7 @@ class NodeGroup::Impl {
   std::vector<asio::ip::tcp::acceptor> listeners_;
   StatusBoard board_;
   net::Transport transport_;
+  std::optional<KeyReloader> key_reloader_;
   std::optional<MetricsServer> metrics_;
   JobData data_;
   std::vector<std::size_t> known_shard_rows_;  ///< Empty unless all the sizes are known.

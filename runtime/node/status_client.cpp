@@ -27,7 +27,7 @@ asio::awaitable<void> ask(const net::TlsContext& guard, NodeId id, StatusReply& 
 
 void ask_together(std::span<StatusReply> answers, NodeId first, const Credentials& credentials) {
   constexpr std::chrono::seconds patience{3};
-  const net::TlsContext guard({credentials.key});
+  const net::TlsContext guard({credentials.keys});
   asio::io_context io;
   for (StatusReply& answer : answers) {
     answer.why_none = "no answer in 3 s";

@@ -45,16 +45,16 @@ class TlsLinks : public testing::Test {
     return peer.ups.empty() && !peer.warnings.empty() ? peer.warnings.front() : "no complaint";
   }
 
-  const Security ours{ClusterKey{{1}}};
-  const Security theirs{ClusterKey{{2}}};
+  const Security ours{{ClusterKey{{1}}}};
+  const Security theirs{{ClusterKey{{2}}}};
   asio::io_context io;
   std::deque<Peer> peers;
 };
 
 TEST_F(TlsLinks, TheKeyLinksAndCarriesFrames) {
   for (const bool encrypts : {true, false}) {
-    Peer& accepting = server({ours.key, encrypts});
-    Peer& dialing = client(accepting.address, {ours.key, encrypts});
+    Peer& accepting = server({ours.keys, encrypts});
+    Peer& dialing = client(accepting.address, {ours.keys, encrypts});
     ASSERT_TRUE(run_until(io, [&] { return !accepting.ups.empty() && !dialing.ups.empty(); }));
     const Bytes body(300'000, std::byte{7});
     dialing.mesh->send(0, 0, {Bytes(1), std::make_shared<Bytes>(body)});
@@ -68,6 +68,25 @@ TEST_F(TlsLinks, AnotherKeyIsRefusedAtBothEnds) {
   const Peer& dialing = client(accepting.address, theirs);
   EXPECT_THAT(first_warning_of(accepting), HasSubstr("a different cluster key"));
   EXPECT_THAT(first_warning_of(dialing), HasSubstr("a different cluster key"));
+}
+
+TEST_F(TlsLinks, OneCommonKeyIsEnough) {
+  const ClusterKey common{{3}};
+  const Peer& accepting = server({{ClusterKey{{4}}, common, ClusterKey{{5}}}});
+  const Peer& dialing = client(accepting.address, {{ClusterKey{{6}}, common, ClusterKey{{7}}}});
+  EXPECT_TRUE(run_until(io, [&] { return !accepting.ups.empty() && !dialing.ups.empty(); }));
+  EXPECT_THAT(dialing.warnings, testing::IsEmpty());
+}
+
+TEST_F(TlsLinks, RetiringAKeyEndsItsConnections) {
+  Peer& accepting = server(ours);
+  Peer& dialing = client(accepting.address, ours);
+  ASSERT_TRUE(run_until(io, [&] { return !accepting.ups.empty() && !dialing.ups.empty(); }));
+  accepting.transport.replace_keys(theirs.keys);
+  ASSERT_TRUE(run_until(io, [&] { return dialing.downs == 1 && !dialing.warnings.empty(); }));
+  EXPECT_THAT(dialing.warnings.front(), HasSubstr("a different cluster key"));
+  dialing.transport.replace_keys({ours.keys.front(), theirs.keys.front()});
+  EXPECT_TRUE(run_until(io, [&] { return dialing.ups.size() == 2; }));
 }
 
 TEST_F(TlsLinks, AClientWithoutAKeyIsRefused) {
