@@ -1,4 +1,5 @@
 hearsay_layer(
+  address_wait.cpp
   chaos_command.cpp
   conclusion.cpp
   console.cpp

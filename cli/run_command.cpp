@@ -1,7 +1,6 @@
-#include <csignal>
-#include <cstdlib>
 #include <set>
 
+#include "cli/address_wait.h"
 #include "cli/commands.h"
 #include "cli/conclusion.h"
 #include "cli/node_ids.h"
@@ -20,7 +19,7 @@ class Session {
   Session(const JobArguments& arguments, Console& console)
       : job{arguments.file.value_or(""), arguments.settings},
         signals(watch_for_signals()),
-        quit_(std::in_place, signals.either, [] { std::_Exit(128 + SIGINT); }) {
+        quit_(std::in_place, signals) {
     options.out = arguments.out_or_default();
     options.resume = arguments.resume;
     options.out_may_vary = !arguments.out;
@@ -35,7 +34,7 @@ class Session {
   Signals signals;
 
  private:
-  std::optional<std::stop_callback<void (*)()>> quit_;
+  std::optional<QuitOnSignal> quit_;
 };
 
 }  // namespace
@@ -69,6 +68,9 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
                       Console& console) {
   const JobConfig job = load_job(arguments.file, arguments.settings);
   keep_freed_memory();
+  if (!job.network.key_file.empty()) {
+    reload_keys_on_hangup();
+  }
   if (is_stream(job, ids)) {
     return stream_command(arguments, job, ids, console);
   }
@@ -76,7 +78,10 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
   Session session(arguments, console);
   session.options.stop = session.signals.interrupt;
   session.options.leave = session.signals.terminate;
-  const auto summaries = run_nodes(session.job, nodes.first, nodes.end - 1, session.options);
+  std::vector<hearsay::NodeSummary> summaries;
+  once_address_is_up(job, console, [&] {
+    summaries = run_nodes(session.job, nodes.first, nodes.end - 1, session.options);
+  });
   console.clear();
   std::set<ExitCode> ends;
   std::set<std::string> warned;

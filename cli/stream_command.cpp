@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "cli/address_wait.h"
 #include "cli/commands.h"
 #include "cli/conclusion.h"
 #include "cli/node_ids.h"
@@ -199,12 +200,16 @@ ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
   const NodeId id = id_of_stream(job, ids);
   const std::filesystem::path path = with_id(job.data.train, id);
   const Signals signals = watch_for_signals();
-  StreamNode node(arguments, job, id, console);
+  std::optional<StreamNode> node;
+  {
+    const QuitOnSignal until_started(signals);
+    once_address_is_up(job, console, [&] { node.emplace(arguments, job, id, console); });
+  }
   // This thread may be blocked on input, so the signal thread ends the node and exits.
   const std::stop_callback on_signal(signals.either,
-                                     [&] { std::_Exit(static_cast<int>(node.end())); });
-  node.read(path);
-  return node.end();
+                                     [&] { std::_Exit(static_cast<int>(node->end())); });
+  node->read(path);
+  return node->end();
 }
 
 }  // namespace hearsay::internal::cli

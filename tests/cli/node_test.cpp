@@ -176,6 +176,67 @@ TEST_F(Nodes, StatusMetricsAndHealthShowIsolation) {
   EXPECT_THAT(http_get("/metrics"), HasSubstr("\nhearsay_isolated{node=\"2\"} 1\n"));
 }
 
+TEST_F(Nodes, FailingCheckpointsShowInStatusAndMetrics) {
+  const std::string flags = "stop.seconds=1000 checkpoint.every_seconds=0.05";
+  node("0-1", flags);
+  node("2", fmt::format("{} --metrics {}", flags, ports[3]));
+  ASSERT_TRUE(all_train());
+  const auto obstacle = scratch / "out/nodes/2/checkpoint.partial";
+  ASSERT_TRUE(eventually([&] {
+    std::error_code is_being_written;
+    return create_directory(obstacle, is_being_written);
+  }));
+  EXPECT_TRUE(status_shows(
+      "", [](auto& status) { return status["nodes"][2]["checkpoint_error"].is_string(); }));
+  EXPECT_THAT(hearsay("status job.toml").out, HasSubstr("Node 2 cannot write its checkpoints"));
+  EXPECT_THAT(http_get("/metrics"), HasSubstr("hearsay_checkpoint_failing{node=\"2\"} 1"));
+  remove(obstacle);
+  EXPECT_TRUE(status_shows(
+      "", [](auto& status) { return status["nodes"][2]["checkpoint_error"].is_null(); }));
+}
+
+TEST_F(Nodes, AWorkerShowsItsMastersProgress) {
+  const std::string flags = "--algorithm cyclic-delayed stop.rounds=1000000000";
+  node("0-2", flags);
+  EXPECT_TRUE(status_shows(flags, [](auto& status) { return status["nodes"][2]["progress"] > 0; }));
+}
+
+TEST_F(Nodes, AnAddressThatIsNotUpIsTriedAgain) {
+  // Binding sends nothing, and no machine has this address, which is reserved for documentation.
+  const Result result =
+      node("0", "--listen 192.0.2.1 network.insecure=true network.wait_seconds=0.3").wait();
+  EXPECT_EQ(result.code, 1);
+  EXPECT_THAT(result.err, HasSubstr("set network.listen. Trying again for up to 0.3 s"));
+}
+
+TEST_F(Nodes, KeysRotateWithoutARestart) {
+  const std::string flags = "network.key_file=key stop.seconds=1000";
+  ASSERT_EQ(hearsay("keygen key").code, 0);
+  copy_file(scratch / "key", scratch / "old");
+  node("0-1", flags);
+  node("2", flags);
+  ASSERT_TRUE(all_train(flags));
+  const auto reload = [&](const std::string& result) {
+    for (const Program& program : programs) {
+      kill(program.pid(), SIGHUP);
+      EXPECT_TRUE(program.says(result));
+    }
+    EXPECT_TRUE(all_train(flags));
+  };
+  ASSERT_EQ(hearsay("keygen --add key").code, 0);
+  reload("read 2 keys from");
+  EXPECT_EQ(hearsay("status job.toml network.key_file=old").code, 0);
+  ASSERT_EQ(hearsay("keygen --retire key").code, 0);
+  reload("read 1 key from");
+  EXPECT_THAT(hearsay("status job.toml network.key_file=old").out, HasSubstr("different cluster"));
+
+  copy_file(scratch / "key", scratch / "new");
+  scratch.write("key", "hearsay-cluster-key-1\n00");
+  kill(programs.front().pid(), SIGHUP);
+  EXPECT_TRUE(programs.front().says("the keys stay as they were"));
+  EXPECT_TRUE(all_train("network.key_file=new"));
+}
+
 TEST_F(Nodes, LogsHaveLevelsAndMayBeJson) {
   const Result result = node("0-2", "--log-format json --log-level debug").wait();
   std::istringstream lines(result.err);

@@ -117,7 +117,24 @@ def mpirun(bed):
     check_gaps(OUT / f"nodes/{host}/model.json" for host in HOSTS)
 
 
+def slow_boot(bed):
+    """Host 2's name gets no answer from DNS, and then host 0's address comes up late."""
+    bed.silence_dns()
+    JOB.write_text(JOB.read_text().replace(f"{ipv4(2)}:", "silent.test:"))
+    sh(*bed.inside(0), "ip", "address", "del", f"{ipv4(0)}/24", "dev", "eth0")
+    nodes = [subprocess.Popen([*bed.inside(host), PROGRAM, "node", JOB, "--id", str(host), "--out",
+                               OUT, "--data", bed.own_shards(host) / "part-{id}.svm"],
+                              stderr=subprocess.PIPE, text=True) for host in (0, 1)]
+    assert "Trying again" in nodes[0].stderr.readline()
+    sh(*bed.inside(0), "ip", "address", "add", f"{ipv4(0)}/24", "dev", "eth0")
+    eventually(lambda: status()["groups"] == [[0, 1]], "a link, and answers to status")
+    for node in nodes:
+        node.terminate()
+        node.wait(20)  # A lookup takes at least 30 s.
+
+
 if __name__ == "__main__":
     testbed = Testbed(WORK)
     write_job(testbed)
-    {"Partition": partition, "LostConnection": lost_connection, "Mpirun": mpirun}[SCENARIO](testbed)
+    {"Partition": partition, "LostConnection": lost_connection, "Mpirun": mpirun,
+     "SlowBoot": slow_boot}[SCENARIO](testbed)

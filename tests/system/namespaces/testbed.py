@@ -1,6 +1,7 @@
 """Four hosts on a bridge, each with its own address, sshd and view of the shards' directory."""
 
 import os
+import socket
 import subprocess
 import time
 
@@ -60,13 +61,21 @@ class Testbed:
         four, six = (", ".join(map(address, others)) for address in (ipv4, ipv6))
         rules = ("table inet cut {\nchain input {\ntype filter hook input priority 0\n"
                  f"ip saddr {{ {four} }} drop\nip6 saddr {{ {six} }} drop\n}}\n}}\n")
-        sh(*self._inside(host), "nft", "-f", "-", input=rules, text=True)
+        sh(*self.inside(host), "nft", "-f", "-", input=rules, text=True)
 
     def heal(self, host):
-        sh(*self._inside(host), "nft", "delete", "table", "inet", "cut")
+        sh(*self.inside(host), "nft", "delete", "table", "inet", "cut")
+
+    def silence_dns(self):
+        """From now on, a name that is not in /etc/hosts goes to a server that never answers."""
+        self.dns = socket.socket(type=socket.SOCK_DGRAM)
+        self.dns.bind((ipv4(self.OPERATOR), 53))
+        config = self.work / "resolv.conf"
+        config.write_text(f"nameserver {ipv4(self.OPERATOR)}\noptions timeout:30 attempts:5\n")
+        sh("mount", "--bind", config, "/etc/resolv.conf")
 
     @staticmethod
-    def _inside(host):
+    def inside(host):
         return ["ip", "netns", "exec", f"host{host}"]
 
     @staticmethod
@@ -92,10 +101,10 @@ class Testbed:
         sh("ip", "link", "add", "name", f"port{host}", "type", "veth",
            "peer", "name", "eth0", "netns", f"host{host}")
         sh("ip", "link", "set", f"port{host}", "master", "lan", "up")
-        self._configure(self._inside(host), "eth0", host)
+        self._configure(self.inside(host), "eth0", host)
         self.own_shards(host).mkdir()
         subprocess.Popen([
-            *self._inside(host), "unshare", "--uts", "sh", "-c",
+            *self.inside(host), "unshare", "--uts", "sh", "-c",
             'hostname "$1" && mount --bind "$2" "$3" && exec "$(command -v sshd)" -De -f "$4"',
             "sh", f"host{host}", self.own_shards(host), self.work / "shards",
             self.work / "sshd_config"])
