@@ -7,9 +7,9 @@
 
 #include "cli/commands.h"
 #include "runtime/formats/json_file.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/output/csv_text.h"
 #include "runtime/output/effects.h"
-#include "runtime/output/model_file.h"
 #include "runtime/system/descriptor.h"
 
 namespace hearsay::internal::cli {

@@ -4,9 +4,9 @@
 
 #include "algorithms/model/loss_traits.h"
 #include "cli/commands.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/job/scored_rows.h"
 #include "runtime/output/liblinear.h"
-#include "runtime/output/model_file.h"
 
 namespace hearsay::internal::cli {
 

@@ -13,8 +13,8 @@
 #include "data/readers/libsvm.h"
 #include "runtime/api/service.h"
 #include "runtime/api/service_job.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/job/job_files.h"
-#include "runtime/output/model_file.h"
 
 // `hearsay node` on standard input or a FIFO: it predicts each row, then learns from it.
 namespace hearsay::internal::cli {

@@ -28,6 +28,7 @@ hearsay_layer(
   cluster/worker.cpp
   cluster/worker_process.cpp
   formats/encoding_json.cpp
+  formats/model_file.cpp
   formats/schema_file.cpp
   job/digest.cpp
   job/fault_keys.cpp
@@ -59,7 +60,6 @@ hearsay_layer(
   output/effects.cpp
   output/gap_text.cpp
   output/liblinear.cpp
-  output/model_file.cpp
   output/score_text.cpp
   output/summary_json.cpp
   output/summary_text.cpp

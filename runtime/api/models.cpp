@@ -7,8 +7,8 @@
 
 #include "runtime/api/conversions.h"
 #include "runtime/api/scoring.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/job/scored_rows.h"
-#include "runtime/output/model_file.h"
 #include "runtime/system/replace_file.h"
 
 namespace hearsay::internal {

@@ -1,8 +1,8 @@
 #include "runtime/cluster/run.h"
 
 #include "runtime/cluster/run_monitor.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/output/csv_text.h"
-#include "runtime/output/model_file.h"
 #include "runtime/output/summary_json.h"
 #include "runtime/report/report_file.h"
 #include "runtime/report/report_page.h"

@@ -3,8 +3,8 @@
 #include <fmt/format.h>
 
 #include "runtime/checkpoints/checkpoint_store.h"
+#include "runtime/formats/model_file.h"
 #include "runtime/output/csv_text.h"
-#include "runtime/output/model_file.h"
 #include "runtime/output/summary_json.h"
 
 namespace hearsay::internal {

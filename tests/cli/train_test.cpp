@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 #include <nlohmann/json.hpp>
 
-#include "runtime/output/model_file.h"
+#include "runtime/formats/model_file.h"
 #include "tests/support/program.h"
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"

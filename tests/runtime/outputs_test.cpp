@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
+#include "runtime/formats/model_file.h"
 #include "runtime/formats/schema_file.h"
-#include "runtime/output/model_file.h"
 #include "runtime/system/output_directory.h"
 #include "tests/support/files.h"
 

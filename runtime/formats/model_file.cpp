@@ -1,4 +1,4 @@
-#include "runtime/output/model_file.h"
+#include "runtime/formats/model_file.h"
 
 #include <algorithm>
 #include <functional>
@@ -14,10 +14,14 @@
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
 #include "runtime/formats/encoding_json.h"
-#include "runtime/job/names.h"
 
 namespace hearsay::internal {
 namespace {
+
+std::optional<Loss> loss_named(std::string_view name) {
+  const auto* const found = std::ranges::find(loss_table, name, &LossTraits::name);
+  return found != loss_table.end() ? std::optional(found->loss) : std::nullopt;
+}
 
 constexpr std::size_t max_model_file_bytes = std::size_t{1} << 30U;
 
@@ -88,9 +92,10 @@ FitDetails read_details(const Json& document, const LinearModel& model) {
 LinearModel read_model(const Json& document) {
   const int format = check_format(document, "model", latest_model_format);
   const Json& loss_name = field(document, "loss");
-  const auto loss = from_name<Loss>(loss_name.is_string() ? loss_name.get<std::string>() : "");
+  const auto loss = loss_named(loss_name.is_string() ? loss_name.get<std::string>() : "");
   if (!loss) {
-    throw InputError(fmt::format("\"loss\" must be one of {}", fmt::join(names_of(Loss{}), ", ")));
+    throw InputError("\"loss\" must be " +
+                     loss_names([](const LossTraits& /*loss*/) { return true; }));
   }
   std::vector<double> classes;
   std::vector<std::string> class_names;
@@ -99,7 +104,7 @@ LinearModel read_model(const Json& document) {
   }
   if (task_of(*loss) == Task::regression ? !classes.empty() : classes.size() < 2) {
     throw InputError(
-        fmt::format("the {} loss cannot have {} classes", name_of(*loss), classes.size()));
+        fmt::format("the {} loss cannot have {} classes", traits_of(*loss).name, classes.size()));
   }
   if (std::ranges::adjacent_find(classes, std::greater_equal{}) != classes.end() ||
       (!class_names.empty() && class_names.size() != classes.size())) {
@@ -193,8 +198,8 @@ std::string to_json(const LinearModel& model) {
   std::string text = fmt::format(
       "{{\n  \"format\": {},\n  \"loss\": \"{}\",\n  \"classes\": [{}],\n  \"first_index\": {},\n"
       "{}",
-      format_for(*model.encoding), name_of(model.loss), fmt::join(classes, ", "), model.first_index,
-      fields_text(encoding_json(*model.encoding)));
+      format_for(*model.encoding), traits_of(model.loss).name, fmt::join(classes, ", "),
+      model.first_index, fields_text(encoding_json(*model.encoding)));
   if (model.loss == Loss::tweedie) {
     text += fmt::format("  \"power\": {},\n", model.power);
   }
