@@ -24,6 +24,7 @@ hearsay_layer(
   finish/quasi_newton.cpp
   finish/row_block.cpp
   finish/search_space.cpp
+  finish/shard_digests.cpp
   finish/shard_sums.cpp
   finish/solver.cpp
   finish/sums.cpp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
@@ -27,6 +28,10 @@ struct NodeSetup {
   bool gathered = false;                  ///< Node 0 holds every shard.
   bool shuffled = false;                  ///< The shards are known to be random parts of one set.
   std::shared_ptr<RowSource> row_source;  ///< Supplies the rows of an online service node.
+  /// Set if the shard may repeat one that this process has not seen.
+  std::optional<std::uint64_t> shard_digest{};
+  /// The id by which users know a node. It differs only in a cluster that nodes may join.
+  std::function<NodeId(NodeId)> public_id = [](NodeId node) { return node; };
 
   [[nodiscard]] NodeId nodes() const { return network->graph().size(); }
   [[nodiscard]] const std::vector<NodeId>& neighbours() const {

@@ -158,6 +158,9 @@ void Finish::describe_node(const finish::CensusQuery& query, finish::Census& cen
   } else {
     census.candidate = propose_();
   }
+  if (setup_.shard_digest) {
+    census.shards = {{*setup_.shard_digest, setup_.public_id(setup_.id)}};
+  }
   if (query.lists_members) {
     census.members = {setup_.id};
     census.absences = absences_;

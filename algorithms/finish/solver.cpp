@@ -163,6 +163,9 @@ Coroutine<Conclusion> run_solver(Oracle& oracle, const Problem& problem, Goal go
   measurement.missing_rows = std::max(problem.schema.rows, measurement.rows) - measurement.rows;
   measurement.tolerance = problem.tolerance;
   measurement.missing = missing_nodes(problem, census);
+  if (auto warning = repeated_shard_warning(census.shards)) {
+    measurement.warnings.push_back(std::move(*warning));
+  }
   if (measurement.history.empty()) {
     measurement.history.push_back(
         {oracle.seconds, measurement.gap_bound, measurement.gap_estimate});

@@ -119,7 +119,8 @@ void add_answer(const Problem& problem, Census part, Census& total) {
   require_fit(part.class_sums.rows() == total.class_sums.rows() &&
               part.class_sums.cols() == problem.columns && is_valid(problem, part) &&
               (intercept_of(part.class_sums) >= 0).all() &&
-              part.members.size() + total.members.size() <= problem.nodes);
+              part.members.size() + total.members.size() <= problem.nodes &&
+              part.shards.size() + total.shards.size() <= problem.nodes);
   total.class_sums += part.class_sums;
   total.rows += part.rows;
   total.held_out_rows += part.held_out_rows;
@@ -132,6 +133,7 @@ void add_answer(const Problem& problem, Census part, Census& total) {
     total.earlier = std::move(part.earlier);
   }
   total.members.insert(total.members.end(), part.members.begin(), part.members.end());
+  total.shards.insert(total.shards.end(), part.shards.begin(), part.shards.end());
 
   // Keeps the earliest time for each node.
   std::vector<Absence>& absences = total.absences;

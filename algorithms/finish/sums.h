@@ -7,6 +7,7 @@
 
 #include "algorithms/finish/conclusion.h"
 #include "algorithms/finish/problem.h"
+#include "algorithms/finish/shard_digests.h"
 
 // The messages of the finish. A query goes down the spanning tree, and its sums come back up.
 namespace hearsay::internal::finish {
@@ -112,12 +113,13 @@ struct Census {
   std::optional<Conclusion> earlier;  ///< The one from a checkpoint that covers the most rows.
   std::vector<NodeId> members;
   std::vector<Absence> absences;  ///< As the members' failure detectors saw them.
+  std::vector<ShardDigest> shards;
 
   [[nodiscard]] double weight() const { return intercept_of(class_sums).sum(); }
 
   void serialize(auto& archive) {
     archive(class_sums, rows, held_out_rows, label_sum, label_square_sum, loss_at_zero, candidate,
-            earlier, members, absences);
+            earlier, members, absences, shards);
   }
 };
 

@@ -5,7 +5,7 @@
 
 namespace hearsay::internal {
 
-std::string digest_of(const Dataset& data) {
+std::uint64_t hash_of(const Dataset& data) {
   constexpr std::size_t rows_sampled = 64;
   std::vector<double> numbers = data.labels;
   numbers.insert(numbers.end(), data.weights.begin(), data.weights.end());
@@ -18,8 +18,11 @@ std::string digest_of(const Dataset& data) {
     };
     std::visit([&](const auto& rows) { rows.for_each(row, add); }, data.rows);
   }
-  return fmt::format("{} rows ({:016x})", data.size(),
-                     XXH3_64bits(numbers.data(), numbers.size() * sizeof(double)));
+  return XXH3_64bits(numbers.data(), numbers.size() * sizeof(double));
+}
+
+std::string digest_of(const Dataset& data) {
+  return fmt::format("{} rows ({:016x})", data.size(), hash_of(data));
 }
 
 }  // namespace hearsay::internal

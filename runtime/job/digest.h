@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstdint>
 #include <string>
 
 #include "data/dataset.h"
@@ -10,5 +11,8 @@ namespace hearsay::internal {
 /// every label and a sample of the rows, and is the same for dense and sparse storage. Differences
 /// in other rows show up in the schema.
 std::string digest_of(const Dataset& data);
+
+/// The hash alone.
+std::uint64_t hash_of(const Dataset& data);
 
 }  // namespace hearsay::internal

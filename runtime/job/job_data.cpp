@@ -57,6 +57,19 @@ std::vector<Dataset> term_shards(const JobConfig& job) {
   return shards;
 }
 
+void note_shard_digests(NodeRange nodes, JobData& data) {
+  for (NodeId id = nodes.first; id < nodes.end; ++id) {
+    if (data.shards[id].size() > 0) {
+      data.shard_digests.push_back({hash_of(data.shards[id]), id});
+    }
+  }
+  if (nodes.size() == data.shards.size() && nodes.size() > 1) {
+    if (auto warning = repeated_shard_warning(std::exchange(data.shard_digests, {}))) {
+      data.warnings.push_back(std::move(*warning));
+    }
+  }
+}
+
 /// `files` holds a file for each of `nodes`, or a single file to split. The shards of all other
 /// nodes are left empty.
 void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
@@ -67,6 +80,7 @@ void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nod
   } else if (job.data.has_file_per_node() || job.algorithm.is_serving) {
     data.shards.resize(job.network.nodes);
     std::ranges::move(files, data.shards.begin() + nodes.first);
+    note_shard_digests(nodes, data);
   } else {
     const Dataset& all = job.data.examples ? *job.data.examples : files.front();
     data.shared_file = {"the training file", digest_of(all)};

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "algorithms/finish/shard_digests.h"
 #include "algorithms/graph/network.h"
 #include "data/dataset.h"
 #include "runtime/job/job.h"
@@ -20,6 +21,8 @@ struct JobData {
   /// The size of each shard. A process may know it without holding the shard.
   std::vector<std::size_t> shard_rows;
   std::optional<FingerprintEntry> shared_file;  ///< The file's digest, if all shards share one.
+  /// Of the shards that were read from files of their own, unless all were read and compared here.
+  std::vector<ShardDigest> shard_digests;
   std::optional<Dataset> test;
   /// Whether `test` was compared with the categories and classes of all the shards.
   bool is_test_checked = false;

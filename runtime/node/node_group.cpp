@@ -63,7 +63,8 @@ class NodeGroup::Impl {
             .board = &board_,
             .row_source = options_.row_source,
             .shares_core = shares_cores(),
-            .takes_snapshots = options_.is_launched});
+            .takes_snapshots = options_.is_launched,
+            .shard_digests = data_.shard_digests});
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
       resume_points_.push_back(options_.resumes ? supervisor_->read_checkpoint(id) : nullptr);
     }

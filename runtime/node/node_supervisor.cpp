@@ -55,6 +55,10 @@ void NodeSupervisor::start(NodeId id, StartState state) {
     };
   }
   hosting.setup.row_source = options_.row_source;
+  if (const auto own = std::ranges::find(options_.shard_digests, id, &ShardDigest::node);
+      own != options_.shard_digests.end()) {
+    hosting.setup.shard_digest = own->digest;
+  }
   hosting.policy.snapshots = options_.takes_snapshots ? snapshot_policy_of(job_) : SnapshotPolicy{};
   Schema own = describe(shard, task_of(job_.model.loss));
   auto learner = make_learner(hosting.setup, std::move(shard));

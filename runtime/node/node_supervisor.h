@@ -10,6 +10,7 @@
 
 #include "actors/faults/restart_policy.h"
 #include "actors/hosting/hosted_node.h"
+#include "algorithms/finish/shard_digests.h"
 #include "runtime/checkpoints/checkpoint_store.h"
 #include "runtime/node/node_status.h"
 
@@ -31,6 +32,7 @@ class NodeSupervisor : private NodeControl {
     bool takes_snapshots = false;           ///< For the learning curve.
     /// False if a launcher acts on InjectedFault reports, by sending signals to this process.
     bool applies_faults = true;
+    std::vector<ShardDigest> shard_digests{};  ///< See JobData.
   };
 
   /// The first three must outlive this object.

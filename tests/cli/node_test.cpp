@@ -67,6 +67,15 @@ TEST_F(Nodes, AgreeToCountFromZeroIfOneShardDoes) {
   EXPECT_EQ(json_in("out/nodes/0/model.json")["first_index"], 0);
 }
 
+TEST_F(Nodes, TheSameShardOnTwoHostsIsRemarkedOn) {
+  scratch.write("part-2.svm", read_file(scratch / "part-0.svm"));
+  constexpr const char* remark = "nodes 0, 2 have the same shard, so its rows count 2 times";
+  node("0");
+  node("2");
+  EXPECT_THAT(node("1").wait().err, HasSubstr(remark));
+  EXPECT_THAT(hearsay("simulate job.toml").err, HasSubstr(remark));
+}
+
 TEST_F(Nodes, AWaitingNodeGivesUp) {
   const Result result = node("1", "network.wait_seconds=0.3").wait();
   EXPECT_EQ(result.code, 1);
