@@ -46,6 +46,7 @@ hearsay_layer(
   model/scaling.cpp
   model/scores.cpp
   model/shard.cpp
+  model/warm_start.cpp
   model/weighting.cpp
   node_setup.cpp
   online/online_gossip.cpp

@@ -36,6 +36,8 @@ constexpr std::array shortcuts{
              "async-dual-averaging (default), or one listed below"},
     Shortcut{"--loss", "model.loss", "NAME",
              "One listed below (default: logistic, or squared for a quantity)"},
+    Shortcut{"--init", "model.initial", "MODEL",
+             "A model.json to start from; its columns are matched by name"},
     Shortcut{"--epochs", "stop.epochs", "N",
              "Passes over the data (default: as many as it takes to converge)"},
     Shortcut{"--tolerance", "stop.tolerance", "GAP",

@@ -35,6 +35,7 @@ hearsay_layer(
   job/given_schema.cpp
   job/id_mark.cpp
   job/idle_keys.cpp
+  job/initial_model.cpp
   job/job.cpp
   job/job_data.cpp
   job/job_files.cpp

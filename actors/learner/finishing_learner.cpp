@@ -58,14 +58,19 @@ Begun FinishingLearner::handle(const Begin& begin) {
   const Shard shard(std::move(shard_), *schema_, setup_.model);
   was_restored_ = begin.state != nullptr;
   Begun begun = begin_method(setup_, shard, *schema_, begin);
+  FinishState finish_state = begin.finish ? *begin.finish : FinishState{};
+  if (begin.warm_start && !was_restored_) {
+    finish_state.parameters = begin.warm_start->parameters_for(*schema_);
+    start_method_from(finish_state.parameters);
+  }
   if (finish_mode_of(setup_) != FinishMode::none) {
-    begin_finish(shard, begin);
+    begin_finish(shard, std::move(finish_state));
     begun.finish = finish_->hints();
   }
   return begun;
 }
 
-void FinishingLearner::begin_finish(const Shard& shard, const Begin& begin) {
+void FinishingLearner::begin_finish(const Shard& shard, FinishState state) {
   const auto propose = [this]() -> finish::Candidate {
     using enum finish::Candidate::Source;
     std::optional<Matrix> model;
@@ -83,8 +88,7 @@ void FinishingLearner::begin_finish(const Shard& shard, const Begin& begin) {
     return {has_trained_ ? method : idle_method, passes_one_model_ ? stats().rounds : 0, 1,
             model->cast<double>()};
   };
-  finish_ = std::make_unique<Finish>(setup_, shard, *schema_, propose,
-                                     begin.finish ? *begin.finish : FinishState{});
+  finish_ = std::make_unique<Finish>(setup_, shard, *schema_, propose, std::move(state));
 }
 
 FinishReply FinishingLearner::handle(const FinishRequest& request) {

@@ -27,6 +27,7 @@ class FinishingLearner : public Learner {
   // See NodeAlgorithm.
   virtual Begun begin_method(const NodeSetup& setup, const Shard& shard, const Schema& schema,
                              const Begin& begin) = 0;
+  virtual void start_method_from(const Doubles& model) = 0;
   virtual State save_method() = 0;
   [[nodiscard]] virtual std::optional<Matrix> answer() const = 0;
   [[nodiscard]] virtual AlgorithmStats stats() const = 0;
@@ -35,7 +36,7 @@ class FinishingLearner : public Learner {
   void note_training() { has_trained_ = true; }
 
  private:
-  void begin_finish(const Shard& shard, const Begin& begin);
+  void begin_finish(const Shard& shard, FinishState state);
   [[nodiscard]] std::optional<LinearModel> model_so_far() const;
 
   NodeSetup setup_;

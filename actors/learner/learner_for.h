@@ -79,6 +79,12 @@ class LearnerFor final : public FinishingLearner {
     return {hints, method_->state()};
   }
 
+  void start_method_from(const Doubles& model) override {
+    if constexpr (requires { method_->start_from(model); }) {
+      method_->start_from(model);
+    }
+  }
+
   State save_method() override { return StateKeeper::save(*method_); }
   [[nodiscard]] std::optional<Matrix> answer() const override { return method_->answer(); }
   [[nodiscard]] AlgorithmStats stats() const override { return method_->stats(); }

@@ -8,7 +8,7 @@
 
 #include "algorithms/algorithm.h"
 #include "algorithms/finish/conclusion.h"
-#include "algorithms/model/model.h"
+#include "algorithms/model/warm_start.h"
 #include "net/bytes.h"
 
 // The requests that NodeLogic sends to its learner. Each is followed by its reply.
@@ -37,7 +37,8 @@ struct Begin {
   std::shared_ptr<const Schema> schema;
   std::shared_ptr<const State> state;  ///< The state to resume from; may be null.
   bool rejoins = false;                ///< The other nodes have been training without this one.
-  std::shared_ptr<const FinishState> finish{};  ///< From the same checkpoint as `state`.
+  std::shared_ptr<const FinishState> finish{};    ///< From the same checkpoint as `state`.
+  std::shared_ptr<const WarmStart> warm_start{};  ///< Used if there is no `state`. May be null.
 };
 struct Begun {
   SchedulingHints hints;

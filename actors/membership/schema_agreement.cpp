@@ -2,12 +2,30 @@
 
 #include <algorithm>
 
-#include "net/codec.h"
+#include "net/codec_eigen.h"
 
 namespace hearsay::internal {
+namespace {
 
-SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own)
-    : place_(std::move(place)), own_(std::move(own)) {}
+struct SchemaMessage {
+  Schema schema;
+  std::optional<WarmStart> warm_start;
+
+  void serialize(auto& archive) { archive(schema, warm_start); }
+};
+
+Schema if_valid(Schema schema, bool is_total) {
+  if (!schema.is_valid() || (is_total && schema.rows == 0)) {
+    throw net::WireError("its schema is invalid");
+  }
+  return schema;
+}
+
+}  // namespace
+
+SchemaAgreement::SchemaAgreement(TreePlace place, std::optional<Schema> own,
+                                 std::shared_ptr<const WarmStart> warm_start)
+    : place_(std::move(place)), own_(std::move(own)), warm_start_(std::move(warm_start)) {}
 
 SchemaAgreement::Messages SchemaAgreement::start() { return report_if_complete(); }
 
@@ -15,11 +33,17 @@ SchemaAgreement::Messages SchemaAgreement::receive(NodeId from, const ReliableMe
   if (agreed_) {
     return {};
   }
-  auto schema = net::decode<Schema>(*message.body);
-  if (!schema.is_valid() || (message.type == MessageType::schema && schema.rows == 0)) {
-    throw net::WireError("its schema is invalid");
+  const bool is_total = message.type == MessageType::schema;
+  auto received = net::decode<SchemaMessage>(*message.body);
+  Schema schema = if_valid(std::move(received.schema), is_total);
+  std::optional<WarmStart>& theirs = received.warm_start;
+  if (theirs && !theirs->is_valid()) {
+    throw net::WireError("its initial model is invalid");
   }
-  if (message.type == MessageType::schema) {
+  if (theirs && (is_total || !warm_start_ || theirs->recency > warm_start_->recency)) {
+    warm_start_ = std::make_shared<const WarmStart>(std::move(*theirs));
+  }
+  if (is_total) {
     return adopt(std::move(schema));
   }
   if (!std::ranges::binary_search(place_.children, from)) {
@@ -28,6 +52,10 @@ SchemaAgreement::Messages SchemaAgreement::receive(NodeId from, const ReliableMe
   }
   const bool is_new = subtotals_.try_emplace(from, std::move(schema)).second;
   return is_new ? report_if_complete() : Messages{};
+}
+
+SchemaAgreement::Messages SchemaAgreement::receive_late(const net::Bytes& body) {
+  return adopt(if_valid(net::decode<Schema>(body), true));
 }
 
 SchemaAgreement::Messages SchemaAgreement::on_restart(NodeId peer) {
@@ -52,7 +80,7 @@ SchemaAgreement::Messages SchemaAgreement::report_if_complete() {
     total = merge(total, subtotal);
   }
   if (place_.parent) {
-    return {{*place_.parent, {MessageType::subtotal, net::encode_shared(total)}}};
+    return {{*place_.parent, {MessageType::subtotal, encode_with_warm_start(total)}}};
   }
   return adopt(std::move(total));
 }
@@ -65,11 +93,16 @@ SchemaAgreement::Messages SchemaAgreement::adopt(Schema schema) {
     return {};
   }
   Messages messages;
-  const net::SharedBytes body = net::encode_shared(*agreed_);
+  const net::SharedBytes body = encode_with_warm_start(*agreed_);
   for (const NodeId child : place_.children) {
     messages.emplace_back(child, ReliableMessage{MessageType::schema, body});
   }
   return messages;
+}
+
+net::SharedBytes SchemaAgreement::encode_with_warm_start(const Schema& schema) const {
+  return net::encode_shared(
+      SchemaMessage{schema, warm_start_ ? std::optional(*warm_start_) : std::nullopt});
 }
 
 }  // namespace hearsay::internal

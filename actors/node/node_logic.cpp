@@ -124,7 +124,7 @@ void NodeLogic::on(const FrameArrived& arrival) {
   Link& link = links_.to(arrival.from);
   try {
     const MessageType type = links_.receive(link, arrival.frame);
-    startup_.on_frame(link.peer, type, arrival.frame.body);
+    startup_.on_frame(type, arrival.frame.body);
   } catch (const net::WireError& error) {
     links_.drop(link.peer, error.what());
   }

@@ -13,7 +13,8 @@ Startup::Startup(Schema own, StartState from, const Parts& parts)
       from_(std::move(from)),
       is_late_(from_.restarted_at.has_value()),
       agreement_(parts.setup.place(),
-                 parts.policy.schema ? std::nullopt : std::optional(std::move(own))) {}
+                 parts.policy.schema ? std::nullopt : std::optional(std::move(own)),
+                 parts.policy.warm_start) {}
 
 void Startup::start() {
   Timers& timers = parts_.timers;
@@ -35,12 +36,12 @@ void Startup::start() {
                                               : agreement_.start());
 }
 
-void Startup::on_frame(NodeId from, MessageType type, const net::SharedBytes& body) {
+void Startup::on_frame(MessageType type, const net::SharedBytes& body) {
   if (schema()) {
     return;
   }
   if (type == MessageType::late_schema) {
-    receive(from, {MessageType::schema, body});
+    send(agreement_.receive_late(*body));
     is_late_ = true;
   } else if (parts_.policy.schema && parts_.clock.is_running()) {
     send(agreement_.adopt(*parts_.policy.schema));
@@ -105,7 +106,11 @@ std::optional<std::string> Startup::why_unfit() const {
 Begin Startup::begin_request() const {
   const State* state = from_.checkpoint ? &from_.checkpoint->state : nullptr;
   const FinishState* finish = from_.checkpoint ? &from_.checkpoint->finish : nullptr;
-  return {schema(), {from_.checkpoint, state}, is_late_, {from_.checkpoint, finish}};
+  return {schema(),
+          {from_.checkpoint, state},
+          is_late_,
+          {from_.checkpoint, finish},
+          agreement_.warm_start()};
 }
 
 void Startup::send(const SchemaAgreement::Messages& messages) const {

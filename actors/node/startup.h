@@ -41,7 +41,7 @@ class Startup {
   void start();
 
   /// Call for every frame that Links has accepted. Throws net::WireError.
-  void on_frame(NodeId from, MessageType type, const net::SharedBytes& body);
+  void on_frame(MessageType type, const net::SharedBytes& body);
 
   /// Handles a message of the schema agreement. Throws net::WireError.
   void receive(NodeId from, const ReliableMessage& message);

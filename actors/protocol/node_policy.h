@@ -6,6 +6,7 @@
 #include "actors/protocol/fault.h"
 #include "actors/protocol/reports.h"
 #include "actors/protocol/snapshot_schedule.h"
+#include "algorithms/model/warm_start.h"
 
 namespace hearsay::internal {
 
@@ -20,6 +21,7 @@ struct NodePolicy {
   std::shared_ptr<const FaultPlan> faults;  ///< May be null.
   SnapshotPolicy snapshots;
   Time rejoin{15};  ///< How long a converged job waits for a lost node.
+  std::shared_ptr<const WarmStart> warm_start{};  ///< May be null.
 };
 
 }  // namespace hearsay::internal

@@ -43,7 +43,7 @@ Turn AsyncDualAveraging::take_turn(Outbox<Message>& outbox) {
   const bool adaptive = !given_step_;
   const float average_weight =
       adaptive ? static_cast<float>(1 - async::interpolation / plan_.step_multiplier) : 0;
-  distance_ = adaptive ? heavy_tails_.unscaled_norm(estimates().average) : 0;
+  distance_ = adaptive ? distance_from_start() : 0;
   const double step_size = adaptive ? adaptive_step_.size(distance_, estimates().square_sum) : 1;
 
   const PerColumn scale = prox_scale();
@@ -93,6 +93,19 @@ void AsyncDualAveraging::on_peer(NodeId peer, PeerNews news) {
 }
 
 void AsyncDualAveraging::rejoin() { catch_up_turns_left_ = async::max_catch_up_turns; }
+
+// A prox that is centred on a point is the usual one with that point subtracted from z.
+void AsyncDualAveraging::start_from(const Doubles& model) {
+  Estimates start = estimates();
+  start.average = start_ = scaling_.from_answer(model);
+  start.dual = -start_;
+  push_sum_ = PushSum(std::move(start));
+}
+
+double AsyncDualAveraging::distance_from_start() const {
+  return start_.size() == 0 ? heavy_tails_.unscaled_norm(estimates().average)
+                            : heavy_tails_.unscaled_norm(estimates().average - start_);
+}
 
 Matrix AsyncDualAveraging::answer() const {
   Matrix latest;

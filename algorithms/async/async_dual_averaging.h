@@ -46,6 +46,7 @@ class AsyncDualAveraging {
   void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
   void rejoin();
+  void start_from(const Doubles& model);
   void persist(StateKeeper& keep) { keep(push_sum_); }
 
   [[nodiscard]] SchedulingHints hints() const {
@@ -65,6 +66,7 @@ class AsyncDualAveraging {
 
  private:
   [[nodiscard]] const Estimates& estimates() const { return push_sum_.estimates(); }
+  [[nodiscard]] double distance_from_start() const;
   [[nodiscard]] PerColumn prox_scale() const;
   [[nodiscard]] double prox_weight() const;
   [[nodiscard]] bool is_euclidean() const { return setup_.model.prox == Prox::euclidean; }
@@ -87,6 +89,7 @@ class AsyncDualAveraging {
   AdaptiveStep adaptive_step_;
   HeavyTailScaling heavy_tails_;
   PushSum push_sum_;
+  Matrix start_;         ///< Empty unless training began from an earlier model.
   double distance_ = 0;  ///< From the start to the answer, when this turn began.
 
   Random random_;

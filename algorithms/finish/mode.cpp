@@ -42,6 +42,23 @@ std::optional<std::string> obstacle_to_solving(const NodeSetup& setup) {
   return obstacle_to_measuring(setup);
 }
 
+std::optional<std::string> obstacle_to_warm_start(const NodeSetup& setup) {
+  const AlgorithmOptions& algorithm = setup.algorithm;
+  if (algorithm.is_serving) {
+    return "a stream of rows";
+  }
+  if (algorithm.custom || setup.model.custom) {
+    return "a custom algorithm or objective";
+  }
+  if (algorithm.name != "newton" && algorithm.name != AlgorithmOptions{}.name) {
+    return algorithm.name + ", which keeps to its paper's fixed graph and starting point";
+  }
+  if (algorithm.step) {
+    return "algorithm.step";
+  }
+  return setup.model.prox != Prox::euclidean ? std::optional("model.prox") : std::nullopt;
+}
+
 double tolerance_of(const StopOptions& stop, Loss loss) {
   return stop.tolerance.value_or(traits_of(loss).is_nonsmooth ? finish::nonsmooth_tolerance
                                                               : finish::smooth_tolerance);

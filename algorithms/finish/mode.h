@@ -22,6 +22,9 @@ FinishMode finish_mode_of(const NodeSetup& setup);
 std::optional<std::string> obstacle_to_measuring(const NodeSetup& setup);
 std::optional<std::string> obstacle_to_solving(const NodeSetup& setup);
 
+/// The same for starting from an earlier model.
+std::optional<std::string> obstacle_to_warm_start(const NodeSetup& setup);
+
 /// The relative gap that the job is to reach.
 double tolerance_of(const StopOptions& stop, Loss loss);
 

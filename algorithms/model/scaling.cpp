@@ -166,6 +166,19 @@ Matrix Scaling::to_answer(Matrix point) const {
   return point;
 }
 
+Matrix Scaling::from_answer(const Doubles& model) const {
+  Eigen::Array<double, 1, Eigen::Dynamic> origins = centre.cast<double>();
+  origins.head(std::ssize(shifts)) +=
+      Eigen::Map<const PerColumn>(shifts.data(), std::ssize(shifts)).cast<double>();
+  Matrix point = model.cast<float>();
+  for (Eigen::Index output = 0; output < model.rows(); ++output) {
+    point(output, point.cols() - 1) = static_cast<float>(
+        model(output, model.cols() - 1) + (model.row(output) * origins).sum() - origin[output]);
+    point.row(output) = (scale > 0).select(point.row(output) / scale, 0.0F);
+  }
+  return point;
+}
+
 void Scaling::add_penalty_gradient(const Matrix& point, Matrix& gradient) const {
   const bool has_l1 = l1.maxCoeff() > 0;  // Its sign() is not vectorised.
   for (Eigen::Index output = 0; output < point.rows(); ++output) {

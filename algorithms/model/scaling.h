@@ -53,6 +53,9 @@ struct Scaling {
   /// The model of the raw rows that a point stands for. Throws Divergence if it is not finite.
   [[nodiscard]] Matrix to_answer(Matrix point) const;
 
+  /// The inverse of to_answer(). A pinned column gets zero.
+  [[nodiscard]] Matrix from_answer(const Doubles& model) const;
+
   /// Adds a subgradient of the penalties at x.
   void add_penalty_gradient(const Matrix& point, Matrix& gradient) const;
 

@@ -16,6 +16,7 @@
 #include "net/codec.h"
 #include "runtime/job/fields.h"
 #include "runtime/job/given_schema.h"
+#include "runtime/job/initial_model.h"
 #include "runtime/job/rules.h"
 
 namespace hearsay::internal {
@@ -229,6 +230,9 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
   check_key_combinations(job);
   if (!job.data.schema.empty()) {
     use_schema_file(job);
+  }
+  if (!job.initial.path.empty()) {
+    read_initial_model(job.initial);
   }
   return job;
 }

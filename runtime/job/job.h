@@ -11,6 +11,7 @@
 #include "algorithms/graph/mixing.h"
 #include "algorithms/graph/topology.h"
 #include "algorithms/model/options.h"
+#include "algorithms/model/warm_start.h"
 #include "algorithms/options.h"
 #include "data/data_file.h"
 #include "data/generator.h"
@@ -82,11 +83,21 @@ struct ReportOptions {
   std::size_t rows = 1000;
 };
 
+/// The model that model.initial names.
+struct InitialModel {
+  std::filesystem::path path;  ///< May be empty.
+
+  // These are not keys, but the contents of the file.
+  std::shared_ptr<const WarmStart> start;
+  Loss loss = Loss::logistic;
+};
+
 /// Everything that a job file can set. The members mirror the file's tables.
 struct JobConfig {
   std::uint64_t seed = 1;
   DataOptions data;
   ModelOptions model;
+  InitialModel initial;
   AlgorithmOptions algorithm;
   NetworkOptions network;
   StopOptions stop;
@@ -100,8 +111,8 @@ struct JobConfig {
   std::vector<std::string> warnings{};  ///< From loading the job.
 };
 
-/// Reads the file, if there is one, applies the settings in order, then reads the edge list and the
-/// schema, if there are any. Throws InputError.
+/// Reads the file, if there is one, applies the settings in order, then reads the edge list, the
+/// schema and the initial model, if there are any. Throws InputError.
 JobConfig load_job(const std::optional<std::filesystem::path>& file,
                    const std::vector<Setting>& settings, JobConfig defaults = {});
 

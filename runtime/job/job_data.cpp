@@ -17,6 +17,7 @@
 #include "hearsay/objective.h"
 #include "runtime/job/digest.h"
 #include "runtime/job/given_schema.h"
+#include "runtime/job/initial_model.h"
 #include "runtime/job/job_files.h"
 #include "runtime/job/job_labels.h"
 #include "runtime/job/job_network.h"
@@ -209,6 +210,9 @@ JobData load_job_data(JobConfig& job, NodeRange hosted) {
   const NodeRange nodes = nodes_to_read(job, hosted);
   while_reading(job.data.train.empty() ? "the rows" : job.data.train,
                 [&] { load_shards(job, hosted, nodes, data); });
+  if (job.initial.start) {
+    data.start = match_initial_model(job, data);
+  }
   adapt_to_algorithm(job, nodes, data);
   for (NodeId id = 0; const Dataset& shard : data.shards) {
     data.shard_rows.push_back(shard.size());

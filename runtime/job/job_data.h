@@ -29,6 +29,7 @@ struct JobData {
   FeatureIndex first_index = 1;  ///< How the job's LIBSVM files number their first feature.
   SharedEncoding encoding;
   std::string reading;     ///< Describes how the first file was read, for the log. May be empty.
+  std::string start;       ///< Describes the initial model, for the log. May be empty.
   std::string format;      ///< That file's Reading::format.
   std::string unlabelled;  ///< The first Reading::unlabelled, if any.
   std::size_t rows = 0;    ///< To train on.

@@ -95,6 +95,7 @@ NodePolicy policy_of(const JobConfig& job) {
   policy.wait = Time(network.wait_seconds.value_or(policy.wait.count()));
   policy.rejoin = Time(network.rejoin_seconds.value_or(5 * network.timeout_seconds));
   policy.schema = job.data.given_schema;
+  policy.warm_start = job.initial.start;
   if (job.checkpoint.every_seconds > 0) {
     constexpr double min_interval = 1e-3;
     policy.checkpoint_interval = Time(std::max(job.checkpoint.every_seconds, min_interval));

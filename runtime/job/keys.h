@@ -113,6 +113,7 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"model.radius", identity}, job.model.radius, Range{1e-15, 1e15});
   visit({"model.prox", identity}, job.model.prox);
   visit({"model.p", identity}, job.model.p, Range{1.01, 2});
+  visit({"model.initial", incidental}, job.initial.path);
 
   visit({"algorithm.name", identity}, job.algorithm.name, AlgorithmName{});
   visit({"algorithm.batch", identity, idle::if_serving_or_custom}, job.algorithm.batch,

@@ -1,9 +1,18 @@
 #include "runtime/job/packed_job.h"
 
+#include <utility>
+
 namespace hearsay::internal {
 
 PackedJob::PackedJob(JobConfig job)
-    : train_(job.data.train), edge_list_(job.network.edge_list), is_loss_open_(job.is_loss_open) {
+    : train_(job.data.train),
+      edge_list_(job.network.edge_list),
+      is_loss_open_(job.is_loss_open),
+      initial_path_(std::exchange(job.initial.path, "")),
+      initial_loss_(job.initial.loss) {
+  if (job.initial.start) {
+    warm_start_ = *job.initial.start;
+  }
   if (job.data.given_schema) {
     schema_ = *job.data.given_schema;
   }
@@ -18,6 +27,9 @@ JobConfig PackedJob::unpack() const {
   job.network.edge_list = edge_list_;
   if (schema_) {
     job.data.given_schema = std::make_shared<const Schema>(*schema_);
+  }
+  if (warm_start_) {
+    job.initial = {initial_path_, std::make_shared<const WarmStart>(*warm_start_), initial_loss_};
   }
   return job;
 }

@@ -17,7 +17,10 @@ class PackedJob {
   /// Throws InputError.
   [[nodiscard]] JobConfig unpack() const;
 
-  void serialize(auto& archive) { archive(toml_, train_, edge_list_, schema_, is_loss_open_); }
+  void serialize(auto& archive) {
+    archive(toml_, train_, edge_list_, schema_, is_loss_open_, initial_path_, warm_start_,
+            initial_loss_);
+  }
 
  private:
   std::string toml_;
@@ -25,6 +28,9 @@ class PackedJob {
   std::optional<EdgeList> edge_list_;
   std::optional<Schema> schema_;
   bool is_loss_open_ = false;
+  std::string initial_path_;  ///< Only for messages.
+  std::optional<WarmStart> warm_start_;
+  Loss initial_loss_ = Loss::logistic;
 };
 
 }  // namespace hearsay::internal

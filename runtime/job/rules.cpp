@@ -90,6 +90,9 @@ void check_key_combinations(const JobConfig& job) {
         "data.rules = 1 cannot be used with data.missing, data.words, data.dates, data.weight or "
         "data.offset");
   }
+  if (const auto obstacle = obstacle_to_warm_start(setup_of(job, nullptr, 0))) {
+    refuse_if(!job.initial.path.empty(), "model.initial", true, *obstacle);
+  }
   check_objective(job);
   check_geometry(job.model);
   check_faults(job.faults, job.network.nodes);

@@ -188,6 +188,9 @@ void log_job_start(std::string_view verb, const JobConfig& job, const JobData& d
            counted(data.width, "feature"),
            data.classes.size() > 1 ? fmt::format(" in {} classes", data.classes.size()) : "",
            name_of(job.model.loss), job.algorithm.name, counted(job.network.nodes, "node"))});
+  if (!data.start.empty()) {
+    log({Level::info, "Starting from " + data.start});
+  }
   if (data.held_out_rows > 0) {
     log({Level::info, fmt::format("Holding out {} to score the model on",
                                   counted(data.held_out_rows, "more row"))});
