@@ -114,6 +114,9 @@ void OnlineGossip::begin_exchange(Outbox<Message>& outbox) {
 }
 
 void OnlineGossip::on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox) {
+  if (has_peer(unanswered_, from) && !has_peer(crossed_, from)) {
+    crossed_.push_back(from);
+  }
   ExchangeReply reply{{model_.replica(), is_stale_}};
   if (last_asked_) {
     without_progress_ -= reply.replica.weights;
@@ -137,7 +140,11 @@ void OnlineGossip::on(NodeId from, ExchangeReply reply, Outbox<Message>& /*outbo
       theirs += model_.replica().weights - without_progress_;
     }
   }
-  merge(from, std::move(reply));
+  // Requests that cross make an exchange by themselves. Averaging with the replies too would move
+  // the two models apart again.
+  if (std::erase(crossed_, from) == 0) {
+    merge(from, std::move(reply));
+  }
 }
 
 void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
@@ -191,6 +198,7 @@ void OnlineGossip::on_peer(NodeId peer, PeerNews news) {
   }
   if (news == PeerNews::restarted) {
     std::erase(unanswered_, peer);
+    std::erase(crossed_, peer);
   }
   if (news != PeerNews::here && last_asked_ == peer) {
     last_asked_.reset();

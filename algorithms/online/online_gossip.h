@@ -62,6 +62,7 @@ class OnlineGossip {
   std::vector<NodeId> partners_;
   std::vector<NodeId> outdated_;    ///< Peers that lack the latest model, longest waiting first.
   std::vector<NodeId> unanswered_;  ///< Peers that have yet to answer a request.
+  std::vector<NodeId> crossed_;     ///< Those of them that have sent a request of their own since.
   std::optional<NodeId> last_asked_;
   double asked_at_ = 0;
   Matrix without_progress_;  ///< The weights without the steps taken since the last request.
