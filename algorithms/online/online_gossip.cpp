@@ -20,6 +20,8 @@ constexpr double poll_seconds = 0.005;
 constexpr double reply_timeout_seconds = 0.25;
 // A smaller relative difference is not worth passing on.
 constexpr float agreement = 1e-5F;
+// A replica copies one that has learned from this many times as many rows.
+constexpr double max_lag_to_average = 8;
 
 bool has_peer(const std::vector<NodeId>& nodes, NodeId peer) {
   return std::ranges::count(nodes, peer) > 0;
@@ -165,21 +167,27 @@ void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
         .maxCoeff();
   };
   const bool has_changed = size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
-  // Averaging with a restarted node's outdated model would undo the others' progress, so that node
-  // copies instead. Nodes that have both just started are close, so they need a wider margin.
-  const double margin = is_stale_ && exchange.is_stale ? 2 : 1;
-  const bool is_behind = std::exchange(is_stale_, false) && margin * own.rows < theirs.rows;
-  const bool is_ahead = exchange.is_stale && margin * theirs.rows < own.rows;
+  // Averaging with the model of a node that has restarted or just joined would undo the others'
+  // progress, so that node copies instead. Two nodes that have both just started are close, so they
+  // need a wider margin. So do two newcomers that have met each other first, and are no longer
+  // stale.
+  const auto lags = [](double rows, bool is_stale, double other_rows, bool is_other_stale) {
+    const double margin_if_stale = is_other_stale ? 2 : 1;
+    return (is_stale ? margin_if_stale : max_lag_to_average) * rows < other_rows;
+  };
+  const bool was_stale = std::exchange(is_stale_, false);
+  const bool is_behind = lags(own.rows, was_stale, theirs.rows, exchange.is_stale);
   if (is_behind) {
     own = std::move(theirs);
-  } else if (!is_ahead) {
+  } else if (!lags(theirs.rows, exchange.is_stale, own.rows, was_stale)) {
     model_.blend(theirs);
   }
-  source_.count_exchange();
   if (has_changed) {
-    is_published_ = false;
+    // A copy is published at once, since until then the node predicts with an untrained model.
+    is_published_ = is_behind && source_.publish(own.weights);
     mark_outdated_except(from);
   }
+  source_.count_exchange();
 }
 
 void OnlineGossip::mark_outdated_except(NodeId peer) {
