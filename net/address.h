@@ -11,7 +11,11 @@ struct Address {
   std::string host;  ///< A name, or an IPv4 or IPv6 address without brackets.
   std::uint16_t port = 0;
 
-  bool operator==(const Address&) const = default;
+  /// Whether the host stands for every address of a machine.
+  [[nodiscard]] bool is_wildcard() const { return host == "0.0.0.0" || host == "::"; }
+
+  auto operator<=>(const Address&) const = default;
+  void serialize(auto& archive) { archive(host, port); }
 };
 
 /// Reads "host:port" or "[IPv6]:port". With `default_port`, the port may be left out.

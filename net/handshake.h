@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <string>
 #include <variant>
@@ -14,6 +15,9 @@
 namespace hearsay::internal::net {
 
 using PeerId = std::uint32_t;
+
+/// Addresses whichever node of an open cluster listens at an address.
+inline constexpr PeerId any_peer = std::numeric_limits<PeerId>::max();
 
 struct Identity {
   PeerId node = 0;

@@ -5,6 +5,7 @@
 #include <asio/post.hpp>
 #include <fmt/format.h>
 
+#include "net/resolver.h"
 #include "net/spawn.h"
 
 namespace hearsay::internal::net {
@@ -47,7 +48,7 @@ void Mesh::open(const std::vector<PeerId>& neighbours) {
   for (const PeerId peer : neighbours) {
     link_to(peer);
     if (peer < own_.node || !transport_.options().reaches_all) {
-      start(keep_dialing(peer));
+      dial_from_now_on(peer, transport_.options().addresses.at(peer));
     }
   }
 }
@@ -56,11 +57,16 @@ void Mesh::close() {
   is_open_ = false;
   transport_.unregister_node(own_.node);
   for (auto& [peer, link] : links_) {
-    if (const auto connection = std::exchange(link.connection, nullptr)) {
-      connection->close();
-    }
-    link.went_down.notify();
+    close(*link);
   }
+}
+
+void Mesh::close(Link& link) {
+  if (const auto connection = std::exchange(link.connection, nullptr)) {
+    connection->close();
+  }
+  link.address.reset();
+  link.went_down.notify();
 }
 
 void Mesh::send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay) {
@@ -80,15 +86,40 @@ void Mesh::send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay
 }
 
 void Mesh::write(PeerId to, std::uint64_t incarnation, Frame frame) {
-  if (const Link& link = links_.at(to); link.connection && link.incarnation == incarnation) {
-    link.connection->send(std::move(frame));
+  if (Connection* connection = connection_to(to, incarnation)) {
+    connection->send(std::move(frame));
   }
 }
 
-void Mesh::connect(PeerId peer) {
+void Mesh::connect(PeerId peer, std::optional<Address> address) {
+  post([this, peer, address = std::move(address)] {
+    dial_from_now_on(peer, address ? *address : transport_.options().addresses.at(peer));
+  });
+}
+
+void Mesh::release(PeerId peer) {
   post([this, peer] {
-    if (links_.try_emplace(peer, executor_).second) {
-      start(keep_dialing(peer));
+    if (connection_to(peer) != nullptr) {
+      events_.down(peer);
+    }
+    if (const auto released = links_.extract(peer)) {
+      close(*released.mapped());
+    }
+  });
+}
+
+void Mesh::resolve(Address name, Level level) {
+  post([this, name = std::move(name), level] {
+    if (resolving_.insert(name).second) {
+      start(try_to_resolve(name, level));
+    }
+  });
+}
+
+void Mesh::contact(Address address, Level level) {
+  post([this, address = std::move(address), level] {
+    if (contacting_.insert(address).second) {
+      start(try_to_contact(address, level));
     }
   });
 }
@@ -101,60 +132,112 @@ void Mesh::limit_bodies(std::size_t bytes) {
 
 void Mesh::disconnect(PeerId peer) {
   post([this, peer] {
-    if (const Link& link = links_.at(peer); link.connection) {
-      link.connection->close();
+    if (Connection* connection = connection_to(peer)) {
+      connection->close();
     }
   });
 }
 
-Mesh::Link& Mesh::link_to(PeerId peer) { return links_.try_emplace(peer, executor_).first->second; }
+std::shared_ptr<Mesh::Link> Mesh::link_to(PeerId peer) {
+  std::shared_ptr<Link>& link = links_[peer];
+  return link ? link : link = std::make_shared<Link>(executor_);
+}
+
+Connection* Mesh::connection_to(PeerId peer, std::optional<std::uint64_t> incarnation) const {
+  const auto found = links_.find(peer);
+  return found != links_.end() && (!incarnation || found->second->incarnation == incarnation)
+             ? found->second->connection.get()
+             : nullptr;
+}
 
 // Making connections.
 
-asio::awaitable<void> Mesh::keep_dialing(PeerId peer) {
-  Link& link = links_.at(peer);
-  const std::string description =
-      fmt::format("node {} at {}", peer, to_string(transport_.options().addresses.at(peer)));
-  for (Seconds retry = first_retry; is_open_; retry = std::min(2 * retry, max_retry)) {
+void Mesh::dial_from_now_on(PeerId peer, Address address) {
+  const std::shared_ptr<Link> link = link_to(peer);
+  if (!std::exchange(link->address, std::move(address))) {
+    start(keep_dialing(peer, link));
+  }
+}
+
+asio::awaitable<void> Mesh::keep_dialing(PeerId peer, std::shared_ptr<Link> link) {
+  for (Seconds retry = first_retry; link->address; retry = std::min(2 * retry, max_retry)) {
+    const Address address = *link->address;
+    const auto described = [&] { return fmt::format("node {} at {}", peer, to_string(address)); };
     if (peer > own_.node) {
       co_await pause(head_start);
     }
     try {
-      if (is_open_ && !link.connection) {
-        co_await dial_once(peer);
+      if (link->address && !link->connection) {
+        co_await dial_once(peer, address);
       }
     } catch (const WireError& error) {
-      log_once(Level::warning, fmt::format("cannot link to {}: {}", description, error.what()));
+      log_once(Level::warning, fmt::format("cannot link to {}: {}", described(), error.what()));
     } catch (const std::system_error& error) {
-      if (retry == max_retry && !link.connection) {
-        log_once(link.incarnation ? Level::debug : Level::info,
-                 fmt::format("cannot reach {}: {}", description, error.code().message()));
+      if (retry == max_retry && !link->connection) {
+        log_once(link->incarnation ? Level::debug : Level::info,
+                 fmt::format("cannot reach {}: {}", described(), error.code().message()));
       }
     }
-    while (link.connection) {
+    while (link->connection) {
       retry = first_retry;
-      co_await link.went_down.wait();
+      co_await link->went_down.wait();
     }
     co_await pause(retry);
   }
 }
 
-asio::awaitable<void> Mesh::dial_once(PeerId peer) {
-  const auto pending = co_await transport_.dial(peer);
+asio::awaitable<void> Mesh::dial_once(PeerId peer, Address address) {
+  const auto pending = co_await transport_.dial(peer, address);
   send_hello(*pending, peer);
   HandshakeMessage message = co_await receive_handshake(pending->connection());
   auto hello = expect<Hello>(std::move(message));
-  if (hello.from.node != peer) {
-    throw WireError(fmt::format("that address belongs to node {}", hello.from.node));
+  const Identity found = hello.from;
+  if (transport_.options().is_open && is_open_) {
+    const bool is_self = found.node == own_.node && found.incarnation == own_.incarnation;
+    if (is_self || connection_to(found.node, found.incarnation) != nullptr) {
+      events_.contacted(std::move(address), found.node);
+      co_return;
+    }
+  } else if (found.node != peer) {
+    throw WireError(fmt::format("that address belongs to node {}", found.node));
   }
-  co_await establish(pending, std::move(hello), own_.node);
+  co_await establish(pending, std::move(hello), true);
+}
+
+asio::awaitable<void> Mesh::try_to_resolve(Address name, Level level) {
+  try {
+    std::vector<Address> addresses;
+    const auto endpoints = co_await net::resolve(name);
+    addresses.reserve(endpoints.size());
+    for (const asio::ip::tcp::endpoint& endpoint : endpoints) {
+      addresses.push_back({endpoint.address().to_string(), endpoint.port()});
+    }
+    if (is_open_) {
+      events_.resolved(std::move(addresses));
+    }
+  } catch (const std::system_error& error) {
+    log_once(level, fmt::format("cannot look up {}: {}", name.host, error.code().message()));
+  }
+  resolving_.erase(name);
+}
+
+asio::awaitable<void> Mesh::try_to_contact(Address address, Level level) {
+  try {
+    co_await dial_once(any_peer, address);
+  } catch (const WireError& error) {
+    log_once(level, fmt::format("cannot join through {}: {}", to_string(address), error.what()));
+  } catch (const std::system_error& error) {
+    log_once(std::min(level, Level::info),
+             fmt::format("cannot reach {}: {}", to_string(address), error.code().message()));
+  }
+  contacting_.erase(address);
 }
 
 asio::awaitable<void> Mesh::accept(std::shared_ptr<PendingConnection> pending, Hello hello) {
   const PeerId peer = hello.from.node;
   send_hello(*pending, peer);
   try {
-    co_await establish(pending, std::move(hello), peer);
+    co_await establish(pending, std::move(hello), false);
   } catch (const WireError& error) {
     log_once(Level::warning, fmt::format("cannot link to node {} at {}: {}", peer,
                                          pending->remote_name(), error.what()));
@@ -168,13 +251,17 @@ void Mesh::send_hello(PendingConnection& pending, PeerId to) const {
 }
 
 asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending, Hello hello,
-                                      PeerId dialer) {
+                                      bool has_dialled) {
   const Identity peer = hello.from;
-  const Admission ours = co_await decide_admission(std::move(hello));
+  Admission ours = co_await decide_admission(std::move(hello));
+  if (peer.node == own_.node) {
+    // A node that has dialled itself hangs up now. Of two with one id, the one that dialled fails.
+    ours = {fmt::format("another process is already running as node {}", peer.node), !has_dialled};
+  }
   pending->connection().send(to_frame(ours));
   HandshakeMessage message = co_await receive_handshake(pending->connection());
   const auto theirs = expect<Admission>(std::move(message));
-  const auto is_up = [](const auto& entry) { return entry.second.connection != nullptr; };
+  const auto is_up = [](const auto& entry) { return entry.second->connection != nullptr; };
   if (is_open_ && theirs.refusal && theirs.is_duplicate && std::ranges::none_of(links_, is_up)) {
     events_.duplicate(fmt::format("{}, according to node {}", *theirs.refusal, peer.node));
     co_return;
@@ -183,8 +270,9 @@ asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending
     throw WireError(ours.refusal ? *ours.refusal : *theirs.refusal);
   }
 
-  Link& link = link_to(peer.node);
-  const bool is_preferred = dialer == std::max(own_.node, peer.node);
+  const std::shared_ptr<Link> shared_link = link_to(peer.node);
+  Link& link = *shared_link;
+  const bool is_preferred = has_dialled == (own_.node > peer.node);
   if (!is_open_ || (link.connection && link.incarnation == peer.incarnation && !is_preferred &&
                     Clock::now() < link.preferred_until)) {
     co_return;
@@ -199,8 +287,11 @@ asio::awaitable<void> Mesh::establish(std::shared_ptr<PendingConnection> pending
   link.preferred_until = is_preferred ? Clock::now() + crossing_window : Clock::time_point();
   events_.log(Level::debug,
               fmt::format("linked to node {} at {}", peer.node, pending->remote_name()));
+  if (transport_.options().is_open) {
+    events_.located(pending->local_host());
+  }
   events_.up(peer.node, peer.incarnation);
-  start(serve(peer.node, link.connection));
+  start(serve(peer.node, shared_link, link.connection));
 }
 
 asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
@@ -211,12 +302,13 @@ asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
                                                transport_.options().fingerprint_keys)) {
     admission.refusal = "it runs a different job: " + *difference;
   } else if (found == links_.end()) {
-    if (!admits_others_ || peer.node >= transport_.options().addresses.size()) {
+    if (!transport_.options().is_open &&
+        (!admits_others_ || peer.node >= transport_.options().addresses.size())) {
       admission.refusal = fmt::format("nodes {} and {} are not neighbours", peer.node, own_.node);
     }
-  } else if (Link& link = found->second; link.incarnation != peer.incarnation) {
+  } else if (const auto link = found->second; link->incarnation != peer.incarnation) {
     // Has the node restarted, or is this a second copy of it?
-    admission.is_duplicate = link.replaced_incarnation == peer.incarnation;
+    admission.is_duplicate = link->replaced_incarnation == peer.incarnation;
     if (!admission.is_duplicate) {
       admission.is_duplicate = co_await is_alive(link);
     }
@@ -227,7 +319,8 @@ asio::awaitable<Admission> Mesh::decide_admission(Hello hello) {
   co_return admission;
 }
 
-asio::awaitable<bool> Mesh::is_alive(Link& link) {
+asio::awaitable<bool> Mesh::is_alive(std::shared_ptr<Link> shared_link) {
+  const Link& link = *shared_link;
   const auto connection = link.connection;
   const std::uint64_t pongs = link.pongs;
   if (!connection) {
@@ -249,8 +342,9 @@ void Mesh::log_once(Level level, std::string text) {
 
 // Reading frames.
 
-asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Connection> connection) {
-  Link& link = links_.at(peer);
+asio::awaitable<void> Mesh::serve(PeerId peer, std::shared_ptr<Link> shared_link,
+                                  std::shared_ptr<Connection> connection) {
+  Link& link = *shared_link;
   std::optional<Clock::time_point> quiet_since;
   const std::function<void()> on_bytes = [&] {
     const auto now = Clock::now();

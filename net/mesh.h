@@ -5,6 +5,7 @@
 #include <map>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -30,6 +31,11 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     std::function<void(PeerId, Frame, Credit)> frame;
     std::function<void(Level, std::string)> log;
     std::function<void(std::string)> duplicate;  ///< Another process runs as this node.
+
+    // Only for an open cluster.
+    std::function<void(std::vector<Address>)> resolved{};
+    std::function<void(Address, PeerId)> contacted{};  ///< The node may be this one.
+    std::function<void(std::string)> located{};  ///< This end's host, before each call of `up`.
   };
 
   static constexpr long max_unhandled_frames = 32;
@@ -47,8 +53,16 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   /// Thread-safe. A frame meant for an earlier incarnation of the peer is dropped.
   void send(PeerId to, std::uint64_t incarnation, Frame frame, Seconds delay = {});
 
-  /// Thread-safe. Opens and maintains a connection to a node that is not a neighbour.
-  void connect(PeerId peer);
+  /// Thread-safe. Opens and maintains a connection to a node that is not a neighbour. Without an
+  /// address, it takes the transport's.
+  void connect(PeerId peer, std::optional<Address> address = std::nullopt);
+
+  /// Thread-safe. Closes the connection to a peer, and stops dialling it.
+  void release(PeerId peer);
+
+  /// Both are thread-safe, and make one attempt. They log a failure at `level`.
+  void resolve(Address name, Level level);
+  void contact(Address address, Level level);
 
   /// Thread-safe. A frame with a larger body closes its connection before the body is read.
   void limit_bodies(std::size_t bytes);
@@ -63,6 +77,7 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
     explicit Link(const asio::any_io_executor& executor) : went_down(executor) {}
 
     std::shared_ptr<Connection> connection;
+    std::optional<Address> address;  ///< Set while this end dials.
     std::optional<std::uint64_t> incarnation;
     std::optional<std::uint64_t> replaced_incarnation;
     Clock::time_point preferred_until;  ///< Until then, the lower node's dial cannot replace it.
@@ -72,21 +87,29 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   };
 
   // Making connections.
-  asio::awaitable<void> keep_dialing(PeerId peer);
-  asio::awaitable<void> dial_once(PeerId peer);
+  void dial_from_now_on(PeerId peer, Address address);
+  asio::awaitable<void> keep_dialing(PeerId peer, std::shared_ptr<Link> link);
+  asio::awaitable<void> dial_once(PeerId peer, Address address);
+  asio::awaitable<void> try_to_resolve(Address name, Level level);
+  asio::awaitable<void> try_to_contact(Address address, Level level);
   asio::awaitable<void> accept(std::shared_ptr<PendingConnection> pending, Hello hello);
   asio::awaitable<void> establish(std::shared_ptr<PendingConnection> pending, Hello hello,
-                                  PeerId dialer);
+                                  bool has_dialled);
   asio::awaitable<Admission> decide_admission(Hello hello);
-  static asio::awaitable<bool> is_alive(Link& link);
+  static asio::awaitable<bool> is_alive(std::shared_ptr<Link> shared_link);
   void send_hello(PendingConnection& pending, PeerId to) const;
   void log_once(Level level, std::string text);
 
   // Reading and writing frames.
-  asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Connection> connection);
+  asio::awaitable<void> serve(PeerId peer, std::shared_ptr<Link> shared_link,
+                              std::shared_ptr<Connection> connection);
   void handle_frame(PeerId peer, Link& link, Frame frame) const;
   void write(PeerId to, std::uint64_t incarnation, Frame frame);
-  Link& link_to(PeerId peer);
+  std::shared_ptr<Link> link_to(PeerId peer);
+  /// Null unless the peer is connected, as this incarnation if one is given.
+  [[nodiscard]] Connection* connection_to(
+      PeerId peer, std::optional<std::uint64_t> incarnation = std::nullopt) const;
+  static void close(Link& link);
 
   /// Both keep this object alive until the task ends.
   void start(asio::awaitable<void> task);
@@ -99,7 +122,9 @@ class Mesh : public std::enable_shared_from_this<Mesh> {
   Events events_;
   bool is_open_ = true;
   FrameSizes size_limit_ = largest_frame;
-  std::map<PeerId, Link> links_;
+  std::map<PeerId, std::shared_ptr<Link>> links_;  ///< The coroutines share them.
+  std::set<Address> resolving_;
+  std::set<Address> contacting_;
   std::size_t delayed_frames_ = 0;
 };
 

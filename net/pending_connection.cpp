@@ -24,6 +24,13 @@ void tune(tcp::socket& socket) {
   set(IPPROTO_TCP, TCP_KEEPINTVL, 3);
 }
 
+std::string host_of(const tcp::endpoint& endpoint) {
+  const asio::ip::address address = endpoint.address();
+  const bool is_mapped = address.is_v6() && address.to_v6().is_v4_mapped();
+  return is_mapped ? make_address_v4(asio::ip::v4_mapped, address.to_v6()).to_string()
+                   : address.to_string();
+}
+
 }  // namespace
 
 PendingConnection::PendingConnection(const asio::any_io_executor& executor,
@@ -59,6 +66,7 @@ asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::dial(Addr
     }
     if (!error) {
       tune(pending->socket());
+      pending->local_host_ = host_of(pending->socket().local_endpoint(error));
       pending->set_deadline(setup_timeout);
       co_return pending;
     }
@@ -68,14 +76,14 @@ asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::dial(Addr
 
 std::shared_ptr<PendingConnection> PendingConnection::accept(tcp::socket socket) {
   std::error_code ignored;
-  asio::ip::address remote = socket.remote_endpoint(ignored).address();
-  if (remote.is_v6() && remote.to_v6().is_v4_mapped()) {
-    remote = make_address_v4(asio::ip::v4_mapped, remote.to_v6());
-  }
+  const std::string remote = host_of(socket.remote_endpoint(ignored));
+  const std::string local = host_of(socket.local_endpoint(ignored));
   tune(socket);
   const auto executor = socket.get_executor();
-  return std::make_shared<PendingConnection>(executor, connection_over(std::move(socket)),
-                                             remote.to_string());
+  auto pending =
+      std::make_shared<PendingConnection>(executor, connection_over(std::move(socket)), remote);
+  pending->local_host_ = local;
+  return pending;
 }
 
 tcp::socket& PendingConnection::socket() const {

@@ -33,6 +33,8 @@ class PendingConnection {
   static std::shared_ptr<PendingConnection> accept(asio::ip::tcp::socket socket);
 
   [[nodiscard]] const std::string& remote_name() const { return remote_name_; }
+  /// This end's IP address. Empty for a connection in memory.
+  [[nodiscard]] const std::string& local_host() const { return local_host_; }
   [[nodiscard]] Connection& connection() const { return **connection_; }
 
   /// Valid only while the connection is plain TCP.
@@ -48,6 +50,7 @@ class PendingConnection {
 
   std::shared_ptr<std::shared_ptr<Connection>> connection_;  ///< The deadline's handler shares it.
   std::string remote_name_;
+  std::string local_host_;
   asio::steady_timer deadline_;
 };
 

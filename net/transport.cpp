@@ -21,7 +21,7 @@ void Transport::listen(asio::ip::tcp::acceptor listener) {
   spawn(executor_, accept_loop(std::move(listener)));
 }
 
-asio::awaitable<std::shared_ptr<PendingConnection>> Transport::dial(PeerId to) {
+asio::awaitable<std::shared_ptr<PendingConnection>> Transport::dial(PeerId to, Address address) {
   if (options_.links_in_memory && options_.hosted.contains(to)) {
     const auto ends = connect_in_memory(executor_);
     spawn(executor_,
@@ -29,7 +29,7 @@ asio::awaitable<std::shared_ptr<PendingConnection>> Transport::dial(PeerId to) {
                           true));
     co_return std::make_shared<PendingConnection>(executor_, ends[1], "this process");
   }
-  co_return co_await tls_.dial(options_.addresses.at(to));
+  co_return co_await tls_.dial(std::move(address));
 }
 
 bool Transport::should_log(const std::string& text) {
@@ -100,7 +100,12 @@ void Transport::route(const std::shared_ptr<PendingConnection>& pending, Handsha
       options_.answer_status_request ? std::get_if<StatusRequest>(&message) : nullptr;
   Hello hello =
       request != nullptr ? Hello{.to = request->about} : expect<Hello>(std::move(message));
-  if (!options_.hosted.contains(hello.to)) {
+  if (options_.is_open) {
+    // Addresses pass from one node to another, and the reply tells the dialer who has this one.
+    hello.to = *options_.hosted.begin();
+  } else if (hello.to == any_peer) {
+    throw WireError("this job has a fixed list of hosts, which no other node can join");
+  } else if (!options_.hosted.contains(hello.to)) {
     throw WireError(
         fmt::format("the connection was meant for node {}, but that address belongs to node {}",
                     hello.to, *options_.hosted.begin()));
@@ -108,7 +113,7 @@ void Transport::route(const std::shared_ptr<PendingConnection>& pending, Handsha
   if (request != nullptr) {
     pending->connection().send(
         {{}, std::make_shared<Bytes>(options_.answer_status_request(hello.to))});
-  } else if (!is_in_memory && options_.links_in_memory &&
+  } else if (!is_in_memory && options_.links_in_memory && !options_.is_open &&
              options_.hosted.contains(hello.from.node)) {
     throw WireError(fmt::format("two processes claim to be node {}", hello.from.node));
   } else if (const auto handler = handlers_.find(hello.to); handler != handlers_.end()) {

@@ -32,6 +32,8 @@ class Transport {
     std::function<Bytes(PeerId)> answer_status_request;  ///< May be empty.
     std::function<void(Level, const std::string&)> on_log = [](Level /*level*/,
                                                                const std::string& /*text*/) {};
+    /// Nodes of any id may join. There are then no `addresses`, and one hosted node.
+    bool is_open = false;
   };
 
   /// Takes over an incoming connection once its Hello has been received.
@@ -56,7 +58,7 @@ class Transport {
   void unregister_node(PeerId node) { handlers_.erase(node); }
 
   /// Returns a connection that is ready for a Hello. Throws WireError or std::system_error.
-  asio::awaitable<std::shared_ptr<PendingConnection>> dial(PeerId to);
+  asio::awaitable<std::shared_ptr<PendingConnection>> dial(PeerId to, Address address);
 
   /// Rate-limits the log: false if `text` was logged in the current minute, or too many texts were.
   bool should_log(const std::string& text);
