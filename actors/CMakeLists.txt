@@ -1,6 +1,11 @@
 hearsay_layer(
   faults/injector.cpp
   faults/restart_policy.cpp
+  gossip/discovery.cpp
+  gossip/generation.cpp
+  gossip/gossip.cpp
+  gossip/member_list.cpp
+  gossip/overlay.cpp
   hosting/hosted_node.cpp
   hosting/scheduler.cpp
   learner/finishing_learner.cpp

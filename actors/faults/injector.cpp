@@ -30,8 +30,7 @@ Injector::Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64
       seed_(seed),
       draws_(std::bit_cast<std::uint64_t>(started_at)) {
   for (const Fault& fault : faults()) {
-    if (fault.kind >= FaultKind::pause && fault.hits(id_) &&
-        (!fault.until || *fault.until > started_at)) {
+    if (fault.halts_nodes() && fault.hits(id_) && (!fault.until || *fault.until > started_at)) {
       node_faults_.push_back(&fault);
     }
   }

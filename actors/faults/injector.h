@@ -21,8 +21,6 @@ class Injector {
   static constexpr double max_queue_seconds = 60;
   static constexpr double max_ack_queue_seconds = 0.1;
 
-  enum class FrameKind { heartbeat, ack, payload };
-
   /// `plan` may be null. Pauses and crashes that ended by `started_at` are skipped, because they
   /// applied to an earlier incarnation.
   Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double started_at);

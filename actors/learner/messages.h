@@ -39,6 +39,7 @@ struct Begin {
   bool rejoins = false;                ///< The other nodes have been training without this one.
   std::shared_ptr<const FinishState> finish{};    ///< From the same checkpoint as `state`.
   std::shared_ptr<const WarmStart> warm_start{};  ///< Used if there is no `state`. May be null.
+  std::shared_ptr<const NodeSetup> setup{};       ///< Only for a RestartingLearner.
 };
 struct Begun {
   SchedulingHints hints;

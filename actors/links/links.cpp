@@ -15,12 +15,12 @@ namespace {
 constexpr std::uint64_t ticks_between_schemas = 10;
 constexpr double max_job_seconds = 1e12;
 
-Injector::FrameKind frame_kind_of(const Segment& segment) {
+FrameKind frame_kind_of(const Segment& segment) {
   if (segment.message.type == MessageType::probe || segment.message.type == MessageType::alive) {
-    return Injector::FrameKind::heartbeat;
+    return FrameKind::heartbeat;
   }
   const bool is_bare_ack = is_reliable(segment.message.type) && segment.ack.sequence == 0;
-  return is_bare_ack ? Injector::FrameKind::ack : Injector::FrameKind::payload;
+  return is_bare_ack ? FrameKind::ack : FrameKind::payload;
 }
 
 }  // namespace
@@ -35,7 +35,8 @@ PeerState Link::state() const {
   return up && works() ? PeerState::linked : PeerState::lost;
 }
 
-Links::Links(const NodeSetup& setup, const Parts& parts) : parts_(parts) {
+Links::Links(const NodeSetup& setup, const Parts& parts)
+    : parts_(parts), public_id_(setup.public_id) {
   allow_for_depth(setup.place().depth);
   links_.reserve(setup.neighbours().size());
   for (const NodeId neighbour : setup.neighbours()) {
@@ -91,8 +92,9 @@ bool Links::connect(Link& link, std::uint64_t incarnation) {
 
 void Links::drop(NodeId peer, std::string_view cause) {
   parts_.effects.emplace_back(Disconnect{peer});
-  parts_.effects.emplace_back(NodeLog{
-      fmt::format("dropped the connection to node {}: {}", peer, cause), Level::warning, true});
+  parts_.effects.emplace_back(
+      NodeLog{fmt::format("dropped the connection to node {}: {}", public_id_(peer), cause),
+              Level::warning, true});
 }
 
 void Links::ban(Link& link, std::string_view cause) {
@@ -284,7 +286,7 @@ void Links::transmit(Link& link, Segment segment) {
   }
   HEARSAY_ASSERT(link.incarnation.has_value());
   const JobClock& clock = parts_.clock;
-  const Injector::FrameKind kind = frame_kind_of(segment);
+  const FrameKind kind = frame_kind_of(segment);
   net::Frame frame{
       net::encode(FrameHeader{segment.ack, segment.message.type, link.detector.silence(),
                               schema_ != nullptr,
@@ -297,11 +299,11 @@ void Links::transmit(Link& link, Segment segment) {
   const auto delays =
       parts_.injector.delays_for(link.peer, kind, frame.size_on_wire(), clock.fault_seconds());
   if (delays.size() == 2) {
-    parts_.effects.emplace_back(Transmit{link.peer, *link.incarnation, frame, delays.back()});
+    parts_.effects.emplace_back(Transmit{link.peer, *link.incarnation, frame, delays.back(), kind});
   }
   if (!delays.empty()) {
     parts_.effects.emplace_back(
-        Transmit{link.peer, *link.incarnation, std::move(frame), delays.front()});
+        Transmit{link.peer, *link.incarnation, std::move(frame), delays.front(), kind});
   }
 }
 

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -77,6 +80,13 @@ class Links {
   };
 
   Links(const NodeSetup& setup, const Parts& parts);
+
+  /// See NodeSetup::public_id.
+  [[nodiscard]] NodeId public_id(NodeId peer) const { return public_id_(peer); }
+  [[nodiscard]] std::string name_peers(std::vector<NodeId> peers) const {
+    std::ranges::transform(peers, peers.begin(), public_id_);
+    return name_nodes(peers);
+  }
 
   /// Sorted by peer.
   std::vector<Link>& all() { return links_; }
@@ -158,6 +168,7 @@ class Links {
 
   std::vector<Link> links_;
   Parts parts_;
+  std::function<NodeId(NodeId)> public_id_;
   std::shared_ptr<const Schema> schema_;
   std::size_t max_backlog_ = 0;
   std::size_t backlog_ = 0;

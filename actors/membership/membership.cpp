@@ -10,20 +10,19 @@
 namespace hearsay::internal {
 namespace {
 
-NodeLog log_message_for(const Link& link, double seconds) {
+NodeLog log_message_for(const Link& link, NodeId peer, double seconds) {
   if (link.works()) {
     return {
         fmt::format("{} node {} at {:.1f} s",
                     link.was_ever_reachable ? "regained contact with" : "made first contact with",
-                    link.peer, seconds),
+                    peer, seconds),
         Level::info};
   }
   if (link.has_left) {
-    return {fmt::format("saw node {} leave at {:.1f} s", link.peer, seconds)};
+    return {fmt::format("saw node {} leave at {:.1f} s", peer, seconds)};
   }
-  return {link.incarnation
-              ? fmt::format("lost contact with node {} at {:.1f} s", link.peer, seconds)
-              : fmt::format("has not yet heard from node {}", link.peer)};
+  return {link.incarnation ? fmt::format("lost contact with node {} at {:.1f} s", peer, seconds)
+                           : fmt::format("has not yet heard from node {}", peer)};
 }
 
 }  // namespace
@@ -95,7 +94,7 @@ void Membership::track_absence(Link& link) {
         link.incarnation ? std::max(0.0, clock_.seconds() - noticed_after.count()) : 0;
   }
   if (std::exchange(link.was_reported_lost, is_lost) != is_lost) {
-    effects_.emplace_back(log_message_for(link, clock_.seconds()));
+    effects_.emplace_back(log_message_for(link, links_.public_id(link.peer), clock_.seconds()));
   }
   link.was_ever_reachable = link.was_ever_reachable || (link.incarnation && !is_lost);
 }

@@ -162,8 +162,11 @@ void Finishing::check_if_due() {
 }
 
 bool Finishing::waits_for_missing_nodes() {
-  if (!solves() || stop_reason_ || members_ == parts_.setup.nodes()) {
+  if (!solves() || stop_reason_) {
     return false;
+  }
+  if (awaits_outsiders_ || members_ == parts_.setup.nodes()) {
+    return is_holding_ = awaits_outsiders_;
   }
   const NodePolicy& policy = parts_.policy;
   Time left = policy.rejoin * (1 - ticks_since_loss_ / std::max(ticks_in(policy.rejoin), 1e-9));
@@ -180,7 +183,7 @@ bool Finishing::waits_for_missing_nodes() {
     }
     parts_.effects.emplace_back(
         NodeLog{fmt::format("has a result, and waits up to {:.3g} s more for {}", left.count(),
-                            missing.empty() ? "the other nodes" : name_nodes(missing)),
+                            missing.empty() ? "the other nodes" : parts_.links.name_peers(missing)),
                 Level::info});
   }
   return is_holding_;

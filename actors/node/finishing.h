@@ -58,6 +58,8 @@ class Finishing {
 
   /// Call once the job has stopped, and again if the reason changes.
   void stop(StopReason reason);
+  /// While it is set, the exact model is not announced, because other nodes may yet take part.
+  void await_outsiders(bool awaits) { awaits_outsiders_ = awaits; }
   void end() { has_ended_ = true; }
 
   /// Call when a link may have changed.
@@ -110,6 +112,7 @@ class Finishing {
   bool is_in_turn_ = false;
   std::shared_ptr<const Conclusion> conclusion_;
   bool is_holding_ = false;
+  bool awaits_outsiders_ = false;
 
   bool is_root_;
   std::optional<double> check_began_at_;

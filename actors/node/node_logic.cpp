@@ -28,6 +28,7 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState 
     : setup_(std::move(setup)),
       policy_(std::move(policy)),
       has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
+      earlier_seconds_(start.earlier_seconds),
       budget_(setup_.stop, setup_.id, setup_.nodes()),
       injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(start)),
       links_(setup_, {budget_, clock_, injector_, effects_}),
@@ -42,7 +43,7 @@ void NodeLogic::handle(Event event, Time now, std::vector<Effect>& effects) {
   if (phase_ != Phase::gone) {
     clock_.set_now(now);
     effects_.swap(effects);
-    std::visit([this](auto& happened) { on(happened); }, event);
+    std::visit([&](auto& happened) { on(happened); }, event);
     advance();
     effects_.swap(effects);
   }
@@ -197,6 +198,9 @@ void NodeLogic::on(const TimerFired& fired) {
     case Timer::linger:
       has_lingered_ = true;
       break;
+    case Timer::gossip:
+    case Timer::spread_news:
+      break;
   }
 }
 
@@ -224,9 +228,11 @@ void NodeLogic::on(const Begun& begun) {
   in_rounds_ = hints.in_rounds;
   algorithm_state_ = begun.state;
   outcome_.began_at = clock_.now().count();
-  clock_.advance_to(checkpoint ? checkpoint->seconds : 0);
+  clock_.advance_to(checkpoint ? checkpoint->seconds : earlier_seconds_);
   clock_.expose_to_faults();
-  budget_.open(startup_.schema()->rows, hints);
+  if (policy_.shares_work_counters) {
+    budget_.open(startup_.schema()->rows, hints);
+  }
   if (checkpoint) {
     budget_.restore(checkpoint->work, checkpoint->work_counters);
   }

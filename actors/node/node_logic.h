@@ -17,12 +17,13 @@
 #include "actors/protocol/budget.h"
 #include "actors/protocol/events.h"
 #include "actors/protocol/job_clock.h"
+#include "actors/protocol/node_machine.h"
 #include "actors/protocol/node_policy.h"
 
 namespace hearsay::internal {
 
-/// A node's state machine: events go in and effects come out. It does no I/O and reads no clock.
-/// It keeps the phase, and passes each event to the part that deals with it.
+/// A node's part in a job with a fixed set of nodes. It keeps the phase, and passes each event to
+/// the part that deals with it.
 ///
 ///     agreeing    waits for the schema (see Startup)
 ///     beginning   waits for the learner to start
@@ -35,7 +36,7 @@ namespace hearsay::internal {
 /// The first node that finds the budget spent, is interrupted, diverges or stalls stops the whole
 /// job. A node that is told to stop before it has the schema still waits for the schema, so that it
 /// has a model to return.
-class NodeLogic {
+class NodeLogic final : public NodeMachine {
  public:
   /// How long a node with no rows waits for any other node to make progress.
   static constexpr Time stranded_after{5};
@@ -49,17 +50,19 @@ class NodeLogic {
 
   /// `own` describes this node's shard.
   NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState start = {});
-  NodeLogic(const NodeLogic&) = delete;
-  NodeLogic& operator=(const NodeLogic&) = delete;
-  ~NodeLogic() = default;
 
-  /// Appends what the host must do to `effects`. The first event must be Start.
-  void handle(Event event, Time now, std::vector<Effect>& effects);
+  void handle(Event event, Time now, std::vector<Effect>& effects) override;
+  [[nodiscard]] NodeState state() const override;
+  [[nodiscard]] std::size_t messages_held() const override { return links_.messages_held(); }
 
-  /// The number of messages that are unacknowledged, unread, or waiting in a backlog.
-  [[nodiscard]] std::size_t messages_held() const { return links_.messages_held(); }
-
-  [[nodiscard]] NodeState state() const;
+  // For a ClusterNode.
+  /// Null until the nodes have agreed on it.
+  [[nodiscard]] const std::shared_ptr<const Schema>& schema() const { return startup_.schema(); }
+  [[nodiscard]] bool is_ending() const {
+    return phase_ > Phase::finishing || (phase_ > Phase::agreeing && termination_.stop_reason());
+  }
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
+  void await_outsiders(bool awaits) { finishing_.await_outsiders(awaits); }
 
  private:
   enum class Phase { agreeing, beginning, training, finishing, collecting, leaving, gone };
@@ -75,6 +78,10 @@ class NodeLogic {
   void on(const FrameArrived& arrival);
   void on(const TimerFired& fired);
   void on(const Stored& stored);
+  // These answer effects that only a ClusterNode has.
+  static void on(const Resolved& /*resolved*/) {}
+  static void on(const Contacted& /*contacted*/) {}
+  static void on(const Located& /*located*/) {}
 
   // Replies from the learner.
   void on(const Begun& begun);
@@ -133,6 +140,7 @@ class NodeLogic {
   NodeSetup setup_;
   NodePolicy policy_;
   bool has_rows_;
+  double earlier_seconds_;
   Budget budget_;
   Injector injector_;
   Links links_;

@@ -8,6 +8,22 @@
 
 namespace hearsay::internal {
 
+std::optional<std::string> conflict_in(const Schema& merged) {
+  if (!merged.encoding->conflict.empty()) {
+    return merged.encoding->conflict;
+  }
+  if (merged.has_offsets() && merged.classes.size() > 2) {
+    return "together the shards have more than two classes, which an offset does not allow";
+  }
+  if (!merged.is_valid()) {
+    return fmt::format(
+        "together the shards have {} classes of {} features; the limits are {} classes, {} "
+        "features and {} weights",
+        merged.classes.size(), merged.width, limits::classes, limits::features, limits::weights);
+  }
+  return std::nullopt;
+}
+
 Startup::Startup(Schema own, StartState from, const Parts& parts)
     : parts_(parts),
       from_(std::move(from)),
@@ -77,14 +93,11 @@ std::optional<std::string> Startup::why_unfit() const {
   if (from_.checkpoint && from_.checkpoint->schema != agreed) {
     return "the other nodes' data have changed since its checkpoint was written";
   }
-  if (!agreed.encoding->conflict.empty()) {
-    return agreed.encoding->conflict;
+  if (auto conflict = conflict_in(agreed)) {
+    return conflict;
   }
   if (agreed.rows == 0 && !parts_.setup.row_source) {
     return "none of the shards has any rows";
-  }
-  if (agreed.has_offsets() && agreed.classes.size() > 2) {
-    return "together the shards have more than two classes, which an offset does not allow";
   }
   if (traits_of(parts_.setup.model.loss).has_log_link && agreed.label.max <= 0) {
     return "every row of every shard has the label 0, so there is nothing to predict";
@@ -93,12 +106,6 @@ std::optional<std::string> Startup::why_unfit() const {
     return fmt::format(
         "every row of every shard has the label {}, but at least two classes are needed",
         agreed.encoding->label_text(agreed.classes.front().label));
-  }
-  if (!agreed.is_valid()) {
-    return fmt::format(
-        "together the shards have {} classes of {} features; the limits are {} classes, {} "
-        "features and {} weights",
-        agreed.classes.size(), agreed.width, limits::classes, limits::features, limits::weights);
   }
   return std::nullopt;
 }
@@ -127,8 +134,8 @@ std::string Startup::describe_wait() const {
     }
   }
   return absent.empty() ? fmt::format("waiting for {} to hear from the remaining nodes",
-                                      name_nodes(agreement_.awaited()))
-                        : fmt::format("waiting for {} to connect", name_nodes(absent));
+                                      parts_.links.name_peers(agreement_.awaited()))
+                        : fmt::format("waiting for {} to connect", parts_.links.name_peers(absent));
 }
 
 // The schema travels up the spanning tree and back down, so a deep tree needs more time.

@@ -13,6 +13,10 @@
 
 namespace hearsay::internal {
 
+/// Why no model can be trained on shards whose merged schema this is, whatever other shards there
+/// may be.
+std::optional<std::string> conflict_in(const Schema& merged);
+
 /// Obtains the schema of the whole data set, which a node needs before it can train.
 ///
 /// The schema normally comes from the SchemaAgreement. A node that joins a running job gets it from

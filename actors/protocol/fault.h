@@ -20,7 +20,13 @@ enum class FaultKind : std::uint8_t {
   slow,
   pause,
   crash,
+  // Changes of membership, which only the simulator makes:
+  join,
+  leave,
 };
+
+/// What a limit on bandwidth needs to know about a frame.
+enum class FrameKind : std::uint8_t { heartbeat, ack, payload };
 
 /// A fault to inject. Each kind uses only some of the fields.
 struct Fault {
@@ -47,6 +53,10 @@ struct Fault {
   bool one_way = false;
 
   [[nodiscard]] bool affects_frames() const { return kind <= FaultKind::partition; }
+  [[nodiscard]] bool halts_nodes() const {
+    return kind == FaultKind::pause || kind == FaultKind::crash;
+  }
+  [[nodiscard]] bool changes_membership() const { return kind >= FaultKind::join; }
   [[nodiscard]] bool hits(NodeId node) const {
     return nodes.empty() || std::ranges::binary_search(nodes, node);
   }
@@ -57,6 +67,28 @@ struct Fault {
 
 /// Faults that overlap all take effect.
 using FaultPlan = std::vector<Fault>;
+
+inline bool changes_membership(const FaultPlan& plan) {
+  return std::ranges::any_of(plan, &Fault::changes_membership);
+}
+
+/// The time of the node's first fault of this kind, if it has one.
+inline std::optional<double> first_time_of(FaultKind kind, const FaultPlan& plan, NodeId node) {
+  std::optional<double> first;
+  for (const Fault& fault : plan) {
+    if (fault.kind == kind && fault.hits(node)) {
+      first = std::min(fault.from, first.value_or(fault.from));
+    }
+  }
+  return first;
+}
+
+inline bool stops_for_good(const FaultPlan& plan, NodeId node) {
+  return std::ranges::any_of(plan, [node](const Fault& fault) {
+    return (fault.kind == FaultKind::leave || (fault.halts_nodes() && !fault.until)) &&
+           fault.hits(node);
+  });
+}
 
 inline bool may_restart(const FaultPlan& plan, NodeId node) {
   return std::ranges::any_of(plan, [node](const Fault& fault) {

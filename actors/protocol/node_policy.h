@@ -22,6 +22,7 @@ struct NodePolicy {
   SnapshotPolicy snapshots;
   Time rejoin{15};  ///< How long a converged job waits for a lost node.
   std::shared_ptr<const WarmStart> warm_start{};  ///< May be null.
+  bool shares_work_counters = true;               ///< See Budget. They need a fixed set of nodes.
 };
 
 }  // namespace hearsay::internal

@@ -91,6 +91,8 @@ struct NodeOutcome {
   std::optional<Measurement>
       measurement;                       ///< Of the job's model, if the nodes reached a conclusion.
   std::optional<LinearModel> job_model;  ///< Set if that model is not `model`.
+  /// In an open cluster, the nodes that took part, including the lost ones. Ascending.
+  std::vector<NodeId> members;
 
   /// The job's model. There is one if there is a measurement.
   [[nodiscard]] const LinearModel& measured_model() const {
@@ -101,7 +103,7 @@ struct NodeOutcome {
 
   void serialize(auto& archive) {
     archive(reason, cause, model, began_at, ended_at, stats, in_contact, missed, has_left, links,
-            round_trips, measurement, job_model);
+            round_trips, measurement, job_model, members);
   }
 };
 

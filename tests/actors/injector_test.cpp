@@ -7,7 +7,7 @@
 namespace hearsay::internal::test {
 namespace {
 
-using FrameKind = Injector::FrameKind;
+using FrameKind = FrameKind;
 
 Injector injector_of(NodeId node, const std::string& faults, double started_at = 0) {
   return {std::make_shared<FaultPlan>(job_with("network.nodes=6 fault=[" + faults + "]").faults),
