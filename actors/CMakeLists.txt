@@ -1,4 +1,9 @@
 hearsay_layer(
+  cluster/batch_node.cpp
+  cluster/cluster_node.cpp
+  cluster/open_node.cpp
+  cluster/replica_node.cpp
+  cluster/restarting_learner.cpp
   faults/injector.cpp
   faults/restart_policy.cpp
   gossip/discovery.cpp

@@ -37,6 +37,9 @@ CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkUp)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::LinkDown)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::FrameArrived)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::TimerFired)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Resolved)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Contacted)
+CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::Located)
 CAF_ALLOW_UNSAFE_MESSAGE_TYPE(hearsay::internal::net::Mesh::Credit)
 
 namespace hearsay::internal {
@@ -60,6 +63,7 @@ using NodeHandle = caf::typed_actor<
     caf::reacts_to<Stored>, caf::reacts_to<Begun>, caf::reacts_to<TurnTaken>,
     caf::reacts_to<Delivered>, caf::reacts_to<Saved>, caf::reacts_to<Regrouped>,
     caf::reacts_to<PeerNoted>, caf::reacts_to<SnapshotTaken>, caf::reacts_to<ModelCollected>,
-    caf::reacts_to<FinishReply>, caf::reacts_to<Resume>>;
+    caf::reacts_to<FinishReply>, caf::reacts_to<Resolved>, caf::reacts_to<Contacted>,
+    caf::reacts_to<Located>, caf::reacts_to<Resume>>;
 
 }  // namespace hearsay::internal

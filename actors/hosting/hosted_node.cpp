@@ -1,20 +1,34 @@
 #include "actors/hosting/hosted_node.h"
 
-#include <random>
+#include <chrono>
 
 #include <asio/post.hpp>
 #include <caf/actor_system.hpp>
 #include <caf/actor_system_config.hpp>
 #include <caf/send.hpp>
 
+#include "actors/cluster/open_node.h"
 #include "actors/hosting/node_actor.h"
+#include "actors/node/node_logic.h"
 
 namespace hearsay::internal {
 namespace {
 
+/// The time in microseconds, so that it usually rises even if the node restarts on another host.
 std::uint64_t new_incarnation() {
-  std::random_device source;
-  return std::uint64_t{source()} << 32U | source();
+  const auto now = std::chrono::system_clock::now().time_since_epoch();
+  return static_cast<std::uint64_t>(std::chrono::floor<std::chrono::microseconds>(now).count());
+}
+
+std::shared_ptr<NodeMachine> make_machine(HostedNode::Options& options, Schema own,
+                                          std::uint64_t incarnation) {
+  if (!options.gossip) {
+    return std::make_shared<NodeLogic>(options.setup, options.policy, std::move(own),
+                                       std::move(options.origin));
+  }
+  options.gossip->own.incarnation = incarnation;
+  return make_open_node(options.setup, options.policy, std::move(own), std::move(options.origin),
+                        *options.gossip);
 }
 
 }  // namespace
@@ -24,19 +38,16 @@ class HostedNode::Actors {
   Actors(Options options, net::Transport& transport, Schema own, std::unique_ptr<Learner> learner)
       : executor_(transport.executor()),
         listener_(std::make_shared<Listener>(Listener{std::move(options.on_report)})),
-        mesh_(std::make_shared<net::Mesh>(transport,
-                                          net::Identity{options.setup.id, new_incarnation()},
+        mesh_(std::make_shared<net::Mesh>(transport, net::Identity{options.setup.id, incarnation_},
                                           options.policy.repairs_overlay, mesh_events())),
         may_poll_(options.owns_thread && !options.shares_core),
         config_(options.owns_thread, executor_),
         system_(config_),
         node_(system_.spawn<NodeActor>(NodeActor::Parts{
-            std::make_shared<NodeLogic>(options.setup, options.policy, std::move(own),
-                                        std::move(options.origin)),
-            std::move(learner), options.shares_core, options.pauses_itself, mesh_,
-            std::move(options.write_checkpoint),
+            make_machine(options, std::move(own), incarnation_), std::move(learner),
+            options.shares_core, options.pauses_itself, mesh_, std::move(options.write_checkpoint),
             [this](NodeReport report) { post(std::move(report)); }, std::move(options.on_state)})) {
-    mesh_->open(options.setup.neighbours());
+    mesh_->open(options.gossip ? std::vector<NodeId>() : options.setup.neighbours());
   }
 
   Actors(const Actors&) = delete;
@@ -98,6 +109,12 @@ class HostedNode::Actors {
             [this](std::string cause) {
               post(NodeOutcome{StopReason::failed, std::move(cause)});
             },
+        .resolved = [this](std::vector<net::Address> found) { tell(Resolved{std::move(found)}); },
+        .contacted =
+            [this](net::Address at, NodeId peer) {
+              tell(Contacted{std::move(at), peer});
+            },
+        .located = [this](std::string host) { tell(Located{std::move(host)}); },
     };
   }
 
@@ -113,6 +130,7 @@ class HostedNode::Actors {
   // The actor system waits for its actors when it is destroyed, so it comes after what they use.
   asio::any_io_executor executor_;
   std::shared_ptr<Listener> listener_;
+  std::uint64_t incarnation_ = new_incarnation();
   std::shared_ptr<net::Mesh> mesh_;
   bool may_poll_;
   std::chrono::steady_clock::time_point last_busy_at_;

@@ -2,11 +2,13 @@
 
 #include <functional>
 #include <memory>
+#include <optional>
 #include <utility>
 #include <vector>
 
 #include <asio/io_context.hpp>
 
+#include "actors/gossip/gossip.h"
 #include "actors/learner/learner.h"
 #include "actors/protocol/checkpoint.h"
 #include "actors/protocol/node_policy.h"
@@ -39,6 +41,8 @@ class HostedNode {
     std::function<void(NodeReport)> on_report;
     /// Called on any thread, several times a second. May be empty.
     std::function<void(NodeState)> on_state;
+    /// Set for a member of an open cluster, whose learner must come from make_open_learner().
+    std::optional<Gossip::Options> gossip{};
   };
 
   /// `own` describes the shard that `learner` holds.

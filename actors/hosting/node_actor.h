@@ -11,7 +11,7 @@
 #include "actors/hosting/failure.h"
 #include "actors/hosting/learner_actor.h"
 #include "actors/hosting/writer_actor.h"
-#include "actors/node/node_logic.h"
+#include "actors/protocol/node_machine.h"
 #include "algorithms/finish/constants.h"
 #include "algorithms/model/loss.h"
 #include "net/mesh.h"
@@ -27,12 +27,12 @@ inline std::size_t largest_body_for(const Schema& schema) {
   return (std::size_t{4} << 20U) + 64 * weights + sizeof(double) * side * side;
 }
 
-/// Feeds its mailbox to a NodeLogic and carries out the effects. It spawns and monitors the
+/// Feeds its mailbox to a NodeMachine and carries out the effects. It spawns and monitors the
 /// learner and the checkpoint writer.
 class NodeActor : public NodeHandle::base {
  public:
   struct Parts {
-    std::shared_ptr<NodeLogic> logic;
+    std::shared_ptr<NodeMachine> logic;
     std::shared_ptr<Learner> learner;
     bool shares_core = false;
     bool pauses_itself = false;
@@ -84,6 +84,9 @@ class NodeActor : public NodeHandle::base {
         pass_on<SnapshotTaken>(),
         pass_on<ModelCollected>(),
         pass_on<FinishReply>(),
+        pass_on<Resolved>(),
+        pass_on<Contacted>(),
+        pass_on<Located>(),
         [this](Resume /*resume*/) { unpause(); },
     };
   }
@@ -125,13 +128,25 @@ class NodeActor : public NodeHandle::base {
     parts_.mesh->send(transmit.to, transmit.incarnation, std::move(transmit.frame), transmit.delay);
   }
 
-  void carry_out(const Connect& connect) const { parts_.mesh->connect(connect.peer); }
+  void carry_out(const Connect& connect) const {
+    parts_.mesh->connect(connect.peer, connect.address);
+  }
+
+  void carry_out(const Release& release) const { parts_.mesh->release(release.peer); }
+
+  void carry_out(const Resolve& resolve) const {
+    parts_.mesh->resolve(resolve.name, resolve.failure_level);
+  }
+
+  void carry_out(const Contact& contact) const {
+    parts_.mesh->contact(contact.address, contact.failure_level);
+  }
 
   void carry_out(const Disconnect& disconnect) const { parts_.mesh->disconnect(disconnect.peer); }
 
   void carry_out(const SetTimer& timer) {
     delayed_anon_send(NodeHandle(this), std::chrono::ceil<std::chrono::microseconds>(timer.delay),
-                      TimerFired{timer.timer});
+                      TimerFired{timer.timer, timer.owner});
   }
 
   void carry_out(Store& store) {
@@ -142,7 +157,8 @@ class NodeActor : public NodeHandle::base {
   }
 
   void carry_out(LearnerRequest& request) {
-    if (const auto* begin = std::get_if<Begin>(&request)) {
+    // A learner that can begin again has no such limit, because the next schema may be larger.
+    if (const auto* begin = std::get_if<Begin>(&request); begin != nullptr && !begin->setup) {
       parts_.mesh->limit_bodies(largest_body_for(*begin->schema));
     }
     std::visit([this](auto& message) { send(learner_, std::move(message)); }, request);
