@@ -13,6 +13,7 @@
 #include "cli/manual.h"
 #include "data/text/input_file.h"
 #include "hearsay/hearsay.h"
+#include "runtime/job/toml_values.h"
 #include "runtime/node/key_file.h"
 
 namespace hearsay::internal::cli {
@@ -31,7 +32,8 @@ constexpr std::array shortcuts{
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
     Shortcut{"--holdout", "data.holdout", "F",
              "Share of each node's rows to keep back and score the model on"},
-    Shortcut{"--nodes", "network.nodes", "N", "Number of nodes (default 4)"},
+    Shortcut{"--nodes", "network.nodes", "N",
+             "Number of nodes, or how many to wait for if nodes may join (default 4)"},
     Shortcut{"--algorithm", "algorithm.name", "NAME",
              "async-dual-averaging (default), or one listed below"},
     Shortcut{"--loss", "model.loss", "NAME",
@@ -64,7 +66,10 @@ constexpr std::array column_list_shortcuts{
 
 constexpr std::array node_shortcuts{
     Shortcut{"--listen", "network.listen", "HOST[:PORT]",
-             "Where to listen (default: its entry in network.hosts)"},
+             "Where to listen (default: its entry in network.hosts). With no hosts, it founds a "
+             "cluster that others may join"},
+    Shortcut{"--advertise", "network.advertise", "HOST[:PORT]",
+             "Where other members reach this node, as through a NAT (default: found out)"},
 };
 
 constexpr std::array generate_shortcuts{
@@ -123,6 +128,13 @@ void add_settings(CLI::App& command, JobArguments& arguments) {
   add_set_option(command, "Set any job key; may be repeated", settings);
 }
 
+void add_join_option(CLI::App& command, const char* help, std::vector<Setting>& settings) {
+  add_option(command, "--join", "HOST:PORT", help, [&](const std::string& address) {
+    const bool adds = std::ranges::count(settings, "network.join", &Setting::key) > 0;
+    settings.push_back({adds ? "network.join+" : "network.join", toml_string(address), "--join"});
+  });
+}
+
 CLI::App* add_job_command(CLI::App& app, const char* name, const char* help, const char* out_help,
                           JobArguments& arguments) {
   CLI::App& command = *app.add_subcommand(name, help);
@@ -168,7 +180,7 @@ CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
              [&](const std::string& path) { arguments.out = path; });
   add_option(command, "JOB", "FILE", "Replay and check this job file instead",
              [&](const std::string& path) { arguments.replay = path; });
-  command.get_option("JOB")->excludes("--seeds", "--seed");
+  command.get_option("JOB")->excludes("--seeds", "--seed", "--joins");
   return &command;
 }
 
@@ -258,13 +270,15 @@ class Commands {
                [this](const std::string& path) { launch_.ssh_config = path; });
     actions_[launch] = [this] { return launch_command(job_, launch_, console_); };
 
-    CLI::App* node =
-        add_run("node", "Run some nodes of a job whose network.hosts lists every address");
+    CLI::App* node = add_run(
+        "node", "Run a node: of a fixed list of hosts, or of a cluster that nodes may join");
     add_option(
         *node, "--id", "K|A-B",
         "This node's id, from 0, or a range of ids (default: from mpirun, srun or Kubernetes)",
         [this](const std::string& ids) { ids_ = ids; });
     add_shortcuts(*node, node_shortcuts, job_.settings);
+    add_join_option(*node, "Join through this member, or a name of many; may be repeated",
+                    job_.settings);
     actions_[node] = [this] { return node_command(job_, ids_, console_); };
 
     for (CLI::App* command : {launch, node}) {
@@ -277,6 +291,7 @@ class Commands {
   void add_cluster_tools() {
     CLI::App* status = add_job_command(
         app_, "status", "Show each running node's state, progress and links", nullptr, job_);
+    add_join_option(*status, "Ask this member for the others; may be repeated", job_.settings);
     status->add_flag("--json", as_json_, "Print JSON");
     actions_[status] = [this] { return status_command(job_, as_json_); };
 

@@ -9,6 +9,7 @@
 #include "data/limits.h"
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/job/open_cluster.h"
 
 namespace hearsay::internal::cli {
 namespace {
@@ -59,7 +60,8 @@ NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig&
   }
   for (const RankVariables& names : rank_variables) {
     if (const auto rank = variable(names.rank)) {
-      if (const auto size = variable(names.size); size && to_id(*size) != job.network.nodes) {
+      if (const auto size = variable(names.size);
+          size && to_id(*size) != job.network.nodes && !asks_for_open_cluster(job)) {
         throw InputError(fmt::format("{} is {}, but the job has {} nodes", names.size, quote(*size),
                                      job.network.nodes));
       }
@@ -70,7 +72,18 @@ NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig&
   if (const auto pod = variable("HOSTNAME"); pod && variable("KUBERNETES_SERVICE_HOST")) {
     return to_range(pod->substr(pod->rfind('-') + 1), "the end of HOSTNAME");
   }
+  if (job.network.hosts.empty() && !asks_for_open_cluster(job)) {
+    throw InputError(
+        "give --listen to found a cluster or --join to join one; or list the nodes in "
+        "network.hosts, and say which this is with --id");
+  }
   throw InputError("say which node this is with --id, unless mpirun, srun or Kubernetes starts it");
+}
+
+std::optional<NodeRange> nodes_if_needed(const std::optional<std::string>& flag,
+                                         const JobConfig& job) {
+  const bool needs_none = !flag && asks_for_open_cluster(job) && !job.data.has_file_per_node();
+  return needs_none ? std::nullopt : std::optional(nodes_to_host(flag, job));
 }
 
 }  // namespace hearsay::internal::cli

@@ -12,4 +12,9 @@ namespace hearsay::internal::cli {
 /// environment variables that a launcher sets. Throws InputError.
 NodeRange nodes_to_host(const std::optional<std::string>& flag, const JobConfig& job);
 
+/// The same, but a member of an open cluster gets none unless it has the flag, or needs one for the
+/// {id} in its data.train.
+std::optional<NodeRange> nodes_if_needed(const std::optional<std::string>& flag,
+                                         const JobConfig& job);
+
 }  // namespace hearsay::internal::cli

@@ -74,13 +74,14 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
   if (is_stream(job, ids)) {
     return stream_command(arguments, job, ids, console);
   }
-  const NodeRange nodes = nodes_to_host(ids, job);
+  const std::optional<NodeRange> nodes = nodes_if_needed(ids, job);
   Session session(arguments, console);
   session.options.stop = session.signals.interrupt;
   session.options.leave = session.signals.terminate;
   std::vector<hearsay::NodeSummary> summaries;
   once_address_is_up(job, console, [&] {
-    summaries = run_nodes(session.job, nodes.first, nodes.end - 1, session.options);
+    summaries = nodes ? run_nodes(session.job, nodes->first, nodes->end - 1, session.options)
+                      : std::vector{run_node(session.job, session.options)};
   });
   console.clear();
   std::set<ExitCode> ends;

@@ -18,6 +18,9 @@ constexpr std::array peer_states{PeerState::linked, PeerState::unseen, PeerState
 /// Such as "linked 1, 2; lost 3".
 std::string describe_peers(const NodeStatus& status) {
   std::vector<std::string> parts;
+  if (status.state.is_joining) {
+    parts.emplace_back("NOT JOINED");
+  }
   if (status.is_isolated()) {
     parts.emplace_back("ISOLATED");
   }
@@ -29,17 +32,24 @@ std::string describe_peers(const NodeStatus& status) {
   return fmt::to_string(fmt::join(parts, "; "));
 }
 
+std::string id_of(const StatusReply& reply) {
+  return reply.node == net::any_peer ? "?" : std::to_string(reply.node);
+}
+
 void print_table(const std::vector<StatusReply>& replies, const Groups& groups) {
+  std::size_t id_width = std::string_view("node").size();
   std::size_t width = std::string_view("address").size();
   for (const StatusReply& reply : replies) {
+    id_width = std::max(id_width, id_of(reply).size());
     width = std::max(width, to_string(reply.address).size());
   }
-  const auto print_row = [width](auto... cells) {
-    fmt::print("{1:>4}  {2:<{0}}  {3:<11} {4:>8} {5:>12} {6:>9} {7:>8}  {8}\n", width, cells...);
+  const auto print_row = [=](auto... cells) {
+    fmt::print("{2:>{0}}  {3:<{1}}  {4:<11} {5:>8} {6:>12} {7:>9} {8:>8}  {9}\n", id_width, width,
+               cells...);
   };
   print_row("node", "address", "state", "progress", "rows seen", "loss", "seconds", "peers");
-  for (NodeId id = 0; id < replies.size(); ++id) {
-    const StatusReply& reply = replies[id];
+  for (const StatusReply& reply : replies) {
+    const std::string id = id_of(reply);
     if (const auto& status = reply.status) {
       const NodeProgress& now = status->progress;
       print_row(id, to_string(reply.address), name_of(status->state.stage),
@@ -47,7 +57,7 @@ void print_table(const std::vector<StatusReply>& replies, const Groups& groups) 
                 now.loss ? fmt::format("{:.4g}", *now.loss) : "",
                 fmt::format("{:.1f}", now.seconds), describe_peers(*status));
     } else {
-      fmt::print("{:>4}  {:<{}}  unreachable: {}\n", id, to_string(reply.address), width,
+      fmt::print("{:>{}}  {:<{}}  unreachable: {}\n", id, id_width, to_string(reply.address), width,
                  printable(reply.why_none));
     }
   }
@@ -68,7 +78,8 @@ void print_table(const std::vector<StatusReply>& replies, const Groups& groups) 
 void print_status_json(const std::vector<StatusReply>& replies, const Groups& groups) {
   Json nodes = Json::array();
   for (const StatusReply& reply : replies) {
-    Json node{{"node", nodes.size()}, {"address", to_string(reply.address)}};
+    Json node{{"node", reply.node == net::any_peer ? Json() : Json(reply.node)},
+              {"address", to_string(reply.address)}};
     if (const auto& status = reply.status) {
       const NodeProgress& now = status->progress;
       node.update({{"state", name_of(status->state.stage)},
@@ -77,7 +88,8 @@ void print_status_json(const std::vector<StatusReply>& replies, const Groups& gr
                    {"rows", status->rows},
                    {"rows_seen", now.work.rows},
                    {"loss", now.loss ? Json(*now.loss) : Json()},
-                   {"isolated", status->is_isolated()}});
+                   {"isolated", status->is_isolated()},
+                   {"joining", status->state.is_joining}});
       const auto& error = status->state.checkpoint_error;
       node["checkpoint_error"] = error ? Json(*error) : Json();
       for (const PeerState state : peer_states) {
@@ -102,7 +114,12 @@ ExitCode status_command(const JobArguments& arguments, bool as_json) {
   if (groups.empty()) {
     return ExitCode::failed;
   }
-  return groups.front().size() == replies.size() ? ExitCode::finished : ExitCode::nodes_lost;
+  const auto is_joining = [](const StatusReply& reply) {
+    return reply.status && reply.status->state.is_joining;
+  };
+  return groups.front().size() == replies.size() && std::ranges::none_of(replies, is_joining)
+             ? ExitCode::finished
+             : ExitCode::nodes_lost;
 }
 
 }  // namespace hearsay::internal::cli

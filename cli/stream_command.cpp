@@ -15,19 +15,22 @@
 #include "runtime/api/service_job.h"
 #include "runtime/formats/model_file.h"
 #include "runtime/job/job_files.h"
+#include "runtime/job/open_cluster.h"
 
 // `hearsay node` on standard input or a FIFO: it predicts each row, then learns from it.
 namespace hearsay::internal::cli {
 namespace {
 
-NodeId id_of_stream(const JobConfig& job, const std::optional<std::string>& ids) {
-  const NodeRange nodes =
-      job.network.hosts.empty() && !ids ? NodeRange{0, 1} : nodes_to_host(ids, job);
-  if (nodes.size() != 1) {
-    throw InputError(
-        fmt::format("a stream feeds one node, not the range {}-{}", nodes.first, nodes.end - 1));
+std::optional<NodeId> id_of_stream(const JobConfig& job, const std::optional<std::string>& ids) {
+  if (job.network.hosts.empty() && !asks_for_open_cluster(job) && !ids) {
+    return 0;
   }
-  return nodes.first;
+  const std::optional<NodeRange> nodes = nodes_if_needed(ids, job);
+  if (nodes && nodes->size() != 1) {
+    throw InputError(
+        fmt::format("a stream feeds one node, not the range {}-{}", nodes->first, nodes->end - 1));
+  }
+  return nodes ? std::optional(nodes->first) : std::nullopt;
 }
 
 /// A stream cannot be scanned in advance, so its width and classes come from the job's keys, else
@@ -51,14 +54,15 @@ JobConfig stream_job(const JobArguments& arguments, NodeId id) {
 
 class StreamNode {
  public:
-  StreamNode(const JobArguments& arguments, const JobConfig& job, NodeId id, Console& console)
+  StreamNode(const JobArguments& arguments, const JobConfig& job, std::optional<NodeId> id,
+             Console& console)
       : console_(console),
         out_(arguments.out_or_default()),
         first_index_(job.data.given_schema ? job.data.given_schema->first_index.value_or(1)
                                            : job.data.first_index.value_or(1)),
         accepts_minus_one_(task_of(job.model.loss) == Task::classification &&
                            job.data.classes.empty() && !job.data.given_schema),
-        node_(stream_job(arguments, id), node_options(arguments, id)),
+        node_(stream_job(arguments, id.value_or(0)), id, node_options(arguments)),
         width_(static_cast<std::size_t>(node_.model().weights().cols())),
         labels_(node_.model().classes()) {
     node_.start();
@@ -104,9 +108,8 @@ class StreamNode {
   }
 
  private:
-  NodeOptions node_options(const JobArguments& arguments, NodeId id) {
-    NodeOptions options{.id = id,
-                        .queue_rows = 64,  // So that predictions are never far behind the input.
+  NodeOptions node_options(const JobArguments& arguments) {
+    NodeOptions options{.queue_rows = 64,  // So that predictions are never far behind the input.
                         .out = out_,
                         .resume = arguments.resume,
                         .metrics = arguments.metrics.value_or("")};
@@ -197,8 +200,8 @@ bool is_stream(const JobConfig& job, const std::optional<std::string>& ids) {
 
 ExitCode stream_command(const JobArguments& arguments, const JobConfig& job,
                         const std::optional<std::string>& ids, Console& console) {
-  const NodeId id = id_of_stream(job, ids);
-  const std::filesystem::path path = with_id(job.data.train, id);
+  const std::optional<NodeId> id = id_of_stream(job, ids);
+  const std::filesystem::path path = with_id(job.data.train, id.value_or(0));
   const Signals signals = watch_for_signals();
   std::optional<StreamNode> node;
   {

@@ -41,6 +41,7 @@ hearsay_layer(
   job/job_files.cpp
   job/job_labels.cpp
   job/job_network.cpp
+  job/open_cluster.cpp
   job/packed_job.cpp
   job/rules.cpp
   job/scored_rows.cpp
@@ -51,6 +52,7 @@ hearsay_layer(
   node/key_file.cpp
   node/key_reloader.cpp
   node/listening.cpp
+  node/member_id.cpp
   node/metrics_server.cpp
   node/node_files.cpp
   node/node_group.cpp

@@ -81,6 +81,8 @@ struct NodeSummary {
   std::string report{};               ///< A few lines for a person.
   std::vector<std::string> doubts{};  ///< Reasons not to trust the job's model.
   std::optional<Score> holdout{};     ///< The job's model on all the nodes' held-out rows.
+  /// In a batch job that nodes may join, the nodes that took part, including the lost ones.
+  std::vector<NodeId> members{};
 };
 
 struct Summary {
@@ -128,12 +130,17 @@ HEARSAY_API Summary simulate(const Job& job, const RunOptions& options = {});
 /// ready.
 HEARSAY_API Summary launch(const Job& job, const RunOptions& options = {});
 
-/// Runs the nodes from `first` to `last` of a job whose network.hosts lists every address.
+/// Runs the nodes from `first` to `last` of a job whose network.hosts lists every address. A
+/// job with network.listen or network.join instead takes one id, and runs as with run_node().
 HEARSAY_API std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,
                                                const RunOptions& options = {});
 
-/// Makes every running Node, and every call of run_nodes(), read its key file again within a tenth
-/// of a second. It returns at once, and is safe to call from a signal handler.
+/// Runs one node that founds a cluster at network.listen, or joins one through network.join. The
+/// job's rows are all this node's own. Its id is drawn at random; run_nodes() takes a given one.
+HEARSAY_API NodeSummary run_node(const Job& job, const RunOptions& options = {});
+
+/// Makes every running Node, and every call of run_node() or run_nodes(), read its key file again
+/// within a tenth of a second. It returns at once, and is safe to call from a signal handler.
 HEARSAY_API void reload_keys() noexcept;
 
 }  // namespace hearsay

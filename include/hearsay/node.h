@@ -25,6 +25,9 @@ struct Statistics {
   /// The accuracy, measured in the same way. Zero for regression.
   double progressive_accuracy = 0;
   double recent_loss = 0;  ///< Like `progressive_loss`, over about the last 1,000 rows.
+
+  /// In a cluster that replicas may join, the live members, including this one. Otherwise 0.
+  std::size_t members = 0;
 };
 
 /// Configures a Node. The fields from `features` to `hosts` must be the same on every replica.
@@ -41,10 +44,11 @@ struct NodeOptions {
   /// every `memory_rows` rows, counted over all replicas. With 0, nothing is forgotten.
   double memory_rows = 0;
 
-  /// The "host:port" address of every replica, indexed by id. If empty, the node learns alone.
+  /// The "host:port" address of every replica, indexed by id, for a cluster of fixed size. With
+  /// no `hosts`, `listen` or `join`, the node learns alone.
   std::vector<std::string> hosts{};
 
-  NodeId id = 0;  ///< This replica's index in `hosts`.
+  NodeId id = 0;  ///< This replica's index in `hosts`. With `listen` or `join`, 0 draws an id.
   /// The cluster key. Required unless all hosts are on loopback.
   std::filesystem::path key_file{};
   /// The capacity of the queue behind observe(), in rows. The queue is also full when it holds 256
@@ -67,6 +71,12 @@ struct NodeOptions {
   std::function<void(const Statistics&)> on_progress{};  ///< Called four times a second.
   std::function<void(NodeId peer, bool is_reachable)> on_peer{};
   std::function<void(const LogRecord&)> on_log{};
+
+  /// In place of `hosts`, either of these makes a cluster that replicas may join and leave.
+  /// The "host:port" to listen on. Port 0 is any free one, and that is the default.
+  std::string listen{};
+  /// The "host:port" of one or more members. A name may resolve to many.
+  std::vector<std::string> join{};
 };
 
 /// What Node::observe() does when the queue is full: wait for room, or drop the row.
@@ -76,7 +86,8 @@ enum class WhenFull { block, shed };
 /// averages its model with its peers'. Every method is thread-safe.
 class HEARSAY_API Node {
  public:
-  /// Opens the node's port and starts its threads, without waiting for any peer. Throws InputError.
+  /// Opens the node's port and starts its threads, without waiting for any peer. With `join`,
+  /// however, it waits up to network.timeout_seconds for the cluster's model. Throws InputError.
   explicit Node(NodeOptions options);
   Node(const Node&) = delete;
   Node& operator=(const Node&) = delete;
@@ -100,6 +111,11 @@ class HEARSAY_API Node {
   void flush();
 
   [[nodiscard]] Statistics statistics() const;
+
+  [[nodiscard]] NodeId id() const;
+
+  /// The "host:port" on which a node with `listen` or `join` listens. Otherwise empty.
+  [[nodiscard]] std::string address() const;
 
   /// False once the node has been stopped or has failed.
   [[nodiscard]] bool is_running() const;

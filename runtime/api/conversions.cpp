@@ -159,6 +159,7 @@ hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t row
                             outcome.missed};
   copy_gaps(outcome.measurement, job, node);
   set_missing(missing_nodes_of(outcome), node);
+  node.members = outcome.members;
   node.report = node_summary_text(id, outcome, job, out);
   if (outcome.model && !outcome.has_left) {
     node.doubts = gap_warnings(outcome.measurement, node.status, job);

@@ -6,7 +6,9 @@
 #include "runtime/api/conversions.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/cluster/run.h"
+#include "runtime/job/open_cluster.h"
 #include "runtime/node/addresses.h"
+#include "runtime/node/member_id.h"
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_group.h"
 #include "runtime/output/summary_text.h"
@@ -83,10 +85,13 @@ SshOptions ssh_options_of(const hearsay::RunOptions& options) {
   return ssh;
 }
 
-std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, NodeRange nodes,
+std::vector<hearsay::NodeSummary> run_some_nodes(JobConfig job, NodeRange nodes,
                                                  const hearsay::RunOptions& asked) {
-  JobConfig job = job_to_run(given, asked);
-  check_hosted(addresses_of(job), nodes);
+  if (!job.network.is_open) {
+    check_hosted(addresses_of(job), nodes);
+  } else if (nodes.size() > 1) {
+    throw InputError("in a cluster that nodes may join, each process runs one node");
+  }
   NodeGroup::Options options{nodes, credentials_of(job), asked.out, asked.resume};
   if (!asked.metrics.empty()) {
     options.metrics = parse_metrics_address(asked.metrics);
@@ -105,11 +110,12 @@ std::vector<hearsay::NodeSummary> run_some_nodes(const hearsay::Job& given, Node
   };
 
   NodeGroup group(job, options);
-  shard_rows = std::max(1.0, static_cast<double>(group.data().shard_rows[nodes.first]));
+  const JobData& data = group.data();
+  shard_rows = std::max(1.0, static_cast<double>(data.shard_rows[data.index_of(nodes.first)]));
   if (asked.on_start) {
     asked.on_start();
   }
-  log_job_start(fmt::format("{} training", name_of(nodes)), job, group.data(), options.log);
+  log_job_start(fmt::format("{} training", name_of(nodes)), job, data, options.log);
   std::vector<hearsay::NodeSummary> summaries;
   for (NodeId id = nodes.first; NodeOutcome & outcome : group.run(asked.stop, asked.leave)) {
     summaries.push_back(
@@ -155,7 +161,24 @@ std::vector<NodeSummary> run_nodes(const Job& job, NodeId first, NodeId last,
   if (last < first || last + 1 == 0) {
     throw InputError(fmt::format("there are no nodes from {} to {}", first, last));
   }
-  return internal::run_some_nodes(job, {first, last + 1}, options);
+  internal::JobConfig config = internal::job_to_run(job, options);
+  if (internal::asks_for_open_cluster(config)) {
+    internal::open_cluster(config);
+  }
+  return internal::run_some_nodes(std::move(config), {first, last + 1}, options);
+}
+
+NodeSummary run_node(const Job& job, const RunOptions& options) {
+  internal::JobConfig config = internal::job_to_run(job, options);
+  if (!internal::asks_for_open_cluster(config) ||
+      internal::has_id_mark(config.data.train.native())) {
+    throw InputError(
+        "a node with no id needs network.listen or network.join, and neither network.hosts nor an "
+        "{id} in data.train");
+  }
+  internal::open_cluster(config);
+  const internal::MemberId id(config, options.out);
+  return internal::run_some_nodes(std::move(config), {id.value(), id.value() + 1}, options).front();
 }
 
 const char* version() { return HEARSAY_VERSION; }

@@ -12,7 +12,9 @@ class Node::Service : public internal::Service {
 
 Node::Node(NodeOptions options) {
   internal::JobConfig job = internal::service_job(options);
-  service_ = std::make_unique<Service>(std::move(job), std::move(options));
+  const bool draws_id = job.network.is_open && options.id == 0;
+  const auto id = draws_id ? std::nullopt : std::optional(options.id);
+  service_ = std::make_unique<Service>(std::move(job), id, std::move(options));
   service_->start();
 }
 
@@ -29,6 +31,10 @@ bool Node::observe(Row row, double label, WhenFull when_full) {
 void Node::flush() { service_->port().flush(); }
 
 Statistics Node::statistics() const { return service_->statistics(); }
+
+NodeId Node::id() const { return service_->id(); }
+
+std::string Node::address() const { return service_->address(); }
 
 bool Node::is_running() const { return service_->is_running(); }
 

@@ -10,12 +10,16 @@
 
 namespace hearsay::internal {
 
-Service::Service(JobConfig job, NodeOptions options)
+Service::Service(JobConfig job, std::optional<NodeId> id, NodeOptions options)
     : options_(std::move(options)),
       job_(std::move(job)),
+      id_(id ? *id : drawn_id_.emplace(job_, options_.out).value()),
       port_(std::make_shared<ServicePort>(blank_model(job_), options_.queue_rows)),
       group_(std::in_place, job_, group_options()) {
   group_->open_outputs();
+  if (const auto address = group_->member_address()) {
+    address_ = to_string(*address);
+  }
   for (const std::string& warning : group_->data().warnings) {
     log_to(options_.on_log).warn(warning);
   }
@@ -23,9 +27,16 @@ Service::Service(JobConfig job, NodeOptions options)
 }
 
 void Service::start() {
-  const std::lock_guard lock(thread_mutex_);
-  thread_ = std::thread([this] { run(); });
-  port_->await_first_model();
+  {
+    const std::lock_guard lock(thread_mutex_);
+    thread_ = std::thread([this] { run(); });
+    port_->await_first_model();
+  }
+  if (!job_.network.join.empty()) {
+    std::unique_lock lock(links_mutex_);
+    joined_.wait_for(lock, leave_.get_token(), Time(job_.network.timeout_seconds),
+                     [this] { return has_joined_; });
+  }
 }
 
 Prediction Service::predict(Row row) const {
@@ -41,6 +52,7 @@ Statistics Service::statistics() const {
   const std::lock_guard lock(links_mutex_);
   now.peers = peers_;
   now.bytes_sent = bytes_sent_;
+  now.members = members_;
   return now;
 }
 
@@ -50,7 +62,7 @@ NodeSummary Service::stop() {
   port_->close();
   leave_.request_stop();
   if (std::this_thread::get_id() == service_thread_id_) {
-    return {options_.id, Status::interrupted, {}, true};
+    return {id_, Status::interrupted, {}, true};
   }
   const std::lock_guard lock(thread_mutex_);
   if (thread_.joinable()) {
@@ -60,8 +72,8 @@ NodeSummary Service::stop() {
 }
 
 NodeGroup::Options Service::group_options() {
-  NodeGroup::Options group{{options_.id, options_.id + 1}, {}, options_.out, options_.resume};
-  if (!job_.network.hosts.empty()) {
+  NodeGroup::Options group{{id_, id_ + 1}, {}, options_.out, options_.resume};
+  if (!job_.network.hosts.empty() || job_.network.is_open) {
     group.credentials = credentials_of(job_);
   }
   if (!options_.metrics.empty()) {
@@ -85,21 +97,23 @@ void Service::run() {
   }
   port_->close();
   group_.reset();
+  drawn_id_.reset();
   port_->finish(outcome.model);
-  summary_ = to_public(options_.id, std::move(outcome), port_->statistics().learned_rows, job_,
-                       options_.out);
+  summary_ =
+      to_public(id_, std::move(outcome), port_->statistics().learned_rows, job_, options_.out);
   const std::lock_guard lock(links_mutex_);
   peers_.clear();
+  members_ = 0;
   leave_.request_stop();
   service_thread_id_ = std::thread::id();
 }
 
 void Service::on_report(const NodeReport& report) {
-  if (const auto record = to_record(options_.id, report)) {
+  if (const auto record = to_record(id_, report)) {
     log_to(options_.on_log)(*record);
   }
   if (has_started_ && is_running()) {
-    update_peers(group_->status_of(options_.id));
+    update_peers(group_->status_of(id_));
   }
   if (options_.on_progress && std::holds_alternative<NodeProgress>(report)) {
     options_.on_progress(statistics());
@@ -108,13 +122,21 @@ void Service::on_report(const NodeReport& report) {
 
 void Service::update_peers(const NodeStatus& status) {
   const std::vector<NodeId> linked = status.peers(PeerState::linked);
+  const bool has_joined = !status.state.is_joining && !status.state.members->empty() &&
+                          linked.size() == status.state.peers.size() &&
+                          linked.empty() == (status.state.members->size() == 1) &&
+                          port_->statistics().exchanges >= linked.size();
   std::vector<NodeId> changed;
   {
     const std::lock_guard lock(links_mutex_);
     std::ranges::set_symmetric_difference(peers_, linked, std::back_inserter(changed));
     peers_ = linked;
     bytes_sent_ = status.progress.sent.bytes;
+    members_ = static_cast<std::size_t>(
+        std::ranges::count(*status.state.members, false, &MemberStatus::is_dead));
+    has_joined_ = has_joined;
   }
+  joined_.notify_all();
   for (const NodeId peer : options_.on_peer ? changed : std::vector<NodeId>{}) {
     options_.on_peer(peer, std::ranges::binary_search(linked, peer));
   }

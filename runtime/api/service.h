@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <condition_variable>
 #include <memory>
 #include <mutex>
 #include <optional>
@@ -11,6 +12,7 @@
 #include "hearsay/node.h"
 #include "runtime/api/service_port.h"
 #include "runtime/job/job.h"
+#include "runtime/node/member_id.h"
 #include "runtime/node/node_group.h"
 
 namespace hearsay::internal {
@@ -20,8 +22,9 @@ namespace hearsay::internal {
 class Service {
  public:
   /// `job` comes from service_job() or to_service_job(). The fields of `options` that describe the
-  /// job, such as `loss` and `hosts`, are not read. Throws InputError.
-  Service(JobConfig job, NodeOptions options);
+  /// job, such as `loss` and `hosts`, are not read, and nor is its `id`. A member of an open
+  /// cluster needs no id. Throws InputError.
+  Service(JobConfig job, std::optional<NodeId> id, NodeOptions options);
   Service(const Service&) = delete;
   Service& operator=(const Service&) = delete;
   ~Service() { stop(); }
@@ -34,6 +37,8 @@ class Service {
   [[nodiscard]] Prediction predict(Row row) const;
   [[nodiscard]] hearsay::Model model() const;
   [[nodiscard]] Statistics statistics() const;
+  [[nodiscard]] NodeId id() const { return id_; }
+  [[nodiscard]] const std::string& address() const { return address_; }
   [[nodiscard]] bool is_running() const { return !leave_.stop_requested(); }
   [[nodiscard]] ServicePort& port() const { return *port_; }
 
@@ -45,9 +50,12 @@ class Service {
 
   NodeOptions options_;
   JobConfig job_;
+  std::optional<MemberId> drawn_id_;
+  NodeId id_;
   std::shared_ptr<ServicePort> port_;
   std::atomic<bool> has_started_ = false;
   std::optional<NodeGroup> group_;
+  std::string address_;
 
   std::stop_source leave_;
   std::mutex thread_mutex_;
@@ -58,6 +66,9 @@ class Service {
   mutable std::mutex links_mutex_;
   std::vector<NodeId> peers_;
   std::uint64_t bytes_sent_ = 0;
+  std::size_t members_ = 0;
+  bool has_joined_ = false;  ///< It has heard from every neighbour, or has none.
+  std::condition_variable_any joined_;
 };
 
 }  // namespace hearsay::internal

@@ -10,6 +10,7 @@
 #include "data/limits.h"
 #include "runtime/api/conversions.h"
 #include "runtime/job/fields.h"
+#include "runtime/job/open_cluster.h"
 
 namespace hearsay::internal {
 namespace {
@@ -27,6 +28,12 @@ std::vector<Setting> settings_of(const NodeOptions& options) {
   set("algorithm.memory_rows", options.memory_rows, "memory_rows");
   if (!options.hosts.empty()) {
     set("network.hosts", fields::write(options.hosts), "hosts");
+  }
+  if (!options.listen.empty()) {
+    set("network.listen", toml_string(options.listen), "listen");
+  }
+  if (!options.join.empty()) {
+    set("network.join", fields::write(options.join), "join");
   }
   return settings;
 }
@@ -68,7 +75,9 @@ JobConfig service_defaults() {
 }
 
 JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& out) {
-  if (job.network.hosts.empty() && (job.network.nodes > 1 || id > 0)) {
+  if (asks_for_open_cluster(job)) {
+    open_cluster(job);
+  } else if (job.network.hosts.empty() && (job.network.nodes > 1 || id > 0)) {
     throw InputError(
         fmt::format("without hosts there is one node, and its id is 0; but network.nodes is {} and "
                     "the id is {}",

@@ -36,9 +36,10 @@ std::string read_checkpoint_bytes(const std::filesystem::path& path) {
 
 CheckpointStore::CheckpointStore(const std::filesystem::path& out, NodeId id,
                                  std::vector<FingerprintEntry> job_fingerprint,
-                                 const Dataset& shard)
+                                 const Dataset& shard, bool is_portable)
     : directory_(out.empty() ? out : out / OutputDirectory::node_file(id, "")),
-      owner_(std::move(job_fingerprint)) {
+      owner_(std::move(job_fingerprint)),
+      is_portable_(is_portable) {
   owner_.push_back({"node", std::to_string(id)});
   owner_.push_back({"the shard", digest_of(shard)});
 }
@@ -72,7 +73,15 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
 
 std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::path& path) const {
   CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
-  if (const auto difference = net::first_difference(file.owner, owner_, fingerprint_keys())) {
+  std::vector<FingerprintEntry> expected = owner_;
+  const auto is_about_placement = [](const FingerprintEntry& entry) {
+    return entry.name == "node" || entry.name == "the shard" || entry.name.starts_with("network.");
+  };
+  if (is_portable_) {
+    std::erase_if(file.owner, is_about_placement);
+    std::erase_if(expected, is_about_placement);
+  }
+  if (const auto difference = net::first_difference(file.owner, expected, fingerprint_keys())) {
     throw InputError(fmt::format(
         "this checkpoint belongs to another job: {}. Leave out --resume to replace it, or choose "
         "another --out",

@@ -21,9 +21,11 @@ class CheckpointStore {
   CheckpointStore() = default;
 
   /// The files go in `out`/nodes/`id`. If `out` is empty, nothing is stored. `job_fingerprint` is
-  /// the result of fingerprint_of() for the job.
+  /// the result of fingerprint_of() for the job. A portable checkpoint holds a model and nothing
+  /// about the other nodes, so it also fits another node, shard or network.
   CheckpointStore(const std::filesystem::path& out, NodeId id,
-                  std::vector<FingerprintEntry> job_fingerprint, const Dataset& shard);
+                  std::vector<FingerprintEntry> job_fingerprint, const Dataset& shard,
+                  bool is_portable = false);
 
   /// The last good checkpoint survives even if this fails or the process is killed. Throws
   /// std::system_error.
@@ -42,13 +44,14 @@ class CheckpointStore {
   /// The names of all the files that a store may leave in a node's directory.
   static std::vector<std::string> file_names();
 
-  void serialize(auto& archive) { archive(directory_, owner_); }
+  void serialize(auto& archive) { archive(directory_, owner_, is_portable_); }
 
  private:
   [[nodiscard]] std::shared_ptr<const Checkpoint> read(const std::filesystem::path& path) const;
 
   std::string directory_;
   std::vector<FingerprintEntry> owner_;
+  bool is_portable_ = false;
 };
 
 }  // namespace hearsay::internal

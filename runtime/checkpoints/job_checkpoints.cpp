@@ -4,6 +4,9 @@
 
 #include <fmt/format.h>
 
+#include "hearsay/error.h"
+#include "runtime/system/output_directory.h"
+
 namespace hearsay::internal {
 
 void read_as_checkpointed(JobConfig& job, const std::filesystem::path& out, NodeRange nodes) {
@@ -17,6 +20,21 @@ void read_as_checkpointed(JobConfig& job, const std::filesystem::path& out, Node
       return;
     }
   }
+}
+
+std::shared_ptr<const Checkpoint> JobCheckpoints::borrow(const Log& log) const {
+  const auto warn = [&](const std::string& text) { log.warn(text); };
+  for (const NodeId id : OutputDirectory::nodes_in(out_)) {
+    try {
+      if (auto checkpoint = CheckpointStore(out_, id, fingerprint_, {}, true).read(warn)) {
+        log({Level::info, fmt::format("using the checkpoint of node {}", id)});
+        return checkpoint;
+      }
+    } catch (const InputError& error) {
+      warn(error.what());
+    }
+  }
+  return nullptr;
 }
 
 ResumePoints JobCheckpoints::read_all(const Log& log) const {

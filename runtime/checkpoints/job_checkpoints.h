@@ -23,11 +23,18 @@ class JobCheckpoints {
  public:
   /// `data` must outlive this object.
   JobCheckpoints(const JobConfig& job, const JobData& data, std::filesystem::path out)
-      : fingerprint_(fingerprint_of(job)), data_(data), out_(std::move(out)) {}
+      : fingerprint_(fingerprint_of(job)),
+        is_portable_(job.algorithm.is_serving || job.network.is_open),
+        data_(data),
+        out_(std::move(out)) {}
 
   [[nodiscard]] CheckpointStore of(NodeId id) const {
-    return {out_, id, fingerprint_, data_.shards[id]};
+    return {out_, id, fingerprint_, data_.shards[data_.index_of(id)], is_portable_};
   }
+
+  /// The checkpoint of another node of the job, for a replica that has none of its own. Null if no
+  /// such checkpoint fits.
+  [[nodiscard]] std::shared_ptr<const Checkpoint> borrow(const Log& log) const;
 
   /// Reads every node's checkpoint, and reports through `log` what it found. Throws InputError if
   /// a checkpoint belongs to another job.
@@ -35,6 +42,7 @@ class JobCheckpoints {
 
  private:
   std::vector<FingerprintEntry> fingerprint_;
+  bool is_portable_;
   const JobData& data_;
   std::filesystem::path out_;
 };

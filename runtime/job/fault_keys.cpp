@@ -40,7 +40,9 @@ void for_each_fault_key(auto& fault, auto visit) {
     visit("one_way", fault.one_way);
   }
   visit("from", fault.from, Range{0, 1e9});
-  visit("until", fault.until, Range{0, 1e9});
+  if (!fault.changes_membership()) {
+    visit("until", fault.until, Range{0, 1e9});
+  }
 }
 
 /// A fault of this kind must set at least one of these keys.
@@ -52,7 +54,9 @@ std::vector<std::string_view> keys_needed_by(FaultKind kind) {
                                                            {"groups", "nodes", "links"},
                                                            {"factor"},
                                                            {"kind"},
-                                                           {"kind"}};
+                                                           {"kind"},
+                                                           {"nodes"},
+                                                           {"nodes"}};
   return by_kind.at(static_cast<std::size_t>(kind));
 }
 

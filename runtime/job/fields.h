@@ -72,6 +72,15 @@ inline void read(const Value& value, std::vector<std::string>& field, ColumnName
   std::ranges::move(value.as_columns(), std::back_inserter(field));
 }
 
+/// Takes one address, or a list.
+inline void read(const Value& value, std::vector<std::string>& field, Addresses /*rule*/) {
+  if (!value.adds) {
+    field.clear();
+  }
+  std::ranges::move(value.is_list ? value.as_strings() : std::vector{value.as_text()},
+                    std::back_inserter(field));
+}
+
 inline void read(const Value& value, std::vector<std::string>& field, Spellings /*rule*/) {
   field = value.as_spellings();
 }

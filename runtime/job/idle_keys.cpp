@@ -94,6 +94,11 @@ Reason unless_weighted(const JobConfig& job, std::string_view key) {
       fmt::format("when algorithm.links is \"{}\", which averages nodes in pairs", name_of(links)));
 }
 
+Reason unless_open(const JobConfig& job, std::string_view /*key*/) {
+  return idle_if(!job.network.is_open && !changes_membership(job.faults),
+                 "unless nodes may join the cluster");
+}
+
 Reason if_master(const JobConfig& job, std::string_view /*key*/) {
   return idle_if(find_algorithm(job.algorithm).traits.talks_to_master,
                  fmt::format("on {}, whose workers talk to node 0 directly", job.algorithm.name));
@@ -102,6 +107,9 @@ Reason if_master(const JobConfig& job, std::string_view /*key*/) {
 Reason unless_shaped(const JobConfig& job, std::string_view key) {
   if (Reason reason = if_master(job, key)) {
     return reason;
+  }
+  if (job.network.is_open) {
+    return "in a cluster that nodes may join, which weaves its own overlay";
   }
   return idle_if(job.network.edge_list.has_value(), "when the edges are given");
 }

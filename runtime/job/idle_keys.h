@@ -36,10 +36,12 @@ Reason unless_gossiping(const JobConfig& job, std::string_view key);
 Reason unless_adaptive(const JobConfig& job, std::string_view key);
 Reason unless_weighted(const JobConfig& job, std::string_view key);
 
+Reason unless_open(const JobConfig& job, std::string_view key);
+
 /// Idle if the algorithm ignores the graph, because its workers talk to a master.
 Reason if_master(const JobConfig& job, std::string_view key);
 
-/// Like if_master(), and also idle if the job lists its edges.
+/// Like if_master(), and also idle if the job lists its edges or the cluster is open.
 Reason unless_shaped(const JobConfig& job, std::string_view key);
 
 /// Like unless_shaped(), and also idle if the job's topology is not one of these.

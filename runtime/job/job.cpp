@@ -178,8 +178,8 @@ Value value_of(const Setting& setting) {
   Value value =
       parse_value(std::string(trim(setting.key.substr(0, setting.key.size() - (adds ? 1 : 0)))),
                   setting.value, setting.source);
-  constexpr std::array lists{"data.ignore", "data.categories", "data.numbers",
-                             "data.dates",  "data.words",      "data.exact"};
+  constexpr std::array lists{"data.ignore", "data.categories", "data.numbers", "data.dates",
+                             "data.words",  "data.exact",      "network.join"};
   if (adds && std::ranges::count(lists, value.key) == 0) {
     throw InputError(fmt::format("{}: += adds to a list of columns, and {} is not one",
                                  setting.source, quote(value.key)));
@@ -195,6 +195,7 @@ JobConfig complete(Draft draft) {
     network.nodes = static_cast<NodeId>(std::min<std::size_t>(network.hosts.size(), limits::nodes));
   }
   const bool has_count = draft.given.contains("network.nodes") || !network.hosts.empty();
+  network.has_count = has_count;
   const Table* matrix = std::get_if<Table>(&network.weights);
   if (!network.edges.empty()) {
     network.edge_list = read_edge_list(network.edges);
@@ -270,9 +271,13 @@ std::string to_toml(const JobConfig& job) {
 std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job) {
   std::vector<FingerprintEntry> fingerprint;
   for (const auto& [key, value] : non_default_keys(job)) {
-    if (key.scope == KeyScope::identity && !idle_reason(job, key)) {
+    const bool may_vary = job.network.is_open && key.name == "network.nodes";
+    if (key.scope == KeyScope::identity && !idle_reason(job, key) && !may_vary) {
       fingerprint.push_back({std::string(key.stored_name()), value});
     }
+  }
+  if (job.network.is_open) {
+    fingerprint.push_back({"network.membership", "open to joining nodes"});
   }
   if (const auto& custom = job.model.custom) {
     fingerprint.push_back({"the objective's dimension", std::to_string(custom->dimension)});

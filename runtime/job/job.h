@@ -42,7 +42,12 @@ struct DataOptions {
   std::shared_ptr<const Schema> given_schema;
   std::shared_ptr<const Dataset> examples;
 
-  [[nodiscard]] bool has_file_per_node() const { return has_id_mark(train.native()); }
+  /// Set while a member of an open cluster loads its rows, none of which go to other nodes.
+  std::optional<NodeId> owner;
+
+  [[nodiscard]] bool has_file_per_node() const {
+    return has_id_mark(train.native()) || (owner && !train.empty());
+  }
 };
 
 struct NetworkOptions {
@@ -60,6 +65,13 @@ struct NetworkOptions {
   std::vector<std::string> ssh;  ///< Each node's ssh destination, if not its entry in `hosts`.
   std::optional<double> wait_seconds;
   std::optional<double> rejoin_seconds;  ///< By default, five times the timeout.
+  std::vector<std::string> join;         ///< "host:port" of members of an open cluster.
+  std::string advertise;                 ///< Where members reach this node, if not at `listen`.
+  std::optional<double> forget_seconds;  ///< By default, twenty times the timeout.
+
+  // These are not keys.
+  bool has_count = false;  ///< The user gave `nodes`.
+  bool is_open = false;    ///< See open_cluster().
 
   /// Not a key: the edges from the `edges` file, or from a weight matrix that was given without a
   /// topology. If set, `shape` is unused.

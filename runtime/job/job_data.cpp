@@ -26,6 +26,11 @@ namespace hearsay::internal {
 namespace {
 
 std::vector<Dataset> split(const Dataset& all, const JobConfig& job) {
+  if (job.data.owner) {
+    std::vector<Dataset> shards(job.network.nodes);
+    shards.front() = all;
+    return shards;
+  }
   const auto rows = split_rows(all.labels, job.data.split, job.network.nodes, job.seed);
   std::vector<Dataset> shards(rows.size());
   for_each_in_parallel(rows.size(), [&](std::size_t id) { shards[id] = all.select(rows[id]); });
@@ -40,7 +45,8 @@ std::vector<Dataset> generate_shards(const JobConfig& job) {
         "data.stream = true, fewer rows are enough",
         job.data.rows, problem.non_zeros(), limits::generated_values));
   }
-  std::vector<Dataset> shards = split(Generator(problem, job.seed, 0).draw(job.data.rows), job);
+  std::vector<Dataset> shards =
+      split(Generator(problem, job.seed, job.data.owner.value_or(0)).draw(job.data.rows), job);
   for (Dataset& shard : shards) {
     std::get<SparseRows>(shard.rows).width = problem.width();
   }
@@ -84,8 +90,12 @@ void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nod
     note_shard_digests(nodes, data);
   } else {
     const Dataset& all = job.data.examples ? *job.data.examples : files.front();
-    data.shared_file = {"the training file", digest_of(all)};
     data.shards = split(all, job);
+    if (job.data.owner) {
+      note_shard_digests(nodes, data);
+    } else {
+      data.shared_file = {"the training file", digest_of(all)};
+    }
   }
   for (NodeId id = 0; Dataset & shard : data.shards) {
     if (!nodes.contains(id++)) {
@@ -121,6 +131,9 @@ std::shared_ptr<const Network> checked_network(const JobConfig& job) {
       !job.model.custom && !job.algorithm.is_serving) {
     throw InputError(
         "no training data: give --data FILE, or set data.train or data.source in a job file");
+  }
+  if (changes_membership(job.faults) && (!job.network.is_open || job.data.owner)) {
+    throw InputError("only simulate and chaos make the faults join and leave");
   }
   auto network = network_to_run(job);
   const auto has_delay = [](const auto& row) { return std::ranges::max(row) > 0; };
@@ -222,12 +235,28 @@ JobData load_job_data(JobConfig& job, NodeRange hosted) {
     ++id;
   }
   if (const auto next = with_id(job.data.train, job.network.nodes);
-      job.data.has_file_per_node() && has_parts(next)) {
+      has_id_mark(job.data.train.native()) && has_parts(next)) {
     data.warnings.push_back(fmt::format("{} is not used, because network.nodes is {}",
                                         next.string(), job.network.nodes));
   }
   data.load_seconds =
       std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+  return data;
+}
+
+// It is read as node 0 of several, so that nothing is concluded from its rows alone.
+JobData load_own_shard(JobConfig& job, NodeId id) {
+  JobConfig part = job;
+  part.network.nodes = std::max(job.network.nodes, NodeId{2});
+  part.data.train = with_id(job.data.train, id);
+  part.data.owner = id;
+  JobData data = load_job_data(part, {0, 1});
+  job.model.loss = part.model.loss;
+  job.is_loss_open = part.is_loss_open;
+  data.first_id = id;
+  for (ShardDigest& own : data.shard_digests) {
+    own.node = id;
+  }
   return data;
 }
 

@@ -38,6 +38,9 @@ struct JobData {
   std::vector<double> classes;  ///< Ascending. Empty for regression.
   double load_seconds = 0;
   std::vector<std::string> warnings;
+  NodeId first_id = 0;  ///< The node that has the first of `shards`.
+
+  [[nodiscard]] std::size_t index_of(NodeId id) const { return id - first_id; }
 };
 
 /// Reads each file once, and chooses the job's loss if that is open. Throws InputError for any
@@ -46,6 +49,9 @@ JobData load_job_data(JobConfig& job);
 
 /// Loads only the shards of the `hosted` nodes. The totals count only those shards.
 JobData load_job_data(JobConfig& job, NodeRange hosted);
+
+/// Loads the shard of a member of an open cluster, which is all of the job's data that it can see.
+JobData load_own_shard(JobConfig& job, NodeId id);
 
 /// Loads only the network, for a launcher whose shards are on other hosts.
 JobData load_without_shards(const JobConfig& job);

@@ -44,7 +44,7 @@ std::vector<DataFile> read_training_files(const JobConfig& job, NodeRange nodes,
     data.unlabelled = data.unlabelled.empty() ? file.reading.unlabelled : data.unlabelled;
     if (file.as_written.size() == 0) {
       data.warnings.push_back(fmt::format("{} has no rows, so node {} only passes on messages",
-                                          file.path.string(), id));
+                                          file.path.string(), job.data.owner.value_or(id)));
       continue;
     }
     data.encoding = std::exchange(is_first, false) ? own : merge(data.encoding, own);

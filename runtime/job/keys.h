@@ -37,6 +37,7 @@ struct JobKey {
 };
 
 /// Rules for the keys whose C++ type does not say enough about how to read them.
+struct Addresses {};
 struct AlgorithmName {};
 struct BatchSize {};
 struct ColumnName {};
@@ -169,6 +170,10 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"network.ssh", incidental}, job.network.ssh);
   visit({"network.wait_seconds", incidental}, job.network.wait_seconds, Range{0.1, 1e9});
   visit({"network.rejoin_seconds", incidental}, job.network.rejoin_seconds, Range{0, 1e9});
+  visit({"network.join", incidental}, job.network.join, Addresses{});
+  visit({"network.advertise", incidental, idle::unless_open}, job.network.advertise);
+  visit({"network.forget_seconds", incidental, idle::unless_open}, job.network.forget_seconds,
+        Range{0, 1e9});
 
   visit({"stop.epochs", agreed}, job.stop.epochs, positive);
   visit({"stop.rounds", agreed}, job.stop.rounds, Range{1, max_count});

@@ -59,8 +59,8 @@ constexpr auto names_of(UpdateKind /*type*/) {
 constexpr auto names_of(Order /*type*/) { return name_list("arrival", "strict"); }
 constexpr auto names_of(DgdForm /*type*/) { return name_list("plain", "naive", "mini-batched"); }
 constexpr auto names_of(FaultKind /*type*/) {
-  return name_list("drop", "duplicate", "delay", "bandwidth", "partition", "slow", "pause",
-                   "crash");
+  return name_list("drop", "duplicate", "delay", "bandwidth", "partition", "slow", "pause", "crash",
+                   "join", "leave");
 }
 
 template <class Enum>

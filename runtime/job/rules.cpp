@@ -20,6 +20,10 @@ void check_hosts(const NetworkOptions& network) {
                                    list->size(), network.nodes));
     }
   }
+  if (!network.join.empty() && !network.hosts.empty()) {
+    throw InputError(
+        "network.hosts is a fixed list that no node can join; leave it out to use network.join");
+  }
   if (network.insecure && !network.key_file.empty()) {
     throw InputError(
         fmt::format("network.insecure is true, but network.key_file is {}; give one of them",

@@ -9,7 +9,9 @@ namespace hearsay::internal {
 
 std::vector<net::Address> addresses_of(const JobConfig& job) {
   if (job.network.hosts.empty()) {
-    throw InputError("the job needs network.hosts: a \"host:port\" for each node");
+    throw InputError(
+        "the job needs network.hosts: a \"host:port\" for each node. For a cluster that nodes may "
+        "join, give --listen or --join instead");
   }
   std::vector<net::Address> addresses;
   for (const std::string& text : job.network.hosts) {

@@ -8,6 +8,7 @@
 
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "runtime/job/open_cluster.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/status_client.h"
 
@@ -82,9 +83,9 @@ tcp::acceptor open_port(asio::io_context& io, const tcp::endpoint& endpoint) {
 std::string who_has(const tcp::endpoint& endpoint, NodeId id, const Credentials& credentials) {
   const std::string host =
       endpoint.address().is_unspecified() ? "localhost" : endpoint.address().to_string();
-  return ask_node({host, endpoint.port()}, id, credentials).status
-             ? fmt::format("another process is already running there as node {}", id)
-             : "another program is using that port";
+  const auto status = ask_node({host, endpoint.port()}, id, credentials).status;
+  return status ? fmt::format("another process is already running there as node {}", status->node)
+                : "another program is using that port";
 }
 
 /// A name may also have addresses that this machine cannot use, such as IPv6 ones.
@@ -92,7 +93,10 @@ void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
                 const Credentials& credentials, std::vector<tcp::acceptor>& listeners) {
   const std::size_t before = listeners.size();
   std::error_code cause;
-  for (const tcp::endpoint& endpoint : endpoints_of(io, address, credentials)) {
+  for (tcp::endpoint endpoint : endpoints_of(io, address, credentials)) {
+    if (listeners.size() > before) {
+      endpoint.port(listeners.back().local_endpoint().port());  // It may have been any free one.
+    }
     try {
       listeners.push_back(open_port(io, endpoint));
     } catch (const std::system_error& error) {
@@ -115,12 +119,30 @@ void open_ports(asio::io_context& io, const net::Address& address, NodeId id,
 
 }  // namespace
 
+net::Address member_listen_address(const JobConfig& job, const Credentials& credentials) {
+  if (job.network.listen.empty()) {
+    const bool uses_ipv6 = seeds_of(job).at(0).host.find(':') != std::string::npos;
+    if (credentials.is_for_loopback_only) {
+      return {uses_ipv6 ? "::1" : "127.0.0.1"};
+    }
+    return {uses_ipv6 ? "::" : "0.0.0.0"};
+  }
+  const auto address = net::parse_address(job.network.listen, 0);
+  return address ? *address
+                 : throw InputError(fmt::format("network.listen: {} is not a host, or host:port",
+                                                quote(job.network.listen)));
+}
+
 std::vector<tcp::acceptor> listen_for(asio::io_context& io, const JobConfig& job, NodeRange hosted,
                                       const Credentials& credentials) {
+  std::vector<tcp::acceptor> listeners;
+  if (job.network.is_open) {
+    open_ports(io, member_listen_address(job, credentials), hosted.first, credentials, listeners);
+    return listeners;
+  }
   const std::vector<net::Address> advertised = addresses_of(job);
   check_hosted(advertised, hosted);
   std::vector<net::Address> opened;
-  std::vector<tcp::acceptor> listeners;
   for (NodeId id = hosted.first; id < hosted.end; ++id) {
     if (const auto address = listen_address(job, advertised[id]);
         std::ranges::count(opened, address) == 0) {

@@ -25,6 +25,9 @@ class AddressNotReady : public InputError {
 std::vector<asio::ip::tcp::acceptor> listen_for(asio::io_context& io, const JobConfig& job,
                                                 NodeRange hosted, const Credentials& credentials);
 
+/// Where a member of an open cluster is to listen. Its port may be 0. Throws InputError.
+net::Address member_listen_address(const JobConfig& job, const Credentials& credentials);
+
 /// Throws InputError.
 std::vector<asio::ip::tcp::acceptor> listen_for_metrics(asio::io_context& io,
                                                         const net::Address& address);

@@ -1,5 +1,6 @@
 #include "runtime/node/metrics_server.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -29,6 +30,15 @@ class MetricsPage {
         [](Node node) { return node.is_isolated() ? 1 : 0; });
     add("checkpoint_failing", "1 while the last checkpoint could not be written.",
         [](Node node) { return node.state.checkpoint_error ? 1 : 0; });
+    if (!statuses_.front().state.members->empty()) {
+      const auto count = [](Node node, bool are_dead) {
+        return std::ranges::count(*node.state.members, are_dead, &MemberStatus::is_dead);
+      };
+      add("members", "The live members of the cluster.",
+          [&](Node node) { return count(node, false); });
+      add("dead_members", "The members that are dead, and not yet forgotten.",
+          [&](Node node) { return count(node, true); });
+    }
     add("rows_total", "The rows that the node has processed.",
         [](Node node) { return node.progress.work.rows; });
     add("steps_total", "The steps that the node has taken.",
@@ -73,7 +83,9 @@ class MetricsPage {
 std::string ailments(const std::vector<NodeStatus>& statuses) {
   std::string text;
   for (const NodeStatus& status : statuses) {
-    if (status.is_isolated() || status.state.stage == Stage::halted) {
+    if (status.state.is_joining) {
+      text += fmt::format("node {} has not joined its cluster\n", status.node);
+    } else if (status.is_isolated() || status.state.stage == Stage::halted) {
       text +=
           fmt::format("node {} is {}\n", status.node, status.is_isolated() ? "isolated" : "halted");
     }

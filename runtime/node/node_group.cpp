@@ -10,6 +10,7 @@
 #include "net/codec.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/names.h"
+#include "runtime/job/open_cluster.h"
 #include "runtime/job/scored_rows.h"
 #include "runtime/job/toml_values.h"
 #include "runtime/node/addresses.h"
@@ -37,6 +38,13 @@ class NodeGroup::Impl {
                     fmt::format("{} listening on {}", name_of(options_.nodes),
                                 to_string(net::Address{port.address().to_string(), port.port()}))});
       transport_.listen(std::move(listener));
+      if (job.network.is_open && !member_address_) {
+        const bool is_any = port.address().is_unspecified();
+        member_address_ = {is_any ? port.address().to_string()
+                                  : member_listen_address(job, options_.credentials).host,
+                           port.port()};
+        gossip_ = gossip_options_of(job, *member_address_);
+      }
     }
     if (!job.network.key_file.empty() && !options_.credentials.keys.empty()) {
       key_reloader_.emplace(job.network.key_file, transport_, options_.log);
@@ -64,13 +72,21 @@ class NodeGroup::Impl {
             .row_source = options_.row_source,
             .shares_core = shares_cores(),
             .takes_snapshots = options_.is_launched,
-            .shard_digests = data_.shard_digests});
+            .shard_digests = data_.shard_digests,
+            .gossip = gossip_});
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
       resume_points_.push_back(options_.resumes ? supervisor_->read_checkpoint(id) : nullptr);
+    }
+    // A replica that now has no id of a fixed list can still use what it learned under one.
+    if (options_.resumes && gossip_ && options_.row_source && !resume_points_.front() &&
+        !options_.out.empty()) {
+      resume_points_.front() = checkpoints.borrow(options_.log);
     }
   }
 
   [[nodiscard]] const JobData& data() const { return data_; }
+
+  [[nodiscard]] std::optional<net::Address> member_address() const { return member_address_; }
 
   [[nodiscard]] NodeStatus status_of(NodeId id) const { return board_.of(id); }
 
@@ -97,7 +113,8 @@ class NodeGroup::Impl {
       const auto has_begun = [](const NodeStatus& status) {
         return status.state.stage > Stage::waiting;
       };
-      if (std::ranges::any_of(board_.all(), has_begun)) {
+      // A member of an open cluster also waits between generations, and decides for itself.
+      if (gossip_ || std::ranges::any_of(board_.all(), has_begun)) {
         supervisor_->interrupt();
       } else {
         supervisor_->leave();
@@ -110,15 +127,14 @@ class NodeGroup::Impl {
 
  private:
   [[nodiscard]] bool is_alone(const JobConfig& job) const {
-    return options_.row_source && job.network.hosts.empty();
+    return options_.row_source && job.network.hosts.empty() && !job.network.is_open;
   }
 
   /// Copies the rows only if they are needed again: for a restart, or for the launcher's
   /// evaluation.
   Dataset shard_of(const JobConfig& job, NodeId id) {
-    return options_.is_launched || may_restart(job.faults, id)
-               ? data_.shards[id]
-               : std::exchange(data_.shards[id], {});
+    Dataset& shard = data_.shards[data_.index_of(id)];
+    return options_.is_launched || may_restart(job.faults, id) ? shard : std::exchange(shard, {});
   }
 
   void on_report(NodeId id, const NodeReport& report) {
@@ -164,7 +180,8 @@ class NodeGroup::Impl {
 
   net::Transport::Options transport_options(const JobConfig& job) {
     net::Transport::Options links{
-        .addresses = is_alone(job) ? std::vector<net::Address>(1) : addresses_of(job),
+        .addresses =
+            is_alone(job) || job.network.is_open ? std::vector<net::Address>(1) : addresses_of(job),
         .fingerprint = run_fingerprint_of(job),
         .fingerprint_keys = fingerprint_keys(),
         .security = {options_.credentials.keys},
@@ -172,7 +189,8 @@ class NodeGroup::Impl {
         .on_log =
             [this](Level level, const std::string& text) {
               options_.log({level, fmt::format("{} {}", name_of(options_.nodes), text)});
-            }};
+            },
+        .is_open = job.network.is_open};
     for (NodeId id = options_.nodes.first; id < options_.nodes.end; ++id) {
       links.hosted.insert(id);
     }
@@ -181,6 +199,9 @@ class NodeGroup::Impl {
 
   /// Nodes with one host name are taken to be on one machine.
   [[nodiscard]] bool shares_cores() const {
+    if (gossip_) {
+      return options_.credentials.is_for_loopback_only && job_.network.nodes > usable_cores();
+    }
     const std::vector<net::Address>& all = transport_.options().addresses;
     const auto here = std::ranges::count(all, all[options_.nodes.first].host, &net::Address::host);
     return std::max(static_cast<NodeId>(here), options_.nodes.size()) > usable_cores();
@@ -192,8 +213,10 @@ class NodeGroup::Impl {
       read_as_checkpointed(job, options_.out, options_.nodes);
     }
     const Loss given_loss = job.model.loss;
-    auto loading =
-        std::async(std::launch::async, [&] { return load_job_data(job, options_.nodes); });
+    auto loading = std::async(std::launch::async, [&] {
+      return gossip_ ? load_own_shard(job, options_.nodes.first)
+                     : load_job_data(job, options_.nodes);
+    });
     while (loading.wait_for(std::chrono::seconds(0)) != std::future_status::ready) {
       io_.run_for(std::chrono::milliseconds(1));
     }
@@ -219,6 +242,8 @@ class NodeGroup::Impl {
   net::Transport transport_;
   std::optional<KeyReloader> key_reloader_;
   std::optional<MetricsServer> metrics_;
+  std::optional<net::Address> member_address_;
+  std::optional<Gossip::Options> gossip_;
   JobData data_;
   std::vector<std::size_t> known_shard_rows_;  ///< Empty unless all the sizes are known.
   ResumePoints resume_points_;
@@ -233,6 +258,8 @@ NodeGroup::NodeGroup(JobConfig& job, Options options)
 NodeGroup::~NodeGroup() = default;
 
 const JobData& NodeGroup::data() const { return impl_->data(); }
+
+std::optional<net::Address> NodeGroup::member_address() const { return impl_->member_address(); }
 
 void NodeGroup::open_outputs() { impl_->open_outputs(); }
 

@@ -28,7 +28,8 @@ class NodeGroup {
     std::optional<net::Address> metrics;
     std::function<void(NodeId, const NodeReport&)> on_report;
     Log log;  ///< For messages that are not about one node.
-    /// For a node that learns from a stream. Without network.hosts, such a node runs alone.
+    /// For a node that learns from a stream. It runs alone unless there are network.hosts or the
+    /// cluster is open.
     std::shared_ptr<RowSource> row_source;
     /// A launcher gathers the results, so the nodes take snapshots and data() keeps their rows.
     bool is_launched = false;
@@ -42,6 +43,9 @@ class NodeGroup {
   ~NodeGroup();
 
   [[nodiscard]] const JobData& data() const;
+
+  /// Where a member of an open cluster listens.
+  [[nodiscard]] std::optional<net::Address> member_address() const;
 
   /// Takes over the nodes' directories, which run() otherwise does. Throws InputError.
   void open_outputs();

@@ -23,8 +23,10 @@ std::vector<NodeId> NodeStatus::peers(PeerState wanted) const {
 }
 
 bool NodeStatus::is_isolated() const {
+  const bool expects_peers =
+      peers(PeerState::ended).size() < state.peers.size() || state.members->size() > 1;
   return (state.stage == Stage::training || state.stage == Stage::holding) &&
-         peers(PeerState::linked).empty() && peers(PeerState::ended).size() < state.peers.size();
+         peers(PeerState::linked).empty() && expects_peers;
 }
 
 std::string_view name_of(Stage stage) {

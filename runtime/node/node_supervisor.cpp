@@ -5,6 +5,7 @@
 
 #include <asio/post.hpp>
 
+#include "actors/cluster/open_node.h"
 #include "actors/learner/registry.h"
 #include "runtime/job/job_network.h"
 
@@ -48,7 +49,8 @@ void NodeSupervisor::start(NodeId id, StartState state) {
               node.checkpoint = std::make_shared<const Checkpoint>(checkpoint);
             }
           },
-      .on_report = [this, id](const NodeReport& report) { on_report(id, report); }};
+      .on_report = [this, id](const NodeReport& report) { on_report(id, report); },
+      .gossip = options_.gossip};
   if (options_.board != nullptr) {
     hosting.on_state = [this, id](NodeState now) {
       update_status(id, [&](NodeStatus& status) { status.state = std::move(now); });
@@ -61,7 +63,8 @@ void NodeSupervisor::start(NodeId id, StartState state) {
   }
   hosting.policy.snapshots = options_.takes_snapshots ? snapshot_policy_of(job_) : SnapshotPolicy{};
   Schema own = describe(shard, task_of(job_.model.loss));
-  auto learner = make_learner(hosting.setup, std::move(shard));
+  auto learner =
+      (hosting.gossip ? make_open_learner : make_learner)(hosting.setup, std::move(shard));
   node(id).actors = std::make_unique<HostedNode>(std::move(hosting), transport_, std::move(own),
                                                  std::move(learner));
 }
@@ -114,7 +117,8 @@ void NodeSupervisor::on_report(NodeId id, const NodeReport& report) {
   options_.on_report(id, report);
   if (const auto* outcome = std::get_if<NodeOutcome>(&report)) {
     constexpr Time time_for_last_frames{0.02};
-    after(id, job_.network.nodes > 1 ? time_for_last_frames : Time(0), [this, id] {
+    const bool has_peers = job_.network.nodes > 1 || options_.gossip;
+    after(id, has_peers ? time_for_last_frames : Time(0), [this, id] {
       node(id).actors.reset();
       show_stage(id, Stage::ended);
     });

@@ -33,6 +33,7 @@ class NodeSupervisor : private NodeControl {
     /// False if a launcher acts on InjectedFault reports, by sending signals to this process.
     bool applies_faults = true;
     std::vector<ShardDigest> shard_digests{};  ///< See JobData.
+    std::optional<Gossip::Options> gossip{};   ///< For a member of an open cluster.
   };
 
   /// The first three must outlive this object.

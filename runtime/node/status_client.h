@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "net/address.h"
+#include "net/handshake.h"
 #include "runtime/node/key_file.h"
 #include "runtime/node/node_status.h"
 
@@ -12,6 +13,7 @@
 namespace hearsay::internal {
 
 struct StatusReply {
+  NodeId node = net::any_peer;  ///< That value stands for whichever member is at the address.
   net::Address address;
   std::optional<NodeStatus> status;
   std::string why_none;
@@ -19,7 +21,8 @@ struct StatusReply {
 
 StatusReply ask_node(const net::Address& address, NodeId id, const Credentials& credentials);
 
-/// Returns a reply for each node. Throws InputError.
+/// Returns a reply for each node, ascending. In an open cluster those are the members that any node
+/// knows of, or the addresses that were tried if none answers. Throws InputError.
 std::vector<StatusReply> query_status(const JobConfig& job);
 
 /// The nodes that answered, as the connected components of their links, largest first.

@@ -206,6 +206,9 @@ std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const Nod
     json["missing_data"].push_back(
         {{"node", absence.node}, {"rows", rows}, {"from_seconds", absence.since}});
   }
+  if (!outcome.members.empty()) {
+    json["members"] = outcome.members;
+  }
   json["missing_neighbours"] = Json::array();
   for (const Absence& absence : outcome.missed) {
     json["missing_neighbours"].push_back({{"node", absence.node}, {"from_seconds", absence.since}});

@@ -114,11 +114,16 @@ std::string node_summary_text(NodeId id, const NodeOutcome& outcome, const JobCo
                               const std::filesystem::path& out) {
   const Status status = status_of(outcome.reason);
   const std::optional<Measurement>& measurement = outcome.measurement;
-  std::string text =
-      measurement ? gap_headline(*measurement, status, job.network.nodes) + "\n" : "";
+  const NodeId nodes =
+      job.network.is_open ? static_cast<NodeId>(outcome.members.size()) : job.network.nodes;
+  std::string text = measurement ? gap_headline(*measurement, status, nodes) + "\n" : "";
   text += fmt::format("Node {} {}{}{}\n", id, status_name(outcome),
                       outcome.cause.empty() ? "" : ": ", printable(outcome.cause));
   if (measurement) {
+    if (job.network.is_open) {
+      text += fmt::format("  covers     {} on {}\n", counted(measurement->rows, "row"),
+                          counted(nodes - measurement->missing.size(), "node"));
+    }
     text += gap_lines(*measurement, status, job);
     text += score_lines({outcome.measured_model(), job.model, nullptr, measurement->assessment});
   }
@@ -187,7 +192,8 @@ void log_job_start(std::string_view verb, const JobConfig& job, const JobData& d
            job.data.stream ? "streams" : counted(data.rows, job.model.custom ? "term" : "row"),
            counted(data.width, "feature"),
            data.classes.size() > 1 ? fmt::format(" in {} classes", data.classes.size()) : "",
-           name_of(job.model.loss), job.algorithm.name, counted(job.network.nodes, "node"))});
+           name_of(job.model.loss), job.algorithm.name,
+           job.network.is_open ? "open to joining nodes" : counted(job.network.nodes, "node"))});
   if (!data.start.empty()) {
     log({Level::info, "Starting from " + data.start});
   }

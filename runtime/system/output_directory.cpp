@@ -53,6 +53,19 @@ fs::path OutputDirectory::node_file(NodeId node, std::string_view name) {
   return fs::path("nodes") / std::to_string(node) / name;
 }
 
+std::vector<NodeId> OutputDirectory::nodes_in(const fs::path& out) {
+  std::vector<NodeId> nodes;
+  std::error_code ignored;
+  for (fs::directory_iterator entry(out / "nodes", ignored); entry != fs::directory_iterator();
+       entry.increment(ignored)) {
+    if (const auto node = as_node(entry->path().filename().native())) {
+      nodes.push_back(*node);
+    }
+  }
+  std::ranges::sort(nodes);
+  return nodes;
+}
+
 void OutputDirectory::append_metrics(std::string_view line) {
   if (Descriptor file = std::move(metrics_); file.get() >= 0) {
     write_all(file, line, path_ / "metrics.jsonl");
@@ -65,13 +78,10 @@ void OutputDirectory::remove_node_files(std::string_view name,
   if (!is_somewhere()) {
     return;
   }
-  std::error_code ignored;
-  for (fs::directory_iterator entry(path_ / "nodes", ignored); entry != fs::directory_iterator();
-       entry.increment(ignored)) {
-    const auto node = as_node(entry->path().filename().native());
-    if (node && !std::ranges::binary_search(except, *node)) {
-      unlink((entry->path() / name).c_str());
-      rmdir(entry->path().c_str());  // Fails unless it is empty.
+  for (const NodeId node : nodes_in(path_)) {
+    if (!std::ranges::binary_search(except, node)) {
+      unlink((path_ / node_file(node, name)).c_str());
+      rmdir((path_ / node_file(node, "")).c_str());  // Fails unless it is empty.
     }
   }
   rmdir((path_ / "nodes").c_str());

@@ -40,6 +40,9 @@ class OutputDirectory {
   /// The path of one of a node's files, relative to path().
   static std::filesystem::path node_file(NodeId node, std::string_view name);
 
+  /// The nodes that have a directory under `out`, ascending.
+  static std::vector<NodeId> nodes_in(const std::filesystem::path& out);
+
   void write(const std::filesystem::path& name, std::string_view text,
              Durability durability = Durability::machine) const {
     if (is_somewhere()) {

@@ -293,5 +293,43 @@ TEST(Serving, AThousandStartsAndStopsLeaveNoThreadOrDescriptor) {
   EXPECT_EQ(count_in("/proc/self/fd"), descriptors);
 }
 
+TEST(OpenReplicas, AJoinerPredictsWithTheClustersModelAtOnceAndOutlivesTheFounder) {
+  NodeOptions options{.features = Stream::width, .listen = "127.0.0.1:0"};
+  options.settings = {{"network.timeout_seconds", "30"}};
+  std::optional<Node> founder(options);
+  Stream(0).feed(*founder, 6000);
+  options.join = {founder->address()};
+  Node second(options);
+  EXPECT_GT(Stream(9).accuracy_of(second), 0.9);
+  EXPECT_NE(second.id(), founder->id());
+  EXPECT_EQ(second.statistics().members, 2);
+
+  founder.reset();
+  options.join = {second.address()};
+  const Node third(options);
+  EXPECT_GT(Stream(9).accuracy_of(third), 0.9);
+  EXPECT_TRUE(eventually([&] { return second.statistics().peers == std::vector{third.id()}; }));
+}
+
+TEST(OpenReplicas, ACheckpointResumesInAClusterOfAnotherSize) {
+  const internal::test::Scratch scratch;
+  NodeOptions options{.features = Stream::width, .out = scratch / "out"};
+  {
+    Node alone(options);
+    Stream(0).feed(alone, 6000);
+  }
+  for (const std::uint16_t port : internal::test::free_ports(2)) {
+    options.hosts.push_back("127.0.0.1:" + std::to_string(port));
+  }
+  EXPECT_GT(Stream(9).accuracy_of(Node(options)), 0.9);
+  options.hosts.clear();
+  options.listen = "127.0.0.1:0";
+  const NodeId id = Node(options).id();
+  remove_all(scratch / "out/nodes/0");
+  const Node member(options);
+  EXPECT_EQ(member.id(), id);
+  EXPECT_GT(Stream(9).accuracy_of(member), 0.9);
+}
+
 }  // namespace
 }  // namespace hearsay::api_test
