@@ -50,7 +50,9 @@ class Campaign {
     for (std::uint64_t index = next_++;
          index < arguments_.seeds && failed_ < max_failures && !interrupt_.stop_requested();
          index = next_++) {
-      const JobConfig job = draw_scenario(arguments_.first_seed + index);
+      const JobConfig job =
+          draw_scenario(arguments_.only_joins ? seed_with_joins(arguments_.first_seed, index)
+                                              : arguments_.first_seed + index);
       Trial trial;
       try {
         trial = run_trial(job);
@@ -63,7 +65,8 @@ class Campaign {
 
   void record(const JobConfig& job, const Trial& trial) {
     const std::scoped_lock lock(mutex_);
-    Record& record = records_[job.algorithm.name];
+    Record& record =
+        records_[changes_membership(job.faults) ? "joins and leaves" : job.algorithm.name];
     ++record.seeds;
     record.extended += job.stop.seconds && trial.seconds > *job.stop.seconds ? 1 : 0;
     record.largest_gap = std::max(record.largest_gap, trial.gap);

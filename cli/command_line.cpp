@@ -175,6 +175,8 @@ CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
   command.add_option("--seed", arguments.first_seed, "The first seed (default 1)")
       ->type_name("N")
       ->check(counts.description(""));
+  command.add_flag("--joins", arguments.only_joins,
+                   "Take only the seeds whose nodes join and leave, which are one in four");
   add_option(command, "--out", "DIR",
              "Where to write the jobs that fail (default hearsay-out-chaos)",
              [&](const std::string& path) { arguments.out = path; });

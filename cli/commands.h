@@ -51,6 +51,7 @@ struct ExplainArguments {
 struct ChaosArguments {
   std::uint64_t seeds = 100;
   std::uint64_t first_seed = 1;
+  bool only_joins = false;
   std::filesystem::path out = "hearsay-out-chaos";
   std::optional<std::filesystem::path> replay;
 };

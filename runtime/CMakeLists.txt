@@ -10,6 +10,9 @@ hearsay_layer(
   chaos/claims.cpp
   chaos/exact_optimum.cpp
   chaos/finish_trial.cpp
+  chaos/membership_trial.cpp
+  chaos/open_cluster_setup.cpp
+  chaos/replica_trial.cpp
   chaos/scenario.cpp
   chaos/trial.cpp
   checkpoints/checkpoint_file.cpp
@@ -77,6 +80,7 @@ hearsay_layer(
   results/main_partition.cpp
   results/regret.cpp
   results/summary.cpp
+  simulation/open_connections.cpp
   simulation/simulator.cpp
   system/child_process.cpp
   system/lock_file.cpp

@@ -40,6 +40,11 @@ std::optional<std::string> false_claim_of(const NodeOutcome& outcome, const Exac
 
 }  // namespace
 
+bool covers(const NodeOutcome& outcome, NodeId node) {
+  return outcome.measurement && outcome.measurement->covers(node) &&
+         (outcome.members.empty() || std::ranges::binary_search(outcome.members, node));
+}
+
 ClaimCheck check_claims(const JobConfig& job, const JobData& data,
                         const std::vector<NodeOutcome>& outcomes) {
   ClaimCheck check;
@@ -52,7 +57,7 @@ ClaimCheck check_claims(const JobConfig& job, const JobData& data,
     std::vector<NodeId> covered;
     Dataset rows;
     for (NodeId node = 0; node < outcomes.size(); ++node) {
-      if (outcome.measurement->covers(node)) {
+      if (covers(outcome, node)) {
         covered.push_back(node);
         rows.append(data.shards[node]);
       }

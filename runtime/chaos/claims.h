@@ -14,6 +14,9 @@ struct ClaimCheck {
   double largest_converged_gap = 0;        ///< Of the models that were said to have converged.
 };
 
+/// Whether an outcome says that the job's model was measured on the rows of `node`.
+bool covers(const NodeOutcome& outcome, NodeId node);
+
 /// Checks what each node says of the job's model against the rows themselves: which nodes it
 /// covers, its objective, its bound, and whether it has converged.
 ClaimCheck check_claims(const JobConfig& job, const JobData& data,

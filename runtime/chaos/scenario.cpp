@@ -161,7 +161,7 @@ void spare(NodeId keeper, JobConfig& job) {
   for (Fault& fault : job.faults) {
     const bool has_checkpoint = stores && fault.from > time_to_store;
     if ((fault.kind == FaultKind::crash && !has_checkpoint) ||
-        (fault.kind >= FaultKind::pause && !fault.until)) {
+        (fault.halts_nodes() && !fault.until) || fault.kind == FaultKind::leave) {
       std::erase(fault.nodes, keeper);
     }
   }
@@ -265,8 +265,48 @@ JobConfig draw_finish(Dice& dice) {
   return job;
 }
 
+/// A job that solves for the exact model while nodes join, leave and suffer faults. The passes are
+/// slow, so that most joiners arrive in mid-run.
+JobConfig draw_joins(Dice& dice) {
+  constexpr std::array problems{
+      "data.source=gaussian-classes data.features=4 data.noise=1.5 model.l2=0.01",
+      "data.source=gaussian-classes data.features=3 data.noise=1.5 model.loss=hinge model.l2=0.01",
+      "data.source=robust-regression data.features=5 model.loss=squared model.l1=0.05",
+      "data.source=robust-regression data.features=3 model.loss=absolute model.l2=0.001"};
+  JobConfig job = job_from(dice.among(problems));
+  const NodeId nodes = job.network.nodes = 2 + dice.below(2 * most_nodes_drawn - 1);
+  job.data.rows = rows_per_node * nodes;
+  job.network.timeout_seconds = dice.among(std::array{0.15, 0.3, 0.6});
+  job.network.rejoin_seconds = 10;
+  job.network.forget_seconds = dice.among(std::array{0.2, 1.0, 3.0});
+  job.network.wait_seconds = 30;
+  job.checkpoint.every_seconds = dice.among(std::array{0.0, 0.1, 0.5});
+  job.simulate = {dice.between(1000, 20000), dice.between(200, 1000), dice.between(0, 0.5)};
+
+  const NodeId founder = dice.below(nodes);
+  for (const NodeId id : dice.some_of(nodes, nodes)) {
+    const NodeId joiner = id == founder ? (id + 1) % nodes : id;
+    job.faults.push_back(
+        {.kind = FaultKind::join, .from = dice.between(0, fault_seconds), .nodes = {joiner}});
+  }
+  for (NodeId count = dice.below(5); count > 0; --count) {
+    job.faults.push_back(draw_temporary_fault(dice, nodes));
+  }
+  for (NodeId count = dice.below(4); count > 0; --count) {
+    job.faults.push_back(
+        {.kind = dice.among(std::array{FaultKind::leave, FaultKind::leave, FaultKind::crash}),
+         .from = dice.between(0, fault_seconds),
+         .nodes = dice.some_of(nodes, (nodes + 3) / 4)});
+  }
+  spare(dice.below(nodes), job);
+  return job;
+}
+
 JobConfig draw_kind_of_job(std::uint64_t seed) {
   Dice dice(seed);
+  if (seed == seed_with_joins(seed, 0)) {
+    return draw_joins(dice);
+  }
   if (seed % 2 == 1) {
     return draw_finish(dice);
   }

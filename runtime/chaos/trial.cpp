@@ -12,6 +12,7 @@
 #include "runtime/chaos/audit.h"
 #include "runtime/chaos/claims.h"
 #include "runtime/chaos/finish_trial.h"
+#include "runtime/chaos/membership_trial.h"
 #include "runtime/results/main_partition.h"
 #include "runtime/results/summary.h"
 #include "runtime/simulation/simulator.h"
@@ -172,10 +173,7 @@ class Checker {
 std::vector<NodeId> survivors_of(const JobConfig& job) {
   std::vector<NodeId> survivors;
   for (NodeId id = 0; id < job.network.nodes; ++id) {
-    const auto ends_it = [id](const Fault& fault) {
-      return fault.kind >= FaultKind::pause && !fault.until && fault.hits(id);
-    };
-    if (std::ranges::none_of(job.faults, ends_it)) {
+    if (!stops_for_good(job.faults, id)) {
       survivors.push_back(id);
     }
   }
@@ -183,6 +181,9 @@ std::vector<NodeId> survivors_of(const JobConfig& job) {
 }
 
 Trial run_trial(const JobConfig& job, const Tamper& tamper) {
+  if (changes_membership(job.faults)) {
+    return run_membership_trial(job, tamper);
+  }
   if (!job.stop.seconds) {
     return run_finish_trial(job, tamper);
   }

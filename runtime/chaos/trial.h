@@ -29,7 +29,8 @@ std::vector<NodeId> survivors_of(const JobConfig& job);
 /// bound, and no node may break the protocol. The job must then end on time with finite models, and
 /// every node that the fault plan spares must be in one partition and have converged.
 /// What the nodes claim of the model must be true. A job with no stop.seconds goes to
-/// run_finish_trial() instead. Throws InputError for a job that cannot be run.
+/// run_finish_trial() instead, and one with joins or leaves to run_membership_trial(). Throws
+/// InputError for a job that cannot be run.
 Trial run_trial(const JobConfig& job, const Tamper& tamper = {});
 
 }  // namespace hearsay::internal

@@ -11,6 +11,7 @@
 #include "algorithms/model/loss.h"
 #include "hearsay/error.h"
 #include "runtime/job/job_network.h"
+#include "runtime/job/open_cluster.h"
 
 namespace hearsay::internal {
 namespace {
@@ -40,11 +41,36 @@ Simulator::Simulator(const JobConfig& job, std::shared_ptr<const Network> networ
                          row / weights_as_costly_as_a_row};
   }
   hooks_.resume_points.resize(nodes_.size());
+  if (job.network.is_open) {
+    start_open_cluster();
+    return;
+  }
   for (NodeId id = 0; id < nodes_.size(); ++id) {
     start(id, {std::move(hooks_.resume_points[id])});
   }
   for (const Edge link : network_->graph().edges()) {
     link_up({}, link);
+  }
+}
+
+void Simulator::start_open_cluster() {
+  const auto nodes = static_cast<NodeId>(nodes_.size());
+  open_.emplace(
+      nodes, [this](NodeId id, Event event) { tell_later(2 * hop_, id, std::move(event)); },
+      hooks_.name_server);
+  const auto joins_at = [this](NodeId id) {
+    return first_time_of(FaultKind::join, job_.faults, id);
+  };
+  for (NodeId id = 0; id < nodes; ++id) {
+    quorum_ += joins_at(id) || stops_for_good(job_.faults, id) ? 0U : 1U;
+  }
+  for (NodeId id = 0; id < nodes; ++id) {
+    if (const auto seconds = joins_at(id)) {
+      nodes_[id].checkpoint = std::move(hooks_.resume_points[id]);
+      restart_policy_.on_fault(id, {true, 0, seconds});  // As if it were down until then.
+    } else {
+      start(id, {std::move(hooks_.resume_points[id])});
+    }
   }
 }
 
@@ -62,7 +88,7 @@ bool Simulator::step(Time limit) {
 
 void Simulator::play(NodeId id, Pending pending) {
   Node& node = nodes_[id];
-  if (node.incarnation != pending.incarnation || !is_still_true(pending)) {
+  if (node.incarnation != pending.incarnation || !is_still_true(id, pending)) {
     return;
   }
   if (pending.kind == Pending::Kind::fault_timer) {
@@ -123,6 +149,9 @@ void Simulator::kill(NodeId id) {
   if (nodes_[id].life != Life::dead) {
     nodes_[id].life = Life::dead;
     nodes_[id].learner.reset();
+    if (open_) {
+      open_->stop(id);
+    }
     for (const NodeId peer : peers_of(id)) {
       tell_later(hop_, peer, LinkDown{id});
     }
@@ -141,14 +170,35 @@ void Simulator::start_again(NodeId id, StartState origin) {
 }
 
 void Simulator::start(NodeId id, StartState origin) {
-  const NodeSetup setup = setup_of(job_, network_, id);
+  NodeSetup setup = setup_of(job_, network_, id);
+  Schema own = describe(shards_[id], task_of(job_.model.loss));
   Node& node = nodes_[id];
   node.checkpoint = may_restart(job_.faults, id) ? origin.checkpoint : nullptr;
-  node.logic = std::make_unique<NodeLogic>(
-      setup, policy_, describe(shards_[id], task_of(job_.model.loss)), std::move(origin));
-  node.learner = hooks_.make_learner(setup, shards_[id]);
   node.life = Life::running;
   tell_later({}, id, Start{});
+  if (open_) {
+    start_member(std::move(setup), std::move(own), std::move(origin));
+  } else {
+    node.logic = std::make_unique<NodeLogic>(setup, policy_, std::move(own), std::move(origin));
+    node.learner = hooks_.make_learner(setup, shards_[id]);
+  }
+}
+
+void Simulator::start_member(NodeSetup setup, Schema own, StartState origin) {
+  const NodeId id = setup.id;
+  Node& node = nodes_[id];
+  Gossip::Options options = gossip_options_of(job_, {"node", 1});
+  options.own.address = open_->start(id, node.incarnation);
+  options.own.incarnation = node.incarnation;
+  options.own.quorum = std::max(quorum_, NodeId{1});
+  options.seeds = {{"cluster", 7100}};
+  setup.row_source = hooks_.row_source_of ? hooks_.row_source_of(id) : nullptr;
+  node.learner = hooks_.make_open_learner(setup, shards_[id]);
+  node.logic =
+      make_open_node(std::move(setup), policy_, std::move(own), std::move(origin), options);
+  if (const auto seconds = first_time_of(FaultKind::leave, job_.faults, id)) {
+    tell_later(std::max(Time(*seconds) - now_, Time(0)), id, Leave{});
+  }
 }
 
 void Simulator::restart(NodeId id, double seconds) {
@@ -173,10 +223,16 @@ void Simulator::set_timer(NodeId id, Time delay) {
 }
 
 void Simulator::report_lost(NodeId id, std::string cause) {
+  if (!nodes_[id].logic) {
+    cause = "the job ended before the time at which it was to join";
+  }
   hooks_.observe(id, NodeReport(NodeOutcome{StopReason::failed, std::move(cause)}));
 }
 
 std::vector<NodeId> Simulator::peers_of(NodeId id) const {
+  if (open_) {
+    return {};  // It makes its own connections.
+  }
   std::vector<NodeId> peers = network_->graph().neighbours(id);
   for (const Edge bridge : bridges_) {
     if (bridge.from == id || bridge.to == id) {
@@ -192,10 +248,13 @@ void Simulator::link_up(Time delay, Edge link) {
 }
 
 /// The other end may have died or restarted since this event was queued.
-bool Simulator::is_still_true(Pending& pending) const {
+bool Simulator::is_still_true(NodeId id, Pending& pending) const {
+  if (const auto* down = std::get_if<LinkDown>(&pending.event); down != nullptr && open_) {
+    return !open_->are_connected(id, down->peer);
+  }
   if (auto* up = std::get_if<LinkUp>(&pending.event)) {
     up->incarnation = nodes_[up->peer].incarnation;
-    return nodes_[up->peer].life != Life::dead;
+    return open_ ? open_->are_connected(id, up->peer) : nodes_[up->peer].life != Life::dead;
   }
   if (const auto* arrival = std::get_if<FrameArrived>(&pending.event)) {
     const Node& sender = nodes_[arrival->from];
@@ -210,6 +269,9 @@ void Simulator::tell_later(Time delay, NodeId id, Event event) {
 }
 
 void Simulator::carry_out(NodeId id, Transmit& transmit) {
+  if (open_ && !open_->are_connected(id, transmit.to)) {
+    return;
+  }
   net::Frame& frame = transmit.frame;
   if (!frame.body) {
     frame.body = std::make_shared<net::Bytes>();
@@ -223,19 +285,27 @@ void Simulator::carry_out(NodeId id, Transmit& transmit) {
 }
 
 void Simulator::carry_out(NodeId id, const Connect& connect) {
+  if (open_) {
+    open_->carry_out(id, connect);
+    return;
+  }
   bridges_.push_back({id, connect.peer});
   link_up(2 * hop_, bridges_.back());
 }
 
 /// The connection ends and is made again.
 void Simulator::carry_out(NodeId id, const Disconnect& disconnect) {
+  if (open_) {
+    open_->carry_out(id, disconnect);
+    return;
+  }
   tell_later(hop_, id, LinkDown{disconnect.peer});
   tell_later(hop_, disconnect.peer, LinkDown{id});
   link_up(2 * hop_ + NodeLogic::ack_interval, {id, disconnect.peer});
 }
 
 void Simulator::carry_out(NodeId id, const SetTimer& timer) {
-  tell_later(timer.delay, id, TimerFired{timer.timer});
+  tell_later(timer.delay, id, TimerFired{timer.timer, timer.owner});
 }
 
 void Simulator::carry_out(NodeId id, const Store& store) {
@@ -275,7 +345,7 @@ void Simulator::carry_out(NodeId id, const NodeReport& report) {
           std::as_bytes(std::span(parameters.data(), static_cast<std::size_t>(parameters.size()))));
     }
     kill(id);
-    restart_policy_.on_end(id, outcome->model.has_value());
+    restart_policy_.on_end(id, outcome->model && !outcome->has_left);
   } else if (const auto* fault = std::get_if<InjectedFault>(&report)) {
     restart_policy_.on_fault(id, *fault);
   }
@@ -316,6 +386,9 @@ void Simulator::trace(std::span<const std::byte> bytes) {
 
 JobData load_for_simulator(JobConfig& job) {
   constexpr std::size_t max_weights = std::size_t{1} << 28U;
+  if (changes_membership(job.faults)) {
+    open_cluster(job);
+  }
   JobData data = load_job_data(job);
   const Graph& graph = data.network->graph();
   const std::size_t weights =

@@ -6,11 +6,13 @@
 #include <string>
 #include <vector>
 
+#include "actors/cluster/open_node.h"
 #include "actors/faults/restart_policy.h"
 #include "actors/learner/registry.h"
 #include "actors/node/node_logic.h"
 #include "runtime/job/job_data.h"
 #include "runtime/simulation/event_queue.h"
+#include "runtime/simulation/open_connections.h"
 
 namespace hearsay::internal {
 
@@ -25,11 +27,21 @@ struct SimulatorHooks {
   };
   std::vector<std::shared_ptr<const Checkpoint>> resume_points;  ///< By node; may be empty.
   bool takes_snapshots = false;  ///< Nodes take the snapshots that the job's report asks for.
+
+  // For an open cluster.
+  std::function<std::unique_ptr<Learner>(NodeSetup, Dataset)> make_open_learner =
+      hearsay::internal::make_open_learner;
+  /// Every node joins through one name. By default it resolves to all the running nodes.
+  OpenConnections::NameServer name_server = [](NodeId, std::vector<NodeId> all) { return all; };
+  /// Set for replicas. It is called whenever one starts.
+  std::function<std::shared_ptr<RowSource>(NodeId)> row_source_of;
 };
 
 /// Runs every node's NodeLogic and Learner, the same code as in a real node, on one thread and in
 /// virtual time. A turn takes time in proportion to its rows, a frame takes one link delay (a hop),
 /// and everything else is instant.
+///
+/// In an open cluster, the job waits for the nodes that start at once and never stop for good.
 class Simulator : private NodeControl {
  public:
   /// Starts every node. The job and the shards must outlive this object.
@@ -54,8 +66,9 @@ class Simulator : private NodeControl {
   /// Starts a node again, outside the fault plan. It has no state but that in `origin`.
   void start_again(NodeId id, StartState origin = {});
 
+  [[nodiscard]] bool is_running(NodeId id) const { return nodes_[id].life == Life::running; }
   [[nodiscard]] Time now() const { return now_; }
-  [[nodiscard]] const NodeLogic& logic_of(NodeId id) const { return *nodes_[id].logic; }
+  [[nodiscard]] const NodeMachine& logic_of(NodeId id) const { return *nodes_[id].logic; }
 
   /// A digest of every event so far, with its time and node, and of every frame and model.
   [[nodiscard]] std::uint64_t trace_hash() const { return trace_hash_; }
@@ -64,7 +77,7 @@ class Simulator : private NodeControl {
   enum class Life : std::uint8_t { dead, running, paused };
 
   struct Node {
-    std::unique_ptr<NodeLogic> logic;
+    std::unique_ptr<NodeMachine> logic;
     std::unique_ptr<Learner> learner;  ///< Null once it has thrown.
     Life life = Life::dead;
     std::uint32_t incarnation = 0;
@@ -94,7 +107,9 @@ class Simulator : private NodeControl {
     }
   };
 
+  void start_open_cluster();
   void start(NodeId id, StartState origin);
+  void start_member(NodeSetup setup, Schema own, StartState origin);
 
   void kill(NodeId id) override;
   void restart(NodeId id, double seconds) override;
@@ -106,7 +121,7 @@ class Simulator : private NodeControl {
   // Links.
   [[nodiscard]] std::vector<NodeId> peers_of(NodeId id) const;
   void link_up(Time delay, Edge link);
-  [[nodiscard]] bool is_still_true(Pending& pending) const;
+  [[nodiscard]] bool is_still_true(NodeId id, Pending& pending) const;
 
   void play(NodeId id, Pending pending);
   void handle_at_once(NodeId id);
@@ -114,6 +129,9 @@ class Simulator : private NodeControl {
   void carry_out(NodeId id, Transmit& transmit);
   void carry_out(NodeId id, const Connect& connect);
   void carry_out(NodeId id, const Disconnect& disconnect);
+  void carry_out(NodeId id, const Release& release) { open_->carry_out(id, release); }
+  void carry_out(NodeId id, const Resolve& resolve) { open_->carry_out(id, resolve); }
+  void carry_out(NodeId id, const Contact& contact) { open_->carry_out(id, contact); }
   void carry_out(NodeId id, const SetTimer& timer);
   void carry_out(NodeId id, const Store& store);
   void carry_out(NodeId id, const LearnerRequest& request);
@@ -131,6 +149,8 @@ class Simulator : private NodeControl {
 
   std::vector<Node> nodes_;
   std::vector<Edge> bridges_;  ///< From the end that dials.
+  std::optional<OpenConnections> open_;
+  NodeId quorum_ = 0;
   RestartPolicy restart_policy_;
   EventQueue<Pending> queue_;
   Time now_{};
@@ -142,6 +162,7 @@ class Simulator : private NodeControl {
 };
 
 /// As load_job_data(), but also refuses a job whose models and messages would not fit in memory.
+/// It opens the cluster if the fault plan has joins or leaves.
 JobData load_for_simulator(JobConfig& job);
 
 }  // namespace hearsay::internal

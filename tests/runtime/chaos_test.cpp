@@ -72,6 +72,30 @@ JobConfig fault_free_job(const std::string& settings = "") {
       settings);
 }
 
+/// Never hears of a new neighbour.
+class UnsociableLearner final : public ForwardingLearner {
+ public:
+  using ForwardingLearner::ForwardingLearner;
+  using ForwardingLearner::handle;
+  PeerNoted handle(const PeerChanged& change) override { return {change, {Activity::waiting}}; }
+};
+
+TEST(Chaos, CatchesFalseClaimsAndUntrainedReplicasInAnOpenCluster) {
+  JobConfig job = job_with("data.source=gaussian-classes data.rows=200 simulate.row_us=10000");
+  job.faults = {{.kind = FaultKind::join, .from = 1, .nodes = {3}}};
+  EXPECT_EQ(run_trial(job).failure, std::nullopt);
+  const auto lie = [](auto real) {
+    return std::make_unique<LyingLearner>(std::move(real),
+                                          [](Conclusion& said) { said.measurement.rows -= 50; });
+  };
+  EXPECT_THAT(run_trial(job, lie).failure, Optional(HasSubstr("measured 150 rows")));
+  const auto isolate = [](auto real) {
+    return std::make_unique<UnsociableLearner>(std::move(real));
+  };
+  job.algorithm.name = "newton";
+  EXPECT_THAT(run_trial(job, isolate).failure, Optional(HasSubstr("have different models")));
+}
+
 TEST(Chaos, CatchesAMessageThatIsDeliveredTwiceOrNever) {
   const auto failure_with = [](int times) {
     return run_trial(fault_free_job(),
