@@ -48,7 +48,7 @@ add_test(NAME Examples.OwnShards
 set_tests_properties(Examples.OwnShards PROPERTIES
   PASS_REGULAR_EXPRESSION "\n(5|5\\.00[0-9]*|4\\.99[0-9]*)\n$" TIMEOUT 120)
 
-foreach(scenario Partition LostConnection Mpirun SlowBoot)
+foreach(scenario Partition LostConnection Mpirun SlowBoot Replicas)
   add_test(NAME Namespaces.${scenario}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/namespaces/run $<TARGET_FILE:hearsay> ${scenario})
   set_tests_properties(Namespaces.${scenario} PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 300 PROCESSORS 2)

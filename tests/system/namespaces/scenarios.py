@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import problem
+import replicas
 from testbed import HOSTS, PORT, Testbed, eventually, ipv4, ipv6, sh
 
 PROGRAM, WORK, SCENARIO = sys.argv[1], Path(sys.argv[2]), sys.argv[3]
@@ -137,4 +138,4 @@ if __name__ == "__main__":
     testbed = Testbed(WORK)
     write_job(testbed)
     {"Partition": partition, "LostConnection": lost_connection, "Mpirun": mpirun,
-     "SlowBoot": slow_boot}[SCENARIO](testbed)
+     "SlowBoot": slow_boot, "Replicas": lambda bed: replicas.run(PROGRAM, bed)}[SCENARIO](testbed)

@@ -96,12 +96,22 @@ class Testbed:
         self.ssh_config.write_text(
             f"Port 2222\nIdentityFile {work}/user_key\nUserKnownHostsFile {work}/known_hosts\n")
 
-    def _add_host(self, host):
+    def add_bare_host(self, host):
+        """Adds a host with an address and nothing else."""
         sh("ip", "netns", "add", f"host{host}")
         sh("ip", "link", "add", "name", f"port{host}", "type", "veth",
            "peer", "name", "eth0", "netns", f"host{host}")
         sh("ip", "link", "set", f"port{host}", "master", "lan", "up")
         self._configure(self.inside(host), "eth0", host)
+
+    def name_hosts(self, name, hosts):
+        """Makes one name resolve to all these hosts, and the hosts' own names to nothing."""
+        (self.work / "host.conf").write_text("multi on\n")
+        sh("mount", "--bind", self.work / "host.conf", "/etc/host.conf")
+        (self.work / "hosts").write_text("".join(f"{ipv4(host)} {name}\n" for host in hosts))
+
+    def _add_host(self, host):
+        self.add_bare_host(host)
         self.own_shards(host).mkdir()
         subprocess.Popen([
             *self.inside(host), "unshare", "--uts", "sh", "-c",
