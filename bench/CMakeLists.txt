@@ -6,6 +6,11 @@ add_executable(hearsay_bench_service service.cpp)
 target_link_libraries(hearsay_bench_service PRIVATE hearsay::hearsay fmt::fmt)
 hearsay_warnings(hearsay_bench_service)
 
+add_executable(hearsay_bench_membership membership.cpp)
+target_link_libraries(hearsay_bench_membership PRIVATE hearsay_runtime fmt::fmt)
+hearsay_warnings(hearsay_bench_membership)
+hearsay_use_precompiled_headers(hearsay_bench_membership)
+
 # Programs to compare Hearsay with. bench/peers.py builds them when it needs them.
 add_executable(eigen_gradient EXCLUDE_FROM_ALL eigen_gradient.cpp)
 target_link_libraries(eigen_gradient PRIVATE Eigen3::Eigen)
