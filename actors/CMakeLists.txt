@@ -7,10 +7,10 @@ hearsay_layer(
   faults/injector.cpp
   faults/restart_policy.cpp
   gossip/discovery.cpp
-  gossip/generation.cpp
   gossip/gossip.cpp
   gossip/member_list.cpp
   gossip/overlay.cpp
+  gossip/roster.cpp
   hosting/hosted_node.cpp
   hosting/scheduler.cpp
   learner/finishing_learner.cpp

@@ -12,7 +12,7 @@
 namespace hearsay::internal {
 namespace {
 
-// The recency of a WarmStart. That of model.initial is 0, and generation g gives 1 + g.
+// The recency of a WarmStart. That of model.initial is 0, and roster g gives 1 + g.
 constexpr std::uint64_t checkpoint_recency = 1;
 
 /// The model that a RestartingLearner has put in a checkpoint. Null if there is none.
@@ -39,11 +39,11 @@ BatchNode::BatchNode(NodeSetup setup, NodePolicy policy, Schema own, const Start
   }
 }
 
-// Generations.
+// Rosters.
 
 void BatchNode::reconcile() {
-  const Generation& generation = gossip_.generation();
-  if (logic() != nullptr && !logic()->is_ending() && generation.token != token_) {
+  const Roster& roster = gossip_.roster();
+  if (logic() != nullptr && !logic()->is_ending() && roster.token != token_) {
     seconds_ = std::max(seconds_, logic()->seconds());
     discard_logic();
     links_.clear();
@@ -52,15 +52,15 @@ void BatchNode::reconcile() {
     awaits_model_ = true;
     effects_.emplace_back(TakeSnapshot{});
   }
-  if (logic() == nullptr && !awaits_model_ && generation.token != token_) {
-    begin_generation();
+  if (logic() == nullptr && !awaits_model_ && roster.token != token_) {
+    begin_roster();
   }
   if (logic() != nullptr) {
     const auto may_return = [this](const Participant& absent) {
       return Time(logic()->seconds() - absent.absent_since) < policy_.rejoin;
     };
-    if (generation.token == token_) {
-      absent_ = generation.absent;
+    if (roster.token == token_) {
+      absent_ = roster.absent;
     }
     logic()->await_outsiders(has_outsiders() || std::ranges::any_of(absent_, may_return));
     update_links();
@@ -71,24 +71,24 @@ void BatchNode::on_snapshot(SnapshotTaken snapshot) {
   awaits_model_ = false;
   if (snapshot.model) {
     auto start = std::make_shared<const WarmStart>(
-        WarmStart::from(*snapshot.model, checkpoint_recency + learners_generation_));
+        WarmStart::from(*snapshot.model, checkpoint_recency + learners_roster_));
     policy_.warm_start = start->is_valid() ? start : policy_.warm_start;
   }
 }
 
-void BatchNode::begin_generation() {
-  const Generation& generation = gossip_.generation();
-  token_ = generation.token;
-  const std::optional<NodeId> rank = generation.rank_of(gossip_.members().own());
+void BatchNode::begin_roster() {
+  const Roster& roster = gossip_.roster();
+  token_ = roster.token;
+  const std::optional<NodeId> rank = roster.rank_of(gossip_.members().own());
   if (!rank) {
     return;
   }
   ids_.clear();
-  for (const Participant& participant : generation.present) {
+  for (const Participant& participant : roster.present) {
     ids_.push_back(participant.id);
   }
-  number_ = generation.number;
-  absent_ = generation.absent;
+  number_ = roster.number;
+  absent_ = roster.absent;
   NodeSetup setup = setup_;
   setup.id = *rank;
   setup.network = std::make_shared<const Network>(overlay_graph(ids_));
@@ -99,12 +99,12 @@ void BatchNode::begin_generation() {
     on_bridge(neighbour);
   }
   inner_setup_ = std::make_shared<const NodeSetup>(setup);
-  start_logic(std::move(setup), policy_, own_, {.earlier_seconds = generation.seconds});
+  start_logic(std::move(setup), policy_, own_, {.earlier_seconds = roster.seconds});
 }
 
 void BatchNode::amend(Begin& begin) {
   begin.setup = inner_setup_;
-  learners_generation_ = number_;
+  learners_roster_ = number_;
   gossip_.set_columns(*begin.schema);
   effects_.emplace_back(
       NodeLog{fmt::format("trains {} on the {} rows of {} node{}",
@@ -145,7 +145,7 @@ void BatchNode::tick() {
     propose_if_due();
   }
   ticks_waiting_ = logic() == nullptr ? ticks_waiting_ + 1 : 0;
-  if (logic() == nullptr || (logic()->schema() == nullptr && learners_generation_ == 0)) {
+  if (logic() == nullptr || (logic()->schema() == nullptr && learners_roster_ == 0)) {
     wait();
   }
 }
@@ -153,23 +153,23 @@ void BatchNode::tick() {
 // The members take turns by their ids, so that usually only one of them proposes.
 void BatchNode::propose_if_due() {
   ticks_overdue_ = (has_outsiders() || is_stuck()) && may_propose() ? ticks_overdue_ + 1 : 0;
-  const Generation& generation = gossip_.generation();
+  const Roster& roster = gossip_.roster();
   const MemberList& members = gossip_.members();
   const auto goes_first = [&](NodeId id) {
-    return id < setup_.id && (generation.number == 0 || generation.rank_of(*members.find(id)));
+    return id < setup_.id && (roster.number == 0 || roster.rank_of(*members.find(id)));
   };
   const auto place = std::min<std::ptrdiff_t>(std::ranges::count_if(members.live(), goes_first), 3);
   if (ticks_overdue_ > 2 * place) {
     ticks_overdue_ = 0;
-    gossip_.propose(generation.successor(
-        members, std::max(seconds_, logic() != nullptr ? logic()->seconds() : 0)));
+    gossip_.propose(
+        roster.successor(members, std::max(seconds_, logic() != nullptr ? logic()->seconds() : 0)));
   }
 }
 
 bool BatchNode::has_outsiders() const {
   const MemberList& members = gossip_.members();
   return std::ranges::any_of(
-      members.live(), [&](NodeId id) { return !gossip_.generation().rank_of(*members.find(id)); });
+      members.live(), [&](NodeId id) { return !gossip_.roster().rank_of(*members.find(id)); });
 }
 
 bool BatchNode::is_stuck() const {
@@ -180,7 +180,7 @@ bool BatchNode::is_stuck() const {
 // A node that has not trained yet leaves it to the nodes of the job, if any are left. It cannot
 // tell whether they are about to conclude.
 bool BatchNode::may_propose() const {
-  if (learners_generation_ > 0) {
+  if (learners_roster_ > 0) {
     return true;
   }
   const MemberList& members = gossip_.members();
@@ -189,11 +189,11 @@ bool BatchNode::may_propose() const {
   };
   return !gossip_.discovery().is_joining() && members.live().size() >= quorum() &&
          !has_job_ended() &&
-         (logic() != nullptr || std::ranges::none_of(gossip_.generation().present, is_live));
+         (logic() != nullptr || std::ranges::none_of(gossip_.roster().present, is_live));
 }
 
 bool BatchNode::has_job_ended() const {
-  return std::ranges::any_of(gossip_.generation().present, [this](const Participant& present) {
+  return std::ranges::any_of(gossip_.roster().present, [this](const Participant& present) {
     const Member* member = gossip_.members().find(present.id);
     return member != nullptr && member->state == MemberState::ended;
   });
@@ -212,7 +212,7 @@ void BatchNode::wait() {
   const auto reminders_by = [&](std::uint32_t ticks) {
     return std::floor((ticks * tick - Startup::first_reminder) / Startup::reminder_interval);
   };
-  if (learners_generation_ == 0 && has_job_ended()) {
+  if (learners_roster_ == 0 && has_job_ended()) {
     fail("the job ended before this node could take part, so its rows are not in the model");
   } else if (ticks_waiting_ * tick > policy_.wait) {
     fail(fmt::format("it gave up after {:g} s of {}; to wait longer, raise network.wait_seconds",

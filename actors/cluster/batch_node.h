@@ -6,15 +6,15 @@
 
 namespace hearsay::internal {
 
-/// A member that holds a shard. Each Generation runs the job afresh, as a fixed job of its nodes,
+/// A member that holds a shard. Each Roster runs the job afresh, as a fixed job of its nodes,
 /// from the model that the last one had reached. So a joiner's rows count in the schema and in the
 /// proof like any others. The logic itself deals with the nodes that die or restart meanwhile.
 ///
-/// A new generation is due when a live member is not in the present one, or when a dead one keeps
+/// A new roster is due when a live member is not in the present one, or when a dead one keeps
 /// the others from agreeing on the schema. Until it comes, the job does not conclude.
 class BatchNode final : public ClusterNode {
  public:
-  /// How many nodes the first generation waits for, if no member has been told.
+  /// How many nodes the first roster waits for, if no member has been told.
   static constexpr NodeId default_quorum = 4;
 
   /// `own` describes the shard. The learner must be a RestartingLearner.
@@ -32,7 +32,7 @@ class BatchNode final : public ClusterNode {
   void amend(NodeOutcome& outcome) override;
   void on_snapshot(SnapshotTaken snapshot) override;
 
-  void begin_generation();
+  void begin_roster();
   void update_links();
   void propose_if_due();
   void wait();
@@ -46,9 +46,9 @@ class BatchNode final : public ClusterNode {
   [[nodiscard]] std::optional<NodeId> rank_of(NodeId member) const;
 
   Schema own_;
-  std::uint64_t token_ = 0;  ///< Of the latest generation that this node has acted on.
+  std::uint64_t token_ = 0;  ///< Of the latest roster that this node has acted on.
 
-  // The logic's generation.
+  // The logic's roster.
   std::uint64_t number_ = 0;
   std::vector<NodeId> ids_;
   std::vector<Participant> absent_;
@@ -56,7 +56,7 @@ class BatchNode final : public ClusterNode {
   /// For each member that the logic has a link to, the incarnation that it was told is connected.
   std::map<NodeId, std::optional<std::uint64_t>> links_;
 
-  std::uint64_t learners_generation_ = 0;  ///< The last one in which this node began to train.
+  std::uint64_t learners_roster_ = 0;  ///< The last one under which this node began to train.
   bool awaits_model_ = false;
   double seconds_ = 0;  ///< The latest time on the job's clock.
   std::uint32_t ticks_overdue_ = 0;

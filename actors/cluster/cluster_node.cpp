@@ -87,7 +87,7 @@ void ClusterNode::on(Start /*start*/) {
 void ClusterNode::on(Interrupt interrupt) {
   is_interrupted_ = true;
   tell(interrupt);
-  if (!logic_ && gossip_.generation().number == 0) {
+  if (!logic_ && gossip_.roster().number == 0) {
     on(Leave{});  // There is no job to stop yet.
   }
 }

@@ -14,7 +14,7 @@ class RestartingLearner final : public Learner {
 
   Begun handle(const Begin& begin) override;
 
-  /// The next generation has other nodes and another schema, so a checkpoint holds only the model.
+  /// The next roster has other nodes and another schema, so a checkpoint holds only the model.
   Saved handle(const Save& save) override;
 
   /// It may come before Begin.

@@ -47,8 +47,14 @@ Gossip::Gossip(const Options& options, Time timeout, Send send, std::vector<Effe
 
 void Gossip::on(const LinkUp& up) {
   if (peers_.size() >= max_peers && !peers_.contains(up.peer)) {
-    effects_.emplace_back(Release{up.peer});
-    return;
+    // The link that has been needless for longest makes room, if any is needless.
+    const auto idlest = std::ranges::max_element(
+        peers_, {}, [](const auto& entry) { return entry.second.unwanted_ticks; });
+    const bool has_room = idlest->second.unwanted_ticks > 0 && idlest->second.session == 0;
+    release(has_room ? idlest->first : up.peer);
+    if (!has_room) {
+      return;
+    }
   }
   GossipPeer& peer = peers_[up.peer];
   if (std::exchange(peer.incarnation, up.incarnation) != up.incarnation) {
@@ -128,8 +134,8 @@ void Gossip::merge(News news) {
   for (Member& record : news.records) {
     members_.merge(std::move(record));
   }
-  if (news.generation && generation_.merge(std::move(*news.generation))) {
-    is_generation_new_ = true;
+  if (news.roster && roster_.merge(std::move(*news.roster))) {
+    is_roster_new_ = true;
   }
   if (members_.is_duplicate()) {
     failure_ = fmt::format("another process is already running as node {}", members_.own().id);
@@ -194,9 +200,8 @@ void Gossip::tick(NodeId id, GossipPeer& peer) {
 }
 
 void Gossip::spread_news() {
-  const News news{
-      std::nullopt, members_.take_news(),
-      std::exchange(is_generation_new_, false) ? std::optional(generation_) : std::nullopt};
+  const News news{std::nullopt, members_.take_news(),
+                  std::exchange(is_roster_new_, false) ? std::optional(roster_) : std::nullopt};
   weave();
   const net::SharedBytes body = net::encode_shared(news);
   for (const auto& [id, peer] : peers_) {
@@ -239,9 +244,9 @@ void Gossip::depart(MemberState state) {
   spread_news();
 }
 
-void Gossip::propose(Generation next) {
-  generation_.merge(std::move(next));
-  is_generation_new_ = true;
+void Gossip::propose(Roster next) {
+  roster_.merge(std::move(next));
+  is_roster_new_ = true;
 }
 
 void Gossip::set_columns(Schema columns) {
@@ -270,7 +275,7 @@ void Gossip::greet(NodeId to, const GossipPeer& peer) {
 }
 
 void Gossip::send_everything(NodeId to, const GossipPeer& peer) {
-  News all{.generation = generation_};
+  News all{.roster = roster_};
   for (const auto& [id, record] : members_.records()) {
     all.records.push_back(record);
   }

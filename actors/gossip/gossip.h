@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "actors/gossip/discovery.h"
-#include "actors/gossip/generation.h"
+#include "actors/gossip/roster.h"
 
 namespace hearsay::internal {
 
@@ -16,7 +16,7 @@ namespace hearsay::internal {
 struct GossipHeader {
   std::uint64_t serial = 0;   ///< Rises with each frame, so that an overtaken one is known.
   std::uint64_t session = 0;  ///< See GossipPeer.
-  std::uint64_t digest = 0;   ///< Of the sender's member list and generation.
+  std::uint64_t digest = 0;   ///< Of the sender's member list and roster.
   bool has_admitted = false;  ///< The sender has accepted the receiver's Greeting.
 
   void serialize(auto& archive) { archive(serial, session, digest, has_admitted); }
@@ -33,9 +33,9 @@ struct Greeting {
 struct News {
   std::optional<Greeting> greeting;
   std::vector<Member> records;
-  std::optional<Generation> generation;
+  std::optional<Roster> roster;
 
-  void serialize(auto& archive) { archive(greeting, records, generation); }
+  void serialize(auto& archive) { archive(greeting, records, roster); }
 };
 
 /// A node that this one is connected to, or is dialling.
@@ -54,7 +54,7 @@ struct GossipPeer {
   std::uint32_t differing_ticks = 0;
 };
 
-/// Keeps an open cluster's member list and generation the same on every node, and keeps this node
+/// Keeps an open cluster's member list and roster the same on every node, and keeps this node
 /// connected to its neighbours in the overlay.
 ///
 /// A change floods the overlay. Otherwise neighbours exchange only heartbeats, so a steady cluster
@@ -90,10 +90,10 @@ class Gossip {
 
   /// Floods what has changed, and mends the overlay. Call it soon after has_news() becomes true.
   void spread_news();
-  [[nodiscard]] bool has_news() const { return members_.has_news() || is_generation_new_; }
+  [[nodiscard]] bool has_news() const { return members_.has_news() || is_roster_new_; }
 
   void depart(MemberState state);
-  void propose(Generation next);
+  void propose(Roster next);
 
   /// Describes this node's data, or better that of the whole cluster, to new peers.
   void set_columns(Schema columns);
@@ -101,7 +101,7 @@ class Gossip {
   void set_further_links(std::set<NodeId> members);
 
   [[nodiscard]] const MemberList& members() const { return members_; }
-  [[nodiscard]] const Generation& generation() const { return generation_; }
+  [[nodiscard]] const Roster& roster() const { return roster_; }
   [[nodiscard]] const std::map<NodeId, GossipPeer>& peers() const { return peers_; }
   [[nodiscard]] const Discovery& discovery() const { return discovery_; }
 
@@ -118,15 +118,15 @@ class Gossip {
   void greet(NodeId to, const GossipPeer& peer);
   void send_everything(NodeId to, const GossipPeer& peer);
   void release(NodeId id);
-  [[nodiscard]] std::uint64_t digest() const { return members_.digest() ^ generation_.digest(); }
+  [[nodiscard]] std::uint64_t digest() const { return members_.digest() ^ roster_.digest(); }
 
   Send send_;
   std::vector<Effect>& effects_;
   net::Address listen_address_;
   MemberList members_;
   Discovery discovery_;
-  Generation generation_;
-  bool is_generation_new_ = false;
+  Roster roster_;
+  bool is_roster_new_ = false;
   Schema columns_;
   std::set<NodeId> further_links_;
   std::map<NodeId, GossipPeer> peers_;

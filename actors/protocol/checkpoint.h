@@ -35,7 +35,7 @@ struct Checkpoint {
 struct StartState {
   std::shared_ptr<const Checkpoint> checkpoint;
   std::optional<double> restarted_at;  ///< The job's time, if the job is known to be running.
-  double earlier_seconds = 0;  ///< How long the job ran in earlier generations of an open cluster.
+  double earlier_seconds = 0;  ///< How long the job ran under earlier rosters of an open cluster.
 };
 
 }  // namespace hearsay::internal

@@ -113,7 +113,7 @@ class NodeGroup::Impl {
       const auto has_begun = [](const NodeStatus& status) {
         return status.state.stage > Stage::waiting;
       };
-      // A member of an open cluster also waits between generations, and decides for itself.
+      // A member of an open cluster also waits between rosters, and decides for itself.
       if (gossip_ || std::ranges::any_of(board_.all(), has_begun)) {
         supervisor_->interrupt();
       } else {

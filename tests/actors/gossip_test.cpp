@@ -2,8 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "actors/gossip/generation.h"
 #include "actors/gossip/overlay.h"
+#include "actors/gossip/roster.h"
 #include "algorithms/graph/network.h"
 #include "data/random.h"
 #include "net/bytes.h"
@@ -86,11 +86,11 @@ TEST(Overlays, HaveABoundedDegreeAndASpectralGap) {
   }
 }
 
-TEST(Generations, MergeInEitherOrderAndRememberWhoIsAbsent) {
-  const Generation ours{2, 7, 1, {{0, 10}, {1, 11}}, {{2, 12}}};
-  const Generation theirs{2, 9, 1, {{2, 12}, {3, 10}}, {}};
-  Generation one = ours;
-  Generation other = theirs;
+TEST(Rosters, MergeInEitherOrderAndRememberWhoIsAbsent) {
+  const Roster ours{2, 7, 1, {{0, 10}, {1, 11}}, {{2, 12}}};
+  const Roster theirs{2, 9, 1, {{2, 12}, {3, 10}}, {}};
+  Roster one = ours;
+  Roster other = theirs;
   EXPECT_TRUE(one.merge(theirs));
   EXPECT_TRUE(other.merge(ours));
   EXPECT_EQ(one, other);

@@ -77,7 +77,7 @@ TEST_F(OpenCluster, AJoinerSharesInABudgetOfSeconds) {
   EXPECT_LT(outcomes[4].measurement->gap_estimate, 0.01);
 }
 
-TEST_F(OpenCluster, ANodeThatLeftBeforeTheLastGenerationIsStillOwnedUpTo) {
+TEST_F(OpenCluster, ANodeThatLeftBeforeTheLastRosterIsStillOwnedUpTo) {
   start("", {{.kind = FaultKind::leave, .from = 5, .nodes = {1}}, joins({4}, 10)});
   expect_exact_over({0, 2, 3, 4});
   EXPECT_THAT(outcomes[4].measurement->missing, ElementsAre(testing::Field(&Absence::node, 1)));
@@ -109,7 +109,7 @@ TEST_F(OpenCluster, ANodeThatCannotFindTheOthersGivesUp) {
 
 TEST_F(OpenCluster, ASteadyClusterCostsEachNodeTheSameWhateverItsSize) {
   const auto bytes_per_node = [this](NodeId nodes) {
-    // The first generation waits for a node that has crashed, so there is only gossip.
+    // The first roster waits for a node that has crashed, so there is only gossip.
     start(fmt::format("network.nodes={}", nodes), {joins({0}, 500)}).crash(1);
     simulator->run_for(Time(30));
     bytes_sent = 0;

@@ -1,4 +1,4 @@
-#include "actors/gossip/generation.h"
+#include "actors/gossip/roster.h"
 
 #include <algorithm>
 #include <map>
@@ -12,19 +12,19 @@
 namespace hearsay::internal {
 namespace {
 
-bool is_valid(const Generation& generation) {
+bool is_valid(const Roster& roster) {
   constexpr std::uint64_t max_number = std::uint64_t{1} << 62U;
   const auto is_list = [](const std::vector<Participant>& list) {
     return list.size() <= MemberList::max_records &&
            std::ranges::adjacent_find(list, std::greater_equal{}, &Participant::id) == list.end();
   };
-  return generation.number <= max_number && (generation.number == 0) == (generation.token == 0) &&
-         generation.seconds >= 0 && generation.seconds < 1e11 && is_list(generation.present) &&
-         is_list(generation.absent);
+  return roster.number <= max_number && (roster.number == 0) == (roster.token == 0) &&
+         roster.seconds >= 0 && roster.seconds < 1e11 && is_list(roster.present) &&
+         is_list(roster.absent);
 }
 
 /// Adds to `later.absent` the nodes of `earlier` that it does not account for.
-void account_for(const Generation& earlier, Generation& later) {
+void account_for(const Roster& earlier, Roster& later) {
   std::set<NodeId> ids;
   std::set<std::uint64_t> shards;
   for (const Participant& participant : later.present) {
@@ -56,10 +56,10 @@ void account_for(const Generation& earlier, Generation& later) {
 
 }  // namespace
 
-Generation Generation::successor(const MemberList& members, double now_seconds) const {
+Roster Roster::successor(const MemberList& members, double now_seconds) const {
   const Member& own = members.own();
-  Generation next{number + 1, shared_bits(own.id, own.incarnation, number) | 1U,
-                  std::max(seconds, now_seconds)};
+  Roster next{number + 1, shared_bits(own.id, own.incarnation, number) | 1U,
+              std::max(seconds, now_seconds)};
   for (const NodeId id : members.live()) {
     const Member& member = *members.find(id);
     next.present.push_back({id, member.shard, member.rows});
@@ -68,11 +68,11 @@ Generation Generation::successor(const MemberList& members, double now_seconds) 
   return next;
 }
 
-bool Generation::merge(Generation other) {
+bool Roster::merge(Roster other) {
   if (!is_valid(other)) {
-    throw net::WireError("it sent an invalid generation");
+    throw net::WireError("it sent an invalid roster");
   }
-  Generation merged = *this;
+  Roster merged = *this;
   if (std::tie(other.number, other.token) > std::tie(number, token)) {
     std::swap(merged, other);
   }
@@ -82,14 +82,14 @@ bool Generation::merge(Generation other) {
   return has_changed;
 }
 
-std::optional<NodeId> Generation::rank_of(const Member& member) const {
+std::optional<NodeId> Roster::rank_of(const Member& member) const {
   const auto found = std::ranges::lower_bound(present, member.id, {}, &Participant::id);
   return found != present.end() && found->id == member.id && found->shard == member.shard
              ? std::optional(static_cast<NodeId>(found - present.begin()))
              : std::nullopt;
 }
 
-std::uint64_t Generation::digest() const {
+std::uint64_t Roster::digest() const {
   std::uint64_t hash = token;
   for (const Participant& participant : absent) {
     hash = shared_bits(hash, participant.id, participant.shard);
