@@ -11,6 +11,7 @@
 #include "data/readers/data_file_reader.h"
 #include "data/readers/edge_list_reader.h"
 #include "data/unseen.h"
+#include "net/codec.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "runtime/formats/model_file.h"
@@ -147,6 +148,37 @@ std::vector<std::string> frame_seeds() {
     streams.push_back(stream);
   }
   return streams;
+}
+
+// Gossip: the body of one frame from a new peer of a member of an open cluster.
+
+bool fuzz_gossip(std::string_view input) {
+  std::vector<Effect> effects;
+  Gossip gossip(
+      {{.address = {"own", 1}}}, Time(1), [](auto&&... /*frame*/) {}, effects);
+  gossip.set_columns(describe(fuzzed_rows(), Task::regression));
+  gossip.on(LinkUp{1});
+  const auto bytes = std::as_bytes(std::span(input));
+  try {
+    gossip.receive(1, {net::encode(GossipHeader{1, 1, 0, true}),
+                       std::make_shared<net::Bytes>(bytes.begin(), bytes.end())});
+  } catch (const net::WireError&) {
+    return false;
+  }
+  for (std::uint32_t tick = 0; tick < 3 * Gossip::ticks_per_timeout; ++tick) {
+    gossip.spread_news();
+    gossip.tick();
+  }
+  require(gossip.members().is_live(0), "a frame made a node take itself to be dead");
+  return true;
+}
+
+std::vector<std::string> gossip_seeds() {
+  const net::Bytes bytes = net::encode(
+      News{Greeting{describe(fuzzed_rows(), Task::regression)},
+           {{1, 1, {"peer", 1}}, {.address = {"own", 1}, .state = MemberState::suspect}},
+           Roster{1, 1, 0, {{0}, {1}}, {{2, 2}}}});
+  return {std::string(reinterpret_cast<const char*>(bytes.data()), bytes.size())};
 }
 
 // Data: the first bytes are the labels file, in case the rest is IDX images.
@@ -381,6 +413,7 @@ std::vector<std::string> checkpoint_seeds() {
 std::span<const FuzzTarget> fuzz_targets() {
   static constexpr std::array targets{
       FuzzTarget{"frames", fuzz_frames, frame_seeds},
+      FuzzTarget{"gossip", fuzz_gossip, gossip_seeds},
       FuzzTarget{"data", fuzz_data, data_seeds},
       FuzzTarget{"tables", fuzz_tables, table_seeds},
       FuzzTarget{"edges", fuzz_edges, edge_seeds},
