@@ -95,6 +95,18 @@ void keep_earlier_losses(RunResult& summary) {
   }
 }
 
+/// `members` is empty unless the cluster was open.
+void add_nodes_that_never_joined(const std::vector<NodeId>& members, const JobData& data,
+                                 Measurement& measurement) {
+  for (NodeId id = 0; id < data.shard_rows.size() && !members.empty(); ++id) {
+    if (!std::ranges::binary_search(members, id)) {
+      measurement.missing.push_back({id, 0});
+      measurement.missing_rows += data.shard_rows[id];
+    }
+  }
+  std::ranges::sort(measurement.missing, {}, &Absence::node);
+}
+
 void read_stats(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   for (NodeId id = 0; id < outcomes.size(); ++id) {
     const AlgorithmStats& stats = outcomes[id].stats;
@@ -318,6 +330,7 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
     summary.measurement = main->measurement;
     concluded = main->measured_model();
     keep_earlier_losses(summary);
+    add_nodes_that_never_joined(main->members, data, *summary.measurement);
   }
   list_missing_data(data, outcomes, summary);
   read_stats(outcomes, summary);

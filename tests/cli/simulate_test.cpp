@@ -221,5 +221,15 @@ TEST_F(Command, ADisconnectedGraphIsRefusedAndItsCutOffNodesAreNamed) {
               HasSubstr("raise network.probability"));
 }
 
+TEST_F(Command, ASimulatedNodeThatIsTooLateToJoinIsMissing) {
+  scratch.write(
+      "job.toml",
+      "data.source = 'gaussian-classes'\n[[fault]]\nkind = 'join'\nnodes = [3]\nfrom = 100");
+  const Result result = hearsay("simulate job.toml --out out");
+  EXPECT_EQ(result.code, 3);
+  EXPECT_THAT(result.out, testing::HasSubstr("over the rows of 3 of the 4 nodes"));
+  EXPECT_EQ(json_in("out/summary.json")["missing_data"][0]["rows"], 2500);
+}
+
 }  // namespace
 }  // namespace hearsay::internal::test
