@@ -52,6 +52,9 @@ std::string match_initial_model(const JobConfig& job, const JobData& data) {
     throw InputError(fmt::format("{}: the model has none of the data's {}", file,
                                  data.encoding->columns.empty() ? "features" : "columns"));
   }
+  if (data.classes.size() > 1 && count_matched(start.match_classes(schema)) == 0) {
+    throw InputError(file + ": the model has none of the data's classes");
+  }
   return fmt::format(
       "{}, which has {} of the {}{}", file, features, counted(schema.width, "feature"),
       data.classes.size() < 2
