@@ -47,13 +47,16 @@ void ClusterNode::handle(Event event, Time now, std::vector<Effect>& effects) {
   effects_.swap(effects);
   needs_reconciling_ = true;
   std::visit([this](auto& happened) { this->on(std::move(happened)); }, event);
-  if (!is_gone_ && gossip_.failure()) {
+  if (!is_gone_ && !outcome_ && gossip_.failure()) {
     fail(*gossip_.failure());
   }
-  if (!is_gone_ && needs_reconciling_) {
+  if (!is_gone_ && !outcome_ && needs_reconciling_) {
     reconcile();
   }
-  if (gossip_.has_news()) {
+  if (!is_gone_ && outcome_) {
+    leave_if_known();
+  }
+  if (gossip_.has_news() || outcome_) {
     // The short wait lets many changes share a frame.
     timers_.set(Timer::spread_news, policy_.timeout / 100);
   }
@@ -140,7 +143,9 @@ void ClusterNode::on(TimerFired fired) {
     return;
   }
   timers_.note_fired(fired.timer);
-  if (fired.timer == Timer::gossip) {
+  if (outcome_) {
+    gossip_.depart(gossip_.members().own().state);  // The last announcement may have been lost.
+  } else if (fired.timer == Timer::gossip) {
     timers_.set(Timer::gossip, policy_.timeout / Gossip::ticks_per_timeout);
     gossip_.tick();
     tick();
@@ -187,7 +192,7 @@ void ClusterNode::discard_logic() {
 }
 
 void ClusterNode::tell(Event event) {
-  if (!logic_ || is_gone_) {
+  if (!logic_ || is_gone_ || outcome_) {
     return;
   }
   std::vector<Effect> wanted;
@@ -271,10 +276,20 @@ void ClusterNode::inject_fault_if_due() {
 void ClusterNode::fail(std::string cause) { end({StopReason::failed, std::move(cause)}); }
 
 void ClusterNode::end(NodeOutcome outcome) {
-  gossip_.depart(outcome.is_lost() ? MemberState::left : MemberState::ended);
-  is_gone_ = true;
-  timers_.close();
-  effects_.emplace_back(std::move(outcome));
+  if (!outcome_) {
+    gossip_.depart(outcome.is_lost() ? MemberState::left : MemberState::ended);
+    outcome_ = std::move(outcome);
+    ended_at_ = now_;
+  }
+}
+
+// A peer that missed the news would take this node to be dead, and might wait for it.
+void ClusterNode::leave_if_known() {
+  if (gossip_.is_departure_known() || now_ - ended_at_ > policy_.timeout / 3) {
+    is_gone_ = true;
+    timers_.close();
+    effects_.emplace_back(std::move(outcome_.value()));
+  }
 }
 
 }  // namespace hearsay::internal

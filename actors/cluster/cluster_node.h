@@ -63,6 +63,8 @@ class ClusterNode : public NodeMachine {
   /// Null while there is none.
   [[nodiscard]] NodeLogic* logic() const { return logic_.get(); }
 
+  [[nodiscard]] Time now() const { return now_; }
+
   NodeSetup setup_;
   NodePolicy policy_;
   std::vector<Effect> effects_;
@@ -101,12 +103,16 @@ class ClusterNode : public NodeMachine {
   void transmit(Route route, std::uint64_t incarnation, net::Frame frame, FrameKind kind);
   void inject_fault_if_due();
   void end(NodeOutcome outcome);
+  void leave_if_known();
   [[nodiscard]] double fault_seconds() const { return (now_ - fault_origin_).count(); }
 
   Timers timers_{effects_};
   Time now_{};
   Time fault_origin_;
   Injector injector_;
+  std::optional<NodeOutcome>
+      outcome_;  ///< Held back until the peers know that the node is leaving.
+  Time ended_at_{};
   bool is_gone_ = false;
   bool is_interrupted_ = false;
   bool needs_reconciling_ = false;  ///< After the event that is being handled.

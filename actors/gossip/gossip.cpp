@@ -108,7 +108,11 @@ void Gossip::receive(NodeId from, const net::Frame& frame) {
     return;
   }
   peer.silent_ticks = 0;
+  const bool has_records = !news.records.empty();
   merge(std::move(news));
+  if (has_records && !members_.is_live(from)) {
+    send(from, peer, nullptr);  // It may be waiting to hear that its departure is known.
+  }
   if (!was_mutual && peer.has_admitted_us && peer.latest.digest != digest()) {
     send_everything(from, peer);
   }
@@ -244,6 +248,13 @@ void Gossip::depart(MemberState state) {
   spread_news();
 }
 
+bool Gossip::is_departure_known() const {
+  return std::ranges::none_of(peers_, [](const auto& entry) {
+    const GossipPeer& peer = entry.second;
+    return peer.is_up && peer.is_admitted && peer.latest.sees_receiver_live;
+  });
+}
+
 void Gossip::propose(Roster next) {
   roster_.merge(std::move(next));
   is_roster_new_ = true;
@@ -262,7 +273,8 @@ void Gossip::set_further_links(std::set<NodeId> members) {
 
 void Gossip::send(NodeId to, const GossipPeer& peer, const net::SharedBytes& news) {
   if (peer.is_up) {
-    const GossipHeader header{++serial_, peer.session, digest(), peer.is_admitted};
+    const GossipHeader header{++serial_, peer.session, digest(), peer.is_admitted,
+                              members_.is_live(to)};
     send_(to, peer.incarnation, {net::encode(header), news});
   }
 }

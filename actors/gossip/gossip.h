@@ -18,8 +18,11 @@ struct GossipHeader {
   std::uint64_t session = 0;  ///< See GossipPeer.
   std::uint64_t digest = 0;   ///< Of the sender's member list and roster.
   bool has_admitted = false;  ///< The sender has accepted the receiver's Greeting.
+  bool sees_receiver_live = false;
 
-  void serialize(auto& archive) { archive(serial, session, digest, has_admitted); }
+  void serialize(auto& archive) {
+    archive(serial, session, digest, has_admitted, sees_receiver_live);
+  }
 };
 
 /// Lets two nodes find out whether their data fit together, before either learns of the other.
@@ -93,6 +96,9 @@ class Gossip {
   [[nodiscard]] bool has_news() const { return members_.has_news() || is_roster_new_; }
 
   void depart(MemberState state);
+  /// Whether every peer that is connected knows that this node has departed.
+  [[nodiscard]] bool is_departure_known() const;
+
   void propose(Roster next);
 
   /// Describes this node's data, or better that of the whole cluster, to new peers.
