@@ -27,16 +27,32 @@ std::shared_ptr<const WarmStart> model_in(const Checkpoint& checkpoint,
   return start->is_valid() ? start : nullptr;
 }
 
+StopOptions rest_of(StopOptions budget, double spent) {
+  if (budget.epochs) {
+    *budget.epochs *= std::max(1 - spent, 1e-9);
+  }
+  if (budget.rounds) {
+    budget.rounds =
+        1 + static_cast<std::uint64_t>(static_cast<double>(*budget.rounds - 1) * (1 - spent));
+  }
+  return budget;
+}
+
 }  // namespace
 
 BatchNode::BatchNode(NodeSetup setup, NodePolicy policy, Schema own, const StartState& start,
                      const Gossip::Options& options)
     : ClusterNode(std::move(setup), std::move(policy), start, options), own_(std::move(own)) {
   gossip_.set_columns(own_);
-  if (auto model = start.checkpoint ? model_in(*start.checkpoint, setup_.model) : nullptr) {
-    policy_.warm_start = std::move(model);
-    seconds_ = start.checkpoint->seconds;
+  Roster before_the_first;
+  if (const auto& checkpoint = start.checkpoint) {
+    before_the_first = Roster::resuming(checkpoint->participants, checkpoint->seconds);
+    if (auto model = model_in(*checkpoint, setup_.model)) {
+      policy_.warm_start = std::move(model);
+    }
   }
+  before_the_first.quorum = options.quorum;
+  gossip_.propose(std::move(before_the_first));
 }
 
 // Rosters.
@@ -44,7 +60,7 @@ BatchNode::BatchNode(NodeSetup setup, NodePolicy policy, Schema own, const Start
 void BatchNode::reconcile() {
   const Roster& roster = gossip_.roster();
   if (logic() != nullptr && !logic()->is_ending() && roster.token != token_) {
-    seconds_ = std::max(seconds_, logic()->seconds());
+    note_progress();
     discard_logic();
     links_.clear();
     gossip_.set_further_links({});
@@ -57,13 +73,20 @@ void BatchNode::reconcile() {
   }
   if (logic() != nullptr) {
     const auto may_return = [this](const Participant& absent) {
-      return Time(logic()->seconds() - absent.absent_since) < policy_.rejoin;
+      return !rank_of(absent.id) && Time(logic()->seconds() - absent.absent_since) < policy_.rejoin;
     };
     if (roster.token == token_) {
       absent_ = roster.absent;
     }
     logic()->await_outsiders(has_outsiders() || std::ranges::any_of(absent_, may_return));
     update_links();
+  }
+}
+
+void BatchNode::note_progress() {
+  if (logic() != nullptr) {
+    seconds_ = std::max(seconds_, logic()->seconds());
+    spent_ = std::max(spent_, spent_before_ + (1 - spent_before_) * logic()->work_spent());
   }
 }
 
@@ -91,6 +114,7 @@ void BatchNode::begin_roster() {
   absent_ = roster.absent;
   NodeSetup setup = setup_;
   setup.id = *rank;
+  setup.stop = rest_of(setup_.stop, spent_before_ = roster.spent);
   setup.network = std::make_shared<const Network>(overlay_graph(ids_));
   setup.public_id = [ids = std::make_shared<const std::vector<NodeId>>(ids_)](NodeId node) {
     return ids->at(node);
@@ -104,6 +128,7 @@ void BatchNode::begin_roster() {
 
 void BatchNode::amend(Begin& begin) {
   begin.setup = inner_setup_;
+  began_at_ = began_at_.value_or(now());
   learners_roster_ = number_;
   gossip_.set_columns(*begin.schema);
   effects_.emplace_back(
@@ -113,7 +138,15 @@ void BatchNode::amend(Begin& begin) {
               Level::info});
 }
 
+void BatchNode::amend(Store& store) {
+  auto checkpoint = std::make_shared<Checkpoint>(*store.checkpoint);
+  checkpoint->participants = gossip_.roster().present;
+  std::ranges::copy(gossip_.roster().absent, std::back_inserter(checkpoint->participants));
+  store.checkpoint = std::move(checkpoint);
+}
+
 void BatchNode::amend(NodeOutcome& outcome) {
+  outcome.began_at = began_at_.value_or(Time(outcome.began_at)).count();
   const auto rename = [this](auto& list, auto id_of) {
     for (auto& entry : list) {
       std::invoke(id_of, entry) = ids_.at(std::invoke(id_of, entry));
@@ -130,9 +163,18 @@ void BatchNode::amend(NodeOutcome& outcome) {
   rename(measurement.missing, &Absence::node);
   rename(measurement.assessment.nodes, &NodeScores::node);
   for (const Participant& absent : absent_) {
-    outcome.members.push_back(absent.id);
-    measurement.missing.push_back({absent.id, absent.absent_since});
+    if (rank_of(absent.id)) {
+      measurement.warnings.push_back(fmt::format(
+          "node {} came back with other data, so the {} rows that it had before are not in the "
+          "model unless that data includes them",
+          absent.id, absent.rows));
+      continue;
+    }
     measurement.missing_rows += absent.rows;
+    if (outcome.members.back() != absent.id) {
+      outcome.members.push_back(absent.id);
+      measurement.missing.push_back({absent.id, absent.absent_since});
+    }
   }
   std::ranges::sort(outcome.members);
   std::ranges::sort(measurement.missing, {}, &Absence::node);
@@ -161,8 +203,8 @@ void BatchNode::propose_if_due() {
   const auto place = std::min<std::ptrdiff_t>(std::ranges::count_if(members.live(), goes_first), 3);
   if (ticks_overdue_ > 2 * place) {
     ticks_overdue_ = 0;
-    gossip_.propose(
-        roster.successor(members, std::max(seconds_, logic() != nullptr ? logic()->seconds() : 0)));
+    note_progress();
+    gossip_.propose(roster.successor(members, seconds_, spent_));
   }
 }
 
@@ -200,11 +242,7 @@ bool BatchNode::has_job_ended() const {
 }
 
 NodeId BatchNode::quorum() const {
-  NodeId largest = 0;
-  for (const NodeId id : gossip_.members().live()) {
-    largest = std::max(largest, gossip_.members().find(id)->quorum);
-  }
-  return largest > 0 ? largest : default_quorum;
+  return gossip_.roster().quorum > 0 ? gossip_.roster().quorum : default_quorum;
 }
 
 void BatchNode::wait() {

@@ -29,9 +29,11 @@ class BatchNode final : public ClusterNode {
   void note_frame(Route route) override;
   void on_bridge(NodeId peer) override;
   void amend(Begin& begin) override;
+  void amend(Store& store) override;
   void amend(NodeOutcome& outcome) override;
   void on_snapshot(SnapshotTaken snapshot) override;
 
+  void note_progress();
   void begin_roster();
   void update_links();
   void propose_if_due();
@@ -52,12 +54,15 @@ class BatchNode final : public ClusterNode {
   std::uint64_t number_ = 0;
   std::vector<NodeId> ids_;
   std::vector<Participant> absent_;
+  double spent_before_ = 0;
   std::shared_ptr<const NodeSetup> inner_setup_;
   /// For each member that the logic has a link to, the incarnation that it was told is connected.
   std::map<NodeId, std::optional<std::uint64_t>> links_;
 
   std::uint64_t learners_roster_ = 0;  ///< The last one under which this node began to train.
+  std::optional<Time> began_at_;
   bool awaits_model_ = false;
+  double spent_ = 0;    ///< The latest share of a budget of epochs or rounds.
   double seconds_ = 0;  ///< The latest time on the job's clock.
   std::uint32_t ticks_overdue_ = 0;
   std::uint32_t ticks_waiting_ = 0;

@@ -217,6 +217,7 @@ void ClusterNode::carry_out(SetTimer& timer) {
 
 void ClusterNode::carry_out(Store& store) {
   ++stores_under_way_;
+  amend(store);
   effects_.emplace_back(std::move(store));
 }
 

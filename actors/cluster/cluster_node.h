@@ -48,6 +48,7 @@ class ClusterNode : public NodeMachine {
   // Each of these sees an effect of the logic, and may change it.
   virtual void on_bridge(NodeId /*peer*/) {}
   virtual void amend(Begin& /*begin*/) {}
+  virtual void amend(Store& /*store*/) {}
   virtual void amend(NodeOutcome& outcome) = 0;
 
   /// Called in place of the logic's own handler.

@@ -72,6 +72,7 @@ class Gossip {
     Member own;  ///< A wildcard address is replaced by the one that peers turn out to reach.
     std::vector<net::Address> seeds;
     Time forget_after{60};
+    NodeId quorum = 0;  ///< How many nodes a batch job waits for, if this node was told.
   };
   using Send = std::function<void(NodeId to, std::uint64_t incarnation, net::Frame frame)>;
 

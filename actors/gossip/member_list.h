@@ -24,7 +24,6 @@ struct Member {
   NodeId id = 0;
   std::uint64_t incarnation = 0;  ///< Higher each time that the node starts.
   net::Address address;
-  NodeId quorum = 0;        ///< How many nodes it was told to wait for, or 0.
   std::uint64_t shard = 0;  ///< A hash of its rows.
   std::uint64_t rows = 0;
   std::uint64_t version = 0;  ///< Only the node itself raises it.
@@ -32,7 +31,7 @@ struct Member {
   std::uint32_t age = 0;  ///< The ticks for which it has not been alive.
 
   void serialize(auto& archive) {
-    archive(id, incarnation, address, quorum, shard, rows, version, state, age);
+    archive(id, incarnation, address, shard, rows, version, state, age);
   }
 };
 

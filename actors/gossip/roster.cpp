@@ -12,34 +12,32 @@
 namespace hearsay::internal {
 namespace {
 
-bool is_valid(const Roster& roster) {
-  constexpr std::uint64_t max_number = std::uint64_t{1} << 62U;
-  const auto is_list = [](const std::vector<Participant>& list) {
-    return list.size() <= MemberList::max_records &&
-           std::ranges::adjacent_find(list, std::greater_equal{}, &Participant::id) == list.end();
-  };
-  return roster.number <= max_number && (roster.number == 0) == (roster.token == 0) &&
-         roster.seconds >= 0 && roster.seconds < 1e11 && is_list(roster.present) &&
-         is_list(roster.absent);
+std::pair<NodeId, std::uint64_t> key_of(const Participant& participant) {
+  return {participant.id, participant.shard};
 }
 
-/// Adds to `later.absent` the nodes of `earlier` that it does not account for.
+bool is_valid(const Roster& roster) {
+  constexpr std::uint64_t max_number = std::uint64_t{1} << 62U;
+  const auto is_list = [](const std::vector<Participant>& list, auto key) {
+    return list.size() <= MemberList::max_records &&
+           std::ranges::adjacent_find(list, std::greater_equal{}, key) == list.end();
+  };
+  return roster.number <= max_number && (roster.number == 0) == (roster.token == 0) &&
+         roster.seconds >= 0 && roster.seconds < 1e11 && roster.spent >= 0 && roster.spent <= 1 &&
+         is_list(roster.present, &Participant::id) && is_list(roster.absent, key_of);
+}
+
+/// Adds to `later.absent` the nodes of `earlier` whose rows it does not account for.
 void account_for(const Roster& earlier, Roster& later) {
-  std::set<NodeId> ids;
   std::set<std::uint64_t> shards;
   for (const Participant& participant : later.present) {
-    ids.insert(participant.id);
     shards.insert(participant.shard);
   }
-  std::map<NodeId, Participant> absent;
+  std::map<std::pair<NodeId, std::uint64_t>, Participant> absent;
   const auto note = [&](const Participant& participant) {
-    if (!ids.contains(participant.id) && !shards.contains(participant.shard) &&
-        absent.size() < MemberList::max_records) {
-      Participant& known = absent.try_emplace(participant.id, participant).first->second;
-      // Any fixed order would do, so that all the nodes keep the same entry.
-      known = std::min(known, participant, [](const Participant& left, const Participant& right) {
-        return std::tie(left.absent_since, left.shard) < std::tie(right.absent_since, right.shard);
-      });
+    if (!shards.contains(participant.shard) && absent.size() < MemberList::max_records) {
+      Participant& known = absent.try_emplace(key_of(participant), participant).first->second;
+      known.absent_since = std::min(known.absent_since, participant.absent_since);
     }
   };
   std::ranges::for_each(later.absent, note);
@@ -48,24 +46,32 @@ void account_for(const Roster& earlier, Roster& later) {
     participant.absent_since = later.seconds;
     note(participant);
   }
+  later.quorum = std::max(later.quorum, earlier.quorum);
   later.absent.clear();
-  for (const auto& [id, participant] : absent) {
+  for (const auto& [key, participant] : absent) {
     later.absent.push_back(participant);
   }
 }
 
 }  // namespace
 
-Roster Roster::successor(const MemberList& members, double now_seconds) const {
+Roster Roster::successor(const MemberList& members, double now_seconds, double now_spent) const {
   const Member& own = members.own();
   Roster next{number + 1, shared_bits(own.id, own.incarnation, number) | 1U,
               std::max(seconds, now_seconds)};
+  next.spent = std::clamp(now_spent, spent, 1.0);
   for (const NodeId id : members.live()) {
     const Member& member = *members.find(id);
     next.present.push_back({id, member.shard, member.rows});
   }
   account_for(*this, next);
   return next;
+}
+
+Roster Roster::resuming(std::vector<Participant> earlier, double seconds) {
+  Roster roster{.seconds = seconds};
+  account_for({.present = std::move(earlier)}, roster);
+  return roster;
 }
 
 bool Roster::merge(Roster other) {
@@ -77,6 +83,9 @@ bool Roster::merge(Roster other) {
     std::swap(merged, other);
   }
   account_for(other, merged);
+  if (merged.number == 0) {
+    merged.seconds = std::max(merged.seconds, other.seconds);
+  }
   const bool has_changed = merged != *this;
   *this = std::move(merged);
   return has_changed;
@@ -90,7 +99,7 @@ std::optional<NodeId> Roster::rank_of(const Member& member) const {
 }
 
 std::uint64_t Roster::digest() const {
-  std::uint64_t hash = token;
+  std::uint64_t hash = token + quorum;
   for (const Participant& participant : absent) {
     hash = shared_bits(hash, participant.id, participant.shard);
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <optional>
 #include <string>
 #include <vector>
@@ -62,6 +63,8 @@ class NodeLogic final : public NodeMachine {
     return phase_ > Phase::finishing || (phase_ > Phase::agreeing && termination_.stop_reason());
   }
   [[nodiscard]] double seconds() const { return clock_.seconds(); }
+  /// The share of a budget of epochs or rounds.
+  [[nodiscard]] double work_spent() const { return std::min(1.0, budget_.fraction_spent(0)); }
   void await_outsiders(bool awaits) { finishing_.await_outsiders(awaits); }
 
  private:

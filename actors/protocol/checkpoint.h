@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "actors/protocol/budget.h"
+#include "actors/protocol/participant.h"
 #include "algorithms/finish/conclusion.h"
 #include "algorithms/state.h"
 #include "data/schema.h"
@@ -22,11 +23,15 @@ struct Checkpoint {
   Schema schema;
   State state;
   FinishState finish{};
+  std::vector<Participant> participants{};  ///< Of a batch job in an open cluster, present or not.
 
   void serialize(auto& archive) {
     archive(seconds, view_number, work, work_counters, schema, state);
     if (has_format(archive, 2)) {
       archive(finish);
+    }
+    if (has_format(archive, 4)) {
+      archive(participants);
     }
   }
 };

@@ -300,9 +300,10 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
   }
   if (const auto& schema = job.data.given_schema) {
     const net::Bytes bytes = net::encode(*schema);
+    const char* name = job.algorithm.is_serving ? "the stream's schema" : "data.schema";
     fingerprint.push_back(
-        {"data.schema", fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
-                                    XXH3_64bits(bytes.data(), bytes.size()))});
+        {name, fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,
+                           XXH3_64bits(bytes.data(), bytes.size()))});
   }
   // Long values are hashed, because the fingerprint must fit in a handshake message.
   constexpr std::size_t max_value_length = 80;

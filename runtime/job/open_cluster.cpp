@@ -70,9 +70,10 @@ Gossip::Options gossip_options_of(const JobConfig& job, net::Address address) {
     }
     address = *given;
   }
-  return {{.address = std::move(address), .quorum = network.has_count ? network.nodes : 0},
+  return {{.address = std::move(address)},
           seeds_of(job),
-          Time(network.forget_seconds.value_or(20 * network.timeout_seconds))};
+          Time(network.forget_seconds.value_or(20 * network.timeout_seconds)),
+          network.has_count ? network.nodes : 0};
 }
 
 }  // namespace hearsay::internal

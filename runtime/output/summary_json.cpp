@@ -206,6 +206,7 @@ std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const Nod
     json["missing_data"].push_back(
         {{"node", absence.node}, {"rows", rows}, {"from_seconds", absence.since}});
   }
+  json["warnings"] = measurement ? Json(measurement->warnings) : Json::array();
   if (!outcome.members.empty()) {
     json["members"] = outcome.members;
   }

@@ -7,7 +7,7 @@
 namespace hearsay::internal {
 
 net::Address OpenConnections::start(NodeId id, std::uint32_t incarnation) {
-  net::Address address{fmt::format("10.{}.{}", id, id % 2 == 1 ? incarnation : 0), 7100};
+  net::Address address{fmt::format("host-{}-{}", id, id % 2 == 1 ? incarnation : 0), 7100};
   nodes_[id].address = address;
   listeners_[address] = id;
   for (NodeId dialer = 0; dialer < nodes_.size(); ++dialer) {

@@ -190,7 +190,7 @@ void Simulator::start_member(NodeSetup setup, Schema own, StartState origin) {
   Gossip::Options options = gossip_options_of(job_, {"node", 1});
   options.own.address = open_->start(id, node.incarnation);
   options.own.incarnation = node.incarnation;
-  options.own.quorum = std::max(quorum_, NodeId{1});
+  options.quorum = std::max(quorum_, NodeId{1});
   options.seeds = {{"cluster", 7100}};
   setup.row_source = hooks_.row_source_of ? hooks_.row_source_of(id) : nullptr;
   node.learner = hooks_.make_open_learner(setup, shards_[id]);

@@ -101,6 +101,25 @@ TEST_F(Joining, AResumedNodeKeepsItsIdAndItsModelInALargerCluster) {
   EXPECT_THAT(resumed.wait().out, HasSubstr(fmt::format("Node {} finished", id)));
 }
 
+TEST_F(Joining, AResumedJobOwnsUpToTheNodesAndRowsThatHaveNotReturned) {
+  found("--nodes 2");
+  join("1");
+  ASSERT_EQ(programs.front().wait().code, 0);
+  scratch.write("0.csv", read_file(scratch / "2.csv"));
+  const Result alone = found("--nodes 1 --resume network.rejoin_seconds=0.2").wait();
+  EXPECT_EQ(alone.code, 3);
+  EXPECT_EQ(summary_in("0")["missing_data"][0]["rows"], 200);
+  EXPECT_THAT(summary_in("0")["warnings"].dump(), HasSubstr("came back with other data"));
+}
+
+TEST_F(Joining, TheNumberToWaitForOutlivesTheNodeThatGaveIt) {
+  Program& first = found("--nodes 7");
+  const Program& second = join("1", "network.wait_seconds=20");
+  ASSERT_TRUE(second.says("has joined"));
+  kill(first.pid(), SIGTERM);
+  EXPECT_TRUE(second.says("waiting for 7 nodes (network.nodes) with 1 present"));
+}
+
 TEST_F(Joining, ASecondProcessWithAnIdInUseFails) {
   Program& first = found("--nodes 2 --id 7");
   EXPECT_THAT(join("1", "--id 7").wait().out, HasSubstr("already running as node 7"));

@@ -77,6 +77,22 @@ TEST_F(OpenCluster, AJoinerSharesInABudgetOfSeconds) {
   EXPECT_LT(outcomes[4].measurement->gap_estimate, 0.01);
 }
 
+TEST_F(OpenCluster, AJoinDoesNotRenewABudgetOfEpochs) {
+  start("stop.epochs=500 simulate.row_us=2000", {joins({4}, 30)}).run_for(Time(1000));
+  ASSERT_EQ(begins[0].size(), 2);
+  // An epoch takes 0.08 s.
+  EXPECT_NEAR(outcomes[0].ended_at - outcomes[0].began_at, 40, 4);
+}
+
+TEST_F(OpenCluster, ALeaveIsHeardOverLossyLinks) {
+  const Fault lossy{.kind = FaultKind::drop, .probability = 0.5};
+  const Fault slow{.kind = FaultKind::delay, .ms = 100};
+  start("network.nodes=2 data.rows=2000",
+        {lossy, slow, {.kind = FaultKind::leave, .from = 10, .nodes = {1}}})
+      .run_for(Time(12));
+  EXPECT_EQ(members_known_to(0), 1);
+}
+
 TEST_F(OpenCluster, ANodeThatLeftBeforeTheLastRosterIsStillOwnedUpTo) {
   start("", {{.kind = FaultKind::leave, .from = 5, .nodes = {1}}, joins({4}, 10)});
   expect_exact_over({0, 2, 3, 4});
