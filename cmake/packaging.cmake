@@ -9,6 +9,9 @@ add_library(hearsay::hearsay ALIAS hearsay_library)
 target_link_libraries(hearsay_library PRIVATE hearsay_runtime PUBLIC Eigen3::Eigen)
 target_include_directories(hearsay_library INTERFACE
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+set(exports ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+target_link_options(hearsay_library PRIVATE LINKER:--version-script=${exports})
+set_property(TARGET hearsay_library PROPERTY LINK_DEPENDS ${exports})
 target_compile_features(hearsay_library INTERFACE cxx_std_20)
 set_target_properties(hearsay_library PROPERTIES OUTPUT_NAME hearsay EXPORT_NAME hearsay
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

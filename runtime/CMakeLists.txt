@@ -90,7 +90,11 @@ hearsay_layer(
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors
-  PRIVATE fmt::fmt nlohmann_json::nlohmann_json tomlplusplus::tomlplusplus xxhash::xxhash)
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json xxhash::xxhash)
+# toml++ is compiled in. Its shared library's symbols have the same names as those of any other
+# version 3, which a host may have compiled in itself.
+target_include_directories(hearsay_runtime SYSTEM PRIVATE
+  $<TARGET_PROPERTY:tomlplusplus::tomlplusplus,INTERFACE_INCLUDE_DIRECTORIES>)
 
 target_compile_definitions(hearsay_runtime PRIVATE HEARSAY_VERSION="${PROJECT_VERSION}")
 

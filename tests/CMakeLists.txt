@@ -7,7 +7,7 @@ if(HEARSAY_SANITIZE_THREADS)
 endif()
 
 file(GLOB_RECURSE sources RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} CONFIGURE_DEPENDS *.cpp)
-list(FILTER sources EXCLUDE REGEX "^compat/|libfuzzer_entry")
+list(FILTER sources EXCLUDE REGEX "^compat/|^system/|libfuzzer_entry")
 add_executable(hearsay_tests ${sources})
 target_include_directories(hearsay_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_tests PRIVATE
