@@ -9,6 +9,7 @@ hearsay_layer(
   mesh.cpp
   pending_connection.cpp
   resolver.cpp
+  sockets.cpp
   tls.cpp
   transport.cpp
 )

@@ -6,6 +6,8 @@
 #include <asio/write.hpp>
 #include <fmt/format.h>
 
+#include "net/sockets.h"
+
 namespace hearsay::internal::net {
 namespace {
 
@@ -39,10 +41,8 @@ HttpServer::~HttpServer() {
 
 asio::awaitable<void> HttpServer::accept_loop(asio::ip::tcp::acceptor listener) {
   for (;;) {
-    std::error_code error;
-    asio::ip::tcp::socket socket =
-        co_await listener.async_accept(asio::redirect_error(asio::use_awaitable, error));
-    if (error) {
+    asio::ip::tcp::socket socket = co_await accept_from(listener);
+    if (!socket.is_open()) {
       co_await pause(Seconds(0.01));  // Most likely out of descriptors: do not spin.
       continue;
     }

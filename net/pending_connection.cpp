@@ -5,6 +5,7 @@
 #include <netinet/tcp.h>
 
 #include "net/resolver.h"
+#include "net/sockets.h"
 
 namespace hearsay::internal::net {
 namespace {
@@ -53,8 +54,15 @@ asio::awaitable<std::shared_ptr<PendingConnection>> PendingConnection::dial(Addr
   const std::vector<tcp::endpoint> endpoints = co_await resolve(address);
   std::error_code error = asio::error::host_not_found;
   for (const tcp::endpoint& endpoint : endpoints) {
-    auto pending = std::make_shared<PendingConnection>(
-        executor, connection_over(tcp::socket(executor)), to_string(address));
+    tcp::socket socket(executor);
+    try {
+      socket.assign(endpoint.protocol(), open_socket(endpoint.protocol()));
+    } catch (const std::system_error& unsupported) {
+      error = unsupported.code();
+      continue;
+    }
+    auto pending = std::make_shared<PendingConnection>(executor, connection_over(std::move(socket)),
+                                                       to_string(address));
     // If packets are silently dropped, the kernel would keep trying for minutes.
     pending->set_deadline(connect_timeout);
     co_await pending->socket().async_connect(endpoint,

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "net/memory_connection.h"
+#include "net/sockets.h"
 #include "net/spawn.h"
 
 namespace hearsay::internal::net {
@@ -43,15 +44,14 @@ bool Transport::should_log(const std::string& text) {
 
 asio::awaitable<void> Transport::accept_loop(asio::ip::tcp::acceptor listener) {
   for (;;) {
-    std::error_code error;
-    asio::ip::tcp::socket socket =
-        co_await listener.async_accept(asio::redirect_error(asio::use_awaitable, error));
+    asio::ip::tcp::socket socket = co_await accept_from(listener);
     // Close the oldest, so that many silent connections cannot lock a real peer out.
-    if (unauthenticated_.size() == max_unauthenticated || (error && !unauthenticated_.empty())) {
+    if (unauthenticated_.size() == max_unauthenticated ||
+        (!socket.is_open() && !unauthenticated_.empty())) {
       unauthenticated_.front()->connection().close();
       unauthenticated_.pop_front();
     }
-    if (error) {
+    if (!socket.is_open()) {
       co_await pause(Seconds(0.01));  // Most likely out of descriptors: do not spin.
     } else {
       spawn(

@@ -7,6 +7,7 @@
 #include <system_error>
 #include <utility>
 
+#include <fcntl.h>
 #include <unistd.h>
 #define ZLIB_CONST
 #include <zlib.h>
@@ -21,7 +22,8 @@ class PlainBytes final : public ByteSource {
  public:
   explicit PlainBytes(std::filesystem::path path)
       : path_(std::move(path)),
-        file_(path_ == "-" ? fdopen(dup(STDIN_FILENO), "rb") : std::fopen(path_.c_str(), "rbe"),
+        file_(path_ == "-" ? fdopen(fcntl(STDIN_FILENO, F_DUPFD_CLOEXEC, 0), "rb")
+                           : std::fopen(path_.c_str(), "rbe"),
               std::fclose) {
     if (!file_) {
       fail("cannot open: " + std::generic_category().message(errno));

@@ -1,6 +1,7 @@
 #include <asio/io_context.hpp>
 
 #include "data/cores.h"
+#include "net/sockets.h"
 #include "runtime/cluster/local_backend.h"
 #include "runtime/cluster/run_monitor.h"
 #include "runtime/node/node_supervisor.h"
@@ -16,7 +17,10 @@ class ThreadBackend final : public LocalBackend {
   void run_nodes(const LocalRun& run) override {
     const NodeRange all{0, run.job.network.nodes};
     asio::io_context io;
-    asio::ip::tcp::acceptor listener(io, {asio::ip::address_v4::loopback(), 0});
+    asio::ip::tcp::acceptor listener(io, asio::ip::tcp::v4(),
+                                     net::open_socket(asio::ip::tcp::v4()));
+    listener.bind({asio::ip::address_v4::loopback(), 0});
+    listener.listen();
     const std::vector ports(all.size(), listener.local_endpoint().port());
     net::Transport transport(io.get_executor(),
                              loopback_transport(ports, all, net::ClusterKey::random()));

@@ -8,6 +8,7 @@
 
 #include "data/text/input_file.h"
 #include "hearsay/error.h"
+#include "net/sockets.h"
 #include "runtime/job/open_cluster.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/status_client.h"
@@ -70,7 +71,7 @@ std::set<tcp::endpoint> endpoints_of(asio::io_context& io, const net::Address& a
 }
 
 tcp::acceptor open_port(asio::io_context& io, const tcp::endpoint& endpoint) {
-  tcp::acceptor listener(io, endpoint.protocol());
+  tcp::acceptor listener(io, endpoint.protocol(), net::open_socket(endpoint.protocol()));
   listener.set_option(tcp::acceptor::reuse_address(true));
   if (endpoint.address().is_v6()) {
     listener.set_option(asio::ip::v6_only(!endpoint.address().is_unspecified()));
