@@ -126,7 +126,8 @@ class Inspection {
     Reading reading = file.reading;
     const FeatureIndex first_index =
         job_.data.first_index.value_or(file.first_line_with_index_zero ? 0 : 1);
-    if (file.has_indices && !job_.data.first_index) {
+    if (file.has_indices && !job_.data.first_index &&
+        file.as_written.encoding->hashed_features == 0) {
       reading.guess(fmt::format("the indices count from {}", first_index), "data.first_index");
     }
     Dataset rows = to_dataset(std::move(file), first_index);

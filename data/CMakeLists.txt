@@ -25,6 +25,9 @@ hearsay_layer(
   readers/libsvm.cpp
   readers/libsvm_parser.cpp
   readers/table_encoder.cpp
+  readers/vw.cpp
+  record.cpp
+  row_values.cpp
   schema.cpp
   split.cpp
   table/column_profile.cpp

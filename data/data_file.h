@@ -14,7 +14,7 @@ namespace hearsay::internal {
 
 /// Whether a file must have labels, may have them, or is read for a loss that uses none.
 enum class Labels { required, optional, unused };
-enum class Format { libsvm, csv };
+enum class Format { libsvm, csv, vw };
 enum class Delimiter { comma, semicolon, tab, bar, space };
 /// How a quote is written inside a quoted cell: "" as in RFC 4180, or \". With `none`, no cell is
 /// quoted.
@@ -54,6 +54,7 @@ struct TableOptions {
   std::string offset{};
   std::string exposure{};           ///< Its logarithm is added to the offset.
   std::optional<unsigned> rules{};  ///< The version of CellRules. By default, the latest.
+  std::optional<std::uint32_t> hashed_features{};  ///< For Vowpal Wabbit's names.
 };
 
 struct ReadOptions {
@@ -99,7 +100,7 @@ struct DataFile {
   Dataset as_written;
   std::optional<std::size_t> first_line_with_index_zero;
   Reading reading;
-  bool has_indices = false;  ///< True for a LIBSVM file.
+  bool has_indices = false;  ///< True for a LIBSVM or Vowpal Wabbit file.
   std::vector<KeptColumn> kept{};
 };
 

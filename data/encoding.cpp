@@ -150,7 +150,8 @@ bool Encoding::is_valid() const {
            (column.kind == Column::Kind::category || column.categories.empty()) &&
            std::abs(column.mean) <= std::numeric_limits<float>::max();
   };
-  return rules.version >= 1 && rules.version <= CellRules::latest_version &&
+  return hashed_features <= (columns.empty() ? limits::features : 0) && rules.version >= 1 &&
+         rules.version <= CellRules::latest_version &&
          std::ranges::all_of(columns, is_valid_column) && is_ascending(class_names) &&
          std::ranges::count(columns, Column::Kind::label, &Column::kind) <= 1 &&
          std::ranges::is_sorted(spellings, {}, &LabelSpelling::label);
@@ -190,6 +191,11 @@ SharedEncoding merge(const SharedEncoding& left, const SharedEncoding& right) {
   note(right->conflict);
   if (left->columns.empty() != right->columns.empty()) {
     note("some shards are tables, and some are not");
+  }
+  if (left->hashed_features != right->hashed_features) {
+    note(
+        "some shards are in Vowpal Wabbit's format and some are not, or data.hashed_features "
+        "differs");
   }
   if (left->rules.version != right->rules.version) {
     note(

@@ -77,8 +77,9 @@ struct Encoding {
   std::vector<std::string> class_names;
   /// Sorted by label. Lists only the labels whose text differs from the default formatting.
   std::vector<LabelSpelling> spellings;
-  std::string conflict;  ///< If merged encodings were incompatible, the reason.
-  CellRules rules{};     ///< Only a table has any.
+  std::string conflict;               ///< If merged encodings were incompatible, the reason.
+  CellRules rules{};                  ///< Only a table has any.
+  std::uint32_t hashed_features = 0;  ///< If not 0, the features are hashes of names.
 
   [[nodiscard]] std::size_t features() const;
   [[nodiscard]] bool is_valid() const;
@@ -105,6 +106,9 @@ struct Encoding {
     archive(columns, has_header, has_decimal_commas, class_names, spellings, conflict);
     if (has_format(archive, 3)) {
       archive(rules);
+    }
+    if (has_format(archive, 4)) {
+      archive(hashed_features);
     }
   }
 };

@@ -215,7 +215,7 @@ bool Schema::is_valid() const {
 Schema describe(const Dataset& data, Task task) {
   Schema schema;
   schema.rows = data.size();
-  schema.width = data.width();
+  schema.width = std::max<std::size_t>(data.width(), data.encoding->hashed_features);
   schema.encoding = data.encoding;
   if (task == Task::regression && !data.encoding->spellings.empty()) {
     Encoding plain = *data.encoding;

@@ -29,7 +29,8 @@ bool WarmStart::is_valid() const {
 std::vector<std::optional<Eigen::Index>> WarmStart::match_features(const Schema& schema) const {
   std::vector<std::optional<Eigen::Index>> columns(schema.features.size());
   const bool is_table = !encoding->columns.empty();
-  if (is_table == schema.encoding->columns.empty()) {
+  if (is_table == schema.encoding->columns.empty() ||
+      encoding->hashed_features != schema.encoding->hashed_features) {
     return columns;
   }
   const std::vector<FeatureIndex> by_name = Recoding(*schema.encoding, *encoding).features;

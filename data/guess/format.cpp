@@ -145,19 +145,17 @@ bool has_weighted_labels(const Lines& lines) {
   return has_evidence;
 }
 
+bool are_mostly(const Lines& lines, bool (*is_line)(std::string_view)) {
+  return !lines.empty() && is_line(lines.front()) &&
+         10 * std::ranges::count_if(lines, is_line) >= 9 * std::ssize(lines);
+}
+
 /// Names the format, if the lines are in one that is not read.
 std::optional<std::string_view> foreign_format(const Lines& lines) {
-  const auto mostly = [&](auto is_line) {
-    return 10 * std::ranges::count_if(lines, is_line) >= 9 * std::ssize(lines) &&
-           is_line(lines.front());
-  };
   if (looks_like_markup(lines)) {
     return "JSON, XML or ARFF";
   }
-  if (mostly(is_vowpal_wabbit_line)) {
-    return "Vowpal Wabbit's format (label |namespace name:value)";
-  }
-  if (mostly(is_ffm_line)) {
+  if (are_mostly(lines, is_ffm_line)) {
     return "LIBFFM's FFM format (label field:index:value)";
   }
   if (has_weighted_labels(lines)) {
@@ -170,11 +168,15 @@ std::optional<std::string_view> foreign_format(const Lines& lines) {
 
 std::optional<Format> guess_format(InputFile& input) {
   const Lines lines = lines_outside_quotes(input.peek_lines());
+  if (are_mostly(lines, is_vowpal_wabbit_line)) {
+    return Format::vw;
+  }
   if (const auto foreign = lines.empty() ? std::nullopt : foreign_format(lines)) {
-    input.fail(fmt::format(
-        "this looks like {}; the supported formats are CSV, LIBSVM and IDX (if it is one of those, "
-        "set data.format)",
-        *foreign));
+    input.fail(
+        fmt::format("this looks like {}; the supported formats are CSV, LIBSVM, IDX and Vowpal "
+                    "Wabbit's (if it is one of those, "
+                    "set data.format)",
+                    *foreign));
   }
   const std::optional<bool> is_libsvm = looks_like_libsvm(lines);
   return is_libsvm ? std::optional(*is_libsvm ? Format::libsvm : Format::csv) : std::nullopt;

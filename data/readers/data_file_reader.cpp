@@ -1,5 +1,8 @@
 #include "data/readers/data_file_reader.h"
 
+#include <algorithm>
+#include <array>
+#include <cmath>
 #include <utility>
 
 #include <fmt/format.h>
@@ -11,6 +14,7 @@
 #include "data/readers/libsvm.h"
 #include "data/readers/libsvm_parser.h"
 #include "data/readers/table_encoder.h"
+#include "data/readers/vw.h"
 #include "data/text/input_file.h"
 #include "data/text/out_of_memory.h"
 #include "data/text/parts.h"
@@ -42,6 +46,11 @@ class PartsReader {
       keep_columns(*table_);
       file_.as_written = encode_table(std::move(*table_), options_, file_.reading);
     }
+    if (auto& labels = file_.as_written.labels;
+        format_ == Format::vw &&
+        std::ranges::all_of(labels, [](double label) { return std::isnan(label); })) {
+      labels.clear();
+    }
     if (parts.size() > 1) {
       file_.reading.format = fmt::format("{} parts of {}", parts.size(), file_.reading.format);
     }
@@ -60,12 +69,30 @@ class PartsReader {
     if (!options_.table.format) {
       settle_format(input);
     }
-    if (format_ == Format::libsvm) {
+    check_hashing(input);
+    if (format_ == Format::vw) {
+      append_vw(input, options_, file_.as_written);
+      file_.reading.format = "Vowpal Wabbit's text";
+      file_.has_indices = true;
+    } else if (format_ == Format::libsvm) {
       add_libsvm(input);
     } else if (table_) {
       append_csv(input, options_, *table_, file_.reading);
     } else {
       table_ = read_csv(input, options_, file_.reading);
+    }
+  }
+
+  /// A hashed feature has nothing to do with the index or the column at the same position.
+  void check_hashing(const InputFile& input) const {
+    const bool is_hashed = options_.like && (*options_.like)->hashed_features > 0;
+    if (is_hashed && format_ != Format::vw) {
+      input.fail(
+          "the model's features are hashed names, so this file must be in Vowpal Wabbit's format");
+    }
+    if (!is_hashed && format_ == Format::vw &&
+        (options_.like_width > 0 || options_.trained() != nullptr)) {
+      input.fail("this is Vowpal Wabbit's format, but the model's features are not hashed names");
     }
   }
 
@@ -80,7 +107,9 @@ class PartsReader {
 
   void settle_format(InputFile& input) {
     const std::optional<Format> guess = guess_format(input);
-    const auto name_of = [](Format format) { return format == Format::csv ? "CSV" : "LIBSVM"; };
+    const auto name_of = [](Format format) {
+      return std::array{"LIBSVM", "CSV", "Vowpal Wabbit's"}.at(static_cast<std::size_t>(format));
+    };
     if (!format_ || (!table_ && file_.as_written.size() == 0)) {
       format_ = guess.value_or(options_.trained() != nullptr ? Format::csv : Format::libsvm);
       file_.reading.guesses.clear();
@@ -150,6 +179,9 @@ DataFile read_with_labels_if_any(const std::filesystem::path& path, ReadOptions 
 
 Dataset to_dataset(DataFile file, FeatureIndex first_index) {
   const bool is_table = !file.as_written.encoding->columns.empty();
+  if (file.as_written.encoding->hashed_features > 0 && first_index != 1) {
+    throw InputError(file.path.string() + ": data.first_index does not apply to hashed names");
+  }
   auto* sparse = is_table ? nullptr : std::get_if<SparseRows>(&file.as_written.rows);
   if (sparse != nullptr) {
     sparse->first_index = first_index;

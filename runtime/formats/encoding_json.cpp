@@ -69,6 +69,9 @@ Json encoding_json(const Encoding& encoding) {
   if (!encoding.columns.empty()) {
     json.update({{"header", encoding.has_header}, {"decimal_commas", encoding.has_decimal_commas}});
   }
+  if (encoding.hashed_features > 0) {
+    json["hashed_features"] = encoding.hashed_features;
+  }
   if (encoding.rules.missing) {
     json["missing"] = *encoding.rules.missing;
   }
@@ -83,6 +86,7 @@ SharedEncoding read_encoding(const Json& document, int format,
   Encoding encoding{.has_header = document.value("header", false),
                     .has_decimal_commas = document.value("decimal_commas", false),
                     .class_names = std::move(class_names)};
+  encoding.hashed_features = document.value("hashed_features", 0U);
   for (const Json& spelling : document.value("spellings", Json::array())) {
     encoding.spellings.push_back({spelling.at("label"), spelling.at("text")});
   }
@@ -103,7 +107,9 @@ SharedEncoding read_encoding(const Json& document, int format,
   return SharedEncoding(std::move(encoding));
 }
 
-int format_for(const Encoding& encoding) { return encoding.rules.version > 1 ? 2 : 1; }
+int format_for(const Encoding& encoding) {
+  return encoding.rules.version > 1 || encoding.hashed_features > 0 ? 2 : 1;
+}
 
 Json class_json(const Encoding& encoding, double label) {
   return encoding.class_names.empty() ? Json::parse(fmt::to_string(label))

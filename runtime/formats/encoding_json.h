@@ -14,7 +14,8 @@ SharedEncoding read_encoding(const Json& document, int format,
                              std::vector<std::string> class_names);
 
 /// The format of a model or schema file with this encoding. Format 2 is for tables that are read by
-/// version 2 of the rules, which Hearsay 0.1 would misread. Everything else stays in format 1.
+/// version 2 of the rules and for hashed names, which Hearsay 0.1 would misread. Everything else
+/// stays in format 1.
 int format_for(const Encoding& encoding);
 
 /// A class label as a JSON number, or as a string if the labels are text.

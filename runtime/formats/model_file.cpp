@@ -125,6 +125,10 @@ LinearModel read_model(const Json& document) {
     throw InputError(
         fmt::format("\"bits\" must be 32 or 64, not {:.40}", bits.dump(-1, ' ', true)));
   }
+  if (const auto hashed = model.encoding->hashed_features; hashed > 0 && hashed != model.width()) {
+    throw InputError(fmt::format("it hashes names to {} features, but has weights for {}", hashed,
+                                 model.width()));
+  }
   if (!model.encoding->columns.empty() && model.encoding->features() != model.width()) {
     throw InputError(fmt::format(R"(its "columns" have {} features, but its "weights" have {})",
                                  model.encoding->features(), model.width()));

@@ -79,6 +79,8 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"data.dates", identity}, job.data.table.dates, ColumnName{});
   visit({"data.words", identity}, job.data.table.words, ColumnName{});
   visit({"data.word_features", identity}, job.data.table.word_features, Range{1, limits::features});
+  visit({"data.hashed_features", identity}, job.data.table.hashed_features,
+        Range{1, limits::features - 1});
   visit({"data.exact", identity}, job.data.table.exact, ColumnName{});
   visit({"data.missing", identity}, job.data.table.missing, Spellings{});
   visit({"data.weight", identity}, job.data.table.weight, ColumnName{});

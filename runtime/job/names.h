@@ -21,7 +21,7 @@ constexpr auto names_of(Loss /*type*/) {
   }
   return names;
 }
-constexpr auto names_of(Format /*type*/) { return name_list("libsvm", "csv"); }
+constexpr auto names_of(Format /*type*/) { return name_list("libsvm", "csv", "vw"); }
 constexpr auto names_of(Delimiter /*type*/) {
   return name_list("comma", "semicolon", "tab", "bar", "space");
 }

@@ -174,7 +174,7 @@ TEST_F(Inputs, APriceIsRegressedOnUnlessALossIsGiven) {
 
 TEST_F(Inputs, WhatIsNotATableOfClassesIsRefusedByName) {
   use_case("foreign-sparse-as-csv");
-  EXPECT_THAT(refusal_by("--data vw.txt"), HasSubstr("Vowpal Wabbit"));
+  EXPECT_THAT(hearsay("inspect vw.txt").out, HasSubstr("Vowpal Wabbit"));
   EXPECT_THAT(refusal_by("--data ffm.txt"), HasSubstr("FFM"));
   EXPECT_THAT(refusal_by("--data weighted.svm"), HasSubstr("label:weight"));
   EXPECT_THAT(refusal_by("--data vw.txt data.format=csv"),

@@ -153,7 +153,9 @@ TEST_F(ShippedFiles, AnyTextMayBeInACellOfSeveralLines) {
 TEST_F(ShippedFiles, OtherSparseFormatsAreNamed) {
   for (const char* text : {"1 |f x:1.5 z:2\n-1 |f x:2\n", "1 2.0 'tag| a:1 b\n0 'id| a:2\n",
                            "1 | 1:0.5 2:1\n-1 | 3:0.5\n", "1 |text free words\n-1 |text more\n"}) {
-    EXPECT_THAT(refusal_of(text), HasSubstr("Vowpal Wabbit")) << text;
+    EXPECT_THAT(read_data_file(scratch.write("rows", text), {}).reading.format,
+                HasSubstr("Vowpal Wabbit"))
+        << text;
   }
   EXPECT_THAT(refusal_of("1 0:1:1 1:7:1\n0 0:2:1 1:9:1\n"), HasSubstr("FFM"));
   for (const Labels labels : {Labels::required, Labels::optional}) {

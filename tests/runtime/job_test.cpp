@@ -142,7 +142,8 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
   EXPECT_EQ(
       names[KeyScope::identity],
       "seed data.split data.label data.ignore data.categories data.numbers data.dates data.words "
-      "data.word_features data.exact data.missing data.weight data.offset data.exposure "
+      "data.word_features data.hashed_features data.exact data.missing data.weight data.offset "
+      "data.exposure "
       "data.holdout data.classes "
       "data.source data.features data.noise data.rows data.stream model.loss model.l2 model.l1 "
       "model.power model.class_weight model.standardize "
@@ -159,9 +160,10 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
   EXPECT_EQ(names[KeyScope::incidental],
             "data.train data.test data.format data.header data.delimiter data.escape "
             "data.title_lines data.all_rows data.decimal data.date_order data.rules "
-            "data.first_index data.schema data.rate "
+            "data.first_index data.schema data.rate model.initial "
             "network.edges network.hosts network.key_file network.insecure network.listen "
-            "network.ssh network.wait_seconds network.rejoin_seconds checkpoint.every_seconds "
+            "network.ssh network.wait_seconds network.rejoin_seconds network.join "
+            "network.advertise network.forget_seconds checkpoint.every_seconds "
             "simulate.row_us "
             "simulate.link_us simulate.jitter report.points report.nodes report.rows fault ");
 }
