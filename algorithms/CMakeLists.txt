@@ -49,8 +49,10 @@ hearsay_layer(
   model/warm_start.cpp
   model/weighting.cpp
   node_setup.cpp
+  online/first_rows.cpp
   online/online_gossip.cpp
   online/online_model.cpp
+  online/replica_state.cpp
   papers/clocked_dual_averaging.cpp
   papers/cyclic_delayed.cpp
   papers/dgd.cpp

@@ -25,7 +25,7 @@ class NoRows final : public RowSource {
   void take(Dataset& rows) override { rows = {}; }
   void count(const BatchStats& /*batch_stats*/) override {}
   void count_exchange() override {}
-  bool publish(const Matrix& /*parameters*/) override { return true; }
+  bool publish(RawModel /*model*/) override { return true; }
 };
 
 JobConfig job_for(NodeId nodes) {

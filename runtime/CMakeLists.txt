@@ -3,6 +3,8 @@ hearsay_layer(
   api/jobs.cpp
   api/models.cpp
   api/node.cpp
+  api/row_encoding.cpp
+  api/scoring.cpp
   api/service.cpp
   api/service_job.cpp
   api/service_port.cpp
@@ -83,6 +85,7 @@ hearsay_layer(
   simulation/open_connections.cpp
   simulation/simulator.cpp
   system/child_process.cpp
+  system/fork_guard.cpp
   system/lock_file.cpp
   system/machine.cpp
   system/output_directory.cpp

@@ -8,7 +8,8 @@ add_executable(hearsay_thread_tests ${sources}
   runtime/api/service_port_test.cpp
   support/files.cpp
   support/synthetic.cpp
-  # Compiling this one file saves building the algorithms, the actors and the rest of the runtime.
+  # Compiling these files saves building the algorithms, the actors and the rest of the runtime.
+  ${PROJECT_SOURCE_DIR}/runtime/api/row_encoding.cpp
   ${PROJECT_SOURCE_DIR}/runtime/api/service_port.cpp)
 target_include_directories(hearsay_thread_tests PRIVATE ${PROJECT_SOURCE_DIR})
 target_link_libraries(hearsay_thread_tests PRIVATE

@@ -152,6 +152,9 @@ ModelCollected FinishingLearner::handle(const CollectModel& request) {
 }
 
 std::optional<LinearModel> FinishingLearner::model_so_far() const {
+  if (const Doubles precise = precise_answer(); precise.size() > 0) {
+    return make_precise_model(precise, *schema_, setup_.model);
+  }
   const Doubles* solved = finish_ ? finish_->solver_parameters() : nullptr;
   const std::optional<Matrix> parameters =
       solved != nullptr ? std::optional<Matrix>(solved->cast<float>()) : answer();

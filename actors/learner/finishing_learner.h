@@ -30,6 +30,7 @@ class FinishingLearner : public Learner {
   virtual void start_method_from(const Doubles& model) = 0;
   virtual State save_method() = 0;
   [[nodiscard]] virtual std::optional<Matrix> answer() const = 0;
+  [[nodiscard]] virtual Doubles precise_answer() const = 0;  ///< Empty if 32 bits suffice.
   [[nodiscard]] virtual AlgorithmStats stats() const = 0;
 
   /// Call whenever the method takes a turn or a message.

@@ -87,6 +87,12 @@ class LearnerFor final : public FinishingLearner {
 
   State save_method() override { return StateKeeper::save(*method_); }
   [[nodiscard]] std::optional<Matrix> answer() const override { return method_->answer(); }
+  [[nodiscard]] Doubles precise_answer() const override {
+    if constexpr (requires { method_->precise_answer(); }) {
+      return method_->precise_answer();
+    }
+    return {};
+  }
   [[nodiscard]] AlgorithmStats stats() const override { return method_->stats(); }
 
   std::unique_ptr<Method> method_;

@@ -91,7 +91,12 @@ void NodeLogic::on(const Leave& /*leave*/) {
   }
 }
 
-void NodeLogic::on(const RowsAvailable& /*rows*/) { turns_.on_rows_available(); }
+void NodeLogic::on(const RowsAvailable& /*rows*/) {
+  turns_.on_rows_available();
+  if (setup_.row_source && setup_.row_source->wants_checkpoint() && is_learning()) {
+    request_checkpoint();
+  }
+}
 
 void NodeLogic::on(const LinkUp& up) {
   Link& link = links_.add(up.peer);
@@ -210,6 +215,9 @@ void NodeLogic::on(const Stored& stored) {
     effects_.emplace_back(NodeLog{"goes on without a new checkpoint: " + *stored.error});
   }
   last_store_error_ = stored.error;
+  if (setup_.row_source) {
+    setup_.row_source->on_stored(stored.error);
+  }
   if (checkpointing_.note_stored()) {
     effects_.emplace_back(Save{Save::For::checkpoint});
   }

@@ -45,7 +45,7 @@ std::optional<std::string> obstacle_to_solving(const NodeSetup& setup) {
 std::optional<std::string> obstacle_to_warm_start(const NodeSetup& setup) {
   const AlgorithmOptions& algorithm = setup.algorithm;
   if (algorithm.is_serving) {
-    return "a stream of rows";
+    return std::nullopt;
   }
   if (algorithm.custom || setup.model.custom) {
     return "a custom algorithm or objective";

@@ -1,6 +1,7 @@
 #include "algorithms/online/online_gossip.h"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 #include <utility>
 
@@ -72,15 +73,20 @@ Turn OnlineGossip::take_turn(Outbox<Message>& outbox) {
   if (batch_stats.rows > 0) {
     source_.count(batch_stats);
     is_published_ = false;
+  }
+  if (batch_stats.weight > 0) {
     mark_outdated_except(id_);
   }
   if ((credit_ += credit_per_turn) >= static_cast<double>(model_.replica().weights.size())) {
     credit_ = 0;
     model_.apply_deferred();
-    is_published_ = is_published_ || source_.publish(model_.replica().weights);
+    is_published_ = is_published_ || source_.publish(model_.raw());
     begin_exchange(outbox);
   }
-  return {batch_stats.rows, batch_stats.rows, batch_stats.loss_sum};
+  // The turn's mean loss is that of its labelled rows.
+  const std::uint64_t rows = batch_stats.weight > 0 ? batch_stats.rows - batch_stats.unlabelled : 0;
+  return {rows, rows,
+          rows > 0 ? static_cast<double>(rows) * batch_stats.loss_sum / batch_stats.weight : 0};
 }
 
 BatchStats OnlineGossip::learn_some() {
@@ -94,7 +100,8 @@ BatchStats OnlineGossip::learn_some() {
   model_.set_replicas(1 + partners_.size());
   BatchStats batch_stats;
   for (; next_row_ < std::min(rows.size(), first + max_rows_per_turn); ++next_row_) {
-    model_.learn(rows, next_row_, rows_.labels[next_row_], batch_stats);
+    source_.on_scored(model_.learn(rows_, next_row_, batch_stats));
+    batch_stats.unlabelled += std::isnan(rows_.labels[next_row_]) ? 1U : 0U;
   }
   credit_ += static_cast<double>(rows.starts[next_row_] - rows.starts[first]) *
              static_cast<double>(model_.replica().weights.rows());
@@ -111,7 +118,8 @@ void OnlineGossip::begin_exchange(Outbox<Message>& outbox) {
   unanswered_.push_back(*peer);
   last_asked_ = *peer;
   asked_at_ = seconds_;
-  without_progress_ = model_.replica().weights;
+  without_progress_ =
+      OnlineModel::is_provisional(model_.replica()) ? Matrix() : model_.replica().weights;
   outdated_.erase(peer);
 }
 
@@ -120,11 +128,12 @@ void OnlineGossip::on(NodeId from, ExchangeRequest request, Outbox<Message>& out
     crossed_.push_back(from);
   }
   ExchangeReply reply{{model_.replica(), is_stale_}};
-  if (last_asked_) {
+  const bool tracks_progress = last_asked_ && without_progress_.size() > 0;
+  if (tracks_progress) {
     without_progress_ -= reply.replica.weights;
   }
   merge(from, std::move(request));
-  if (last_asked_) {
+  if (tracks_progress) {
     without_progress_ += model_.replica().weights;
   }
   outbox.send(from, std::move(reply));
@@ -150,44 +159,46 @@ void OnlineGossip::on(NodeId from, ExchangeReply reply, Outbox<Message>& /*outbo
 }
 
 void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
-  ReplicaState& own = model_.replica();
+  const ReplicaState& own = model_.replica();
   ReplicaState& theirs = exchange.replica;
-  const auto is_alike = [](const Matrix& one, const Matrix& other) {
-    return one.rows() == other.rows() && one.cols() == other.cols();
-  };
-  if (!is_alike(own.weights, theirs.weights) || !is_alike(own.squares, theirs.squares) ||
-      !is_alike(own.feature_scale, theirs.feature_scale) || theirs.squares.minCoeff() < 0 ||
-      theirs.feature_scale.minCoeff() < 0 ||
-      std::min({theirs.rows, theirs.label_variance, theirs.square_norm}) < 0) {
+  if (!theirs.is_valid_beside(own)) {
     throw BadMessage("its model has other dimensions, or negative statistics");
   }
+  // Averaging with the model of a node that has restarted or just joined would undo the others'
+  // progress, so that node copies instead. Two nodes that have both just started are close, so they
+  // need a wider margin. So do two newcomers that have met each other first, and are no longer
+  // stale. A provisional model may hold an outlier, and is never averaged.
+  const bool is_provisional =
+      OnlineModel::is_provisional(own) || OnlineModel::is_provisional(theirs);
+  const auto lags = [&](double rows, bool is_stale, double other_rows, bool is_other_stale) {
+    const double margin_if_stale = is_other_stale ? 2 : 1;
+    const double margin = is_stale ? margin_if_stale : max_lag_to_average;
+    return (is_provisional ? 1 : margin) * rows < other_rows;
+  };
+  const bool was_stale = std::exchange(is_stale_, false);
+  if (lags(own.rows, was_stale, theirs.rows, exchange.is_stale)) {
+    mark_outdated_except(model_.adopt(std::move(theirs)) ? id_ : from);
+    // A copy is published at once, since until then the node predicts with an untrained model.
+    is_published_ = source_.publish(model_.raw());
+  } else if (!is_provisional && !lags(theirs.rows, exchange.is_stale, own.rows, was_stale)) {
+    if (differs_from(theirs)) {
+      is_published_ = false;
+      mark_outdated_except(from);
+    }
+    model_.blend(std::move(theirs));
+  }
+  source_.count_exchange();
+}
+
+bool OnlineGossip::differs_from(const ReplicaState& theirs) const {
+  const ReplicaState& own = model_.replica();
   const auto size_of = [&](const auto& weights) {
     return (weights.rowwise() * own.feature_scale.row(0).max(theirs.feature_scale.row(0)))
         .abs()
         .maxCoeff();
   };
-  const bool has_changed = size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
-  // Averaging with the model of a node that has restarted or just joined would undo the others'
-  // progress, so that node copies instead. Two nodes that have both just started are close, so they
-  // need a wider margin. So do two newcomers that have met each other first, and are no longer
-  // stale.
-  const auto lags = [](double rows, bool is_stale, double other_rows, bool is_other_stale) {
-    const double margin_if_stale = is_other_stale ? 2 : 1;
-    return (is_stale ? margin_if_stale : max_lag_to_average) * rows < other_rows;
-  };
-  const bool was_stale = std::exchange(is_stale_, false);
-  const bool is_behind = lags(own.rows, was_stale, theirs.rows, exchange.is_stale);
-  if (is_behind) {
-    own = std::move(theirs);
-  } else if (!lags(theirs.rows, exchange.is_stale, own.rows, was_stale)) {
-    model_.blend(theirs);
-  }
-  if (has_changed) {
-    // A copy is published at once, since until then the node predicts with an untrained model.
-    is_published_ = is_behind && source_.publish(own.weights);
-    mark_outdated_except(from);
-  }
-  source_.count_exchange();
+  return own.centres != theirs.centres ||
+         size_of(own.weights - theirs.weights) > agreement * size_of(own.weights);
 }
 
 void OnlineGossip::mark_outdated_except(NodeId peer) {

@@ -34,16 +34,22 @@ class OnlineGossip {
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
   void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
-  void persist(StateKeeper& keep) { keep(model_.replica()); }
+  void persist(StateKeeper& keep) {
+    model_.persist(keep);
+    source_.on_saved();
+  }
+  void start_from(const Doubles& model) { model_.start_from(model); }
 
   [[nodiscard]] static SchedulingHints hints();
   [[nodiscard]] AlgorithmState state() const;
-  [[nodiscard]] Matrix answer() const { return model_.replica().weights; }
+  [[nodiscard]] Matrix answer() const { return model_.raw().parameters; }
+  [[nodiscard]] Doubles precise_answer() const { return model_.raw().precise; }
   [[nodiscard]] static AlgorithmStats stats() { return {}; }
 
  private:
   BatchStats learn_some();
   void merge(NodeId from, ExchangeMessage exchange);
+  [[nodiscard]] bool differs_from(const ReplicaState& theirs) const;
   void begin_exchange(Outbox<Message>& outbox);
   void mark_outdated_except(NodeId peer);
 
@@ -65,7 +71,8 @@ class OnlineGossip {
   std::vector<NodeId> crossed_;     ///< Those of them that have sent a request of their own since.
   std::optional<NodeId> last_asked_;
   double asked_at_ = 0;
-  Matrix without_progress_;  ///< The weights without the steps taken since the last request.
+  /// The weights without the steps taken since the last request. Empty if they were provisional.
+  Matrix without_progress_;
 };
 
 }  // namespace hearsay::internal

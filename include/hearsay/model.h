@@ -12,23 +12,13 @@
 
 #include "hearsay/basics.h"
 #include "hearsay/error.h"
+#include "hearsay/prediction.h"
 #include "hearsay/row.h"
 
 namespace hearsay {
 namespace internal {
 struct LinearModel;
 }
-
-/// A model's prediction for one row.
-struct Prediction {
-  /// For regression, the predicted number, which under a log link is exp(`score`). For
-  /// classification, the predicted class's label, or its `position` if the labels are text.
-  double value = 0;
-  std::size_t position = 0;  ///< The index of the predicted class in Model::classes().
-  /// The raw linear score of the predicted class. With two classes, it is always the score of the
-  /// second class.
-  double score = 0;
-};
 
 struct PredictFileOptions {
   /// Called for each row, in file order. `probabilities` has one entry per class if the loss is
@@ -58,13 +48,35 @@ class HEARSAY_API Model {
   /// Writes a model file, atomically replacing any file at `path`. Throws std::system_error.
   void save(const std::filesystem::path& path) const;
 
-  /// Predicts one row without allocating memory. Features beyond the model's width are ignored, and
-  /// the row has no offset.
-  [[nodiscard]] Prediction predict(Row row) const;
+  /// Predicts one row. Features beyond the model's width are ignored, and only a record can have an
+  /// offset. It allocates no memory, except for a record of a table's columns.
+  [[nodiscard]] Prediction predict(const Row& row) const;
+
+  /// Predicts each row of a range of rows, or of an Eigen matrix.
+  template <class Rows>
+  [[nodiscard]] std::vector<Prediction> predict_all(const Rows& rows) const {
+    std::vector<Prediction> predictions;
+    if constexpr (requires { rows.rowwise(); }) {
+      for (Eigen::Index row = 0; row < rows.rows(); ++row) {
+        predictions.push_back(predict(rows.row(row)));
+      }
+    } else {
+      for (const auto& row : rows) {
+        predictions.push_back(predict(row));
+      }
+    }
+    return predictions;
+  }
+
+  /// Throws an InputError that names the cause, if Node::observe() would refuse this row.
+  void check(const Row& row) const;
+
+  /// The columns that a record must have. Empty unless the model was trained on a table.
+  [[nodiscard]] std::vector<std::string> columns() const;
 
   /// Returns the probability of each class, in the order of classes(). Throws InputError unless the
   /// loss is logistic.
-  [[nodiscard]] std::vector<double> probabilities(Row row) const;
+  [[nodiscard]] std::vector<double> probabilities(const Row& row) const;
 
   /// Predicts every row of a data file, or of a folder or glob of parts, which is parsed in the
   /// same way as the training data. Returns the score if the file has labels. Throws InputError.
@@ -97,6 +109,7 @@ class HEARSAY_API Model {
 
   /// For the library's internal use.
   explicit Model(std::shared_ptr<const internal::LinearModel> model) : model_(std::move(model)) {}
+  [[nodiscard]] const internal::LinearModel& internal_model() const { return *model_; }
 
  private:
   std::shared_ptr<const internal::LinearModel> model_;

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -20,7 +21,7 @@ struct Statistics {
   std::uint64_t bytes_sent = 0;
   std::vector<NodeId> peers{};  ///< The peers that are reachable now.
 
-  /// The mean loss over all rows, each scored before the model learned from it.
+  /// The weighted mean loss over all rows, each scored before the model learned from it.
   double progressive_loss = 0;
   /// The accuracy, measured in the same way. Zero for regression.
   double progressive_accuracy = 0;
@@ -28,9 +29,11 @@ struct Statistics {
 
   /// In a cluster that replicas may join, the live members, including this one. Otherwise 0.
   std::size_t members = 0;
+  bool has_resumed = false;  ///< The node started from a checkpoint.
 };
 
-/// Configures a Node. The fields from `features` to `hosts` must be the same on every replica.
+/// Configures a Node. The features, the loss, the classes and `hosts` must be the same on every
+/// replica.
 struct NodeOptions {
   std::size_t features = 0;  ///< The number of features. Their indices are 0 to `features` - 1.
   Loss loss = Loss::logistic;
@@ -66,8 +69,8 @@ struct NodeOptions {
   std::vector<Setting> settings{};
 
   /// The callbacks run on the node's network thread, so they should return quickly. They may call
-  /// any method of the Node except flush(), the destructor, and an observe() that can block. If a
-  /// callback throws, the node fails.
+  /// any method of the Node except flush(), checkpoint(), the destructor, and an observe() that can
+  /// block. If a callback throws, the node fails.
   std::function<void(const Statistics&)> on_progress{};  ///< Called four times a second.
   std::function<void(NodeId peer, bool is_reachable)> on_peer{};
   std::function<void(const LogRecord&)> on_log{};
@@ -77,6 +80,12 @@ struct NodeOptions {
   std::string listen{};
   /// The "host:port" of one or more members. A name may resolve to many.
   std::vector<std::string> join{};
+
+  /// In place of `features`: rows are records of Fields, hashed to this many features.
+  std::size_t hashed_features = 0;
+  /// A model to start from. It replaces `features`, `hashed_features`, `loss` and `classes`. A
+  /// checkpoint takes precedence, and so does a cluster that has learned from more rows.
+  std::optional<Model> initial{};
 };
 
 /// What Node::observe() does when the queue is full: wait for room, or drop the row.
@@ -84,6 +93,9 @@ enum class WhenFull { block, shed };
 
 /// One replica of a model that serves predictions while it learns from a stream of examples, and
 /// averages its model with its peers'. Every method is thread-safe.
+///
+/// A child that fork() makes has none of the node's threads. There the model can still be read, but
+/// observe(), flush(), checkpoint() and statistics() throw InputError.
 class HEARSAY_API Node {
  public:
   /// Opens the node's port and starts its threads, without waiting for any peer. With `join`,
@@ -95,20 +107,34 @@ class HEARSAY_API Node {
   /// Calls stop().
   ~Node();
 
-  /// Predicts one row from the latest snapshot of the model, without locking or allocating. It
-  /// still works after stop().
-  [[nodiscard]] Prediction predict(Row row) const;
+  /// Predicts one row as Model::predict() does, from the latest snapshot of the model and without
+  /// locking. It still works after stop().
+  [[nodiscard]] Prediction predict(const Row& row) const;
+
+  /// Predicts each row of a range of rows, or of an Eigen matrix, from one snapshot.
+  template <class Rows>
+  [[nodiscard]] std::vector<Prediction> predict_all(const Rows& rows) const {
+    return model().predict_all(rows);
+  }
 
   /// Returns the snapshot that predict() uses now.
   [[nodiscard]] Model model() const;
 
   /// Queues a copy of the row for learning. Returns false if the row was dropped. Throws InputError
   /// if a feature index is out of range, a value is not finite, or the label is not one of the
-  /// classes.
-  bool observe(Row row, double label, WhenFull when_full = WhenFull::block);
+  /// classes. The values of a repeated index are added up, as they are by predict().
+  bool observe(const Row& row, double label, WhenFull when_full = WhenFull::block);
+
+  /// The same, for a row that counts `weight` times. The weight is from 0 to 1e9.
+  bool observe_weighted(const Row& row, double label, double weight,
+                        WhenFull when_full = WhenFull::block);
 
   /// Waits until predict() reflects every row observed so far, or until the node stops.
   void flush();
+
+  /// Waits until a checkpoint with every row observed so far is on disk. Throws InputError if the
+  /// node writes no checkpoints, and std::runtime_error if this one could not be written.
+  void checkpoint();
 
   [[nodiscard]] Statistics statistics() const;
 

@@ -1,92 +1,21 @@
 #include <algorithm>
-#include <array>
 #include <cmath>
-#include <numeric>
 
 #include <fmt/format.h>
 
+#include "data/record.h"
 #include "runtime/api/conversions.h"
+#include "runtime/api/row_encoding.h"
 #include "runtime/api/scoring.h"
 #include "runtime/formats/model_file.h"
 #include "runtime/job/scored_rows.h"
 #include "runtime/system/replace_file.h"
 
-namespace hearsay::internal {
-namespace {
-
-// Keeps four partial sums, so that each addition need not wait for the previous one.
-float sparse_dot(std::span<const float> weights, std::span<const Feature> features) {
-  const auto term = [weights](Feature feature) {
-    return feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
-  };
-  std::array<float, 4> sums{};
-  std::size_t at = 0;
-  for (; at + sums.size() <= features.size(); at += sums.size()) {
-    for (std::size_t lane = 0; lane < sums.size(); ++lane) {
-      sums[lane] += term(features[at + lane]);
-    }
-  }
-  for (; at < features.size(); ++at) {
-    sums[0] += term(features[at]);
-  }
-  return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
-float square_norm_of(std::span<const float> weights, Row row) {
-  float sum = 0;
-  for (const float value : row.dense().first(std::min(weights.size(), row.dense().size()))) {
-    sum += value * value;
-  }
-  for (const Feature feature : row.sparse()) {
-    sum += feature.index < weights.size() ? feature.value * feature.value : 0;
-  }
-  return std::inner_product(weights.begin(), weights.end(), weights.begin(), sum);
-}
-
-void compute_probabilities(const LinearModel& model, auto score_of,
-                           std::vector<double>& probabilities) {
-  probabilities.assign(model.classes.size() == 2 ? 1 : 0, 0.0);
-  for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
-    probabilities.push_back(score_of(output));
-  }
-  Eigen::Map<Eigen::ArrayXd> all(probabilities.data(), std::ssize(probabilities));
-  all = (all - all.maxCoeff()).exp();
-  all /= all.sum();
-}
-
-double precise_score(const LinearModel& model, Eigen::Index output, Row row) {
-  const std::span weights(&model.precise(output, 0), model.width());
-  const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));
-  double score = intercept_of(model.precise)[output] +
-                 Eigen::VectorXd::Map(weights.data(), size)
-                     .dot(Eigen::VectorXf::Map(row.dense().data(), size).cast<double>());
-  for (const Feature feature : row.sparse()) {
-    score += feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
-  }
-  return score;
-}
-
-}  // namespace
-
-double score_row(const LinearModel& model, Eigen::Index output, Row row) {
-  if (model.is_precise() && has_scores(model.loss)) {
-    return precise_score(model, output, row);
-  }
-  const std::span weights(&model.parameters(output, 0), model.width());
-  float dot = sparse_dot(weights, row.sparse());
-  if (const auto size = static_cast<Eigen::Index>(std::min(weights.size(), row.dense().size()));
-      size > 0) {
-    dot = Eigen::VectorXf::Map(weights.data(), size)
-              .dot(Eigen::VectorXf::Map(row.dense().data(), size));
-  }
-  return traits_of(model.loss).input == LossInput::distance
-             ? std::max(0.0F, square_norm_of(weights, row) - 2 * dot)
-             : dot + intercept_of(model.parameters)[output];
-}
-
-}  // namespace hearsay::internal
-
 namespace hearsay {
+
+double Prediction::probability() const { return 1 / (1 + std::exp(-log_odds)); }
+
+bool Prediction::is_valid() const { return !std::isnan(value); }
 
 Model Model::load(const std::filesystem::path& path) {
   return internal::to_public(internal::read_model_file(path));
@@ -96,17 +25,32 @@ void Model::save(const std::filesystem::path& path) const {
   internal::replace_file(absolute(path), to_json(*model_), {internal::Durability::machine});
 }
 
-Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
+Prediction Model::predict(const Row& row) const { return predict_row(*model_, row); }
 
-std::vector<double> Model::probabilities(Row row) const {
+void Model::check(const Row& row) const {
+  internal::RowValues values;
+  internal::read_values(row, *model_->encoding, model_->width(), values);
+  internal::check_values(values, model_->width());
+}
+
+std::vector<std::string> Model::columns() const {
+  std::vector<std::string> names;
+  for (const internal::Column& column : model_->encoding->columns) {
+    if (is_needed(column)) {
+      names.push_back(column.name);
+    }
+  }
+  return names;
+}
+
+std::vector<double> Model::probabilities(const Row& row) const {
   if (!internal::traits_of(loss()).has_probabilities) {
     throw InputError(fmt::format(
         "only a model with the logistic loss gives probabilities; this one has the {} loss",
         internal::traits_of(loss()).name));
   }
-  std::vector<double> probabilities;
-  internal::compute_probabilities(
-      *model_, [&](Eigen::Index output) { return score_row(*model_, output, row); }, probabilities);
+  std::vector<double> probabilities = scores_of(*model_, row);
+  internal::to_probabilities(probabilities);
   return probabilities;
 }
 
@@ -139,7 +83,8 @@ std::optional<Score> Model::predict_file(const std::filesystem::path& path,
       }
       const auto score_of = [&](Eigen::Index output) { return scores(output, example); };
       if (internal::traits_of(loss()).has_probabilities) {
-        internal::compute_probabilities(*model_, score_of, probabilities);
+        probabilities.assign(scores.col(example).begin(), scores.col(example).end());
+        internal::to_probabilities(probabilities);
       }
       options.on_row(to_prediction(*model_, score_of), probabilities);
     }

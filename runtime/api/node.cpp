@@ -2,12 +2,28 @@
 
 #include "runtime/api/service.h"
 #include "runtime/api/service_job.h"
+#include "runtime/system/fork_guard.h"
 
 namespace hearsay {
 
 class Node::Service : public internal::Service {
  public:
   using internal::Service::Service;
+
+  [[nodiscard]] bool is_in_child() const { return fork_guard_.is_in_child(); }
+
+  /// For calls that take a lock or wait, which a forked child could do for ever.
+  Service& in_parent() {
+    if (is_in_child()) {
+      throw InputError(
+          "this Node was made before fork(), and its threads stayed in the parent; make another in "
+          "the child");
+    }
+    return *this;
+  }
+
+ private:
+  internal::ForkGuard fork_guard_;
 };
 
 Node::Node(NodeOptions options) {
@@ -18,26 +34,45 @@ Node::Node(NodeOptions options) {
   service_->start();
 }
 
-Node::~Node() { stop(); }
+Node::~Node() {
+  if (service_->is_in_child()) {
+    // Destroying it would wait for threads that the child does not have.
+    [[maybe_unused]] const Service* const abandoned = service_.release();
+    return;
+  }
+  stop();
+}
 
-Prediction Node::predict(Row row) const { return service_->predict(row); }
+Prediction Node::predict(const Row& row) const { return service_->predict(row); }
 
 Model Node::model() const { return service_->model(); }
 
-bool Node::observe(Row row, double label, WhenFull when_full) {
-  return service_->port().observe(row, label, when_full);
+bool Node::observe(const Row& row, double label, WhenFull when_full) {
+  return observe_weighted(row, label, 1, when_full);
 }
 
-void Node::flush() { service_->port().flush(); }
+bool Node::observe_weighted(const Row& row, double label, double weight, WhenFull when_full) {
+  return service_->in_parent().port().observe(row, label, when_full, weight);
+}
 
-Statistics Node::statistics() const { return service_->statistics(); }
+void Node::flush() { service_->in_parent().port().flush(); }
+
+void Node::checkpoint() { service_->in_parent().checkpoint(); }
+
+Statistics Node::statistics() const { return service_->in_parent().statistics(); }
 
 NodeId Node::id() const { return service_->id(); }
 
 std::string Node::address() const { return service_->address(); }
 
-bool Node::is_running() const { return service_->is_running(); }
+bool Node::is_running() const { return !service_->is_in_child() && service_->is_running(); }
 
-NodeSummary Node::stop() { return service_->stop(); }
+NodeSummary Node::stop() {
+  if (service_->is_in_child()) {
+    return {id(), Status::failed,
+            "this Node was made before fork(), and only the parent can stop it"};
+  }
+  return service_->stop();
+}
 
 }  // namespace hearsay

@@ -39,8 +39,8 @@ void Service::start() {
   }
 }
 
-Prediction Service::predict(Row row) const {
-  return port_->models().read([row](const auto& model) { return predict_row(*model, row); });
+Prediction Service::predict(const Row& row) const {
+  return port_->models().read([&row](const auto& model) { return predict_row(*model, row); });
 }
 
 hearsay::Model Service::model() const {
@@ -53,7 +53,16 @@ Statistics Service::statistics() const {
   now.peers = peers_;
   now.bytes_sent = bytes_sent_;
   now.members = members_;
+  now.has_resumed = has_resumed_;
   return now;
+}
+
+void Service::checkpoint() {
+  if (options_.out.empty() || job_.checkpoint.every_seconds <= 0) {
+    throw InputError(
+        "this node writes no checkpoints: it needs `out`, and checkpoint.every_seconds above 0");
+  }
+  port_->checkpoint();
 }
 
 NodeSummary Service::stop() {

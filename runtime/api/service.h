@@ -33,8 +33,9 @@ class Service {
   /// constructor because the callbacks, which may call this object, begin at once.
   void start();
   NodeSummary stop();
+  void checkpoint();
 
-  [[nodiscard]] Prediction predict(Row row) const;
+  [[nodiscard]] Prediction predict(const Row& row) const;
   [[nodiscard]] hearsay::Model model() const;
   [[nodiscard]] Statistics statistics() const;
   [[nodiscard]] NodeId id() const { return id_; }
@@ -56,6 +57,7 @@ class Service {
   std::atomic<bool> has_started_ = false;
   std::optional<NodeGroup> group_;
   std::string address_;
+  bool has_resumed_ = group_->resumes();
 
   std::stop_source leave_;
   std::mutex thread_mutex_;

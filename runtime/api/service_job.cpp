@@ -21,8 +21,13 @@ std::vector<Setting> settings_of(const NodeOptions& options) {
   const auto set = [&](const char* key, const auto& value, const char* field) {
     settings.push_back({key, fmt::to_string(value), field});
   };
-  set("data.features", options.features, "features");
-  set("model.loss", name_of(options.loss), "loss");
+  if (options.hashed_features > 0) {
+    set("data.hashed_features", options.hashed_features, "hashed_features");
+  }
+  if (options.features > 0 || (options.hashed_features == 0 && !options.initial)) {
+    set("data.features", options.features, "features");
+  }
+  set("model.loss", name_of(options.initial ? options.initial->loss() : options.loss), "loss");
   set("model.l2", options.l2, "l2");
   set("model.l1", options.l1, "l1");
   set("algorithm.memory_rows", options.memory_rows, "memory_rows");
@@ -36,6 +41,42 @@ std::vector<Setting> settings_of(const NodeOptions& options) {
     set("network.join", fields::write(options.join), "join");
   }
   return settings;
+}
+
+/// Takes the features and the classes from the initial model or data.hashed_features, if there is
+/// either, and returns what they mean.
+SharedEncoding settle_features(JobConfig& job) {
+  DataOptions& data = job.data;
+  const auto set_width = [&](std::size_t width, std::string_view source) {
+    if (data.problem.features.value_or(width) != width) {
+      throw InputError(fmt::format("the number of features is given as {}, but {} has {}",
+                                   *data.problem.features, source, width));
+    }
+    data.problem.features = width;
+  };
+  if (data.table.hashed_features) {
+    set_width(*data.table.hashed_features, "hashed_features");
+  }
+  const auto& start = job.initial.start;
+  if (!start) {
+    return SharedEncoding(Encoding{.hashed_features = data.table.hashed_features.value_or(0)});
+  }
+  if (start->encoding->has_column_of(Column::Kind::offset) ||
+      start->encoding->has_column_of(Column::Kind::exposure)) {
+    throw InputError("the initial model has an offset, which a stream of rows does not take");
+  }
+  if (task_of(job.model.loss) != task_of(job.initial.loss) ||
+      traits_of(job.initial.loss).has_log_link || !has_scores(job.initial.loss)) {
+    throw InputError(fmt::format("a model with the {} loss cannot start a stream with the {} loss",
+                                 name_of(job.initial.loss), name_of(job.model.loss)));
+  }
+  if (data.table.hashed_features && start->encoding->hashed_features == 0) {
+    throw InputError("the initial model's features are not hashed names");
+  }
+  set_width(static_cast<std::size_t>(start->parameters.cols() - 1), "the initial model");
+  data.classes = start->classes;
+  data.first_index = start->first_index;
+  return start->encoding;
 }
 
 Schema schema_of(const JobConfig& job) {
@@ -71,6 +112,7 @@ JobConfig service_defaults() {
   JobConfig job;
   job.algorithm.is_serving = true;
   job.network.nodes = 1;
+  job.model.l2 = NodeOptions{}.l2;
   return job;
 }
 
@@ -85,7 +127,13 @@ JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& 
   }
   job.algorithm.name = "online-gossip";
 
-  DataOptions data{.given_schema = std::make_shared<const Schema>(schema_of(job))};
+  const SharedEncoding encoding = settle_features(job);
+  Schema schema = schema_of(job);
+  schema.encoding = encoding;
+  DataOptions data{.given_schema = std::make_shared<const Schema>(std::move(schema))};
+  if (encoding->hashed_features > 0) {
+    data.table.hashed_features = encoding->hashed_features;
+  }
   data.problem.features = job.data.problem.features;
   if (task_of(job.model.loss) == Task::classification) {
     data.classes = job.data.classes;
@@ -107,6 +155,10 @@ JobConfig service_job(const NodeOptions& options) {
       load_job(options.job_file.empty() ? std::nullopt : std::optional(options.job_file),
                settings_of(options), service_defaults());
   job.data.classes = options.classes;
+  if (options.initial) {
+    const LinearModel& model = options.initial->internal_model();
+    job.initial = {{}, std::make_shared<const WarmStart>(WarmStart::from(model)), model.loss};
+  }
   if (!options.key_file.empty()) {
     job.network.key_file = options.key_file;
   }

@@ -10,7 +10,7 @@ namespace hearsay::internal {
 JobConfig service_defaults();
 
 /// Turns a job that was loaded with service_defaults() into the one that replica `id` runs. That
-/// job never ends, and its schema holds only data.features, data.classes and data.first_index.
+/// job never ends, and its schema holds only the features and the classes, with no statistics.
 /// `out` is the output directory, or empty. Throws InputError.
 JobConfig to_service_job(JobConfig job, NodeId id, const std::filesystem::path& out);
 

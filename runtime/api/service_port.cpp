@@ -2,66 +2,57 @@
 
 #include <algorithm>
 #include <cmath>
+#include <stdexcept>
 #include <thread>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "runtime/api/row_encoding.h"
+
 namespace hearsay::internal {
 
 ServicePort::ServicePort(const LinearModel& blank, std::size_t queue_rows)
-    : prototype_{blank.loss, blank.classes, {}, blank.first_index},
+    : prototype_{blank.loss, blank.classes, {}, blank.first_index, blank.encoding},
       width_(blank.width()),
       queue_rows_(queue_rows),
       models_(std::make_shared<const LinearModel>(blank)) {}
 
-bool ServicePort::observe(Row row, double label, WhenFull when_full) {
-  check(row);
-  const double target = target_of(label);
+bool ServicePort::observe(const Row& row, double label, WhenFull when_full, double weight) {
+  thread_local RowValues values;
+  read_values(row, *prototype_.encoding, width_, values);
+  return enqueue(values, label, weight, when_full);
+}
+
+bool ServicePort::enqueue(RowValues& values, std::optional<double> label, double weight,
+                          WhenFull when_full) {
+  constexpr double max_weight = 1e9;
+  if (std::isnan(weight) || weight < 0 || weight > max_weight) {
+    throw InputError(fmt::format("the weight {} is not from 0 to {:g}", weight, max_weight));
+  }
+  sum_repeats(values);
+  check_values(values, width_);
+  const double target = label ? target_of(*label) : std::nan("");
+  const std::uint64_t labelled = label ? 1 : 0;
   std::unique_lock lock(mutex_);
   changed_.wait(lock, [&] { return is_closed_ || when_full == WhenFull::shed || has_room(); });
   if (is_closed_ || !has_room()) {
-    ++statistics_.shed_rows;
+    statistics_.shed_rows += labelled;
     return false;
   }
   auto& rows = std::get<SparseRows>(queue_.rows);
-  for (FeatureIndex index = 0; const float value : row.dense()) {
-    if (++index; value != 0) {
-      rows.add(index - 1, value);
-    }
-  }
-  for (const Feature feature : row.sparse()) {
-    rows.add(feature.index, feature.value);
+  for (const auto [feature, value] : values) {
+    rows.add_precisely(feature, value);
   }
   rows.end_row();
   queue_.labels.push_back(target);
-  ++statistics_.observed_rows;
+  queue_.weights.push_back(weight);
+  ++queued_rows_;
+  statistics_.observed_rows += labelled;
   if (notify_rows_ && std::exchange(is_learner_waiting_, false)) {
     notify_rows_();
   }
   return true;
-}
-
-void ServicePort::check(Row row) const {
-  if (row.dense().size() > width_ || row.sparse().size() > width_) {
-    throw InputError(fmt::format("the row has {} values, but there are {} features",
-                                 row.dense().size() + row.sparse().size(), width_));
-  }
-  const auto out_of_range = std::ranges::find_if(
-      row.sparse(), [this](Feature feature) { return feature.index >= width_; });
-  if (out_of_range != row.sparse().end()) {
-    throw InputError(fmt::format("the row has feature {}, but the features are 0 to {}",
-                                 out_of_range->index, width_ - 1));
-  }
-  constexpr float max_value = 1e15F;
-  const auto is_valid = [](float value) { return std::abs(value) <= max_value; };
-  const auto dense = std::ranges::find_if_not(row.dense(), is_valid);
-  const auto sparse = std::ranges::find_if_not(row.sparse(), is_valid, &Feature::value);
-  if (dense != row.dense().end() || sparse != row.sparse().end()) {
-    throw InputError(
-        fmt::format("the row has a value that is not finite, or is past the limit of {:g}: {:g}",
-                    max_value, dense != row.dense().end() ? *dense : sparse->value));
-  }
 }
 
 double ServicePort::target_of(double label) const {
@@ -88,17 +79,55 @@ bool ServicePort::has_room() const {
 
 void ServicePort::flush() {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this, due = statistics_.observed_rows] {
-    return is_closed_ || statistics_.learned_rows >= due;
-  });
+  changed_.wait(lock, [this, due = queued_rows_] { return is_closed_ || published_rows_ >= due; });
+}
+
+void ServicePort::checkpoint() {
+  constexpr std::chrono::seconds max_wait{60};
+  flush();
+  std::unique_lock lock(mutex_);
+  const std::uint64_t due = ++wanted_checkpoints_;
+  if (notify_rows_) {
+    notify_rows_();
+  }
+  changed_.wait_for(lock, max_wait, [&] { return is_closed_ || stored_checkpoints_ >= due; });
+  if (stored_checkpoints_ < due) {
+    throw std::runtime_error(is_closed_ ? "the node has stopped"
+                                        : "the checkpoint was not written within a minute");
+  }
+  if (store_error_) {
+    throw std::runtime_error(*store_error_);
+  }
+}
+
+bool ServicePort::wants_checkpoint() const {
+  const std::lock_guard lock(mutex_);
+  return saved_checkpoints_ < wanted_checkpoints_;
+}
+
+void ServicePort::on_saved() {
+  const std::lock_guard lock(mutex_);
+  saved_checkpoints_ = wanted_checkpoints_;
+}
+
+void ServicePort::on_stored(const std::optional<std::string>& error) {
+  const std::lock_guard lock(mutex_);
+  stored_checkpoints_ = saved_checkpoints_;
+  store_error_ = error;
+  changed_.notify_all();
 }
 
 Statistics ServicePort::statistics() const {
+  const auto mean = [](double sum, double weight) { return weight > 0 ? sum / weight : 0; };
   const std::lock_guard lock(mutex_);
+  BatchStats recent;
+  for (const BatchStats& block : recent_) {
+    recent += block;
+  }
   Statistics now = statistics_;
-  const double rows = std::max(1.0, static_cast<double>(total_.rows));
-  now.progressive_loss = total_.loss_sum / rows;
-  now.progressive_accuracy = static_cast<double>(total_.correct) / rows;
+  now.progressive_loss = mean(total_.loss_sum, total_.weight);
+  now.progressive_accuracy = mean(total_.correct, total_.weight);
+  now.recent_loss = mean(recent.loss_sum, recent.weight);
   return now;
 }
 
@@ -120,8 +149,11 @@ void ServicePort::close() {
 }
 
 void ServicePort::finish(const std::optional<LinearModel>& last) {
-  while (last && !publish(last->parameters)) {
+  while (last && !publish({last->parameters, last->precise})) {
     std::this_thread::yield();
+  }
+  while (scored_rows_ < queued_rows_) {
+    on_scored({});
   }
   const std::lock_guard lock(mutex_);
   statistics_.shed_rows += statistics_.observed_rows - statistics_.learned_rows;
@@ -134,25 +166,42 @@ void ServicePort::take(Dataset& rows) {
   used.starts.resize(1);
   used.features.clear();
   used.values.clear();
+  used.precise.clear();
   rows.labels.clear();
+  rows.weights.clear();
+  while (scored_rows_ < taken_rows_) {
+    on_scored({});
+  }
   const std::lock_guard lock(mutex_);
   counted_rows_ = taken_rows_;  // They differ only if an injected crash lost some rows.
   std::swap(used, std::get<SparseRows>(queue_.rows));
   rows.labels.swap(queue_.labels);
+  rows.weights.swap(queue_.weights);
   taken_rows_ += rows.size();
   is_learner_waiting_ = rows.size() == 0;
   changed_.notify_all();
 }
 
+void ServicePort::on_scored(std::span<const double> scores) {
+  ++scored_rows_;
+  if (listener_) {
+    listener_(scores);
+  }
+}
+
+// The recent loss is over a window, because a decaying mean would keep a huge loss for long.
 void ServicePort::count(const BatchStats& batch) {
-  constexpr double recent_rows = 1000;
+  constexpr std::uint64_t block_rows = 100;
   const std::lock_guard lock(mutex_);
   counted_rows_ += batch.rows;
-  total_ = {total_.rows + batch.rows, total_.correct + batch.correct,
-            total_.loss_sum + batch.loss_sum};
-  const auto rows = static_cast<double>(batch.rows);
-  statistics_.recent_loss += (batch.loss_sum - rows * statistics_.recent_loss) /
-                             std::min(recent_rows, static_cast<double>(total_.rows));
+  total_ += batch;
+  const std::uint64_t filled = (recent_.front().rows - recent_.front().unlabelled) / block_rows;
+  if (filled > 0 && batch.weight > 0) {
+    const auto shift = static_cast<std::ptrdiff_t>(std::min<std::uint64_t>(filled, recent_.size()));
+    std::shift_right(recent_.begin(), recent_.end(), shift);
+    std::fill_n(recent_.begin(), shift, BatchStats{});
+  }
+  recent_.front() += batch;
 }
 
 void ServicePort::count_exchange() {
@@ -160,14 +209,16 @@ void ServicePort::count_exchange() {
   ++statistics_.exchanges;
 }
 
-bool ServicePort::publish(const Matrix& parameters) {
+bool ServicePort::publish(RawModel raw) {
   auto model = std::make_shared<LinearModel>(prototype_);
-  model->parameters = parameters;
+  model->parameters = std::move(raw.parameters);
+  model->precise = std::move(raw.precise);
   if (!models_.write(std::move(model))) {
     return false;
   }
   const std::lock_guard lock(mutex_);
-  statistics_.learned_rows = counted_rows_;
+  published_rows_ = counted_rows_;
+  statistics_.learned_rows = std::min(statistics_.observed_rows, counted_rows_ - total_.unlabelled);
   has_model_ = true;
   changed_.notify_all();
   return true;

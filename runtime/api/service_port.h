@@ -1,11 +1,13 @@
 #pragma once
 
+#include <array>
 #include <condition_variable>
 #include <functional>
 #include <mutex>
 
 #include "algorithms/model/model.h"
 #include "algorithms/row_source.h"
+#include "data/row_values.h"
 #include "hearsay/node.h"
 #include "runtime/api/snapshots.h"
 
@@ -20,10 +22,20 @@ class ServicePort final : public RowSource {
 
   [[nodiscard]] const Snapshots<LinearModel>& models() const { return models_; }
 
-  /// These three implement the methods of Node that have the same names.
-  bool observe(Row row, double label, WhenFull when_full);
+  /// These four implement the methods of Node that have the same names.
+  bool observe(const Row& row, double label, WhenFull when_full, double weight = 1);
   void flush();
+  void checkpoint();
   [[nodiscard]] Statistics statistics() const;
+
+  /// Like observe(), but a row with no label is only scored. It may reorder `values`.
+  bool enqueue(RowValues& values, std::optional<double> label, double weight, WhenFull when_full);
+
+  /// `listener` is called on the learner's thread with each queued row's scores, in order. They are
+  /// empty for a row that a crash or a stop lost. Set it before the first row.
+  void listen(std::function<void(std::span<const double>)> listener) {
+    listener_ = std::move(listener);
+  }
 
   /// Waits until the learner has published its initial model, or the port is closed.
   void await_first_model();
@@ -40,12 +52,15 @@ class ServicePort final : public RowSource {
   void finish(const std::optional<LinearModel>& last);
 
   void take(Dataset& rows) override;
+  void on_scored(std::span<const double> scores) override;
   void count(const BatchStats& batch) override;
   void count_exchange() override;
-  bool publish(const Matrix& parameters) override;
+  bool publish(RawModel raw) override;
+  [[nodiscard]] bool wants_checkpoint() const override;
+  void on_saved() override;
+  void on_stored(const std::optional<std::string>& error) override;
 
  private:
-  void check(Row row) const;
   [[nodiscard]] double target_of(double label) const;
   [[nodiscard]] bool has_room() const;
 
@@ -53,6 +68,7 @@ class ServicePort final : public RowSource {
   std::size_t width_;
   std::size_t queue_rows_;
   Snapshots<LinearModel> models_;
+  std::function<void(std::span<const double>)> listener_;
 
   mutable std::mutex mutex_;
   std::condition_variable changed_;
@@ -61,10 +77,22 @@ class ServicePort final : public RowSource {
   bool is_learner_waiting_ = false;  ///< The learner has found the queue empty.
   bool has_model_ = false;
   Dataset queue_;
+  // Rows that have reached each stage, with or without a label.
+  std::uint64_t queued_rows_ = 0;
   std::uint64_t taken_rows_ = 0;
+  std::uint64_t scored_rows_ = 0;  ///< Only the learner uses it.
   std::uint64_t counted_rows_ = 0;
+  std::uint64_t published_rows_ = 0;
+
   BatchStats total_;
+  std::array<BatchStats, 10> recent_;  ///< Blocks of about 100 rows, the newest first.
   Statistics statistics_;
+
+  // Calls of checkpoint() that have reached each stage.
+  std::uint64_t wanted_checkpoints_ = 0;
+  std::uint64_t saved_checkpoints_ = 0;
+  std::uint64_t stored_checkpoints_ = 0;
+  std::optional<std::string> store_error_;
 };
 
 }  // namespace hearsay::internal

@@ -20,8 +20,8 @@ class SimulatedStream final : public RowSource {
   void take(Dataset& rows) override { rows = std::exchange(waiting, {}); }
   void count(const BatchStats& /*batch_stats*/) override {}
   void count_exchange() override {}
-  bool publish(const Matrix& parameters) override {
-    model = parameters;
+  bool publish(RawModel published) override {
+    model = std::move(published.parameters);
     return true;
   }
 

@@ -74,12 +74,13 @@ std::shared_ptr<const Checkpoint> CheckpointStore::read(const Warn& warn) const 
 std::shared_ptr<const Checkpoint> CheckpointStore::read(const std::filesystem::path& path) const {
   CheckpointFile file = decode_checkpoint(read_checkpoint_bytes(path));
   std::vector<FingerprintEntry> expected = owner_;
-  const auto is_about_placement = [](const FingerprintEntry& entry) {
-    return entry.name == "node" || entry.name == "the shard" || entry.name.starts_with("network.");
+  const auto may_differ = [](const FingerprintEntry& entry) {
+    return entry.name == "node" || entry.name == "the shard" ||
+           entry.name.starts_with("network.") || is_tuning_key(entry.name);
   };
   if (is_portable_) {
-    std::erase_if(file.owner, is_about_placement);
-    std::erase_if(expected, is_about_placement);
+    std::erase_if(file.owner, may_differ);
+    std::erase_if(expected, may_differ);
   }
   if (const auto difference = net::first_difference(file.owner, expected, fingerprint_keys())) {
     throw InputError(fmt::format(

@@ -216,6 +216,19 @@ JobConfig complete(Draft draft) {
   return std::move(draft.job);
 }
 
+/// Covers what gives each weight and class its meaning.
+std::string digest_of_names(const Encoding& encoding) {
+  std::vector<std::vector<std::string>> names{encoding.class_names};
+  for (const Column& column : encoding.columns) {
+    if (column.features() > 0) {
+      names.push_back({column.name, std::to_string(column.features())});
+      names.push_back(column.categories);
+    }
+  }
+  const net::Bytes bytes = net::encode(names);
+  return fmt::format("{:016x}", XXH3_64bits(bytes.data(), bytes.size()));
+}
+
 }  // namespace
 
 JobConfig load_job(const std::optional<std::filesystem::path>& file,
@@ -227,6 +240,8 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
   for (const Setting& setting : settings) {
     draft.override_with(value_of(setting));
   }
+  const bool takes_initial_loss =
+      draft.job.algorithm.is_serving && !draft.given.contains("model.loss");
   JobConfig job = complete(std::move(draft));
   check_key_combinations(job);
   if (!job.data.schema.empty()) {
@@ -234,6 +249,7 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
   }
   if (!job.initial.path.empty()) {
     read_initial_model(job.initial);
+    job.model.loss = takes_initial_loss ? job.initial.loss : job.model.loss;
   }
   return job;
 }
@@ -268,16 +284,25 @@ std::string to_toml(const JobConfig& job) {
   return text;
 }
 
+bool is_tuning_key(std::string_view name) {
+  return name == "model.l2" || name == "model.l1" || name == "algorithm.memory_rows";
+}
+
 std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job) {
   std::vector<FingerprintEntry> fingerprint;
   for (const auto& [key, value] : non_default_keys(job)) {
-    const bool may_vary = job.network.is_open && key.name == "network.nodes";
+    const bool may_vary = (job.network.is_open && key.name == "network.nodes") ||
+                          (job.algorithm.is_serving && is_tuning_key(key.name));
     if (key.scope == KeyScope::identity && !idle_reason(job, key) && !may_vary) {
       fingerprint.push_back({std::string(key.stored_name()), value});
     }
   }
   if (job.network.is_open) {
     fingerprint.push_back({"network.membership", "open to joining nodes"});
+  }
+  if (const auto& schema = job.data.given_schema;
+      job.algorithm.is_serving && schema && !schema->encoding->columns.empty()) {
+    fingerprint.push_back({"the initial model's columns", digest_of_names(*schema->encoding)});
   }
   if (const auto& custom = job.model.custom) {
     fingerprint.push_back({"the objective's dimension", std::to_string(custom->dimension)});
@@ -299,7 +324,11 @@ std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job) {
     }
   }
   if (const auto& schema = job.data.given_schema) {
-    const net::Bytes bytes = net::encode(*schema);
+    Schema shared = *schema;
+    if (job.algorithm.is_serving) {
+      shared.encoding = {};  // Replicas may start from models that were trained on different days.
+    }
+    const net::Bytes bytes = net::encode(shared);
     const char* name = job.algorithm.is_serving ? "the stream's schema" : "data.schema";
     fingerprint.push_back(
         {name, fmt::format("{} rows of {} features ({:016x})", schema->rows, schema->width,

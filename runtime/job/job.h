@@ -142,6 +142,9 @@ using net::FingerprintEntry;
 /// faults or timing change.
 std::vector<FingerprintEntry> fingerprint_of(const JobConfig& job);
 
+/// Whether a key changes only how a replica goes on learning, and not what its model means.
+bool is_tuning_key(std::string_view name);
+
 /// What nodes compare in the handshake: fingerprint_of(), the keys of KeyScope::agreed, and a hash
 /// of the given schema.
 std::vector<FingerprintEntry> run_fingerprint_of(const JobConfig& job);

@@ -223,7 +223,7 @@ JobData load_job_data(JobConfig& job, NodeRange hosted) {
   const NodeRange nodes = nodes_to_read(job, hosted);
   while_reading(job.data.train.empty() ? "the rows" : job.data.train,
                 [&] { load_shards(job, hosted, nodes, data); });
-  if (job.initial.start) {
+  if (job.initial.start && !job.algorithm.is_serving) {
     data.start = match_initial_model(job, data);
   }
   adapt_to_algorithm(job, nodes, data);

@@ -54,7 +54,8 @@ void check_objective(const JobConfig& job) {
     refuse_if(is_set, key, !has_scores(model.loss), this_loss);
   }
   refuse_if(loss.has_log_link, this_loss, job.algorithm.is_serving, "a stream of rows");
-  refuse_if(!table.weight.empty(), "data.weight", job.algorithm.is_serving, "a stream of rows");
+  refuse_if(!table.weight.empty() && table.format != Format::csv && job.initial.path.empty(),
+            "data.weight", job.algorithm.is_serving, "a stream of rows that is not CSV");
   refuse_if(has_holdout, "data.holdout", !job.data.schema.empty(),
             "data.schema, which counts the rows that would be held out");
   refuse_if(!table.exposure.empty(), "data.exposure", !loss.has_log_link,

@@ -85,6 +85,7 @@ class NodeGroup::Impl {
   }
 
   [[nodiscard]] const JobData& data() const { return data_; }
+  [[nodiscard]] bool resumes() const { return resume_points_.front() != nullptr; }
 
   [[nodiscard]] std::optional<net::Address> member_address() const { return member_address_; }
 
@@ -264,6 +265,8 @@ std::optional<net::Address> NodeGroup::member_address() const { return impl_->me
 void NodeGroup::open_outputs() { impl_->open_outputs(); }
 
 NodeStatus NodeGroup::status_of(NodeId id) const { return impl_->status_of(id); }
+
+bool NodeGroup::resumes() const { return impl_->resumes(); }
 
 void NodeGroup::notify_rows() { impl_->notify_rows(); }
 

@@ -44,6 +44,9 @@ class NodeGroup {
 
   [[nodiscard]] const JobData& data() const;
 
+  /// Whether the first node starts from a checkpoint. Call it before run().
+  [[nodiscard]] bool resumes() const;
+
   /// Where a member of an open cluster listens.
   [[nodiscard]] std::optional<net::Address> member_address() const;
 

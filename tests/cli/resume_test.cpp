@@ -4,6 +4,7 @@
 #include <gmock/gmock.h>
 #include <xxhash.h>
 
+#include "hearsay/node.h"
 #include "runtime/checkpoints/checkpoint_file.h"
 #include "tests/support/command.h"
 
@@ -179,6 +180,22 @@ TEST_F(Resume, ACheckpointOfFormatTwoStillHoldsItsConclusion) {
   const auto resumed = summary_of("simulate --data rows.svm --nodes 1 --epochs 1 --resume");
   EXPECT_EQ(resumed["converged"], true);
   EXPECT_NEAR(resumed["objective"], fresh["objective"], 1e-12);
+}
+
+TEST_F(Resume, AReplicasCheckpointOfFormatOneKeepsItsModelInAnOpenCluster) {
+  const std::filesystem::path samples = HEARSAY_SOURCE_DIR "/tests/runtime/samples";
+  scratch.write("out/nodes/0/checkpoint", read_file(samples / "checkpoint-format-1/replica"));
+  for (const char* listen : {"", "127.0.0.1:0"}) {
+    const Node node({.features = 2,
+                     .loss = Loss::squared,
+                     .out = scratch / "out",
+                     .settings = {{"network.insecure", "true"}},
+                     .listen = listen});
+    EXPECT_TRUE(node.statistics().has_resumed);
+    // The model that Hearsay 0.1 wrote beside this checkpoint.
+    EXPECT_NEAR(node.predict(std::vector{1.0F, 10.0F}).value, 0.5143975 + 0.18071362 - 1.4017232,
+                1e-6);
+  }
 }
 
 }  // namespace

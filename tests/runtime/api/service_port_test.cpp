@@ -79,7 +79,7 @@ class PortWithLearner : public testing::Test {
         port.count({.rows = rows.size()});
         port.count_exchange();
       }
-      while (!port.publish(Matrix::Constant(1, 3, taken))) {
+      while (!port.publish({Matrix::Constant(1, 3, taken)})) {
         std::this_thread::yield();
       }
       if (rows.size() == 0) {
