@@ -15,6 +15,8 @@ hearsay_layer(
   signals.cpp
   status_command.cpp
   stream_command.cpp
+  stream_lines.cpp
+  stream_printer.cpp
 )
 target_link_libraries(hearsay_cli PUBLIC hearsay_runtime fmt::fmt PRIVATE nlohmann_json::nlohmann_json)
 hearsay_use_precompiled_headers(hearsay_cli)

@@ -28,7 +28,7 @@ struct Shortcut {
 
 constexpr std::array shortcuts{
     Shortcut{"--data", "data.train", "FILE",
-             "Training data: CSV, LIBSVM or IDX; a file, a folder of parts or a quoted glob"},
+             "Training data: CSV, LIBSVM, IDX or VW; a file, a folder of parts or a quoted glob"},
     Shortcut{"--test", "data.test", "FILE", "Data to score the model on"},
     Shortcut{"--holdout", "data.holdout", "F",
              "Share of each node's rows to keep back and score the model on"},
@@ -279,6 +279,8 @@ class Commands {
         "This node's id, from 0, or a range of ids (default: from mpirun, srun or Kubernetes)",
         [this](const std::string& ids) { ids_ = ids; });
     add_shortcuts(*node, node_shortcuts, job_.settings);
+    node->add_flag("--probabilities", job_.gives_probabilities,
+                   "On a stream, print each class's probability");
     add_join_option(*node, "Join through this member, or a name of many; may be repeated",
                     job_.settings);
     actions_[node] = [this] { return node_command(job_, ids_, console_); };

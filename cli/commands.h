@@ -18,6 +18,7 @@ struct JobArguments {
   std::vector<Setting> settings;
   bool resume = false;
   std::optional<std::string> metrics;
+  bool gives_probabilities = false;  ///< Only on a stream.
 
   [[nodiscard]] std::filesystem::path out_or_default() const {
     return out.value_or(OutputDirectory::default_path);

@@ -74,6 +74,9 @@ ExitCode node_command(const JobArguments& arguments, const std::optional<std::st
   if (is_stream(job, ids)) {
     return stream_command(arguments, job, ids, console);
   }
+  if (arguments.gives_probabilities) {
+    throw InputError("--probabilities is for a stream; for a file, use hearsay predict");
+  }
   const std::optional<NodeRange> nodes = nodes_if_needed(ids, job);
   Session session(arguments, console);
   session.options.stop = session.signals.interrupt;

@@ -10,7 +10,9 @@
 #include "cli/conclusion.h"
 #include "cli/node_ids.h"
 #include "cli/signals.h"
-#include "data/readers/libsvm.h"
+#include "cli/stream_lines.h"
+#include "cli/stream_printer.h"
+#include "data/feature_hash.h"
 #include "runtime/api/service.h"
 #include "runtime/api/service_job.h"
 #include "runtime/formats/model_file.h"
@@ -33,14 +35,24 @@ std::optional<NodeId> id_of_stream(const JobConfig& job, const std::optional<std
   return nodes ? std::optional(nodes->first) : std::nullopt;
 }
 
-/// A stream cannot be scanned in advance, so its width and classes come from the job's keys, else
-/// from its schema, else from defaults.
+/// A stream cannot be scanned in advance, so its width and classes come from the initial model,
+/// else from the job's keys, else from its schema, else from defaults.
 JobConfig stream_job(const JobArguments& arguments, NodeId id) {
   constexpr std::size_t default_features = 1U << 16U;
   JobConfig job = load_job(arguments.file, arguments.settings, service_defaults());
   DataOptions& data = job.data;
   const auto& schema = data.given_schema;
-  data.problem.features = data.problem.features.value_or(schema ? schema->width : default_features);
+  if (job.initial.start) {
+    return to_service_job(std::move(job), id, arguments.out_or_default());
+  }
+  if (data.table.format.value_or(Format::libsvm) != Format::libsvm && !data.table.hashed_features) {
+    data.table.hashed_features = schema && schema->encoding->hashed_features > 0
+                                     ? schema->encoding->hashed_features
+                                     : default_hashed_features;
+  }
+  if (!data.table.hashed_features && !data.problem.features) {
+    data.problem.features = schema ? schema->width : default_features;
+  }
   if (data.classes.empty() && schema) {
     std::ranges::transform(schema->classes, std::back_inserter(data.classes), &ClassCount::label);
   } else if (data.classes.empty()) {
@@ -58,27 +70,33 @@ class StreamNode {
              Console& console)
       : console_(console),
         out_(arguments.out_or_default()),
-        first_index_(job.data.given_schema ? job.data.given_schema->first_index.value_or(1)
-                                           : job.data.first_index.value_or(1)),
         accepts_minus_one_(task_of(job.model.loss) == Task::classification &&
-                           job.data.classes.empty() && !job.data.given_schema),
-        node_(stream_job(arguments, id.value_or(0)), id, node_options(arguments)),
-        width_(static_cast<std::size_t>(node_.model().weights().cols())),
-        labels_(node_.model().classes()) {
+                           job.data.classes.empty() && !job.data.given_schema &&
+                           !job.initial.start),
+        job_(stream_job(arguments, id.value_or(0))),
+        blank_(blank_model(job_)),
+        lines_(job.data.table, blank_),
+        printer_(blank_, arguments.gives_probabilities),
+        node_(job_, id, node_options(arguments)) {
+    node_.port().listen([this](std::span<const double> scores) { printer_.take_scores(scores); });
     node_.start();
   }
 
+  /// Returns once every row has been printed, or the node has stopped.
   void read(const std::filesystem::path& path) {
     InputFile input(path);
-    input.begin_text();
-    while (const auto line = node_.is_running() ? input.read_line() : std::nullopt) {
+    lines_.begin(input);
+    while (const auto line = node_.is_running() ? input.read_text_line() : std::nullopt) {
       try {
-        handle(parse_libsvm_line(input, *line));
+        if (lines_.parse(input, *line, row_)) {
+          enqueue_row();
+        }
       } catch (const InputError& error) {
         refuse(input, error.what());
       }
     }
     node_.port().flush();
+    printer_.drain();
   }
 
   /// Stops the node and prints its result. Later calls wait for the first, and return the same
@@ -94,12 +112,13 @@ class StreamNode {
         replace_file(path, to_json(model));
       }
       const std::lock_guard lock(console_mutex_);
-      console_.say({Level::info,
-                    fmt::format("learned from {}: progressive loss {:.5g}{}",
-                                counted(totals.learned_rows, "row"), totals.progressive_loss,
-                                labels_.empty() ? ""
-                                                : fmt::format(", accuracy {:.2f}%",
-                                                              100 * totals.progressive_accuracy))});
+      console_.say(
+          {Level::info,
+           fmt::format("learned from {}: progressive loss {:.5g}{}",
+                       counted(totals.learned_rows, "row"), totals.progressive_loss,
+                       blank_.classes.empty() ? ""
+                                              : fmt::format(", accuracy {:.2f}%",
+                                                            100 * totals.progressive_accuracy))});
       code_ =
           console_.writes_json && summary.model ? ExitCode::finished : conclude(summary, stderr);
       code_ = code_ == ExitCode::finished && refused_rows_ > 0 ? ExitCode::bad_input : code_;
@@ -109,7 +128,7 @@ class StreamNode {
 
  private:
   NodeOptions node_options(const JobArguments& arguments) {
-    NodeOptions options{.queue_rows = 64,  // So that predictions are never far behind the input.
+    NodeOptions options{.queue_rows = 1024,
                         .out = out_,
                         .resume = arguments.resume,
                         .metrics = arguments.metrics.value_or("")};
@@ -120,49 +139,21 @@ class StreamNode {
     return options;
   }
 
-  void handle(const DataFile& line) {
-    const Dataset& row = line.as_written;
-    if (row.size() == 0) {
-      return;
+  void enqueue_row() {
+    if (accepts_minus_one_ && row_.label == -1.0) {
+      has_seen_minus_one_ = true;
+      row_.label = 0;
     }
-    has_answered_ = false;
-    features_.clear();
-    std::get<SparseRows>(row.rows).for_each(0, [this](FeatureIndex index, float value) {
-      if (index < first_index_ || index - first_index_ >= width_) {
-        throw InputError(
-            fmt::format("feature index {} is not from {} to {}; data.first_index and data.features "
-                        "set this range",
-                        index, first_index_, width_ - 1 + first_index_));
-      }
-      features_.push_back({index - first_index_, value});
-    });
-    const bool is_minus_one = accepts_minus_one_ && row.labels == std::vector{-1.0};
-    if (is_minus_one && !has_seen_minus_one_.exchange(true)) {
-      labels_.front() = "-1";
+    if (node_.port().enqueue(row_.values, row_.label, row_.weight, WhenFull::block)) {
+      printer_.expect({std::move(row_.tag), false, has_seen_minus_one_});
     }
-    const Prediction prediction = node_.predict(features_);
-    answer(labels_.empty() ? fmt::to_string(static_cast<float>(prediction.value))
-                           : labels_[prediction.position]);
-    if (!row.labels.empty()) {
-      node_.port().observe(features_, is_minus_one ? 0 : row.labels.front(), WhenFull::block);
-    }
-    has_answered_ = false;
-  }
-
-  void answer(std::string_view text) {
-    fmt::print("{}\n", text);
-    checked(std::fflush(stdout), "cannot write the predictions");
-    has_answered_ = true;
   }
 
   /// Skips a bad row without stopping. The row still gets a line of output, so that predictions
   /// stay aligned with the input.
   void refuse(const InputFile& input, std::string cause) {
     constexpr std::uint64_t max_warnings = 100;
-    if (!has_answered_) {
-      answer("?");
-    }
-    has_answered_ = false;
+    printer_.expect({.is_refused = true});
     if (!cause.starts_with(input.path().string() + ":")) {
       cause = fmt::format("{}:{}: {}", input.path().string(), input.line_number(), cause);
     }
@@ -177,13 +168,13 @@ class StreamNode {
   Console& console_;
   std::mutex console_mutex_;
   std::filesystem::path out_;
-  FeatureIndex first_index_;
   bool accepts_minus_one_;  ///< With the default classes, the label -1 is read as 0.
+  JobConfig job_;
+  LinearModel blank_;
+  StreamLines lines_;
+  StreamPrinter printer_;
   Service node_;
-  std::size_t width_;
-  std::vector<std::string> labels_;
-  std::vector<Feature> features_;
-  bool has_answered_ = false;
+  StreamRow row_;
   std::atomic<bool> has_seen_minus_one_ = false;
   std::atomic<std::uint64_t> refused_rows_ = 0;
   std::once_flag ended_;

@@ -1,3 +1,4 @@
+#include <cmath>
 #include <csignal>
 #include <fstream>
 
@@ -68,6 +69,50 @@ TEST_F(StreamingNode, TakesItsWidthClassesAndFirstIndexFromASchema) {
   EXPECT_THAT(node.wait().err, HasSubstr("rows:2: feature index 2 is not from 0 to 1"));
   EXPECT_EQ(json_in("out/nodes/0/model.json")["classes"], nlohmann::json({3, 5}));
   EXPECT_EQ(json_in("out/nodes/0/model.json")["first_index"], 0);
+}
+
+TEST_F(StreamingNode, PrintsTheScoresThatItReportsWithTheirTags) {
+  Program& node = start("--probabilities data.format=vw data.hashed_features=64");
+  rows << "1 'first| a\n";
+  for (int row = 0; row < 99; ++row) {
+    rows << "1 | a b:" << row % 5 << "\n";
+  }
+  rows << "| a" << std::endl;
+  ASSERT_TRUE(eventually([&] { return std::ranges::count(node.out_so_far(), '\n') == 101; }));
+  rows.close();
+  const Result result = node.wait();
+  EXPECT_THAT(result.out, testing::StartsWith("0.5,0.5 first\n"));
+  std::istringstream lines(result.out);
+  double loss = 0;
+  std::string line;
+  for (int row = 0; row < 100 && std::getline(lines, line); ++row) {
+    loss -= std::log(std::stod(line.substr(line.find(',') + 1))) / 100;
+  }
+  const std::string heading = "learned from 100 rows: progressive loss ";
+  ASSERT_THAT(result.err, HasSubstr(heading));
+  EXPECT_NEAR(std::stod(result.err.substr(result.err.find(heading) + heading.size())), loss, 1e-4);
+}
+
+TEST_F(StreamingNode, ReadsCsvByTheNamesOfAnInitialModel) {
+  scratch.write("old.csv", "site,size,click\nnews,1,yes\nshop,2,no\nnews,3,yes\nshop,1,no\n");
+  ASSERT_EQ(hearsay("train --data old.csv --nodes 1 --out offline").code, 0);
+  Program& node = start("--init offline/model.json");
+  rows << "click;size;site\n;2;news\nno;2;shop\nmaybe;1;shop\nno;1\n" << std::flush;
+  ASSERT_TRUE(eventually([&] { return node.out_so_far() == "yes\nno\n?\n?\n"; }));
+  rows.close();
+  EXPECT_THAT(node.wait().err, HasSubstr("rows:4: the label 'maybe' is not one of the classes"));
+}
+
+TEST_F(StreamingNode, HashesCsvWhenItHasNoModel) {
+  Program& node = start("data.format=csv data.hashed_features=1024");
+  rows << "site,click\n";
+  for (int row = 0; row < 50; ++row) {
+    rows << "news,1\nshop,0\n";
+  }
+  rows << "news,\nshop," << std::endl;
+  ASSERT_TRUE(eventually([&] { return std::ranges::count(node.out_so_far(), '\n') == 102; }));
+  rows.close();
+  EXPECT_THAT(node.wait().out, testing::EndsWith("1\n0\n1\n0\n"));
 }
 
 }  // namespace
