@@ -11,8 +11,9 @@ else()
   find_package(hearsay REQUIRED)
 endif()
 
+find_package(nlohmann_json REQUIRED)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(httplib REQUIRED IMPORTED_TARGET cpp-httplib)
 
 add_executable(click_service main.cpp)
-target_link_libraries(click_service PRIVATE hearsay::hearsay PkgConfig::httplib)
+target_link_libraries(click_service PRIVATE hearsay::hearsay nlohmann_json::nlohmann_json PkgConfig::httplib)

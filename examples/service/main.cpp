@@ -1,87 +1,131 @@
 // An HTTP service that predicts clicks and learns from what happens. README.md says how to run it.
 
+#include <csignal>
 #include <iostream>
 #include <span>
-#include <sstream>
+#include <thread>
 
 #include <hearsay/hearsay.h>
 #include <httplib.h>
+#include <nlohmann/json.hpp>
 
 namespace {
 
-constexpr std::size_t features = 4096;
+using Json = nlohmann::json;
 
-/// Reads "index:value index:value ...".
-std::vector<hearsay::Feature> read_row(std::istream& text) {
-  std::vector<hearsay::Feature> row;
-  for (char colon = 0; !(text >> std::ws).eof();) {
-    hearsay::Feature& feature = row.emplace_back();
-    if (!(text >> feature.index >> colon >> feature.value) || colon != ':') {
-      throw hearsay::InputError("a row must be index:value pairs separated by spaces");
+/// The fields are views into `features`. A null is a missing value.
+std::vector<hearsay::Field> record_of(const Json& features) {
+  std::vector<hearsay::Field> record;
+  for (const auto& [name, value] : features.get_ref<const Json::object_t&>()) {
+    if (value.is_number()) {
+      record.emplace_back(name, value.get<double>());
+    } else if (value.is_boolean()) {
+      record.emplace_back(name, value.get<bool>() ? "true" : "false");
+    } else if (value.is_null()) {
+      record.emplace_back(name, "");
+    } else {
+      record.emplace_back(name, value.get_ref<const std::string&>());
     }
   }
-  return row;
+  return record;
 }
 
-/// `answer` takes the request's body and returns the reply's.
+/// `answer` takes the request's JSON and returns the reply's.
 httplib::Server::Handler route(auto answer) {
   return [answer](const httplib::Request& request, httplib::Response& response) {
-    std::istringstream body(request.body);
+    Json reply;
     try {
-      response.set_content(answer(body) + "\n", "text/plain");
-    } catch (const hearsay::InputError& error) {
+      reply = answer(request.method == "GET" ? Json() : Json::parse(request.body));
+    } catch (const std::exception& error) {
       response.status = 400;
-      response.set_content(error.what() + std::string("\n"), "text/plain");
+      reply = {{"error", error.what()}};
     }
+    response.set_content(reply.dump(-1, ' ', false, Json::error_handler_t::replace) + "\n",
+                         "application/json");
   };
 }
 
 void add_routes(httplib::Server& server, hearsay::Node& node) {
-  server.Post("/predict", route([&node](std::istream& body) {
-                return std::to_string(node.model().probabilities(read_row(body)).back());
-              }));
-  server.Post("/feedback", route([&node](std::istream& body) {
-                double label = 0;
-                if (!(body >> label)) {
-                  throw hearsay::InputError("feedback is 0 or 1, then a row");
+  server.Post("/predict", route([&node](const Json& body) {
+                const auto record = record_of(body.at("features"));
+                const hearsay::Prediction prediction = node.predict(record);
+                if (!prediction.is_valid()) {
+                  node.model().check(record);  // It throws, and names the cause.
                 }
-                // Answering matters more than learning from every row.
-                return std::string(node.observe(read_row(body), label, hearsay::WhenFull::shed)
-                                       ? "queued"
-                                       : "shed");
+                return Json{{"probability", prediction.probability()}};
               }));
-  server.Get("/statistics", route([&node](std::istream& /*body*/) {
+  server.Post("/feedback", route([&node](const Json& body) {
+                // Answering matters more than learning from every row.
+                return Json{{"queued", node.observe(record_of(body.at("features")),
+                                                    body.at("label"), hearsay::WhenFull::shed)}};
+              }));
+  server.Get("/statistics", route([&node](const Json& /*body*/) {
                const hearsay::Statistics now = node.statistics();
-               std::ostringstream text;
-               text << "learned_rows " << now.learned_rows << "\nshed_rows " << now.shed_rows
-                    << "\npeers " << now.peers.size() << "\nexchanges " << now.exchanges
-                    << "\nprogressive_loss " << now.progressive_loss;
-               return text.str();
+               return Json{{"members", now.members},         {"learned_rows", now.learned_rows},
+                           {"shed_rows", now.shed_rows},     {"recent_loss", now.recent_loss},
+                           {"has_resumed", now.has_resumed}, {"address", node.address()}};
              }));
+}
+
+hearsay::NodeOptions options_from(std::span<char*> flags) {
+  hearsay::NodeOptions options{.hashed_features = 1U << 16U};
+  for (; !flags.empty(); flags = flags.subspan(2)) {
+    const std::string flag = flags[0];
+    const std::string value =
+        flags.size() > 1 ? flags[1] : throw hearsay::InputError(flag + " needs a value");
+    if (flag == "--model") {
+      options.initial = hearsay::Model::load(value);
+      options.hashed_features = 0;
+    } else if (flag == "--listen") {
+      options.listen = value;
+    } else if (flag == "--join") {
+      options.join.push_back(value);
+    } else if (flag == "--key") {
+      options.key_file = value;
+    } else if (flag == "--out") {
+      options.out = value;
+    } else {
+      throw hearsay::InputError("there is no flag " + flag);
+    }
+  }
+  options.on_log = [](const hearsay::LogRecord& record) { std::cerr << record.text + "\n"; };
+  return options;
 }
 
 }  // namespace
 
 int main(int argc, char** argv) try {
   const std::span words(argv, static_cast<std::size_t>(argc));
-  if (words.size() < 3) {
-    std::cerr << "Usage: click_service HTTP_PORT ID [HOST:PORT of each replica...]\n";
+  if (words.size() < 2) {
+    std::cerr << "Usage: click_service HTTP_PORT [--model FILE] [--listen HOST:PORT]\n"
+                 "                     [--join HOST:PORT] [--key FILE] [--out DIRECTORY]\n";
     return 2;
   }
-  hearsay::Node node({
-      .features = features,
-      .hosts = {words.begin() + 3, words.end()},
-      .id = static_cast<hearsay::NodeId>(std::stoul(words[2])),
-      .on_peer =
-          [](hearsay::NodeId peer, bool is_reachable) {
-            std::cerr << "replica " << peer
-                      << (is_reachable ? " is reachable\n" : " is unreachable\n");
-          },
-  });
+  // Threads inherit the mask, so only sigwait() below receives these signals.
+  sigset_t signals;
+  sigemptyset(&signals);
+  sigaddset(&signals, SIGTERM);
+  sigaddset(&signals, SIGINT);
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+
+  hearsay::Node node(options_from(words.subspan(2)));
   httplib::Server server;
   server.set_tcp_nodelay(true).set_payload_max_length(1U << 20U);
   add_routes(server, node);
-  return server.listen("127.0.0.1", std::stoi(words[1])) ? 0 : 1;
+  if (!server.bind_to_port("127.0.0.1", std::stoi(words[1]))) {
+    throw hearsay::InputError(std::string("cannot listen on port ") + words[1]);
+  }
+  std::jthread serving([&server] { server.listen_after_bind(); });
+  while (!server.is_running()) {
+    std::this_thread::yield();  // stop() has no effect until then.
+  }
+
+  int signal = 0;
+  sigwait(&signals, &signal);
+  server.stop();
+  serving.join();
+  node.flush();  // It learns from the queued feedback before it leaves.
+  return node.stop().status == hearsay::Status::failed ? 1 : 0;
 } catch (const std::exception& error) {
   std::cerr << "error: " << error.what() << '\n';
   return 1;

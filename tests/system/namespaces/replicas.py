@@ -67,7 +67,8 @@ class Cluster:
         self.job = bed.work / "replica.toml"
         self.job.write_text(
             f'data.features = {WIDTH}\nmodel.loss = "squared"\n[network]\n'
-            f'join = "replicas:{PORT}"\nkey_file = "key"\ntimeout_seconds = 2\nforget_seconds = 1\n')
+            f'join = "replicas:{PORT}"\nkey_file = "key"\n'
+            'timeout_seconds = 2\nforget_seconds = 1\n')
 
     def start(self, hosts: range) -> None:
         for host in hosts:

@@ -1,7 +1,8 @@
-"""Runs examples/service as three replicas on loopback. Usage: replicas.py CLICK_SERVICE"""
+"""Runs examples/service as three replicas on loopback. Usage: replicas.py SERVICE HEARSAY"""
 
 import contextlib
 import http.client
+import json
 import math
 import os
 import random
@@ -12,7 +13,8 @@ import tempfile
 import time
 
 DRAW = random.Random(3)
-TRUTH = [DRAW.gauss(0, 1.5) for _ in range(300)]
+TRUTH = {f"column{column}": {f"level{level}": DRAW.gauss(0, 1.5) for level in range(40)}
+         for column in range(8)}
 
 
 def eventually(condition, what):
@@ -30,9 +32,9 @@ def free_ports(count):
 
 
 def draw_row():
-    indices = DRAW.sample(range(len(TRUTH)), 8)
-    chance = 1 / (1 + math.exp(-sum(TRUTH[index] for index in indices)))
-    return int(DRAW.random() < chance), " ".join(f"{index}:1" for index in indices)
+    row = {name: DRAW.choice(list(levels)) for name, levels in TRUTH.items()}
+    chance = 1 / (1 + math.exp(-sum(TRUTH[name][level] for name, level in row.items())))
+    return int(DRAW.random() < chance), row
 
 
 class Replica:
@@ -52,32 +54,36 @@ class Replica:
 
     def ask(self, path, body=None, status=200):
         with contextlib.closing(http.client.HTTPConnection("127.0.0.1", self.port, 30)) as link:
-            link.request("GET" if body is None else "POST", path, body)
+            link.request("GET" if body is None else "POST", path, body and json.dumps(body))
             response = link.getresponse()
             assert response.status == status, response.read()
-            return response.read().decode()
+            return json.load(response)
 
     def statistic(self, name):
-        return float(dict(map(str.split, self.ask("/statistics").splitlines()))[name])
+        return self.ask("/statistics")[name]
+
+    def predict(self, row):
+        return self.ask("/predict", {"features": row})["probability"]
 
     def serve(self, label, row):
         """Returns the loss of its prediction."""
-        chance = float(self.ask("/predict", row))
-        assert self.ask("/feedback", f"{label} {row}") == "queued\n"
+        chance = self.predict(row)
+        assert self.ask("/feedback", {"features": row, "label": label})["queued"]
         return -math.log(max(chance if label else 1 - chance, 1e-6))
 
 
 def agree(replicas, rows):
     return all(max(chances) - min(chances) < 0.01 for chances in
-               ([float(replica.ask("/predict", row)) for replica in replicas] for row in rows))
+               ([replica.predict(row) for replica in replicas] for row in rows))
 
 
 def check_replicas(stack):
-    ports = free_ports(9)
-    hosts = [f"127.0.0.1:{port}" for port in ports[6:]]
-    replicas = [Replica(stack, ports[id], id, *hosts) for id in range(3)]
-    loners = [Replica(stack, port, 0) for port in ports[3:6]]
-    eventually(lambda: all(replica.statistic("peers") == 2 for replica in replicas), "links")
+    ports = free_ports(7)
+    founder = f"127.0.0.1:{ports[6]}"
+    replicas = [Replica(stack, ports[id], "--join" if id else "--listen", founder)
+                for id in range(3)]
+    loners = [Replica(stack, port) for port in ports[3:6]]
+    eventually(lambda: all(replica.statistic("members") == 3 for replica in replicas), "links")
 
     rounds = 600
     together, alone = [0] * 3, [0] * 3
@@ -93,19 +99,49 @@ def check_replicas(stack):
     replicas[1].kill()
     for step in range(200):
         if step == 100:
-            replicas[1] = Replica(stack, ports[1], 1, *hosts)
+            replicas[1] = Replica(stack, ports[1], "--join", founder)
         replicas[0].serve(*draw_row())
         replicas[2].serve(*draw_row())
     probes = [draw_row() for _ in range(200)]
     eventually(lambda: agree(replicas, [row for _, row in probes[:20]]), "it to catch up")
     assert replicas[1].statistic("learned_rows") == 0
-    right = sum((float(replicas[1].ask("/predict", row)) > 0.5) == label for label, row in probes)
+    right = sum((replicas[1].predict(row) > 0.5) == label for label, row in probes)
     print(f"the restarted replica is right on {right} of 200 rows")
     assert right > 150
-    assert "not one of the classes" in replicas[0].ask("/feedback", "7 1:1", status=400)
+    refusal = replicas[0].ask("/feedback", {"features": {}, "label": 7}, status=400)
+    assert "not one of the classes" in refusal["error"]
+
+
+def check_offline_model(stack):
+    work = stack.enter_context(tempfile.TemporaryDirectory())
+    with open(f"{work}/rows.csv", "w") as table:
+        print(*TRUTH, "click", sep=",", file=table)
+        for label, row in (draw_row() for _ in range(3000)):
+            print(*row.values(), label, sep=",", file=table)
+    subprocess.run([sys.argv[2], "train", "--data", "rows.csv", "--out", "offline"],
+                   cwd=work, check=True, capture_output=True)
+    arguments = [*free_ports(1), "--model", f"{work}/offline/model.json", "--out", f"{work}/out"]
+    replica = Replica(stack, *arguments)
+    probes = [draw_row() for _ in range(200)]
+    assert sum((replica.predict(row) > 0.5) == label for label, row in probes) > 150
+    assert "'column0'" in replica.ask("/predict", {"features": {}}, status=400)["error"]
+    assert not replica.statistic("has_resumed")
+
+    row = min((row for _, row in probes), key=replica.predict)
+    offline = replica.predict(row)
+    for _ in range(200):
+        replica.serve(1, row)
+    online = replica.predict(row)
+    replica.process.terminate()
+    assert replica.process.wait(60) == 0
+    replica = Replica(stack, *arguments)
+    assert replica.statistic("has_resumed")
+    print(f"{offline} offline, {online} online, {replica.predict(row)} resumed")
+    assert 10 * offline < online <= replica.predict(row)
 
 
 if __name__ == "__main__":
     with contextlib.ExitStack() as processes:
         os.environ["XDG_STATE_HOME"] = processes.enter_context(tempfile.TemporaryDirectory())
         check_replicas(processes)
+        check_offline_model(processes)
