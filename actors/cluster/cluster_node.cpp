@@ -76,6 +76,7 @@ NodeState ClusterNode::state() const {
   }
   now.members = gossip_.members().statuses();
   now.is_joining = gossip_.discovery().is_joining();
+  now.has_many_seeds = gossip_.discovery().has_many_seeds();
   return now;
 }
 

@@ -32,6 +32,7 @@ void Discovery::tick() {
 }
 
 void Discovery::on(Resolved resolved) {
+  has_many_seeds_ = has_many_seeds_ || resolved.addresses.size() > 1;
   contact_strangers(std::move(resolved.addresses), is_joining_ ? 3 : 1);
 }
 

@@ -28,6 +28,8 @@ class Discovery {
 
   /// Whether the node has neither met a member, nor found that it is the only one at its seeds.
   [[nodiscard]] bool is_joining() const { return is_joining_; }
+  /// Whether there are several addresses to join through, counting all those of a name.
+  [[nodiscard]] bool has_many_seeds() const { return has_many_seeds_; }
   [[nodiscard]] const std::vector<net::Address>& seeds() const { return seeds_; }
 
  private:
@@ -39,6 +41,7 @@ class Discovery {
   std::vector<Effect>& effects_;
   Random random_;
   bool is_joining_;
+  bool has_many_seeds_ = seeds_.size() > 1;
   std::size_t ticks_to_next_search_ = 0;
   std::uint32_t ticks_since_finding_itself_ = 0;
   std::deque<net::Address> of_the_dead_;    ///< Latest last.

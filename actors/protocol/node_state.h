@@ -40,7 +40,8 @@ struct NodeState {
 
   // Only in an open cluster.
   Shared<std::vector<MemberStatus>> members{};  ///< Ascending. This node is among them.
-  bool is_joining = false;  ///< It has yet to reach a member through network.join.
+  bool is_joining = false;      ///< It has yet to reach a member through network.join.
+  bool has_many_seeds = false;  ///< Only for this process, and so not serialized.
 
   void serialize(auto& archive) { archive(stage, peers, checkpoint_error, members, is_joining); }
 };

@@ -35,7 +35,7 @@ void Service::start() {
   if (!job_.network.join.empty()) {
     std::unique_lock lock(links_mutex_);
     joined_.wait_for(lock, leave_.get_token(), Time(job_.network.timeout_seconds),
-                     [this] { return has_joined_; });
+                     [this] { return has_joined_.load(); });
   }
 }
 
@@ -129,12 +129,18 @@ void Service::on_report(const NodeReport& report) {
   }
 }
 
+// Among many seeds, the members that it has met may all be newcomers too. Their word that there is
+// no trained model is then not enough.
+bool Service::has_clusters_model(const NodeState& state, std::size_t links) const {
+  const auto is_trained = [](const auto& model) { return (model->parameters != 0).any(); };
+  return !state.is_joining && !state.members->empty() && links == state.peers.size() &&
+         (links == 0) == (state.members->size() == 1) && port_->statistics().exchanges >= links &&
+         (!state.has_many_seeds || port_->models().read(is_trained));
+}
+
 void Service::update_peers(const NodeStatus& status) {
   const std::vector<NodeId> linked = status.peers(PeerState::linked);
-  const bool has_joined = !status.state.is_joining && !status.state.members->empty() &&
-                          linked.size() == status.state.peers.size() &&
-                          linked.empty() == (status.state.members->size() == 1) &&
-                          port_->statistics().exchanges >= linked.size();
+  const bool has_joined = has_joined_ || has_clusters_model(status.state, linked.size());
   std::vector<NodeId> changed;
   {
     const std::lock_guard lock(links_mutex_);

@@ -47,6 +47,7 @@ class Service {
   NodeGroup::Options group_options();
   void run();
   void on_report(const NodeReport& report);
+  [[nodiscard]] bool has_clusters_model(const NodeState& state, std::size_t links) const;
   void update_peers(const NodeStatus& status);
 
   NodeOptions options_;
@@ -69,7 +70,7 @@ class Service {
   std::vector<NodeId> peers_;
   std::uint64_t bytes_sent_ = 0;
   std::size_t members_ = 0;
-  bool has_joined_ = false;  ///< It has heard from every neighbour, or has none.
+  std::atomic<bool> has_joined_ = false;
   std::condition_variable_any joined_;
 };
 
