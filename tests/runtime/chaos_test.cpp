@@ -158,7 +158,7 @@ TEST(Chaos, DrawsEveryKindOfFaultAndEveryMethodThatCommunicates) {
       kinds.insert(fault.kind);
     }
   }
-  EXPECT_EQ(kinds.size(), 8);
+  EXPECT_EQ(kinds.size(), 10);
   EXPECT_EQ(methods.size(), algorithm_names().size() - 2);
 }
 
