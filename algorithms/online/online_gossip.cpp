@@ -128,14 +128,7 @@ void OnlineGossip::on(NodeId from, ExchangeRequest request, Outbox<Message>& out
     crossed_.push_back(from);
   }
   ExchangeReply reply{{model_.replica(), is_stale_}};
-  const bool tracks_progress = last_asked_ && without_progress_.size() > 0;
-  if (tracks_progress) {
-    without_progress_ -= reply.replica.weights;
-  }
   merge(from, std::move(request));
-  if (tracks_progress) {
-    without_progress_ += model_.replica().weights;
-  }
   outbox.send(from, std::move(reply));
 }
 
@@ -176,7 +169,17 @@ void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
     return (is_provisional ? 1 : margin) * rows < other_rows;
   };
   const bool was_stale = std::exchange(is_stale_, false);
-  if (lags(own.rows, was_stale, theirs.rows, exchange.is_stale)) {
+  // What a merge changes is not this node's progress.
+  const bool tracks_progress = last_asked_ && without_progress_.size() > 0;
+  if (tracks_progress) {
+    without_progress_ -= own.weights;
+  }
+  // Among provisional models, one that began from an initial model is ahead.
+  const bool only_one_has_initial = OnlineModel::is_provisional(own) &&
+                                    OnlineModel::is_provisional(theirs) &&
+                                    own.initial.size() != theirs.initial.size();
+  if (only_one_has_initial ? own.initial.size() == 0
+                           : lags(own.rows, was_stale, theirs.rows, exchange.is_stale)) {
     mark_outdated_except(model_.adopt(std::move(theirs)) ? id_ : from);
     // A copy is published at once, since until then the node predicts with an untrained model.
     is_published_ = source_.publish(model_.raw());
@@ -186,6 +189,9 @@ void OnlineGossip::merge(NodeId from, ExchangeMessage exchange) {
       mark_outdated_except(from);
     }
     model_.blend(std::move(theirs));
+  }
+  if (tracks_progress) {
+    without_progress_ += own.weights;
   }
   source_.count_exchange();
 }

@@ -36,10 +36,9 @@ OnlineModel::OnlineModel(ModelOptions options, Eigen::Index outputs, Eigen::Inde
       scores_(derivatives_.size()) {}
 
 void OnlineModel::start_from(Doubles parameters) {
-  initial_ = std::move(parameters);
-  has_initial_weights_ = true;
+  own_.initial = std::move(parameters);
   // Centring the label keeps the digits of a large intercept.
-  own_.centres.label = is_regression() ? intercept_of(initial_)[0] : 0;
+  own_.centres.label = is_regression() ? intercept_of(own_.initial)[0] : 0;
   restart();
 }
 
@@ -145,10 +144,11 @@ void OnlineModel::restart() {
   own_.rows = own_.square_norm = deferred_rows_ = 0;
   std::ranges::fill(occurrences_, 0);
   index_centres();
-  if (initial_.size() > 0) {
-    own_.weights = initial_.cast<float>();
+  if (own_.initial.size() > 0) {
+    has_initial_weights_ = true;
+    own_.weights = own_.initial.cast<float>();
     intercept_of(own_.weights) =
-        (intercept_of(initial_) + intercept_shift(own_.centres, initial_)).cast<float>();
+        (intercept_of(own_.initial) + intercept_shift(own_.centres, own_.initial)).cast<float>();
     own_.squares = (own_.weights != 0).cast<float>() * initial_squares * square_gradient_unit();
     own_.rows = initial_rows;
   }
@@ -161,7 +161,7 @@ void OnlineModel::learn_first_rows() {
   }
   if (!is_provisional(own_)) {
     first_rows_ = {};
-    initial_ = {};
+    own_.initial = {};
   }
 }
 
@@ -354,8 +354,14 @@ void OnlineModel::blend(ReplicaState theirs) {
 }
 
 void OnlineModel::persist(StateKeeper& keep) {
-  own_.persist(keep);
-  index_centres();
+  keep.whole_state([this](State& target) { target = own_.save(first_rows_); },
+                   [this](const State& source) {
+                     // Format 1 kept no first rows, so its model cannot be learned afresh.
+                     if (!own_.load(source, first_rows_) && own_.rows > 0) {
+                       own_.rows = std::max(own_.rows, provisional_rows);
+                     }
+                     index_centres();
+                   });
 }
 
 }  // namespace hearsay::internal

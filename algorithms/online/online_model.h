@@ -89,9 +89,7 @@ class OnlineModel {
   double lone_deviation_ = 0;  ///< Of the one label so far that differed from all the others.
   bool has_initial_weights_ = false;
 
-  // Only while the model is provisional.
-  Dataset first_rows_;
-  Doubles initial_;
+  Dataset first_rows_;  ///< Only while the model is provisional.
 
   // Scratch space for the current row.
   std::vector<Entry> entries_;

@@ -27,6 +27,70 @@ bool fits(const Centres& centres, Eigen::Index columns) {
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end();
 }
 
+void append_list(const auto& list, std::vector<double>& target) {
+  target.push_back(static_cast<double>(list.size()));
+  for (const auto value : list) {
+    target.push_back(static_cast<double>(value));
+  }
+}
+
+std::invalid_argument other_shape() {
+  return std::invalid_argument("the saved state is of a model with other dimensions");
+}
+
+std::span<const double> take_list(std::span<const double>& rest) {
+  if (const bool has_list =
+          !rest.empty() && rest[0] >= 0 && rest[0] < static_cast<double>(rest.size());
+      !has_list) {
+    throw other_shape();
+  }
+  const auto list = rest.subspan(1, static_cast<std::size_t>(rest[0]));
+  rest = rest.subspan(1 + list.size());
+  return list;
+}
+
+std::vector<FeatureIndex> take_features(std::span<const double>& rest, Eigen::Index columns) {
+  std::vector<FeatureIndex> features;
+  for (const double feature : take_list(rest)) {
+    const bool is_feature = feature >= 0 && feature < static_cast<double>(columns - 1);
+    features.push_back(is_feature ? static_cast<FeatureIndex>(feature) : throw other_shape());
+  }
+  return features;
+}
+
+void append_first_rows(const Dataset& data, std::vector<double>& target) {
+  const auto& rows = std::get<SparseRows>(data.rows);
+  for (std::size_t row = 0; row < rows.size(); ++row) {
+    std::vector<FeatureIndex> features;
+    std::vector values{data.labels[row], data.weights[row]};
+    rows.for_each_precisely(row, [&](FeatureIndex feature, double value) {
+      features.push_back(feature);
+      values.push_back(value);
+    });
+    append_list(features, target);
+    append_list(values, target);
+  }
+}
+
+Dataset take_first_rows(std::span<const double> rest, Eigen::Index columns) {
+  Dataset data;
+  auto& rows = std::get<SparseRows>(data.rows);
+  while (!rest.empty()) {
+    const std::vector<FeatureIndex> features = take_features(rest, columns);
+    const std::span values = take_list(rest);
+    if (values.size() != features.size() + 2) {
+      throw other_shape();
+    }
+    data.labels.push_back(values[0]);
+    data.weights.push_back(values[1]);
+    for (std::size_t at = 0; at < features.size(); ++at) {
+      rows.add_precisely(features[at], values[at + 2]);
+    }
+    rows.end_row();
+  }
+  return data;
+}
+
 }  // namespace
 
 ReplicaState ReplicaState::zeros(Eigen::Index outputs, Eigen::Index columns) {
@@ -40,7 +104,9 @@ bool ReplicaState::is_valid_beside(const ReplicaState& own) const {
   return is_alike(weights, own.weights) && is_alike(squares, own.squares) &&
          is_alike(feature_scale, own.feature_scale) && squares.minCoeff() >= 0 &&
          feature_scale.minCoeff() >= 0 && std::min({rows, label_variance, square_norm}) >= 0 &&
-         fits(centres, weights.cols());
+         fits(centres, weights.cols()) &&
+         (initial.size() == 0 ||
+          (initial.rows() == weights.rows() && initial.cols() == weights.cols()));
 }
 
 void ReplicaState::recentre(const Centres& next) {
@@ -93,30 +159,45 @@ void ReplicaState::blend(ReplicaState theirs) {
   rows = (rows + theirs.rows) / 2;
 }
 
-void ReplicaState::persist(StateKeeper& keep) {
+State ReplicaState::save(const Dataset& first_rows) {
   const FixedFields fixed{*this};
-  const auto save = [&](State& target) {
-    target = StateKeeper::save(fixed);
-    target.counts.assign(centres.features.begin(), centres.features.end());
-    target.doubles.push_back(centres.label);
-    target.doubles.insert(target.doubles.end(), centres.values.begin(), centres.values.end());
-  };
-  const auto load = [&](State source) {
-    Centres saved;
-    if (std::ssize(source.doubles) > fixed_doubles) {
-      saved = {source.doubles[fixed_doubles],
-               {source.counts.begin(), source.counts.end()},
-               {source.doubles.begin() + fixed_doubles + 1, source.doubles.end()}};
-      source.doubles.resize(fixed_doubles);
-      source.counts.clear();
+  State target = StateKeeper::save(fixed);
+  target.doubles.push_back(centres.label);
+  append_list(centres.features, target.doubles);
+  append_list(centres.values, target.doubles);
+  append_list(std::span(initial.data(), static_cast<std::size_t>(initial.size())), target.doubles);
+  append_first_rows(first_rows, target.doubles);
+  return target;
+}
+
+bool ReplicaState::load(State source, Dataset& first_rows) {
+  const bool has_more = std::ssize(source.doubles) > fixed_doubles;
+  Centres saved_centres;
+  Doubles saved_initial;
+  Dataset saved_rows;
+  if (has_more) {
+    auto rest = std::span<const double>(source.doubles).subspan(fixed_doubles + 1);
+    saved_centres.label = source.doubles[fixed_doubles];
+    saved_centres.features = take_features(rest, weights.cols());
+    const std::span values = take_list(rest);
+    saved_centres.values.assign(values.begin(), values.end());
+    const std::span start = take_list(rest);
+    if (!fits(saved_centres, weights.cols()) ||
+        (!start.empty() && std::ssize(start) != weights.size())) {
+      throw other_shape();
     }
-    if (!fits(saved, weights.cols())) {
-      throw std::invalid_argument("the saved state is of a model with other dimensions");
+    if (!start.empty()) {
+      saved_initial = Doubles::Map(start.data(), weights.rows(), weights.cols());
     }
-    StateKeeper::load(fixed, source);
-    centres = std::move(saved);
-  };
-  keep.whole_state(save, load);
+    saved_rows = take_first_rows(rest, weights.cols());
+    source.doubles.resize(fixed_doubles);
+  }
+  const FixedFields fixed{*this};
+  StateKeeper::load(fixed, source);
+  centres = std::move(saved_centres);
+  initial = std::move(saved_initial);
+  first_rows = std::move(saved_rows);
+  return has_more;
 }
 
 }  // namespace hearsay::internal

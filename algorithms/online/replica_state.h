@@ -29,6 +29,7 @@ struct ReplicaState {
   double label_mean = 0;
   double label_variance = 0;
   Centres centres{};
+  Doubles initial{};  ///< The raw model that it started from, if any, while it is provisional.
 
   static ReplicaState zeros(Eigen::Index outputs, Eigen::Index columns);
 
@@ -46,12 +47,16 @@ struct ReplicaState {
   void blend(ReplicaState theirs);
 
   void serialize(auto& archive) {
-    archive(weights, squares, feature_scale, rows, square_norm, label_mean, label_variance,
-            centres);
+    archive(weights, squares, feature_scale, rows, square_norm, label_mean, label_variance, centres,
+            initial);
   }
 
-  /// The centres come last, and a checkpoint of format 1 has none.
-  void persist(StateKeeper& keep);
+  /// `first_rows` are those of a provisional model. They come last, with the centres and `initial`.
+  [[nodiscard]] State save(const Dataset& first_rows);
+
+  /// Returns false for a checkpoint of format 1, which has none of the three. Throws
+  /// std::invalid_argument for a state of another shape.
+  bool load(State source, Dataset& first_rows);
 };
 
 /// For each output, what the centres add to a raw model's intercept.

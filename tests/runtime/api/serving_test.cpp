@@ -115,6 +115,35 @@ TEST_F(OfflineModel, StartsANodeThatGoesOnLearning) {
   EXPECT_THAT(refusal([&] { const Node node(options); }), HasSubstr("initial model's columns"));
 }
 
+TEST_F(OfflineModel, SurvivesAResumeAndAJoinerWithinTheFirstRows) {
+  std::string text;
+  for (int row = 0; row < 200; ++row) {
+    text += fmt::format("{} {}:1\n", row % 2, 1 + row % 4);
+  }
+  const Model model = train("rows.svm", text);
+  const auto teach = [](Node& node, int rows) {
+    for (int row = 0; row < rows; ++row) {
+      node.observe(Eigen::Vector4f::Unit(row % 2), row % 2);
+    }
+    node.flush();
+  };
+  const Eigen::Vector4f untaught = Eigen::Vector4f::Unit(3);
+  NodeOptions options{.out = scratch / "replica", .initial = model};
+  Node whole({.initial = model});
+  for (int run = 0; run < 2; ++run) {
+    Node node(options);
+    teach(node, 4);
+    teach(whole, 4);
+    EXPECT_EQ(node.model().precise_weights(), whole.model().precise_weights());
+  }
+
+  options = {.settings = {{"network.insecure", "true"}}, .listen = "127.0.0.1:0", .initial = model};
+  const Node founder(options);
+  Node joiner({.features = 4, .settings = options.settings, .join = {founder.address()}});
+  teach(joiner, 20);
+  EXPECT_GT(joiner.predict(untaught).probability(), 0.9);
+}
+
 TEST_F(OfflineModel, HashesFieldsAsItHashesVowpalWabbitsNames) {
   std::string text;
   for (int row = 0; row < 100; ++row) {
