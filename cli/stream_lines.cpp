@@ -1,7 +1,6 @@
 #include "cli/stream_lines.h"
 
 #include <algorithm>
-#include <cmath>
 
 #include <fmt/format.h>
 
@@ -61,16 +60,10 @@ void StreamLines::begin(InputFile& input) {
       model_.encoding->columns.empty()) {
     input.fail("a CSV stream must begin with a line of column names");
   }
-  const Column* trained = model_.encoding->label_column();
-  if (!options_.label.empty()) {
-    label_column_ = column_of(options_.label, "data.label");
-  } else {
-    label_column_ = trained != nullptr ? find_column(trained->name) : names_.size() - 1;
-  }
   if (!options_.weight.empty()) {
     weight_column_ = column_of(options_.weight, "data.weight");
   }
-  kinds_.assign(names_.size(), Column::Kind::number);
+  kinds_.resize(names_.size());
   for (const std::string& name : options_.categories) {
     kinds_[column_of(name, "data.categories")] = Column::Kind::category;
   }
@@ -85,6 +78,26 @@ void StreamLines::begin(InputFile& input) {
       weight_column_ = find_column(column.name);
     }
   }
+  label_column_ = find_label();
+  if (label_column_ && label_column_ == weight_column_) {
+    input.fail("the label's column cannot also be the weight's");
+  }
+}
+
+/// By default it is the model's label, or else the last column that has a name and no other role.
+std::optional<std::size_t> StreamLines::find_label() const {
+  if (!options_.label.empty()) {
+    return column_of(options_.label, "data.label");
+  }
+  if (const Column* trained = model_.encoding->label_column()) {
+    return find_column(trained->name);
+  }
+  for (std::size_t at = names_.size(); at-- > 0;) {
+    if (!names_[at].empty() && at != weight_column_ && kinds_[at] != Column::Kind::ignored) {
+      return at;
+    }
+  }
+  return std::nullopt;
 }
 
 std::optional<std::size_t> StreamLines::find_column(const std::string& name) const {
@@ -161,36 +174,55 @@ void StreamLines::parse_csv(std::string_view line, StreamRow& row) {
                                  counted(record.width_of(0), "cell"), names_.size()));
   }
   const Encoding& encoding = *model_.encoding;
-  const CellRules rules{CellRules::latest_version, options_.missing};
+  const CellRules rules = encoding.columns.empty()
+                              ? CellRules{CellRules::latest_version, options_.missing}
+                              : encoding.rules;
   fields_.clear();
   for (std::size_t at = 0; at < names_.size(); ++at) {
     const std::string_view cell = record.cell(0, at);
-    const double number = plain_number(cell).value_or(std::nan(""));
     if (at == label_column_) {
-      row.label = rules.is_missing(cell) ? std::nullopt : label_of(cell);
+      row.label = rules.is_missing(cell) ? std::nullopt : std::optional(label_of(at, cell));
     } else if (at == weight_column_) {
-      row.weight = std::isnan(number)
-                       ? throw InputError("the weight " + quote(cell) + " is not a number")
-                       : number;
+      row.weight = number_as(Column::Kind::weight, at, cell);
     } else if (!encoding.columns.empty()) {
       fields_.emplace_back(names_[at], cell);
     } else if (kinds_[at] != Column::Kind::ignored && !rules.is_missing(cell)) {
-      const bool is_text = kinds_[at] == Column::Kind::category || std::isnan(number);
-      fields_.push_back(is_text ? Field(names_[at], cell) : Field(names_[at], number));
+      fields_.push_back(field_to_hash(at, cell, rules));
     }
   }
   encode_record(encoding, fields_, row.values);
 }
 
-std::optional<double> StreamLines::label_of(std::string_view text) const {
+/// A column's first value decides its kind, so that a damaged number does not become a category.
+Field StreamLines::field_to_hash(std::size_t column, std::string_view cell,
+                                 const CellRules& rules) {
+  const Column::Kind kind = kinds_[column].value_or(rules.is_number(cell) ? Column::Kind::number
+                                                                          : Column::Kind::category);
+  kinds_[column] = kind;
+  return kind == Column::Kind::category ? Field(names_[column], cell)
+                                        : Field(names_[column], number_as(kind, column, cell));
+}
+
+/// Uses the notation of the model's column of this kind, if it has one.
+double StreamLines::number_as(Column::Kind kind, std::size_t column, std::string_view cell) const {
+  const Encoding& encoding = *model_.encoding;
+  if (const auto trained = std::ranges::find(encoding.columns, kind, &Column::kind);
+      trained != encoding.columns.end()) {
+    return number_of({names_[column], cell}, *trained, encoding.rules);
+  }
+  if (const auto number = plain_number(cell)) {
+    return *number;
+  }
+  throw InputError(fmt::format(
+      "{} in the column {} is not a plain number; {}start from a model of this table with --init",
+      quote(cell), quote(names_[column]),
+      kind == Column::Kind::number ? "list it in --categories, or " : ""));
+}
+
+double StreamLines::label_of(std::size_t column, std::string_view text) const {
   const Encoding& encoding = *model_.encoding;
   if (encoding.class_names.empty()) {
-    if (const auto number = plain_number(text)) {
-      return number;
-    }
-    throw InputError(fmt::format(
-        "the label {} is not a number; a stream takes text labels from a model, with --init",
-        quote(text)));
+    return number_as(Column::Kind::label, column, text);
   }
   CategoryIndex classes(encoding.class_names, encoding.matches_exactly(encoding.label_column()));
   if (const auto position = classes.find(text)) {

@@ -37,7 +37,11 @@ class StreamLines {
   void parse_csv(std::string_view line, StreamRow& row);
   [[nodiscard]] std::optional<std::size_t> find_column(const std::string& name) const;
   [[nodiscard]] std::size_t column_of(const std::string& name, std::string_view key) const;
-  [[nodiscard]] std::optional<double> label_of(std::string_view text) const;
+  [[nodiscard]] std::optional<std::size_t> find_label() const;
+  [[nodiscard]] double label_of(std::size_t column, std::string_view text) const;
+  [[nodiscard]] double number_as(Column::Kind kind, std::size_t column,
+                                 std::string_view cell) const;
+  Field field_to_hash(std::size_t column, std::string_view cell, const CellRules& rules);
 
   TableOptions options_;
   const LinearModel& model_;
@@ -47,7 +51,7 @@ class StreamLines {
   std::vector<std::string> names_;
   std::optional<std::size_t> label_column_;
   std::optional<std::size_t> weight_column_;
-  std::vector<Column::Kind> kinds_;  ///< Under hashing, a `number` column may also hold text.
+  std::vector<std::optional<Column::Kind>> kinds_;  ///< Only for hashing.
   std::vector<Field> fields_;
 };
 

@@ -28,34 +28,6 @@ const Field& field_for(const Column& column, const CellRules& rules,
   return *found;
 }
 
-/// Returns NaN for a missing value.
-double number_of(const Field& field, const Column& column, const CellRules& rules) {
-  const bool is_date = column.kind == Column::Kind::date;
-  if (!field.is_text && (!is_date || std::isnan(field.number))) {
-    return field.number;
-  }
-  const std::string text =
-      field.is_text ? std::string(trim(field.text)) : fmt::to_string(field.number);
-  const Cell cell = rules.parse(text, column.notation);
-  if (std::holds_alternative<Missing>(cell) || std::holds_alternative<Placeholder>(cell)) {
-    return std::nan("");
-  }
-  std::optional<double> number;
-  if (const auto* numeral = std::get_if<Numeral>(&cell);
-      numeral != nullptr && !is_date && !are_unlike_units(numeral->unit, column.notation.unit)) {
-    number = rules.version == 1 ? numeral->written : numeral->value_in(column.notation);
-  } else if (is_date) {
-    const auto date =
-        std::holds_alternative<Date>(cell) ? std::get<Date>(cell) : parse_compact_date(text);
-    number = date ? date->days_in(column.notation.date_order) : std::nullopt;
-  }
-  if (!number) {
-    throw InputError(fmt::format("the field {} is {}, which is not a {} like those in training",
-                                 quote(column.name), quote(text), is_date ? "date" : "number"));
-  }
-  return *number;
-}
-
 double offset_from(const Field& field, const Column& column, const CellRules& rules) {
   const double number = number_of(field, column, rules);
   const double offset = column.kind == Column::Kind::exposure ? std::log(number) : number;
@@ -88,6 +60,33 @@ void add_field(const Field& field, const Column& column, const Encoding& encodin
 }
 
 }  // namespace
+
+double number_of(const Field& field, const Column& column, const CellRules& rules) {
+  const bool is_date = column.kind == Column::Kind::date;
+  if (!field.is_text && (!is_date || std::isnan(field.number))) {
+    return field.number;
+  }
+  const std::string text =
+      field.is_text ? std::string(trim(field.text)) : fmt::to_string(field.number);
+  const Cell cell = rules.parse(text, column.notation);
+  if (std::holds_alternative<Missing>(cell) || std::holds_alternative<Placeholder>(cell)) {
+    return std::nan("");
+  }
+  std::optional<double> number;
+  if (const auto* numeral = std::get_if<Numeral>(&cell);
+      numeral != nullptr && !is_date && !are_unlike_units(numeral->unit, column.notation.unit)) {
+    number = rules.version == 1 ? numeral->written : numeral->value_in(column.notation);
+  } else if (is_date) {
+    const auto date =
+        std::holds_alternative<Date>(cell) ? std::get<Date>(cell) : parse_compact_date(text);
+    number = date ? date->days_in(column.notation.date_order) : std::nullopt;
+  }
+  if (!number) {
+    throw InputError(fmt::format("the field {} is {}, which is not a {} like those in training",
+                                 quote(column.name), quote(text), is_date ? "date" : "number"));
+  }
+  return *number;
+}
 
 bool is_needed(const Column& column) {
   return column.features() > 0 || column.kind > Column::Kind::weight;

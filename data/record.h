@@ -14,6 +14,9 @@ inline FeatureValue hash_field(const Field& field, std::uint32_t features) {
                        : FeatureValue{name.among(features), field.number};
 }
 
+/// Reads a field as a cell of this column. Returns NaN for a missing value. Throws InputError.
+double number_of(const Field& field, const Column& column, const CellRules& rules);
+
 /// Whether a record must have this column.
 bool is_needed(const Column& column);
 

@@ -1,5 +1,6 @@
 #include "data/readers/vw.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/format.h>
@@ -50,6 +51,14 @@ VwHead parse_vw_head(std::string_view text) {
   return head;
 }
 
+/// A damaged number must be refused, and not become a category.
+bool is_meant_as_number(std::string_view value) {
+  const auto is_letter = [](char one, char lower) { return (one | ' ') == lower; };
+  return value.empty() ||
+         std::string_view("0123456789+-.").find(value[0]) != std::string_view::npos ||
+         plain_number(value) || std::ranges::equal(value, std::string_view("nan"), is_letter);
+}
+
 void parse_vw_namespace(std::string_view text, std::uint32_t features, RowValues& values) {
   FeatureHash prefix;
   double scale = 1;
@@ -69,10 +78,7 @@ void parse_vw_namespace(std::string_view text, std::uint32_t features, RowValues
       values.push_back({name.among(features), scale});
     } else if (colon == 0) {
       throw InputError(fmt::format("the feature {} has no name", quote(word)));
-    } else if (value.find_first_not_of("0123456789+-.,eE:") == std::string_view::npos
-                   ? !value.starts_with('e') && !value.starts_with('E')
-                   : plain_number(value) || value == "nan" || value == "NaN") {
-      // A damaged number must not become a category.
+    } else if (is_meant_as_number(value)) {
       values.push_back({name.among(features), scale * vw_number(value, "value")});
     } else {
       values.push_back({name.category(value).among(features), scale});

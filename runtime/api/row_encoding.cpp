@@ -10,7 +10,7 @@
 namespace hearsay::internal {
 
 void read_values(const Row& row, const Encoding& encoding, std::size_t width, RowValues& values) {
-  const std::size_t size = row.dense().size() + row.precise().size() + row.sparse().size();
+  const std::size_t size = row.dense().size() + row.precise().size();
   if (size > width) {
     throw InputError(fmt::format("the row has {} values, but there are {} features", size, width));
   }

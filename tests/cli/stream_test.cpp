@@ -103,6 +103,24 @@ TEST_F(StreamingNode, ReadsCsvByTheNamesOfAnInitialModel) {
   EXPECT_THAT(node.wait().err, HasSubstr("rows:4: the label 'maybe' is not one of the classes"));
 }
 
+TEST_F(StreamingNode, ReadsCsvLabelsInTheModelsNotation) {
+  scratch.write("old.csv", "size;price\n1,5;1.500,0\n2,5;2.500,0\n3,5;3.500,0\n4,5;4.500,0\n");
+  ASSERT_EQ(hearsay("train --data old.csv --loss squared model.l2=0 --nodes 1 --out old").code, 0);
+  Program& node = start("--init old/model.json");
+  rows << "size;price\n2,5;2.502" << std::endl;
+  ASSERT_TRUE(eventually([&] { return node.out_so_far() == "2500\n"; }));
+  rows.close();
+  EXPECT_THAT(node.wait().err, HasSubstr("progressive loss 2\n"));
+}
+
+TEST_F(StreamingNode, FindsTheLabelBeforeTheWeightAndRefusesADamagedNumber) {
+  Program& node = start("data.format=csv data.hashed_features=64 --weight w");
+  rows << "x;y;w;\n1;0;2;\n1,5;0;2;\n1;0;2;" << std::endl;
+  ASSERT_TRUE(eventually([&] { return node.out_so_far() == "0\n?\n0\n"; }));
+  rows.close();
+  EXPECT_THAT(node.wait().err, HasSubstr("'1,5' in the column 'x' is not a plain number"));
+}
+
 TEST_F(StreamingNode, HashesCsvWhenItHasNoModel) {
   Program& node = start("data.format=csv data.hashed_features=1024");
   rows << "site,click\n";
