@@ -14,6 +14,7 @@ struct Address {
   /// Whether the host stands for every address of a machine.
   [[nodiscard]] bool is_wildcard() const { return host == "0.0.0.0" || host == "::"; }
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes.
   auto operator<=>(const Address&) const = default;
   void serialize(auto& archive) { archive(host, port); }
 };

@@ -90,7 +90,7 @@ void BatchNode::note_progress() {
   }
 }
 
-void BatchNode::on_snapshot(SnapshotTaken snapshot) {
+void BatchNode::on_snapshot(SnapshotTaken&& snapshot) {
   awaits_model_ = false;
   if (snapshot.model) {
     auto start = std::make_shared<const WarmStart>(

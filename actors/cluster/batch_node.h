@@ -31,7 +31,7 @@ class BatchNode final : public ClusterNode {
   void amend(Begin& begin) override;
   void amend(Store& store) override;
   void amend(NodeOutcome& outcome) override;
-  void on_snapshot(SnapshotTaken snapshot) override;
+  void on_snapshot(SnapshotTaken&& snapshot) override;
 
   void note_progress();
   void begin_roster();

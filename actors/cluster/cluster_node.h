@@ -52,7 +52,7 @@ class ClusterNode : public NodeMachine {
   virtual void amend(NodeOutcome& outcome) = 0;
 
   /// Called in place of the logic's own handler.
-  virtual void on_snapshot(SnapshotTaken /*snapshot*/) {}
+  virtual void on_snapshot(SnapshotTaken&& /*snapshot*/) {}
 
   /// Starts a logic, in place of none. `setup` has its own numbering of the nodes.
   void start_logic(NodeSetup setup, NodePolicy policy, Schema own, StartState start);

@@ -17,8 +17,8 @@ std::uint64_t digest_of(const Member& record) {
              : 0;
 }
 
-bool supersedes(const Member& record, const Member& other) {
-  return std::tie(record.version, record.state, record.incarnation) >
+bool supersedes(const Member& one, const Member& other) {
+  return std::tie(one.version, one.state, one.incarnation) >
          std::tie(other.version, other.state, other.incarnation);
 }
 

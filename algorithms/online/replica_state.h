@@ -15,6 +15,7 @@ struct Centres {
   std::vector<double> values;          ///< One for each of them.
 
   /// Any order serves to let two replicas choose the same centres.
+  // NOLINTNEXTLINE(modernize-use-nullptr): the 0 is in the comparison that the compiler writes.
   auto operator<=>(const Centres&) const = default;
   void serialize(auto& archive) { archive(label, features, values); }
 };
