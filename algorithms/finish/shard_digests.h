@@ -14,7 +14,7 @@ struct ShardDigest {
   std::uint64_t digest = 0;
   NodeId node = 0;
 
-  auto operator<=>(const ShardDigest&) const = default;
+  auto operator<=>(const ShardDigest&) const = default;  // NOLINT(modernize-use-nullptr)
   void serialize(auto& archive) { archive(digest, node); }
 };
 
