@@ -6,7 +6,14 @@
 #include <utility>
 
 #include <fmt/format.h>
+
+// toml++ asserts, or in a release build assumes, that a table's name begins validly. Without either
+// it reports a file that breaks this rule as an error.
+#pragma push_macro("NDEBUG")
+#undef NDEBUG
+#define TOML_ASSERT(expression) static_cast<void>(0)  // NOLINT(cppcoreguidelines-macro-usage)
 #include <toml++/toml.h>
+#pragma pop_macro("NDEBUG")
 
 #include "data/text/input_file.h"
 #include "hearsay/error.h"

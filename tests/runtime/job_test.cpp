@@ -280,6 +280,7 @@ TEST_F(Jobs, ABadValueNamesItsPlaceAndWhatWasExpected) {
   EXPECT_THAT(refusal_of("", {{"stop.epochs", "0", "--epochs"}}),
               HasSubstr("--epochs: stop.epochs must be a number above 0"));
   EXPECT_THAT(refusal_of("[model\n"), HasSubstr("job.toml:2:7: not a valid job file"));
+  EXPECT_THAT(refusal_of("[!model]\n"), HasSubstr("job.toml:2:2: not a valid job file"));
   EXPECT_THAT(refusal([] { data_of(load_job({}, {})); }), HasSubstr("--data FILE"));
 }
 
