@@ -50,7 +50,7 @@ class HEARSAY_API Model {
 
   /// Predicts one row. Features beyond the model's width are ignored, and only a record can have an
   /// offset. It allocates no memory, except for a record of a table's columns.
-  [[nodiscard]] Prediction predict(const Row& row) const;
+  [[nodiscard]] Prediction predict(Row row) const;
 
   /// Predicts each row of a range of rows, or of an Eigen matrix.
   template <class Rows>
@@ -76,7 +76,7 @@ class HEARSAY_API Model {
 
   /// Returns the probability of each class, in the order of classes(). Throws InputError unless the
   /// loss is logistic.
-  [[nodiscard]] std::vector<double> probabilities(const Row& row) const;
+  [[nodiscard]] std::vector<double> probabilities(Row row) const;
 
   /// Predicts every row of a data file, or of a folder or glob of parts, which is parsed in the
   /// same way as the training data. Returns the score if the file has labels. Throws InputError.

@@ -83,8 +83,9 @@ struct NodeOptions {
 
   /// In place of `features`: rows are records of Fields, hashed to this many features.
   std::size_t hashed_features = 0;
-  /// A model to start from. It replaces `features`, `hashed_features`, `loss` and `classes`. A
-  /// checkpoint takes precedence, and so does a cluster that has learned from more rows.
+  /// A model to start from. It gives the features, the loss and the classes, and an option that
+  /// conflicts with it is refused. A checkpoint takes precedence, and so does a cluster that has
+  /// learned from more rows.
   std::optional<Model> initial{};
 };
 
@@ -109,7 +110,7 @@ class HEARSAY_API Node {
 
   /// Predicts one row as Model::predict() does, from the latest snapshot of the model and without
   /// locking. It still works after stop().
-  [[nodiscard]] Prediction predict(const Row& row) const;
+  [[nodiscard]] Prediction predict(Row row) const;
 
   /// Predicts each row of a range of rows, or of an Eigen matrix, from one snapshot.
   template <class Rows>
@@ -123,7 +124,7 @@ class HEARSAY_API Node {
   /// Queues a copy of the row for learning. Returns false if the row was dropped. Throws InputError
   /// if a feature index is out of range, a value is not finite, or the label is not one of the
   /// classes. The values of a repeated index are added up, as they are by predict().
-  bool observe(const Row& row, double label, WhenFull when_full = WhenFull::block);
+  bool observe(Row row, double label, WhenFull when_full = WhenFull::block);
 
   /// The same, for a row that counts `weight` times. The weight is from 0 to 1e9.
   bool observe_weighted(const Row& row, double label, double weight,

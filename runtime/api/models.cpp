@@ -25,7 +25,8 @@ void Model::save(const std::filesystem::path& path) const {
   internal::replace_file(absolute(path), to_json(*model_), {internal::Durability::machine});
 }
 
-Prediction Model::predict(const Row& row) const { return predict_row(*model_, row); }
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is a released one.
+Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
 
 void Model::check(const Row& row) const {
   internal::RowValues values;
@@ -43,7 +44,8 @@ std::vector<std::string> Model::columns() const {
   return names;
 }
 
-std::vector<double> Model::probabilities(const Row& row) const {
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is a released one.
+std::vector<double> Model::probabilities(Row row) const {
   if (!internal::traits_of(loss()).has_probabilities) {
     throw InputError(fmt::format(
         "only a model with the logistic loss gives probabilities; this one has the {} loss",

@@ -43,11 +43,13 @@ Node::~Node() {
   stop();
 }
 
-Prediction Node::predict(const Row& row) const { return service_->predict(row); }
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is a released one.
+Prediction Node::predict(Row row) const { return service_->predict(row); }
 
 Model Node::model() const { return service_->model(); }
 
-bool Node::observe(const Row& row, double label, WhenFull when_full) {
+// NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is a released one.
+bool Node::observe(Row row, double label, WhenFull when_full) {
   return observe_weighted(row, label, 1, when_full);
 }
 
