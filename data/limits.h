@@ -14,4 +14,7 @@ inline constexpr std::size_t generated_values = std::size_t{1} << 28;
 inline constexpr std::size_t nodes = 100'000;
 inline constexpr std::size_t edges = std::size_t{1} << 21;
 
+/// Of a value or a label in a stream. Its square still fits in 32 bits.
+inline constexpr double magnitude = 1e15;
+
 }  // namespace hearsay::internal::limits

@@ -14,11 +14,10 @@ namespace hearsay::internal {
 namespace {
 
 double vw_number(std::string_view text, std::string_view what) {
-  constexpr double limit = 1e15;
   const std::optional<double> number = plain_number(text);
-  if (!number || std::abs(*number) > limit) {
+  if (!number || std::abs(*number) > limits::magnitude) {
     throw InputError(fmt::format("the {} {} is not a number from {:g} to {:g}", what, quote(text),
-                                 -limit, limit));
+                                 -limits::magnitude, limits::magnitude));
   }
   return *number;
 }

@@ -12,6 +12,9 @@ inline bool lacks_table_features(const Row& row, const Encoding& encoding, std::
   return size > 0 && size < width && !encoding.columns.empty();
 }
 
+/// Throws InputError for such a row.
+void check_table_features(const Row& row, const Encoding& encoding, std::size_t width);
+
 /// Replaces `values` with a caller's row, unchecked and with any repeats. Throws InputError for a
 /// record that does not fit.
 void read_values(const Row& row, const Encoding& encoding, std::size_t width, RowValues& values);

@@ -8,6 +8,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "data/limits.h"
 #include "runtime/api/row_encoding.h"
 
 namespace hearsay::internal {
@@ -56,12 +57,11 @@ bool ServicePort::enqueue(RowValues& values, std::optional<double> label, double
 }
 
 double ServicePort::target_of(double label) const {
-  constexpr double max_label = 1e15;
   if (prototype_.classes.empty()) {
-    return std::abs(label) <= max_label
+    return std::abs(label) <= limits::magnitude
                ? label
-               : throw InputError(
-                     fmt::format("the label {} is past the limit of {:g}", label, max_label));
+               : throw InputError(fmt::format("the label {} is past the limit of {:g}", label,
+                                              limits::magnitude));
   }
   const auto found = std::ranges::lower_bound(prototype_.classes, label);
   if (found == prototype_.classes.end() || *found != label) {
