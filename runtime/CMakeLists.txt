@@ -108,5 +108,5 @@ include(report/template.cmake)
 
 hearsay_use_precompiled_headers(hearsay_runtime)
 hearsay_unity_group(hearsay_runtime hot
-  MATCHING "^(checkpoints|results|simulation)/|^chaos/exact|^api/(models|node|service[.]|service_port)")
+  MATCHING "^(checkpoints|results|simulation)/|^chaos/exact|^api/(models|node|scoring|service[.]|service_port)")
 hearsay_unity_group(hearsay_runtime runtime COLD)

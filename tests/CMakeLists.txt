@@ -63,6 +63,10 @@ set_tests_properties(Examples.GossipSgd PROPERTIES
 # These tests do not run under the sanitizers. Those that install the library would link it into a
 # program without sanitizers, which does not work, and the others would be too slow.
 if(NOT HEARSAY_SANITIZE)
+  add_executable(hearsay_allocations system/allocations/main.cpp)
+  target_link_libraries(hearsay_allocations PRIVATE hearsay::hearsay)
+  add_test(NAME Guest.PredictAllocatesNothing COMMAND hearsay_allocations)
+
   add_test(NAME Examples.InstalledService
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/service/installed ${PROJECT_BINARY_DIR})
   add_test(NAME Examples.Demo COMMAND hearsay train ${PROJECT_SOURCE_DIR}/config/fashion-mnist.toml

@@ -10,11 +10,12 @@ namespace hearsay::internal {
 namespace {
 
 // Keeps four partial sums, so that each addition need not wait for the previous one.
-float sparse_dot(std::span<const float> weights, std::span<const Feature> features) {
+template <class Weight>
+Weight sparse_dot(std::span<const Weight> weights, std::span<const Feature> features) {
   const auto term = [weights](Feature feature) {
     return feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
   };
-  std::array<float, 4> sums{};
+  std::array<Weight, 4> sums{};
   std::size_t at = 0;
   for (; at + sums.size() <= features.size(); at += sums.size()) {
     for (std::size_t lane = 0; lane < sums.size(); ++lane) {
@@ -41,14 +42,10 @@ double dense_dot(std::span<const Weight> weights, auto values) {
 /// A record's names are hashed.
 template <class Weight>
 double dot_with_row(std::span<const Weight> weights, const Row& row) {
-  double dot = dense_dot(weights, row.dense()) + dense_dot(weights, row.precise());
-  if constexpr (std::is_same_v<Weight, float>) {
-    dot += sparse_dot(weights, row.sparse());
-  } else {
-    for (const Feature feature : row.sparse()) {
-      dot += feature.index < weights.size() ? weights[feature.index] * feature.value : 0;
-    }
+  if (!row.sparse().empty()) {
+    return sparse_dot(weights, row.sparse());
   }
+  double dot = dense_dot(weights, row.dense()) + dense_dot(weights, row.precise());
   for (const Field& field : row.fields()) {
     const auto [feature, value] = hash_field(field, static_cast<std::uint32_t>(weights.size()));
     dot += weights[feature] * value;
@@ -122,9 +119,7 @@ std::vector<double> scores_of(const LinearModel& model, const Row& row) {
   if (needs_encoding(model, row)) {
     return scores_of_record(model, row.fields());
   }
-  if (RowValues values; lacks_table_features(row, *model.encoding, model.width())) {
-    read_values(row, *model.encoding, model.width(), values);  // It throws, and names the cause.
-  }
+  check_table_features(row, *model.encoding, model.width());
   std::vector<double> scores;
   for (Eigen::Index output = 0; output < model.parameters.rows(); ++output) {
     scores.push_back(score_row(model, output, row));
