@@ -16,6 +16,8 @@ constexpr double step_multiplier = 0.8;
 constexpr float prior_squares = 1.5F;
 // After a feature has occurred this many times, a far larger value is treated as an outlier.
 constexpr std::uint8_t warm_up_occurrences = 100;
+// After this many values in a row that are far below a scale, it is taken to be an outlier's.
+constexpr std::uint8_t max_tiny_run = 64;
 // A weight of the initial model starts with the evidence of about a thousand rows.
 constexpr float initial_squares = 100;
 // So that a replica with an initial model is ahead of one with nothing.
@@ -142,7 +144,7 @@ void OnlineModel::restart() {
   own_.squares.setZero();
   own_.feature_scale.setZero();
   own_.rows = own_.square_norm = deferred_rows_ = 0;
-  std::ranges::fill(occurrences_, 0);
+  std::ranges::fill(occurrences_, Occurrences{});
   index_centres();
   if (own_.initial.size() > 0) {
     has_initial_weights_ = true;
@@ -238,9 +240,15 @@ void OnlineModel::update(double label, double weight) {
 /// contributes as much to the score as the previous largest value did.
 void OnlineModel::update_feature_scale(Eigen::Index column, float size) {
   float& feature_scale = own_.feature_scale(column);
-  std::uint8_t& occurrences = occurrences_[static_cast<std::size_t>(column)];
+  auto& [occurrences, tiny_run] = occurrences_[static_cast<std::size_t>(column)];
   if (occurrences < warm_up_occurrences) {
     ++occurrences;
+  }
+  if (size * wrong_scale_ratio > feature_scale) {
+    tiny_run = 0;
+  } else if (++tiny_run == max_tiny_run) {
+    tiny_run = 0;
+    feature_scale /= wrong_scale_ratio;
   }
   if (size <= feature_scale) {
     return;

@@ -56,6 +56,11 @@ class OnlineModel {
     float inverse_scale = 0;
   };
 
+  struct Occurrences {
+    std::uint8_t total = 0;     ///< Up to a limit.
+    std::uint8_t tiny_run = 0;  ///< The latest ones that were all far below the feature's scale.
+  };
+
   void read_row(const SparseRows& rows, std::size_t row);
   void compute_scores();
   void count_loss(double label, double weight, BatchStats& batch_stats);
@@ -83,8 +88,8 @@ class OnlineModel {
   float replicas_ = 1;
   ReplicaState own_;
   std::vector<std::uint32_t>
-      centre_places_;  ///< For each feature, 1 + its place in the centres, or 0.
-  std::vector<std::uint8_t> occurrences_;  ///< Of each feature, up to a limit.
+      centre_places_;                     ///< For each feature, 1 + its place in the centres, or 0.
+  std::vector<Occurrences> occurrences_;  ///< Of each feature.
   double deferred_rows_ = 0;
   double lone_deviation_ = 0;  ///< Of the one label so far that differed from all the others.
   bool has_initial_weights_ = false;

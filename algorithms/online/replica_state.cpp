@@ -91,6 +91,22 @@ Dataset take_first_rows(std::span<const double> rest, Eigen::Index columns) {
   return data;
 }
 
+/// Of two scales that are far apart, both replicas take the one with more evidence. A scale that an
+/// outlier set gathers none, since ordinary values are almost 0 in its units.
+void resolve_conflicting_scales(ReplicaState& one, ReplicaState& other) {
+  for (Eigen::Index column = 0; column < one.feature_scale.cols(); ++column) {
+    const bool is_larger = one.feature_scale(column) > other.feature_scale(column);
+    ReplicaState& larger = is_larger ? one : other;
+    ReplicaState& smaller = is_larger ? other : one;
+    float& high = larger.feature_scale(column);
+    const float low = smaller.feature_scale(column);
+    if (low > 0 && high >= wrong_scale_ratio * low &&
+        smaller.squares.col(column).sum() >= larger.squares.col(column).sum()) {
+      high = low;
+    }
+  }
+}
+
 }  // namespace
 
 ReplicaState ReplicaState::zeros(Eigen::Index outputs, Eigen::Index columns) {
@@ -142,6 +158,7 @@ void ReplicaState::blend(ReplicaState theirs) {
   } else {
     theirs.recentre(centres);
   }
+  resolve_conflicting_scales(*this, theirs);
   for (Eigen::Index output = 0; output < weights.rows(); ++output) {
     const auto our_confidence = squares.row(output).sqrt() * feature_scale.row(0) + no_evidence;
     const auto their_confidence =

@@ -20,6 +20,9 @@ struct Centres {
   void serialize(auto& archive) { archive(label, features, values); }
 };
 
+/// A feature's scale is wrong, and was set by an outlier, if it is this many times too large.
+inline constexpr float wrong_scale_ratio = 16;
+
 /// The state that replicas exchange.
 struct ReplicaState {
   Matrix weights;        ///< The intercept is that of the centred features and label.

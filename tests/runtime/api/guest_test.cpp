@@ -7,6 +7,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "algorithms/online/replica_state.h"
 #include "data/random.h"
 #include "hearsay/hearsay.h"
 #include "tests/support/files.h"
@@ -76,6 +77,7 @@ struct Regression {
   double label_offset = 0;
   double feature_offset = 0;
   int bad_row = -1;
+  int wild_row = -1;  ///< Its first feature is a million times too large.
 
   /// The RMSE on new rows, after 3,000 whose noise is 0.5, and the recent loss.
   [[nodiscard]] std::pair<double, double> run() const {
@@ -87,7 +89,8 @@ struct Regression {
       const Eigen::Vector2d row(feature_offset + signal, random.normal());
       const double label = label_offset + 2 * signal + 0.5 * random.normal();
       if (at < 3000) {
-        node.observe(row, at == bad_row ? 1e6 : label);
+        node.observe(at == wild_row ? Eigen::Vector2d(1e6, row[1]) : row,
+                     at == bad_row ? 1e6 : label);
       } else {
         node.flush();
         squares += std::pow(node.predict(row).value - label, 2);
@@ -107,6 +110,27 @@ TEST(Guest, ABadLabelOrALargeOffsetCostsLittle) {
     const auto [error, loss] = stream.run();
     EXPECT_LT(error, 1.1 * clean) << stream.bad_row;
     EXPECT_LT(loss, 1.2 * clean_loss) << stream.bad_row;
+  }
+}
+
+TEST(Guest, AWildValueDoesNotDisableItsFeature) {
+  const double clean = Regression{}.run().first;
+  for (const int row : {0, 20, 99, 1000}) {
+    EXPECT_LT(Regression{.wild_row = row}.run().first, 1.1 * clean) << row;
+  }
+}
+
+TEST(Guest, AScaleThatAnOutlierSetDoesNotSpread) {
+  auto wild = internal::ReplicaState::zeros(1, 2);
+  wild.feature_scale << 1e6F, 1e6F;
+  wild.squares << 1, 50;
+  auto sound = wild;
+  sound.feature_scale << 1, 1;
+  sound.squares << 50, 1;
+  for (auto [own, theirs] : {std::pair(wild, sound), std::pair(sound, wild)}) {
+    own.blend(theirs);
+    EXPECT_EQ(own.feature_scale(0), 1);
+    EXPECT_EQ(own.feature_scale(1), 1e6F);
   }
 }
 
