@@ -213,6 +213,7 @@ std::vector<std::string> data_seeds() {
           labels + zipped(images),
           labels + text,
           labels + zipped(text),
+          labels + "1 2 'id|ad:0.5 site=news size:3 | sale\n-1 |ad size:1e-3\n",
           labels + read_file(HEARSAY_SOURCE_DIR "/tests/cli/inputs/compressed-and-parts/d.csv.bz2"),
           labels + read_file(HEARSAY_SOURCE_DIR "/tests/cli/inputs/compressed-and-parts/d.csv.xz"),
           labels + read_file(HEARSAY_SOURCE_DIR "/tests/fuzz/seeds/rows.zip"),
