@@ -273,7 +273,8 @@ void OnlineModel::step(Eigen::Index output, float derivative, float weight, floa
   float* squares = &own_.squares(output, 0);
   const float base = weight * base_step();
   const float unit = square_gradient_unit();
-  const float prior = prior_squares * unit + min_size * min_size;
+  // Averaging leaves each replica its share of the squares, so it takes that share of the prior.
+  const float prior = prior_squares * unit / replicas_ + min_size * min_size;
   // A feature that is an outlier can make the error huge, which would shrink all later steps.
   const float max_derivative = 10 * std::sqrt(unit);
   const float clipped_derivative = std::clamp(derivative, -max_derivative, max_derivative);
