@@ -11,6 +11,7 @@ import re
 import socket
 import subprocess
 import tempfile
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -92,8 +93,20 @@ def ask(node: subprocess.Popen[str], text: str) -> list[str]:
     return [node.stdout.readline() for _ in range(text.count("\n"))]
 
 
-def test_losses(program: Path, stream: Stream, test: list[Row], replicas: int) -> list[float]:
-    """Deals the stream to the replicas, ten rows at a time, then has each predict `test`."""
+def await_agreement(nodes: list[subprocess.Popen[str]], probes: list[Row]) -> None:
+    """Waits until the last exchanges are over, and the replicas predict alike."""
+    text = "".join(f"| {features}\n" for _, features in probes)
+    for _ in range(100):
+        time.sleep(0.1)
+        answers = [[float(line.split(",")[-1]) for line in ask(node, text)] for node in nodes]
+        if all(max(values) - min(values) < 1e-3 for values in zip(*answers)):
+            return
+    raise RuntimeError("the replicas did not agree within ten seconds")
+
+
+def test_losses(program: Path, stream: Stream, test: list[Row], replicas: int,
+                seconds: float = 0) -> list[float]:
+    """Deals the stream, ten rows at a time and over at least `seconds`, then predicts `test`."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         founder = f"127.0.0.1:{probe.getsockname()[1]}"
     # A small set needs few features, and its replicas then exchange as often as a service's would.
@@ -110,8 +123,11 @@ def test_losses(program: Path, stream: Stream, test: list[Row], replicas: int) -
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL,
                 text=True)))
             ask(nodes[-1], "| \n")  # It answers once it has joined.
+        start = time.monotonic()
         for first in range(0, len(stream.rows), 10):
+            time.sleep(max(0, start + seconds * first / len(stream.rows) - time.monotonic()))
             ask(nodes[first // 10 % replicas], text_of(stream.rows[first:first + 10]))
+        await_agreement(nodes, test[:20])
         answers = [[ask(node, f"| {features}\n")[0] for _, features in test] for node in nodes]
     return [stream.mean_loss(test, lines) for lines in answers]
 
@@ -121,7 +137,8 @@ def compare_with_replicas(program: Path, stream: Stream) -> str:
     held = min(len(rows) // 5, 5000)
     train = Stream(stream.name, rows[held:], stream.loss)
     alone, = test_losses(program, train, rows[:held], 1)
-    return f"{max(test_losses(program, train, rows[:held], 3)) / alone:.3f}"
+    return " | ".join(f"{max(test_losses(program, train, rows[:held], 3, seconds)) / alone:.3f}"
+                      for seconds in (0, 5))
 
 
 def report_bad_labels(program: Path, wine: Stream) -> None:
@@ -147,7 +164,7 @@ def main() -> None:
     arguments = parser.parse_args()
     program = arguments.program
     streams = load_streams(program, arguments.data)
-    print("| Stream | Vowpal Wabbit | Ours | Worst of 3 replicas / 1 learner |")
+    print("| Stream | Vowpal Wabbit | Ours | Worst of 3 replicas / 1 learner | Dealt over 5 s |")
     for stream in streams:
         print(f"| {stream.name} | {their_progressive_loss(arguments.vw_python, stream):.5f} "
               f"| {our_progressive_loss(program, stream):.5f} "
