@@ -15,6 +15,8 @@ hearsay_layer(
   hosting/scheduler.cpp
   learner/finishing_learner.cpp
   learner/learner.cpp
+  learner/method_learner.cpp
+  learner/papers.cpp
   learner/registry.cpp
   links/links.cpp
   links/reliable_channel.cpp
@@ -25,6 +27,7 @@ hearsay_layer(
   node/finishing.cpp
   node/node_logic.cpp
   node/reporter.cpp
+  node/stall_detector.cpp
   node/startup.cpp
   node/termination.cpp
   node/turn_scheduler.cpp

@@ -4,7 +4,6 @@ hearsay_layer(
   async/local_steps.cpp
   async/push_sum.cpp
   async/turn_plan.cpp
-  custom/custom_algorithm.cpp
   finish/assessment.cpp
   finish/baseline.cpp
   finish/basis.cpp
@@ -38,6 +37,7 @@ hearsay_layer(
   graph/random_graphs.cpp
   graph/spectrum.cpp
   graph/topology.cpp
+  hosted/node_environment.cpp
   model/kernels.cpp
   model/loss.cpp
   model/model.cpp
@@ -57,6 +57,7 @@ hearsay_layer(
   papers/cyclic_delayed.cpp
   papers/dgd.cpp
   papers/dual_averaging.cpp
+  papers/exchange_method.cpp
   papers/incremental.cpp
   papers/minibatch_dual_averaging.cpp
   papers/samd.cpp
@@ -64,9 +65,10 @@ hearsay_layer(
   papers/tree_delayed.cpp
   rounds/averaging.cpp
   rounds/exchange.cpp
-  rounds/exchange_method.cpp
   rounds/inbox.cpp
   rounds/random_links.cpp
+  rounds/setup.cpp
+  rounds/tuning.cpp
   rounds/updater.cpp
   solve/bounds.cpp
   solve/local_problem.cpp

@@ -5,6 +5,18 @@
 
 namespace hearsay::internal {
 
+methods::Setup public_setup(const NodeSetup& setup, double shard_rows) {
+  return {setup.id,
+          setup.seed,
+          *setup.network,
+          setup.algorithm,
+          setup.stop,
+          shard_rows,
+          setup.stream.has_value(),
+          setup.rate.has_value(),
+          setup.model.prox == Prox::euclidean};
+}
+
 // A feature that no row has can be left out, unless a later row may have it or its weight counts
 // towards a simplex's sum.
 std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,

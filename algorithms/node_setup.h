@@ -12,6 +12,7 @@
 #include "algorithms/options.h"
 #include "algorithms/row_source.h"
 #include "data/generator.h"
+#include "hearsay/methods/setup.h"
 
 namespace hearsay::internal {
 
@@ -39,6 +40,9 @@ struct NodeSetup {
   }
   [[nodiscard]] const TreePlace& place() const { return network->place(id); }
 };
+
+/// What a method may see of it. `setup` must outlive the result.
+methods::Setup public_setup(const NodeSetup& setup, double shard_rows);
 
 /// The schema that a node trains with, given that of the data.
 std::shared_ptr<const Schema> schema_to_train(const NodeSetup& setup,

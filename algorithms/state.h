@@ -1,99 +1,92 @@
 #pragma once
 
 #include <algorithm>
-#include <concepts>
-#include <cstdint>
-#include <span>
 #include <stdexcept>
-#include <vector>
+
+#include "data/stored_format.h"
+#include "hearsay/detail/archive.h"
+#include "hearsay/packet.h"
 
 namespace hearsay::internal {
 
-/// What an algorithm has learned, as plain numbers: enough for any node of the job to resume from.
-/// Checkpoints store it, so the order in which an algorithm lists its fields is part of a format.
+/// What an algorithm has learned: enough for any node of the job to resume from. Checkpoints store
+/// it, so the order in which an algorithm lists its fields is part of a format.
 struct State {
   std::uint64_t rounds = 0;  ///< The rounds completed, if it counts rounds.
-  std::vector<std::uint64_t> counts;
-  std::vector<float> floats;
-  std::vector<double> doubles;
+  detail::Bytes bytes;
+  detail::Packet lists;  ///< In place of `bytes`, in a checkpoint from before format 5.
 
   [[nodiscard]] bool is_shaped_like(const State& other) const {
-    return counts.size() == other.counts.size() && floats.size() == other.floats.size() &&
-           doubles.size() == other.doubles.size();
+    return bytes.size() == other.bytes.size() && lists.empty() == other.lists.empty();
   }
 
-  void serialize(auto& archive) { archive(rounds, counts, floats, doubles); }
+  void serialize(auto& archive) {
+    archive(rounds);
+    if (has_format(archive, 5)) {
+      archive(bytes);
+    } else {
+      archive(lists);
+    }
+  }
 };
 
-/// Copies an algorithm's fields into a State or out of one, so one list serves to save and load.
-/// A field is a count, a double, an Eigen array whose size is fixed, or has persist() of its own.
-class StateKeeper {
+inline std::invalid_argument state_of_another_shape() {
+  return std::invalid_argument("the saved state is of a model with other dimensions");
+}
+
+/// Reads a built-in method's State::lists, which hold no shapes. A field is a count, a double, an
+/// Eigen array that already has its size, or has serialize() of its own.
+class ListReader {
  public:
-  static State save(auto& algorithm) {
-    State state;
-    StateKeeper keeper(&state, nullptr);
-    algorithm.persist(keeper);
-    return state;
-  }
-
-  /// Throws std::invalid_argument, having changed nothing, for a state of another shape.
-  static void load(auto& algorithm, const State& state) {
-    State present;
-    StateKeeper saver(&present, nullptr);
-    algorithm.persist(saver);
-    if (saver.has_fixed_shape_ && !state.is_shaped_like(present)) {
-      throw std::invalid_argument("the saved state is of a model with other dimensions");
-    }
-    StateKeeper keeper(nullptr, &state);
-    algorithm.persist(keeper);
-  }
-
-  void operator()(auto&... fields) { (keep(fields), ...); }
-
-  /// For a state whose shape varies, instead of a list of fields. Calls `save_to` or `load_from`.
-  void whole_state(auto save_to, auto load_from) {
-    has_fixed_shape_ = false;
-    if (target_ != nullptr) {
-      save_to(*target_);
-    } else {
-      load_from(*source_);
+  static void load(const detail::Packet& lists, auto& method) {
+    ListReader reader(lists);
+    reader(method);
+    if (!reader.counts_.empty() || !reader.floats_.empty() || !reader.doubles_.empty()) {
+      throw state_of_another_shape();
     }
   }
+
+  void operator()(auto&... fields) { (get(fields), ...); }
 
  private:
-  StateKeeper(State* target, const State* source) : target_(target), source_(source) {}
+  explicit ListReader(const detail::Packet& lists)
+      : counts_(lists.whole), floats_(lists.floats), doubles_(lists.real) {}
 
   template <class Field>
-  void keep(Field& field) {
+  void get(Field& field) {
     if constexpr (std::is_arithmetic_v<Field>) {
-      copy(std::span(&field, 1));
-    } else if constexpr (requires { field.data(); }) {
-      copy(std::span(field.data(), static_cast<std::size_t>(field.size())));
+      take(std::span(&field, 1));
+    } else if constexpr (detail::EigenDense<Field>) {
+      take(std::span(field.data(), static_cast<std::size_t>(field.size())));
     } else {
-      field.persist(*this);
+      field.serialize(*this);
     }
   }
 
-  void copy(std::span<std::uint64_t> field) { copy(field, &State::counts, counts_read_); }
-  void copy(std::span<float> field) { copy(field, &State::floats, floats_read_); }
-  void copy(std::span<double> field) { copy(field, &State::doubles, doubles_read_); }
+  void take(std::span<std::uint64_t> field) { take(counts_, field); }
+  void take(std::span<float> field) { take(floats_, field); }
+  void take(std::span<double> field) { take(doubles_, field); }
 
-  template <class Number>
-  void copy(std::span<Number> field, std::vector<Number> State::*list, std::size_t& read) {
-    if (target_ != nullptr) {
-      (target_->*list).insert((target_->*list).end(), field.begin(), field.end());
-    } else {
-      std::ranges::copy(std::span(source_->*list).subspan(read, field.size()), field.begin());
-      read += field.size();
+  static void take(auto& list, auto field) {
+    if (list.size() < field.size()) {
+      throw state_of_another_shape();
     }
+    std::ranges::copy(list.first(field.size()), field.begin());
+    list = list.subspan(field.size());
   }
 
-  State* target_;
-  const State* source_;
-  bool has_fixed_shape_ = true;
-  std::size_t counts_read_ = 0;
-  std::size_t floats_read_ = 0;
-  std::size_t doubles_read_ = 0;
+  std::span<const std::int64_t> counts_;
+  std::span<const float> floats_;
+  std::span<const double> doubles_;
 };
+
+/// Throws std::invalid_argument for a state of another shape.
+void load_bytes(const State& state, auto& fields) {
+  try {
+    detail::from_bytes(state.bytes, fields, true);
+  } catch (const detail::WireError&) {
+    throw state_of_another_shape();
+  }
+}
 
 }  // namespace hearsay::internal

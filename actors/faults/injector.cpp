@@ -24,11 +24,12 @@ bool is_cut(const Fault& partition, Edge link) {
 }  // namespace
 
 Injector::Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed,
-                   double started_at)
+                   double started_at, bool reports_drops)
     : plan_(std::move(plan)),
       id_(id),
       seed_(seed),
-      draws_(std::bit_cast<std::uint64_t>(started_at)) {
+      draws_(std::bit_cast<std::uint64_t>(started_at)),
+      dropped_(&never, reports_drops ? 1 : 0) {
   for (const Fault& fault : faults()) {
     if (fault.halts_nodes() && fault.hits(id_) && (!fault.until || *fault.until > started_at)) {
       node_faults_.push_back(&fault);
@@ -47,7 +48,7 @@ std::span<const Time> Injector::delays_for(NodeId to, FrameKind kind, std::size_
     }
     if ((fault.kind == FaultKind::drop && draw() < fault.probability) ||
         (fault.kind == FaultKind::partition && is_cut(fault, {id_, to}))) {
-      return {};
+      return dropped_;
     }
     if (fault.kind == FaultKind::duplicate && draw() < fault.probability) {
       copies = 2;
@@ -57,7 +58,7 @@ std::span<const Time> Injector::delays_for(NodeId to, FrameKind kind, std::size_
   }
   const auto queued = sending > 0 ? wait_in_queue(to, kind, sending, seconds) : 0;
   if (!queued) {
-    return {};
+    return dropped_;
   }
   const auto delays = std::span(delays_).first(copies);
   std::ranges::generate(delays, [&] { return Time(*queued + delay_to(to, seconds)); });

@@ -21,9 +21,13 @@ class Injector {
   static constexpr double max_queue_seconds = 60;
   static constexpr double max_ack_queue_seconds = 0.1;
 
+  /// With `reports_drops`, the delay of a frame that is dropped.
+  static constexpr Time never = Time::max();
+
   /// `plan` may be null. Pauses and crashes that ended by `started_at` are skipped, because they
   /// applied to an earlier incarnation.
-  Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double started_at);
+  Injector(std::shared_ptr<const FaultPlan> plan, NodeId id, std::uint64_t seed, double started_at,
+           bool reports_drops = false);
 
   /// The delay of each copy of a frame. There are no copies if it is dropped, and two if it is
   /// duplicated. The result is valid until the next call.
@@ -51,6 +55,7 @@ class Injector {
   std::vector<const Fault*> node_faults_;  ///< Pending pauses and crashes, the earliest last.
   std::map<NodeId, double> busy_until_;
   std::array<Time, 2> delays_{};
+  std::span<const Time> dropped_;
 };
 
 }  // namespace hearsay::internal

@@ -106,8 +106,6 @@ FinishReply FinishingLearner::handle(const FinishRequest& request) {
 Saved FinishingLearner::handle(const Save& save) {
   State state = save_method();
   state.rounds = stats().rounds;
-  net::require_finite<float>(state.floats);
-  net::require_finite<double>(state.doubles);
   Saved saved{save.purpose, std::make_shared<const State>(std::move(state))};
   if (finish_ && save.purpose == Save::For::checkpoint) {
     saved.finish = std::make_shared<const FinishState>(finish_->saved());

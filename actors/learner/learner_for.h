@@ -8,7 +8,7 @@
 
 namespace hearsay::internal {
 
-/// Turns an algorithm's typed handlers into a Learner.
+/// The Learner of a NodeAlgorithm.
 template <NodeAlgorithm Method>
 class LearnerFor final : public FinishingLearner {
  public:
@@ -19,9 +19,6 @@ class LearnerFor final : public FinishingLearner {
 
   TurnTaken handle(const TakeTurn& request) override {
     note_training();
-    if constexpr (requires { method_->miss_rows(request.missed_rows); }) {
-      method_->miss_rows(request.missed_rows);
-    }
     if constexpr (requires { method_->set_time(request.seconds); }) {
       method_->set_time(request.seconds);
     }
@@ -40,41 +37,31 @@ class LearnerFor final : public FinishingLearner {
     return {deliver.from, react_to(*method_, deliver)};
   }
 
-  Regrouped handle(const Regroup& regroup) override {
-    if constexpr (regroups) {
-      note_training();
-      StateKeeper::load(*method_, *regroup.state);
-      method_->regroup(*regroup.group);
-    }
-    return {method_->state()};
-  }
+  Regrouped handle(const Regroup& /*regroup*/) override { return {{{}, method_->state()}}; }
 
   PeerNoted handle(const PeerChanged& change) override {
     if constexpr (requires { method_->on_peer(change.peer, change.news); }) {
       method_->on_peer(change.peer, change.news);
     }
-    return {change, method_->state()};
+    return {change, {{}, method_->state()}};
   }
 
   /// Null before Begin.
   [[nodiscard]] const Method* method() const { return method_.get(); }
 
  private:
-  static constexpr bool regroups = requires(Method method, Group group) { method.regroup(group); };
-
   Begun begin_method(const NodeSetup& setup, const Shard& shard, const Schema& schema,
                      const Begin& begin) override {
     method_ = std::make_unique<Method>(setup, shard, schema);
     if (begin.state) {
-      StateKeeper::load(*method_, *begin.state);
+      method_->load(*begin.state);
     }
     if constexpr (requires { method_->rejoin(); }) {
       if (begin.rejoins) {
         method_->rejoin();
       }
     }
-    SchedulingHints hints = method_->hints();
-    hints.regroups = regroups;
+    const SchedulingHints hints = method_->hints();
     is_online_ = hints.is_online;
     return {hints, method_->state()};
   }
@@ -85,7 +72,7 @@ class LearnerFor final : public FinishingLearner {
     }
   }
 
-  State save_method() override { return StateKeeper::save(*method_); }
+  State save_method() override { return method_->save(); }
   [[nodiscard]] std::optional<Matrix> answer() const override { return method_->answer(); }
   [[nodiscard]] Doubles precise_answer() const override {
     if constexpr (requires { method_->precise_answer(); }) {

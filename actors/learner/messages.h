@@ -14,12 +14,6 @@
 // The requests that NodeLogic sends to its learner. Each is followed by its reply.
 namespace hearsay::internal {
 
-/// An algorithm's message, encoded.
-struct Outgoing {
-  NodeId to = 0;
-  net::SharedBytes body;
-};
-
 /// The algorithm rejected a message from `sender`.
 struct Refusal {
   NodeId sender = 0;
@@ -40,17 +34,20 @@ struct Begin {
   std::shared_ptr<const FinishState> finish{};    ///< From the same checkpoint as `state`.
   std::shared_ptr<const WarmStart> warm_start{};  ///< Used if there is no `state`. May be null.
   std::shared_ptr<const NodeSetup> setup{};       ///< Only for a RestartingLearner.
+  double seconds = 0;                             ///< On the job's clock, here and below.
 };
 struct Begun {
   SchedulingHints hints;
   AlgorithmState state;
   FinishHints finish{};
+  std::vector<Outgoing> outgoing{};
+  bool ignores_resume = false;  ///< It loaded a state, and has no handler for what was in flight.
 };
 
 struct TakeTurn {
   std::uint64_t missed_rows = 0;  ///< See SchedulingHints::misses_rows.
   double slowdown = 1;  ///< An injected fault: the host stretches the turn by this factor.
-  double seconds = 0;   ///< On the job's clock.
+  double seconds = 0;
 };
 struct TurnTaken {
   Turn turn;
@@ -60,6 +57,7 @@ struct TurnTaken {
 struct Deliver {
   NodeId from = 0;
   net::SharedBytes body;
+  double seconds = 0;
 };
 struct Delivered {
   NodeId from = 0;
@@ -79,9 +77,10 @@ struct Saved {
 struct Regroup {
   std::shared_ptr<const Group> group;
   std::shared_ptr<const State> state;
+  double seconds = 0;
 };
 struct Regrouped {
-  AlgorithmState state;
+  Reaction reaction;
 };
 
 struct TakeSnapshot {
@@ -130,9 +129,10 @@ struct FinishReply {
 struct PeerChanged {
   NodeId peer = 0;
   PeerNews news = PeerNews::away;
+  double seconds = 0;
 };
 struct PeerNoted : PeerChanged {
-  AlgorithmState state;
+  Reaction reaction;
 };
 
 /// May replace any reply. No reply follows it.

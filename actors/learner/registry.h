@@ -8,19 +8,19 @@
 
 namespace hearsay::internal {
 
-/// An algorithm, with the name that selects it in a job.
+/// What the runtime needs to know of an algorithm.
 struct Registration {
-  std::string_view name;
   Traits traits;
   void (*check)(const NodeSetup& setup, double shard_rows);
   std::unique_ptr<Learner> (*make)(NodeSetup setup, Dataset shard);
+  const std::vector<std::string>* message_names;  ///< In the order of its Message variant.
 };
 
 std::vector<std::string_view> algorithm_names();
 
 /// Throws std::invalid_argument if `options.name` is not one of algorithm_names(). A serving node
 /// and a custom algorithm ignore the name.
-const Registration& find_algorithm(const AlgorithmOptions& options);
+Registration find_algorithm(const AlgorithmOptions& options);
 
 /// The learner for `setup.algorithm`.
 std::unique_ptr<Learner> make_learner(NodeSetup setup, Dataset shard);

@@ -17,6 +17,7 @@ enum class MessageType : std::uint8_t {
   finish,
   finish_view_change,
   conclusion,
+  idle,
   done,
   stop,
   // Sent outside the channel, so they may be lost:

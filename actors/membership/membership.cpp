@@ -41,12 +41,16 @@ void Membership::begin(const NodeSetup& setup, const SchedulingHints& hints,
   is_working_ = is_training_ = true;
   if (hints.regroups) {
     ViewChange::Client method{
-        MessageType::view_change, MessageType::algorithm, hints.needs_master,
+        MessageType::view_change,
+        MessageType::algorithm,
+        hints.needs_master,
         [this] { effects_.emplace_back(Save{Save::For::view_change}); },
         [this](Group group, State state) {
           effects_.emplace_back(Regroup{std::make_shared<const Group>(std::move(group)),
-                                        std::make_shared<const State>(std::move(state))});
-        }};
+                                        std::make_shared<const State>(std::move(state)),
+                                        clock_.seconds()});
+        },
+        hints.has_fixed_state};
     view_change_ = std::make_unique<ViewChange>(
         setup, std::move(method), restored != nullptr ? restored->view_number : 0, links_);
     if (restored != nullptr) {
@@ -75,7 +79,8 @@ void Membership::review(Link& link) {
     return;
   }
   if (!view_change_) {
-    effects_.emplace_back(PeerChanged{link.peer, is_present ? PeerNews::here : PeerNews::away});
+    effects_.emplace_back(
+        PeerChanged{link.peer, is_present ? PeerNews::here : PeerNews::away, clock_.seconds()});
   } else {
     view_change_->on_link_change(link);
   }
@@ -102,7 +107,7 @@ void Membership::track_absence(Link& link) {
 void Membership::note_restart(Link& link) {
   if (is_training_ && !view_change_) {
     ++link.unnoted_restarts;
-    effects_.emplace_back(PeerChanged{link.peer, PeerNews::restarted});
+    effects_.emplace_back(PeerChanged{link.peer, PeerNews::restarted, clock_.seconds()});
   } else if (is_training_ && link.works()) {
     view_change_->start();
   }

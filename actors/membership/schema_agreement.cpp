@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "net/codec_eigen.h"
+#include "net/codec.h"
 
 namespace hearsay::internal {
 namespace {

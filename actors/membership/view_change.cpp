@@ -108,7 +108,7 @@ void ViewChange::receive(NodeId from, Commit commit) {
       commit.state_view > max_view_number || commit.height >= network_->graph().size()) {
     throw net::WireError("it sent an unexpected or invalid Commit message in a view change");
   }
-  if (!commit.state.is_shaped_like(*own_state_)) {
+  if (client_.has_fixed_state && !commit.state.is_shaped_like(*own_state_)) {
     throw net::WireError(other_dimensions);
   }
   install(std::move(commit));
@@ -159,7 +159,7 @@ void ViewChange::echo_if_complete() {
       continue;
     }
     Echo echo = std::exchange(neighbour.echo, std::nullopt).value();
-    if (!echo.state.is_shaped_like(total.state)) {
+    if (client_.has_fixed_state && !echo.state.is_shaped_like(total.state)) {
       links_.ban(links_.to(neighbour.id), other_dimensions);
       return;  // Losing that link starts another wave.
     }
@@ -202,7 +202,7 @@ void ViewChange::install(Commit commit) {
 // Metropolis weights are symmetric and stochastic on any graph, and need only neighbours' degrees.
 Group ViewChange::group_for(const Commit& commit) const {
   if (commit.has_every_edge && commit.members == network_->graph().size()) {
-    return Group::whole(*network_, id_);
+    return network_->whole_group(id_);
   }
   Group group{false, commit.members, {}, {}, wave_.root, place_, commit.height};
   for (const Neighbour& neighbour : neighbours_) {

@@ -71,6 +71,7 @@ class ViewChange {
     std::function<void()> request_state;
     /// Answered by on_installed().
     std::function<void(Group, State)> install;
+    bool has_fixed_state = true;
   };
 
   /// `links` must outlive this object. `view_number` is the state_view() of the state that the node

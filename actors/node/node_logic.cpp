@@ -8,7 +8,7 @@
 #include <fmt/format.h>
 
 #include "algorithms/invariant.h"
-#include "net/codec_eigen.h"
+#include "net/codec.h"
 
 namespace hearsay::internal {
 namespace {
@@ -29,8 +29,9 @@ NodeLogic::NodeLogic(NodeSetup setup, NodePolicy policy, Schema own, StartState 
       policy_(std::move(policy)),
       has_rows_(own.rows > 0 || setup_.stream || setup_.row_source),
       earlier_seconds_(start.earlier_seconds),
+      starting_seconds_(starting_seconds(start)),
       budget_(setup_.stop, setup_.id, setup_.nodes()),
-      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds(start)),
+      injector_(policy_.faults, setup_.id, setup_.seed, starting_seconds_, policy_.reports_drops),
       links_(setup_, {budget_, clock_, injector_, effects_}),
       membership_(setup_, policy_, clock_, links_, effects_),
       startup_(std::move(own), std::move(start),
@@ -104,6 +105,7 @@ void NodeLogic::on(const LinkUp& up) {
     startup_.on_peer_restart(up.peer);
     membership_.note_restart(link);
     termination_.on_restart();
+    stall_detector_.note_restart(up.peer);
     if (phase_ > Phase::training && !finishing_.solves()) {
       termination_.stop(StopReason::budget_spent);  // The peer cannot take its rounds alone.
     }
@@ -161,6 +163,7 @@ void NodeLogic::on(const TimerFired& fired) {
         review(link);
       }
       read_all_messages();
+      watch_for_stall();
       break;
     case Timer::report:
       fail_if_stranded();
@@ -203,6 +206,7 @@ void NodeLogic::on(const TimerFired& fired) {
     case Timer::linger:
       has_lingered_ = true;
       break;
+    case Timer::method:  // The TurnScheduler finds what is due.
     case Timer::gossip:
     case Timer::spread_news:
       break;
@@ -234,6 +238,7 @@ void NodeLogic::on(const Begun& begun) {
     hints.default_epochs = std::numeric_limits<double>::infinity();
   }
   in_rounds_ = hints.in_rounds;
+  waits_ = hints.waits;
   algorithm_state_ = begun.state;
   outcome_.began_at = clock_.now().count();
   clock_.advance_to(checkpoint ? checkpoint->seconds : earlier_seconds_);
@@ -260,6 +265,12 @@ void NodeLogic::on(const Begun& begun) {
       budget_.fraction_spent(clock_.seconds()) >= 1 || algorithm_state_.activity >= Activity::done;
   finishing_.begin_training(begun, startup_.schema()->rows, is_spent);
   reporter_.begin_snapshots(policy_.snapshots, setup_, *startup_.schema());
+  if (begun.ignores_resume) {
+    effects_.emplace_back(NodeLog{
+        "goes on from a checkpoint, without the messages that were in flight or have been handled "
+        "since; if the algorithm conserves a sum, it needs on_resume() or regroup()"});
+  }
+  send(begun.outgoing);
   read_all_messages();
 }
 
@@ -290,8 +301,8 @@ void NodeLogic::on(const Saved& saved) {
 }
 
 void NodeLogic::on(const Regrouped& regrouped) {
-  algorithm_state_ = regrouped.state;
   membership_.on(regrouped);
+  apply(regrouped.reaction);
   read_all_messages();
 }
 
@@ -301,7 +312,7 @@ void NodeLogic::on(const PeerNoted& noted) {
     HEARSAY_ASSERT(link.unnoted_restarts > 0);
     --link.unnoted_restarts;
   }
-  algorithm_state_ = noted.state;
+  apply(noted.reaction);
 }
 
 void NodeLogic::on(SnapshotTaken& snapshot) {
@@ -352,14 +363,19 @@ void NodeLogic::on(const LearnerFailed& failure) {
 
 void NodeLogic::apply(const Reaction& reaction) {
   algorithm_state_ = reaction.state;
+  stall_detector_.note_activity();
+  send(reaction.outgoing);
+  ban_if_refused(reaction);
+}
+
+void NodeLogic::send(const std::vector<Outgoing>& outgoing) {
   if (phase_ == Phase::training && membership_.view_is_installed()) {
-    for (const Outgoing& message : reaction.outgoing) {
+    for (const Outgoing& message : outgoing) {
       if (Link& link = links_.to(message.to); link.unnoted_restarts == 0) {
         links_.send(link, {MessageType::algorithm, message.body});
       }
     }
   }
-  ban_if_refused(reaction);
 }
 
 void NodeLogic::ban_if_refused(const Reaction& reaction) {
@@ -424,6 +440,9 @@ void NodeLogic::read(Link& link, ReliableMessage message) {
     startup_.receive(link.peer, message);
   } else if (message.type == MessageType::done || message.type == MessageType::stop) {
     termination_.receive(link, message);
+    stall_detector_.note_done(link.peer);
+  } else if (message.type == MessageType::idle) {
+    stall_detector_.receive(link.peer, message);
   } else if (message.type == MessageType::conclusion) {
     read_conclusion(link, message);
   } else if (is_working() && (message.type == MessageType::finish ||
@@ -437,7 +456,8 @@ void NodeLogic::read(Link& link, ReliableMessage message) {
     HEARSAY_ASSERT(link.messages_with_learner < max_messages_with_learner);
     ++link.messages_with_learner;
     turns_.on_message();
-    effects_.emplace_back(Deliver{link.peer, std::move(message.body)});
+    stall_detector_.note_activity_of(link.peer);
+    effects_.emplace_back(Deliver{link.peer, std::move(message.body), clock_.seconds()});
   }
 }
 
@@ -489,7 +509,7 @@ void NodeLogic::advance() {
   if (links_.may_have_acks_due()) {
     timers_.set(Timer::acks, links_.is_lossy() ? lossy_ack_interval : ack_interval);
   }
-  if (clock_.is_running() && !links_.all().empty()) {
+  if (clock_.is_running() && (waits_ || !links_.all().empty())) {
     timers_.set(Timer::heartbeat, policy_.timeout / FailureDetector::lost_after);
   }
 }
@@ -501,7 +521,9 @@ void NodeLogic::begin() {
   }
   enter(Phase::beginning);
   links_.offer_schema(startup_.schema());
-  effects_.emplace_back(startup_.begin_request());
+  Begin request = startup_.begin_request();
+  request.seconds = std::max(clock_.seconds(), starting_seconds_);
+  effects_.emplace_back(std::move(request));
   reporter_.schedule_progress();
 }
 
@@ -514,7 +536,9 @@ void NodeLogic::advance_training() {
   if (is_job_done || finishing_.resumes_converged() ||
       budget_.fraction_spent(clock_.seconds()) >= 1) {
     termination_.stop(StopReason::budget_spent);
-  } else if (auto cause = membership_.why_stalled(); cause && !termination_.stop_reason()) {
+  } else if (auto cause = stall_detector_.why_stalled() ? stall_detector_.why_stalled()
+                                                        : membership_.why_stalled();
+             cause && !termination_.stop_reason()) {
     outcome_.cause = std::move(*cause);
     termination_.stop(StopReason::stalled);
   }
@@ -647,6 +671,17 @@ void NodeLogic::fail_if_stranded() {
     fail(fmt::format("it has no rows, and has seen no progress from any other node for {:g} s",
                      stranded_after.count()));
   }
+}
+
+void NodeLogic::watch_for_stall() {
+  if (!waits_ || phase_ != Phase::training) {
+    return;
+  }
+  const auto has_mail = [](const Link& link) { return link.messages_with_learner > 0; };
+  if (turns_.has_turn() || !membership_.may_work() || std::ranges::any_of(links_.all(), has_mail)) {
+    stall_detector_.note_activity();
+  }
+  stall_detector_.heartbeat_tick(algorithm_state_);
 }
 
 void NodeLogic::inject_fault_if_due(double seconds) {

@@ -11,6 +11,7 @@
 #include "actors/node/checkpointing.h"
 #include "actors/node/finishing.h"
 #include "actors/node/reporter.h"
+#include "actors/node/stall_detector.h"
 #include "actors/node/startup.h"
 #include "actors/node/termination.h"
 #include "actors/node/timers.h"
@@ -98,6 +99,7 @@ class NodeLogic final : public NodeMachine {
   void on(const FinishReply& reply);
   void on(const LearnerFailed& failure);
   void apply(const Reaction& reaction);
+  void send(const std::vector<Outgoing>& outgoing);
   void ban_if_refused(const Reaction& reaction);
 
   // Messages from neighbours.
@@ -122,6 +124,7 @@ class NodeLogic final : public NodeMachine {
   void leave();
   void fail(std::string cause);
   void fail_if_stranded();
+  void watch_for_stall();
   void inject_fault_if_due(double seconds);
   void request_checkpoint();
 
@@ -138,12 +141,14 @@ class NodeLogic final : public NodeMachine {
   Timers timers_{effects_};
   JobClock clock_;
   AlgorithmState algorithm_state_;
-  bool in_rounds_ = false;  ///< See SchedulingHints.
+  bool in_rounds_ = false;  ///< See SchedulingHints, for both.
+  bool waits_ = false;
 
   NodeSetup setup_;
   NodePolicy policy_;
   bool has_rows_;
   double earlier_seconds_;
+  double starting_seconds_;
   Budget budget_;
   Injector injector_;
   Links links_;
@@ -154,6 +159,7 @@ class NodeLogic final : public NodeMachine {
   Finishing finishing_;
   Termination termination_{links_, finishing_.exists()};
   Checkpointing checkpointing_;
+  StallDetector stall_detector_{setup_, policy_, clock_, links_};
 
   Time linger_ = max_linger;
   bool has_lingered_ = false;

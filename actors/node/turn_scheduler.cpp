@@ -19,7 +19,13 @@ void TurnScheduler::advance(const AlgorithmState& algorithm, bool may_work) {
   if (state_ != TurnState::idle) {
     return;
   }
-  if ((algorithm.activity == Activity::ready || has_new_rows_) && may_work) {
+  const JobClock& clock = parts_.clock;
+  const bool is_due = algorithm.timer_at && *algorithm.timer_at <= clock.seconds() + timer_slack;
+  if (algorithm.timer_at && !is_due && algorithm.activity != Activity::ready) {
+    parts_.timers.wake_method_by(clock.now() + Time(*algorithm.timer_at - clock.seconds()),
+                                 clock.now());
+  }
+  if ((algorithm.activity == Activity::ready || has_new_rows_ || is_due) && may_work) {
     if (!must_wait()) {
       book_turn();
     }
@@ -51,9 +57,9 @@ bool TurnScheduler::must_wait() {
   if (hints_.sends_freely && std::ranges::any_of(links, &Link::is_congested)) {
     return true;
   }
-  // Rounds and Poisson clocks already keep the nodes in step, and an online learner must keep up
-  // with its rows, so the staleness bound applies to none of them.
-  if (hints_.in_rounds || hints_.clock_hz || hints_.is_online || links.empty()) {
+  // Rounds, Poisson clocks and a method's own waits already keep the nodes in step, and an online
+  // learner must keep up with its rows, so the staleness bound applies to none of them.
+  if (hints_.in_rounds || hints_.waits || hints_.clock_hz || hints_.is_online || links.empty()) {
     return false;
   }
   if (Time(parts_.clock.seconds()) < StalenessBound::stall_wait_ends_at &&
@@ -92,8 +98,7 @@ void TurnScheduler::book_turn() {
   state_ = TurnState::booked;
   has_new_rows_ = false;
   const TurnClock::Booking booking = turn_clock_.book(hints_, (clock.now() - began_at_).count());
-  booked_turn_ = {booking.missed_rows, parts_.injector.slowdown(clock.fault_seconds()),
-                  clock.seconds()};
+  booked_turn_ = {booking.missed_rows, parts_.injector.slowdown(clock.fault_seconds())};
   if (booking.wait > Time(0)) {
     parts_.timers.set(Timer::turn, booking.wait);
   } else {
@@ -102,6 +107,7 @@ void TurnScheduler::book_turn() {
 }
 
 void TurnScheduler::start_turn() {
+  booked_turn_.seconds = parts_.clock.seconds();
   state_ = TurnState::running;
   parts_.effects.emplace_back(booked_turn_);
 }

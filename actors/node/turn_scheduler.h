@@ -44,6 +44,8 @@ class TurnScheduler {
   void on_message() { staleness_.on_message(); }
   void on_throttle_timeout() { staleness_.on_throttle_timeout(); }
 
+  [[nodiscard]] bool has_turn() const { return state_ != TurnState::idle; }
+
   /// Whether the rest of the budget is being kept for nodes that have not started yet.
   [[nodiscard]] bool is_holding() const { return is_holding_; }
 

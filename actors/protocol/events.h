@@ -27,6 +27,7 @@ enum class Timer : std::uint8_t {
   throttle,
   turn,
   wake_learner,
+  method,
   time_limit,
   checkpoint,
   node_fault,

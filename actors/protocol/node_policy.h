@@ -23,6 +23,7 @@ struct NodePolicy {
   Time rejoin{15};  ///< How long a converged job waits for a lost node.
   std::shared_ptr<const WarmStart> warm_start{};  ///< May be null.
   bool shares_work_counters = true;               ///< See Budget. They need a fixed set of nodes.
+  bool reports_drops = false;  ///< For a simulation's trace. See Injector::never.
 };
 
 }  // namespace hearsay::internal

@@ -47,7 +47,14 @@ class AsyncDualAveraging {
   void on_peer(NodeId peer, PeerNews news);
   void rejoin();
   void start_from(const Doubles& model);
-  void persist(StateKeeper& keep) { keep(push_sum_); }
+  [[nodiscard]] State save() const { return {.bytes = detail::to_bytes(push_sum_)}; }
+  void load(const State& state) {
+    if (state.lists.empty()) {
+      load_bytes(state, push_sum_);
+    } else {
+      ListReader::load(state.lists, push_sum_);
+    }
+  }
 
   [[nodiscard]] SchedulingHints hints() const {
     return {.default_epochs = plan_.default_epochs,
@@ -81,7 +88,7 @@ class AsyncDualAveraging {
 
   const NodeSetup& setup_;
   TurnPlan plan_;
-  std::optional<StepRule> given_step_;
+  std::optional<methods::StepRule> given_step_;
   Scaling scaling_;
   Geometry geometry_;
   double shard_weight_;

@@ -103,9 +103,9 @@ class PushSum {
 
   /// No request may be pending when it loads. The mean gradient is not saved: it restarts from
   /// zero, as it does on every node.
-  void persist(auto& keep) {
+  void serialize(auto& archive) {
     Estimates& own = local_.estimates;
-    keep(own.dual, own.average, own.step_sum, own.square_sum, own.turns);
+    archive(own.dual, own.average, own.step_sum, own.square_sum, own.turns);
   }
 
  private:

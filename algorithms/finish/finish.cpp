@@ -18,7 +18,7 @@ Finish::Finish(const NodeSetup& setup, Shard shard, const Schema& schema, Propos
       solves_(finish_mode_of(setup) == FinishMode::solve),
       propose_(std::move(propose)),
       state_(std::move(restored)),
-      group_(Group::whole(*setup.network, setup.id)) {
+      group_(setup.network->whole_group(setup.id)) {
   if ((state_.parameters.size() > 0 && !problem_.fits(state_.parameters)) ||
       (state_.conclusion &&
        !state_.conclusion->is_valid(schema.classes.size(), problem_.columns, problem_.nodes))) {

@@ -28,7 +28,8 @@ class Newton {
 
   static Turn take_turn(Outbox<Message>& /*outbox*/) { return {}; }
   static void on(NodeId /*from*/, NoMessage /*message*/, Outbox<Message>& /*outbox*/) {}
-  static void persist(StateKeeper& /*keep*/) {}
+  static State save() { return {}; }
+  static void load(const State& /*state*/) {}
 
   [[nodiscard]] static SchedulingHints hints() { return {}; }
   [[nodiscard]] static AlgorithmState state() { return {Activity::done}; }

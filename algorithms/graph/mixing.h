@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "algorithms/graph/graph.h"
+#include "hearsay/methods/network.h"
 
 namespace hearsay::internal {
 
@@ -19,11 +20,7 @@ using Table = std::vector<std::vector<double>>;
 
 using Weights = std::variant<WeightRule, Table>;
 
-/// The weight and the delay with which a node receives one neighbour's value.
-struct InEdge {
-  double weight = 0;
-  std::uint32_t delay = 0;  ///< In rounds.
-};
+using methods::InEdge;
 
 /// The matrix P by which nodes average their neighbours' values, and the delays on its links.
 /// A node's own weight is 1 minus the sum of its neighbours' weights.

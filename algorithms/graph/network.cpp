@@ -24,6 +24,20 @@ Network::Network(Graph graph, const Weights& weights, const Table& delays)
       tree_(spanning_tree(graph_)),
       tree_height_(std::ranges::max_element(tree_, {}, &TreePlace::depth)->depth) {}
 
+Group Network::whole_group(NodeId node) const {
+  return {true, nodes(), neighbours(node), mixing_.row(node), 0, place(node), tree_height_};
+}
+
+const std::vector<NodeId>& Network::neighbours(NodeId node) const {
+  return node < nodes() ? graph_.neighbours(node)
+                        : throw std::out_of_range("there is no node " + std::to_string(node));
+}
+
+std::pair<NodeId, NodeId> Network::edge(std::size_t index) const {
+  const Edge found = graph_.edges().at(index);
+  return {found.from, found.to};
+}
+
 const Diameter& Network::diameter() const {
   return diameter_.get([this] { return diameter_of(graph_); });
 }

@@ -6,16 +6,12 @@
 #include <vector>
 
 #include "algorithms/graph/graph.h"
+#include "hearsay/methods/network.h"
 
 // Properties of a graph that are found by breadth-first search.
 namespace hearsay::internal {
 
-/// A node's place in a spanning tree.
-struct TreePlace {
-  std::optional<NodeId> parent;
-  std::vector<NodeId> children;  ///< Ascending.
-  std::uint32_t depth = 0;
-};
+using methods::TreePlace;
 
 /// The breadth-first tree from node 0. Every node computes the same one from the job alone.
 std::vector<TreePlace> spanning_tree(const Graph& graph);

@@ -2,12 +2,12 @@
 
 #include <Eigen/Core>
 
+#include "hearsay/methods/matrix.h"
+
 namespace hearsay::internal {
 
-/// Row-major, with coefficient-wise arithmetic. As a model or a gradient it has a row for each
-/// output and a column for each feature, then a last column for the intercept. As scores it has a
-/// row for each output and a column for each example.
-using Matrix = Eigen::Array<float, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;
+/// As scores, it has a row for each output and a column for each example.
+using methods::Matrix;
 
 /// A Matrix in 64 bits.
 using Doubles = Eigen::Array<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::RowMajor>;

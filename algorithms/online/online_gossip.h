@@ -34,10 +34,11 @@ class OnlineGossip {
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
   void on(NodeId from, ExchangeReply reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news);
-  void persist(StateKeeper& keep) {
-    model_.persist(keep);
+  State save() {
     source_.on_saved();
+    return model_.save();
   }
+  void load(const State& state) { model_.load(state); }
   void start_from(const Doubles& model) { model_.start_from(model); }
 
   [[nodiscard]] static SchedulingHints hints();

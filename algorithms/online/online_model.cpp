@@ -362,15 +362,13 @@ void OnlineModel::blend(ReplicaState theirs) {
   }
 }
 
-void OnlineModel::persist(StateKeeper& keep) {
-  keep.whole_state([this](State& target) { target = own_.save(first_rows_); },
-                   [this](const State& source) {
-                     // Format 1 kept no first rows, so its model cannot be learned afresh.
-                     if (!own_.load(source, first_rows_) && own_.rows > 0) {
-                       own_.rows = std::max(own_.rows, provisional_rows);
-                     }
-                     index_centres();
-                   });
+void OnlineModel::load(const State& state) {
+  first_rows_ = own_.load(state);
+  // The older formats kept no first rows, so their model cannot be learned afresh.
+  if (!state.lists.empty() && own_.rows > 0) {
+    own_.rows = std::max(own_.rows, provisional_rows);
+  }
+  index_centres();
 }
 
 }  // namespace hearsay::internal

@@ -44,7 +44,9 @@ class OnlineModel {
   /// Takes a peer's state in place of its own. Returns whether it has then added rows of its own.
   bool adopt(ReplicaState theirs);
   void blend(ReplicaState theirs);
-  void persist(StateKeeper& keep);
+
+  [[nodiscard]] State save() const { return own_.save(first_rows_); }
+  void load(const State& state);
 
   [[nodiscard]] const ReplicaState& replica() const { return own_; }
   [[nodiscard]] RawModel raw() const { return own_.to_raw(std::sqrt(square_score_unit())); }

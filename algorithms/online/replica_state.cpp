@@ -9,86 +9,29 @@
 namespace hearsay::internal {
 namespace {
 
-/// The part of a state whose size is fixed.
-struct FixedFields {
+/// All that a checkpoint held before format 5.
+struct ListedFields {
   ReplicaState& state;
 
-  void persist(StateKeeper& keep) const {
-    keep(state.weights, state.squares, state.feature_scale, state.rows, state.square_norm,
-         state.label_mean, state.label_variance);
+  void serialize(ListReader& archive) const {
+    archive(state.weights, state.squares, state.feature_scale, state.rows, state.square_norm,
+            state.label_mean, state.label_variance);
   }
 };
-constexpr std::ptrdiff_t fixed_doubles = 4;
+
+struct SavedRow {
+  double label = 0;
+  double weight = 0;
+  std::vector<std::pair<FeatureIndex, double>> values;
+
+  void serialize(auto& archive) { archive(label, weight, values); }
+};
 
 bool fits(const Centres& centres, Eigen::Index columns) {
   const std::vector<FeatureIndex>& features = centres.features;
   return features.size() == centres.values.size() &&
          (features.empty() || features.back() < columns - 1) &&
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end();
-}
-
-void append_list(const auto& list, std::vector<double>& target) {
-  target.push_back(static_cast<double>(list.size()));
-  for (const auto value : list) {
-    target.push_back(static_cast<double>(value));
-  }
-}
-
-std::invalid_argument other_shape() {
-  return std::invalid_argument("the saved state is of a model with other dimensions");
-}
-
-std::span<const double> take_list(std::span<const double>& rest) {
-  if (const bool has_list =
-          !rest.empty() && rest[0] >= 0 && rest[0] < static_cast<double>(rest.size());
-      !has_list) {
-    throw other_shape();
-  }
-  const auto list = rest.subspan(1, static_cast<std::size_t>(rest[0]));
-  rest = rest.subspan(1 + list.size());
-  return list;
-}
-
-std::vector<FeatureIndex> take_features(std::span<const double>& rest, Eigen::Index columns) {
-  std::vector<FeatureIndex> features;
-  for (const double feature : take_list(rest)) {
-    const bool is_feature = feature >= 0 && feature < static_cast<double>(columns - 1);
-    features.push_back(is_feature ? static_cast<FeatureIndex>(feature) : throw other_shape());
-  }
-  return features;
-}
-
-void append_first_rows(const Dataset& data, std::vector<double>& target) {
-  const auto& rows = std::get<SparseRows>(data.rows);
-  for (std::size_t row = 0; row < rows.size(); ++row) {
-    std::vector<FeatureIndex> features;
-    std::vector values{data.labels[row], data.weights[row]};
-    rows.for_each_precisely(row, [&](FeatureIndex feature, double value) {
-      features.push_back(feature);
-      values.push_back(value);
-    });
-    append_list(features, target);
-    append_list(values, target);
-  }
-}
-
-Dataset take_first_rows(std::span<const double> rest, Eigen::Index columns) {
-  Dataset data;
-  auto& rows = std::get<SparseRows>(data.rows);
-  while (!rest.empty()) {
-    const std::vector<FeatureIndex> features = take_features(rest, columns);
-    const std::span values = take_list(rest);
-    if (values.size() != features.size() + 2) {
-      throw other_shape();
-    }
-    data.labels.push_back(values[0]);
-    data.weights.push_back(values[1]);
-    for (std::size_t at = 0; at < features.size(); ++at) {
-      rows.add_precisely(features[at], values[at + 2]);
-    }
-    rows.end_row();
-  }
-  return data;
 }
 
 /// Of two scales that are far apart, both replicas take the one with more evidence. A scale that an
@@ -176,45 +119,42 @@ void ReplicaState::blend(ReplicaState theirs) {
   rows = (rows + theirs.rows) / 2;
 }
 
-State ReplicaState::save(const Dataset& first_rows) {
-  const FixedFields fixed{*this};
-  State target = StateKeeper::save(fixed);
-  target.doubles.push_back(centres.label);
-  append_list(centres.features, target.doubles);
-  append_list(centres.values, target.doubles);
-  append_list(std::span(initial.data(), static_cast<std::size_t>(initial.size())), target.doubles);
-  append_first_rows(first_rows, target.doubles);
-  return target;
+State ReplicaState::save(const Dataset& first_rows) const {
+  std::vector<SavedRow> saved;
+  for (std::size_t row = 0; row < first_rows.size(); ++row) {
+    saved.push_back({first_rows.labels[row], first_rows.weights[row]});
+    std::get<SparseRows>(first_rows.rows)
+        .for_each_precisely(row, [&](FeatureIndex feature, double value) {
+          saved.back().values.emplace_back(feature, value);
+        });
+  }
+  return {.bytes = detail::to_bytes(std::tie(*this, saved))};
 }
 
-bool ReplicaState::load(State source, Dataset& first_rows) {
-  const bool has_more = std::ssize(source.doubles) > fixed_doubles;
-  Centres saved_centres;
-  Doubles saved_initial;
-  Dataset saved_rows;
-  if (has_more) {
-    auto rest = std::span<const double>(source.doubles).subspan(fixed_doubles + 1);
-    saved_centres.label = source.doubles[fixed_doubles];
-    saved_centres.features = take_features(rest, weights.cols());
-    const std::span values = take_list(rest);
-    saved_centres.values.assign(values.begin(), values.end());
-    const std::span start = take_list(rest);
-    if (!fits(saved_centres, weights.cols()) ||
-        (!start.empty() && std::ssize(start) != weights.size())) {
-      throw other_shape();
-    }
-    if (!start.empty()) {
-      saved_initial = Doubles::Map(start.data(), weights.rows(), weights.cols());
-    }
-    saved_rows = take_first_rows(rest, weights.cols());
-    source.doubles.resize(fixed_doubles);
+Dataset ReplicaState::load(const State& state) {
+  std::vector<SavedRow> saved;
+  if (state.lists.empty()) {
+    auto fields = std::tie(*this, saved);
+    load_bytes(state, fields);
+  } else {
+    const ListedFields fields{*this};
+    ListReader::load(state.lists, fields);
   }
-  const FixedFields fixed{*this};
-  StateKeeper::load(fixed, source);
-  centres = std::move(saved_centres);
-  initial = std::move(saved_initial);
-  first_rows = std::move(saved_rows);
-  return has_more;
+  if (!is_valid_beside(*this)) {
+    throw state_of_another_shape();
+  }
+  Dataset first_rows;
+  auto& sparse = std::get<SparseRows>(first_rows.rows);
+  for (const SavedRow& row : saved) {
+    first_rows.labels.push_back(row.label);
+    first_rows.weights.push_back(row.weight);
+    for (const auto& [feature, value] : row.values) {
+      sparse.add_precisely(feature < weights.cols() - 1 ? feature : throw state_of_another_shape(),
+                           value);
+    }
+    sparse.end_row();
+  }
+  return first_rows;
 }
 
 }  // namespace hearsay::internal

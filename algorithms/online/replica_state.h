@@ -55,12 +55,11 @@ struct ReplicaState {
             initial);
   }
 
-  /// `first_rows` are those of a provisional model. They come last, with the centres and `initial`.
-  [[nodiscard]] State save(const Dataset& first_rows);
+  /// `first_rows` are those of a provisional model.
+  [[nodiscard]] State save(const Dataset& first_rows) const;
 
-  /// Returns false for a checkpoint of format 1, which has none of the three. Throws
-  /// std::invalid_argument for a state of another shape.
-  bool load(State source, Dataset& first_rows);
+  /// Returns the first rows. Throws std::invalid_argument for a state of another shape.
+  Dataset load(const State& state);
 };
 
 /// For each output, what the centres add to a raw model's intercept.

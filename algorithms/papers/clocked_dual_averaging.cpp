@@ -1,43 +1,40 @@
 #include "algorithms/papers/clocked_dual_averaging.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
-ClockedDualAveraging::ClockedDualAveraging(const NodeSetup& setup, const Shard& shard,
-                                           const Schema& schema)
-    : RoundMethod(setup, shard, schema, DualAveraging::tune(setup, schema)),
+ClockedDualAveraging::ClockedDualAveraging(Environment& node)
+    : RoundMethod(node, DualAveraging::tune(node)),
       default_epochs_(static_cast<double>(tuning().rounds) * RoundMethod::hints().turn_rows /
-                      shard_rows(setup, schema)),
-      dual_(problem().zeros()),
-      point_(geometry().start()),
-      mean_(point_),
-      random_(setup.seed, Random::Stream::gossip, setup.id),
-      partners_(setup.neighbours()) {}
+                      node.setup().shard_rows),
+      dual_(node.zeros()),
+      point_(node.start()),
+      mean_(point_) {}
 
-SchedulingHints ClockedDualAveraging::hints() const {
+Hints ClockedDualAveraging::hints() const {
   return {.default_epochs = default_epochs_,
           .turn_rows = RoundMethod::hints().turn_rows,
           .clock_hz = setup().algorithm.clock_hz};
 }
 
-Turn ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
+void ClockedDualAveraging::take_turn(Outbox<Message>& outbox) {
   if (ticks_ > 0) {
-    geometry().primal_from_dual(dual_, step(ticks_), point_);
+    node().primal_from_dual(dual_, step(ticks_), point_);
   }
   ++ticks_;
-  const Turn turn = take_gradient(point_, gradient_);
+  take_gradient(point_, gradient_);
   mean_.add(point_);
   dual_ += gradient_;
 
+  const std::span partners = node().neighbours();
   // Each unanswered request takes half of z away, so more than two would overshoot.
   const auto open_exchanges = std::ranges::count_if(
-      awaiting_reply_, [this](NodeId peer) { return std::ranges::binary_search(partners_, peer); });
-  if (!partners_.empty() && open_exchanges < 2) {
-    const NodeId partner = partners_[random_.below(partners_.size())];
+      awaiting_reply_, [&](NodeId peer) { return std::ranges::binary_search(partners, peer); });
+  if (!partners.empty() && open_exchanges < 2) {
+    const NodeId partner = partners[node().random_below(partners.size())];
     if (awaiting_reply_.insert(partner).second) {
       outbox.send(partner, ExchangeRequest{{ticks_, dual_}});
     }
   }
-  return turn;
 }
 
 void ClockedDualAveraging::on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox) {
@@ -61,11 +58,10 @@ void ClockedDualAveraging::on(NodeId from, const ExchangeReply& reply,
   dual_ -= reply.value;
 }
 
-void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news) {
-  update_partners(partners_, peer, news);
+void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news, Outbox<Message>& /*outbox*/) {
   if (news == PeerNews::restarted) {
     awaiting_reply_.erase(peer);
   }
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -5,7 +5,7 @@
 
 #include "algorithms/papers/dual_averaging.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Dual averaging with totally asynchronous gossip (Duchi, Agarwal and Wainwright, section VII-B).
 /// At each tick t of its own Poisson clock a node does
@@ -22,19 +22,20 @@ class ClockedDualAveraging : public RoundMethod {
   using Message = std::variant<ExchangeRequest, ExchangeReply>;
   static constexpr Traits traits = DualAveraging::traits;
 
-  ClockedDualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  static void check(const Setup& setup) { DualAveraging::check(setup); }
 
-  Turn take_turn(Outbox<Message>& outbox);
+  explicit ClockedDualAveraging(Environment& node);
+
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
   void on(NodeId from, const ExchangeReply& reply, Outbox<Message>& outbox);
-  void on_peer(NodeId peer, PeerNews news);
+  void on_peer(NodeId peer, PeerNews news, Outbox<Message>& outbox);
   void rejoin() { is_catching_up_ = true; }
-  void persist(StateKeeper& keep) { keep(ticks_, dual_, mean_); }
+  void serialize(auto& archive) { archive(ticks_, dual_, mean_); }
 
-  [[nodiscard]] SchedulingHints hints() const;
-  [[nodiscard]] static AlgorithmState state() { return {}; }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), ticks_}; }
+  [[nodiscard]] Hints hints() const;
+  [[nodiscard]] Matrix answer() const { return mean_.value(); }
+  [[nodiscard]] MethodStats stats() const { return {tuning(), ticks_}; }
 
  private:
   double default_epochs_;
@@ -42,11 +43,9 @@ class ClockedDualAveraging : public RoundMethod {
   Matrix point_;
   Matrix gradient_;
   RunningMean mean_;
-  Random random_;
-  std::vector<NodeId> partners_;
   std::set<NodeId> awaiting_reply_;
   bool is_catching_up_ = false;
   std::uint64_t ticks_ = 0;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -2,29 +2,22 @@
 
 #include <algorithm>
 
-#include "algorithms/solve/step_size.h"
+namespace hearsay::methods::papers {
 
-namespace hearsay::internal {
-
-Tuning CyclicDelayed::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_round_budget(setup, schema, {.one_node_a_round = true});
+Tuning CyclicDelayed::tune(const Environment& node) {
+  const Setup& setup = node.setup();
+  Tuning tuning = node.choose_budget({.one_node_a_round = true});
   const double nodes = setup.nodes();
-  const double batch = network_batch(setup, schema, tuning) / nodes;
-  tuning.step =
-      choose_step(setup, schema, {.rows = batch, .lag = nodes},
-                  [&](const Bounds& bounds) { return delayed_theory(bounds, batch, nodes - 1); });
+  const double batch = node.network_batch(tuning) / nodes;
+  tuning.step = node.choose_step({.rows = batch, .lag = nodes}, [&](const Bounds& bounds) {
+    return delayed_theory(bounds, batch, nodes - 1);
+  });
   return tuning;
 }
 
-CyclicDelayed::CyclicDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-    : MasterMethod(setup, shard, schema, tune(setup, schema)) {
-  start_cycle();
-}
+CyclicDelayed::CyclicDelayed(Environment& node) : MasterMethod(node, tune(node)) { start_cycle(); }
 
-void CyclicDelayed::regroup(Group group) {
-  join(std::move(group));
-  start_cycle();
-}
+void CyclicDelayed::regroup(Outbox<Message>& /*outbox*/) { start_cycle(); }
 
 void CyclicDelayed::start_cycle() {
   point_ = latest_point();
@@ -38,16 +31,15 @@ void CyclicDelayed::start_cycle() {
   }
 }
 
-Turn CyclicDelayed::take_turn(Outbox<Message>& outbox) {
+void CyclicDelayed::take_turn(Outbox<Message>& outbox) {
   Gradient gradient{{point_.round, {}}};
-  const Turn turn = work_at(point_.value, gradient.value);
+  work_at(point_.value, gradient.value);
   has_new_point_ = false;
   if (is_master()) {
     receive(workers_.front(), std::move(gradient.value), outbox);
   } else {
     outbox.send(0, std::move(gradient));
   }
-  return turn;
 }
 
 void CyclicDelayed::on(NodeId from, Point point, Outbox<Message>& /*outbox*/) {
@@ -101,9 +93,10 @@ bool CyclicDelayed::own_worker_leads() const {
   return workers_.size() > 1 && workers_[0].updates > max_remote_updates_;
 }
 
-AlgorithmState CyclicDelayed::state() const {
+MethodState CyclicDelayed::state() const {
   const bool must_yield = setup().algorithm.order == Order::arrival && own_worker_leads();
-  AlgorithmState state = state_after(updates(), has_new_point_ && !must_yield);
+  MethodState state = state_after(updates(), has_new_point_ && !must_yield,
+                                  is_master() ? std::nullopt : std::optional<NodeId>(0));
   if (state.activity == Activity::done) {
     state.activity = Activity::job_done;
   }
@@ -114,8 +107,6 @@ AlgorithmState CyclicDelayed::state() const {
   return state;
 }
 
-AlgorithmStats CyclicDelayed::stats() const {
-  return {tuning(), updates(), 0, to_delay_counts(delays_)};
-}
+MethodStats CyclicDelayed::stats() const { return {tuning(), updates(), 0, delays_}; }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -4,9 +4,9 @@
 #include <optional>
 #include <vector>
 
-#include "algorithms/rounds/master_method.h"
+#include "algorithms/papers/master_method.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// The cyclic delayed architecture (Agarwal and Duchi). A worker sends the master a gradient and
 /// gets back the point after that update, while the others go on with older points.
@@ -18,17 +18,17 @@ class CyclicDelayed : public MasterMethod {
   static constexpr Traits traits{.keys = "algorithm.update algorithm.order",
                                  .talks_to_master = true};
 
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static Tuning tune(const Environment& node);
 
-  CyclicDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit CyclicDelayed(Environment& node);
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
-  void regroup(Group group);
+  void regroup(Outbox<Message>& outbox);
 
-  [[nodiscard]] AlgorithmState state() const;
-  [[nodiscard]] AlgorithmStats stats() const;
+  [[nodiscard]] MethodState state() const;
+  [[nodiscard]] MethodStats stats() const;
 
  private:
   /// What the master knows of a worker.
@@ -52,4 +52,4 @@ class CyclicDelayed : public MasterMethod {
   std::map<std::uint64_t, std::uint64_t> delays_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -3,17 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "algorithms/solve/step_size.h"
-#include "hearsay/error.h"
-
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 namespace {
 
-DgdForm form_of(const AlgorithmOptions& options) {
+DgdForm form_of(const Options& options) {
   return options.form.value_or(options.comm_ratio ? DgdForm::mini_batched : DgdForm::plain);
 }
 
-Workload dgd_workload(const AlgorithmOptions& options) {
+Workload dgd_workload(const Options& options) {
   const std::size_t batch = options.batch.value_or(1);
   const double batches = std::max(1.0, 1 / options.comm_ratio.value_or(1));
   switch (form_of(options)) {
@@ -31,10 +28,10 @@ Workload dgd_workload(const AlgorithmOptions& options) {
 
 }  // namespace
 
-void Dgd::check(const NodeSetup& setup, double /*shard_rows*/) {
-  const AlgorithmOptions& options = setup.algorithm;
+void Dgd::check(const Setup& setup) {
+  const Options& options = setup.algorithm;
   require_doubly_stochastic(setup);
-  if (setup.model.prox != Prox::euclidean) {
+  if (!setup.is_euclidean) {
     throw InputError(
         "dgd averages points and projects them, which is Euclidean; for another "
         "model.prox, choose dual-averaging or dsamd");
@@ -51,30 +48,30 @@ void Dgd::check(const NodeSetup& setup, double /*shard_rows*/) {
   }
 }
 
-Tuning Dgd::tune(const NodeSetup& setup, const Schema& schema) {
-  const double gap = is_tuned_by_hand(setup) ? 1 : setup.network->spectrum().gap();
+Tuning Dgd::tune(const Environment& node) {
+  const Setup& setup = node.setup();
+  const double gap = setup.is_tuned_by_hand() ? 1 : setup.network.spectral_gap();
   Workload workload = dgd_workload(setup.algorithm);
   workload.usual_rounds = usual_rounds_with(gap, setup.nodes());
   workload.comm_ratio = setup.algorithm.comm_ratio;
-  Tuning tuning = choose_round_budget(setup, schema, workload);
-  tuning.step = choose_step(
-      setup, schema, {.rows = network_batch(setup, schema, tuning), .lag = 2, .imbalance = 1 / gap},
-      [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
+  Tuning tuning = node.choose_budget(workload);
+  tuning.step =
+      node.choose_step({.rows = node.network_batch(tuning), .lag = 2, .imbalance = 1 / gap},
+                       [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
   return tuning;
 }
 
-Dgd::Dgd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-    : ExchangeMethod(setup, shard, schema, tune(setup, schema)) {}
+Dgd::Dgd(Environment& node) : ExchangeMethod(node, tune(node)) {}
 
-SchedulingHints Dgd::hints() const {
-  SchedulingHints hints = RoundMethod::hints();
+Hints Dgd::hints() const {
+  Hints hints = RoundMethod::hints();
   hints.turn_rows *= dgd_workload(setup().algorithm).arrivals_per_row;
   return hints;
 }
 
 void Dgd::update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) {
   point = mixed;
-  geometry().descend(gradient, step, point);
+  node().descend(gradient, step, point);
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

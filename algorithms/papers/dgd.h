@@ -1,8 +1,8 @@
 #pragma once
 
-#include "algorithms/rounds/exchange_method.h"
+#include "algorithms/papers/exchange_method.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Distributed projected gradient descent, the baseline of Duchi, Agarwal and Wainwright.
 ///
@@ -14,16 +14,16 @@ class Dgd final : public ExchangeMethod {
  public:
   static constexpr Traits traits{"algorithm.form algorithm.comm_ratio network.weights"};
 
-  static void check(const NodeSetup& setup, double shard_rows);
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static void check(const Setup& setup);
+  static Tuning tune(const Environment& node);
 
-  Dgd(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit Dgd(Environment& node);
 
-  [[nodiscard]] SchedulingHints hints() const;
+  [[nodiscard]] Hints hints() const;
 
  private:
   [[nodiscard]] const Matrix& shared_value(const Matrix& point) const override { return point; }
   void update(const Matrix& mixed, const Matrix& gradient, double step, Matrix& point) override;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

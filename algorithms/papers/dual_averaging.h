@@ -1,8 +1,8 @@
 #pragma once
 
-#include "algorithms/rounds/exchange_method.h"
+#include "algorithms/papers/exchange_method.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Distributed dual averaging (Duchi, Agarwal and Wainwright), with the delays b and the bias
 /// correction c of Tsianos and Rabbat.
@@ -16,14 +16,14 @@ class DualAveraging final : public ExchangeMethod {
       "algorithm.links algorithm.failure_probability algorithm.clock_hz algorithm.reweight "
       "network.weights network.delays"};
 
-  static void check(const NodeSetup& setup, double shard_rows);
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static void check(const Setup& setup);
+  static Tuning tune(const Environment& node);
 
-  DualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit DualAveraging(Environment& node);
 
-  void persist(StateKeeper& keep) override {
-    ExchangeMethod::persist(keep);
-    keep(dual_);
+  void serialize(auto& archive) {
+    ExchangeMethod::serialize(archive);
+    archive(dual_);
   }
 
  private:
@@ -34,4 +34,4 @@ class DualAveraging final : public ExchangeMethod {
   Matrix dual_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

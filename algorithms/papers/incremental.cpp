@@ -1,38 +1,33 @@
 #include "algorithms/papers/incremental.h"
 
-#include "algorithms/rounds/exchange.h"
-#include "algorithms/solve/step_size.h"
+namespace hearsay::methods::papers {
 
-namespace hearsay::internal {
+void Incremental::check(const Setup& setup) { require_doubly_stochastic(setup); }
 
-void Incremental::check(const NodeSetup& setup, double /*shard_rows*/) {
-  require_doubly_stochastic(setup);
-}
-
-Tuning Incremental::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_round_budget(setup, schema, {.one_node_a_round = true});
-  const double batch = network_batch(setup, schema, tuning) / setup.nodes();
-  const double gap = is_tuned_by_hand(setup) ? 1 : setup.network->spectrum().gap();
-  tuning.step = choose_step(setup, schema, {.rows = batch, .imbalance = 1 / gap},
-                            [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
+Tuning Incremental::tune(const Environment& node) {
+  const Setup& setup = node.setup();
+  Tuning tuning = node.choose_budget({.one_node_a_round = true});
+  const double batch = node.network_batch(tuning) / setup.nodes();
+  const double gap = setup.is_tuned_by_hand() ? 1 : setup.network.spectral_gap();
+  tuning.step = node.choose_step({.rows = batch, .imbalance = 1 / gap},
+                                 [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
   return tuning;
 }
 
-Incremental::Incremental(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-    : RoundMethod(setup, shard, schema, tune(setup, schema)),
-      token_{0, geometry().start(), RunningMean(geometry().start())},
-      holds_token_(setup.id == 0) {}
+Incremental::Incremental(Environment& node)
+    : RoundMethod(node, tune(node)),
+      token_{0, node.start(), RunningMean(node.start())},
+      holds_token_(setup().id == 0) {}
 
-Turn Incremental::take_turn(Outbox<Message>& outbox) {
-  const Turn turn = take_gradient(token_.point, gradient_);
+void Incremental::take_turn(Outbox<Message>& outbox) {
+  take_gradient(token_.point, gradient_);
   token_.mean.add(token_.point);
-  geometry().descend(gradient_, step(++token_.rounds), token_.point);
+  node().descend(gradient_, step(++token_.rounds), token_.point);
   if (token_.rounds < last_round()) {
     pass_token(outbox);
   } else {
     spread_result(std::nullopt, outbox);
   }
-  return turn;
 }
 
 void Incremental::on(NodeId /*from*/, Token token, Outbox<Message>& /*outbox*/) {
@@ -56,7 +51,7 @@ void Incremental::accept(Token token, bool is_result) {
 }
 
 void Incremental::pass_token(Outbox<Message>& outbox) {
-  double chance = to_unit_interval(shared_bits(setup().seed, token_.rounds, 0));
+  double chance = setup().shared_uniform(token_.rounds, 0);
   const std::vector<InEdge>& row = group().row;
   for (std::size_t slot = 0; slot < row.size() && holds_token_; ++slot) {
     chance -= row[slot].weight;
@@ -80,7 +75,7 @@ std::optional<Matrix> Incremental::answer() const {
   if (token_.rounds == 0 && !holds_token_) {
     return std::nullopt;
   }
-  return problem().to_answer(token_.mean.value());
+  return token_.mean.value();
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -3,11 +3,9 @@
 #include <optional>
 #include <variant>
 
-#include "algorithms/rounds/inbox.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/running_mean.h"
+#include "hearsay/methods.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Markov incremental gradient descent, a baseline of Duchi, Agarwal and Wainwright. One token
 /// carries the point on a random walk by P from node 0, and whichever node i holds it does
@@ -28,27 +26,24 @@ class Incremental : public RoundMethod {
   using Message = std::variant<Token, Result>;
   static constexpr Traits traits{.keys = "network.weights", .passes_one_model = true};
 
-  static void check(const NodeSetup& setup, double shard_rows);
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static void check(const Setup& setup);
+  static Tuning tune(const Environment& node);
 
-  Incremental(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit Incremental(Environment& node);
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Token token, Outbox<Message>& outbox);
   void on(NodeId from, Result result, Outbox<Message>& outbox);
 
   /// The token may have been lost, so the root creates a new one from the latest copy.
-  void regroup(Group group) {
-    holds_token_ = group.root == setup().id;
-    join(std::move(group));
-  }
-  void persist(StateKeeper& keep) { keep(token_.rounds, token_.point, token_.mean); }
+  void regroup(Outbox<Message>& /*outbox*/) { holds_token_ = group().root == setup().id; }
+  void serialize(auto& archive) { archive(token_); }
 
-  [[nodiscard]] AlgorithmState state() const { return state_after(token_.rounds, holds_token_); }
+  [[nodiscard]] MethodState state() const { return state_after(token_.rounds, holds_token_); }
 
   /// If the job is stopped early, the mean when the token was last here, if it ever was.
   [[nodiscard]] std::optional<Matrix> answer() const;
-  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), token_.rounds}; }
+  [[nodiscard]] MethodStats stats() const { return {tuning(), token_.rounds}; }
 
  private:
   void accept(Token token, bool is_result);
@@ -60,4 +55,4 @@ class Incremental : public RoundMethod {
   Matrix gradient_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -2,11 +2,9 @@
 
 #include <memory>
 
-#include "algorithms/rounds/averaging.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/running_mean.h"
+#include "hearsay/methods.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Dual averaging with approximate mini-batches (Tsianos and Rabbat).
 ///
@@ -21,29 +19,31 @@ class MinibatchDualAveraging : public RoundMethod {
       "algorithm.averaging algorithm.gossip_rounds algorithm.gossip_tolerance algorithm.online "
       "algorithm.comm_ratio network.weights"};
 
-  static void check(const NodeSetup& setup, double shard_rows);
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static void check(const Setup& setup);
+  static Tuning tune(const Environment& node);
 
-  MinibatchDualAveraging(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit MinibatchDualAveraging(Environment& node);
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
-  void regroup(Group group);
-  void persist(StateKeeper& keep) { keep(rounds_, exchanges_, dual_, point_, mean_); }
+  void regroup(Outbox<Message>& outbox);
+  void serialize(auto& archive) { archive(rounds_, exchanges_, dual_, point_, mean_); }
 
   /// Predicts rows that arrived while the last round was being averaged.
   void miss_rows(std::uint64_t count);
 
-  [[nodiscard]] SchedulingHints hints() const;
-  [[nodiscard]] AlgorithmState state() const { return state_after(rounds_, !is_averaging_); }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] AlgorithmStats stats() const;
+  [[nodiscard]] Hints hints() const;
+  [[nodiscard]] MethodState state() const {
+    return state_after(rounds_, !is_averaging_, averaging_->awaited());
+  }
+  [[nodiscard]] Matrix answer() const { return mean_.value(); }
+  [[nodiscard]] MethodStats stats() const;
 
  private:
   void start_averaging();
   void step_if_complete(Outbox<Message>& outbox);
   void predict_missed(std::uint64_t count);
-  void count_predictions(const Turn& turn, const Matrix& point);
+  void count_predictions(const LossSum& scored, const Matrix& point);
 
   Matrix dual_;
   Matrix point_;
@@ -60,4 +60,4 @@ class MinibatchDualAveraging : public RoundMethod {
   Predicted predicted_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -2,11 +2,9 @@
 
 #include <memory>
 
-#include "algorithms/rounds/averaging.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/updater.h"
+#include "hearsay/methods.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// Distributed stochastic approximation mirror descent, plain and accelerated (Nokleby and Bajwa).
 /// Nodes gossip their gradients r times, h = P^r g, and each takes its own mirror step on its h.
@@ -16,24 +14,24 @@ class Samd : public RoundMethod {
   using Message = RoundMessageVariant;
   static constexpr Traits traits{"algorithm.gossip_rounds algorithm.comm_ratio network.weights"};
 
-  static void check(const NodeSetup& setup, double shard_rows);
-  static Tuning tune(const NodeSetup& setup, const Schema& schema, UpdateKind update);
+  static void check(const Setup& setup);
+  static Tuning tune(const Environment& node, UpdateKind update);
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
-  void regroup(Group group);
-  void persist(StateKeeper& keep) { keep(updater_); }
+  void regroup(Outbox<Message>& outbox);
+  void serialize(auto& archive) { archive(updater_); }
 
-  [[nodiscard]] AlgorithmState state() const {
-    return state_after(updater_.updates(), !is_averaging_);
+  [[nodiscard]] MethodState state() const {
+    return state_after(updater_.updates(), !is_averaging_, averaging_->awaited());
   }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(updater_.answer()); }
-  [[nodiscard]] AlgorithmStats stats() const {
+  [[nodiscard]] Matrix answer() const { return updater_.answer(); }
+  [[nodiscard]] MethodStats stats() const {
     return {tuning(), updater_.updates(), updater_.updates() * tuning().gossip_rounds};
   }
 
  protected:
-  Samd(const NodeSetup& setup, const Shard& shard, const Schema& schema, UpdateKind update);
+  Samd(Environment& node, UpdateKind update);
 
  private:
   void step_if_complete(Outbox<Message>& outbox);
@@ -46,14 +44,12 @@ class Samd : public RoundMethod {
 
 /// The answer is the mean of x(1..S).
 struct Dsamd : Samd {
-  Dsamd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-      : Samd(setup, shard, schema, UpdateKind::mirror_descent) {}
+  explicit Dsamd(Environment& node) : Samd(node, UpdateKind::mirror_descent) {}
 };
 
 /// The answer is the last aggregate point.
 struct Adsamd : Samd {
-  Adsamd(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-      : Samd(setup, shard, schema, UpdateKind::accelerated) {}
+  explicit Adsamd(Environment& node) : Samd(node, UpdateKind::accelerated) {}
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -1,16 +1,15 @@
 #include "algorithms/papers/tree_delayed.h"
 
-#include "algorithms/solve/step_size.h"
+namespace hearsay::methods::papers {
 
-namespace hearsay::internal {
-
-Tuning TreeDelayed::tune(const NodeSetup& setup, const Schema& schema) {
-  Tuning tuning = choose_round_budget(setup, schema);
-  const double batch = network_batch(setup, schema, tuning);
-  const double delay = 2.0 * setup.network->tree_height();
-  tuning.step =
-      choose_step(setup, schema, {.rows = batch, .lag = delay + 1},
-                  [&](const Bounds& bounds) { return delayed_theory(bounds, batch, delay); });
+Tuning TreeDelayed::tune(const Environment& node) {
+  const Setup& setup = node.setup();
+  Tuning tuning = node.choose_budget({});
+  const double batch = node.network_batch(tuning);
+  const double delay = 2.0 * setup.network.tree_height();
+  tuning.step = node.choose_step({.rows = batch, .lag = delay + 1}, [&](const Bounds& bounds) {
+    return delayed_theory(bounds, batch, delay);
+  });
   return tuning;
 }
 
@@ -25,21 +24,17 @@ TreeDelayed::Pipeline::Pipeline(const Group& group, Point first)
   points.put(group.place.parent.value_or(group.root), std::move(first));
 }
 
-TreeDelayed::TreeDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema)
-    : MasterMethod(setup, shard, schema, tune(setup, schema)), pipeline_(group(), latest_point()) {}
+TreeDelayed::TreeDelayed(Environment& node)
+    : MasterMethod(node, tune(node)), pipeline_(group(), latest_point()) {}
 
-void TreeDelayed::regroup(Group group) {
-  pipeline_ = {group, latest_point()};
-  join(std::move(group));
-}
+void TreeDelayed::regroup(Outbox<Message>& /*outbox*/) { pipeline_ = {group(), latest_point()}; }
 
-Turn TreeDelayed::take_turn(Outbox<Message>& outbox) {
-  const Turn turn = work_at(pipeline_.points.take(0, pipeline_.round).value, sum_);
+void TreeDelayed::take_turn(Outbox<Message>& outbox) {
+  work_at(pipeline_.points.take(0, pipeline_.round).value, sum_);
   pipeline_.has_gradient = true;
   const bool is_filling = pipeline_.round < pipeline_.first_round + 2;
   pipeline_.children_summed = is_filling ? group().place.children.size() : 0;
   pass_up_if_complete(outbox);
-  return turn;
 }
 
 void TreeDelayed::on(NodeId from, Point point, Outbox<Message>& outbox) {
@@ -80,13 +75,13 @@ void TreeDelayed::pass_up_if_complete(Outbox<Message>& outbox) {
   }
 }
 
-AlgorithmState TreeDelayed::state() const {
-  return state_after(pipeline_.round - 1 + pipeline_.delay,
-                     !pipeline_.has_gradient && pipeline_.points.has(0));
+MethodState TreeDelayed::state() const {
+  const TreePlace& place = group().place;
+  return state_after(
+      pipeline_.round - 1 + pipeline_.delay, !pipeline_.has_gradient && pipeline_.points.has(0),
+      pipeline_.has_gradient ? place.children[pipeline_.children_summed] : place.parent);
 }
 
-AlgorithmStats TreeDelayed::stats() const {
-  return {tuning(), updates(), 0, to_delay_counts(gradients_by_delay_)};
-}
+MethodStats TreeDelayed::stats() const { return {tuning(), updates(), 0, gradients_by_delay_}; }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

@@ -2,9 +2,9 @@
 
 #include <map>
 
-#include "algorithms/rounds/master_method.h"
+#include "algorithms/papers/master_method.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// The locally averaged delayed architecture (Agarwal and Duchi), pipelined on the breadth-first
 /// tree from node 0. Points flow down and sums of gradients flow up, each a level a round, so
@@ -17,17 +17,17 @@ class TreeDelayed : public MasterMethod {
  public:
   static constexpr Traits traits{"algorithm.update"};
 
-  static Tuning tune(const NodeSetup& setup, const Schema& schema);
+  static Tuning tune(const Environment& node);
 
-  TreeDelayed(const NodeSetup& setup, const Shard& shard, const Schema& schema);
+  explicit TreeDelayed(Environment& node);
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, Point point, Outbox<Message>& outbox);
   void on(NodeId from, Gradient gradient, Outbox<Message>& outbox);
-  void regroup(Group group);
+  void regroup(Outbox<Message>& outbox);
 
-  [[nodiscard]] AlgorithmState state() const;
-  [[nodiscard]] AlgorithmStats stats() const;
+  [[nodiscard]] MethodState state() const;
+  [[nodiscard]] MethodStats stats() const;
 
  private:
   /// What is under way in one group's tree.
@@ -51,4 +51,4 @@ class TreeDelayed : public MasterMethod {
   std::map<std::uint64_t, std::uint64_t> gradients_by_delay_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

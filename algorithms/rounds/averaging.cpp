@@ -1,24 +1,23 @@
-#include "algorithms/rounds/averaging.h"
+#include "hearsay/methods/averaging.h"
 
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 namespace {
 
-std::uint32_t diameter_bound(const NodeSetup& setup, const Group& group) {
-  return group.is_whole ? setup.network->diameter().most : 2 * group.height;
+std::uint32_t diameter_bound(const Setup& setup, const Group& group) {
+  return group.is_whole ? setup.network.diameter_bound() : 2 * group.height;
 }
 
 class GossipAveraging final : public Averaging {
  public:
-  GossipAveraging(const NodeSetup& setup, const Group& group, const Matrix& shape,
-                  const GossipPlan& plan)
+  GossipAveraging(const Environment& node, const Matrix& shape, const GossipPlan& plan)
       : plan_(plan),
-        exchange_(setup, group, shape),
-        second_eigenvalue_(plan.accelerated ? setup.network->spectrum().second_eigenvalue : 0),
-        sweep_(plan.tolerance ? diameter_bound(setup, group) + 1 : 0) {}
+        exchange_(node, shape),
+        second_eigenvalue_(plan.accelerated ? node.setup().network.second_eigenvalue() : 0),
+        sweep_(plan.tolerance ? diameter_bound(node.setup(), node.group()) + 1 : 0) {}
 
   void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox) override {
     done_ = 0;
@@ -43,6 +42,7 @@ class GossipAveraging final : public Averaging {
     return nullptr;
   }
 
+  [[nodiscard]] std::optional<NodeId> awaited() const override { return exchange_.awaited(); }
   [[nodiscard]] std::uint64_t exchanges() const override { return exchange_.round(); }
 
  private:
@@ -99,6 +99,7 @@ class TreeAveraging final : public Averaging {
         rest_({partner_.value_or(group.root)}, shape, 1) {}
 
   void begin(const Matrix& value, Outbox<RoundMessageVariant>& /*outbox*/) override {
+    rest_.require_shape(value);
     ++round_;
     value_ = value;
     followers_summed_ = 0;
@@ -129,6 +130,13 @@ class TreeAveraging final : public Averaging {
       outbox.send_to_all(followers_, RoundMessage{round_, value_});
     }
     return &value_;
+  }
+
+  [[nodiscard]] std::optional<NodeId> awaited() const override {
+    if (phase_ == Phase::summing && followers_summed_ < followers_.size()) {
+      return followers_[followers_summed_];
+    }
+    return phase_ == Phase::awaiting_rest ? partner_ : std::nullopt;
   }
 
   [[nodiscard]] std::uint64_t exchanges() const override { return round_ * 2 * group_.height; }
@@ -169,13 +177,13 @@ std::uint64_t whole_gossip_rounds(double rounds) {
 
 }  // namespace
 
-std::unique_ptr<Averaging> gossip_averaging(const NodeSetup& setup, const Group& group,
-                                            const Matrix& shape, const GossipPlan& plan) {
-  return std::make_unique<GossipAveraging>(setup, group, shape, plan);
+std::unique_ptr<Averaging> gossip_averaging(const Environment& node, const Matrix& shape,
+                                            const GossipPlan& plan) {
+  return std::make_unique<GossipAveraging>(node, shape, plan);
 }
 
-std::unique_ptr<Averaging> tree_averaging(const Group& group, const Matrix& shape) {
-  return std::make_unique<TreeAveraging>(group, shape);
+std::unique_ptr<Averaging> tree_averaging(const Environment& node, const Matrix& shape) {
+  return std::make_unique<TreeAveraging>(node.group(), shape);
 }
 
 std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool accelerated) {
@@ -186,10 +194,10 @@ std::uint64_t rounds_to_shrink(double factor, double second_eigenvalue, bool acc
 
 std::uint64_t theory_gossip_rounds(const Network& network, double lipschitz, double batch,
                                    double missed_fraction, bool accelerated) {
-  const double gap = std::pow(network.spectrum().gap(), accelerated ? 0.5 : 1);
-  const double spread = 4 * lipschitz * batch * std::sqrt(network.graph().size());
+  const double gap = std::pow(network.spectral_gap(), accelerated ? 0.5 : 1);
+  const double spread = 4 * lipschitz * batch * std::sqrt(network.nodes());
   const double rounds = std::log(spread / gap) / gap + 1 / (2 * lipschitz * batch) + 1;
   return whole_gossip_rounds(rounds / (1 - missed_fraction));
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

@@ -1,14 +1,13 @@
-#include "algorithms/rounds/inbox.h"
+#include "hearsay/methods/inbox.h"
 
 #include <algorithm>
 #include <utility>
 
 #include <fmt/format.h>
 
-#include "algorithms/invariant.h"
-#include "algorithms/model/errors.h"
+#include "algorithms/graph/graph.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 namespace {
 
 constexpr const char* wrong_shape = "its model has other dimensions";
@@ -21,11 +20,20 @@ Inbox::Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capac
       rows_(shape.rows()),
       columns_(shape.cols()),
       capacity_(capacity) {
-  HEARSAY_ASSERT(capacity_ > 0 && std::ranges::is_sorted(senders_));
+  if (capacity_ == 0 || !std::ranges::is_sorted(senders_)) {
+    throw std::invalid_argument("an Inbox needs ascending senders, and a capacity above 0");
+  }
+}
+
+void Inbox::require_shape(const Matrix& own) const {
+  if (own.rows() != rows_ || own.cols() != columns_) {
+    throw std::invalid_argument(fmt::format("a value to average is {} by {}, not {} by {}",
+                                            own.rows(), own.cols(), rows_, columns_));
+  }
 }
 
 void Inbox::put(NodeId from, RoundMessage message) {
-  const auto slot = position_of(from, senders_);
+  const auto slot = internal::position_of(from, senders_);
   if (!slot) {
     throw BadMessage("it sent a message that this node does not expect from it");
   }
@@ -39,7 +47,9 @@ void Inbox::put(NodeId from, RoundMessage message) {
 }
 
 RoundMessage Inbox::take(std::size_t slot, std::uint64_t round) {
-  HEARSAY_ASSERT(slot < queues_.size() && has(slot));
+  if (!has(slot)) {
+    throw std::logic_error("Inbox::take() was called on an empty slot");
+  }
   std::vector<RoundMessage>& queue = queues_[slot];
   RoundMessage message = std::move(queue.front());
   queue.erase(queue.begin());
@@ -56,4 +66,4 @@ void check_shape(const Matrix& theirs, const Matrix& ours) {
   }
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

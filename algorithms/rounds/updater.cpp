@@ -1,14 +1,9 @@
-#include "algorithms/rounds/updater.h"
+#include "hearsay/methods/updater.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 
-Updater::Updater(UpdateKind kind, const Geometry& geometry, StepRule step, Mean mean)
-    : kind_(kind),
-      geometry_(geometry),
-      step_(step),
-      mean_kind_(mean),
-      point_(geometry.start()),
-      mean_(point_) {
+Updater::Updater(UpdateKind kind, const Environment& node, StepRule step, Mean mean)
+    : kind_(kind), node_(node), step_(step), mean_kind_(mean), point_(node.start()), mean_(point_) {
   if (kind == UpdateKind::dual_averaging) {
     dual_.setZero(point_.rows(), point_.cols());
   } else if (kind == UpdateKind::accelerated) {
@@ -27,9 +22,9 @@ void Updater::apply(const Matrix& gradient) {
   }
   if (kind_ == UpdateKind::dual_averaging) {
     dual_ += gradient;
-    geometry_.primal_from_dual(dual_, step_.at(round + 1), point_);
+    node_.primal_from_dual(dual_, step_.at(round + 1), point_);
   } else {
-    geometry_.descend(gradient, step_.at(round), point_);
+    node_.descend(gradient, step_.at(round), point_);
   }
   if (mean_kind_ == Mean::from_second) {
     mean_.add(point_);
@@ -38,9 +33,9 @@ void Updater::apply(const Matrix& gradient) {
 
 void Updater::accelerate(const Matrix& gradient, double round) {
   const double beta = (round + 1) / 2;
-  geometry_.descend(gradient, beta * step_.at(round), point_);
+  node_.descend(gradient, beta * step_.at(round), point_);
   aggregate_ += static_cast<float>(1 / beta) * (point_ - aggregate_);
   between_ = aggregate_ + static_cast<float>(1 / (beta + 0.5)) * (point_ - aggregate_);
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

@@ -18,11 +18,6 @@ std::size_t default_batch(const StopOptions& stop, double rows, double rounds) {
 
 }  // namespace
 
-double usual_rounds_with(double gap, NodeId nodes) {
-  constexpr double max_turns = 2e6;
-  return std::max(Workload{}.usual_rounds, std::min({1000 / gap, 50'000.0, max_turns / nodes}));
-}
-
 Tuning choose_round_budget(const NodeSetup& setup, const Schema& schema, const Workload& workload) {
   const StopOptions& stop = setup.stop;
   const double rows = shard_rows(setup, schema);

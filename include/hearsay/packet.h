@@ -8,50 +8,23 @@
 
 #include <Eigen/Core>
 
-// The encoding of a custom algorithm's messages and state. Users do not need anything here.
+#include "hearsay/detail/encoding.h"
+
+// Reads a custom algorithm's state from a checkpoint of format 1. Users do not need anything here.
 namespace hearsay::detail {
 
-/// Encoded fields: the integers in one list and the floating-point numbers in another.
+/// A state's fields, in one list for each kind of number.
 struct Packet {
   std::vector<std::int64_t> whole;
   std::vector<double> real;
+  std::vector<float> floats;  ///< Only the built-in methods used this one.
 
-  void serialize(auto& archive) { archive(whole, real); }
+  [[nodiscard]] bool empty() const { return whole.empty() && real.empty() && floats.empty(); }
+  void serialize(auto& archive) { archive(whole, floats, real); }
 };
 
 template <class T>
 concept Whole = std::is_integral_v<T> || std::is_enum_v<T>;
-
-template <class T>
-concept EigenDense = std::is_base_of_v<Eigen::PlainObjectBase<T>, T>;
-
-/// The archive that appends fields to a Packet.
-class Packer {
- public:
-  explicit Packer(Packet& packet) : packet_(packet) {}
-
-  void operator()(auto&&... fields) { (put(fields), ...); }
-
- private:
-  template <class T>
-  void put(T& field) {
-    if constexpr (Whole<T>) {
-      packet_.whole.push_back(static_cast<std::int64_t>(field));
-    } else if constexpr (std::is_floating_point_v<T>) {
-      packet_.real.push_back(field);
-    } else if constexpr (EigenDense<T>) {
-      (*this)(field.rows(), field.cols());
-      std::for_each_n(field.data(), field.size(), *this);
-    } else if constexpr (requires { field.serialize(*this); }) {
-      field.serialize(*this);
-    } else {
-      (*this)(field.size());
-      std::for_each(field.begin(), field.end(), *this);
-    }
-  }
-
-  Packet& packet_;
-};
 
 /// The archive that reads fields from a Packet. Throws std::length_error if the packet does not
 /// match the fields.
@@ -83,7 +56,7 @@ class Unpacker {
 
   template <class T>
   void get(T& field) {
-    const auto get_item = [this](auto& item) { this->get(item); };
+    [[maybe_unused]] const auto get_item = [this](auto& item) { this->get(item); };
     if constexpr (Whole<T>) {
       require(wholes_ < packet_.whole.size());
       field = static_cast<T>(packet_.whole[wholes_++]);
@@ -98,9 +71,11 @@ class Unpacker {
       std::for_each_n(field.data(), field.size(), get_item);
     } else if constexpr (requires { field.serialize(*this); }) {
       field.serialize(*this);
-    } else {
+    } else if constexpr (requires { field.resize(1), &*field.begin(); }) {
       field.resize(static_cast<std::size_t>(get_size(left() - 1)));
       std::for_each(field.begin(), field.end(), get_item);
+    } else {
+      require(false);  // That format had no such field.
     }
   }
 

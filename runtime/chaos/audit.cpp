@@ -38,6 +38,7 @@ class Audit::Watched final : public Learner {
       audit_.methods_[id_] = wrapper->method();
     }
     audit_.turns_expected_ += turns_held();
+    audit_.note_sent(id_, begun.outgoing);
     return begun;
   }
 
@@ -67,13 +68,19 @@ class Audit::Watched final : public Learner {
     return learner_->handle(save);
   }
 
-  Regrouped handle(const Regroup& regroup) override { return learner_->handle(regroup); }
+  Regrouped handle(const Regroup& regroup) override {
+    Regrouped regrouped = learner_->handle(regroup);
+    audit_.note_sent(id_, regrouped.reaction.outgoing);
+    return regrouped;
+  }
 
   PeerNoted handle(const PeerChanged& change) override {
     if (change.news == PeerNews::restarted) {
       audit_.excuse_messages(id_, change.peer);
     }
-    return learner_->handle(change);
+    PeerNoted noted = learner_->handle(change);
+    audit_.note_sent(id_, noted.reaction.outgoing);
+    return noted;
   }
 
   SnapshotTaken handle(const TakeSnapshot& request) override { return learner_->handle(request); }

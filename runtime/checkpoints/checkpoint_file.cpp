@@ -7,7 +7,7 @@
 #include <xxhash.h>
 
 #include "hearsay/error.h"
-#include "net/codec_eigen.h"
+#include "net/codec.h"
 
 namespace hearsay::internal {
 namespace {

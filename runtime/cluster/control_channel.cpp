@@ -7,7 +7,7 @@
 #include <fmt/format.h>
 
 #include "actors/node/node_logic.h"
-#include "net/codec_eigen.h"
+#include "net/codec.h"
 #include "net/pause.h"
 #include "net/spawn.h"
 #include "net/stream_connection.h"

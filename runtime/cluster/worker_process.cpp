@@ -5,7 +5,7 @@
 #include <asio/local/connect_pair.hpp>
 #include <fmt/format.h>
 
-#include "net/codec_eigen.h"
+#include "net/codec.h"
 #include "net/pause.h"
 #include "net/spawn.h"
 

@@ -156,7 +156,7 @@ void check_stream_batch(const JobConfig& job, bool gathered) {
 }
 
 void adapt_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
-  const Registration& algorithm = find_algorithm(job.algorithm);
+  const Registration algorithm = find_algorithm(job.algorithm);
   if (job.data.stream) {
     check_stream_batch(job, algorithm.traits.gathers_rows);
   }

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "algorithms/rounds/averaging.h"
+#include "hearsay/methods/averaging.h"
 #include "runtime/formats/json_file.h"
 
 namespace hearsay::internal {
@@ -34,13 +34,14 @@ GraphProperties properties_of(const Network& network, std::size_t batch) {
   }
 
   const double lambda = properties.spectrum.second_eigenvalue;
-  properties.gossip_rounds = rounds_to_shrink(GraphProperties::shrink_factor, lambda, false);
+  properties.gossip_rounds =
+      methods::rounds_to_shrink(GraphProperties::shrink_factor, lambda, false);
   if (properties.symmetric) {
     properties.accelerated_gossip_rounds =
-        rounds_to_shrink(GraphProperties::shrink_factor, lambda, true);
+        methods::rounds_to_shrink(GraphProperties::shrink_factor, lambda, true);
   }
-  properties.theory_gossip_rounds =
-      theory_gossip_rounds(network, 1, static_cast<double>(batch) * graph.size(), 0, false);
+  properties.theory_gossip_rounds = methods::theory_gossip_rounds(
+      network, 1, static_cast<double>(batch) * graph.size(), 0, false);
   return properties;
 }
 

@@ -4,7 +4,7 @@
 #include <stop_token>
 #include <vector>
 
-#include "algorithms/algorithm_stats.h"
+#include "algorithms/algorithm.h"
 #include "algorithms/model/model.h"
 #include "runtime/job/job_data.h"
 

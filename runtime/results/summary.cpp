@@ -117,9 +117,9 @@ void read_stats(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
       summary.gossip_rounds = static_cast<double>(stats.gossip_rounds) /
                               std::max(1.0, static_cast<double>(stats.rounds));
     }
-    for (const DelayCount& count : stats.delays) {
-      if (count.gradients > 0) {
-        summary.delays.gradients[count.delay] += count.gradients;
+    for (const auto& [delay, gradients] : stats.delays) {
+      if (gradients > 0) {
+        summary.delays.gradients[delay] += gradients;
       }
     }
   }

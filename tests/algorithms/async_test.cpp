@@ -191,7 +191,8 @@ TEST(AsyncDualAveraging, AGivenStepRunsPlainDualAveragingOnRawFeatures) {
   setup.algorithm.step_offset = 3;
   const Schema schema = describe(data, Task::regression);
   AsyncDualAveraging node(setup, Shard(data, schema, Loss::squared), schema);
-  Outbox<AsyncDualAveraging::Message> outbox;
+  detail::Mail mail;
+  Outbox<AsyncDualAveraging::Message> outbox(mail);
   double dual = 0;
   double x = 0;
   double average = 0;

@@ -54,7 +54,8 @@ TEST_F(Gossiping, DualAveragingOnRandomLinks) {
     expect_answers(
         dual_averaging([&](const Points& dual, const Points& points, int round) -> Points {
           const auto uses = [&](NodeId node, NodeId other) {
-            return is_link_used(setup_of(job, network, node), job.algorithm.links, round, other);
+            return is_link_used(public_setup(setup_of(job, network, node), 1), job.algorithm.links,
+                                round, other);
           };
           return mixing(uses, links == "random-edge" ? std::optional(0.5) : std::nullopt) * dual +
                  gradients(points);
@@ -73,8 +74,8 @@ TEST_F(Gossiping, EachLinkIsUsedAsOftenAsThePaperSaysAndByBothEnds) {
       const NodeSetup other = setup_of(job, network, edge.to);
       int used = 0;
       for (int round = 1; round <= 10000; ++round) {
-        const bool is_used = is_link_used(one, links, round, edge.to);
-        ASSERT_EQ(is_link_used(other, links, round, edge.from), is_used);
+        const bool is_used = is_link_used(public_setup(one, 1), links, round, edge.to);
+        ASSERT_EQ(is_link_used(public_setup(other, 1), links, round, edge.from), is_used);
         used += static_cast<int>(is_used);
       }
       EXPECT_NEAR(used / 1e4, frequency, 0.02);

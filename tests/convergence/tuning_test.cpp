@@ -35,8 +35,8 @@ class Tuned : public testing::Test {
     return network.outcome(0).stats.tuning.value();
   }
 
-  void expect_theory(const std::string& settings, const StepRule& rule) {
-    const StepRule found =
+  void expect_theory(const std::string& settings, const methods::StepRule& rule) {
+    const methods::StepRule found =
         tuning_for("algorithm.step=theory algorithm.batch=10 stop.rounds=16 model.loss=logistic " +
                    settings)
             .step;
@@ -58,7 +58,9 @@ class Tuned : public testing::Test {
 };
 
 TEST_F(Tuned, DualAveragingsTheoryStepIsProportionalToTheRootOfTheExpectedGap) {
-  const auto rule = [](double expected_gap) { return StepRule{5 * std::sqrt(expected_gap) / 4}; };
+  const auto rule = [](double expected_gap) {
+    return methods::StepRule{5 * std::sqrt(expected_gap) / 4};
+  };
   expect_theory("algorithm.name=dual-averaging", rule(gap));
   expect_theory("algorithm.name=dgd", rule(gap));
   expect_theory("algorithm.name=incremental", rule(gap));

@@ -1,7 +1,8 @@
+#include "net/codec.h"
+
 #include <gmock/gmock.h>
 
 #include "data/random.h"
-#include "net/codec_eigen.h"
 #include "net/frame.h"
 
 namespace hearsay::internal::net {

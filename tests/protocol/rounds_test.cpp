@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "algorithms/rounds/inbox.h"
+#include "hearsay/methods/inbox.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
 
@@ -98,7 +98,7 @@ TEST_F(InRounds, InArrivalOrderASlowWorkerIsLateAndADeadOneIsNotWaitedFor) {
   network.run();
   const AlgorithmStats& stats = network.outcome(0).stats;
   EXPECT_EQ(stats.rounds, 20000);
-  EXPECT_GT(stats.delays.back().delay, 30);
+  EXPECT_GT(stats.delays.rbegin()->first, 30);
   EXPECT_LT(5 * network.nodes()[1].progress.work.steps, network.nodes()[3].progress.work.steps);
 }
 
@@ -154,7 +154,7 @@ TEST(LargeNetworks, KeepTheBudgetWithABoundedNumberOfWorkCounters) {
 
 TEST(Inbox, RefusesStrangersWrongShapesAndASenderTooFarAhead) {
   const Matrix shape = Matrix::Zero(1, 2);
-  Inbox inbox({4}, shape, 1);
+  methods::Inbox inbox({4}, shape, 1);
   EXPECT_THROW(inbox.put(3, {1, shape}), BadMessage);
   EXPECT_THROW(inbox.put(4, {1, Matrix::Zero(2, 1)}), BadMessage);
   inbox.put(4, {1, shape});

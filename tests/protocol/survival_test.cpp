@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "algorithms/rounds/exchange.h"
-#include "net/codec_eigen.h"
+#include "hearsay/methods/exchange.h"
+#include "net/codec.h"
 #include "tests/support/reference.h"
 #include "tests/support/synthetic.h"
 #include "tests/support/virtual_network.h"
@@ -261,11 +261,13 @@ TEST_F(Survival, WorkersWithoutAMasterStopByADeadlineNameItAndKeepItsLastPoint) 
 TEST_F(Survival, APeerWhoseMessageIsRefusedCostsOnlyItsLink) {
   const JobConfig job = job_for(regression + "network.nodes=3 algorithm.name=dgd stop.seconds=5 " +
                                 "data.split=shuffled");
-  net::Bytes not_finite = net::encode(RoundMessageVariant(RoundMessage{1, Matrix::Zero(1, 5)}));
+  net::Bytes not_finite =
+      net::encode(methods::RoundMessageVariant(methods::RoundMessage{1, Matrix::Zero(1, 5)}));
   std::fill(not_finite.end() - 5, not_finite.end() - 1, std::byte{0xFF});
   const std::vector<std::pair<net::Bytes, const char*>> messages{
-      {net::encode(RoundMessageVariant(RoundMessage{1, Matrix::Zero(2, 2)})), "other dimensions"},
-      {net::encode(RoundMessageVariant(RoundMessage{9, Matrix::Zero(1, 5)})),
+      {net::encode(methods::RoundMessageVariant(methods::RoundMessage{1, Matrix::Zero(2, 2)})),
+       "other dimensions"},
+      {net::encode(methods::RoundMessageVariant(methods::RoundMessage{9, Matrix::Zero(1, 5)})),
        "round 9 where round 1 was due"},
       {not_finite, "not finite"}};
   for (const auto& [body, cause] : messages) {

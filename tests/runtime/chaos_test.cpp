@@ -77,7 +77,9 @@ class UnsociableLearner final : public ForwardingLearner {
  public:
   using ForwardingLearner::ForwardingLearner;
   using ForwardingLearner::handle;
-  PeerNoted handle(const PeerChanged& change) override { return {change, {Activity::waiting}}; }
+  PeerNoted handle(const PeerChanged& change) override {
+    return {change, {{}, {Activity::waiting}}};
+  }
 };
 
 TEST(Chaos, CatchesFalseClaimsAndUntrainedReplicasInAnOpenCluster) {

@@ -1,13 +1,9 @@
 #pragma once
 
-#include <cstdint>
+#include "hearsay/methods/environment.h"
+#include "hearsay/methods/running_mean.h"
 
-#include "algorithms/geometry/geometry.h"
-#include "algorithms/options.h"
-#include "algorithms/rounds/running_mean.h"
-#include "algorithms/step_rule.h"
-
-namespace hearsay::internal {
+namespace hearsay::methods {
 
 /// Turns a sequence of gradients G(t) into points, wherever the gradients come from.
 ///
@@ -15,13 +11,12 @@ namespace hearsay::internal {
 ///     mirror descent   x(t+1) = M(x(t), G(t), alpha(t))
 ///     accelerated      b = (t+1) / 2,  G(t) is taken at x(t) / b + (1 - 1/b) a(t),
 ///                      x(t+1) = M(x(t), G(t), b alpha(t)),  a(t+1) = x(t+1) / b + (1 - 1/b) a(t)
-class Updater {
+class HEARSAY_API Updater {
  public:
   /// Which points the answer after T updates is the mean of. The accelerated answer is a(T+1).
   enum class Mean { from_first, from_second };
 
-  /// The geometry must outlive this object.
-  Updater(UpdateKind kind, const Geometry& geometry, StepRule step, Mean mean = Mean::from_second);
+  Updater(UpdateKind kind, const Environment& node, StepRule step, Mean mean = Mean::from_second);
 
   /// Where the next gradient is to be taken.
   [[nodiscard]] const Matrix& point() const {
@@ -35,13 +30,13 @@ class Updater {
     return kind_ == UpdateKind::accelerated ? aggregate_ : mean_.value();
   }
 
-  void persist(auto& keep) { keep(updates_, point_, mean_, dual_, aggregate_, between_); }
+  void serialize(auto& archive) { archive(updates_, point_, mean_, dual_, aggregate_, between_); }
 
  private:
   void accelerate(const Matrix& gradient, double round);
 
   UpdateKind kind_;
-  const Geometry& geometry_;
+  const Environment& node_;
   StepRule step_;
   Mean mean_kind_;
   std::uint64_t updates_ = 0;
@@ -52,4 +47,4 @@ class Updater {
   Matrix between_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

@@ -2,22 +2,22 @@
 
 #include <variant>
 
-#include "algorithms/algorithm.h"
-#include "algorithms/rounds/inbox.h"
+#include "hearsay/methods/environment.h"
+#include "hearsay/methods/inbox.h"
+#include "hearsay/outbox.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 
 using RoundMessageVariant = std::variant<RoundMessage>;
 
 /// One multiplication by the mixing matrix after another:  y_i(t) -> sum_j P_ij y_j(t - b_ij),
 /// where y is `start` before round 1. Neighbours are added in a fixed order, so the result does not
 /// depend on when their messages come.
-class Exchange {
+class HEARSAY_API Exchange {
  public:
-  /// The setup and the group must outlive this object. A group that is not whole uses all its
-  /// links.
-  Exchange(const NodeSetup& setup, const Group& group, const Matrix& start,
-           LinkChoice links = LinkChoice::all);
+  /// It is for the node's present group, so make another in regroup(). A group that is not whole
+  /// uses all its links.
+  Exchange(const Environment& node, const Matrix& start, LinkChoice links = LinkChoice::all);
 
   /// Starts the next round, with this node's value.
   void begin(const Matrix& value, Outbox<RoundMessageVariant>& outbox, bool disagrees = false);
@@ -27,6 +27,9 @@ class Exchange {
 
   /// Adds the values that have arrived, and returns whether the round is complete.
   bool gather();
+
+  /// The neighbour whose value gather() found missing, if any.
+  [[nodiscard]] std::optional<NodeId> awaited() const { return awaited_; }
 
   /// The rounds begun.
   [[nodiscard]] std::uint64_t round() const { return round_; }
@@ -40,13 +43,14 @@ class Exchange {
  private:
   [[nodiscard]] bool uses(std::size_t slot) const;
 
-  const NodeSetup& setup_;
+  const Setup& setup_;
   const Group& group_;
   LinkChoice links_;
   Matrix start_;  ///< Kept only if there are delays.
   Inbox inbox_;
   std::uint64_t round_ = 0;
   std::size_t next_slot_ = 0;
+  std::optional<NodeId> awaited_;
   Matrix own_;
   Matrix mixed_;
   double largest_square_gap_ = 0;
@@ -54,6 +58,6 @@ class Exchange {
 };
 
 /// For methods with no correction for bias. Throws InputError unless P is doubly stochastic.
-void require_doubly_stochastic(const NodeSetup& setup);
+HEARSAY_API void require_doubly_stochastic(const Setup& setup);
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

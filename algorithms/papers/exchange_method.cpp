@@ -1,24 +1,22 @@
-#include "algorithms/rounds/exchange_method.h"
+#include "algorithms/papers/exchange_method.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
-ExchangeMethod::ExchangeMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
-                               const Tuning& tuning, LinkChoice links)
-    : RoundMethod(setup, shard, schema, tuning),
-      point_(geometry().start()),
+ExchangeMethod::ExchangeMethod(Environment& node, const Tuning& tuning, LinkChoice links)
+    : RoundMethod(node, tuning),
+      point_(node.start()),
       mean_(point_),
       links_(links),
-      exchange_(std::in_place, setup, group(), problem().zeros(), links) {}
+      exchange_(std::in_place, node, node.zeros(), links) {}
 
-Turn ExchangeMethod::take_turn(Outbox<Message>& outbox) {
+void ExchangeMethod::take_turn(Outbox<Message>& outbox) {
   if (exchange_->round() == 0) {
     exchange_->begin(shared_value(point_), outbox);
   }
-  const Turn turn = take_gradient(point_, gradient_);
+  take_gradient(point_, gradient_);
   mean_.add(point_);
   has_gradient_ = true;
   step_if_complete(outbox);
-  return turn;
 }
 
 void ExchangeMethod::on(NodeId from, RoundMessage message, Outbox<Message>& outbox) {
@@ -26,9 +24,8 @@ void ExchangeMethod::on(NodeId from, RoundMessage message, Outbox<Message>& outb
   step_if_complete(outbox);
 }
 
-void ExchangeMethod::regroup(Group group) {
-  join(std::move(group));
-  exchange_.emplace(setup(), this->group(), shared_value(point_), links_);
+void ExchangeMethod::regroup(Outbox<Message>& /*outbox*/) {
+  exchange_.emplace(node(), shared_value(point_), links_);
   has_gradient_ = false;
 }
 
@@ -43,4 +40,4 @@ void ExchangeMethod::step_if_complete(Outbox<Message>& outbox) {
   }
 }
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

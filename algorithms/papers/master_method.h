@@ -3,12 +3,9 @@
 #include <optional>
 #include <variant>
 
-#include "algorithms/rounds/inbox.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/updater.h"
-#include "hearsay/error.h"
+#include "hearsay/methods.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// What the two methods of Agarwal and Duchi have in common. Every node is a worker, and node 0 is
 /// also the master, which applies gradients that were taken at earlier points. The answer is the
@@ -21,7 +18,7 @@ class MasterMethod : public RoundMethod {
   struct Gradient : RoundMessage {};
   using Message = std::variant<Point, Gradient>;
 
-  static void check(const NodeSetup& setup, double /*shard_rows*/) {
+  static void check(const Setup& setup) {
     if (setup.algorithm.update == UpdateKind::accelerated) {
       throw InputError(setup.algorithm.name +
                        " cannot use the accelerated update: momentum "
@@ -29,26 +26,25 @@ class MasterMethod : public RoundMethod {
     }
   }
 
-  [[nodiscard]] SchedulingHints hints() const {
-    SchedulingHints hints = RoundMethod::hints();
+  [[nodiscard]] Hints hints() const {
+    Hints hints = RoundMethod::hints();
     hints.needs_master = true;
     return hints;
   }
 
   [[nodiscard]] std::optional<Matrix> answer() const {
     if (is_master()) {
-      return problem().to_answer(updater_.answer());
+      return updater_.answer();
     }
-    return group().root == 0 ? std::nullopt : std::optional(problem().to_answer(last_point_));
+    return group().root == 0 ? std::nullopt : std::optional(last_point_);
   }
 
-  void persist(StateKeeper& keep) { keep(updater_); }
+  void serialize(auto& archive) { archive(updater_); }
 
  protected:
-  MasterMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
-               const Tuning& tuning)
-      : RoundMethod(setup, shard, schema, tuning),
-        updater_(setup.algorithm.update, geometry(), tuning.step),
+  MasterMethod(Environment& node, const Tuning& tuning)
+      : RoundMethod(node, tuning),
+        updater_(node.setup().algorithm.update, node, tuning.step),
         last_point_(updater_.point()) {}
 
   [[nodiscard]] bool is_master() const { return setup().id == 0; }
@@ -63,9 +59,9 @@ class MasterMethod : public RoundMethod {
     return latest_point();
   }
 
-  Turn work_at(Matrix point, Matrix& gradient) {
+  void work_at(Matrix point, Matrix& gradient) {
     last_point_ = std::move(point);
-    return take_gradient(last_point_, gradient);
+    take_gradient(last_point_, gradient);
   }
 
  private:
@@ -73,4 +69,4 @@ class MasterMethod : public RoundMethod {
   Matrix last_point_;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

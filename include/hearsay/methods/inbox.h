@@ -3,15 +3,15 @@
 #include <cstdint>
 #include <vector>
 
-#include "algorithms/graph/graph.h"
-#include "algorithms/model/matrix.h"
+#include "hearsay/methods/errors.h"
+#include "hearsay/methods/matrix.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 
 /// A point, a gradient or a dual vector, tagged with its round.
 struct RoundMessage {
   std::uint64_t round = 0;
-  Matrix value;
+  Matrix value{};
   bool disagrees = false;  ///< For adaptive gossip: some pair of neighbours still disagrees.
   /// Set by an all-reduce's root: the value is a sum that lacks the receiver's subtree.
   bool excludes_receiver = false;
@@ -21,16 +21,20 @@ struct RoundMessage {
 
 /// Buffers each neighbour's messages until this node reaches their round. There is no global
 /// barrier: a node continues as soon as it has the messages that it needs.
-class Inbox {
+class HEARSAY_API Inbox {
  public:
   /// `senders` are ascending, and each one's slot is its position. Values must be shaped like
   /// `shape`. A correct sender is never more than `capacity` messages ahead.
   Inbox(std::vector<NodeId> senders, const Matrix& shape, std::size_t capacity);
 
+  /// Throws std::invalid_argument unless this node's own value is shaped like those received.
+  void require_shape(const Matrix& own) const;
+
   /// Throws BadMessage.
   void put(NodeId from, RoundMessage message);
 
-  [[nodiscard]] bool has(std::size_t slot) const { return !queues_[slot].empty(); }
+  [[nodiscard]] bool has(std::size_t slot) const { return !queues_.at(slot).empty(); }
+  [[nodiscard]] NodeId sender(std::size_t slot) const { return senders_.at(slot); }
 
   /// Removes a non-empty slot's oldest message. Throws BadMessage if it is for another round.
   RoundMessage take(std::size_t slot, std::uint64_t round);
@@ -44,6 +48,6 @@ class Inbox {
 };
 
 /// Throws BadMessage unless the two have the same dimensions.
-void check_shape(const Matrix& theirs, const Matrix& ours);
+HEARSAY_API void check_shape(const Matrix& theirs, const Matrix& ours);
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods

@@ -1,10 +1,8 @@
 #pragma once
 
-#include "algorithms/rounds/exchange.h"
-#include "algorithms/rounds/round_method.h"
-#include "algorithms/rounds/running_mean.h"
+#include "hearsay/methods.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods::papers {
 
 /// A method whose round is one gradient at x(t) and one exchange with the neighbours. A node sends
 /// its value before it takes the gradient, so the two overlap. The answer is the mean of x(1..T).
@@ -14,18 +12,19 @@ class ExchangeMethod : public RoundMethod {
 
   virtual ~ExchangeMethod() = default;
 
-  Turn take_turn(Outbox<Message>& outbox);
+  void take_turn(Outbox<Message>& outbox);
   void on(NodeId from, RoundMessage message, Outbox<Message>& outbox);
-  void regroup(Group group);
-  virtual void persist(StateKeeper& keep) { keep(rounds_, point_, mean_); }
+  void regroup(Outbox<Message>& outbox);
+  void serialize(auto& archive) { archive(rounds_, point_, mean_); }
 
-  [[nodiscard]] AlgorithmState state() const { return state_after(rounds_, !has_gradient_); }
-  [[nodiscard]] Matrix answer() const { return problem().to_answer(mean_.value()); }
-  [[nodiscard]] AlgorithmStats stats() const { return {tuning(), rounds_}; }
+  [[nodiscard]] MethodState state() const {
+    return state_after(rounds_, !has_gradient_, exchange_->awaited());
+  }
+  [[nodiscard]] Matrix answer() const { return mean_.value(); }
+  [[nodiscard]] MethodStats stats() const { return {tuning(), rounds_}; }
 
  protected:
-  ExchangeMethod(const NodeSetup& setup, const Shard& shard, const Schema& schema,
-                 const Tuning& tuning, LinkChoice links = LinkChoice::all);
+  ExchangeMethod(Environment& node, const Tuning& tuning, LinkChoice links = LinkChoice::all);
 
  private:
   /// What the neighbours average, given x(t).
@@ -45,4 +44,4 @@ class ExchangeMethod : public RoundMethod {
   std::uint64_t rounds_ = 0;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods::papers

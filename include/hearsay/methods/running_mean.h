@@ -2,9 +2,9 @@
 
 #include <cstdint>
 
-#include "algorithms/model/matrix.h"
+#include "hearsay/methods/matrix.h"
 
-namespace hearsay::internal {
+namespace hearsay::methods {
 
 /// The mean of the points added so far. It is kept in doubles: in floats, a millionth point would
 /// barely move it.
@@ -21,7 +21,6 @@ class RunningMean {
 
   [[nodiscard]] Matrix value() const { return mean_.cast<float>(); }
 
-  void persist(auto& keep) { keep(mean_, count_); }
   void serialize(auto& archive) { archive(mean_, count_); }
 
  private:
@@ -29,4 +28,4 @@ class RunningMean {
   std::uint64_t count_ = 0;
 };
 
-}  // namespace hearsay::internal
+}  // namespace hearsay::methods
