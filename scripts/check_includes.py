@@ -1,7 +1,8 @@
-"""Checks two rules about #include lines that the compiler does not. Run it from the project's root.
+"""Checks three rules about #include lines that the compiler does not. Run it from the project's root.
 
 No folders may include one another in a cycle. A file that calls fmt::join must include
-<fmt/ranges.h>, which is where fmt 11 declares it, although earlier versions do not need that.
+<fmt/ranges.h>, which is where fmt 11 declares it, although earlier versions do not need that. The
+papers' methods may include only the public headers and one another, as a user's method could.
 """
 
 import graphlib
@@ -42,9 +43,18 @@ def check_fmt_join(sources: dict[Path, str]) -> list[str]:
             if "fmt::join(" in text and "#include <fmt/ranges.h>" not in text]
 
 
+def check_papers(sources: dict[Path, str]) -> list[str]:
+    return [f"{path} includes {header}, which is private"
+            for path, text in sources.items() if path.parent == Path("algorithms/papers")
+            for header in re.findall(r'^#include ["<]((?:%s)/[^">]+)' % "|".join(LAYERS), text,
+                                     re.MULTILINE)
+            if Path(header).parent != path.parent]
+
+
 def main() -> int:
     layers = read_sources(LAYERS)
-    errors = check_cycles(layers) + check_fmt_join(layers | read_sources(OTHER_CODE))
+    errors = check_cycles(layers) + check_papers(layers)
+    errors += check_fmt_join(layers | read_sources(OTHER_CODE))
     if not layers:
         errors.append("there are no sources here; run this from the project's root")
     for error in errors:
