@@ -160,6 +160,20 @@ TEST_F(OfflineModel, HashesFieldsAsItHashesVowpalWabbitsNames) {
   EXPECT_THAT(refusal([&] { score_in_file(indexed, text); }), HasSubstr("not hashed names"));
 }
 
+// A stream of "1 | good" and "0 | bad" rows made these samples.
+TEST(KeptSamples, AHashedModelAndItsReplicasCheckpointStillOpen) {
+  const std::filesystem::path samples = HEARSAY_SOURCE_DIR "/tests/runtime/samples/hashed-replica";
+  const Model model = Model::load(samples / "nodes/0/model.json");
+  EXPECT_GT(model.predict({{"good", 1}}).probability(), 0.9);
+  EXPECT_LT(model.predict({{"bad", 1}}).probability(), 0.1);
+
+  const internal::test::Scratch scratch;
+  copy(samples, scratch / "out", std::filesystem::copy_options::recursive);
+  const Node node({.out = scratch / "out", .hashed_features = 16});
+  EXPECT_TRUE(node.statistics().has_resumed);
+  EXPECT_EQ(node.model().precise_weights(), model.precise_weights());
+}
+
 TEST(CheckpointOnDemand, HoldsEveryRowAndResumesUnderOtherPenalties) {
   const internal::test::Scratch scratch;
   NodeOptions options{.features = 3,
