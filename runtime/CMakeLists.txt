@@ -47,6 +47,7 @@ hearsay_layer(
   job/job_labels.cpp
   job/job_network.cpp
   job/open_cluster.cpp
+  job/own_keys.cpp
   job/packed_job.cpp
   job/rules.cpp
   job/scored_rows.cpp

@@ -57,7 +57,7 @@ struct Algorithm {
 ///     void on(NodeId from, A, Outbox<Message>&);   // One per message type; called between turns.
 ///     Matrix answer() const;                       // Or an optional one, or an Eigen::VectorXd.
 ///
-/// These are optional:
+/// A method that has on_timer() may leave out take_turn(). These are optional:
 ///
 ///     MethodState state() const;                   // Ready, waiting or done.
 ///     void on_timer(int, Outbox<Message>&);

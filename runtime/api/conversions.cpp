@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "data/limits.h"
+#include "runtime/job/own_keys.h"
 #include "runtime/output/gap_text.h"
 #include "runtime/output/score_text.h"
 #include "runtime/output/summary_json.h"
@@ -121,11 +122,8 @@ JobConfig to_internal(const hearsay::Job& job) {
     start.data.examples = std::make_shared<Dataset>(std::move(rows));
   }
   check_example_lists(job);
-  if (job.algorithm && !job.algorithm->make) {
-    throw InputError("an algorithm must come from make_algorithm()");
-  }
   if (job.algorithm) {
-    start.algorithm.custom = std::make_shared<hearsay::Algorithm>(*job.algorithm);
+    use_own_algorithm(*job.algorithm, start.algorithm);
   }
   JobConfig loaded = load_job(job.file.empty() ? std::nullopt : std::optional(job.file),
                               job.settings, std::move(start));

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "actors/learner/registry.h"
+#include "hearsay/algorithm.h"
 #include "runtime/job/names.h"
 
 namespace hearsay::internal::idle {
@@ -38,7 +39,9 @@ Reason if_serving(const JobConfig& job, std::string_view /*key*/) {
 }
 
 Reason if_serving_or_custom(const JobConfig& job, std::string_view /*key*/) {
-  return idle_if(job.algorithm.is_serving || job.algorithm.custom != nullptr,
+  // An algorithm that has only a Context cannot see the key.
+  const auto& custom = job.algorithm.custom;
+  return idle_if(job.algorithm.is_serving || (custom && !custom->description.takes_environment),
                  "on " + job.algorithm.name);
 }
 

@@ -17,6 +17,7 @@
 #include "runtime/job/fields.h"
 #include "runtime/job/given_schema.h"
 #include "runtime/job/initial_model.h"
+#include "runtime/job/own_keys.h"
 #include "runtime/job/rules.h"
 
 namespace hearsay::internal {
@@ -51,6 +52,11 @@ std::vector<WrittenKey> non_default_keys(const JobConfig& job) {
       keys.push_back(std::move(written));
     }
   }
+  for (const methods::Key& key : own_keys_of(job.algorithm)) {
+    if (const methods::KeyValue& value = job.algorithm.own.at(key.name); value != key.value) {
+      keys.push_back({{key.name}, toml_of(value)});
+    }
+  }
   return keys;
 }
 
@@ -65,12 +71,17 @@ const JobKey* find_job_key(std::string_view name) {
 }
 
 /// For a misspelled alias, it suggests the key's current name.
-std::string_view nearest_job_key(std::string_view unknown) {
+std::string_view nearest_job_key(const JobConfig& job, std::string_view unknown) {
   std::vector<std::string_view> names;
   for (const WrittenKey& written : default_keys()) {
     names.insert(names.end(), {written.key.name, written.key.stored_name()});
   }
-  return find_job_key(nearest(unknown, names))->name;
+  for (const methods::Key& key : own_keys_of(job.algorithm)) {
+    names.emplace_back(key.name);
+  }
+  const std::string_view name = nearest(unknown, names);
+  const JobKey* built_in = find_job_key(name);
+  return built_in != nullptr ? built_in->name : name;
 }
 
 idle::Reason idle_reason(const JobConfig& job, const JobKey& key) {
@@ -78,10 +89,13 @@ idle::Reason idle_reason(const JobConfig& job, const JobKey& key) {
 }
 
 void assign(JobConfig& job, const Value& value) {
+  if (assign_own_key(value, job.algorithm)) {
+    return;
+  }
   const JobKey* wanted = find_job_key(value.key);
   if (wanted == nullptr) {
     throw InputError(fmt::format("{}: unknown key {}; the nearest known key is '{}'", value.where,
-                                 quote(value.key), nearest_job_key(value.key)));
+                                 quote(value.key), nearest_job_key(job, value.key)));
   }
   for_each_key(job, [&](const JobKey& key, auto& field, auto... rule) {
     if (key.name == wanted->name) {
@@ -254,8 +268,7 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
   return job;
 }
 
-JobConfig from_toml(std::string_view text) {
-  JobConfig job;
+JobConfig from_toml(std::string_view text, JobConfig job) {
   for (const Value& value : parse_values(text, "job")) {
     assign(job, value);
   }
@@ -280,6 +293,11 @@ std::string to_toml(const JobConfig& job) {
       text += fmt::format("\n[{}]\n", open_table);
     }
     text += fmt::format("{} = {}\n", name.substr(dot + 1), value);
+    if (name == "algorithm.name") {
+      for (const auto& [own_name, own_value] : job.algorithm.own) {
+        text += fmt::format("{} = {}\n", own_name.substr(dot + 1), toml_of(own_value));
+      }
+    }
   }
   return text;
 }

@@ -132,8 +132,8 @@ JobConfig load_job(const std::optional<std::filesystem::path>& file,
 /// that has been renamed is written under its original name.
 std::string to_toml(const JobConfig& job);
 
-/// Reads what to_toml() wrote. It does not open the files that the job names.
-JobConfig from_toml(std::string_view text);
+/// Reads what to_toml() wrote into `job`. It does not open the files that the job names.
+JobConfig from_toml(std::string_view text, JobConfig job = {});
 
 using net::FingerprintEntry;
 

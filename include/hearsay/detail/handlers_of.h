@@ -47,8 +47,9 @@ class HandlersOf : public Handlers {
       : method_(node, arguments...) {}
 
   void take_turn(Mail& mail) override {
-    Outbox<Message> outbox(mail);
-    method_.take_turn(outbox);
+    if constexpr (Outbox<Message> outbox(mail); Has::has_take_turn) {
+      method_.take_turn(outbox);
+    }
   }
 
   void on(NodeId from, std::span<const std::byte> body, Mail& mail) override {
@@ -116,7 +117,7 @@ class HandlersOf : public Handlers {
   }
 
   [[nodiscard]] Abilities abilities() const override {
-    return {Has::has_state, Has::has_regroup,
+    return {Has::has_state || !Has::has_take_turn, Has::has_regroup,
             Has::has_on_resume || Has::has_regroup || Has::has_rejoin};
   }
 
@@ -131,7 +132,7 @@ class HandlersOf : public Handlers {
     if constexpr (Has::has_state) {
       return method_.state();
     }
-    return {};
+    return {Has::has_take_turn ? methods::Activity::ready : methods::Activity::waiting};
   }
 
   [[nodiscard]] methods::MethodStats stats() const override {

@@ -9,8 +9,8 @@ namespace hearsay::detail {
 
 /// In a class that derives from this and from a method, a name that both have is ambiguous.
 struct MemberNames {
-  int on_peer, on_timer, on_resume, regroup, rejoin, miss_rows, serialize, hints, state, stats,
-      traits, keys, check;  // NOLINT(readability-isolate-declaration)
+  int take_turn, on_peer, on_timer, on_resume, regroup, rejoin, miss_rows, serialize, hints, state,
+      stats, traits, keys, check;  // NOLINT(readability-isolate-declaration)
 };
 
 template <class Method>
@@ -18,19 +18,20 @@ struct NameProbe : std::conditional_t<std::is_final_v<Method>, std::monostate, M
                    MemberNames {};
 
 /// Defines has_NAME, which says whether `call` is valid, and checks that it is if NAME exists.
-#define HEARSAY_MEMBER(name, call, signature)                                                    \
-  static constexpr bool has_##name =                                                             \
-      requires(Method & method, const Method& view, Outbox<typename Method::Message>& outbox,    \
-               Writer& writer, Reader& reader, const methods::Setup& setup) {                    \
-    call;                                                                                        \
-  };                                                                                             \
-  static_assert(                                                                                 \
-      has_##name || (                                                                            \
-                        !requires { &Method::name; } && requires { &NameProbe<Method>::name; }), \
-      "an algorithm's " #name " must be public, and be `" signature "`")
+#define HEARSAY_MEMBER(name, call, signature)                                                 \
+  static constexpr bool has_##name =                                                          \
+      requires(Method & method, const Method& view, Outbox<typename Method::Message>& outbox, \
+               Writer& writer, Reader& reader, const methods::Setup& setup) {                 \
+    call;                                                                                     \
+  };                                                                                          \
+  static constexpr bool lacks_##name = !requires { &Method::name; }                           \
+  &&requires { &NameProbe<Method>::name; };                                                   \
+  static_assert(has_##name || lacks_##name,                                                   \
+                "an algorithm's " #name " must be public, and be `" signature "`")
 
 template <class Method>
 struct Members {
+  HEARSAY_MEMBER(take_turn, method.take_turn(outbox), "void take_turn(Outbox<Message>&)");
   HEARSAY_MEMBER(on_peer, method.on_peer(NodeId{}, PeerNews{}, outbox),
                  "void on_peer(NodeId, PeerNews, Outbox<Message>&)");
   HEARSAY_MEMBER(on_timer, method.on_timer(0, outbox), "void on_timer(int, Outbox<Message>&)");
@@ -52,10 +53,8 @@ struct Members {
   HEARSAY_MEMBER(check, Method::check(setup), "static void check(const Setup&)");
 
   static_assert(
-      requires(Method & method, Outbox<typename Method::Message>& outbox) {
-        method.take_turn(outbox);
-      },
-      "an algorithm needs a public `void take_turn(Outbox<Message>&)`");
+      has_take_turn || has_on_timer,
+      "an algorithm needs a public `void take_turn(Outbox<Message>&)`, unless timers drive it");
   static_assert(
       requires(const Method& view) { view.answer(); },
       "an algorithm needs a public `Matrix answer() const`");
