@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <functional>
+#include <map>
 #include <optional>
 #include <stop_token>
 #include <string>
@@ -83,6 +84,8 @@ struct NodeSummary {
   std::optional<Score> holdout{};     ///< The job's model on all the nodes' held-out rows.
   /// In a batch job that nodes may join, the nodes that took part, including the lost ones.
   std::vector<NodeId> members{};
+
+  std::map<std::string, double> metrics{};  ///< The algorithm's own, from its stats(). Always set.
 };
 
 struct Summary {

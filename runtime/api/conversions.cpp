@@ -158,6 +158,7 @@ hearsay::NodeSummary to_public(NodeId id, NodeOutcome outcome, std::uint64_t row
   copy_gaps(outcome.measurement, job, node);
   set_missing(missing_nodes_of(outcome), node);
   node.members = outcome.members;
+  node.metrics = outcome.stats.metrics;
   node.report = node_summary_text(id, outcome, job, out);
   if (outcome.model && !outcome.has_left) {
     node.doubts = gap_warnings(outcome.measurement, node.status, job);
@@ -203,6 +204,7 @@ hearsay::Summary to_public(RunResult summary, const JobConfig& job,
   for (NodeId id = 0; NodeResult & node : summary.nodes) {
     result.nodes.push_back(
         {id++, node.status, node.cause, node.has_left, {}, node.progress.work.rows, node.missed});
+    result.nodes.back().metrics = node.metrics;
     copy_gaps(node.measurement, job, result.nodes.back());
     set_missing(node.measurement ? node.measurement->missing : node.missed, result.nodes.back());
     if (node.model) {

@@ -163,6 +163,9 @@ std::string summary_json(const RunResult& summary, const JobConfig& job) {
     if (!summary.test) {
       entry["test"] = entry.value("holdout", Json());
     }
+    if (!node.metrics.empty()) {
+      entry["metrics"] = node.metrics;
+    }
     if (!node.crashes.empty()) {
       entry["crashed_at"] = node.crashes;
     }
@@ -207,6 +210,9 @@ std::string node_summary_json(NodeId node, const NodeOutcome& outcome, const Nod
         {{"node", absence.node}, {"rows", rows}, {"from_seconds", absence.since}});
   }
   json["warnings"] = measurement ? Json(measurement->warnings) : Json::array();
+  if (!outcome.stats.metrics.empty()) {
+    json["metrics"] = outcome.stats.metrics;
+  }
   if (!outcome.members.empty()) {
     json["members"] = outcome.members;
   }

@@ -9,6 +9,7 @@
 #include "runtime/job/names.h"
 #include "runtime/output/gap_text.h"
 #include "runtime/output/score_text.h"
+#include "runtime/system/log.h"
 #include "runtime/system/output_directory.h"
 
 namespace hearsay::internal {
@@ -47,6 +48,10 @@ void add_stats_text(const RunResult& summary, std::string& text) {
         "  regret     {:.6g}, or {:.4g} a row, over {} of which {} came during averaging\n",
         regret->total(), regret->per_row(), counted(regret->predicted.rows, "row"),
         regret->predicted.missed_rows);
+  }
+  for (const auto& [name, range] : summary.metrics) {
+    text += fmt::format("  metric     {}: mean {:.4g}, from {:.4g} to {:.4g}\n", printable(name),
+                        range.mean, range.least, range.most);
   }
   if (summary.simulation) {
     text += fmt::format("  trace      {:016x}\n", summary.simulation->trace_hash);

@@ -29,6 +29,8 @@ constexpr std::string_view report_shape = R"({
   "links": [[0]], "links_left_out": 0, "round_trips": [[0]], "gradient_delays": [[0]], "job": ""
 })";
 
+constexpr std::string_view metrics_shape = R"([{"name": "", "mean": 0, "least": 0, "most": 0}])";
+
 bool is_like(const Json& value, const Json& shape, std::string_view where) {
   if (shape.is_null()) {
     const bool is_score = where.ends_with("test") && value.is_object() &&
@@ -208,6 +210,10 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
   json.update(network_json(summary, data.network->graph()));
   json["round_trips"] = round_trips_json(summary.round_trips);
   json["gradient_delays"] = gradient_delays_json(summary.delays);
+  for (const auto& [name, range] : summary.metrics) {
+    json["metrics"].push_back(
+        {{"name", name}, {"mean", range.mean}, {"least", range.least}, {"most", range.most}});
+  }
   json["job"] = job_text(job);
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -216,11 +222,12 @@ std::string read_report_file(const std::filesystem::path& path) {
   return read_json_file(path, "report", max_report_bytes, [](const Json& document) {
     check_format(document, "report", report_format);
     check_shape(document, Json::parse(report_shape), "");
-    if (document.contains("convergence")) {
-      check_shape(document["convergence"], Json::parse(convergence_shape), "convergence");
-    }
-    if (document.contains("model")) {
-      check_shape(document["model"], Json::parse(model_shape), "model");
+    for (const auto& [part, shape] :
+         {std::pair("convergence", convergence_shape), std::pair("model", model_shape),
+          std::pair("metrics", metrics_shape)}) {
+      if (document.contains(part)) {
+        check_shape(document[part], Json::parse(shape), part);
+      }
     }
     for (const Json& link : document["links"]) {
       if (link.size() != 3 ||

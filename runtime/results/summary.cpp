@@ -111,6 +111,14 @@ void read_stats(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   for (NodeId id = 0; id < outcomes.size(); ++id) {
     const AlgorithmStats& stats = outcomes[id].stats;
     summary.predicted.push_back(stats.predicted);
+    summary.nodes[id].metrics = stats.metrics;
+    for (const auto& [name, value] : stats.metrics) {
+      MetricRange& range =
+          summary.metrics.try_emplace(name, MetricRange{0, value, value}).first->second;
+      range.mean += (value - range.mean) / static_cast<double>(++range.nodes);
+      range.least = std::min(range.least, value);
+      range.most = std::max(range.most, value);
+    }
     if (stats.tuning && stats.rounds >= summary.rounds && !is_cut_off(id, summary)) {
       summary.tuning = stats.tuning;
       summary.rounds = stats.rounds;

@@ -57,6 +57,15 @@ struct NodeResult {
   std::string why_lost;         ///< Empty unless the node was lost.
   std::vector<LinkTraffic> links;
   std::optional<Measurement> measurement;  ///< The one that this node ended with.
+  std::map<std::string, double> metrics;   ///< The algorithm's own.
+};
+
+/// One of an algorithm's own metrics, over the nodes that gave it.
+struct MetricRange {
+  double mean = 0;
+  double least = 0;
+  double most = 0;
+  std::size_t nodes = 0;
 };
 
 /// The rows of one node, which stopped contributing to the job's model at some time.
@@ -109,6 +118,7 @@ struct RunResult {
   double load_seconds = 0;
   double train_seconds = 0;  ///< Virtual time, in a simulation.
   std::optional<SimulationRecord> simulation;
+  std::map<std::string, MetricRange> metrics;
 
   // Only the algorithms from the papers set the remaining fields.
   std::optional<Tuning> tuning;

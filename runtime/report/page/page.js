@@ -106,6 +106,11 @@ function delaysOf(runs) {
     : element("div", {}, legendOf(runs), element("div", { class: "figures" }, figures));
 }
 
+function metricsOf({ metrics }) {
+  return table(["Metric", "Mean over the nodes", "Least", "Most"], metrics.map(({ name, mean, least, most }) =>
+    [name, ...[mean, least, most].map((value) => formats.digits(value, 4))]));
+}
+
 /** Shows a section for each run. With several runs, each is collapsed under the run's name. */
 function forEachRun(runs, show) {
   return runs.length === 1 ? [show(runs[0].report)] : runs.map((run) =>
@@ -117,8 +122,14 @@ function showRuns(runs) {
     run.label = runs.length === 1 ? run.report.algorithm : `${run.name} (${run.report.algorithm})`;
   }
   const section = (heading, ...content) => element("section", {}, element("h2", {}, heading), ...content);
+  const optional = (heading, field, show) => {
+    const those = runs.filter((run) => run.report[field]);
+    const label = those.length === 1 && runs.length > 1 ? ` of ${those[0].name}` : "";
+    return those.length === 0 ? [] : [section(heading + label, forEachRun(those, show))];
+  };
   document.querySelector("main").append(
     ...(runs.length === 1 ? resultOfOne(runs[0]) : resultOfMany(runs)),
+    ...optional("The algorithm's metrics", "metrics", metricsOf),
     section("The model", forEachRun(runs, modelFigures)),
     section("Learning", learningOf(runs)),
     section("Distance from the optimum", convergenceOf(runs)),
