@@ -5,11 +5,8 @@
 #include <unistd.h>
 
 #include "cli/command_line.h"
-#include "cli/signals.h"
 #include "data/text/out_of_memory.h"
-#include "hearsay/error.h"
-#include "runtime/cluster/worker.h"
-#include "runtime/cluster/worker_protocol.h"
+#include "hearsay/job.h"
 
 namespace hearsay::internal::cli {
 namespace {
@@ -26,11 +23,7 @@ void reopen_closed_streams() {
 
 ExitCode run(std::span<char*> words, Console& console) {
   reopen_closed_streams();
-  if (words.size() == 2 && words[1] == worker_argument) {
-    const Signals signals = watch_for_signals();
-    run_worker(signals.interrupt, signals.terminate);
-    return ExitCode::finished;
-  }
+  run_if_worker(static_cast<int>(words.size()), words.data(), {});
   return run_command_line(words, console);
 }
 

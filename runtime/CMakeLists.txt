@@ -91,6 +91,7 @@ hearsay_layer(
   system/machine.cpp
   system/output_directory.cpp
   system/replace_file.cpp
+  system/signals.cpp
 )
 target_link_libraries(hearsay_runtime
   PUBLIC hearsay_actors

@@ -42,8 +42,9 @@ struct RunOptions {
   std::function<void(const Progress&)> on_progress{};
   std::function<void(const LogRecord&)> on_log{};
 
-  /// The hearsay program. If it is set, train() gives each node a process instead of threads. For
-  /// launch() it is a path on the hosts, and by default `hearsay` on their PATH.
+  /// The hearsay program, or one that calls run_if_worker(). If it is set, train() gives each node
+  /// a process instead of threads. For launch() it is a path on the hosts, and by default `hearsay`
+  /// on their PATH.
   std::filesystem::path program{};
 
   /// For run_nodes(): makes these nodes write a checkpoint and leave, while the others go on.
@@ -121,6 +122,12 @@ struct Summary {
 // cannot be written. Every other failure, such as an exception from an Objective or an Algorithm,
 // is described in what they return.
 
+/// Lets train() and launch() start this program to run its own `algorithms`. Call it first in
+/// main(), before any thread starts. If they did start this process, it runs their nodes and then
+/// ends the process. Otherwise it returns at once.
+HEARSAY_API void run_if_worker(int argc, const char* const* argv,
+                               const std::vector<Algorithm>& algorithms);
+
 /// Runs every node on this machine, linked over loopback TCP.
 HEARSAY_API Summary train(const Job& job, const RunOptions& options = {});
 
@@ -128,7 +135,7 @@ HEARSAY_API Summary train(const Job& job, const RunOptions& options = {});
 HEARSAY_API Summary simulate(const Job& job, const RunOptions& options = {});
 
 /// Starts the hearsay program over ssh on each host of network.hosts, and gathers the results.
-/// data.train is read on the hosts. The job cannot have its own examples, objective or algorithm.
+/// data.train is read on the hosts. The job cannot have its own examples or objective.
 /// Also throws std::runtime_error if a host cannot be started, or `stop` comes before all are
 /// ready.
 HEARSAY_API Summary launch(const Job& job, const RunOptions& options = {});

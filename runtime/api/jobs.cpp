@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <atomic>
 
 #include <fmt/format.h>
 
@@ -6,6 +7,8 @@
 #include "runtime/api/conversions.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/cluster/run.h"
+#include "runtime/cluster/worker.h"
+#include "runtime/cluster/worker_protocol.h"
 #include "runtime/job/open_cluster.h"
 #include "runtime/node/addresses.h"
 #include "runtime/node/member_id.h"
@@ -15,6 +18,21 @@
 
 namespace hearsay::internal {
 namespace {
+
+std::atomic<bool>& can_be_worker() {
+  static std::atomic<bool> can = false;
+  return can;
+}
+
+// Without run_if_worker(), each copy of the user's program would start more copies.
+void check_hosting(const hearsay::Job& job, const hearsay::RunOptions& options) {
+  if (job.algorithm && (!can_be_worker() || options.program.empty())) {
+    throw InputError(
+        "another program cannot run this one's algorithm; call run_if_worker() at the start of "
+        "main(), "
+        "and set RunOptions::program to this program");
+  }
+}
 
 JobConfig job_to_run(const hearsay::Job& given, const hearsay::RunOptions& options) {
   if (options.resume && options.out.empty()) {
@@ -130,7 +148,17 @@ std::vector<hearsay::NodeSummary> run_some_nodes(JobConfig job, NodeRange nodes,
 
 namespace hearsay {
 
+void run_if_worker(int argc, const char* const* argv, const std::vector<Algorithm>& algorithms) {
+  internal::can_be_worker() = true;
+  if (argc == 2 && argv[1] == internal::worker_argument) {
+    internal::run_worker(algorithms);
+  }
+}
+
 Summary train(const Job& job, const RunOptions& options) {
+  if (!options.program.empty()) {
+    internal::check_hosting(job, options);
+  }
   const auto make_backend = [&](auto& config, const auto& context) {
     return options.program.empty()
                ? internal::make_thread_backend(config, context)
@@ -146,6 +174,7 @@ Summary simulate(const Job& job, const RunOptions& options) {
 }
 
 Summary launch(const Job& job, const RunOptions& options) {
+  internal::check_hosting(job, options);
   internal::JobConfig remote = internal::job_to_run(job, options);
   if (!remote.data.train.empty()) {
     remote.data.train = internal::path_on_hosts(remote.data.train, job, options.remote_directory);

@@ -223,10 +223,10 @@ class ProcessBackend final : public LocalBackend {
 
 std::unique_ptr<Backend> make_process_backend(JobConfig& job, const RunContext& context,
                                               const std::filesystem::path& program) {
-  if (job.model.custom || job.algorithm.custom) {
+  if (job.model.custom) {
     throw InputError(
-        "RunOptions::program is set, but another program cannot run this one's objective or "
-        "algorithm; leave it empty");
+        "RunOptions::program is set, but another program cannot run this one's objective; leave it "
+        "empty");
   }
   return std::make_unique<ProcessBackend>(job, context, program);
 }

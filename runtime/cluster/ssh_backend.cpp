@@ -318,10 +318,10 @@ class SshBackend final : public Backend {
 
 std::unique_ptr<Backend> make_ssh_backend(JobConfig& job, const RunContext& context,
                                           const SshOptions& options) {
-  if (job.model.custom || job.algorithm.custom || job.data.examples) {
+  if (job.model.custom || job.data.examples) {
     throw InputError(
-        "launch runs the hearsay program on each host, which cannot use this program's examples, "
-        "objective or algorithm; call run_nodes() on each host instead");
+        "launch starts a program on each host, which cannot use this program's examples or "
+        "objective; call run_nodes() on each host instead");
   }
   return std::make_unique<SshBackend>(job, context, options);
 }

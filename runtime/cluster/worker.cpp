@@ -16,6 +16,7 @@
 #include "runtime/node/node_group.h"
 #include "runtime/node/node_supervisor.h"
 #include "runtime/system/machine.h"
+#include "runtime/system/signals.h"
 
 namespace hearsay::internal {
 namespace {
@@ -36,10 +37,11 @@ Evaluation made_finite(Evaluation evaluation) {
 
 class Worker {
  public:
-  void run(const std::stop_token& interrupt, const std::stop_token& terminate) {
+  void run(std::span<const hearsay::Algorithm> algorithms, const std::stop_token& interrupt,
+           const std::stop_token& terminate) {
     try {
       const WorkerConfig config = channel_.await_config();
-      JobConfig job = config.job.unpack();
+      JobConfig job = config.job.unpack(algorithms);
       const std::stop_callback on_interrupt(interrupt, [this] { stop_job_.request_stop(); });
       const std::stop_callback on_terminate(
           terminate, [&] { (config.local ? stop_job_ : leave_).request_stop(); });
@@ -150,8 +152,9 @@ class Worker {
 
 }  // namespace
 
-void run_worker(const std::stop_token& interrupt, const std::stop_token& terminate) {
-  Worker().run(interrupt, terminate);
+void run_worker(std::span<const hearsay::Algorithm> algorithms) {
+  const Signals signals = watch_for_signals();
+  Worker().run(algorithms, signals.interrupt, signals.terminate);
 }
 
 }  // namespace hearsay::internal

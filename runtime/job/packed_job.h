@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 
+#include "hearsay/algorithm.h"
 #include "runtime/job/job.h"
 
 namespace hearsay::internal {
@@ -14,12 +15,12 @@ class PackedJob {
   PackedJob() = default;
   explicit PackedJob(JobConfig job);
 
-  /// Throws InputError.
-  [[nodiscard]] JobConfig unpack() const;
+  /// `algorithms` are those of a user's that this program has. Throws InputError.
+  [[nodiscard]] JobConfig unpack(std::span<const hearsay::Algorithm> algorithms = {}) const;
 
   void serialize(auto& archive) {
     archive(toml_, train_, edge_list_, schema_, is_loss_open_, initial_path_, warm_start_,
-            initial_loss_);
+            initial_loss_, own_algorithm_);
   }
 
  private:
@@ -31,6 +32,7 @@ class PackedJob {
   std::string initial_path_;  ///< Only for messages.
   std::optional<WarmStart> warm_start_;
   Loss initial_loss_ = Loss::logistic;
+  std::optional<std::string> own_algorithm_;  ///< Its name.
 };
 
 }  // namespace hearsay::internal
