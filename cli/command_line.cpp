@@ -255,9 +255,10 @@ class Commands {
     actions_[add_run("train", "Train on this machine, one process for each node")] = [this] {
       return train_command(job_, console_);
     };
-    actions_[add_run("simulate", "Simulate a job in one process, in virtual time")] = [this] {
-      return simulate_command(job_, console_);
-    };
+    CLI::App* simulate = add_run("simulate", "Simulate a job in one process, in virtual time");
+    simulate->add_flag("--trace", job_.traces,
+                       "Write trace.txt, and draw the messages in the report");
+    actions_[simulate] = [this] { return simulate_command(job_, console_); };
 
     CLI::App* launch =
         add_run("launch", "Start a job's nodes over ssh, monitor them and collect the results");

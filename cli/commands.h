@@ -19,6 +19,7 @@ struct JobArguments {
   bool resume = false;
   std::optional<std::string> metrics;
   bool gives_probabilities = false;  ///< Only on a stream.
+  bool traces = false;               ///< Only in a simulation.
 
   [[nodiscard]] std::filesystem::path out_or_default() const {
     return out.value_or(OutputDirectory::default_path);

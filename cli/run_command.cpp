@@ -49,6 +49,7 @@ ExitCode train_command(const JobArguments& arguments, Console& console) {
 ExitCode simulate_command(const JobArguments& arguments, Console& console) {
   Session session(arguments, console);
   session.options.stop = session.signals.either;
+  session.options.trace = arguments.traces;
   return conclude(simulate(session.job, session.options), console);
 }
 

@@ -85,6 +85,8 @@ hearsay_layer(
   results/summary.cpp
   simulation/open_connections.cpp
   simulation/simulator.cpp
+  simulation/trace.cpp
+  simulation/trace_words.cpp
   system/child_process.cpp
   system/fork_guard.cpp
   system/lock_file.cpp

@@ -56,6 +56,9 @@ struct RunOptions {
   std::filesystem::path remote_directory{};
   /// For launch(): an ssh configuration file to use in place of the user's own.
   std::filesystem::path ssh_config{};
+
+  /// For simulate(): writes trace.txt in `out`, and draws a sequence diagram in the report.
+  bool trace = false;
 };
 
 struct NodeSummary {

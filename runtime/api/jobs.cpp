@@ -54,6 +54,9 @@ RunContext context_of(const hearsay::RunOptions& options) {
   if (options.resume) {
     context.resume_from = options.out;
   }
+  if (options.trace) {
+    context.trace.emplace();
+  }
   return context;
 }
 

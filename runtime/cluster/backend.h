@@ -17,6 +17,13 @@ namespace hearsay::internal {
 
 class RunMonitor;
 
+/// Asks a simulation for a trace.
+struct TraceRequest {
+  std::string failure{};  ///< A check that is known to fail in this run; may be empty.
+  /// If it fails before the job ends, the job is interrupted at this time.
+  std::optional<double> failed_at{};
+};
+
 /// How a job is run, as opposed to what it computes.
 struct RunContext {
   std::function<void(const Progress&)> on_progress = [](const Progress& /*progress*/) {};
@@ -24,6 +31,7 @@ struct RunContext {
   std::stop_token interrupt;  ///< Stops the job early, with a model.
   /// The output directory whose checkpoints the job continues from, if it resumes.
   std::optional<std::filesystem::path> resume_from;
+  std::optional<TraceRequest> trace{};
 };
 
 /// One way of running all the nodes of a job. run_job() calls the methods in the order given here.

@@ -57,6 +57,7 @@ RunResult run_job(const JobConfig& job, Backend& backend, OutputDirectory& out,
   for (NodeId id = 0; id < result.nodes.size(); ++id) {
     result.nodes[id].crashes = monitor.crashes_of(id);
   }
+  out.remove("trace.txt");  // An earlier run's would pass for this one's.
   backend.finish(result, out);
   write_results(result, job, backend.data(), out);
   backend.shut_down();

@@ -30,6 +30,8 @@ constexpr std::string_view report_shape = R"({
 })";
 
 constexpr std::string_view metrics_shape = R"([{"name": "", "mean": 0, "least": 0, "most": 0}])";
+constexpr std::string_view trace_shape =
+    R"([{"kind": "", "seconds": 0, "node": 0, "to": 0, "text": ""}])";
 
 bool is_like(const Json& value, const Json& shape, std::string_view where) {
   if (shape.is_null()) {
@@ -168,6 +170,19 @@ Json gradient_delays_json(const Delays& delays) {
   return bins;
 }
 
+Json trace_json(const std::vector<TraceEvent>& events) {
+  constexpr std::array kinds{"delivered", "dropped", "lost", "fault", "note", "failure", "gap"};
+  Json list = Json::array();
+  for (const TraceEvent& event : events) {
+    list.push_back({{"kind", kinds.at(static_cast<std::size_t>(event.kind))},
+                    {"seconds", event.seconds},
+                    {"node", event.node},
+                    {"to", event.to},
+                    {"text", event.text}});
+  }
+  return list;
+}
+
 /// The job as TOML, truncated because a job that contains a matrix can be very long.
 std::string job_text(const JobConfig& job) {
   constexpr std::size_t max_line_length = 2000;
@@ -214,6 +229,9 @@ std::string report_json(const RunResult& summary, const JobConfig& job, const Jo
     json["metrics"].push_back(
         {{"name", name}, {"mean", range.mean}, {"least", range.least}, {"most", range.most}});
   }
+  if (summary.simulation && !summary.simulation->excerpt.empty()) {
+    json["trace"] = trace_json(summary.simulation->excerpt);
+  }
   json["job"] = job_text(job);
   return json.dump(-1, ' ', false, Json::error_handler_t::replace) + '\n';
 }
@@ -224,7 +242,7 @@ std::string read_report_file(const std::filesystem::path& path) {
     check_shape(document, Json::parse(report_shape), "");
     for (const auto& [part, shape] :
          {std::pair("convergence", convergence_shape), std::pair("model", model_shape),
-          std::pair("metrics", metrics_shape)}) {
+          std::pair("metrics", metrics_shape), std::pair("trace", trace_shape)}) {
       if (document.contains(part)) {
         check_shape(document[part], Json::parse(shape), part);
       }

@@ -3,7 +3,7 @@
 function(hearsay_report_template)
   set(folder ${CMAKE_CURRENT_FUNCTION_LIST_DIR}/page)
   set(scripts ${CHART_JS} ${folder}/text.js ${folder}/charts.js ${folder}/model.js
-    ${folder}/network.js ${folder}/page.js)
+    ${folder}/network.js ${folder}/sequence.js ${folder}/page.js)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS
     ${scripts} ${folder}/page.html ${folder}/page.css)
 

@@ -12,6 +12,7 @@
 #include "runtime/results/evaluation.h"
 #include "runtime/results/learning_curve.h"
 #include "runtime/results/regret.h"
+#include "runtime/results/trace_event.h"
 
 namespace hearsay::internal {
 
@@ -87,6 +88,7 @@ struct Delays {
 struct SimulationRecord {
   std::uint64_t trace_hash = 0;
   double wall_seconds = 0;
+  std::vector<TraceEvent> excerpt{};  ///< Empty unless a trace was asked for.
 };
 
 /// The result of a job.

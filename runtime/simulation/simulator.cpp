@@ -34,6 +34,7 @@ Simulator::Simulator(const JobConfig& job, std::shared_ptr<const Network> networ
       restart_policy_(0, static_cast<NodeId>(shards.size()), *this),
       queue_(hop_) {
   policy_.timeout += 4 * hop_;
+  policy_.reports_drops = hooks_.observe_frame != nullptr;
   if (hooks_.takes_snapshots) {
     const Time row = job.simulate.row_us * microsecond;
     constexpr double weights_as_costly_as_a_row = 100;
@@ -88,7 +89,14 @@ bool Simulator::step(Time limit) {
 
 void Simulator::play(NodeId id, Pending pending) {
   Node& node = nodes_[id];
-  if (node.incarnation != pending.incarnation || !is_still_true(id, pending)) {
+  const bool happens = node.incarnation == pending.incarnation && is_still_true(id, pending);
+  if (const auto* arrival = std::get_if<FrameArrived>(&pending.event);
+      arrival != nullptr && hooks_.observe_frame) {
+    hooks_.observe_frame(
+        happens && node.life != Life::dead ? TraceEvent::Kind::delivered : TraceEvent::Kind::lost,
+        {arrival->from, id}, arrival->frame);
+  }
+  if (!happens) {
     return;
   }
   if (pending.kind == Pending::Kind::fault_timer) {
@@ -119,6 +127,9 @@ void Simulator::handle_at_once(NodeId id) {
   Node& node = nodes_[id];
   for (std::size_t next = 0; next < at_once_.size() && node.life != Life::dead; ++next) {
     if (node.life == Life::running) {
+      if (hooks_.observe_event) {
+        hooks_.observe_event(id, at_once_[next]);
+      }
       node.logic->handle(std::move(at_once_[next]), now_, effects_);
     } else if (node.held.size() < most_events_held ||
                !std::holds_alternative<FrameArrived>(at_once_[next])) {
@@ -276,6 +287,10 @@ void Simulator::carry_out(NodeId id, Transmit& transmit) {
   if (!frame.body) {
     frame.body = std::make_shared<net::Bytes>();
   }
+  if (transmit.delay == Injector::never) {
+    hooks_.observe_frame(TraceEvent::Kind::dropped, {id, transmit.to}, frame);
+    return;
+  }
   trace(frame.head);
   trace(*frame.body);
   queue_.add(now_ + hop_ + transmit.delay, transmit.to,
@@ -344,7 +359,9 @@ void Simulator::carry_out(NodeId id, const NodeReport& report) {
       trace(
           std::as_bytes(std::span(parameters.data(), static_cast<std::size_t>(parameters.size()))));
     }
+    auto kept = hooks_.keeps_learners && outcome->model ? std::move(nodes_[id].learner) : nullptr;
     kill(id);
+    nodes_[id].learner = std::move(kept);
     restart_policy_.on_end(id, outcome->model && !outcome->has_left);
   } else if (const auto* fault = std::get_if<InjectedFault>(&report)) {
     restart_policy_.on_fault(id, *fault);

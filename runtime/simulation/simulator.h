@@ -11,6 +11,7 @@
 #include "actors/learner/registry.h"
 #include "actors/node/node_logic.h"
 #include "runtime/job/job_data.h"
+#include "runtime/results/trace_event.h"
 #include "runtime/simulation/event_queue.h"
 #include "runtime/simulation/open_connections.h"
 
@@ -27,6 +28,14 @@ struct SimulatorHooks {
   };
   std::vector<std::shared_ptr<const Checkpoint>> resume_points;  ///< By node; may be empty.
   bool takes_snapshots = false;  ///< Nodes take the snapshots that the job's report asks for.
+  /// A node that ends with a model keeps its learner, for learner_of().
+  bool keeps_learners = false;
+
+  // These two may be null.
+  /// Sees each event that a node handles.
+  std::function<void(NodeId, const Event&)> observe_event{};
+  /// Sees each frame when it is delivered, dropped or lost.
+  std::function<void(TraceEvent::Kind, Edge, const net::Frame&)> observe_frame{};
 
   // For an open cluster.
   std::function<std::unique_ptr<Learner>(NodeSetup, Dataset)> make_open_learner =
@@ -69,6 +78,9 @@ class Simulator : private NodeControl {
   [[nodiscard]] bool is_running(NodeId id) const { return nodes_[id].life == Life::running; }
   [[nodiscard]] Time now() const { return now_; }
   [[nodiscard]] const NodeMachine& logic_of(NodeId id) const { return *nodes_[id].logic; }
+
+  /// Null if the node is down, or its learner has failed.
+  [[nodiscard]] Learner* learner_of(NodeId id) const { return nodes_[id].learner.get(); }
 
   /// A digest of every event so far, with its time and node, and of every frame and model.
   [[nodiscard]] std::uint64_t trace_hash() const { return trace_hash_; }

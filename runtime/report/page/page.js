@@ -1,6 +1,6 @@
 // Builds the page: the result first, then the model, the learning curves, the network, the delays and the job.
 /* global colourOf, delayFigures, element, formats, gapFigure, historyFigures, modelFigures */
-/* global networkFigures, swatch, table */
+/* global networkFigures, sequenceDiagram, swatch, table */
 "use strict";
 
 /** Returns the headline figures, as a map from name to formatted value. */
@@ -129,6 +129,7 @@ function showRuns(runs) {
   };
   document.querySelector("main").append(
     ...(runs.length === 1 ? resultOfOne(runs[0]) : resultOfMany(runs)),
+    ...optional("Messages", "trace", sequenceDiagram),
     ...optional("The algorithm's metrics", "metrics", metricsOf),
     section("The model", forEachRun(runs, modelFigures)),
     section("Learning", learningOf(runs)),
