@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <atomic>
-#include <future>
 #include <map>
 #include <mutex>
 
@@ -8,7 +7,8 @@
 
 #include "cli/commands.h"
 #include "cli/signals.h"
-#include "data/cores.h"
+#include "hearsay/chaos.h"
+#include "runtime/chaos/all_cores.h"
 #include "runtime/chaos/scenario.h"
 #include "runtime/chaos/trial.h"
 
@@ -21,13 +21,7 @@ class Campaign {
   explicit Campaign(const ChaosArguments& arguments) : arguments_(arguments) {}
 
   ExitCode run() {
-    std::vector<std::future<void>> workers;
-    for (NodeId core = 0; core < usable_cores(); ++core) {
-      workers.push_back(std::async(std::launch::async, [this] { work(); }));
-    }
-    for (std::future<void>& worker : workers) {
-      worker.get();
-    }
+    run_on_all_cores(arguments_.seeds, 0, [this](std::uint64_t index) { return work(index); });
     fmt::print("{:<26} {:>7} {:>13} {:>12}\n", "algorithm", "seeds", "given longer", "largest gap");
     for (const auto& [name, record] : records_) {
       fmt::print("{:<26} {:>7} {:>13} {:>11.2f}%\n", name, record.seeds, record.extended,
@@ -46,21 +40,18 @@ class Campaign {
     double largest_gap = 0;
   };
 
-  void work() {
-    for (std::uint64_t index = next_++;
-         index < arguments_.seeds && failed_ < max_failures && !interrupt_.stop_requested();
-         index = next_++) {
-      const JobConfig job =
-          draw_scenario(arguments_.only_joins ? seed_with_joins(arguments_.first_seed, index)
-                                              : arguments_.first_seed + index);
-      Trial trial;
-      try {
-        trial = run_trial(job);
-      } catch (const std::exception& error) {
-        trial.failure = error.what();
-      }
-      record(job, trial);
+  bool work(std::uint64_t index) {
+    const JobConfig job =
+        draw_scenario(arguments_.only_joins ? seed_with_joins(arguments_.first_seed, index)
+                                            : arguments_.first_seed + index);
+    Trial trial;
+    try {
+      trial = run_trial(job);
+    } catch (const std::exception& error) {
+      trial.failure = error.what();
     }
+    record(job, trial);
+    return failed_ < max_failures && !interrupt_.stop_requested();
   }
 
   void record(const JobConfig& job, const Trial& trial) {
@@ -85,20 +76,39 @@ class Campaign {
 
   const ChaosArguments& arguments_;
   std::stop_token interrupt_ = watch_for_signals().either;
-  std::atomic<std::uint64_t> next_ = 0;
   std::atomic<std::uint64_t> failed_ = 0;
   std::mutex mutex_;
   std::uint64_t done_ = 0;
   std::map<std::string, Record> records_;
 };
 
+ExitCode draw_plans_for_job(const ChaosArguments& arguments) {
+  const ChaosResult result =
+      chaos({.file = arguments.replay.value(), .settings = arguments.settings},
+            {.seeds = arguments.seeds,
+             .first_seed = arguments.first_seed,
+             .kinds = arguments.kinds,
+             .loses_nodes = !arguments.loses_none,
+             .out = arguments.out,
+             .stop = watch_for_signals().either});
+  fmt::print("{}", result.report);
+  return result.passed ? ExitCode::finished : ExitCode::failed;
+}
+
 }  // namespace
 
 ExitCode chaos_command(const ChaosArguments& arguments) {
   if (!arguments.replay) {
-    return Campaign(arguments).run();
+    return arguments.seeds > 0 ? Campaign(arguments).run()
+                               : throw InputError("--seeds 0 needs a job file");
   }
-  const Trial trial = run_trial(load_job(arguments.replay, {}));
+  if (arguments.has_seeds) {
+    return draw_plans_for_job(arguments);
+  }
+  if (arguments.first_seed != ChaosArguments{}.first_seed) {
+    throw InputError("with a job file, --seed needs --seeds");
+  }
+  const Trial trial = run_trial(load_job(arguments.replay, arguments.settings));
   if (trial.failure) {
     fmt::print("Failed: {}\n", *trial.failure);
     return ExitCode::failed;

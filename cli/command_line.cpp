@@ -166,12 +166,15 @@ CLI::App* add_generate_command(CLI::App& app, GenerateArguments& arguments) {
 }
 
 CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
-  CLI::App& command =
-      *app.add_subcommand("chaos", "Simulate random jobs under random faults, and check each");
+  CLI::App& command = *app.add_subcommand(
+      "chaos", "Simulate your job, or random ones, under random faults, and check each");
   const CLI::Range counts(std::int64_t{1}, std::int64_t{1} << 60U);
-  command.add_option("--seeds", arguments.seeds, "Number of jobs to simulate (default 100)")
+  command
+      .add_option("--seeds", arguments.seeds,
+                  "Number of fault plans to draw (default 100 without JOB)")
       ->type_name("N")
-      ->check(counts.description(""));
+      ->check(CLI::Range(std::int64_t{0}, std::int64_t{1} << 60U).description(""))
+      ->each([&](const std::string& /*count*/) { arguments.has_seeds = true; });
   command.add_option("--seed", arguments.first_seed, "The first seed (default 1)")
       ->type_name("N")
       ->check(counts.description(""));
@@ -180,9 +183,21 @@ CLI::App* add_chaos_command(CLI::App& app, ChaosArguments& arguments) {
   add_option(command, "--out", "DIR",
              "Where to write the jobs that fail (default hearsay-out-chaos)",
              [&](const std::string& path) { arguments.out = path; });
-  add_option(command, "JOB", "FILE", "Replay and check this job file instead",
+  add_option(command, "JOB", "FILE", "Your job. Without --seeds, a random job to replay and check",
              [&](const std::string& path) { arguments.replay = path; });
-  command.get_option("JOB")->excludes("--seeds", "--seed", "--joins");
+  command
+      .add_option("--kinds", arguments.kinds, "Draw only these kinds of fault, such as crash,drop")
+      ->type_name("LIST")
+      ->delimiter(',')
+      ->allow_extra_args(false)
+      ->needs("JOB", "--seeds");
+  command
+      .add_flag("--no-losses", arguments.loses_none,
+                "End every fault within the first half of the job")
+      ->needs("JOB", "--seeds");
+  add_set_option(command, "Set one of the job's keys; may be repeated", arguments.settings);
+  command.get_option("--set")->needs("JOB");
+  command.get_option("JOB")->excludes("--joins");
   return &command;
 }
 

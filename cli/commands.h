@@ -56,6 +56,10 @@ struct ChaosArguments {
   bool only_joins = false;
   std::filesystem::path out = "hearsay-out-chaos";
   std::optional<std::filesystem::path> replay;
+  bool has_seeds = false;  ///< Then fault plans are drawn for that job.
+  std::vector<Setting> settings;
+  std::vector<std::string> kinds;
+  bool loses_none = false;
 };
 
 ExitCode train_command(const JobArguments& arguments, Console& console);

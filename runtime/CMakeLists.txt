@@ -1,4 +1,5 @@
 hearsay_layer(
+  api/chaos.cpp
   api/conversions.cpp
   api/jobs.cpp
   api/models.cpp
@@ -11,11 +12,14 @@ hearsay_layer(
   chaos/audit.cpp
   chaos/claims.cpp
   chaos/exact_optimum.cpp
+  chaos/fault_plans.cpp
   chaos/finish_trial.cpp
+  chaos/job_trial.cpp
   chaos/membership_trial.cpp
   chaos/open_cluster_setup.cpp
   chaos/replica_trial.cpp
   chaos/scenario.cpp
+  chaos/shrink.cpp
   chaos/trial.cpp
   checkpoints/checkpoint_file.cpp
   checkpoints/checkpoint_store.cpp

@@ -1,6 +1,8 @@
 #pragma once
 
+#include "hearsay/chaos.h"
 #include "hearsay/job.h"
+#include "hearsay/methods.h"
 #include "hearsay/node.h"
 
 namespace hearsay {

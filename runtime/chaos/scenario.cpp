@@ -2,14 +2,12 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
-#include <numeric>
 #include <sstream>
 #include <string_view>
 
 #include <fmt/format.h>
 
-#include "data/random.h"
+#include "runtime/chaos/dice.h"
 
 namespace hearsay::internal {
 namespace {
@@ -45,33 +43,6 @@ constexpr std::array methods_to_draw{
     Candidate{"algorithm.name=incremental"},
 };
 
-class Dice {
- public:
-  explicit Dice(std::uint64_t seed) : random_(seed, Random::Stream::chaos) {}
-
-  bool one_in(std::uint64_t times) { return random_.below(times) == 0; }
-  NodeId below(std::size_t bound) { return static_cast<NodeId>(random_.below(bound)); }
-  auto among(const auto& choices) { return choices.at(below(choices.size())); }
-
-  /// Rounded to three decimals, so that the job file is easy to read.
-  double between(double least, double most) {
-    return std::round(1000 * (least + (most - least) * random_.uniform())) / 1000;
-  }
-
-  /// Ascending, and at least one.
-  std::vector<NodeId> some_of(NodeId nodes, NodeId most) {
-    std::vector<NodeId> all(nodes);
-    std::iota(all.begin(), all.end(), 0);
-    random_.shuffle(all);
-    all.resize(1 + below(most));
-    std::ranges::sort(all);
-    return all;
-  }
-
- private:
-  Random random_;
-};
-
 JobConfig job_from(const std::string& words) {
   std::vector<Setting> settings;
   std::istringstream stream(words);
@@ -104,23 +75,6 @@ JobConfig draw_faultless_job(Dice& dice, const Candidate& candidate) {
       candidate.settings == default_method.settings ? 8 : 1;  // Its turns are shorter.
   job.stop.seconds = fault_seconds + recovery_seconds;
   return job;
-}
-
-void draw_severity(Dice& dice, NodeId nodes, Fault& fault) {
-  fault.probability = dice.between(0, fault.kind == FaultKind::drop ? 0.8 : 1);
-  fault.ms = dice.between(0, dice.one_in(4) ? 400 : 10);
-  fault.jitter_ms = dice.between(0, fault.ms + 2);
-  fault.mbit = dice.between(0.05, 2);
-  fault.factor = dice.between(1, 30);
-  if (fault.kind == FaultKind::partition) {
-    fault.groups = {dice.some_of(nodes, nodes - 1)};
-    fault.one_way = dice.one_in(3);
-  } else if (!fault.affects_frames() || dice.one_in(3)) {
-    fault.nodes = dice.some_of(nodes, dice.one_in(4) ? nodes : 1);
-  } else if (dice.one_in(3)) {
-    const NodeId from = dice.below(nodes);
-    fault.links = {{from, (from + 1 + dice.below(nodes - 1)) % nodes}};
-  }
 }
 
 Fault draw_temporary_fault(Dice& dice, NodeId nodes) {
