@@ -196,8 +196,7 @@ void NodeLogic::on(const TimerFired& fired) {
       }
       break;
     case Timer::node_fault:
-      // Rounding may leave the clock just short of the time that the timer was set for.
-      inject_fault_if_due(clock_.fault_seconds() + 1e-6);
+      inject_fault_if_due();
       break;
     case Timer::disk_timeout:
       checkpointing_.give_up();
@@ -496,7 +495,7 @@ void NodeLogic::advance() {
   if (phase_ == Phase::agreeing && startup_.schema()) {
     begin();
   }
-  inject_fault_if_due(clock_.fault_seconds());
+  inject_fault_if_due();
   if (phase_ == Phase::training) {
     advance_training();
   }
@@ -684,11 +683,13 @@ void NodeLogic::watch_for_stall() {
   stall_detector_.heartbeat_tick(algorithm_state_);
 }
 
-void NodeLogic::inject_fault_if_due(double seconds) {
+void NodeLogic::inject_fault_if_due() {
+  const double seconds = clock_.fault_seconds();
   if (phase_ >= Phase::collecting || seconds < 0) {
     return;
   }
-  if (const auto fault = injector_.take_node_fault(seconds)) {
+  // Rounding may leave the clock just short of the time that the timer was set for.
+  if (const auto fault = injector_.take_node_fault(seconds + timer_slack)) {
     reporter_.report_progress(algorithm_state_);
     effects_.emplace_back(*fault);
     if (fault->is_crash) {

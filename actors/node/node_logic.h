@@ -125,7 +125,7 @@ class NodeLogic final : public NodeMachine {
   void fail(std::string cause);
   void fail_if_stranded();
   void watch_for_stall();
-  void inject_fault_if_due(double seconds);
+  void inject_fault_if_due();
   void request_checkpoint();
 
   [[nodiscard]] bool is_working() const {

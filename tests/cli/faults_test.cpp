@@ -26,6 +26,18 @@ class Faults : public Command, public testing::WithParamInterface<std::string> {
   nlohmann::json summary() { return json_in("out/summary.json"); }
 };
 
+using SimulatedFaults = Command;
+
+// At these times, rounding leaves the clock short of the second fault by less than it can move.
+TEST_F(SimulatedFaults, ATimerThatFiresJustEarlyStillInjectsItsFault) {
+  const Result result = hearsay(
+      "simulate data.source=gaussian-classes data.rows=40 simulate.link_us=200000 --algorithm dgd "
+      "stop.rounds=3 fault=[{kind='pause',nodes=[0],from=0.01,until=0.011},"
+      "{kind='pause',nodes=[0],from=0.02,until=0.5}]");
+  EXPECT_EQ(result.code, 0);
+  EXPECT_THAT(result.err, HasSubstr("until 0.5 s"));
+}
+
 TEST_P(Faults, ALostNodeGivesExitThreeAndItsMissingRowsAreReported) {
   for (const char* kind : {"crash", "pause"}) {
     const Result result =
