@@ -136,25 +136,39 @@ void read_items(auto& reader, T& items) {
     items.resize(count);
     reader.read(std::span(items));
   } else {
-    items.clear();
-    for (std::uint64_t read = 0; read < count; ++read) {
+    // An item that is already there keeps any fields that its serialize() leaves out.
+    if constexpr (Sequence<T> && !std::is_same_v<Item, bool>) {
+      while (items.size() > count) {
+        items.pop_back();
+      }
+      for (Item& item : items) {
+        reader(item);
+      }
+    } else {
+      items.clear();
+    }
+    for (std::uint64_t read = items.size(); read < count; ++read) {
       if constexpr (requires { typename T::mapped_type; }) {
         items.insert(read_next<std::pair<typename T::key_type, typename T::mapped_type>>(reader));
+      } else if constexpr (Keyed<T>) {
+        items.insert(read_next<Item>(reader));
       } else {
-        items.insert(items.end(), read_next<Item>(reader));
+        items.push_back(read_next<Item>(reader));
       }
     }
   }
 }
 
-template <class... Kinds>
-void read_variant(auto& reader, std::variant<Kinds...>& choice) {
-  const std::size_t index = read_next<std::uint8_t>(reader);
-  if (index >= sizeof...(Kinds)) {
+template <std::size_t Kind = 0, class Variant>
+void read_variant([[maybe_unused]] auto& reader, [[maybe_unused]] std::size_t index,
+                  [[maybe_unused]] Variant& choice) {
+  if constexpr (Kind == std::variant_size_v<Variant>) {
     throw WireError("the message is of an unknown kind");
+  } else if (index == Kind) {
+    reader(choice.template emplace<Kind>());
+  } else {
+    read_variant<Kind + 1>(reader, index, choice);
   }
-  std::size_t at = 0;
-  ((at++ == index ? void(reader(choice.template emplace<Kinds>())) : void()), ...);
 }
 
 template <Standard T>
@@ -176,7 +190,7 @@ void read_value(auto& reader, T& value) {
       reader(value.emplace());
     }
   } else if constexpr (is_instance<T, std::variant>) {
-    read_variant(reader, value);
+    read_variant(reader, read_next<std::uint8_t>(reader), value);
   } else if constexpr (!std::is_same_v<T, std::monostate>) {
     read_items(reader, value);
   }
