@@ -29,7 +29,7 @@ class LearnerActor : public LearnerHandle::base, public LongRunning {
     set_exception_handler(to_exit_reason);
     return {
         [this](const Begin& begin) {
-          const Begun begun = learner_->handle(begin);
+          Begun begun = learner_->handle(begin);
           // A node that waits for its neighbours in every round gives up its core by itself.
           shares_core_ = shares_core_ && !begun.hints.in_rounds;
           return begun;

@@ -267,7 +267,8 @@ void NodeLogic::on(const Begun& begun) {
   if (begun.ignores_resume) {
     effects_.emplace_back(NodeLog{
         "goes on from a checkpoint, without the messages that were in flight or have been handled "
-        "since; if the algorithm conserves a sum, it needs on_resume() or regroup()"});
+        "since; if the algorithm conserves a sum, it needs an Environment, and on_resume() or "
+        "regroup()"});
   }
   send(begun.outgoing);
   read_all_messages();

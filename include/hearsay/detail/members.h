@@ -58,6 +58,9 @@ struct Members {
   static_assert(
       requires(const Method& view) { view.answer(); },
       "an algorithm needs a public `Matrix answer() const`");
+  static_assert(
+      !has_regroup || !(has_on_peer || has_on_resume),
+      "regroup() is called in place of on_peer() and on_resume(), so they would never be");
   static_assert(!has_regroup || (has_serialize && has_stats),
                 "an algorithm with regroup() also needs serialize() and stats(), because the nodes "
                 "go on from the state that has the most rounds");
