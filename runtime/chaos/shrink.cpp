@@ -76,13 +76,12 @@ Candidates with_fewer_nodes(const JobConfig& job) {
   return jobs;
 }
 
-JobConfig with_half_budget(JobConfig job) {
-  StopOptions& stop = job.stop;
+StopOptions half_of(StopOptions stop) {
   for (std::optional<double>* limit : {&stop.seconds, &stop.epochs}) {
     *limit = *limit ? std::optional(four_digits(**limit / 2)) : std::nullopt;
   }
   stop.rounds = stop.rounds ? std::optional((*stop.rounds + 1) / 2) : std::nullopt;
-  return job;
+  return stop;
 }
 
 // The faults move with the budget, so that as large a share of the run is left for recovery.
@@ -90,7 +89,8 @@ Candidates with_shorter_run(const JobConfig& job) {
   if (!job.stop.has_budget()) {
     return {};
   }
-  JobConfig shorter = with_half_budget(job);
+  JobConfig shorter = job;
+  shorter.stop = half_of(job.stop);
   for (Fault& fault : shorter.faults) {
     fault.from = four_digits(fault.from / 2);
     if (fault.until) {
@@ -100,75 +100,109 @@ Candidates with_shorter_run(const JobConfig& job) {
   return {shorter};
 }
 
+/// Whether a plan spares what the drawn ones do: a majority of the nodes, and any master.
+bool is_survivable(const JobConfig& job, bool needs_master) {
+  NodeId stopped = 0;
+  for (NodeId id = 0; id < job.network.nodes; ++id) {
+    stopped += stops_for_good(job.faults, id) ? 1U : 0U;
+  }
+  const bool halts_master = stops_for_good(job.faults, 0) || may_restart(job.faults, 0);
+  return 2 * stopped < job.network.nodes && !(needs_master && halts_master);
+}
+
 class Shrinker {
  public:
-  Shrinker(FailingJob failing, JobData data, const hearsay::ChaosOptions& options,
+  Shrinker(const FailingJob& failing, const JobData& data, const hearsay::ChaosOptions& options,
            const JobTrial* calm)
-      : best_(std::move(failing)), data_(std::move(data)), options_(options), calm_(calm) {}
+      : original_(failing.job),
+        original_data_(data),
+        best_(failing),
+        options_(options),
+        calm_(calm) {}
 
   FailingJob run() {
-    while (take_first(with_smaller_plan(best_.job), false) ||
-           take_first(with_fewer_nodes(best_.job), true) ||
-           take_first(with_shorter_run(best_.job), true) ||
-           take_first(with_shorter_fault(best_.job), false)) {
+    while (take_first(with_smaller_plan(best_.job)) || take_first(with_fewer_nodes(best_.job)) ||
+           take_first(with_shorter_run(best_.job)) || take_first(with_shorter_fault(best_.job))) {
     }
     return best_;
   }
 
  private:
-  static constexpr int max_trials = 1000;
+  static constexpr int max_candidates = 1000;
 
-  bool take_first(Candidates jobs, bool changes_job) {
+  bool take_first(Candidates jobs) {
     return std::ranges::any_of(jobs, [&](JobConfig& job) {
-      return ++trials_ <= max_trials && !options_.stop.stop_requested() && take(job, changes_job);
+      return ++candidates_ <= max_candidates && !options_.stop.stop_requested() && take(job);
     });
   }
 
-  bool take(JobConfig& job, bool changes_job) {
-    std::optional<JobData> other_data;
+  bool take(JobConfig& job) {
+    if (const bool needs_master = best_.trial.needs_master;
+        is_survivable(best_.job, needs_master) && !is_survivable(job, needs_master)) {
+      return false;
+    }
+    std::shared_ptr<const JobData> resized = resized_data_;
+    const bool has_fewer_nodes = job.network.nodes != best_.job.network.nodes;
     try {
-      if (job.network.nodes != best_.job.network.nodes) {
-        other_data = load_for_simulator(job);
-      }
+      resized =
+          has_fewer_nodes ? std::make_shared<const JobData>(load_for_simulator(job)) : resized;
     } catch (const InputError&) {
       return false;  // For example, the topology has no graph of this size.
     }
-    const JobData& data = other_data ? *other_data : data_;
+    const JobData& data = resized ? *resized : original_data_;
     JobTrial trial = run_job_trial(job, data, options_, calm_);
-    if (!trial.violation || trial.violation->check != best_.trial.violation->check ||
-        (changes_job && (trial.seconds >= best_.trial.seconds && !other_data)) ||
-        (changes_job && !passes_without_faults(job, data, trial.violation->is_at_end))) {
+    const bool has_less_budget = job.stop != best_.job.stop;
+    if (!fails_alike(trial) || (has_less_budget && trial.seconds >= best_.trial.seconds)) {
+      return false;
+    }
+    const bool is_at_end = trial.violation->is_at_end;
+    if ((has_fewer_nodes || has_less_budget) && !passes_without_faults(job, data, job.stop)) {
+      return false;
+    }
+    // A check at the end can also fail because too little time is left to recover. So the faults
+    // must fail the whole budget too, and the job at its full size must need only half of this one.
+    if (is_at_end && job.stop != original_.stop &&
+        (!fails_with_whole_budget(job, data) ||
+         (has_less_budget &&
+          !passes_without_faults(original_, original_data_, half_of(job.stop))))) {
       return false;
     }
     best_ = {std::move(job), std::move(trial)};
-    if (other_data) {
-      data_ = std::move(*other_data);
-    }
+    resized_data_ = resized;
     return true;
   }
 
-  // Otherwise the job could fail only because it has become too short or too small. Faults take up
-  // half of a run, so a check at the end must pass in the other half.
+  [[nodiscard]] bool fails_alike(const JobTrial& trial) const {
+    return trial.violation && trial.violation->check == best_.trial.violation->check;
+  }
+
+  [[nodiscard]] bool fails_with_whole_budget(JobConfig job, const JobData& data) const {
+    job.stop = original_.stop;
+    return fails_alike(run_job_trial(job, data, options_, calm_));
+  }
+
   [[nodiscard]] bool passes_without_faults(JobConfig job, const JobData& data,
-                                           bool is_at_end) const {
+                                           const StopOptions& budget) const {
     job.faults.clear();
-    const JobTrial trial =
-        run_job_trial(is_at_end ? with_half_budget(job) : job, data, options_, calm_);
+    job.stop = budget;
+    const JobTrial trial = run_job_trial(job, data, options_, calm_);
     return !trial.violation && !trial.was_stopped;
   }
 
+  const JobConfig& original_;
+  const JobData& original_data_;
   FailingJob best_;
-  JobData data_;
+  std::shared_ptr<const JobData> resized_data_;  ///< Null while it has all its nodes.
   const hearsay::ChaosOptions& options_;
   const JobTrial* calm_;
-  int trials_ = 0;
+  int candidates_ = 0;
 };
 
 }  // namespace
 
-FailingJob shrink(FailingJob failing, const JobData& data, const hearsay::ChaosOptions& options,
-                  const JobTrial* calm) {
-  return Shrinker(std::move(failing), data, options, calm).run();
+FailingJob shrink(const FailingJob& failing, const JobData& data,
+                  const hearsay::ChaosOptions& options, const JobTrial* calm) {
+  return Shrinker(failing, data, options, calm).run();
 }
 
 }  // namespace hearsay::internal

@@ -11,7 +11,7 @@ struct FailingJob {
 
 /// Makes one change at a time that leaves a job smaller and failing the same check, until none
 /// does: fewer faults, fewer nodes in a fault, fewer nodes, half the budget, or a shorter fault.
-FailingJob shrink(FailingJob failing, const JobData& data, const hearsay::ChaosOptions& options,
-                  const JobTrial* calm);
+FailingJob shrink(const FailingJob& failing, const JobData& data,
+                  const hearsay::ChaosOptions& options, const JobTrial* calm);
 
 }  // namespace hearsay::internal

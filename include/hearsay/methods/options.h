@@ -73,6 +73,7 @@ struct StopOptions {
   std::optional<double> tolerance;  ///< The relative gap to reach.
 
   [[nodiscard]] bool has_budget() const { return epochs || rounds || seconds; }
+  bool operator==(const StopOptions&) const = default;
 };
 
 /// The value of an optional variant, if it is set and holds a T.
