@@ -87,7 +87,7 @@ struct ChaosFailure {
 struct ChaosResult {
   bool passed = false;  ///< Every seed was run, and none failed.
   std::uint64_t seeds_passed = 0;
-  std::uint64_t crashes = 0;              ///< Of nodes, over all those seeds.
+  std::uint64_t crashes = 0;              ///< Of nodes, over all the seeds. 0 after a failure.
   std::optional<ChaosFailure> failure{};  ///< That of the lowest seed.
   std::string report{};                   ///< A few lines for a person.
 };

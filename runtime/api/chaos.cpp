@@ -20,6 +20,21 @@ struct SeedFailure {
   FailingJob failing;
 };
 
+// A failure that was shrunk must fail again, so its plan is held to the same limits as a drawn one.
+// A fault that slows the job for good rightly makes it miss them.
+JobTrial try_as_given(const JobConfig& job, const JobData& data, const ChaosOptions& options) {
+  const auto is_like_a_drawn_one = [](const Fault& fault) {
+    return fault.until || fault.halts_nodes();
+  };
+  if (job.faults.empty() || !std::ranges::all_of(job.faults, is_like_a_drawn_one)) {
+    return run_job_trial(job, data, options, nullptr);
+  }
+  JobConfig faultless = job;
+  faultless.faults.clear();
+  const JobTrial calm = run_job_trial(faultless, data, {.stop = options.stop}, nullptr);
+  return run_job_trial(job, data, options, &calm);
+}
+
 std::optional<SeedFailure> try_seeds(const JobConfig& job, const JobData& data,
                                      const FaultPlans& plans, const JobTrial& calm,
                                      const ChaosOptions& options, ChaosResult& result) {
@@ -39,6 +54,10 @@ std::optional<SeedFailure> try_seeds(const JobConfig& job, const JobData& data,
     }
     return has_passed;
   });
+  if (first) {
+    // Which later seeds had been run depends on the threads.
+    result = {.seeds_passed = first->seed.value() - options.first_seed};
+  }
   return first;
 }
 
@@ -91,7 +110,7 @@ ChaosResult chaos(const Job& job, const ChaosOptions& options) {
   JobConfig config = to_internal(job);
   const FaultPlans plans(config, options);
   const JobData data = load_for_simulator(config);
-  const JobTrial calm = run_job_trial(config, data, options, nullptr);
+  const JobTrial calm = try_as_given(config, data, options);
 
   ChaosResult result;
   const std::optional<SeedFailure> found =

@@ -3,7 +3,6 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "actors/learner/registry.h"
 #include "data/text/input_file.h"
 #include "runtime/chaos/dice.h"
 #include "runtime/job/names.h"
@@ -42,8 +41,7 @@ FaultPlan FaultPlans::draw(std::uint64_t seed, const JobData& data, const JobTri
   // Both ends count a link's bytes, in both directions.
   const double link_mbit = 8e-6 * static_cast<double>(calm.bytes) /
                            (4 * static_cast<double>(data.network->edge_count())) / span;
-  const bool needs_first = calm.needs_master || find_algorithm(job_.algorithm).traits.gathers_rows;
-  const NodeId spared = needs_first ? 0 : dice.below(nodes);
+  const NodeId spared = calm.needs_master ? 0 : dice.below(nodes);
 
   FaultPlan plan;
   NodeId stopped = 0;
@@ -59,7 +57,7 @@ FaultPlan FaultPlans::draw(std::uint64_t seed, const JobData& data, const JobTri
     const bool is_long = loses_nodes_ && dice.one_in(4);
     const double length = is_long ? timeout * dice.between(1, 3)
                                   : std::min(span / 6, 3 * timeout) * dice.between(0.02, 0.99);
-    fault.until = std::max(four_digits(fault.from + length), 1.001 * fault.from);
+    fault.until = fault.from + length;
     if (fault.halts_nodes() && loses_nodes_ && dice.one_in(8) && 2 * (stopped + 1) < nodes) {
       ++stopped;
       fault.until.reset();
@@ -72,6 +70,16 @@ FaultPlan FaultPlans::draw(std::uint64_t seed, const JobData& data, const JobTri
       }
     }
     plan.push_back(std::move(fault));
+  }
+  // No method survives a loss before the schema has reached every node, so such a plan waits for
+  // that.
+  const double wait =
+      stopped > 0 ? 1e-6 * job_.simulate.link_us * (data.network->tree_height() + 1) : 0;
+  for (Fault& fault : plan) {
+    fault.from = four_digits(fault.from + wait);
+    if (fault.until) {
+      fault.until = std::max(four_digits(*fault.until + wait), 1.001 * fault.from);
+    }
   }
   return plan;
 }

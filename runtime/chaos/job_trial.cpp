@@ -92,7 +92,8 @@ class JobChecker final : public hearsay::Cluster {
     hooks.observe_event = [this](NodeId id, const Event& event) {
       if (const auto* begun = std::get_if<Begun>(&event)) {
         nodes_[id].has_begun = true;
-        trial_.needs_master = begun->hints.needs_master;
+        trial_.needs_master =
+            begun->hints.needs_master || find_algorithm(job_.algorithm).traits.gathers_rows;
       } else if (const auto* failure = std::get_if<LearnerFailed>(&event)) {
         note({"handler", fmt::format("node {} {}: {}", id,
                                      failure->diverged ? "diverged" : "failed", failure->cause)});
@@ -119,17 +120,28 @@ class JobChecker final : public hearsay::Cluster {
     }
   }
 
-  // A node that the plan halted may find that the job has ended without it.
+  // The plan may keep a node down until the end, or restart it to find that the job has ended.
   void check_outcome(NodeId id, const NodeOutcome& outcome) {
-    const bool is_excused =
-        nodes_[id].was_halted || first_time_of(FaultKind::join, job_.faults, id);
-    if (outcome.reason >= StopReason::stalled && !is_excused && !outcome.cause.empty()) {
-      const std::string status(status_name(outcome));
-      note({status, fmt::format("node {} {}: {}", id, status, outcome.cause)});
+    const bool was_down = nodes_[id].was_halted || first_time_of(FaultKind::join, job_.faults, id);
+    const bool is_excused = was_down && !(nodes_[id].has_begun && simulator_.is_running(id));
+    if (outcome.reason == StopReason::failed && !is_excused) {
+      note({"failed", fmt::format("node {} failed: {}", id, outcome.cause)});
     }
   }
 
+  [[nodiscard]] double time_limit(const JobTrial& calm) const {
+    double last_fault = 0;
+    for (const Fault& fault : job_.faults) {
+      last_fault = std::max(last_fault, fault.until.value_or(fault.from));
+    }
+    const NodePolicy policy = policy_of(job_);
+    return last_fault + 100 * calm.seconds +
+           (1000 * policy.timeout + 2 * (policy.wait + policy.rejoin)).count();
+  }
+
   void simulate(const JobTrial* calm) {
+    const double max_seconds = calm != nullptr ? time_limit(*calm) : HUGE_VAL;
+    const std::uint64_t max_steps = calm != nullptr ? 1000 * calm->steps + 10'000'000 : UINT64_MAX;
     simulator_.run_for(Time(0));
     while (!trial_.violation && simulator_.step()) {
       ++trial_.steps;
@@ -143,9 +155,7 @@ class JobChecker final : public hearsay::Cluster {
         note({"audit", *found});
       }
       check_invariants(false);
-      if (calm != nullptr &&
-          (trial_.steps > 1000 * calm->steps + 10'000'000 ||
-           seconds() > 100 * calm->seconds + 1000 * job_.network.timeout_seconds)) {
+      if (trial_.steps > max_steps || seconds() > max_seconds) {
         note({"ends", "the job does not end"});
       }
     }
@@ -161,9 +171,30 @@ class JobChecker final : public hearsay::Cluster {
     }
   }
 
+  // A node that a fault has cut off may stall alone. Only the first to stall knows the cause.
+  void check_stalls() {
+    const std::vector<NodeId> cut_off = outside_main_partition(outcomes_);
+    std::string cause;
+    bool has_stalled = false;
+    for (NodeId id = 0; id < nodes(); ++id) {
+      if (outcomes_[id].reason == StopReason::stalled) {
+        has_stalled = has_stalled || !std::ranges::binary_search(cut_off, id);
+        cause = cause.empty() ? outcomes_[id].cause : cause;
+      }
+    }
+    if (has_stalled) {
+      note({"stalled", "the job stalled: " + cause, true});
+    }
+  }
+
   void check_end(const JobTrial* calm) {
     if (!std::ranges::all_of(nodes_, &Node::has_ended)) {
       note({"ends", "the job does not end", true});
+    }
+    check_stalls();
+    if (std::ranges::none_of(
+            outcomes_, [](const NodeOutcome& node) { return node.model || node.measurement; })) {
+      note({"model", "no node ended with a model", true});
     }
     if (auto claim = check_claims(job_, data_, outcomes_).false_claim) {
       note({"claims", std::move(*claim), true});
