@@ -67,6 +67,18 @@ if(NOT HEARSAY_SANITIZE)
   target_link_libraries(hearsay_allocations PRIVATE hearsay::hearsay)
   add_test(NAME Guest.PredictAllocatesNothing COMMAND hearsay_allocations)
 
+  add_test(NAME Examples.GradientTracking COMMAND /usr/bin/python3
+    ${CMAKE_CURRENT_SOURCE_DIR}/system/gradient_tracking/check.py
+    $<TARGET_FILE:gradient_tracking> $<TARGET_FILE:hearsay>)
+  add_test(NAME Examples.GradientTrackingUnderChaos
+    COMMAND gradient_tracking chaos ${PROJECT_SOURCE_DIR}/examples/gradient_tracking/job.toml)
+  add_test(NAME OwnMethod.AWrongSignatureIsAnErrorThatNamesIt
+    COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/signatures/run ${CMAKE_CXX_COMPILER}
+      -I${PROJECT_SOURCE_DIR}/include "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-I>"
+    COMMAND_EXPAND_LISTS)
+  set_tests_properties(Examples.GradientTracking Examples.GradientTrackingUnderChaos
+    OwnMethod.AWrongSignatureIsAnErrorThatNamesIt PROPERTIES TIMEOUT 300)
+
   add_test(NAME Examples.InstalledService
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/system/service/installed ${PROJECT_BINARY_DIR})
   add_test(NAME Examples.Demo COMMAND hearsay train ${PROJECT_SOURCE_DIR}/config/fashion-mnist.toml
