@@ -134,6 +134,16 @@ def check_ten_thousand_nodes(work):
     assert len(page["dots"]) == 50 and "10,000 nodes" in page["text"]
 
 
+def check_sequence_diagram(work):
+    (work / "job.toml").write_text(RESTART)
+    hearsay(work, "simulate", "job.toml", "--trace", "--algorithm", "dgd", "--out", "traced",
+            "--set", "stop.rounds=20", "--set", "model.l2=0.1", "--set",
+            "fault=[{kind='crash', nodes=[1], from=1, until=2}, {kind='drop', probability=0.1}]")
+    text = look_at(work, "traced/report.html", "traced")["text"]
+    for label in ("Node 2", "RoundMessage #", ", dropped", "crashes until 2 s", "restarts"):
+        assert label in text, label
+
+
 def check_no_model(work):
     hearsay(work, "simulate", "--set", "data.source=robust-regression", "--loss", "squared",
             "--algorithm", "dgd", "--set", "algorithm.step=1e9", "--out", "diverged")
@@ -142,7 +152,8 @@ def check_no_model(work):
 
 if __name__ == "__main__":
     for check in (check_one_run, check_chosen_penalty_and_restart, check_regression,
-                  check_overlay_and_text, check_ten_thousand_nodes, check_no_model):
+                  check_overlay_and_text, check_ten_thousand_nodes, check_sequence_diagram,
+                  check_no_model):
         with tempfile.TemporaryDirectory() as folder:
             check(Path(folder))
         print(check.__name__, "passed")
