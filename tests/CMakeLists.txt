@@ -91,7 +91,7 @@ if(NOT HEARSAY_SANITIZE)
     --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
   set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)
 
-  foreach(part 1 2 3 4)
+  foreach(part 1 2 3 4 5)
     add_test(NAME Tutorial.Part${part} COMMAND python3
       ${CMAKE_CURRENT_SOURCE_DIR}/system/tutorial/tutorial.py ${part} --build ${PROJECT_BINARY_DIR})
     set_tests_properties(Tutorial.Part${part} PROPERTIES TIMEOUT 300)
