@@ -1,5 +1,4 @@
 hearsay_layer(
-  api/chaos.cpp
   api/conversions.cpp
   api/jobs.cpp
   api/models.cpp
@@ -10,6 +9,7 @@ hearsay_layer(
   api/service_job.cpp
   api/service_port.cpp
   chaos/audit.cpp
+  chaos/chaos.cpp
   chaos/claims.cpp
   chaos/exact_optimum.cpp
   chaos/fault_plans.cpp

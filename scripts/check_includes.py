@@ -1,4 +1,4 @@
-"""Checks three rules about #include lines that the compiler does not. Run it from the project's root.
+"""Checks three rules about #include lines that the compiler does not. Run it from the root.
 
 No folders may include one another in a cycle. A file that calls fmt::join must include
 <fmt/ranges.h>, which is where fmt 11 declares it, although earlier versions do not need that. The

@@ -43,6 +43,7 @@ function sequenceDiagram({ trace }) {
   });
   return element("div", { class: "sequence" },
     element("svg", { width, height, role: "img", "aria-label": "A sequence diagram" }, columns, rows),
-    element("p", { class: "aside" }, "These are the events around the first faults, and at the end. trace.txt has the rest. ",
+    element("p", { class: "aside" },
+      "These are the events around the first faults, and at the end. trace.txt has the rest. ",
       "A name in brackets is one of the runtime's own messages, and each link numbers its messages."));
 }
