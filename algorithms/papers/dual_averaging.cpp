@@ -42,12 +42,13 @@ double expected_gap(const Setup& setup) {
 }
 
 /// Theorem 3 of the delay paper, which also covers a matrix that is not doubly stochastic.
+/// Its bound is on the gradients that the nodes add, so it grows only if they are reweighted.
 StepRule delayed_gossip_theory(const Setup& setup, const Bounds& bounds) {
   const Network& network = setup.network;
   const double lambda = network.delayed_second_eigenvalue();
   const auto states = static_cast<double>(setup.nodes() + network.total_delay());
   const double network_error = std::sqrt(states) * lambda / (1 - std::sqrt(lambda)) + 2;
-  const double lipschitz = bounds.lipschitz * largest_correction(setup);
+  const double lipschitz = bounds.lipschitz * (reweights(setup) ? largest_correction(setup) : 1);
   return {.step = bounds.radius / (lipschitz * std::sqrt(1 + 6 * network_error))};
 }
 

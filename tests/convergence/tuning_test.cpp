@@ -76,7 +76,11 @@ TEST_F(Tuned, TheTheoryStepUnderDelaysFollowsTheDelayPaper) {
   // One relay: pi = 0.4 on each node, and lambda = 5/8.
   const double k = std::sqrt(3.0) * 0.625 / (1 - std::sqrt(0.625)) + 2;
   expect_theory("algorithm.name=dual-averaging network.nodes=2 network.delays=[[0,1],[0,0]]",
-                {5 / (1.25 * std::sqrt(1 + 6 * k))});
+                {5 / std::sqrt(1 + 6 * k)});
+  expect_theory(
+      "algorithm.name=dual-averaging network.nodes=2 network.delays=[[0,1],[0,0]] "
+      "algorithm.reweight=true",
+      {5 / (1.25 * std::sqrt(1 + 6 * k))});
 }
 
 TEST_F(Tuned, TheOtherPapersTheorySteps) {
