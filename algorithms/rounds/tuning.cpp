@@ -21,12 +21,14 @@ StepRule delayed_theory(const Bounds& bounds, double rows, double delay) {
 }
 
 // In the paper's terms D^2 = R^2 / 2 and Delta^2 = 4 L^2 / rows, as it is under exact averaging.
-// A nonsmooth loss adds 4 M^2, with M = L, which no batch makes smaller.
+// The plain method's bound has 4 M^2 + 2 Delta^2 (Theorem 1), and the accelerated one's has
+// 4 M^2 + Delta^2 (Theorem 2).
 StepRule mirror_theory(const Bounds& bounds, double rows, double rounds, bool accelerated) {
-  const double variance = 1 / rows + (bounds.is_nonsmooth ? 0.5 : 0);
-  const double base_step = bounds.radius / (bounds.lipschitz * std::sqrt(8 * variance));
-  const double best = accelerated ? base_step / std::sqrt(rounds * (rounds * rounds + 1))
-                                  : base_step / (2 * std::sqrt(rounds));
+  const double nonsmooth = 4 * std::pow(bounds.nonsmooth_lipschitz, 2);
+  const double noise = 4 * std::pow(bounds.lipschitz, 2) / rows;
+  const double cost = accelerated ? rounds * (rounds * rounds + 1) * (nonsmooth + noise)
+                                  : 2 * rounds * (nonsmooth + 2 * noise);
+  const double best = bounds.radius / std::sqrt(2 * cost);
   return {.step = std::min(1 / (2 * bounds.smoothness), best), .power = 0};
 }
 

@@ -70,7 +70,7 @@ double max_solution_norm(const ModelOptions& options, const Schema& schema, doub
 
 Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   if (const auto& custom = options.custom) {
-    return {custom->distance, custom->slope, custom->slope / custom->distance, true};
+    return {custom->distance, custom->slope, custom->slope / custom->distance, true, custom->slope};
   }
   const double row = max_row_norm(options, schema);
   const double length = max_solution_norm(options, schema, row);
@@ -106,11 +106,14 @@ Bounds bounds_of(const ModelOptions& options, const Schema& schema) {
   const double heaviest = Weighting::of(options, schema).max;
   bounds.lipschitz *= heaviest;
   bounds.smoothness *= heaviest;
-  bounds.lipschitz += options.l2 * length + options.l1 * std::sqrt(weights);
+  const double l1_lipschitz = options.l1 * std::sqrt(weights);
+  bounds.lipschitz += options.l2 * length + l1_lipschitz;
+  bounds.nonsmooth_lipschitz = loss.is_nonsmooth ? bounds.lipschitz : l1_lipschitz;
   bounds.smoothness += options.l2;
   if (options.prox == Prox::entropy) {
     // The larger the simplex, the less strongly convex entropy is on it.
     bounds.lipschitz *= std::sqrt(std::max(length, 1.0));
+    bounds.nonsmooth_lipschitz *= std::sqrt(std::max(length, 1.0));
     bounds.smoothness *= std::max(length, 1.0);
   }
   return bounds;

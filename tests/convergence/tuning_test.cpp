@@ -97,6 +97,21 @@ TEST_F(Tuned, TheOtherPapersTheorySteps) {
   expect_theory("algorithm.name=adsamd", {std::sqrt(12.5 / (16 * 257 * 4.0 / 80)), 0, 0, 0});
 }
 
+TEST_F(Tuned, TheMirrorStepsCountTheNonsmoothTerm) {
+  const auto plain = [](double m, double l) {
+    return std::sqrt(12.5 / (2 * 16 * (4 * m * m + 8 * l * l / 80)));
+  };
+  const auto accelerated = [](double m, double l) {
+    return std::sqrt(12.5 / (16 * 257 * (4 * m * m + 4 * l * l / 80)));
+  };
+  expect_theory("algorithm.name=dsamd model.loss=hinge", {plain(1, 1), 0, 0, 0});
+  expect_theory("algorithm.name=adsamd model.loss=hinge", {accelerated(1, 1), 0, 0, 0});
+  const double m = 0.02;  // The penalty times the root of the four features.
+  expect_theory("algorithm.name=dsamd model.l1=0.01 data.features=4", {plain(m, 1 + m), 0, 0, 0});
+  expect_theory("algorithm.name=adsamd model.l1=0.01 data.features=4",
+                {accelerated(m, 1 + m), 0, 0, 0});
+}
+
 TEST_F(Tuned, TheTheoreticalGossipCountIsEquationTen) {
   const double rounds =
       (std::log(4 * 80 * std::sqrt(8.0)) + std::log(1 / gap)) / gap + 1.0 / 160 + 1;

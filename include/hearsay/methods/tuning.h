@@ -56,6 +56,8 @@ struct Bounds {
   double lipschitz = 1;   ///< L: no row's gradient is longer, nor is its noise.
   double smoothness = 1;  ///< K: no gradient changes faster. L / R for a nonsmooth loss.
   bool is_nonsmooth = false;
+  /// M: no subgradient of the nonsmooth part is longer. That part is the l1 penalty, or else all.
+  double nonsmooth_lipschitz = 0;
 };
 
 /// What makes a method's updates less than exact gradient steps.
