@@ -50,6 +50,14 @@ const std::vector<double>& Network::stationary() const {
   return stationary_.get([this] { return stationary_distribution(graph_, mixing_); });
 }
 
+double Network::return_time() const {
+  constexpr NodeId max_nodes_inverted = 1000;
+  return return_time_.get([this] {
+    return nodes() <= max_nodes_inverted ? return_time_of(graph_, mixing_)
+                                         : nodes() / spectral_gap();
+  });
+}
+
 double Network::delayed_second_eigenvalue() const {
   return delayed_second_eigenvalue_.get(
       [this] { return hearsay::internal::delayed_second_eigenvalue(graph_, mixing_); });

@@ -44,6 +44,7 @@ class Network final : public methods::Network {
   [[nodiscard]] const Spectrum& spectrum() const;
   [[nodiscard]] const std::vector<double>& stationary() const override;
   [[nodiscard]] double delayed_second_eigenvalue() const override;
+  [[nodiscard]] double return_time() const override;
   [[nodiscard]] std::uint32_t diameter_bound() const override { return diameter().most; }
   [[nodiscard]] double second_eigenvalue() const override { return spectrum().second_eigenvalue; }
   [[nodiscard]] double second_singular_value() const override {
@@ -71,6 +72,7 @@ class Network final : public methods::Network {
   Lazy<Diameter> diameter_;
   Lazy<Spectrum> spectrum_;
   Lazy<std::vector<double>> stationary_;
+  Lazy<double> return_time_;
   Lazy<double> delayed_second_eigenvalue_;
 };
 

@@ -6,6 +6,7 @@
 #include <utility>
 
 #include <Eigen/Eigenvalues>
+#include <Eigen/LU>
 #include <Eigen/SparseCholesky>
 
 #include "algorithms/graph/lanczos.h"
@@ -83,6 +84,13 @@ Spectrum spectrum_of(const Graph& graph, const Mixing& mixing) {
   const Eigen::VectorXd squares = gram.selfadjointView<Eigen::Lower>().eigenvalues();
   const Eigen::Index second = dense.rows() - 2;
   return {without_rounding_noise(magnitudes[second]), std::sqrt(std::max(squares[second], 0.0))};
+}
+
+double return_time_of(const Graph& graph, const Mixing& mixing) {
+  const auto nodes = static_cast<double>(graph.size());
+  Eigen::MatrixXd matrix = 1 / nodes - Eigen::MatrixXd(matrix_of(graph, mixing)).array();
+  matrix.diagonal().array() += 1;
+  return nodes * matrix.inverse().diagonal().maxCoeff();
 }
 
 std::vector<double> stationary_distribution(const Graph& graph, const Mixing& mixing) {

@@ -18,6 +18,9 @@ struct Spectrum {
 /// rule.
 Spectrum spectrum_of(const Graph& graph, const Mixing& mixing);
 
+/// See methods::Network::return_time(). Its time grows as the cube of the nodes.
+double return_time_of(const Graph& graph, const Mixing& mixing);
+
 /// Each node's share of the stationary distribution of the chain in which a link with delay b is b
 /// relay nodes. The relays hold the rest, so the shares sum to 1 only if there are no delays.
 std::vector<double> stationary_distribution(const Graph& graph, const Mixing& mixing);

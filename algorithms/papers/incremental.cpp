@@ -9,8 +9,9 @@ Tuning Incremental::tune(const Environment& node) {
   Tuning tuning = node.choose_budget({.one_node_a_round = true});
   const double batch = node.network_batch(tuning) / setup.nodes();
   const double gap = setup.is_tuned_by_hand() ? 1 : setup.network.spectral_gap();
-  tuning.step = node.choose_step({.rows = batch, .imbalance = 1 / gap},
-                                 [&](const Bounds& bounds) { return gossip_theory(bounds, gap); });
+  tuning.step = node.choose_step({.rows = batch, .imbalance = 1 / gap}, [&](const Bounds& bounds) {
+    return gossip_theory(bounds, 1 / setup.network.return_time());
+  });
   return tuning;
 }
 

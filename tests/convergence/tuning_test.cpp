@@ -63,7 +63,12 @@ TEST_F(Tuned, DualAveragingsTheoryStepIsProportionalToTheRootOfTheExpectedGap) {
   };
   expect_theory("algorithm.name=dual-averaging", rule(gap));
   expect_theory("algorithm.name=dgd", rule(gap));
-  expect_theory("algorithm.name=incremental", rule(gap));
+  // On a cycle every node has the same return time, which is then the trace of the inverse.
+  double return_time = 1;
+  for (int mode = 1; mode < 8; ++mode) {
+    return_time += 1.5 / (1 - std::cos(std::numbers::pi * mode / 4));
+  }
+  expect_theory("algorithm.name=incremental", rule(1 / return_time));
   const std::string links =
       "algorithm.name=dual-averaging algorithm.failure_probability=0.3 algorithm.links=";
   expect_theory(links + "failing", rule(0.7 * gap));

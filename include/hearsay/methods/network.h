@@ -71,6 +71,9 @@ class Network {
   [[nodiscard]] double spectral_gap() const { return 1 - second_eigenvalue(); }
   /// Each node's share of P's stationary distribution. Links with delays hold the rest.
   [[nodiscard]] virtual const std::vector<double>& stationary() const = 0;
+  /// n max G_ii, where G is the inverse of I - P + 11'/n. It stands for 1 / gap in the bound of a
+  /// random walk. Above 1,000 nodes it is n / gap, which is no smaller for a symmetric P.
+  [[nodiscard]] virtual double return_time() const = 0;
   /// Bounds how fast P mixes, with its delays (Tsianos and Rabbat, equation 29).
   [[nodiscard]] virtual double delayed_second_eigenvalue() const = 0;
 };
