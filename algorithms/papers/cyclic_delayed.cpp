@@ -1,8 +1,21 @@
 #include "algorithms/papers/cyclic_delayed.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace hearsay::methods::papers {
+namespace {
+
+/// Equation 15: a constant step for `updates` in all, with batches of C n rows.
+StepRule damped_theory(const Bounds& bounds, double batch, double nodes, double updates) {
+  const double damping = std::max(
+      1.0, std::pow(nodes, 7.0 / 6) / (std::pow(updates, 1.0 / 6) * std::sqrt(batch / nodes)));
+  return {.step = bounds.radius * std::sqrt(batch / updates) / (damping * bounds.lipschitz),
+          .smoothness = bounds.smoothness,
+          .power = 0};
+}
+
+}  // namespace
 
 Tuning CyclicDelayed::tune(const Environment& node) {
   const Setup& setup = node.setup();
@@ -10,7 +23,9 @@ Tuning CyclicDelayed::tune(const Environment& node) {
   const double nodes = setup.nodes();
   const double batch = node.network_batch(tuning) / nodes;
   tuning.step = node.choose_step({.rows = batch, .lag = nodes}, [&](const Bounds& bounds) {
-    return delayed_theory(bounds, batch, nodes - 1);
+    return held<NamedStep>(setup.algorithm.step) == NamedStep::damped
+               ? damped_theory(bounds, batch, nodes, static_cast<double>(tuning.rounds))
+               : delayed_theory(bounds, batch, nodes - 1);
   });
   return tuning;
 }

@@ -1,6 +1,7 @@
 #include "algorithms/solve/step_size.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "algorithms/solve/round_budget.h"
@@ -88,8 +89,9 @@ StepRule choose_step(const NodeSetup& setup, const Schema& schema, const NoiseMo
                      const Theory& theory, Schedule schedule) {
   const AlgorithmOptions& options = setup.algorithm;
   if (const auto step = held<double>(options.step)) {
-    const bool constant = options.schedule.value_or(schedule) == Schedule::constant;
-    return {*step, options.smoothness, options.step_offset, constant ? 0 : 0.5};
+    constexpr std::array powers{0.5, 0.0, 1.0};  // In the order of Schedule.
+    return {*step, options.smoothness, options.step_offset,
+            powers.at(static_cast<std::size_t>(options.schedule.value_or(schedule)))};
   }
   return options.step ? theory(bounds_of(setup.model, schema))
                       : default_step(setup, schema, noise_model);

@@ -44,9 +44,9 @@ constexpr auto names_of(Topology /*type*/) {
 constexpr auto names_of(WeightRule /*type*/) {
   return name_list("max-degree", "metropolis", "lazy");
 }
-constexpr auto names_of(NamedStep /*type*/) { return name_list("theory"); }
+constexpr auto names_of(NamedStep /*type*/) { return name_list("theory", "damped"); }
 constexpr auto names_of(NamedCount /*type*/) { return name_list("theory", "adaptive"); }
-constexpr auto names_of(Schedule /*type*/) { return name_list("sqrt", "constant"); }
+constexpr auto names_of(Schedule /*type*/) { return name_list("sqrt", "constant", "linear"); }
 constexpr auto names_of(LinkChoice /*type*/) {
   return name_list("all", "random-edge", "random-neighbour", "failing", "clocks");
 }

@@ -108,6 +108,8 @@ void check_key_combinations(const JobConfig& job) {
         "algorithm.smoothness, algorithm.step_offset and algorithm.schedule need "
         "algorithm.step as well, as a number");
   }
+  refuse_if(held<NamedStep>(algorithm.step) == NamedStep::damped, "algorithm.step = \"damped\"",
+            algorithm.name != "cyclic-delayed", "any method but cyclic-delayed");
   if (job.data.stream && !job.data.problem.source) {
     throw InputError(
         "data.stream needs a data.source to draw from; a data file cannot supply rows without end");

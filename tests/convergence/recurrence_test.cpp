@@ -43,6 +43,9 @@ TEST_F(Gossiping, DualAveragingWithPenaltiesAndUnequalShards) {
 
   set_job("algorithm.name=dual-averaging algorithm.schedule=constant algorithm.smoothness=3");
   expect_answers(dual_averaging(next, [](int /*round*/) { return 1 / (3 + 1 / 0.2); }));
+
+  set_job("algorithm.name=dual-averaging algorithm.schedule=linear");
+  expect_answers(dual_averaging(next, [](int round) { return 0.2 / round; }));
 }
 
 TEST_F(Gossiping, DualAveragingOnRandomLinks) {

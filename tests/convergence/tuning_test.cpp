@@ -94,6 +94,9 @@ TEST_F(Tuned, TheOtherPapersTheorySteps) {
       {std::sqrt(80.0 + 3 * 8 * 2), 0.25});
   expect_theory("algorithm.name=cyclic-delayed", {5 * std::sqrt(10.0), 0.25, 7});
   expect_theory("algorithm.name=cyclic-delayed model.loss=hinge", {5 / std::sqrt(8.0)});
+  const double damping = std::pow(8.0, 7.0 / 6) / (std::pow(16.0, 1.0 / 6) * std::sqrt(10.0 / 8));
+  expect_theory("algorithm.name=cyclic-delayed algorithm.step=damped",
+                {5 * std::sqrt(10.0 / 16) / damping, 0.25, 0, 0});
   expect_theory("algorithm.name=tree-delayed", {5 * std::sqrt(80.0), 0.25, 8});
   expect_theory("algorithm.name=central", {5 * std::sqrt(80.0), 0.25});
   expect_theory("algorithm.name=local", {5 * std::sqrt(10.0), 0.25});
@@ -191,6 +194,7 @@ TEST_F(Tuned, WhatAMethodCannotRunIsRefusedWithTheReason) {
            {"dgd" + delayed, "does not support network.delays"},
            {"dgd model.constraint=simplex model.prox=entropy", "which is Euclidean"},
            {"tree-delayed algorithm.update=accelerated", "momentum"},
+           {"dgd algorithm.step=damped", "but cyclic-delayed"},
            {"adsamd algorithm.gossip_rounds=adaptive", "fixed number"},
            {"local data.stream=true algorithm.batch=full", "has no end"},
            {"local data.stream=true algorithm.batch=2000000000", "past the limit"}}) {

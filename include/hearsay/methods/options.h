@@ -12,9 +12,9 @@ namespace hearsay::methods {
 /// A batch size that means the node's whole shard.
 inline constexpr std::size_t full_batch = std::numeric_limits<std::size_t>::max();
 
-enum class NamedStep { theory };
+enum class NamedStep { theory, damped };
 enum class NamedCount { theory, adaptive };
-enum class Schedule { sqrt, constant };
+enum class Schedule { sqrt, constant, linear };
 enum class LinkChoice { all, random_edge, random_neighbour, failing, clocks };
 enum class AveragingKind { gossip, allreduce, accelerated };
 enum class UpdateKind { dual_averaging, mirror_descent, accelerated };
@@ -39,7 +39,8 @@ struct Options {
   std::optional<std::size_t> batch;
 
   /// With a number, the step size is 1 / (smoothness + sqrt(t + step_offset) / step), on the raw
-  /// features. A constant schedule replaces the square root with 1.
+  /// features. A constant schedule replaces the square root with 1, and a linear one with t +
+  /// step_offset.
   std::optional<std::variant<double, NamedStep>> step;
   double smoothness = 0;
   double step_offset = 0;
