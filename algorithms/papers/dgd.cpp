@@ -61,7 +61,7 @@ Tuning Dgd::tune(const Environment& node) {
   return tuning;
 }
 
-Dgd::Dgd(Environment& node) : ExchangeMethod(node, tune(node)) {}
+Dgd::Dgd(Environment& node) : ExchangeMethod(node, tune(node), node.start()) {}
 
 Hints Dgd::hints() const {
   Hints hints = RoundMethod::hints();

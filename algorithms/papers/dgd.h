@@ -6,13 +6,14 @@ namespace hearsay::methods::papers {
 
 /// Distributed projected gradient descent, the baseline of Duchi, Agarwal and Wainwright.
 ///
-///     x_i(t+1) = project(sum_j P_ij x_j(t) - alpha(t) g_i(x_i(t)))
+///     x_i(t+1) = project(sum_j P_ij x_j(t - b_ij) - alpha(t) g_i(x_i(t)))
 ///
 /// The answer is the mean of x_i(1..T). When 1 / rho batches arrive during each exchange, the naive
 /// form learns from one of them and the mini-batched form from all (Nokleby and Bajwa).
 class Dgd final : public ExchangeMethod {
  public:
-  static constexpr Traits traits{"algorithm.form algorithm.comm_ratio network.weights"};
+  static constexpr Traits traits{
+      "algorithm.form algorithm.comm_ratio network.weights network.delays"};
 
   static void check(const Setup& setup);
   static Tuning tune(const Environment& node);

@@ -98,7 +98,7 @@ Tuning DualAveraging::tune(const Environment& node) {
 }
 
 DualAveraging::DualAveraging(Environment& node)
-    : ExchangeMethod(node, tune(node), node.setup().algorithm.links),
+    : ExchangeMethod(node, tune(node), node.zeros(), node.setup().algorithm.links),
       correction_(static_cast<float>(
           reweights(setup())
               ? correction_for(setup(), node.setup().network.stationary()[node.setup().id])

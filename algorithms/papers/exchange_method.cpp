@@ -2,12 +2,13 @@
 
 namespace hearsay::methods::papers {
 
-ExchangeMethod::ExchangeMethod(Environment& node, const Tuning& tuning, LinkChoice links)
+ExchangeMethod::ExchangeMethod(Environment& node, const Tuning& tuning, const Matrix& first_value,
+                               LinkChoice links)
     : RoundMethod(node, tuning),
       point_(node.start()),
       mean_(point_),
       links_(links),
-      exchange_(std::in_place, node, node.zeros(), links) {}
+      exchange_(std::in_place, node, first_value, links) {}
 
 void ExchangeMethod::take_turn(Outbox<Message>& outbox) {
   if (exchange_->round() == 0) {

@@ -24,7 +24,9 @@ class ExchangeMethod : public RoundMethod {
   [[nodiscard]] MethodStats stats() const { return {tuning(), rounds_}; }
 
  protected:
-  ExchangeMethod(Environment& node, const Tuning& tuning, LinkChoice links = LinkChoice::all);
+  /// `first_value` is the shared value before round 1.
+  ExchangeMethod(Environment& node, const Tuning& tuning, const Matrix& first_value,
+                 LinkChoice links = LinkChoice::all);
 
  private:
   /// What the neighbours average, given x(t).

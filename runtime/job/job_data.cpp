@@ -139,7 +139,7 @@ std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   const auto has_delay = [](const auto& row) { return std::ranges::max(row) > 0; };
   if (std::ranges::any_of(job.network.delays, has_delay) && is_idle(job, "network.delays")) {
     throw InputError(job.algorithm.name +
-                     " does not support network.delays; only dual-averaging does");
+                     " does not support network.delays; only dual-averaging and dgd do");
   }
   return network;
 }

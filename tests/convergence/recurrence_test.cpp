@@ -183,6 +183,22 @@ TEST_F(Recurrence, TheTokenFollowsTheMixingMatrixAndEveryNodeGetsTheResult) {
   expect_answers((sum / rounds).replicate(nodes, 1));
 }
 
+TEST_F(Recurrence, DgdUsesADelayedPoint) {
+  const std::string none = ",[0,0,0,0,0,0]";
+  set_job("algorithm.name=dgd network.delays=[[0,3,0,0,0,0]" + none + none + none + none + none +
+          "]");
+  std::vector<Points> points{zeros()};
+  Points sum = zeros();
+  for (int round = 1; round <= rounds; ++round) {
+    const Points now = points.back();
+    sum += now;
+    Points next = mixing() * now - alpha(round) * gradients(now);
+    next.row(0) += mixing()(0, 1) * (points[std::max(0, round - 4)] - now).row(1);
+    points.push_back(next);
+  }
+  expect_answers(sum / rounds);
+}
+
 TEST_F(Recurrence, TheTreeLeavesOutNodesWhoseGradientsCannotArriveInTime) {
   set_job(
       "algorithm.name=tree-delayed algorithm.update=mirror-descent network.topology=path "

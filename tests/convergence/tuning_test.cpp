@@ -191,7 +191,7 @@ TEST_F(Tuned, WhatAMethodCannotRunIsRefusedWithTheReason) {
            {"minibatch-dual-averaging" + skewed, "would bias"},
            {"dual-averaging algorithm.links=failing" + skewed, "need symmetric"},
            {"dual-averaging algorithm.links=clocks" + delayed, "no fixed delay"},
-           {"dgd" + delayed, "does not support network.delays"},
+           {"dsamd" + delayed, "does not support network.delays"},
            {"dgd model.constraint=simplex model.prox=entropy", "which is Euclidean"},
            {"tree-delayed algorithm.update=accelerated", "momentum"},
            {"dgd algorithm.step=damped", "but cyclic-delayed"},
