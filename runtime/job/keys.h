@@ -144,6 +144,8 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"algorithm.update", identity, idle::unless_listed}, job.algorithm.update);
   visit({"algorithm.order", identity, idle::unless_listed}, job.algorithm.order);
   visit({"algorithm.form", identity, idle::unless_listed}, job.algorithm.form);
+  visit({"algorithm.staleness", identity, idle::unless_listed}, job.algorithm.staleness,
+        Range{0, 1000});
   visit({"algorithm.memory_rows", identity, idle::unless_listed}, job.algorithm.memory_rows,
         Range{0, 1e18});
 

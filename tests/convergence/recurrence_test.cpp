@@ -199,6 +199,20 @@ TEST_F(Recurrence, DgdUsesADelayedPoint) {
   expect_answers(sum / rounds);
 }
 
+TEST_F(Recurrence, CentralTakesGradientsOfARandomAge) {
+  set_job("algorithm.name=central algorithm.update=mirror-descent algorithm.staleness=4");
+  std::vector<Points> points{zeros(1)};
+  Points sum = zeros(1);
+  for (int round = 1; round <= rounds; ++round) {
+    const auto delay = static_cast<int>(shared_bits(job.seed, round - 1, 0) % 5);
+    const Points next =
+        points.back() - alpha(round) * gradient_on(data, 1, points[std::max(0, round - 1 - delay)]);
+    points.push_back(next);
+    sum += next;
+  }
+  expect_answers(sum / rounds);
+}
+
 TEST_F(Recurrence, TheTreeLeavesOutNodesWhoseGradientsCannotArriveInTime) {
   set_job(
       "algorithm.name=tree-delayed algorithm.update=mirror-descent network.topology=path "

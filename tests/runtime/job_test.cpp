@@ -152,6 +152,7 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
       "algorithm.schedule algorithm.links algorithm.failure_probability algorithm.clock_hz "
       "algorithm.reweight algorithm.averaging algorithm.gossip_rounds algorithm.tolerance "
       "algorithm.online algorithm.comm_ratio algorithm.update algorithm.order algorithm.form "
+      "algorithm.staleness "
       "algorithm.memory_rows network.nodes network.topology network.degree network.k "
       "network.branching network.radius network.probability network.weights network.delays ");
   EXPECT_EQ(names[KeyScope::agreed],

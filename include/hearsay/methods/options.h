@@ -60,6 +60,7 @@ struct Options {
   UpdateKind update = UpdateKind::dual_averaging;
   Order order = Order::arrival;
   std::optional<DgdForm> form;
+  std::uint64_t staleness = 0;  ///< A gradient is up to this many updates old, at random.
 
   /// The value of each Key that the method declares, by its name.
   std::map<std::string, KeyValue, std::less<>> own;
