@@ -58,6 +58,13 @@ void ClockedDualAveraging::on(NodeId from, const ExchangeReply& reply,
   dual_ -= reply.value;
 }
 
+// A checkpoint does not keep the point.
+void ClockedDualAveraging::on_resume(Outbox<Message>& /*outbox*/) {
+  if (ticks_ > 0) {
+    node().primal_from_dual(dual_, step(ticks_), point_);
+  }
+}
+
 void ClockedDualAveraging::on_peer(NodeId peer, PeerNews news, Outbox<Message>& /*outbox*/) {
   if (news == PeerNews::restarted) {
     awaiting_reply_.erase(peer);

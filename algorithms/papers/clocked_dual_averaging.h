@@ -30,12 +30,15 @@ class ClockedDualAveraging : public RoundMethod {
   void on(NodeId from, ExchangeRequest request, Outbox<Message>& outbox);
   void on(NodeId from, const ExchangeReply& reply, Outbox<Message>& outbox);
   void on_peer(NodeId peer, PeerNews news, Outbox<Message>& outbox);
+  void on_resume(Outbox<Message>& outbox);
   void rejoin() { is_catching_up_ = true; }
   void serialize(auto& archive) { archive(ticks_, dual_, mean_); }
 
   [[nodiscard]] Hints hints() const;
-  [[nodiscard]] Matrix answer() const { return mean_.value(); }
-  [[nodiscard]] MethodStats stats() const { return {tuning(), ticks_}; }
+  [[nodiscard]] Matrix answer() const { return answers_with_last() ? point_ : mean_.value(); }
+  [[nodiscard]] MethodStats stats() const {
+    return {.tuning = tuning(), .rounds = ticks_, .dual = reported(dual_)};
+  }
 
  private:
   double default_epochs_;

@@ -15,7 +15,7 @@ namespace hearsay::methods::papers {
 /// gradients are applied as they arrive, and a slow or dead worker holds up nobody.
 class CyclicDelayed : public MasterMethod {
  public:
-  static constexpr Traits traits{.keys = "algorithm.update algorithm.order",
+  static constexpr Traits traits{.keys = "algorithm.answer algorithm.update algorithm.order",
                                  .talks_to_master = true};
 
   static Tuning tune(const Environment& node);

@@ -13,7 +13,7 @@ namespace hearsay::methods::papers {
 class Dgd final : public ExchangeMethod {
  public:
   static constexpr Traits traits{
-      "algorithm.form algorithm.comm_ratio network.weights network.delays"};
+      "algorithm.answer algorithm.form algorithm.comm_ratio network.weights network.delays"};
 
   static void check(const Setup& setup);
   static Tuning tune(const Environment& node);

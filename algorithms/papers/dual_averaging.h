@@ -13,13 +13,20 @@ namespace hearsay::methods::papers {
 class DualAveraging final : public ExchangeMethod {
  public:
   static constexpr Traits traits{
-      "algorithm.links algorithm.failure_probability algorithm.clock_hz algorithm.reweight "
+      "algorithm.answer algorithm.network_error algorithm.links algorithm.failure_probability "
+      "algorithm.clock_hz algorithm.reweight "
       "network.weights network.delays"};
 
   static void check(const Setup& setup);
   static Tuning tune(const Environment& node);
 
   explicit DualAveraging(Environment& node);
+
+  [[nodiscard]] MethodStats stats() const {
+    MethodStats stats = ExchangeMethod::stats();
+    stats.dual = reported(dual_);
+    return stats;
+  }
 
   void serialize(auto& archive) {
     ExchangeMethod::serialize(archive);

@@ -20,7 +20,7 @@ class ExchangeMethod : public RoundMethod {
   [[nodiscard]] MethodState state() const {
     return state_after(rounds_, !has_gradient_, exchange_->awaited());
   }
-  [[nodiscard]] Matrix answer() const { return mean_.value(); }
+  [[nodiscard]] Matrix answer() const { return answers_with_last() ? point_ : mean_.value(); }
   [[nodiscard]] MethodStats stats() const { return {tuning(), rounds_}; }
 
  protected:

@@ -76,7 +76,7 @@ std::optional<Matrix> Incremental::answer() const {
   if (token_.rounds == 0 && !holds_token_) {
     return std::nullopt;
   }
-  return token_.mean.value();
+  return answers_with_last() ? token_.point : token_.mean.value();
 }
 
 }  // namespace hearsay::methods::papers

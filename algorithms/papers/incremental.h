@@ -24,7 +24,8 @@ class Incremental : public RoundMethod {
   };
   struct Result : Token {};
   using Message = std::variant<Token, Result>;
-  static constexpr Traits traits{.keys = "network.weights", .passes_one_model = true};
+  static constexpr Traits traits{.keys = "algorithm.answer network.weights",
+                                 .passes_one_model = true};
 
   static void check(const Setup& setup);
   static Tuning tune(const Environment& node);

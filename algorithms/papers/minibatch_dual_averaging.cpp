@@ -176,7 +176,7 @@ void MinibatchDualAveraging::count_predictions(const LossSum& scored, const Matr
 }
 
 MethodStats MinibatchDualAveraging::stats() const {
-  return {tuning(), rounds_, exchanges_, {}, predicted_};
+  return {tuning(), rounds_, exchanges_, {}, predicted_, {}, reported(dual_)};
 }
 
 }  // namespace hearsay::methods::papers

@@ -16,7 +16,8 @@ class MinibatchDualAveraging : public RoundMethod {
  public:
   using Message = RoundMessageVariant;
   static constexpr Traits traits{
-      "algorithm.averaging algorithm.gossip_rounds algorithm.gossip_tolerance algorithm.online "
+      "algorithm.answer algorithm.network_error algorithm.averaging algorithm.gossip_rounds "
+      "algorithm.gossip_tolerance algorithm.online "
       "algorithm.comm_ratio network.weights"};
 
   static void check(const Setup& setup);
@@ -36,7 +37,7 @@ class MinibatchDualAveraging : public RoundMethod {
   [[nodiscard]] MethodState state() const {
     return state_after(rounds_, !is_averaging_, averaging_->awaited());
   }
-  [[nodiscard]] Matrix answer() const { return mean_.value(); }
+  [[nodiscard]] Matrix answer() const { return answers_with_last() ? point_ : mean_.value(); }
   [[nodiscard]] MethodStats stats() const;
 
  private:

@@ -12,7 +12,8 @@ namespace hearsay::methods::papers {
 class Samd : public RoundMethod {
  public:
   using Message = RoundMessageVariant;
-  static constexpr Traits traits{"algorithm.gossip_rounds algorithm.comm_ratio network.weights"};
+  static constexpr Traits traits{
+      "algorithm.answer algorithm.gossip_rounds algorithm.comm_ratio network.weights"};
 
   static void check(const Setup& setup);
   static Tuning tune(const Environment& node, UpdateKind update);

@@ -40,8 +40,9 @@ class SingleNode : public RoundMethod {
 
 /// Node 0 holds every row, and takes all the nodes' batches at once.
 struct Central : SingleNode {
-  static constexpr Traits traits{
-      .keys = "algorithm.update algorithm.staleness", .gathers_rows = true, .fits_own_rows = true};
+  static constexpr Traits traits{.keys = "algorithm.answer algorithm.update algorithm.staleness",
+                                 .gathers_rows = true,
+                                 .fits_own_rows = true};
 
   explicit Central(Environment& node)
       : SingleNode(node, node.setup().nodes(), node.setup().id == 0) {}
@@ -49,7 +50,7 @@ struct Central : SingleNode {
 
 /// Each node fits its own rows.
 struct Local : SingleNode {
-  static constexpr Traits traits{.keys = "algorithm.update algorithm.staleness",
+  static constexpr Traits traits{.keys = "algorithm.answer algorithm.update algorithm.staleness",
                                  .fits_own_rows = true};
 
   explicit Local(Environment& node)

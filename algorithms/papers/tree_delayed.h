@@ -15,7 +15,7 @@ namespace hearsay::methods::papers {
 /// children sent for x(t - 2).
 class TreeDelayed : public MasterMethod {
  public:
-  static constexpr Traits traits{"algorithm.update"};
+  static constexpr Traits traits{"algorithm.answer algorithm.update"};
 
   static Tuning tune(const Environment& node);
 

@@ -146,6 +146,8 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"algorithm.form", identity, idle::unless_listed}, job.algorithm.form);
   visit({"algorithm.staleness", identity, idle::unless_listed}, job.algorithm.staleness,
         Range{0, 1000});
+  visit({"algorithm.answer", agreed, idle::unless_listed}, job.algorithm.answer);
+  visit({"algorithm.network_error", agreed, idle::unless_listed}, job.algorithm.network_error);
   visit({"algorithm.memory_rows", identity, idle::unless_listed}, job.algorithm.memory_rows,
         Range{0, 1e18});
 

@@ -56,6 +56,7 @@ constexpr auto names_of(AveragingKind /*type*/) {
 constexpr auto names_of(UpdateKind /*type*/) {
   return name_list("dual-averaging", "mirror-descent", "accelerated");
 }
+constexpr auto names_of(methods::Answer /*type*/) { return name_list("mean", "last"); }
 constexpr auto names_of(Order /*type*/) { return name_list("arrival", "strict"); }
 constexpr auto names_of(DgdForm /*type*/) { return name_list("plain", "naive", "mini-batched"); }
 constexpr auto names_of(FaultKind /*type*/) {

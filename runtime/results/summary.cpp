@@ -107,6 +107,25 @@ void add_nodes_that_never_joined(const std::vector<NodeId>& members, const JobDa
   std::ranges::sort(measurement.missing, {}, &Absence::node);
 }
 
+void add_network_errors(std::vector<NodeOutcome>& outcomes) {
+  Doubles sum;
+  std::vector<AlgorithmStats*> those;
+  for (NodeOutcome& outcome : outcomes) {
+    const Matrix& dual = outcome.stats.dual;
+    if (dual.size() > 0 && those.empty()) {
+      sum.setZero(dual.rows(), dual.cols());
+    }
+    if (dual.size() > 0 && dual.rows() == sum.rows() && dual.cols() == sum.cols()) {
+      sum += dual.cast<double>();
+      those.push_back(&outcome.stats);
+    }
+  }
+  for (AlgorithmStats* stats : those) {
+    stats->metrics["network_error"] =
+        (stats->dual.cast<double>() - sum / static_cast<double>(those.size())).matrix().norm();
+  }
+}
+
 void read_stats(const std::vector<NodeOutcome>& outcomes, RunResult& summary) {
   for (NodeId id = 0; id < outcomes.size(); ++id) {
     const AlgorithmStats& stats = outcomes[id].stats;
@@ -341,6 +360,7 @@ RunResult summarise(const JobConfig& job, const JobData& data, std::vector<NodeO
     add_nodes_that_never_joined(main->members, data, *summary.measurement);
   }
   list_missing_data(data, outcomes, summary);
+  add_network_errors(outcomes);
   read_stats(outcomes, summary);
   if (find_algorithm(job.algorithm).traits.passes_one_model && !summary.converged()) {
     for (NodeId id = 0; id < outcomes.size(); ++id) {

@@ -1,4 +1,5 @@
 #include "algorithms/rounds/random_links.h"
+#include "hearsay/job.h"
 #include "tests/support/recurrences.h"
 
 // The options that the conformance jobs leave out, each against its rule.
@@ -46,6 +47,42 @@ TEST_F(Gossiping, DualAveragingWithPenaltiesAndUnequalShards) {
 
   set_job("algorithm.name=dual-averaging algorithm.schedule=linear");
   expect_answers(dual_averaging(next, [](int round) { return 0.2 / round; }));
+}
+
+TEST_F(Gossiping, TheAnswerMayBeTheLastIterate) {
+  set_job("algorithm.name=dual-averaging algorithm.answer=last");
+  Points last;
+  dual_averaging([&](const Points& dual, const Points& points, int round) -> Points {
+    Points next = mixing() * dual + gradients(points);
+    last = -alpha(round) * next;
+    return next;
+  });
+  expect_answers(last);
+
+  set_job("algorithm.name=central algorithm.update=mirror-descent algorithm.answer=last");
+  Points point = zeros(1);
+  for (int round = 1; round <= rounds; ++round) {
+    point -= alpha(round) * gradient_on(data, 1, point);
+  }
+  expect_answers(point);
+}
+
+// The gradients are -1 and 1, so z(t+1) = (0.8 - 0.2) z(t) + g on each node, and their mean is 0.
+TEST(NetworkError, IsEachNodesDistanceFromTheMeanOfTheDuals) {
+  const auto slope = [](NodeId node, const Point& x, Gradient subgradient) {
+    subgradient[0] = 2.0 * node - 1;
+    return subgradient.dot(x);
+  };
+  const hearsay::Summary summary =
+      simulate({.settings = {{"algorithm.name", "dual-averaging"},
+                             {"algorithm.network_error", "true"},
+                             {"algorithm.step", "1"},
+                             {"network.weights", "[[0.8, 0.2], [0.2, 0.8]]"},
+                             {"stop.rounds", "3"}},
+                .objective = hearsay::Objective{1, slope}});
+  for (const hearsay::NodeSummary& node : summary.nodes) {
+    EXPECT_NEAR(node.metrics.at("network_error"), 1 + 0.6 + 0.36, 1e-6);
+  }
 }
 
 TEST_F(Gossiping, DualAveragingOnRandomLinks) {

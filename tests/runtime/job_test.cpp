@@ -156,6 +156,7 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
       "algorithm.memory_rows network.nodes network.topology network.degree network.k "
       "network.branching network.radius network.probability network.weights network.delays ");
   EXPECT_EQ(names[KeyScope::agreed],
+            "algorithm.answer algorithm.network_error "
             "network.pinned network.timeout_seconds stop.epochs stop.rounds stop.seconds "
             "stop.tolerance ");
   EXPECT_EQ(names[KeyScope::incidental],

@@ -18,6 +18,7 @@ enum class Schedule { sqrt, constant, linear };
 enum class LinkChoice { all, random_edge, random_neighbour, failing, clocks };
 enum class AveragingKind { gossip, allreduce, accelerated };
 enum class UpdateKind { dual_averaging, mirror_descent, accelerated };
+enum class Answer { mean, last };
 enum class Order { arrival, strict };
 enum class DgdForm { plain, naive, mini_batched };
 
@@ -61,6 +62,9 @@ struct Options {
   Order order = Order::arrival;
   std::optional<DgdForm> form;
   std::uint64_t staleness = 0;  ///< A gradient is up to this many updates old, at random.
+
+  Answer answer = Answer::mean;  ///< Of the iterates.
+  bool network_error = false;    ///< Sets MethodStats::dual.
 
   /// The value of each Key that the method declares, by its name.
   std::map<std::string, KeyValue, std::less<>> own;

@@ -34,6 +34,13 @@ class RoundMethod {
     return node_.take_gradient(point, tuning_.batch, gradient);
   }
 
+  [[nodiscard]] bool answers_with_last() const { return setup().algorithm.answer == Answer::last; }
+
+  /// What MethodStats::dual should be.
+  [[nodiscard]] Matrix reported(const Matrix& dual) const {
+    return setup().algorithm.network_error ? dual : Matrix();
+  }
+
   /// Done once `rounds` is the last, and until then ready or waiting.
   [[nodiscard]] MethodState state_after(std::uint64_t rounds, bool is_ready,
                                         std::optional<NodeId> awaited = {}) const {

@@ -5,6 +5,7 @@
 #include <string_view>
 #include <vector>
 
+#include "hearsay/methods/matrix.h"
 #include "hearsay/methods/tuning.h"
 
 // What a method tells its node.
@@ -69,9 +70,11 @@ struct MethodStats {
   Predicted predicted{};
   /// Up to 64 figures of the method's own. Any that is not finite is left out.
   std::map<std::string, double> metrics{};
+  /// If the nodes set it, each gets the metric network_error: its distance from their mean.
+  Matrix dual{};
 
   void serialize(auto& archive) {
-    archive(tuning, rounds, gossip_rounds, delays, predicted, metrics);
+    archive(tuning, rounds, gossip_rounds, delays, predicted, metrics, dual);
   }
 };
 

@@ -27,7 +27,10 @@ class HEARSAY_API Updater {
 
   [[nodiscard]] std::uint64_t updates() const { return updates_; }
   [[nodiscard]] Matrix answer() const {
-    return kind_ == UpdateKind::accelerated ? aggregate_ : mean_.value();
+    if (kind_ == UpdateKind::accelerated) {
+      return aggregate_;
+    }
+    return node_.setup().algorithm.answer == Answer::last ? point_ : mean_.value();
   }
 
   void serialize(auto& archive) { archive(updates_, point_, mean_, dual_, aggregate_, between_); }
