@@ -87,7 +87,7 @@ if(NOT HEARSAY_SANITIZE)
     PASS_REGULAR_EXPRESSION "Converged: within 1e-6 of the optimum\n.*objective  0\\.37947[78]")
   add_test(NAME Report.InABrowser
     COMMAND python3 ${CMAKE_CURRENT_SOURCE_DIR}/system/browser/browser.py $<TARGET_FILE:hearsay>)
-  add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick
+  add_test(NAME Examples.Papers COMMAND ${PROJECT_SOURCE_DIR}/examples/papers/run --quick --controls
     --program $<TARGET_FILE:hearsay> --out ${CMAKE_CURRENT_BINARY_DIR}/papers)
   set_tests_properties(Examples.InstalledService Report.InABrowser Examples.Papers PROPERTIES TIMEOUT 300)
 

@@ -6,8 +6,9 @@ from functools import partial
 from pathlib import Path
 
 import optima
+from controls import Control, Job
 from findings import Curve, Findings
-from lab import ASYNC, Array, Job, Lab
+from lab import ASYNC, Array, Lab
 from plots import figure
 
 EPSILON = 0.05
@@ -16,6 +17,8 @@ THEORY: Job = {"algorithm.step": "theory"}
 CYCLIC: Job = {"algorithm.name": "cyclic-delayed", "algorithm.order": "strict"}
 TREE: Job = {"algorithm.name": "tree-delayed", "network.topology": "tree"}
 CENTRAL: Job = {"algorithm.name": "central", "algorithm.batch": 1}
+LINEAR, UNDELAYED = "cyclic, m = n, step without K", "no delay, step without K"
+CHECKED = ("cyclic, m = n", "tree, m = 1", LINEAR, UNDELAYED)
 
 
 @dataclass(frozen=True)
@@ -36,9 +39,8 @@ def methods(longest_row: float) -> dict[str, Method]:
             Method(lambda n: TREE | THEORY | {"algorithm.batch": n}, lambda n: n * n, 15),
         "tree, m = 1": Method(lambda n: TREE | THEORY | {"algorithm.batch": 1}, lambda n: n),
         "no delay": Method(lambda n: CENTRAL | THEORY, lambda n: n),
-        "cyclic, m = n, step without K":
-            Method(lambda n: CYCLIC | without_k(n) | {"algorithm.batch": n}, lambda n: n),
-        "no delay, step without K": Method(lambda n: CENTRAL | without_k(n), lambda n: n),
+        LINEAR: Method(lambda n: CYCLIC | without_k(n) | {"algorithm.batch": n}, lambda n: n),
+        UNDELAYED: Method(lambda n: CENTRAL | without_k(n), lambda n: n),
         ASYNC: Method(lambda n: {"algorithm.name": ASYNC, "algorithm.batch": 8}, lambda n: 8 * n),
     }
 
@@ -85,12 +87,25 @@ class Problem:
         return Curve(sizes, times)
 
 
+def check_turning_point(findings: Findings, speed_ups: dict[str, Curve]) -> None:
+    """Where the delay begins to tell depends on the data, so the quick run's cannot show it."""
+    delayed = speed_ups[LINEAR]
+    findings.check("without K, the speed-up is at least 80% of linear up to 15 workers",
+                   all(gain > 0.8 * n for n, gain in zip(delayed.xs, delayed.means) if n <= 15),
+                   Control.NO_COMMUNICATION)
+    findings.check("with 64 workers, the delay costs over half of it",
+                   2 * delayed.means[-1] < speed_ups[UNDELAYED].means[-1], Control.NO_LEARNING)
+
+
 def study(lab: Lab, findings: Findings) -> None:
     problem = Problem.load(lab)
     findings.note("least loss", f"{problem.best_loss:.4f}")
     sizes = lab.size([1, 2, 4, 8, 15, 32, 64], [1, 4])
+    if lab.control is Control.NO_COMMUNICATION:
+        sizes = sizes[:5]  # Its checks need no more, and the rest would be slow.
     times = {name: problem.times(method, sizes)
-             for name, method in methods(problem.longest_row).items()}
+             for name, method in methods(problem.longest_row).items()
+             if name in CHECKED or not (lab.quick or lab.control)}
     speed_ups = {name: Curve(time.xs, [time.means[0] / samples for samples in time.samples])
                  for name, time in times.items()}
     for name in times:
@@ -98,8 +113,10 @@ def study(lab: Lab, findings: Findings) -> None:
         findings.note("    speed-up", speed_ups[name])
     for name in ("cyclic, m = n", "tree, m = 1"):
         findings.check(f"{name}: four workers are over twice as fast as one",
-                       speed_ups[name].means[sizes.index(4)] > 2)
-    with figure(lab.out / "workers.png", 2, one_legend=True) as (time, speed_up):
+                       speed_ups[name].means[sizes.index(4)] > 2, Control.NO_COMMUNICATION)
+    if not lab.quick:
+        check_turning_point(findings, speed_ups)
+    with figure(lab.picture("workers.png"), 2, one_legend=True) as (time, speed_up):
         time.draw(f"Time to ε = {EPSILON}", "workers, n", "time, in rows", times)
         speed_up.draw("Speed-up over one worker", "workers, n", "times as fast", speed_ups)
         speed_up.guide("linear", sizes, sizes)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from controls import Control
 from lab import Array
 
 
@@ -22,7 +23,7 @@ class Estimate:
 
     def __str__(self) -> str:
         """Rounds to two digits of the error, and at most five digits of the mean."""
-        if np.isnan(self.error):
+        if not np.isfinite(self.mean + self.error):
             return f"{self.mean:,.5g}"
         finest = max(self.error / 10, abs(self.mean) / 1e4, 1e-9)
         places = max(0, -int(np.floor(np.log10(finest))))
@@ -68,19 +69,26 @@ def curves_of(results: Mapping[int, list[dict[str, float]]]) -> dict[str, Curve]
                                         for seeds in results.values()]) for name in names}
 
 
+@dataclass(frozen=True)
+class Check:
+    holds: bool
+    control: Control
+
+
 @dataclass
 class Findings:
+    is_shown: bool = True
     lines: list[str] = field(default_factory=list)
-    failures: list[str] = field(default_factory=list)
+    checks: dict[str, Check] = field(default_factory=dict)
 
     def note(self, label: str, value: object) -> None:
         self.lines.append(f"{label:<58} {value}")
-        print(self.lines[-1], flush=True)
+        if self.is_shown:
+            print(self.lines[-1], flush=True)
 
-    def check(self, claim: str, holds: object) -> None:
+    def check(self, claim: str, holds: object, fails_under: Control) -> None:
         self.note(claim, "holds" if holds else "DOES NOT HOLD")
-        if not holds:
-            self.failures.append(claim)
+        self.checks[claim] = Check(bool(holds), fails_under)
 
     def save(self, path: Path) -> None:
         path.write_text("".join(f"{line}\n" for line in self.lines), encoding="utf-8")

@@ -40,6 +40,23 @@ def erdos_renyi(nodes: int, random: Generator, probability: float) -> Array:
             return upper + upper.T
 
 
+def geometric(nodes: int, random: Generator) -> Array:
+    """Points in the unit square, linked within a radius that grows until they are connected."""
+    points = random.random((nodes, 2))
+    distances = np.linalg.norm(points[:, None] - points, axis=2) + 2 * np.eye(nodes)
+    radius = np.sqrt(np.log(nodes) / nodes)
+    while not is_connected(adjacency := (distances < radius).astype(float)):
+        radius *= 1.05
+    return np.asarray(adjacency)
+
+
+def draw(family: str, nodes: int, seed: int) -> Array:
+    if family in ("cycle", "grid"):
+        return cycle(nodes) if family == "cycle" else grid(nodes)
+    random = np.random.default_rng(seed)
+    return expander(nodes, random) if family == "expander" else geometric(nodes, random)
+
+
 def edge_list(adjacency: Array) -> list[str]:
     return [f"{one} {other}" for one, other in np.argwhere(np.triu(adjacency))]
 
@@ -51,10 +68,3 @@ def mixing(adjacency: Array, stationary: Array | None = None) -> Array:
         weights *= np.minimum(1, stationary[None, :] / stationary[:, None])
     np.fill_diagonal(weights, 1 - weights.sum(axis=1))
     return weights
-
-
-def return_time(adjacency: Array) -> float:
-    """n max Γᵢᵢ with Γ = (I − P + 11ᵀ/n)⁻¹: the incremental method's analogue of 1 / gap."""
-    nodes = len(adjacency)
-    fundamental = np.linalg.inv(np.eye(nodes) - mixing(adjacency) + 1 / nodes)
-    return float(nodes * fundamental.diagonal().max())

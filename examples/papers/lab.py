@@ -15,8 +15,9 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from controls import Control, Job, broken
+
 Array = NDArray[np.float64]
-Job = dict[str, Any]  # From dotted keys, such as "stop.rounds", to their values.
 Item = TypeVar("Item")
 
 ASYNC = "async-dual-averaging"
@@ -81,6 +82,7 @@ class Lab:
     quick: bool
     rcv1: Path | None
     mnist: Path
+    control: Control | None = None
 
     def __post_init__(self) -> None:
         self.store.mkdir(parents=True, exist_ok=True)
@@ -92,6 +94,17 @@ class Lab:
 
     def size(self, full: Item, quick: Item) -> Item:
         return quick if self.quick else full
+
+    def runs_part(self, *controls: Control) -> bool:
+        """Whether to run a part of a study, whose checks name these controls."""
+        return self.control is None or self.control in controls
+
+    def picture(self, name: str) -> Path | None:
+        return self.out / name if self.control is None else None
+
+    def count_nodes(self, job: Job) -> int:
+        network = {key: value for key, value in job.items() if key.startswith("network.")}
+        return int(network.get("network.nodes") or self.graph(network)["nodes"])
 
     def for_seeds(self, count: int, measure: Callable[[int], Item]) -> list[Item]:
         """Calls `measure` with the seeds 1 to `count`, several at a time."""
@@ -135,6 +148,8 @@ class Lab:
                              lambda: dict(json.loads(self.command("graph", "--json", *flags))))
 
     def simulate(self, job: Job) -> Run:
+        if self.control:
+            job = broken(job, self.control, self.count_nodes)
         settings = sorted({"checkpoint.every_seconds": 0, **job}.items())
         text = "".join(f"{key} = {to_toml(value)}\n" for key, value in settings)
 
@@ -147,10 +162,17 @@ class Lab:
         return self.remember(text, run)
 
     def time_to(self, level: float, field: str, clock: str, job: Job, rounds: float) -> float:
-        """Runs a job for `rounds`, doubling them until it reaches the level. Returns the time."""
-        for attempt in range(8):
+        """Runs a job for `rounds`, doubling them until it reaches the level. Returns the time.
+
+        Under a control it soon gives up, and the time is infinite.
+        """
+        if not np.isfinite(rounds):
+            return np.inf
+        for attempt in range(2 if self.control else 8):
             run = self.simulate({**job, "report.points": 1000,
                                  "stop.rounds": int(np.ceil(rounds)) << attempt})
             if (time := run.reaches(level, field, clock)) is not None:
                 return time
+        if self.control:
+            return np.inf
         raise LabError(f"the {field} does not reach {level:g} in {job}")

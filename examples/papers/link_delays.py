@@ -6,8 +6,9 @@ from functools import partial
 import numpy as np
 
 import graphs
+from controls import Control, Job
 from findings import Curve, Estimate, Findings
-from lab import ASYNC, Array, Job, Lab, Run
+from lab import ASYNC, Array, Lab, Run
 from plots import figure
 
 NODES, FEATURES = 10, 5
@@ -18,7 +19,9 @@ STATIONARY = np.array([0.06, 0.04, 0.11, 0.10, 0.09, 0.04, 0.10, 0.21, 0.14, 0.1
 THRESHOLD = 180
 HOP_MS = 0.1
 # α(t) = 1 / (curvature √t) in every run. The paper does not give the step of its figures.
-GOSSIP: Job = {"algorithm.name": "dual-averaging", "algorithm.step": 0.5}
+# The paper plots the iterate, and not the running mean that its theorems are about.
+GOSSIP: Job = {"algorithm.name": "dual-averaging", "algorithm.step": 0.5,
+               "algorithm.answer": "last"}
 
 Setting = Callable[[int], Job]
 
@@ -70,22 +73,26 @@ def error_curve(runs: list[Run], rounds: int) -> Curve:
 
 
 def points(runs: list[Run]) -> Array:
-    return np.array([run.models[:, :FEATURES].mean() for run in runs])
+    """For each run, each node's x."""
+    return np.array([run.models[:, :FEATURES].mean(axis=1) for run in runs])
 
 
 def note_end(findings: Findings, name: str, runs: list[Run]) -> None:
     sums = np.array([NODES * run.summary["objective"] for run in runs])
-    findings.note(f"{name}: x, and the sum", f"{Estimate.of(points(runs))}, {Estimate.of(sums)}")
+    findings.note(f"{name}: x, and the sum",
+                  f"{Estimate.of(points(runs).mean(axis=1))}, {Estimate.of(sums)}")
 
 
 def converge(lab: Lab, findings: Findings, name: str, setting: Setting, optimum: float) -> Curve:
-    rounds = lab.size(16_000, 1600)
+    rounds = lab.size(16_000, 6400)
     early, late = (run_all(lab, setting, count) for count in (rounds // 4, rounds))
     note_end(findings, name, late)
     # The prox function biases x by O(1 / √T), so four times the rounds halve the bias.
-    limit = Estimate.of(2 * points(late) - points(early))
-    findings.note("    its limit", limit)
-    findings.check(f"{name}: x tends to {optimum:.2f}", abs(limit.mean - optimum) < 0.1)
+    limits = 2 * points(late) - points(early)
+    findings.note("    its limit", Estimate.of(limits.mean(axis=1)))
+    findings.check(f"{name}: every node's x tends to {optimum:.2f}",
+                   abs(limits - optimum).max() < 0.1,
+                   Control.NO_COMMUNICATION if optimum == OPTIMUM else Control.WRONG_GRAPH)
     return error_curve(late, rounds)
 
 
@@ -93,7 +100,8 @@ def converge_async(lab: Lab, findings: Findings, longest: int) -> Curve:
     name, rounds = f"{ASYNC}, delays up to {longest}", 2000
     runs = run_all(lab, partial(asynchronous, lab, longest), rounds)
     note_end(findings, name, runs)
-    findings.check(f"{name}: x is near 5.5", abs(points(runs).mean() - OPTIMUM) < 0.05)
+    findings.check(f"{name}: every node's x is near 5.5", abs(points(runs) - OPTIMUM).max() < 0.05,
+                   Control.NO_COMMUNICATION)
     return error_curve(runs, rounds)
 
 
@@ -109,7 +117,9 @@ def measure_slowdown(lab: Lab, findings: Findings) -> Curve:
     curve = Curve(totals, [lab.over_seeds(seeds, partial(rounds_to_threshold, lab, longest))
                            for longest in bounds])
     findings.note(f"rounds to an error of {THRESHOLD} by total delay", curve)
-    findings.check("longer delays take more rounds", (np.diff(curve.means) > 0).all())
+    findings.check("longer delays take more rounds",
+                   (curve.means[1:] > 1.05 * curve.means[:-1]).all(),
+                   Control.WRONG_GRAPH)
     return curve
 
 
@@ -128,7 +138,7 @@ def study(lab: Lab, findings: Findings) -> None:
     slowdown = measure_slowdown(lab, findings)
 
     error = f"worst node's sum − {LEAST_SUM}"
-    with figure(lab.out / "delays.png", 3) as (first, second, third):
+    with figure(lab.picture("delays.png"), 3) as (first, second, third):
         first.draw("Late links", "rounds", error, late)
         second.draw("The cost of delay", "total delay on all links, b",
                     f"rounds to an error of {THRESHOLD}", {"measured": slowdown}, False, False)

@@ -1,14 +1,15 @@
 """Duchi, Agarwal and Wainwright: how the rounds to a fixed accuracy grow with the network."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 
 import graphs
 import optima
+from controls import Control, Job
 from findings import Curve, Estimate, Findings, curves_of
-from lab import ASYNC, Array, Job, Lab
+from lab import ASYNC, Array, Lab, Run
 from plots import figure
 
 EPSILON = 0.1
@@ -16,7 +17,7 @@ RADIUS = 5
 EXPONENTS = {"cycle": 2, "grid": 1, "expander": 0}
 # Each size, with its seeds. The work on a cycle grows as n³, and on a grid as n².
 FULL = {"cycle": {12: 10, 18: 10, 27: 10, 40: 10, 60: 5, 90: 3},
-        "grid": {25: 10, 49: 10, 100: 10, 225: 4, 400: 2, 900: 1},
+        "grid": {25: 10, 49: 10, 100: 10, 225: 4, 400: 2, 625: 1},
         "expander": {25: 10, 49: 10, 100: 10, 225: 5, 400: 3, 900: 3}}
 QUICK = {"cycle": {12: 1, 36: 1}, "grid": {25: 1, 81: 1}, "expander": {40: 1, 160: 1}}
 
@@ -39,17 +40,15 @@ LINKS: dict[str, Job] = {
 
 @dataclass(frozen=True)
 class Problem:
-    """Robust regression with one row on each node of a graph."""
+    """Robust regression with one row on each node of a graph. The rows are alike."""
 
     lab: Lab
-    adjacency: Array
     job: Job
     target: float
 
     @classmethod
     def draw(cls, lab: Lab, family: str, nodes: int, seed: int) -> "Problem":
-        adjacency = (graphs.expander(nodes, np.random.default_rng(seed)) if family == "expander"
-                     else graphs.grid(nodes) if family == "grid" else graphs.cycle(nodes))
+        adjacency = graphs.draw(family, nodes, seed)
         lines = lab.generate("robust-regression", seed, nodes)
         job = {"seed": seed, "data.train": lab.input_file(lines),
                "model.loss": "absolute", "model.l2": 0, "model.intercept": False,
@@ -57,14 +56,15 @@ class Problem:
                "network.edges": lab.input_file(graphs.edge_list(adjacency)),
                "report.nodes": nodes, "report.rows": nodes}
         best = optima.least_absolute_loss(*optima.read_libsvm(lines), RADIUS)
-        return cls(lab, adjacency, job, best + EPSILON)
+        return cls(lab, job, best + EPSILON)
 
     def rounds(self, method: Job, guess: float, field: str = "worst_objective") -> float:
         """The rounds until the worst node (or with "objective", the mean model) is within ε."""
         return self.lab.time_to(self.target, field, "rounds", self.job | method, guess)
 
     def theory_step(self, links: Job) -> float:
-        probe = self.lab.simulate(self.job | THEORY | links | {"stop.rounds": 1})
+        intact = replace(self.lab, control=None)
+        probe = intact.simulate(self.job | THEORY | links | {"stop.rounds": 1})
         return float(probe.summary["tuning"]["step"])
 
     def central_rounds(self, links: Job) -> float:
@@ -81,13 +81,11 @@ class Problem:
 def compare_methods(lab: Lab, family: str, nodes: int, seed: int) -> dict[str, float]:
     problem = Problem.draw(lab, family, nodes, seed)
     gossip = problem.gossip_rounds({})
-    token = {"algorithm.name": "incremental"}
-    # The same rule, R / (4L √(t / gap)), with the token's bound in place of 1 / gap. L is 1.
-    return_time = graphs.return_time(problem.adjacency)
-    token_step = round(RADIUS / (4 * return_time ** 0.5), 6)
+    token = THEORY | {"algorithm.name": "incremental"}
+    at_gossip_step = token | {"algorithm.step": problem.theory_step({})}
     return {GOSSIP: gossip,
-            TOKEN: problem.rounds(token | {"algorithm.step": token_step}, 15 * round(return_time)),
-            TOKEN_AT_GOSSIP_STEP: problem.rounds(token | {"algorithm.step": "theory"}, gossip),
+            TOKEN: problem.rounds(token, 25 / problem.theory_step(token) ** 2),
+            TOKEN_AT_GOSSIP_STEP: problem.rounds(at_gossip_step, gossip),
             ASYNC: problem.rounds(ASYNC_IN_HOPS, 300),
             NO_NETWORK: problem.central_rounds({})}
 
@@ -99,51 +97,64 @@ def measure_family(lab: Lab, family: str) -> dict[str, Curve]:
 
 def study_sizes(lab: Lab, findings: Findings) -> None:
     families = {family: measure_family(lab, family) for family in EXPONENTS}
-    with figure(lab.out / "scaling.png", 3, one_legend=True) as panels:
+    with figure(lab.picture("scaling.png"), 3, one_legend=True) as panels:
         for panel, (family, curves) in zip(panels, families.items()):
             for name, curve in curves.items():
                 findings.note(f"{family}, {name}: rounds by n", curve)
                 findings.note("    exponent", curve.exponent)
             exponent = EXPONENTS[family]
-            findings.check(f"the {family}'s exponent is within 0.45 of {exponent}",
-                           abs(curves[GOSSIP].exponent.mean - exponent) < 0.45)
+            findings.check(f"at the theory step, the {family}'s exponent is {exponent} ± 0.45",
+                           abs(curves[GOSSIP].exponent.mean - exponent) < 0.45, Control.NO_LEARNING)
             panel.draw(family.capitalize(), "nodes", f"rounds to ε = {EPSILON}",
                        {name: curve for name, curve in curves.items() if name != NO_NETWORK})
             panel.slope("n², n and constant", curves[GOSSIP], exponent)
     expander = families["expander"]
     findings.check("on the largest expander, the token takes twice as long",
-                   expander[TOKEN].means[-1] > 2 * expander[GOSSIP].means[-1])
+                   expander[TOKEN].means[-1] > 2 * expander[GOSSIP].means[-1], Control.NO_LEARNING)
+
+
+def error_run(lab: Lab, nodes: int) -> tuple[Run, float]:
+    problem = Problem.draw(lab, "grid", nodes, 1)
+    rounds = int(np.ceil(1.15 * problem.central_rounds({})))  # As in the search, which is cached.
+    job = problem.job | THEORY | {"report.points": 1000, "stop.rounds": rounds}
+    return lab.simulate(job), problem.target - EPSILON
+
+
+def draw_errors(lab: Lab) -> None:
+    """The paper's Figure 2."""
+    curves = {}
+    for nodes in lab.size([225, 400, 625], [25, 81]):
+        run, best = error_run(lab, nodes)
+        errors = run.series("worst_objective") - best
+        curves[f"n = {nodes}"] = Curve(list(run.series("rounds")), list(errors[:, None]))
+    with figure(lab.picture("scaling-errors.png"), 1, one_legend=True) as (panel,):
+        panel.draw("Grids, at the theory step", "rounds", "worst node's error", curves, False)
+        panel.level("ε", EPSILON)
 
 
 def measure_links(lab: Lab, nodes: int, seed: int) -> Array:
-    """Rounds (worst node, mean model) and 1 / gap for each kind of link, relative to "all"."""
+    """Relative to "all": the rounds at each kind's own step and at a fixed one, and 1 / gap."""
     problem = Problem.draw(lab, "expander", nodes, seed)
+    fixed = THEORY | {"algorithm.step": problem.theory_step({})}
     # The step size is proportional to the square root of the expected gap.
-    rounds = np.array([(problem.gossip_rounds(links), problem.gossip_rounds(links, "objective"),
+    rounds = np.array([(problem.gossip_rounds(links),
+                        problem.rounds(fixed | links, problem.gossip_rounds(links)),
                         problem.theory_step(links) ** -2) for links in LINKS.values()])
     return np.asarray(rounds / rounds[0])
 
 
 def study_links(lab: Lab, findings: Findings) -> None:
-    nodes = lab.size(32, 12)
-    ratios = lab.over_seeds(lab.size(10, 1), partial(measure_links, lab, nodes))
-    measured, of_mean, predicted = ratios.transpose(2, 0, 1)
-    curves = {}
+    ratios = lab.over_seeds(lab.size(10, 1), partial(measure_links, lab, lab.size(32, 12)))
+    own, fixed, predicted = ratios.transpose(2, 0, 1)
     for column, name in enumerate(LINKS):
         findings.note(f"links {name}: times the rounds of all links",
-                      f"{Estimate.of(measured[:, column])}, "
-                      f"for the mean answer {Estimate.of(of_mean[:, column])}, "
+                      f"{Estimate.of(own[:, column])} at its theory step, "
+                      f"{Estimate.of(fixed[:, column])} at a fixed step, "
                       f"predicted {predicted[:, column].mean():.3g}")
-        curves[name] = Curve([predicted[:, column].mean()], [measured[:, column]])
-    findings.check("random links cost what their gap predicts, within a factor of 2",
-                   (abs(np.log(measured.mean(axis=0) / predicted.mean(axis=0))) < np.log(2)).all())
-    with figure(lab.out / "scaling-links.png", 1, one_legend=True) as (panel,):
-        panel.draw(f"Random links on an expander of {nodes}", "gap of all links / expected gap",
-                   "rounds / rounds with all links", curves)
-        span = [predicted.min(), predicted.max()]
-        panel.guide("theory", span, span)
 
 
 def study(lab: Lab, findings: Findings) -> None:
     study_sizes(lab, findings)
-    study_links(lab, findings)
+    if lab.runs_part():
+        draw_errors(lab)
+        study_links(lab, findings)

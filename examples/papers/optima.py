@@ -66,6 +66,31 @@ def least_multinomial_loss(rows: Array, labels: NDArray[np.uint8]) -> float:
     return float(minimise(loss, np.zeros(len(truth) * len(white))).fun)
 
 
+def least_multinomial_loss_in_ball(rows: Array, labels: NDArray[np.uint8], radius: float) -> float:
+    """With a free intercept. It searches the ball's surface, where the optimum must be."""
+    centred = (rows - rows.mean(axis=0)).T.copy()
+    truth = np.unique(labels)[:, None] == labels
+    outward = [0.0]
+
+    def loss(flat: Array) -> tuple[float, Array]:
+        free = flat.reshape(len(truth), -1)
+        length = np.linalg.norm(free[:, 1:])
+        unit = free[:, 1:] / length
+        logs = special.log_softmax(radius * unit @ centred + free[:, :1], axis=0)
+        errors = (np.exp(logs) - truth) / len(rows)
+        gradient = errors @ centred.T
+        outward[0] = float((gradient * unit).sum())
+        along = (gradient - outward[0] * unit) * radius / length
+        return -logs[truth].mean(), np.c_[errors.sum(axis=1), along].ravel()
+
+    start = truth @ centred.T
+    start *= radius / np.linalg.norm(start)
+    least = minimise(loss, np.c_[np.zeros(len(truth)), start].ravel()).fun
+    if outward[0] > 0:
+        raise LabError("the best model is inside the ball")
+    return float(least)
+
+
 @dataclass(frozen=True)
 class TwoGaussians:
     """Equally likely classes. A model's score is Gaussian on each, so its loss is an integral."""

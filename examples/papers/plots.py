@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
+from unittest.mock import Mock
 
 import numpy as np
 from matplotlib import rc_context, ticker  # type: ignore[import]
@@ -70,9 +71,12 @@ class Panel:
 
 
 @contextmanager
-def figure(path: Path, columns: int, rows: int = 1, one_legend: bool = False
+def figure(path: Path | None, columns: int, rows: int = 1, one_legend: bool = False
            ) -> Iterator[list[Panel]]:
-    """Legends go below the panels, where they hide nothing."""
+    """Legends go below the panels, where they hide nothing. With no path, nothing is drawn."""
+    if path is None:
+        yield [Mock() for _ in range(columns * rows)]
+        return
     with rc_context(STYLE):
         inches = (max(3.6 * columns, 4.5), 3 * rows + (0.8 if one_legend else 1.4))
         sheet = Figure(figsize=inches, dpi=100, layout="constrained")

@@ -7,8 +7,9 @@ from functools import partial
 import numpy as np
 
 import optima
+from controls import Control, Job
 from findings import Curve, Findings, curves_of
-from lab import ASYNC, Job, Lab
+from lab import ASYNC, Lab
 from plots import figure
 
 RHO = 0.5
@@ -28,7 +29,10 @@ FULL = {("T = m", "complete"): [8, 16, 32, 64],
         ("T = √m", "complete"): [16, 64, 144],
         ("T = √m", "6-regular"): [16, 64, 144, 256],
         ("T = √m", "Erdős–Rényi"): [64, 144, 256]}
-QUICK = {("T = m", "complete"): [8, 32]}
+QUICK = {("T = m", "complete"): [8, 32], ("T = m", "6-regular"): [16, 64],
+         ("T = m", "Erdős–Rényi"): [32, 64], ("T = √m", "complete"): [16, 64],
+         ("T = √m", "6-regular"): [16, 144], ("T = √m", "Erdős–Rényi"): [64, 144]}
+CHECKED = ("dsamd", "adsamd", "local", "local, accelerated")
 PAPER_STEPS = {"dsamd": 5, "adsamd": 20, "dgd, naive": 5, "dgd, mini-batched": 5, "central": 0.5,
                "central, accelerated": 2, "local": 0.5, "local, accelerated": 2}
 
@@ -75,6 +79,8 @@ def gaps(lab: Lab, regime: str, graph: str, paper_steps: bool, nodes: int, seed:
     stream = {"data.source": "gaussian-classes", "data.stream": True, "data.rows": 1000,
               "model.l2": 0, "report.points": 2, "report.nodes": 1}
     jobs = methods(lab, network | GRAPHS[graph], nodes, REGIMES[regime][0](nodes))
+    if lab.quick or lab.control:
+        jobs = {name: jobs[name] for name in CHECKED}
     if paper_steps:
         jobs = {name: jobs[name] | {"algorithm.step": step, "algorithm.schedule": "constant"}
                 for name, step in PAPER_STEPS.items()}
@@ -96,19 +102,24 @@ def measure(lab: Lab, findings: Findings, regime: str, graph: str, paper_steps: 
     return curves
 
 
+def check_panel(findings: Findings, regime: str, graph: str, curves: dict[str, Curve]) -> None:
+    local = min(curves["local"].means[-1], curves["local, accelerated"].means[-1])
+    findings.check(f"{regime}, {graph}: adsamd's gap is under a third of local's",
+                   curves["adsamd"].means[-1] < local / 3, Control.NO_COMMUNICATION)
+    # Alone, a node's gap falls as 1 / √T. On a slow graph the batch rule leaves too few rounds.
+    alone = REGIMES[regime][1] + 0.5
+    for name in ("dsamd", "adsamd") if graph == "complete" else ():
+        findings.check(f"{regime}, {graph}: {name}'s exponent is below {alone - 0.25:g}",
+                       curves[name].exponent.mean < alone - 0.25, Control.NO_COMMUNICATION)
+
+
 def study(lab: Lab, findings: Findings) -> None:
     settings = list(lab.size(FULL, QUICK))
-    with figure(lab.out / "streams.png", *lab.size((3, 2), (1, 1)), one_legend=True) as panels:
+    with figure(lab.picture("streams.png"), 3, 2, one_legend=True) as panels:
         for panel, (regime, graph) in zip(panels, settings):
             curves = measure(lab, findings, regime, graph)
             panel.draw(f"{regime}, {graph}", "nodes, m", "expected loss above the best", curves)
             panel.slope("1 / √(mT)", curves["adsamd"], REGIMES[regime][1])
-            if (regime, graph) == ("T = m", "complete"):
-                local = min(curves["local"].means[-1], curves["local, accelerated"].means[-1])
-                for name in ("dsamd", "adsamd"):
-                    findings.check(f"{name}'s gap falls faster than m^-0.6",
-                                   curves[name].exponent.mean < -0.6)
-                    findings.check(f"{name}'s gap is under a third of local's",
-                                   curves[name].means[-1] < local / 3)
-    if not lab.quick:
+            check_panel(findings, regime, graph, curves)
+    if not lab.quick and lab.runs_part():
         measure(lab, findings, "T = m", "complete", paper_steps=True)

@@ -3,18 +3,24 @@
 import argparse
 import os
 import sys
+from dataclasses import replace
 from pathlib import Path
+
+import numpy as np
 
 import delayed_gradients
 import link_delays
 import mini_batches
+import mixing_time
 import network_scaling
 import slow_links
+from controls import Control
 from findings import Findings
 from lab import Lab, LabError
 
 STUDIES = {
     "scaling": network_scaling.study,
+    "mixing": mixing_time.study,
     "delays": link_delays.study,
     "workers": delayed_gradients.study,
     "minibatch": mini_batches.study,
@@ -29,6 +35,8 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("studies", nargs="*", metavar="STUDY",
                         help=f"any of {', '.join(STUDIES)}; all by default")
     parser.add_argument("--quick", action="store_true", help="small networks and few seeds")
+    parser.add_argument("--controls", action="store_true",
+                        help="also break the jobs on purpose, and see that each check then fails")
     parser.add_argument("--out", type=Path, default=Path("hearsay-out-papers"), metavar="DIR",
                         help="where to write the figures and cache the runs")
     parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), metavar="N",
@@ -50,6 +58,22 @@ def parse_arguments() -> argparse.Namespace:
     return arguments
 
 
+def vain_checks(name: str, lab: Lab, findings: Findings) -> list[str]:
+    """Reruns a study under the controls that its checks name. Returns those that still hold."""
+    vain = []
+    for control in Control:
+        claims = [claim for claim, check in findings.checks.items() if check.control is control]
+        if claims:
+            under = Findings(is_shown=False)
+            with np.errstate(all="ignore"):  # A time that is never reached is infinite.
+                STUDIES[name](replace(lab, control=control), under)
+            for claim in claims:
+                holds = under.checks[claim].holds
+                findings.note(f"with {control.value}: {claim}", "STILL HOLDS" if holds else "fails")
+                vain += [f"{name}: holds even with {control.value}: {claim}"] if holds else []
+    return vain
+
+
 def main() -> int:
     arguments = parse_arguments()
     lab = Lab(arguments.program.resolve(), arguments.out.resolve(), arguments.jobs,
@@ -59,11 +83,14 @@ def main() -> int:
         print(f"== {name}", flush=True)
         findings = Findings()
         STUDIES[name](lab, findings)
+        failures += [f"{name}: does not hold: {claim}"
+                     for claim, check in findings.checks.items() if not check.holds]
+        if arguments.controls:
+            failures += vain_checks(name, lab, findings)
         findings.save(lab.out / f"{name}.txt")
-        failures += [f"{name}: {claim}" for claim in findings.failures]
     print(f"The figures are in {arguments.out}")
     for failure in failures:
-        print(f"Does not hold, in {failure}", file=sys.stderr)
+        print(failure, file=sys.stderr)
     return 1 if failures else 0
 
 
