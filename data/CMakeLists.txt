@@ -16,6 +16,7 @@ hearsay_layer(
   guess/notation.cpp
   guess/task.cpp
   holdout.cpp
+  principal_share.cpp
   readers/column_plan.cpp
   readers/column_reader.cpp
   readers/csv.cpp

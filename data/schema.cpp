@@ -7,8 +7,11 @@
 #include <iterator>
 #include <limits>
 #include <map>
+#include <numeric>
+#include <tuple>
 
 #include "data/limits.h"
+#include "data/principal_share.h"
 
 namespace hearsay::internal {
 namespace {
@@ -25,7 +28,9 @@ ColumnStatistics pool(const ColumnStatistics& left, double left_weight,
   const double right_filled = share * right.share;
   const double filled = (1 - share) * left.share + right_filled;
   const double part = filled > 0 ? right_filled / filled : 0;
-  const double typical = std::pow(left.typical, 1 - part) * std::pow(right.typical, part);
+  const double typical = part == 0 || part == 1
+                             ? (part == 0 ? left : right).typical
+                             : std::pow(left.typical, 1 - part) * std::pow(right.typical, part);
   return {left.mean + share * gap,
           (1 - share) * left.variance + share * right.variance + share * (1 - share) * gap * gap,
           std::min(left.min, right.min),
@@ -77,32 +82,61 @@ class ColumnSums {
   std::uint32_t count_ = 0;
 };
 
+constexpr std::uint32_t unseen_feature = std::numeric_limits<std::uint32_t>::max();
+
+/// Numbers the features that a shard stores, because the width may be larger by millions. Returns
+/// how many there are.
+std::uint32_t number_stored_features(const SparseRows& rows, std::vector<std::uint32_t>& slots) {
+  std::vector<char> is_stored(rows.width);
+  for (const FeatureIndex feature : rows.features) {
+    is_stored[feature] = 1;
+  }
+  std::uint32_t count = 0;
+  for (const char stored : is_stored) {
+    slots.push_back(stored != 0 ? count++ : unseen_feature);
+  }
+  return count;
+}
+
+template <class Value>
+std::uint32_t number_stored_features(const DenseRows<Value>& rows,
+                                     std::vector<std::uint32_t>& slots) {
+  slots.resize(rows.width);
+  std::iota(slots.begin(), slots.end(), 0);
+  return static_cast<std::uint32_t>(rows.width);
+}
+
 template <class StoredRows>
 void describe_features(const StoredRows& rows, const Dataset& data, Schema& schema) {
-  // Allocate sums only for the features that occur, because the width may be larger by millions.
-  constexpr std::uint32_t unseen = std::numeric_limits<std::uint32_t>::max();
-  std::vector<std::uint32_t> slots(rows.width, unseen);
+  std::vector<std::uint32_t> slots;
+  reserve_in_large_pages(slots, rows.width);
   std::vector<ColumnSums> sums;
+  const std::uint32_t stored = number_stored_features(rows, slots);
+  reserve_in_large_pages(sums, stored);
+  sums.resize(stored);
+  // The sums of wide data are not in the cache, so they are fetched a few rows early.
+  const bool fetches_ahead = stored > 10'000;
   const std::vector<double> fills = Recoding(*schema.encoding, *schema.encoding).fills;
   for (std::size_t index = 0; index < rows.size(); ++index) {
+    if (fetches_ahead && index + 2 < rows.size()) {
+      rows.for_each(index + 2, [&](FeatureIndex at, float) { __builtin_prefetch(&slots[at]); });
+      rows.for_each(index + 1,
+                    [&](FeatureIndex at, float) { __builtin_prefetch(&sums[slots[at]]); });
+    }
     double square_norm = 0;
     const double weight = data.weight_of(index);
     rows.for_each(index, [&](FeatureIndex feature, float value) {
       value = std::isnan(value) ? static_cast<float>(fills[feature]) : value;
-      if (value == 0) {
-        return;
+      if (value != 0) {
+        square_norm += double{value} * value;
+        sums[slots[feature]].add(value, weight);
       }
-      square_norm += double{value} * value;
-      if (slots[feature] == unseen) {
-        slots[feature] = static_cast<std::uint32_t>(sums.size());
-        sums.emplace_back();
-      }
-      sums[slots[feature]].add(value, weight);
     });
     schema.largest_square_norm = std::max(schema.largest_square_norm, square_norm);
   }
+  reserve_in_large_pages(schema.statistics, stored);
   for (FeatureIndex feature = 0; feature < rows.width; ++feature) {
-    if (slots[feature] != unseen) {
+    if (slots[feature] != unseen_feature && sums[slots[feature]].count() > 0) {
       const ColumnSums& column = sums[slots[feature]];
       schema.features.push_back(feature);
       schema.statistics.push_back(column.padded_with_zeros(schema));
@@ -156,10 +190,17 @@ class StatisticsCursor {
 Schema recoded(const Schema& schema, const SharedEncoding& encoding) {
   Schema moved = schema;
   moved.encoding = encoding;
-  if (schema.encoding->columns.empty() || !encoding->conflict.empty()) {
+  if (!encoding->conflict.empty()) {
     return moved;
   }
   const Recoding recoding(*schema.encoding, *encoding);
+  for (ClassCount& count : moved.classes) {
+    count.label = recoding.labels.empty() ? count.label
+                                          : recoding.labels[static_cast<std::size_t>(count.label)];
+  }
+  if (schema.encoding->columns.empty()) {
+    return moved;
+  }
   std::map<FeatureIndex, ColumnStatistics> statistics;
   for (std::size_t at = 0; at < schema.features.size(); ++at) {
     const auto [entry, is_new] =
@@ -176,10 +217,6 @@ Schema recoded(const Schema& schema, const SharedEncoding& encoding) {
   for (const auto& [feature, column] : statistics) {
     moved.features.push_back(feature);
     moved.statistics.push_back(column);
-  }
-  for (ClassCount& count : moved.classes) {
-    count.label = recoding.labels.empty() ? count.label
-                                          : recoding.labels[static_cast<std::size_t>(count.label)];
   }
   return moved;
 }
@@ -203,13 +240,23 @@ bool Schema::is_valid() const {
     return first.label >= second.label;
   };
   const auto has_valid_weight = [](const ClassCount& count) { return count.weight >= 0; };
-  return std::min({weights.sum, weights.squares, weights.max}) >= 0 &&
-         std::ranges::all_of(classes, has_valid_weight) && width <= limits::features + 1 &&
-         first_index.value_or(0) <= 1 && classes.size() <= limits::classes &&
+  return std::min({weights.sum, weights.squares, weights.max, principal_share}) >= 0 &&
+         principal_share <= 1 && std::ranges::all_of(classes, has_valid_weight) &&
+         width <= limits::features + 1 && first_index.value_or(0) <= 1 &&
+         classes.size() <= limits::classes &&
          (classes.size() <= 2 || classes.size() * width <= limits::weights) &&
          statistics.size() == features.size() && (features.empty() || features.back() < width) &&
          std::ranges::adjacent_find(features, std::greater_equal{}) == features.end() &&
          std::ranges::adjacent_find(classes, out_of_order) == classes.end() && fits_encoding(*this);
+}
+
+bool Schema::operator==(const Schema& other) const {
+  const auto facts = [](const Schema& of) {
+    return std::tie(of.rows, of.non_zeros, of.width, of.first_index, of.largest_square_norm,
+                    of.features, of.statistics, of.label, of.classes, of.shard_sizes, of.encoding,
+                    of.weights, of.offset);
+  };
+  return facts(*this) == facts(other);
 }
 
 Schema describe(const Dataset& data, Task task) {
@@ -231,6 +278,7 @@ Schema describe(const Dataset& data, Task task) {
     schema.weights = combined(schema.weights, {weight, weight * weight, weight});
   }
   std::visit([&](const auto& rows) { describe_features(rows, data, schema); }, data.rows);
+  schema.principal_share = estimate_principal_share(data.rows, schema);
 
   ColumnSums label_sums;
   ColumnSums offset_sums;
@@ -268,11 +316,14 @@ Schema merge(const Schema& left, const Schema& right) {
   both.label = pool(left.label, left.total_weight(), right.label, right.total_weight());
   both.offset = pool(left.offset, left.total_weight(), right.offset, right.total_weight());
   both.weights = combined(left.weights, right.weights);
+  both.principal_share =
+      std::lerp(left.principal_share, right.principal_share,
+                static_cast<double>(right.rows) / std::max(1.0, static_cast<double>(both.rows)));
 
   std::ranges::set_union(left.features, right.features, std::back_inserter(both.features));
   StatisticsCursor from_left(left);
   StatisticsCursor from_right(right);
-  both.statistics.reserve(both.features.size());
+  reserve_in_large_pages(both.statistics, both.features.size());
   for (const FeatureIndex feature : both.features) {
     both.statistics.push_back(pool(from_left.take(feature), left.total_weight(),
                                    from_right.take(feature), right.total_weight()));

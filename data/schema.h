@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "data/dataset.h"
@@ -78,6 +79,9 @@ struct Schema {
   SharedEncoding encoding;
   WeightSums weights{};
   ColumnStatistics offset{};
+  /// The share of the features' variance that lies along their first principal component, when each
+  /// is divided by its range. It is the mean of each shard's estimate, and 0 if there is none.
+  double principal_share = 0;
 
   [[nodiscard]] double total_weight() const {
     return weights.sum > 0 ? weights.sum : static_cast<double>(rows);
@@ -87,12 +91,25 @@ struct Schema {
   /// Whether the fields are consistent and within the limits. Call it on any schema from a peer.
   [[nodiscard]] bool is_valid() const;
 
-  bool operator==(const Schema&) const = default;
+  /// Whether both describe the same data. It leaves out `principal_share`, which is an estimate,
+  /// and which older checkpoints lack.
+  bool operator==(const Schema& other) const;
   void serialize(auto& archive) {
-    archive(rows, non_zeros, width, first_index, largest_square_norm, features, statistics, label,
-            classes, shard_sizes, encoding);
+    archive(rows, non_zeros, width, first_index, largest_square_norm, features);
+    if constexpr (requires { archive.write(std::span<const std::byte>()); }) {
+      // The same bytes as field by field, which would be slow for millions of features.
+      static_assert(sizeof(ColumnStatistics) == 2 * sizeof(double) + 4 * sizeof(float));
+      archive(std::uint64_t{statistics.size()});
+      archive.write(std::as_bytes(std::span(statistics)));
+    } else {
+      archive(statistics);
+    }
+    archive(label, classes, shard_sizes, encoding);
     if (has_format(archive, 3)) {
       archive(weights, offset);
+    }
+    if (has_format(archive, 6)) {
+      archive(principal_share);
     }
   }
 };

@@ -7,7 +7,7 @@
 
 namespace hearsay::internal::net {
 
-inline constexpr std::uint16_t protocol_version = 4;
+inline constexpr std::uint16_t protocol_version = 5;
 
 /// One message on a connection. The body is shared, so it is sent and resent without a copy.
 struct Frame {

@@ -42,7 +42,13 @@ ProblemConstants euclidean_constants(const ModelOptions& model, const Schema& sc
   if (loss.is_quadratic) {
     return {loss.typical_curvature * square_row, row * unit, distance};
   }
-  return {loss.typical_curvature * square_row / unit, row, distance};
+  // A classifier's typical curvature keeps a step stable up to this share. With more correlated
+  // features the iterates would oscillate, and more so the less noise there is to shorten the step.
+  constexpr double typical_principal_share = 1.0 / 6;
+  const double steepness = loss.task == Task::classification
+                               ? std::max(1.0, schema.principal_share / typical_principal_share)
+                               : 1;
+  return {steepness * loss.typical_curvature * square_row / unit, row, distance};
 }
 
 /// Another prox measures gradients in a norm that is never larger, and often far smaller.

@@ -11,7 +11,7 @@
 
 namespace hearsay::internal {
 
-inline constexpr std::uint32_t checkpoint_format = 5;
+inline constexpr std::uint32_t checkpoint_format = 6;
 
 /// The contents of a checkpoint file.
 struct CheckpointFile {

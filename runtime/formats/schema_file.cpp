@@ -36,7 +36,8 @@ Schema to_schema(const Json& json) {
                 .non_zeros = to_count<std::uint64_t>(json.at("non_zeros")),
                 .width = to_count<std::uint64_t>(json.at("width")),
                 .largest_square_norm = json.at("largest_square_norm"),
-                .label = to_statistics(json.at("label"))};
+                .label = to_statistics(json.at("label")),
+                .principal_share = json.value("principal_share", 0.0)};
   if (!json.at("first_index").is_null()) {
     schema.first_index = to_count<FeatureIndex>(json["first_index"]);
   }
@@ -91,6 +92,9 @@ std::string to_json(const Schema& schema) {
   }
   if (schema.has_offsets()) {
     head["offset"] = statistics_json(schema.offset);
+  }
+  if (schema.principal_share > 0) {
+    head["principal_share"] = schema.principal_share;
   }
   for (const ShardCount& count : schema.shard_sizes) {
     head["shards"].push_back({{"rows", count.rows}, {"count", count.shards}});

@@ -153,33 +153,37 @@ TEST_F(Resume, AJobThatDoesNotResumeLeavesNoOldCheckpoint) {
   EXPECT_FALSE(exists(scratch / latest));
 }
 
-// Release 0.1 wrote each sample with `simulate job.toml --algorithm NAME`. A sample is named after
-// its algorithm.
-TEST_F(Resume, TheStoredSamplesOfFormatOneStillResume) {
-  const std::filesystem::path samples =
-      HEARSAY_SOURCE_DIR "/tests/runtime/samples/checkpoint-format-1";
-  scratch.write("job.toml", read_file(samples / "job.toml"));
-  scratch.write("rows.svm", read_file(samples / "rows.svm"));
-  const auto objectives = nlohmann::json::parse(read_file(samples / "objectives.json"));
-  EXPECT_EQ(objectives.size(), 12);
-  for (const auto& [name, objective] : objectives.items()) {
-    scratch.write("out/nodes/0/checkpoint", read_file(samples / name));
-    const std::string method = name == "clocks" ? "dual-averaging algorithm.links=clocks" : name;
-    const auto summary = summary_of("simulate job.toml --resume --algorithm " + method);
-    EXPECT_NEAR(summary["objective"], objective, 1e-6) << name;
-    EXPECT_EQ(summary["train_seconds"], 0) << name;
+// Each sample was written with `simulate job.toml --algorithm NAME`, and is named after its
+// algorithm. Those of format 1 are from release 0.1.
+TEST_F(Resume, TheStoredSamplesOfEachAlgorithmStillResume) {
+  const std::filesystem::path samples = HEARSAY_SOURCE_DIR "/tests/runtime/samples";
+  scratch.write("job.toml", read_file(samples / "checkpoint-format-1/job.toml"));
+  scratch.write("rows.svm", read_file(samples / "checkpoint-format-1/rows.svm"));
+  for (const char* format : {"checkpoint-format-1", "checkpoint-format-6"}) {
+    SCOPED_TRACE(format);
+    const auto objectives = nlohmann::json::parse(read_file(samples / format / "objectives.json"));
+    EXPECT_EQ(objectives.size(), 12);
+    for (const auto& [name, objective] : objectives.items()) {
+      scratch.write("out/nodes/0/checkpoint", read_file(samples / format / name));
+      const std::string method = name == "clocks" ? "dual-averaging algorithm.links=clocks" : name;
+      const auto summary = summary_of("simulate job.toml --resume --algorithm " + method);
+      EXPECT_NEAR(summary["objective"], objective, 1e-6) << name;
+      EXPECT_EQ(summary["train_seconds"], 0) << name;
+    }
   }
 }
 
-TEST_F(Resume, ACheckpointOfFormatTwoStillHoldsItsConclusion) {
+TEST_F(Resume, AStoredCheckpointStillHoldsItsConclusion) {
   const std::filesystem::path samples = HEARSAY_SOURCE_DIR "/tests/runtime/samples";
   scratch.write("rows.svm", read_file(samples / "checkpoint-format-1/rows.svm"));
   const auto fresh = summary_of("simulate --data rows.svm --nodes 1");
-  scratch.write("out/nodes/0/checkpoint", read_file(samples / "checkpoint-format-2/converged"));
-  // The budget is already spent, so the exact model can come only from the checkpoint.
-  const auto resumed = summary_of("simulate --data rows.svm --nodes 1 --epochs 1 --resume");
-  EXPECT_EQ(resumed["converged"], true);
-  EXPECT_NEAR(resumed["objective"], fresh["objective"], 1e-12);
+  for (const char* format : {"checkpoint-format-2", "checkpoint-format-6"}) {
+    scratch.write("out/nodes/0/checkpoint", read_file(samples / format / "converged"));
+    // The budget is already spent, so the exact model can come only from the checkpoint.
+    const auto resumed = summary_of("simulate --data rows.svm --nodes 1 --epochs 1 --resume");
+    EXPECT_EQ(resumed["converged"], true) << format;
+    EXPECT_NEAR(resumed["objective"], fresh["objective"], 1e-12) << format;
+  }
 }
 
 TEST_F(Resume, AReplicasCheckpointOfFormatOneKeepsItsModelInAnOpenCluster) {
