@@ -104,9 +104,11 @@ class Problem:
 
 
 def seconds_per_round(problem: Problem, nodes: int, batch: int) -> float:
+    """A difference of two runs, because the nodes of a deeper tree begin further apart."""
     clock = {"simulate.row_us": 1, "simulate.link_us": 1000}
-    run = problem.lab.simulate(problem.job(nodes, batch, 5, GOSSIP | clock, 1))
-    return float(run.summary["train_seconds"]) / 5
+    short, long = (problem.lab.simulate(problem.job(nodes, batch, rounds, GOSSIP | clock, 1))
+                   .summary["train_seconds"] for rounds in (10, 20))
+    return float(long - short) / 10
 
 
 def study_fixed_batch(problem: Problem, findings: Findings, panels: list[Panel]) -> None:
@@ -203,11 +205,13 @@ def study_growing_batch(problem: Problem, findings: Findings, panels: list[Panel
     finals = np.array([1] + [curve.means[-1] for curve in ratios.values()])
     findings.check("at that step, each larger network lowers the regret per row by 5% or more",
                    (finals[1:] > 1.05 * finals[:-1]).all(), Control.NO_LEARNING)
+    default = ratios_by_nodes(problem, findings, "default step", lambda _: GOSSIP)
+    findings.check("at the default step, every larger network has less regret per row than 4 nodes",
+                   all(curve.means[-1] > 1.01 for curve in default.values()), Control.NO_LEARNING)
     if not problem.lab.runs_part():
         return
     draw_ratios(panels[0], "b = 200n, no constraint", ratios, False)
-    for name, method in {"theory step": GOSSIP | THEORY, "default step": GOSSIP,
-                         ASYNC: {"algorithm.name": ASYNC}}.items():
+    for name, method in {"theory step": GOSSIP | THEORY, ASYNC: {"algorithm.name": ASYNC}}.items():
         ratios_by_nodes(problem, findings, name, lambda _: method)
     for radius in problem.lab.size(RADII, [DRAWN_RADIUS]):
         ratios = ratios_by_nodes(problem, findings, f"radius {radius}", partial(in_ball, radius))
