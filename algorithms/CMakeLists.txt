@@ -8,6 +8,7 @@ hearsay_layer(
   finish/baseline.cpp
   finish/basis.cpp
   finish/cholesky.cpp
+  finish/compact.cpp
   finish/conclusion.cpp
   finish/cross_validation.cpp
   finish/diagnosis.cpp
@@ -18,6 +19,7 @@ hearsay_layer(
   finish/minimiser.cpp
   finish/mode.cpp
   finish/newton_step.cpp
+  finish/pass_sums.cpp
   finish/passes.cpp
   finish/problem.cpp
   finish/quasi_newton.cpp

@@ -31,6 +31,8 @@ struct NodeSetup {
   std::shared_ptr<RowSource> row_source;  ///< Supplies the rows of an online service node.
   /// Set if the shard may repeat one that this process has not seen.
   std::optional<std::uint64_t> shard_digest{};
+  std::size_t threads = 1;         ///< For summing this node's rows in the finish.
+  std::size_t solver_threads = 1;  ///< For the solver, if this node comes to run it.
   /// The id by which users know a node. It differs only in a cluster that nodes may join.
   std::function<NodeId(NodeId)> public_id = [](NodeId node) { return node; };
 

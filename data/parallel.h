@@ -17,7 +17,7 @@ inline std::size_t parallel_workers() {
 
 /// Calls work(index) for each index below `count`, on this thread and others. If any calls throw,
 /// one of the exceptions is rethrown.
-void for_each_in_parallel(std::size_t count, auto work) {
+void for_each_in_parallel(std::size_t count, auto work, std::size_t threads = parallel_workers()) {
   std::atomic<std::size_t> next = 0;
   const auto run_worker = [&] {
     for (std::size_t index = next++; index < count; index = next++) {
@@ -25,7 +25,7 @@ void for_each_in_parallel(std::size_t count, auto work) {
     }
   };
   std::vector<std::future<void>> helpers;
-  while (helpers.size() + 1 < std::min(count, parallel_workers())) {
+  while (helpers.size() + 1 < std::min(count, threads)) {
     helpers.push_back(std::async(std::launch::async, run_worker));
   }
   run_worker();

@@ -6,9 +6,11 @@ namespace hearsay::internal::finish {
 
 /// Solves systems in a symmetric matrix that should be positive definite. It scales the diagonal to
 /// 1, and adds to it as little as makes the factorisation succeed.
-class Cholesky {
+template <class Number>
+class CholeskyIn {
  public:
-  explicit Cholesky(const Eigen::MatrixXd& matrix);
+  CholeskyIn() = default;
+  explicit CholeskyIn(Eigen::MatrixX<Number> matrix);
 
   [[nodiscard]] Eigen::VectorXd solve(const Eigen::VectorXd& right_side) const;
 
@@ -20,8 +22,12 @@ class Cholesky {
 
  private:
   Eigen::VectorXd scale_;
-  Eigen::LLT<Eigen::MatrixXd> factor_;
+  Eigen::LLT<Eigen::MatrixX<Number>> factor_;
   bool has_full_rank_ = false;
 };
+
+extern template class CholeskyIn<float>;
+extern template class CholeskyIn<double>;
+using Cholesky = CholeskyIn<double>;
 
 }  // namespace hearsay::internal::finish

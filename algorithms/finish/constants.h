@@ -26,7 +26,18 @@ inline constexpr double support_precision = 1e-13;
 // When gossip hands over.
 
 /// Gossip goes on while an epoch cuts a node's training loss by this fraction.
-inline constexpr double min_gain_per_epoch = 0.1;
+inline constexpr double min_gain_per_epoch = 0.015;
+/// An epoch waits for a node at most this many times slower, so that a lost node cannot hold it up.
+inline constexpr double max_awaited_slowdown = 8;
+/// A wider model is gossiped only if an average shard has this many values for each feature.
+inline constexpr std::ptrdiff_t max_columns_for_free_gossip = 1 << 15;
+inline constexpr std::size_t min_values_per_gossiped_column = 100;
+
+// The slices of a shard that threads share out.
+
+inline constexpr std::size_t max_slices = 64;
+inline constexpr std::size_t min_slice_rows = 2048;
+inline constexpr std::size_t min_slice_values_per_sum = 6;
 
 // Which curvature is summed. The limits bound the arithmetic and the size of a message.
 
@@ -40,11 +51,21 @@ inline constexpr double max_numbers_in_network = 1 << 28;
 /// A class's block is estimated from this many rows for each column.
 inline constexpr double block_rows_per_column = 3;
 
+// On a large table, Newton's method takes its first steps on a sample of the rows.
+
+inline constexpr std::uint32_t rows_per_sampled_row = 32;
+inline constexpr double sample_tolerance = 1e-3;
+inline constexpr std::uint64_t min_sampled_rows_per_weight = 100;
+/// With fewer rows on a node, the extra round trips may cost more than the passes that they save.
+inline constexpr std::uint64_t min_shard_rows_to_sample = 200'000;
+
 // L-BFGS.
 
 inline constexpr std::ptrdiff_t max_history = 30;
 /// A wide model keeps a shorter history, of about this many numbers.
-inline constexpr std::ptrdiff_t max_history_numbers = 1 << 25;
+inline constexpr std::ptrdiff_t max_history_numbers = 1 << 24;
+/// Passes in 32 bits end when a step would gain less than this share of the objective.
+inline constexpr double rough_precision = 1e-11;
 
 // Cross-validation.
 

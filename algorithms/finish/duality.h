@@ -13,6 +13,7 @@ struct Iterate {
   double objective = 0;
   double smoothed_objective = 0;
   std::uint64_t serial = 0;  ///< Of the query that evaluated it.
+  Doubles gradient{};        ///< See SearchSpace::smooth_gradient().
 };
 
 /// A choice r_i of derivative for each row. Both fields are linear or concave in it, so a mixture

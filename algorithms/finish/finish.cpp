@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "algorithms/finish/constants.h"
 #include "algorithms/finish/shard_sums.h"
 #include "algorithms/invariant.h"
 #include "data/random.h"
@@ -35,7 +36,12 @@ FinishHints Finish::hints() const {
   const bool is_costly = !problem_.options.tunes_penalty() &&
                          problem_.curvature != finish::Curvature::full &&
                          has_scores(problem_.loss.loss);
-  return {is_fresh && is_costly, state_.conclusion && state_.conclusion->measurement.converged(),
+  // On wide data, an epoch of gossip costs far more than the pass that it might save.
+  const bool is_wide = problem_.columns > finish::max_columns_for_free_gossip &&
+                       problem_.schema.non_zeros / problem_.nodes <
+                           finish::min_values_per_gossiped_column * problem_.schema.features.size();
+  return {is_fresh && is_costly && !is_wide,
+          state_.conclusion && state_.conclusion->measurement.converged(),
           problem_.schema.classes.size(), problem_.columns};
 }
 
@@ -134,14 +140,17 @@ Turn Finish::take_turn(double seconds, Outbox<Message>& outbox) {
   HEARSAY_ASSERT(is_ready());
   seconds_ = seconds;
   const std::uint64_t own_hash = shared_bits(shard_.size(), setup_.id, 0);
-  finish::Sums own{query_.serial, own_hash,
-                   finish::sum_over_shard(problem_, shard_, query_,
-                                          {setup_.id, setup_.seed, to_unit_interval(own_hash)})};
+  finish::Sums own{
+      query_.serial, own_hash,
+      finish::sum_over_shard(problem_, shard_, query_,
+                             {setup_.id, setup_.seed, to_unit_interval(own_hash), setup_.threads})};
   Turn turn;
   if (auto* census = std::get_if<finish::Census>(&own.answer)) {
     describe_node(std::get<finish::CensusQuery>(query_.question), *census);
   } else if (const auto* pass = std::get_if<finish::PassSums>(&own.answer)) {
-    turn = {shard_.size(), 1, pass->loss * finish::shards_per_part(query_.fold)};
+    const bool is_sample = query_.fold.part == finish::Fold::Part::sample;
+    turn = is_sample ? Turn{shard_.size() / finish::rows_per_sampled_row, 1, pass->loss}
+                     : Turn{shard_.size(), 1, pass->loss * finish::shards_per_part(query_.fold)};
   }
   finish::add(problem_, std::move(own), total_.value());
   awaits_own_rows_ = false;

@@ -37,6 +37,16 @@ std::optional<std::uint32_t> stride_to_estimate(const Problem& problem, double r
   return has_enough_rows ? std::optional(static_cast<std::uint32_t>(stride)) : std::nullopt;
 }
 
+/// Whether L-BFGS can go most of the way on sums in 32 bits.
+bool may_be_rough(const Problem& problem) {
+  return problem.curvature != Curvature::full && !problem.loss.is_nonsmooth &&
+         problem.options.l2 > 0 && problem.options.l1 == 0;
+}
+
+Doubles rounded_as_model(const Problem& problem, Doubles point) {
+  return problem.to_point(rounded(problem.to_parameters(std::move(point))));
+}
+
 }  // namespace
 
 Minimiser::Minimiser(Oracle& oracle, const SearchSpace& space, const Census& census,
@@ -64,15 +74,39 @@ Coroutine<Doubles> Minimiser::try_from(std::optional<Doubles> start) {
 
 Coroutine<Ending> Minimiser::descend_from(std::optional<Doubles> start) {
   passes_.smoothing = problem_.loss.is_nonsmooth ? score_unit(problem_, baseline_) / 3 : 1;
+  // A point that the solver has reached before may need nothing but its proof.
+  const bool may_be_done = start && census_.candidate.source == Candidate::Source::solver;
+  passes_.is_rough = may_be_rough(problem_) && !may_be_done;
   Iterate first;
   if (start) {
-    first = co_await passes_.evaluate(space_.project(std::move(*start)), curvature_per_step());
+    first = co_await passes_.evaluate(space_.project(std::move(*start)), curvature_for(0));
   }
-  if (!start || first.objective > baseline_.objective) {
-    first = co_await passes_.evaluate(space_.project(baseline_.point), curvature_per_step());
+  // An untrained method offers the baseline itself, rounded.
+  if (!start || first.objective > (1 + 1e-6) * baseline_.objective) {
+    first = co_await passes_.evaluate(space_.project(baseline_.point), curvature_for(0));
   }
   move_to(std::move(first));
+  passes_.is_rough =
+      passes_.is_rough || (may_be_rough(problem_) && !is_within_target(best_objective_));
+  if (passes_.is_rough) {
+    const Ending ending = co_await descend();
+    Iterate exact = co_await end_rough_passes(ending == Ending::tolerance);
+    move_to(std::move(exact));
+  }
   co_return co_await descend();
+}
+
+/// Evaluates the point exactly. If it seems close enough it is given its final form first, so that
+/// this one pass can prove it.
+Coroutine<Iterate> Minimiser::end_rough_passes(bool seems_close) {
+  passes_.is_rough = false;
+  Doubles point = std::move(best_point_);
+  if (seems_close) {
+    const Doubles direction = intercept_step(space_, at_);
+    point = rounded_as_model(problem_, is_short_step(direction) ? point + direction : point);
+  }
+  at_ = {};
+  co_return co_await passes_.evaluate(std::move(point), Curvature::none);
 }
 
 Coroutine<Ending> Minimiser::descend() {
@@ -94,6 +128,13 @@ Coroutine<Ending> Minimiser::descend() {
       co_return is_within ? Ending::tolerance : Ending::no_progress;
     }
   }
+}
+
+/// What to sum along with the gradient, at the point that this many steps lead to. Blocks have a
+/// pass of their own, because their sample is drawn from an earlier one.
+Curvature Minimiser::curvature_for(std::size_t steps) const {
+  const bool is_due = problem_.curvature == Curvature::diagonal && steps >= next_refresh_;
+  return is_newton() || is_due ? problem_.curvature : Curvature::none;
 }
 
 /// A Newton step costs no pass and gives an estimate. An L-BFGS step may need a pass.
@@ -127,10 +168,16 @@ Coroutine<Step> Minimiser::find_step() {
     co_return step;
   }
   if (objectives_.size() >= next_refresh_) {
-    // The curvature changes fastest at first. Blocks cost as much as a dozen passes.
-    next_refresh_ = 5 * objectives_.size() / 2 + (problem_.curvature == Curvature::blocks ? 12 : 3);
-    const Iterate here = co_await passes_.evaluate(at_.point, problem_.curvature, &at_);
-    quasi_newton_.set_curvature(here.means);
+    // The curvature changes fastest at first. Blocks cost as much as six passes.
+    next_refresh_ = problem_.curvature == Curvature::blocks ? 3 * objectives_.size() + 6
+                                                            : 5 * objectives_.size() / 2 + 3;
+    if (at_.means.curvature.empty()) {
+      const Iterate here = co_await passes_.evaluate(at_.point, problem_.curvature, &at_);
+      quasi_newton_.set_curvature(here.means);
+    } else {
+      quasi_newton_.set_curvature(at_.means);
+      at_.means.curvature = std::vector<double>();
+    }
   }
   co_return quasi_newton_.step_from(at_);
 }
@@ -139,15 +186,15 @@ Coroutine<Step> Minimiser::find_step() {
 Coroutine<bool> Minimiser::take_step(int max_trials) {
   if (needs_less_smoothing()) {
     passes_.smoothing /= 3;
-    Iterate here = co_await passes_.evaluate(at_.point, curvature_per_step());
     objectives_.clear();
     next_refresh_ = 0;
+    Iterate here = co_await passes_.evaluate(at_.point, curvature_for(0));
     quasi_newton_.forget();
     move_to(std::move(here));
     co_return true;
   }
   std::optional<Iterate> next =
-      co_await passes_.search_line(at_, step_, curvature_per_step(), max_trials);
+      co_await passes_.search_line(at_, step_, curvature_for(objectives_.size() + 1), max_trials);
   if (next) {
     if (!is_newton()) {
       quasi_newton_.update(at_, *next);
@@ -162,13 +209,18 @@ Coroutine<bool> Minimiser::take_step(int max_trials) {
 /// The bound suffers from an error in the intercept far more than the objective does, so one pass
 /// with that error taken out can end the job several steps sooner.
 Coroutine<bool> Minimiser::fit_intercept_for_bound(Doubles direction) {
-  const bool is_useful =
-      direction.allFinite() && (direction != 0).any() &&
-      (problem_.loss.is_quadratic || direction.abs().maxCoeff() < 10 * passes_.smoothing);
+  const bool is_useful = is_short_step(direction);
   if (is_useful) {
     co_await passes_.evaluate(at_.point + direction, Curvature::none);
   }
   co_return is_useful;
+}
+
+/// Whether a Newton step in the intercept is short enough to take without a line search.
+bool Minimiser::is_short_step(const Doubles& direction) const {
+  const Eigen::ArrayXd sizes = intercept_of(direction).abs();
+  return sizes.allFinite() && (sizes > 0).any() &&
+         (problem_.loss.is_quadratic || sizes.maxCoeff() < 10 * passes_.smoothing);
 }
 
 void Minimiser::move_to(Iterate iterate) {
@@ -187,6 +239,9 @@ void Minimiser::move_to(Iterate iterate) {
 double Minimiser::target() const { return tolerance_margin * problem_.tolerance; }
 
 bool Minimiser::is_within_target(double objective) const {
+  if (passes_.is_rough) {
+    return passes_.gap_with_exact_intercept(objective) <= target() / 2;
+  }
   return passes_.gap_bound(objective) <= target() ||
          (!problem_.is_regularised() && estimate_ && estimate_->is_trusted &&
           gap_estimate(objective).value_or(unknown) <= target());
@@ -225,6 +280,9 @@ bool Minimiser::has_stalled() const {
     const bool may_diverge = !problem_.is_regularised() && !problem_.loss.is_quadratic;
     return step_.decrease < (may_diverge ? 1e-14 : 1e-18) * range &&
            step_.decrease >= (may_diverge ? 0.1 : 0.9) * last_decrease_;
+  }
+  if (passes_.is_rough) {
+    return step_.decrease < rough_precision * best_objective_;
   }
   // A bound goes on improving long after the objective has stopped.
   const std::size_t window = problem_.is_regularised() ? 200 : 20;
@@ -265,12 +323,16 @@ void Minimiser::record_progress() {
   if (!is_solving_) {
     return;
   }
-  const Measurement now = measurement_of(best_objective_, Ending::stopped);
+  GapPoint now{oracle_.seconds, std::nullopt, passes_.gap_with_exact_intercept(best_objective_)};
+  if (!passes_.is_rough) {
+    const Measurement measured = measurement_of(best_objective_, Ending::stopped);
+    now = {oracle_.seconds, measured.gap_bound, measured.gap_estimate};
+  }
   if (passes_to_target_ == 0 && is_within_target(best_objective_)) {
     passes_to_target_ = passes_.count();
   }
-  history_.push_back({oracle_.seconds, now.gap_bound, now.gap_estimate});
-  const double gap = now.gap_estimate.value_or(now.gap_bound.value_or(1));
+  history_.push_back(now);
+  const double gap = now.estimate.value_or(now.bound.value_or(1));
   oracle_.report_progress(std::log(std::clamp(gap, problem_.tolerance, 1.0)) /
                           std::log(problem_.tolerance));
 }
@@ -280,11 +342,15 @@ Coroutine<Conclusion> Minimiser::conclude(Ending ending) {
                         problem_.to_parameters(best_point_), true};
   if (!is_newton() && ending == Ending::tolerance) {
     // A large model is half the size and predicts faster in 32 bits, if they keep the tolerance.
-    const Doubles rounded = conclusion.parameters.cast<float>().cast<double>();
-    const Iterate there = co_await passes_.evaluate(problem_.to_point(rounded), Curvature::none);
-    if (passes_.gap_bound(there.objective) <= problem_.tolerance) {
-      conclusion.measurement = measurement_of(there.objective, ending);
-      conclusion.parameters = rounded;
+    Doubles point = rounded_as_model(problem_, best_point_);
+    double objective = best_objective_;
+    if ((point != best_point_).any()) {
+      const Iterate there = co_await passes_.evaluate(std::move(point), Curvature::none);
+      objective = there.objective;
+    }
+    if (passes_.gap_bound(objective) <= problem_.tolerance) {
+      conclusion.measurement = measurement_of(objective, ending);
+      conclusion.parameters = rounded(conclusion.parameters);
     }
   }
   Measurement& measurement = conclusion.measurement;

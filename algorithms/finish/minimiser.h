@@ -10,6 +10,7 @@ namespace hearsay::internal::finish {
 
 /// Minimises the objective by Newton's method, or by L-BFGS where the Hessian is too large. A
 /// non-smooth loss is smoothed, and the smoothing is reduced whenever it is what limits progress.
+/// Where it can, L-BFGS first descends on rough passes, and then goes on with exact ones.
 class Minimiser {
  public:
   /// All of these must outlive this object.
@@ -35,6 +36,7 @@ class Minimiser {
 
   Coroutine<Ending> descend_from(std::optional<Doubles> start);
   Coroutine<Ending> descend();
+  Coroutine<Iterate> end_rough_passes(bool seems_close);
   Coroutine<Step> find_step();
   Coroutine<bool> take_step(int max_trials);
   Coroutine<bool> fit_intercept_for_bound(Doubles direction);
@@ -42,12 +44,11 @@ class Minimiser {
 
   void move_to(Iterate iterate);
   [[nodiscard]] bool is_newton() const { return problem_.curvature == Curvature::full; }
-  [[nodiscard]] Curvature curvature_per_step() const {
-    return is_newton() ? Curvature::full : Curvature::none;
-  }
+  [[nodiscard]] Curvature curvature_for(std::size_t steps) const;
   [[nodiscard]] bool seeks_zeros() const {
     return problem_.options.l1 > 0 && !problem_.loss.is_nonsmooth;
   }
+  [[nodiscard]] bool is_short_step(const Doubles& direction) const;
   [[nodiscard]] bool needs_step() const;
   [[nodiscard]] std::optional<Ending> reason_to_end() const;
   [[nodiscard]] double target() const;

@@ -56,7 +56,7 @@ Step newton_step(const SearchSpace& space, const Iterate& iterate) {
   const Eigen::MatrixXd transform = space.basis().transform;
   const Positions free = non_zeros(flattened(space.is_free()));
   const Eigen::MatrixXd hessian = assemble_hessian(space, iterate.means.curvature)(free, free);
-  Doubles all_gradients = space.smooth_gradient(iterate);
+  Doubles all_gradients = iterate.gradient;
   if (transform.size() > 0) {
     all_gradients = Eigen::MatrixXd(all_gradients) * transform;
   }

@@ -40,7 +40,14 @@ Passes::Passes(Oracle& oracle, const SearchSpace& space, const Census& census,
       highest_(std::numeric_limits<double>::infinity()) {}
 
 Coroutine<Iterate> Passes::evaluate(Doubles point, Curvature curvature, const Iterate* near) {
-  PassQuery query{point, smoothing, curvature, {}, stride};
+  if (is_rough) {
+    point = rounded(point);  // As the nodes will receive it.
+  }
+  PassQuery query{.point = point,
+                  .smoothing = smoothing,
+                  .curvature = curvature,
+                  .stride = stride,
+                  .is_rough = is_rough};
   if (curvature == Curvature::full) {
     query.basis = space_.basis().transform;
   } else if (curvature == Curvature::blocks) {
@@ -54,10 +61,17 @@ Coroutine<Iterate> Passes::evaluate(Doubles point, Curvature curvature, const It
   const double penalty = problem_.penalty(iterate.point);
   iterate.objective = iterate.means.loss + penalty;
   iterate.smoothed_objective = iterate.means.smoothed + penalty;
+  iterate.gradient = space_.smooth_gradient(iterate);
 
-  last_bound_ = dual_bound(problem_, census_, baseline_.anchors, iterate);
-  lowest_ = std::max(lowest_, last_bound_.proved);
-  highest_ = std::min(highest_, iterate.objective);
+  if (is_rough) {
+    // This is what the dual bound comes to under an l2 penalty alone.
+    const double gap = weights_of(iterate.gradient).square().sum() / (2 * problem_.options.l2);
+    last_bound_ = {0, iterate.objective - gap};
+  } else {
+    last_bound_ = dual_bound(problem_, census_, baseline_.anchors, iterate);
+    lowest_ = std::max(lowest_, last_bound_.proved);
+    highest_ = std::min(highest_, iterate.objective);
+  }
   co_return iterate;
 }
 
@@ -79,7 +93,6 @@ Coroutine<std::optional<Iterate>> Passes::search_line(const Iterate& from, const
   if (!(step.decrease > 0) || !step.direction.allFinite()) {
     co_return std::nullopt;
   }
-  const Doubles first_gradient = space_.smooth_gradient(from);
   std::optional<Iterate> best;
   Probe before;
   std::optional<Probe> beyond;
@@ -90,12 +103,14 @@ Coroutine<std::optional<Iterate>> Passes::search_line(const Iterate& from, const
       weights_of(point) =
           (weights_of(point) * weights_of(from.point) < 0).select(0, weights_of(point));
     }
-    const Doubles move = point - from.point;
-    const double l1_rise = l1 * (weights_of(point).abs() - weights_of(from.point).abs()).sum();
     Iterate to = co_await evaluate(std::move(point), curvature);
-    const double first_slope = (dot(first_gradient, move) + l1_rise) / length;
-    const Probe probe{length, to.smoothed_objective - from.smoothed_objective,
-                      (dot(space_.smooth_gradient(to), move) + l1_rise) / length};
+    const double l1_rise =
+        l1 > 0 ? l1 * (weights_of(to.point).abs() - weights_of(from.point).abs()).sum() : 0;
+    const auto slope_at = [&](const Iterate& end) {
+      return ((end.gradient * (to.point - from.point)).sum() + l1_rise) / length;
+    };
+    const double first_slope = slope_at(from);
+    const Probe probe{length, to.smoothed_objective - from.smoothed_objective, slope_at(to)};
     // Armijo's condition. Near the optimum the rise is lost in rounding, so the slopes decide there
     // (Hager and Zhang).
     const bool has_fallen =

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <optional>
 
@@ -29,13 +30,16 @@ class Passes {
 
   /// The same, if the last pass had had the exact intercept. It is not proved.
   [[nodiscard]] double gap_with_exact_intercept(double objective) const {
-    return baseline_.relative_gap(objective, last_bound_.with_exact_intercept, highest_);
+    return baseline_.relative_gap(objective, last_bound_.with_exact_intercept,
+                                  std::min(highest_, objective));
   }
 
   [[nodiscard]] std::uint32_t count() const { return count_; }
 
   double smoothing = 1;      ///< See LossTraits::evaluate_precisely.
   std::uint32_t stride = 1;  ///< See PassQuery.
+  /// See PassQuery. It needs an l2 penalty alone, and leaves the proved bounds as they are.
+  bool is_rough = false;
 
  private:
   [[nodiscard]] std::vector<double> sampling_rates(const Iterate& near) const;

@@ -1,7 +1,5 @@
 #include "algorithms/finish/problem.h"
 
-#include <fmt/format.h>
-
 #include "algorithms/finish/constants.h"
 #include "algorithms/finish/mode.h"
 #include "algorithms/model/loss.h"
@@ -35,13 +33,17 @@ Problem::Problem(const NodeSetup& setup, const Schema& agreed_schema)
       columns(std::ssize(schema.features) + 1),
       centre(PerColumn64::Zero(columns)),
       scale(PerColumn64::Ones(columns)),
+      solver_threads(setup.solver_threads),
       curvature(affordable_curvature(setup, outputs, columns)) {
   // Centring shifts the scores, which only an intercept can undo. A centre with few digits can be
   // subtracted from most values without rounding.
   if (options.has_intercept()) {
-    for (Eigen::Index at = 0; const ColumnStatistics& column : schema.statistics) {
-      centre[at++] =
-          column.mean * column.mean > column.variance ? static_cast<float>(column.mean) : 0;
+    for (FeatureIndex at = 0; const ColumnStatistics& column : schema.statistics) {
+      if (column.mean * column.mean > column.variance) {
+        centre[at] = static_cast<float>(column.mean);
+        centred_columns.push_back(at);
+      }
+      ++at;
     }
     label_centre = has_residuals() ? static_cast<float>(schema.label.mean - schema.offset.mean) : 0;
   }
@@ -69,23 +71,12 @@ Doubles Problem::to_point(Doubles parameters) const {
 
 double Problem::penalty(const Doubles& point) const {
   return options.l2 / 2 * weights_of(point).square().sum() +
-         options.l1 * weights_of(point).abs().sum();
+         (options.l1 > 0 ? options.l1 * weights_of(point).abs().sum() : 0);
 }
 
 std::string Problem::name_of(Eigen::Index column) const {
-  std::size_t feature = schema.features.at(static_cast<std::size_t>(column));
-  for (const Column& named : schema.encoding->columns) {
-    if (feature < named.features()) {
-      if (named.buckets > 0) {
-        return fmt::format("word {} of \"{}\"", feature, named.name);
-      }
-      return named.categories.empty()
-                 ? fmt::format("\"{}\"", named.name)
-                 : fmt::format("\"{}={}\"", named.name, named.categories[feature]);
-    }
-    feature -= named.features();
-  }
-  return fmt::format("feature {}", feature + schema.first_index.value_or(1));
+  return schema.encoding->name_of(schema.features.at(static_cast<std::size_t>(column)),
+                                  schema.first_index.value_or(1));
 }
 
 }  // namespace hearsay::internal::finish

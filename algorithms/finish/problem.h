@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstdint>
 #include <string>
+#include <vector>
 
 #include "algorithms/node_setup.h"
 
@@ -34,7 +35,9 @@ struct Problem {
   PerColumn64
       scale;  ///< Multiplies a centred feature. It is 1 unless the features are standardised.
   double label_centre = 0;
-  Curvature curvature;  ///< The most that is worth summing to solve the problem.
+  std::vector<FeatureIndex> centred_columns;  ///< Those whose `centre` is not zero.
+  std::size_t solver_threads;  ///< The other nodes wait for the solver, so it may use their cores.
+  Curvature curvature;         ///< The most that is worth summing to solve the problem.
 
   [[nodiscard]] Doubles zeros() const { return Doubles::Zero(outputs, columns); }
   [[nodiscard]] bool fits(const Doubles& point) const {
@@ -74,7 +77,7 @@ struct Problem {
   }
   [[nodiscard]] double penalty(const Doubles& point) const;
 
-  /// The name of a feature's column for a message, such as "age" or "rank=2".
+  /// The name of a column's feature, for a message.
   [[nodiscard]] std::string name_of(Eigen::Index column) const;
 };
 
@@ -84,8 +87,8 @@ constexpr Eigen::Index triangle(Eigen::Index size) { return size * (size + 1) / 
 
 /// The symmetric matrix whose lower triangle is packed at `packed`.
 template <class Number>
-Eigen::MatrixXd unpack_triangle(const Number* packed, Eigen::Index size) {
-  Eigen::MatrixXd matrix(size, size);
+Eigen::MatrixX<Number> unpack_triangle(const Number* packed, Eigen::Index size) {
+  Eigen::MatrixX<Number> matrix(size, size);
   for (Eigen::Index outer = 0; outer < size; ++outer) {
     for (Eigen::Index inner = 0; inner <= outer; ++inner) {
       matrix(outer, inner) = matrix(inner, outer) = *packed++;
@@ -93,6 +96,9 @@ Eigen::MatrixXd unpack_triangle(const Number* packed, Eigen::Index size) {
   }
   return matrix;
 }
+
+/// Rounds each number to 32 bits.
+inline Doubles rounded(const Doubles& numbers) { return numbers.cast<float>().cast<double>(); }
 
 inline double dot(const Doubles& left, const Doubles& right) { return (left * right).sum(); }
 

@@ -1,9 +1,12 @@
 #include "algorithms/finish/quasi_newton.h"
 
 #include <algorithm>
+#include <array>
+#include <numeric>
 #include <utility>
 
 #include "algorithms/finish/constants.h"
+#include "data/parallel.h"
 
 namespace hearsay::internal::finish {
 namespace {
@@ -19,14 +22,29 @@ PerColumn64 ridge_for(const Problem& problem, double mean_curvature, double shar
   return ridge;
 }
 
+/// Eigen does not vectorise a product of two precisions. The compiler does, given separate sums.
+double mixed_dot(const Matrix& left, const auto& right) {
+  constexpr Eigen::Index lanes = 8;
+  std::array<double, lanes> sums{};
+  Eigen::Index at = 0;
+  for (; at + lanes <= left.size(); at += lanes) {
+    for (Eigen::Index lane = 0; double& sum : sums) {
+      sum += double{left(at + lane)} * right(at + lane);
+      ++lane;
+    }
+  }
+  for (; at < left.size(); ++at) {
+    sums[0] += double{left(at)} * right(at);
+  }
+  return std::reduce(sums.begin(), sums.end());
+}
+
 /// The subgradient of least norm.
 Doubles pseudo_gradient(Doubles gradient, const Doubles& point, double l1) {
-  if (l1 > 0) {
-    const Doubles slopes = weights_of(gradient);
-    weights_of(gradient) =
-        (weights_of(point) == 0)
-            .select(soft_threshold(slopes, l1), slopes + l1 * weights_of(point).sign());
-  }
+  const Doubles slopes = weights_of(gradient);
+  weights_of(gradient) =
+      (weights_of(point) == 0)
+          .select(soft_threshold(slopes, l1), slopes + l1 * weights_of(point).sign());
   return gradient;
 }
 
@@ -40,13 +58,15 @@ void QuasiNewton::set_curvature(const PassSums& means) {
     return ridge_for(problem, means.intercept_curvature[at], share_of_variance);
   };
   if (problem.curvature == Curvature::blocks) {
-    blocks_.clear();
-    for (Eigen::Index output = 0; output < problem.outputs; ++output) {
-      Eigen::MatrixXd block = unpack_triangle(
+    blocks_.resize(static_cast<std::size_t>(problem.outputs));
+    const auto factorise = [&](std::size_t at) {
+      const auto output = static_cast<Eigen::Index>(at);
+      Eigen::MatrixXf block = unpack_triangle(
           means.blocks.data() + output * triangle(problem.columns), problem.columns);
-      block.diagonal() += ridge_of(output).matrix().transpose();
-      blocks_.emplace_back(block);
-    }
+      block.diagonal() += ridge_of(output).matrix().transpose().cast<float>();
+      blocks_[at] = CholeskyIn<float>(std::move(block));
+    };
+    for_each_in_parallel(blocks_.size(), factorise, problem.solver_threads);
     return;
   }
   const Eigen::Map<const Doubles> sums(means.curvature.data(), 2 * problem.outputs,
@@ -74,7 +94,7 @@ Doubles QuasiNewton::precondition(Doubles gradient, const Doubles& is_active) co
             is_active.row(output);
       intercept_of(row) -= (row * weighted_means_.row(output)).sum();
     } else {
-      const Cholesky& block = blocks_[static_cast<std::size_t>(output)];
+      const auto& block = blocks_[static_cast<std::size_t>(output)];
       row = block.solve(row.transpose()).array().transpose() * is_active.row(output);
     }
   }
@@ -84,12 +104,16 @@ Doubles QuasiNewton::precondition(Doubles gradient, const Doubles& is_active) co
 
 Step QuasiNewton::step_from(const Iterate& iterate) const {
   const double l1 = space_.problem().options.l1;
-  const Doubles gradient = pseudo_gradient(space_.smooth_gradient(iterate), iterate.point, l1);
-  Doubles is_active = space_.is_free();
+  Doubles with_l1;
+  Doubles active_with_l1;
   if (l1 > 0) {
-    weights_of(is_active) *=
-        (weights_of(iterate.point) != 0 || weights_of(gradient) != 0).cast<double>();
+    with_l1 = pseudo_gradient(iterate.gradient, iterate.point, l1);
+    active_with_l1 = space_.is_free();
+    weights_of(active_with_l1) *=
+        (weights_of(iterate.point) != 0 || weights_of(with_l1) != 0).cast<double>();
   }
+  const Doubles& gradient = l1 > 0 ? with_l1 : iterate.gradient;
+  const Doubles& is_active = l1 > 0 ? active_with_l1 : space_.is_free();
 
   // The two-loop recursion, on the active parameters.
   struct Used {
@@ -99,22 +123,31 @@ Step QuasiNewton::step_from(const Iterate& iterate) const {
   };
   std::vector<Used> used;
   Doubles direction = -gradient;
+  const auto add = [&](double factor, const Matrix& vector) {
+    direction += factor * vector.cast<double>();
+    if (l1 > 0) {
+      direction *= is_active;
+    }
+  };
   for (const Pair& pair : history_) {
-    const double curvature = (pair.move * pair.gradient_change * is_active).sum();
-    if (curvature > 0) {
-      used.push_back({&pair, curvature, dot(pair.move, direction) / curvature});
-      direction -= used.back().amount * pair.gradient_change * is_active;
+    const double curvature =
+        l1 > 0 ? mixed_dot(pair.move, Doubles(pair.gradient_change.cast<double>() * is_active))
+               : pair.curvature;
+    if (curvature > 0 && std::isfinite(curvature)) {
+      used.push_back({&pair, curvature, mixed_dot(pair.move, direction) / curvature});
+      add(-used.back().amount, pair.gradient_change);
     }
   }
   direction = precondition(std::move(direction), is_active);
   if (!used.empty()) {
-    const Doubles change = used.front().pair->gradient_change * is_active;
-    direction *= used.front().curvature / dot(change, precondition(change, is_active));
+    const Matrix& change = used.front().pair->gradient_change;
+    direction *= used.front().curvature /
+                 mixed_dot(change, precondition(change.cast<double>() * is_active, is_active));
   }
   std::ranges::reverse(used);
   for (const Used& each : used) {
-    const double correction = dot(each.pair->gradient_change, direction) / each.curvature;
-    direction += (each.amount - correction) * each.pair->move * is_active;
+    const double correction = mixed_dot(each.pair->gradient_change, direction) / each.curvature;
+    add(each.amount - correction, each.pair->move);
   }
 
   if (l1 > 0) {
@@ -133,8 +166,9 @@ void QuasiNewton::update(const Iterate& from, const Iterate& to) {
   if (std::ssize(history_) == max_pairs) {
     history_.pop_back();
   }
-  history_.push_front(
-      {to.point - from.point, space_.smooth_gradient(to) - space_.smooth_gradient(from)});
+  Pair pair{(to.point - from.point).cast<float>(), (to.gradient - from.gradient).cast<float>(), 0};
+  pair.curvature = mixed_dot(pair.move, pair.gradient_change);
+  history_.push_front(std::move(pair));
 }
 
 bool QuasiNewton::forget() { return !std::exchange(history_, {}).empty(); }

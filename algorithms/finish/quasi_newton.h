@@ -28,9 +28,11 @@ class QuasiNewton {
   bool forget();
 
  private:
+  /// In 32 bits, because the history is most of a wide model's memory, and only guides the step.
   struct Pair {
-    Doubles move;
-    Doubles gradient_change;
+    Matrix move;
+    Matrix gradient_change;
+    double curvature;  ///< Their product.
   };
 
   /// Zero in the parameters that `is_active` leaves out.
@@ -38,7 +40,7 @@ class QuasiNewton {
 
   const SearchSpace& space_;
   std::deque<Pair> history_;  ///< The newest first.
-  std::vector<Cholesky> blocks_;
+  std::vector<CholeskyIn<float>> blocks_;
   /// The diagonal is that of features centred on their curvature-weighted means, which takes the
   /// intercept out of them.
   Doubles inverse_diagonal_;

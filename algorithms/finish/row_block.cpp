@@ -8,150 +8,193 @@ namespace hearsay::internal::finish {
 namespace {
 
 constexpr FeatureIndex not_centred = Recoding::dropped;
+/// The weights of a wide model are not in the cache, so each is fetched this many entries early.
+constexpr std::size_t entries_ahead = 128;
 
-/// The kernels are fastest on whole vectors.
-Eigen::Index padded(Eigen::Index columns) { return (columns + 7) / 8 * 8; }
+/// Whole vectors, and whole cache lines unless they would be mostly empty.
+Eigen::Index padded_width(Eigen::Index columns) {
+  return columns < 64 ? (columns + 7) / 8 * 8 : (columns + 15) / 16 * 16;
+}
+
+/// Sparse rows become dense in another basis, which only a narrow model has.
+bool may_be_dense(const Problem& problem, const Rows& rows) {
+  return !std::holds_alternative<SparseRows>(rows) || problem.curvature == Curvature::full;
+}
 
 }  // namespace
 
-RowBlock::RowBlock(const Problem& problem, const Rows& rows)
-    : problem_(problem), rows_(rows), padded_columns_(padded(problem.columns)) {
+template <class Number>
+RowBlock<Number>::RowBlock(const Problem& problem, const Rows& rows)
+    : problem_(problem),
+      rows_(rows),
+      point_(problem.outputs, padded_width(problem.columns)),
+      dense_(may_be_dense(problem, rows) ? rows_per_block : 0, point_.cols()) {
   if (!std::holds_alternative<SparseRows>(rows)) {
-    dense_.setZero(capacity, padded_columns_);
-    return;
-  }
-  slot_in_centred_.resize(static_cast<std::size_t>(problem.columns), not_centred);
-  for (FeatureIndex column = 0; column < problem.columns; ++column) {
-    if (problem.centre[column] != 0) {
-      slot_in_centred_[column] = static_cast<FeatureIndex>(centred_zeros_.size());
-      centred_zeros_.push_back({column, -problem.centre[column]});
+    centre_ = problem.centre.cast<Number>();
+  } else if (!problem.centred_columns.empty()) {
+    slot_in_centred_.resize(problem.centred_columns.back() + std::size_t{2}, not_centred);
+    for (FeatureIndex slot = 0; const FeatureIndex column : problem.centred_columns) {
+      slot_in_centred_[column] = slot++;
     }
-  }
-  if (problem.options.has_intercept()) {
-    centred_zeros_.push_back({static_cast<FeatureIndex>(problem.columns - 1), 1});
   }
 }
 
-void RowBlock::load(std::span<const RowIndex> indices) {
+template <class Number>
+void RowBlock<Number>::set_point(const Doubles& point) {
+  point_.leftCols(point.cols()) = point.cast<Number>();
+}
+
+template <class Number>
+auto RowBlock<Number>::zeros(Eigen::Index rows) const -> Array {
+  return Array::Zero(rows, padded_width(problem_.columns));
+}
+
+template <class Number>
+void RowBlock<Number>::load(std::span<const RowIndex> indices) {
   positions_.resize(indices.size());
   std::iota(positions_.begin(), positions_.end(), 0);
   is_dense_ = !std::holds_alternative<SparseRows>(rows_);
-  entries_.clear();
-  starts_.assign(1, 0);
-  const auto load_all = [&](const auto& stored) {
-    for (const RowIndex position : positions_) {
-      this->load_row(stored, indices[position], position);
-    }
-  };
-  std::visit(load_all, rows_);
+  std::visit([&](const auto& stored) { this->load_rows(stored, indices); }, rows_);
   if (problem_.options.standardize && is_dense_) {
-    dense_.leftCols(problem_.columns).rowwise() *= problem_.scale;
+    dense_.leftCols(problem_.columns).rowwise() *= problem_.scale.cast<Number>();
   } else if (problem_.options.standardize) {
-    for (Entry& entry : entries_) {
-      entry.value *= problem_.scale[entry.column];
+    for (std::size_t at = 0; at < values_.size(); ++at) {
+      values_[at] *= static_cast<Number>(problem_.scale[columns_[at]]);
     }
   }
 }
 
-void RowBlock::load_row(const SparseRows& rows, RowIndex index, std::size_t position) {
-  entries_.insert(entries_.end(), centred_zeros_.begin(), centred_zeros_.end());
-  const bool has_centred_features = centred_zeros_.size() > 1;
-  rows.for_each_precisely(index, [&](FeatureIndex feature, double value) {
-    if (has_centred_features && slot_in_centred_[feature] != not_centred) {
-      entries_[starts_[position] + slot_in_centred_[feature]].value += value;
+template <class Number>
+void RowBlock<Number>::load_rows(const SparseRows& rows, std::span<const RowIndex> indices) {
+  const std::span<const FeatureIndex> centred = problem_.centred_columns;
+  std::size_t most = 0;
+  for (const RowIndex index : indices) {
+    most += rows.starts[index + 1] - rows.starts[index] + centred.size() + 1;
+  }
+  columns_.resize(most + entries_ahead);
+  values_.resize(most);
+  starts_.assign(1, 0);
+  std::size_t end = 0;
+  const auto add = [&](FeatureIndex column, double value) {
+    columns_[end] = column;
+    values_[end++] = static_cast<Number>(value);
+  };
+  const auto add_or_centre = [&](FeatureIndex column, double value) {
+    if (const FeatureIndex slot =
+            slot_in_centred_[std::min<std::size_t>(column, slot_in_centred_.size() - 1)];
+        slot != not_centred) {
+      values_[starts_.back() + slot] = static_cast<Number>(value - problem_.centre[column]);
     } else {
-      entries_.push_back({feature, value});
+      add(column, value);
     }
-  });
-  starts_.push_back(entries_.size());
+  };
+  for (const RowIndex index : indices) {
+    for (const FeatureIndex column : centred) {
+      add(column, -problem_.centre[column]);
+    }
+    if (centred.empty()) {
+      rows.for_each_precisely(index, add);
+    } else {
+      rows.for_each_precisely(index, add_or_centre);
+    }
+    if (problem_.options.has_intercept()) {
+      add(static_cast<FeatureIndex>(problem_.columns - 1), 1);
+    }
+    starts_.push_back(end);
+  }
+  values_.resize(end);
 }
 
+template <class Number>
 template <class Value>
-void RowBlock::load_row(const DenseRows<Value>& rows, RowIndex index, std::size_t position) {
-  double* const row = &dense_(static_cast<Eigen::Index>(position), 0);
-  const double* const centre = problem_.centre.data();
-  rows.for_each_precisely(index, [row, centre](std::size_t feature, double value) {
-    row[feature] = value - centre[feature];
-  });
-  row[rows.width] = problem_.options.has_intercept() ? 1 : 0;
+void RowBlock<Number>::load_rows(const DenseRows<Value>& rows, std::span<const RowIndex> indices) {
+  if (rows.precise.empty()) {
+    kernels::centre_rows(rows_, indices, centre_.data(), kernels::span_of(dense_));
+  } else {
+    for (const RowIndex position : positions_) {
+      rows.for_each_precisely(indices[position], [&](FeatureIndex column, double value) {
+        dense_(position, column) = static_cast<Number>(value - problem_.centre[column]);
+      });
+    }
+  }
+  dense_.col(problem_.columns - 1).setConstant(problem_.options.has_intercept() ? 1 : 0);
 }
 
-void RowBlock::change_basis(const Doubles& basis) {
-  Doubles changed = Doubles::Zero(capacity, padded_columns_);
+template <class Number>
+void RowBlock<Number>::change_basis(const Doubles& basis) {
+  Array changed = zeros(rows_per_block);
   for (const RowIndex position : positions_) {
     auto row = changed.row(position).head(problem_.columns);
     if (is_dense_) {
       for (Eigen::Index column = 0; column < problem_.columns; ++column) {
-        row += dense_(position, column) * basis.row(column);
+        row += dense_(position, column) * basis.row(column).cast<Number>();
       }
     } else {
-      for (const Entry entry : sparse_row(position)) {
-        row += entry.value * basis.row(entry.column);
+      for (std::size_t at = starts_[position]; at < starts_[position + 1]; ++at) {
+        row += values_[at] * basis.row(columns_[at]).template cast<Number>();
       }
     }
   }
-  dense_ = std::move(changed);
+  dense_ = changed;
   is_dense_ = true;
 }
 
-void RowBlock::square() {
+template <class Number>
+void RowBlock<Number>::square() {
   dense_ *= dense_;
-  for (Entry& entry : entries_) {
-    entry.value *= entry.value;
+  for (Number& value : values_) {
+    value *= value;
   }
 }
 
-void RowBlock::score(const Doubles& point, Doubles& scores) const {
-  scores.setZero(point.rows(), std::ssize(positions_));
+template <class Number>
+void RowBlock<Number>::score(Array& scores) const {
+  scores.setZero(point_.rows(), std::ssize(positions_));
   if (is_dense_) {
-    kernels::add_precise_scores(dense_rows(problem_.columns), positions_, kernels::span_of(point),
-                                kernels::span_of(scores));
+    kernels::add_scores(dense_rows(dense_.cols()), positions_, kernels::span_of(point_),
+                        kernels::span_of(scores));
     return;
   }
-  for (Eigen::Index output = 0; output < point.rows(); ++output) {
-    const double* const weights = &point(output, 0);
+  for (Eigen::Index output = 0; output < point_.rows(); ++output) {
+    const Number* const weights = point_.data() + output * point_.cols();
     for (const RowIndex position : positions_) {
-      double sum = 0;
-      for (const Entry entry : sparse_row(position)) {
-        sum += weights[entry.column] * entry.value;
+      Number sum = 0;
+      for (std::size_t at = starts_[position]; at < starts_[position + 1]; ++at) {
+        __builtin_prefetch(weights + columns_[at + entries_ahead]);
+        sum += weights[columns_[at]] * values_[at];
       }
       scores(output, position) = sum;
     }
   }
 }
 
-void RowBlock::add_weighted(const Doubles& factors, Doubles& total) const {
+template <class Number>
+void RowBlock<Number>::add_weighted(const Array& factors, Array& total) const {
   if (is_dense_) {
-    kernels::add_precise_gradient(dense_rows(problem_.columns), positions_,
-                                  kernels::span_of(factors), kernels::span_of(total));
+    kernels::add_gradient(dense_rows(dense_.cols()), positions_, kernels::span_of(factors),
+                          kernels::span_of(total));
     return;
   }
   for (Eigen::Index output = 0; output < total.rows(); ++output) {
-    double* const sums = &total(output, 0);
+    Number* const sums = &total(output, 0);
     for (const RowIndex position : positions_) {
-      const double factor = factors(output, position);
-      for (const Entry entry : sparse_row(position)) {
-        sums[entry.column] += factor * entry.value;
+      const Number factor = factors(output, position);
+      for (std::size_t at = starts_[position]; at < starts_[position + 1]; ++at) {
+        __builtin_prefetch(sums + columns_[at + entries_ahead]);
+        sums[columns_[at]] += factor * values_[at];
       }
     }
   }
 }
 
-void RowBlock::add_outer_products(std::span<const double> factors, Doubles& total) {
+template <class Number>
+void RowBlock<Number>::add_outer_products(std::span<const Number> factors, Array& total) {
+  has_sparse_products_ = !is_dense_;
   if (!is_dense_) {
-    for (const RowIndex position : positions_) {
-      const std::span<const Entry> row = sparse_row(position);
-      for (std::size_t at = 0; at < row.size(); ++at) {
-        const double scaled = factors[position] * row[at].value;
-        for (const Entry other : row.first(at + 1)) {
-          total(std::max(row[at].column, other.column), std::min(row[at].column, other.column)) +=
-              scaled * other.value;
-        }
-      }
-    }
+    add_sparse_outer_products(factors, total);
     return;
   }
-  transposed_.resize(problem_.columns, capacity);
+  transposed_.resize(problem_.columns, rows_per_block);
   for (const RowIndex position : positions_) {
     transposed_.col(position) =
         factors[position] * dense_.row(position).head(problem_.columns).transpose();
@@ -161,10 +204,40 @@ void RowBlock::add_outer_products(std::span<const double> factors, Doubles& tota
   for (Eigen::Index first = 0; first < problem_.columns; first += panel) {
     const Eigen::Index end = std::min(first + panel, problem_.columns);
     const auto height = static_cast<std::size_t>(end - first);
-    kernels::add_precise_gradient(
-        dense_rows(padded(end)), positions_, {&transposed_(first, 0), height, capacity},
-        {&total(first, 0), height, static_cast<std::size_t>(total.cols())});
+    kernels::add_gradient(dense_rows(padded_width(end)), positions_,
+                          {&transposed_(first, 0), height, rows_per_block},
+                          {&total(first, 0), height, static_cast<std::size_t>(total.cols())});
   }
 }
+
+template <class Number>
+void RowBlock<Number>::add_sparse_outer_products(std::span<const Number> factors, Array& total) {
+  for (const RowIndex position : positions_) {
+    const std::size_t first = starts_[position];
+    const std::size_t end = starts_[position + 1];
+    const Number factor = factors[position];
+    std::size_t at = first;
+    if ((end - first) % 2 == 1) {
+      total(columns_[at], columns_[at]) += factor * values_[at] * values_[at];
+      ++at;
+    }
+    // Two entries at a time, because the loops are so short that their ends cost the most.
+    for (; at < end; at += 2) {
+      Number* const sums = &total(columns_[at], 0);
+      Number* const next_sums = &total(columns_[at + 1], 0);
+      const Number scaled = factor * values_[at];
+      const Number next_scaled = factor * values_[at + 1];
+      for (std::size_t other = first; other <= at; ++other) {
+        const Number value = values_[other];
+        sums[columns_[other]] += scaled * value;
+        next_sums[columns_[other]] += next_scaled * value;
+      }
+      next_sums[columns_[at + 1]] += next_scaled * values_[at + 1];
+    }
+  }
+}
+
+template class RowBlock<float>;
+template class RowBlock<double>;
 
 }  // namespace hearsay::internal::finish

@@ -45,9 +45,9 @@ Doubles SearchSpace::project(Doubles point) const {
 }
 
 Doubles SearchSpace::smooth_gradient(const Iterate& iterate) const {
-  Doubles gradient = iterate.means.gradient;
-  weights_of(gradient) += problem_.options.l2 * weights_of(iterate.point);
-  return gradient * is_free_;
+  Doubles gradient = (iterate.means.gradient + problem_.options.l2 * iterate.point) * is_free_;
+  intercept_of(gradient) = intercept_of(iterate.means.gradient) * intercept_of(is_free_);
+  return gradient;
 }
 
 }  // namespace hearsay::internal::finish

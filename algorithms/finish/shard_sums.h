@@ -1,16 +1,8 @@
 #pragma once
 
-#include "algorithms/finish/sums.h"
-#include "algorithms/model/shard.h"
+#include "algorithms/finish/row_cursor.h"
 
 namespace hearsay::internal::finish {
-
-/// What makes one node's answer differ from another's, apart from its rows.
-struct Respondent {
-  NodeId id = 0;
-  std::uint64_t seed = 0;  ///< With `id`, it assigns the rows to folds.
-  double phase = 0;        ///< From 0 to 1. Where systematic sampling starts.
-};
 
 /// One node's part of the answer, from its rows alone. Throws BadMessage if the query does not fit.
 Answer sum_over_shard(const Problem& problem, const Shard& shard, const Query& query,

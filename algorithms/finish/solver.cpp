@@ -45,9 +45,8 @@ std::optional<Doubles> parameters_of(const Candidate& candidate) {
     return std::nullopt;
   }
   // The methods work in 32 bits, and what is measured must be what is saved.
-  return candidate.source == Candidate::Source::solver
-             ? candidate.sum
-             : Doubles((candidate.sum / candidate.count).cast<float>().cast<double>());
+  return candidate.source == Candidate::Source::solver ? candidate.sum
+                                                       : rounded(candidate.sum / candidate.count);
 }
 
 /// The distance loss is a quadratic that the census determines, so it needs no further sums.
@@ -73,6 +72,33 @@ Conclusion conclude_distance(const Problem& problem, const Census& census, const
   return conclusion;
 }
 
+/// An l2 penalty keeps a sample's optimum finite, even for a category that it has once.
+bool starts_on_sample(const Problem& problem, const Census& census) {
+  const auto weights = static_cast<std::uint64_t>(problem.outputs * problem.columns);
+  return problem.curvature == Curvature::full && problem.options.l2 > 0 &&
+         !problem.loss.is_quadratic && !problem.loss.is_nonsmooth &&
+         census.candidate.source < Candidate::Source::method &&
+         census.rows / problem.nodes >= min_shard_rows_to_sample &&
+         census.rows / rows_per_sampled_row >= min_sampled_rows_per_weight * weights;
+}
+
+/// Returns nothing if the sample lacks a class.
+Coroutine<std::optional<Doubles>> solve_on_sample(Oracle& oracle, Problem problem) {
+  problem.tolerance = sample_tolerance;
+  oracle.select({Fold::Part::sample});
+  const CensusQuery query;
+  const Census census = co_await oracle.ask<Census>(query);
+  std::optional<Doubles> point;
+  if ((intercept_of(census.class_sums) > 0).all()) {
+    const Baseline baseline = co_await find_baseline(oracle, problem, census);
+    const SearchSpace space(problem, census, {});
+    Minimiser minimiser(oracle, space, census, baseline);
+    point = co_await minimiser.try_from(std::nullopt);
+  }
+  oracle.select({});
+  co_return point;
+}
+
 Coroutine<Conclusion> solve_or_measure(Oracle& oracle, const Problem& problem, const Census& census,
                                        const Baseline& baseline, bool solves) {
   std::optional<Doubles> parameters = parameters_of(census.candidate);
@@ -85,7 +111,9 @@ Coroutine<Conclusion> solve_or_measure(Oracle& oracle, const Problem& problem, c
   const SearchSpace space(problem, census, std::move(basis));
   Minimiser minimiser(oracle, space, census, baseline);
   std::optional<Doubles> point;
-  if (parameters) {
+  if (solves && starts_on_sample(problem, census)) {
+    point = co_await solve_on_sample(oracle, problem);
+  } else if (parameters) {
     point = problem.to_point(*parameters);
   }
   Conclusion conclusion;

@@ -43,7 +43,8 @@ Answer empty_answer_to(const Problem& problem, const PassQuery& query) {
               is_basis(problem, query.basis) && query.stride > 0 &&
               (query.curvature == Curvature::none || query.curvature == problem.curvature));
   PassSums sums{.gradient = problem.zeros(),
-                .intercept_curvature = zeros(triangle(problem.outputs))};
+                .intercept_curvature = zeros(triangle(problem.outputs)),
+                .is_rough = query.is_rough};
   if (query.curvature == Curvature::full) {
     sums.curvature = zeros(triangle(problem.outputs) * triangle(problem.columns));
   } else if (query.curvature == Curvature::diagonal) {
@@ -80,7 +81,7 @@ void add_answer(const Problem& /*problem*/, const std::vector<Number>& part,
 
 void add_answer(const Problem& problem, const PassSums& part, PassSums& total) {
   require_fit(problem.fits(part.gradient) && part.curvature.size() == total.curvature.size() &&
-              part.blocks.size() == total.blocks.size());
+              part.blocks.size() == total.blocks.size() && part.is_rough == total.is_rough);
   add_answer(problem, part.intercept_curvature, total.intercept_curvature);
   add_answer(problem, part.curvature, total.curvature);
   add_answer(problem, part.blocks, total.blocks);

@@ -5,6 +5,7 @@
 #include <variant>
 #include <vector>
 
+#include "algorithms/finish/compact.h"
 #include "algorithms/finish/conclusion.h"
 #include "algorithms/finish/problem.h"
 #include "algorithms/finish/shard_digests.h"
@@ -51,9 +52,13 @@ struct PassQuery {
 
   /// Asks for the expected Hessian (Fisher's information) and for PassSums::pearson.
   bool is_for_inference = false;
+  /// The nodes may multiply and send in 32 bits, so the sums can guide a step but prove nothing.
+  bool is_rough = false;
 
   void serialize(auto& archive) {
-    archive(point, smoothing, curvature, basis, stride, sampling_rates, is_for_inference);
+    Compact<Doubles> compact{point, is_rough};
+    archive(compact, smoothing, curvature, basis, stride, sampling_rates, is_for_inference,
+            is_rough);
   }
 };
 
@@ -67,9 +72,9 @@ struct ScoreQuery {
   void serialize(auto& archive) { archive(point, baseline, is_holdout, lists_nodes); }
 };
 
-/// Limits a query to some of the training rows, for cross-validation.
+/// Limits a query to some of the training rows: for cross-validation, or to a small sample.
 struct Fold {
-  enum class Part : std::uint8_t { all, without, only };
+  enum class Part : std::uint8_t { all, without, only, sample };
   Part part = Part::all;
   std::uint32_t index = 0;
 
@@ -97,7 +102,10 @@ struct Candidate {
   std::uint32_t count = 0;
   Doubles sum;  ///< Of `count` models' parameters.
 
-  void serialize(auto& archive) { archive(source, progress, count, sum); }
+  void serialize(auto& archive) {
+    Compact<Doubles> compact{sum};
+    archive(source, progress, count, compact);
+  }
 };
 
 struct Census {
@@ -108,7 +116,7 @@ struct Census {
   std::uint64_t held_out_rows = 0;
   double label_sum = 0;
   double label_square_sum = 0;
-  double loss_at_zero = 0;  ///< Summed, for a model with no intercept.
+  double loss_at_zero = 0;  ///< Summed only for a model with no intercept.
   Candidate candidate;
   std::optional<Conclusion> earlier;  ///< The one from a checkpoint that covers the most rows.
   std::vector<NodeId> members;
@@ -118,7 +126,8 @@ struct Census {
   [[nodiscard]] double weight() const { return intercept_of(class_sums).sum(); }
 
   void serialize(auto& archive) {
-    archive(class_sums, rows, held_out_rows, label_sum, label_square_sum, loss_at_zero, candidate,
+    Compact<Doubles> compact{class_sums};
+    archive(compact, rows, held_out_rows, label_sum, label_square_sum, loss_at_zero, candidate,
             earlier, members, absences, shards);
   }
 };
@@ -134,10 +143,14 @@ struct PassSums {
   /// Curvature::diagonal: the curvature-weighted sums of the rows, then those of their squares.
   std::vector<double> curvature;
   std::vector<float> blocks;  ///< Curvature::blocks: a packed triangle for each output.
-  double pearson = 0;  ///< The sum of the squared residuals, each over its expected variance.
+  double pearson = 0;     ///< The sum of the squared residuals, each over its expected variance.
+  bool is_rough = false;  ///< See PassQuery.
 
   void serialize(auto& archive) {
-    archive(loss, smoothed, slack, gradient, intercept_curvature, curvature, blocks, pearson);
+    Compact<Doubles> compact_gradient{gradient, is_rough};
+    Compact<std::vector<double>> compact_curvature{curvature, is_rough};
+    archive(loss, smoothed, slack, compact_gradient, intercept_curvature, compact_curvature, blocks,
+            pearson, is_rough);
   }
 };
 

@@ -202,6 +202,27 @@ void multiply(const StoredRows& rows, Batch batch, MatrixSpan<const Number> in,
   }
 }
 
+/// Rows of floats share their kernels with the finish's blocks.
+FloatingRows<float> as_operand(const FloatRows& rows) {
+  return {{rows.values.data(), rows.count, rows.width}, rows.width, rows.unit};
+}
+const ByteRows& as_operand(const ByteRows& rows) { return rows; }
+const SparseRows& as_operand(const SparseRows& rows) { return rows; }
+
+// The compiler vectorises this for each instruction set.
+template <class Value, class Number>
+void centre_dense(const DenseRows<Value>* rows, Batch batch, const Number* centre,
+                  MatrixSpan<Number> centred) {
+  for (size_t i = 0; rows != nullptr && i < batch.size(); ++i) {
+    const Value* HWY_RESTRICT const values = rows->row(batch[i]).data();
+    Number* HWY_RESTRICT const row = centred.row(i);
+    const Number unit = rows->unit;
+    for (size_t feature = 0, width = rows->width; feature < width; ++feature) {
+      row[feature] = static_cast<Number>(values[feature]) * unit - centre[feature];
+    }
+  }
+}
+
 template <class Tag>
 float descend_from(size_t at, Descent descent, std::span<float> weights) {
   const Tag tag;
@@ -229,27 +250,51 @@ float descend(const Descent& descent, std::span<float> weights) {
 
 void add_scores(const Rows& rows, Batch batch, MatrixSpan<const float> weights,
                 MatrixSpan<float> scores) {
-  std::visit([&](const auto& stored) { multiply<Product::scores>(stored, batch, weights, scores); },
-             rows);
+  std::visit(
+      [&](const auto& stored) {
+        multiply<Product::scores>(as_operand(stored), batch, weights, scores);
+      },
+      rows);
 }
 
 void add_gradient(const Rows& rows, Batch batch, MatrixSpan<const float> derivatives,
                   MatrixSpan<float> gradient) {
   std::visit(
       [&](const auto& stored) {
-        multiply<Product::gradient>(stored, batch, derivatives, gradient);
+        multiply<Product::gradient>(as_operand(stored), batch, derivatives, gradient);
       },
       rows);
 }
 
-void add_precise_scores(const PreciseRows& rows, Batch batch, MatrixSpan<const double> weights,
-                        MatrixSpan<double> scores) {
+void score_floats(const FloatingRows<float>& rows, Batch batch, MatrixSpan<const float> weights,
+                  MatrixSpan<float> scores) {
   multiply<Product::scores>(rows, batch, weights, scores);
 }
 
-void add_precise_gradient(const PreciseRows& rows, Batch batch,
-                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
+void accumulate_floats(const FloatingRows<float>& rows, Batch batch,
+                       MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
   multiply<Product::gradient>(rows, batch, derivatives, gradient);
+}
+
+void centre_floats(const Rows& rows, Batch batch, const float* centre, MatrixSpan<float> centred) {
+  centre_dense(std::get_if<ByteRows>(&rows), batch, centre, centred);
+  centre_dense(std::get_if<FloatRows>(&rows), batch, centre, centred);
+}
+
+void score_doubles(const FloatingRows<double>& rows, Batch batch, MatrixSpan<const double> weights,
+                   MatrixSpan<double> scores) {
+  multiply<Product::scores>(rows, batch, weights, scores);
+}
+
+void accumulate_doubles(const FloatingRows<double>& rows, Batch batch,
+                        MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
+  multiply<Product::gradient>(rows, batch, derivatives, gradient);
+}
+
+void centre_doubles(const Rows& rows, Batch batch, const double* centre,
+                    MatrixSpan<double> centred) {
+  centre_dense(std::get_if<ByteRows>(&rows), batch, centre, centred);
+  centre_dense(std::get_if<FloatRows>(&rows), batch, centre, centred);
 }
 
 const char* instruction_set() { return hwy::TargetName(HWY_TARGET); }
@@ -262,8 +307,12 @@ namespace hearsay::internal::kernels {
 
 HWY_EXPORT(add_scores);
 HWY_EXPORT(add_gradient);
-HWY_EXPORT(add_precise_scores);
-HWY_EXPORT(add_precise_gradient);
+HWY_EXPORT(score_floats);
+HWY_EXPORT(accumulate_floats);
+HWY_EXPORT(centre_floats);
+HWY_EXPORT(score_doubles);
+HWY_EXPORT(accumulate_doubles);
+HWY_EXPORT(centre_doubles);
 HWY_EXPORT(descend);
 HWY_EXPORT(instruction_set);
 
@@ -277,14 +326,34 @@ void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
   HWY_DYNAMIC_DISPATCH(add_gradient)(rows, batch, derivatives, gradient);
 }
 
-void add_precise_scores(const PreciseRows& rows, std::span<const RowIndex> batch,
-                        MatrixSpan<const double> weights, MatrixSpan<double> scores) {
-  HWY_DYNAMIC_DISPATCH(add_precise_scores)(rows, batch, weights, scores);
+void add_scores(const FloatingRows<float>& rows, std::span<const RowIndex> batch,
+                MatrixSpan<const float> weights, MatrixSpan<float> scores) {
+  HWY_DYNAMIC_DISPATCH(score_floats)(rows, batch, weights, scores);
 }
 
-void add_precise_gradient(const PreciseRows& rows, std::span<const RowIndex> batch,
-                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
-  HWY_DYNAMIC_DISPATCH(add_precise_gradient)(rows, batch, derivatives, gradient);
+void add_gradient(const FloatingRows<float>& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const float> derivatives, MatrixSpan<float> gradient) {
+  HWY_DYNAMIC_DISPATCH(accumulate_floats)(rows, batch, derivatives, gradient);
+}
+
+void centre_rows(const Rows& rows, std::span<const RowIndex> batch, const float* centre,
+                 MatrixSpan<float> centred) {
+  HWY_DYNAMIC_DISPATCH(centre_floats)(rows, batch, centre, centred);
+}
+
+void add_scores(const FloatingRows<double>& rows, std::span<const RowIndex> batch,
+                MatrixSpan<const double> weights, MatrixSpan<double> scores) {
+  HWY_DYNAMIC_DISPATCH(score_doubles)(rows, batch, weights, scores);
+}
+
+void add_gradient(const FloatingRows<double>& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const double> derivatives, MatrixSpan<double> gradient) {
+  HWY_DYNAMIC_DISPATCH(accumulate_doubles)(rows, batch, derivatives, gradient);
+}
+
+void centre_rows(const Rows& rows, std::span<const RowIndex> batch, const double* centre,
+                 MatrixSpan<double> centred) {
+  HWY_DYNAMIC_DISPATCH(centre_doubles)(rows, batch, centre, centred);
 }
 
 float descend(const Descent& descent, std::span<float> weights) {

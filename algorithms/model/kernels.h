@@ -37,22 +37,33 @@ void add_scores(const Rows& rows, std::span<const RowIndex> batch, MatrixSpan<co
 void add_gradient(const Rows& rows, std::span<const RowIndex> batch,
                   MatrixSpan<const float> derivatives, MatrixSpan<float> gradient);
 
-/// Dense rows in 64 bits that belong to the caller. Only the first `width` columns are used.
-struct PreciseRows {
-  static constexpr double unit = 1;
-  MatrixSpan<const double> values;
+/// Dense rows that belong to the caller. Only the first `width` columns are used.
+template <class Number>
+struct FloatingRows {
+  MatrixSpan<const Number> values;
   std::size_t width;
+  Number unit = 1;  ///< See DenseRows.
 
-  [[nodiscard]] std::span<const double> row(std::size_t index) const {
+  [[nodiscard]] std::span<const Number> row(std::size_t index) const {
     return {values.row(index), width};
   }
 };
 
-/// The same two products in 64 bits.
-void add_precise_scores(const PreciseRows& rows, std::span<const RowIndex> batch,
-                        MatrixSpan<const double> weights, MatrixSpan<double> scores);
-void add_precise_gradient(const PreciseRows& rows, std::span<const RowIndex> batch,
-                          MatrixSpan<const double> derivatives, MatrixSpan<double> gradient);
+/// The same two products, in 32 or 64 bits.
+void add_scores(const FloatingRows<float>& rows, std::span<const RowIndex> batch,
+                MatrixSpan<const float> weights, MatrixSpan<float> scores);
+void add_scores(const FloatingRows<double>& rows, std::span<const RowIndex> batch,
+                MatrixSpan<const double> weights, MatrixSpan<double> scores);
+void add_gradient(const FloatingRows<float>& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const float> derivatives, MatrixSpan<float> gradient);
+void add_gradient(const FloatingRows<double>& rows, std::span<const RowIndex> batch,
+                  MatrixSpan<const double> derivatives, MatrixSpan<double> gradient);
+
+/// centred.row(i) = rows[batch[i]] - centre, for dense rows. It ignores their precise values.
+void centre_rows(const Rows& rows, std::span<const RowIndex> batch, const float* centre,
+                 MatrixSpan<float> centred);
+void centre_rows(const Rows& rows, std::span<const RowIndex> batch, const double* centre,
+                 MatrixSpan<double> centred);
 
 /// The closed form of one output's weights after some steps; see LocalSteps. Each array is as long
 /// as the weights.

@@ -33,13 +33,17 @@ void score_batch(const LinearModel& model, const Rows& rows, std::span<const Row
     scores = rounded.cast<double>();
     return;
   }
-  scores = intercept_of(model.precise).replicate(1, std::ssize(batch));
-  for (Eigen::Index example = 0; example < scores.cols(); ++example) {
-    const auto add = [&](FeatureIndex feature, double value) {
-      scores.col(example) += value * model.precise.col(feature);
-    };
-    const RowIndex index = batch[static_cast<std::size_t>(example)];
-    std::visit([&](const auto& stored) { stored.for_each_precisely(index, add); }, rows);
+  scores.resize(model.precise.rows(), std::ssize(batch));
+  for (Eigen::Index output = 0; output < scores.rows(); ++output) {
+    const double* const weights = &model.precise(output, 0);
+    for (Eigen::Index example = 0; const RowIndex index : batch) {
+      double score = weights[model.width()];
+      const auto add = [&](FeatureIndex feature, double value) {
+        score += value * weights[feature];
+      };
+      std::visit([&](const auto& stored) { stored.for_each_precisely(index, add); }, rows);
+      scores(output, example++) = score;
+    }
   }
 }
 
@@ -47,10 +51,17 @@ void score_batch(const LinearModel& model, const Rows& rows, std::span<const Row
 void for_each_batch(const LinearModel& model, const Dataset& data, auto visit) {
   std::vector<RowIndex> batch;
   Doubles scores;
+  // Every job also scores its untrained model, which need not read the rows.
+  const bool is_zero =
+      has_scores(model.loss) && !model.is_precise() && (model.parameters == 0).all();
   for (std::size_t first = 0; first < data.size(); first += rows_per_batch) {
     batch.resize(std::min(rows_per_batch, data.size() - first));
     std::iota(batch.begin(), batch.end(), static_cast<RowIndex>(first));
-    score_batch(model, data.rows, batch, scores);
+    if (is_zero) {
+      scores.setZero(model.parameters.rows(), std::ssize(batch));
+    } else {
+      score_batch(model, data.rows, batch, scores);
+    }
     visit(first, scores);
   }
 }

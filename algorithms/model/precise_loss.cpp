@@ -9,6 +9,13 @@ namespace {
 /// Smaller exponents change no sum, and would produce subnormals, which are slow.
 double bounded_exp(double exponent) { return std::exp(std::max(exponent, -200.0)); }
 
+/// As accurate as std::log1p(), whose branches make it several times slower. The second term takes
+/// back the rounding of the sum.
+double log_one_plus(double number) {
+  const double sum = 1 + number;
+  return std::log(sum) - (sum - 1 - number) / sum;
+}
+
 /// The loss max(0, margin - sign * score) under the softplus smoothing of the given width.
 RowLoss softplus(double target, double& score, double margin, double width) {
   const double sign = 2 * target - 1;
@@ -17,7 +24,7 @@ RowLoss softplus(double target, double& score, double margin, double width) {
   const double lesser = odds / (1 + odds);
   const double value = std::max(shortfall, 0.0);
   score = -sign * (shortfall > 0 ? 1 - lesser : lesser);
-  return {value, value + width * std::log1p(odds), std::abs(shortfall) * lesser,
+  return {value, value + width * log_one_plus(odds), std::abs(shortfall) * lesser,
           lesser * (1 - lesser) / width};
 }
 
@@ -46,7 +53,7 @@ RowLoss softmax(double target, std::span<double> scores, double margin, double w
     others += score;
   }
   scores[truth] = -others;
-  return {value, value + width * std::log1p(rest), slack / (1 + rest), 1 / width};
+  return {value, value + width * log_one_plus(rest), slack / (1 + rest), 1 / width};
 }
 
 RowLoss smoothed_hinge(double target, std::span<double> scores, double margin, double width) {

@@ -1,6 +1,5 @@
 #include <asio/io_context.hpp>
 
-#include "data/cores.h"
 #include "net/sockets.h"
 #include "runtime/cluster/local_backend.h"
 #include "runtime/cluster/run_monitor.h"
@@ -34,7 +33,7 @@ class ThreadBackend final : public LocalBackend {
          .shard_of = [&](NodeId id) { return run.data.shards[id]; },
          .on_report = [&](NodeId id,
                           const NodeReport& report) { run.monitor.on_report(id, report); },
-         .shares_core = all.size() > usable_cores(),
+         .nodes_on_machine = all.size(),
          .takes_snapshots = true});
     for (NodeId id = 0; id < all.end; ++id) {
       supervisor.start(id, {run.resume_points[id]});

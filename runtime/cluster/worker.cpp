@@ -6,7 +6,6 @@
 
 #include <sys/prctl.h>
 
-#include "data/cores.h"
 #include "hearsay/error.h"
 #include "runtime/cluster/control_channel.h"
 #include "runtime/cluster/local_backend.h"
@@ -80,7 +79,7 @@ class Worker {
                                .checkpoints_of = [&](NodeId /*id*/) { return local.checkpoints; },
                                .shard_of = [&](NodeId /*id*/) { return std::move(shard); },
                                .on_report = std::bind_front(&Worker::report, this),
-                               .shares_core = job.network.nodes > usable_cores(),
+                               .nodes_on_machine = job.network.nodes,
                                .takes_snapshots = true,
                                .applies_faults = false});
     StartState state{nullptr, local.restarted_at};

@@ -82,6 +82,10 @@ struct CheckpointOptions {
   double every_seconds = 5;  ///< 0 for none.
 };
 
+struct ComputeOptions {
+  std::optional<std::size_t> threads;  ///< For each node. By default, its share of the cores.
+};
+
 struct SimulateOptions {
   double row_us = 1;
   double link_us = 100;
@@ -114,6 +118,7 @@ struct JobConfig {
   NetworkOptions network;
   StopOptions stop;
   CheckpointOptions checkpoint;
+  ComputeOptions compute;
   SimulateOptions simulate;
   ReportOptions report;
   FaultPlan faults;

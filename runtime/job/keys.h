@@ -191,6 +191,9 @@ void for_each_key(JobType& job, Visit visit) {
   visit({"simulate.row_us", incidental}, job.simulate.row_us, Range{1e-3, 1e6});
   visit({"simulate.link_us", incidental}, job.simulate.link_us, Range{0, 1e6});
   visit({"simulate.jitter", incidental}, job.simulate.jitter, Range{0, 0.99});
+  visit({"simulate.message_us", incidental}, job.simulate.message_us, Range{0, 1e6});
+  visit({"simulate.byte_ns", incidental}, job.simulate.byte_ns, Range{0, 1e6});
+  visit({"compute.threads", incidental}, job.compute.threads, Range{1, 1024});
 
   visit({"report.points", incidental}, job.report.points, Range{0, 1000});
   visit({"report.nodes", incidental}, job.report.nodes, Range{1, 1024});

@@ -6,7 +6,6 @@
 
 #include <fmt/format.h>
 
-#include "data/cores.h"
 #include "net/codec.h"
 #include "runtime/checkpoints/job_checkpoints.h"
 #include "runtime/job/names.h"
@@ -70,7 +69,7 @@ class NodeGroup::Impl {
             .on_report = [this](NodeId id, const NodeReport& report) { on_report(id, report); },
             .board = &board_,
             .row_source = options_.row_source,
-            .shares_core = shares_cores(),
+            .nodes_on_machine = nodes_on_machine(),
             .takes_snapshots = options_.is_launched,
             .shard_digests = data_.shard_digests,
             .gossip = gossip_});
@@ -199,13 +198,14 @@ class NodeGroup::Impl {
   }
 
   /// Nodes with one host name are taken to be on one machine.
-  [[nodiscard]] bool shares_cores() const {
+  [[nodiscard]] NodeId nodes_on_machine() const {
     if (gossip_) {
-      return options_.credentials.is_for_loopback_only && job_.network.nodes > usable_cores();
+      return options_.credentials.is_for_loopback_only ? std::max(job_.network.nodes, NodeId{1})
+                                                       : 1;
     }
     const std::vector<net::Address>& all = transport_.options().addresses;
     const auto here = std::ranges::count(all, all[options_.nodes.first].host, &net::Address::host);
-    return std::max(static_cast<NodeId>(here), options_.nodes.size()) > usable_cores();
+    return std::max(static_cast<NodeId>(here), options_.nodes.size());
   }
 
   /// Reads the data on another thread, so that `hearsay status` is answered meanwhile.
@@ -229,8 +229,8 @@ class NodeGroup::Impl {
     if (job.model.loss != given_loss) {
       transport_.add_to_fingerprint({"model.loss", toml_string(name_of(job.model.loss))});
     }
-    if (data_.shared_file) {
-      transport_.add_to_fingerprint(*data_.shared_file);
+    if (data_.fingerprint) {
+      transport_.add_to_fingerprint(*data_.fingerprint);
     }
   }
 

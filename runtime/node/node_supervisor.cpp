@@ -7,6 +7,7 @@
 
 #include "actors/cluster/open_node.h"
 #include "actors/learner/registry.h"
+#include "data/cores.h"
 #include "runtime/job/job_network.h"
 
 namespace hearsay::internal {
@@ -38,7 +39,7 @@ void NodeSupervisor::start(NodeId id, StartState state) {
       .setup = setup_of(job_, options_.network, id),
       .policy = policy_of(job_),
       .origin = std::move(state),
-      .shares_core = options_.shares_core,
+      .shares_core = options_.nodes_on_machine > usable_cores(),
       .owns_thread = nodes_.size() == 1 && !options_.row_source && !job_.model.custom &&
                      !job_.algorithm.custom,
       .pauses_itself = options_.applies_faults,
@@ -57,6 +58,9 @@ void NodeSupervisor::start(NodeId id, StartState state) {
     };
   }
   hosting.setup.row_source = options_.row_source;
+  hosting.setup.threads = job_.compute.threads.value_or(
+      std::max<std::size_t>(usable_cores() / options_.nodes_on_machine, 1));
+  hosting.setup.solver_threads = job_.compute.threads.value_or(usable_cores());
   if (const auto own = std::ranges::find(options_.shard_digests, id, &ShardDigest::node);
       own != options_.shard_digests.end()) {
     hosting.setup.shard_digest = own->digest;

@@ -28,7 +28,7 @@ class NodeSupervisor : private NodeControl {
     std::function<void(NodeId, const NodeReport&)> on_report;
     StatusBoard* board = nullptr;           ///< If set, it is kept up to date.
     std::shared_ptr<RowSource> row_source;  ///< For a node that learns from a stream.
-    bool shares_core = false;               ///< See HostedNode::Options.
+    std::size_t nodes_on_machine = 1;       ///< Of this job, in any process.
     bool takes_snapshots = false;           ///< For the learning curve.
     /// False if a launcher acts on InjectedFault reports, by sending signals to this process.
     bool applies_faults = true;

@@ -1,6 +1,8 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
+#include "algorithms/finish/handover.h"
+#include "data/generator.h"
 #include "data/random.h"
 #include "runtime/chaos/exact_optimum.h"
 #include "tests/support/reference.h"
@@ -114,6 +116,78 @@ TEST(Finish, AWideModelGossipsFirstAndEndsIn32Bits) {
     EXPECT_EQ(network.messages_read() > 0, gossips);
     EXPECT_FALSE(outcome.model->is_precise());
   }
+}
+
+TEST(Finish, GossipWaitsForTheEpochsOfASlowNodeButNotForEver) {
+  // The loss never falls, so the handover is due after the second epoch.
+  const auto epochs_of_gossip = [](double slowdown) {
+    Handover handover(100, 10);
+    double rows = 0;
+    while (!handover.is_due()) {
+      rows += 10;
+      handover.count({.rows = 10, .loss_sum = 5}, rows / slowdown);
+    }
+    return rows / 100;
+  };
+  EXPECT_EQ(epochs_of_gossip(1), 2);
+  EXPECT_EQ(epochs_of_gossip(5), 10);
+  EXPECT_EQ(epochs_of_gossip(1e9), 2 * finish::max_awaited_slowdown);
+}
+
+TEST(Finish, AVeryWideModelSkipsGossipAndSendsLessThanItsWeightsIn64Bits) {
+  const JobConfig job =
+      job_with("data.source=sparse-text data.features=200000 model.l2=1e-3 stop.tolerance=1e-6");
+  VirtualNetwork network(job, Generator(job.data.problem, 1, 0).draw(4000));
+  network.run();
+  const VirtualNetwork::Node& leaf = network.nodes().back();
+  const Measurement& measurement = leaf.outcome.value().measurement.value();
+  ASSERT_GT(leaf.schema->features.size(), 1 << 15);
+  EXPECT_TRUE(measurement.converged());
+  EXPECT_EQ(network.messages_read(), 0);
+  // The schema takes 36 bytes for each feature, and the conclusion 8.
+  EXPECT_LT(leaf.progress.sent.bytes,
+            leaf.schema->features.size() * (36 + 3 * 8 + 4 * measurement.passes));
+}
+
+TEST(Finish, ABudgetThatEndsTheRoughPassesStillGivesAnExactMeasurement) {
+  const Dataset data = make_data({.rows = 120, .width = 1500, .classes = 2, .density = 0.05});
+  const std::string settings = "algorithm.name=newton model.l2=0.05 stop.tolerance=1e-6 ";
+  const NodeOutcome outcome = outcome_of_job(settings + "stop.epochs=3", data);
+  const ModelOptions options = job_with(settings).model;
+  const ExactOptimum optimum(options, data, outcome.model.value());
+  const double objective = Reference(data, options).objective(outcome.model->widened());
+  EXPECT_FALSE(outcome.measurement->converged());
+  EXPECT_NEAR(outcome.measurement->objective, objective, 1e-12);
+  EXPECT_LE(optimum.relative_gap(objective), outcome.measurement->gap_bound.value());
+}
+
+TEST(Finish, ALargeTableStartsFromTheOptimumOfASample) {
+  const Dataset data = table_of(200'000, [](double /*row*/, Random& random) {
+    const double value = random.normal();
+    return std::vector{value, 3 * value + random.normal() > 1 ? 1.0 : 0.0};
+  });
+  const auto solve = [&](int nodes) {
+    VirtualNetwork network(job_with(fmt::format("stop.tolerance=1e-6 network.nodes={}", nodes)),
+                           data);
+    network.run();
+    return std::pair(network.outcome(0).model.value().widened(), network.rows_seen());
+  };
+  const auto [sampled, rows_with_sample] = solve(1);
+  const auto [plain, rows_without] = solve(2);
+  EXPECT_LT((sampled - plain).abs().maxCoeff(), 1e-9);
+  EXPECT_LT(rows_with_sample, rows_without * 3 / 4);
+}
+
+TEST(Simulator, ChargesForEachMessageAndEachByte) {
+  const auto seconds_with = [](const std::string& costs) {
+    VirtualNetwork network(job_with("algorithm.name=dgd network.nodes=2 stop.rounds=100 " + costs),
+                           make_data({.width = 250, .classes = 2}));
+    network.run();
+    return network.nodes().front().progress.seconds;
+  };
+  const double free = seconds_with("");
+  EXPECT_NEAR(seconds_with("simulate.message_us=1000") - free, 0.1, 0.015);
+  EXPECT_NEAR(seconds_with("simulate.byte_ns=1000") - free, 0.1, 0.015);
 }
 
 TEST(Finish, ManyClassesAreSolvedWithABlockForEach) {

@@ -167,7 +167,8 @@ TEST(JobKeys, KeepTheirScopesAndStoredNames) {
             "network.ssh network.wait_seconds network.rejoin_seconds network.join "
             "network.advertise network.forget_seconds checkpoint.every_seconds "
             "simulate.row_us "
-            "simulate.link_us simulate.jitter report.points report.nodes report.rows fault ");
+            "simulate.link_us simulate.jitter simulate.message_us simulate.byte_ns compute.threads "
+            "report.points report.nodes report.rows fault ");
 }
 
 TEST_F(Jobs, TheFingerprintIsTheOneThatCheckpointFormatOneStores) {
