@@ -33,6 +33,12 @@ void Finishing::begin_training(const Begun& begun, std::uint64_t rows, bool is_s
   }
 }
 
+void Finishing::count(const Turn& turn) {
+  if (!handover_.is_due()) {
+    handover_.count(turn, static_cast<double>(parts_.budget.fewest_rows()));
+  }
+}
+
 void Finishing::begin() {
   has_begun_ = true;
   if (!solves()) {

@@ -45,7 +45,7 @@ class Finishing {
   void begin_training(const Begun& begun, std::uint64_t rows, bool is_spent);
 
   /// Counts a turn of the method.
-  void count(const Turn& turn) { handover_.count(turn); }
+  void count(const Turn& turn);
   [[nodiscard]] bool should_take_over() const { return solves() && handover_.is_due(); }
 
   /// Whether a checked job had already converged in the checkpoint that the node resumes from.

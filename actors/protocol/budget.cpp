@@ -78,6 +78,11 @@ double Budget::turns_each(double turn_rows) const {
                   options_.rounds ? static_cast<double>(*options_.rounds) : unlimited);
 }
 
+std::uint64_t Budget::fewest_rows() const {
+  return work_counters_.empty() ? own_.rows
+                                : std::ranges::min(work_counters_, {}, &Work::rows).rows;
+}
+
 std::vector<NodeId> Budget::nodes_yet_to_work() const {
   std::vector<NodeId> nodes;
   for (std::size_t entry = 0; entry < work_counters_.size(); ++entry) {

@@ -52,6 +52,9 @@ class Budget {
                                            : std::nullopt;
   }
 
+  /// The lowest count of rows among the counters. Without any, it is this node's own.
+  [[nodiscard]] std::uint64_t fewest_rows() const;
+
   /// The other nodes whose counters show no steps.
   [[nodiscard]] std::vector<NodeId> nodes_yet_to_work() const;
 
