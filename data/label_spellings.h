@@ -20,6 +20,11 @@ class LabelSpellings {
     }
   }
 
+  /// Whether note() would keep a spelling of this label.
+  [[nodiscard]] bool is_new(double label) const {
+    return first_.size() <= limits::classes && !first_.contains(label);
+  }
+
   /// How the label was first written. Empty if that is not known, or if there are over
   /// `max_labels`.
   [[nodiscard]] std::string_view first_spelling(double label, std::size_t max_labels) const {

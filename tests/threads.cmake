@@ -3,6 +3,7 @@
 file(GLOB sources CONFIGURE_DEPENDS net/*.cpp)
 add_executable(hearsay_thread_tests ${sources}
   data/long_files_test.cpp
+  data/long_tables_test.cpp
   data/readers_test.cpp
   data/tables_test.cpp
   runtime/api/service_port_test.cpp

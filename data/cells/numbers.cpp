@@ -7,6 +7,7 @@
 
 #include <fast_float/fast_float.h>
 
+#include "data/cells/decimals.h"
 #include "data/text/input_file.h"
 #include "data/text/unicode.h"
 
@@ -121,6 +122,10 @@ std::optional<Numeral> parse_with_affixes(std::string_view text) {
 }  // namespace
 
 std::optional<double> plain_number(std::string_view text) {
+  if (const ShortDecimal quick = read_short_decimal(text.begin(), text.end());
+      !text.empty() && quick.end == text.end()) {
+    return quick.value;
+  }
   if (text.starts_with('+') && !text.starts_with("+-")) {
     text.remove_prefix(1);
   }

@@ -99,11 +99,16 @@ std::pair<bool, std::size_t> faults_of(const Records& records) {
   return {records.quote_faults().unclosed_line > 0, faults};
 }
 
+void add_kept_blocks(std::span<const TextBlock> blocks, Records& records) {
+  records.add_blocks([&, next = blocks.begin()]() mutable {
+    return next == blocks.end() ? std::nullopt : std::optional(*next++);
+  });
+}
+
 }  // namespace
 
-Records split_in_best_dialect(std::string_view text, std::string_view sample,
-                              std::size_t first_line, const ReadOptions& options,
-                              Reading& reading) {
+Records split_in_best_dialect(InputFile& input, const ReadOptions& options, Reading& reading) {
+  const std::string sample(input.peek_lines());
   const TableOptions& given = options.table;
   std::optional<Delimiter> known = given.delimiter;
   // If the first line is a single column's name, no delimiter may split the values below it.
@@ -111,17 +116,44 @@ Records split_in_best_dialect(std::string_view text, std::string_view sample,
                                       options.trained()->has_column(unquoted(take_line(rest)))) {
     known = Delimiter::tab;
   }
-  const auto split = [&](bool has_backslash_escapes) {
+  const auto dialect_with = [&](bool has_backslash_escapes) {
     const char delimiter = known ? delimiter_characters.at(static_cast<std::size_t>(*known))
                                  : find_delimiter(sample, has_backslash_escapes);
-    return Records(text, {delimiter, has_backslash_escapes, given.escape != Escape::none},
-                   first_line);
+    return Dialect{delimiter, has_backslash_escapes, given.escape != Escape::none};
   };
-  Records records = split(given.escape == Escape::backslash);
+
+  // Escapes make no difference up to the first backslash, so only the text from there is kept.
+  const bool may_guess_escapes = !given.escape && options.rules().version > 1;
+  const auto is_doubtful = [&](std::string_view text) {
+    return may_guess_escapes && text.find('\\') != std::string_view::npos;
+  };
+  std::vector<TextBlock> doubtful;
+  const auto next_plain_block = [&, has_doubts = is_doubtful(sample)] {
+    std::optional<TextBlock> block = input.read_text_block();
+    if (block && (has_doubts || is_doubtful(block->text))) {
+      for (; block; block = input.read_text_block()) {
+        doubtful.push_back(std::move(*block));
+      }
+    }
+    return block;
+  };
+  Records records(dialect_with(given.escape == Escape::backslash));
+  records.add_blocks(next_plain_block, input.stored_bytes());
+
+  const auto has_escaped_quote = [](const TextBlock& block) {
+    return block.text.find("\\\"") != std::string::npos;
+  };
+  std::optional<Records> escaped;
+  if (std::ranges::any_of(doubtful, has_escaped_quote)) {
+    escaped = records;
+    escaped->set_dialect(dialect_with(true));
+    add_kept_blocks(doubtful, *escaped);
+  }
+  add_kept_blocks(doubtful, records);
   // Under RFC 4180, \" is a cell that ends in a backslash, so that reading wins unless it is worse.
-  if (!given.escape && options.rules().version > 1 && text.find("\\\"") != std::string_view::npos) {
-    if (Records escaped = split(true); faults_of(escaped) < faults_of(records)) {
-      records = std::move(escaped);
+  if (escaped) {
+    if (faults_of(*escaped) < faults_of(records)) {
+      records = std::move(*escaped);
       reading.guess("a backslash escapes a quote", "data.escape");
     } else {
       reading.guess_routinely("a backslash does not escape a quote", "data.escape");

@@ -7,9 +7,8 @@
 
 namespace hearsay::internal {
 
-/// Splits `text` with the delimiter and the escapes that suit it best. `sample` is its first lines.
-Records split_in_best_dialect(std::string_view text, std::string_view sample,
-                              std::size_t first_line, const ReadOptions& options, Reading& reading);
+/// Splits the rest of `input` with the delimiter and the escapes that suit it best.
+Records split_in_best_dialect(InputFile& input, const ReadOptions& options, Reading& reading);
 
 /// In the plural: for example, "commas".
 std::string_view name_of_delimiter(char delimiter);

@@ -8,6 +8,7 @@
 
 #include "data/guess/dialect.h"
 #include "data/guess/header.h"
+#include "data/large_pages.h"
 #include "data/limits.h"
 #include "data/table/column_profile.h"
 #include "data/text/input_file.h"
@@ -241,6 +242,7 @@ class TableFinder {
   void take_rows(std::size_t first) {
     const bool all_rows = options_.table.all_rows.value_or(false);
     Tally skipped;
+    reserve_in_large_pages(layout_.rows, records_.size());
     for (std::size_t record = first; record < records_.size(); ++record) {
       if (records_.is_empty(record) && !(options_.needs_every_row() && fits(record))) {
         continue;

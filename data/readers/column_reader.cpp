@@ -11,6 +11,28 @@
 #include "data/text/input_file.h"
 
 namespace hearsay::internal {
+namespace {
+
+/// Sets each row's item that is still wanted to read(text), and reads each known spelling once.
+template <class Item>
+void fill_from_cells(const ColumnProfile& profile, auto is_wanted, auto read,
+                     std::vector<Item>& items) {
+  std::vector<Item> by_spelling;
+  by_spelling.reserve(profile.spellings.size());
+  for (const ColumnProfile::Spelling& spelling : profile.spellings) {
+    by_spelling.push_back(read(spelling.text));
+  }
+  for (std::size_t row = 0; row < items.size(); ++row) {
+    if (is_wanted(items[row])) {
+      const std::uint16_t spelling = profile.spelling_of(row);
+      items[row] = spelling != ColumnProfile::no_spelling
+                       ? by_spelling[spelling]
+                       : read(profile.table->cell(row, profile.column));
+    }
+  }
+}
+
+}  // namespace
 
 bool has_numeric_labels(const ColumnPlan& plan, const ColumnProfile& profile,
                         const ReadOptions& options) {
@@ -25,8 +47,7 @@ bool has_numeric_labels(const ColumnPlan& plan, const ColumnProfile& profile,
          profile.is_boolean();
 }
 
-ColumnReader::ColumnReader(const ColumnPlan& plan, const ColumnProfile& profile,
-                           const Context& context)
+ColumnReader::ColumnReader(const ColumnPlan& plan, ColumnProfile& profile, const Context& context)
     : plan_(plan), profile_(profile), context_(context), column_{plan.name} {
   column_.kind = plan.kind ? *plan.kind
                            : guess_kind(profile, context.options.like.has_value(), context.reading);
@@ -141,8 +162,7 @@ std::vector<std::string> ColumnReader::index_categories() {
   return categories;
 }
 
-double ColumnReader::value_of(std::size_t row) const {
-  const std::string_view text = context_.table.cell(row, profile_.column);
+double ColumnReader::value_of(std::string_view text) const {
   const Cell cell = context_.table.rules().parse(text, notation_);
   const auto* numeral = std::get_if<Numeral>(&cell);
   std::optional<double> value;
@@ -160,28 +180,53 @@ double ColumnReader::value_of(std::size_t row) const {
   return value.value_or(std::nan(""));
 }
 
-void ColumnReader::add_features(std::size_t row, double weight, FeatureIndex first,
-                                SparseRows& rows) {
+FeatureIndex ColumnReader::category_of(std::string_view text) const {
+  const auto found = positions_.find(text);
+  return found == positions_.end() ? FeatureColumn::no_category : found->second;
+}
+
+std::vector<double> ColumnReader::read_numbers() {
+  std::vector<double> numbers = std::exchange(profile_.row_numbers, {});
+  if (column_.kind == Column::Kind::date) {
+    numbers.clear();  // Its numbers are dates as YYYYMMDD.
+  }
+  numbers.resize(context_.table.size(), std::nan(""));
+  fill_from_cells(
+      profile_, [](double number) { return std::isnan(number); },
+      [this](std::string_view text) { return value_of(text); }, numbers);
+  return numbers;
+}
+
+std::vector<FeatureIndex> ColumnReader::read_categories() const {
+  std::vector<FeatureIndex> positions(context_.table.size());
+  fill_from_cells(
+      profile_, [](FeatureIndex /*position*/) { return true; },
+      [this](std::string_view text) { return category_of(text); }, positions);
+  return positions;
+}
+
+void ColumnReader::read_words(FeatureColumn& words) const {
+  words.word_starts = {0};
+  for (std::size_t row = 0; row < context_.table.size(); ++row) {
+    if (const std::string_view text = context_.table.cell(row, profile_.column);
+        !context_.table.rules().is_missing(text)) {
+      std::ranges::copy(hash_words(text, column_.buckets), std::back_inserter(words.ones));
+    }
+    words.word_starts.push_back(words.ones.size());
+  }
+}
+
+FeatureColumn ColumnReader::read_features(const Dataset& data) {
+  FeatureColumn read{features_};
   if (column_.is_numeric()) {
-    const double value = value_of(row);
-    if (value != 0) {
-      rows.add_precisely(first, value);
-    }
-    if (!std::isnan(value)) {
-      sum_ += weight * value;
-      column_.weight += weight;
-      ++column_.count;
-    }
-    return;
+    read.numbers = read_numbers();
+    set_mean(read.numbers, data, column_);
+  } else if (column_.buckets > 0) {
+    read_words(read);
+  } else if (features_ > 0) {
+    read.ones = read_categories();
   }
-  const std::string_view text = context_.table.cell(row, profile_.column);
-  if (const auto found = positions_.find(text); found != positions_.end()) {
-    rows.add(first + found->second, 1);
-  } else if (column_.buckets > 0 && !context_.table.rules().is_missing(text)) {
-    for (const std::uint32_t bucket : hash_words(text, column_.buckets)) {
-      rows.add(first + bucket, 1);
-    }
-  }
+  return read;
 }
 
 void ColumnReader::read_weights_or_offsets(Dataset& data) {
@@ -189,8 +234,7 @@ void ColumnReader::read_weights_or_offsets(Dataset& data) {
   const Column::Kind kind = column_.kind;
   std::vector<double>& values = kind == Column::Kind::weight ? data.weights : data.offsets;
   values.resize(context_.table.size());
-  for (std::size_t row = 0; row < values.size(); ++row) {
-    const double value = value_of(row);
+  for (std::size_t row = 0; const double value : read_numbers()) {
     const auto require = [&](bool is_valid, std::string_view rule) {
       if (!is_valid) {
         context_.table.fail(
@@ -210,6 +254,7 @@ void ColumnReader::read_weights_or_offsets(Dataset& data) {
               "a weight must be a number that is not negative");
       values[row] = value >= 0 ? value : 0;
     }
+    ++row;
   }
 }
 
@@ -238,7 +283,9 @@ void ColumnReader::check_stray_labels(const Tally& strays) {
 void ColumnReader::warn_of_merged_codes(std::span<const double> labels,
                                         const LabelSpellings& spellings) {
   constexpr std::size_t max_classes = 20;
-  for (std::size_t row = 0; row < labels.size(); ++row) {
+  const bool may_be_codes =
+      profile_.zero_padded || !profile_.is_whole || profile_.units.contains("%");
+  for (std::size_t row = 0; row < labels.size() && may_be_codes; ++row) {
     const std::string_view first = spellings.first_spelling(labels[row], max_classes);
     const std::string_view text = context_.table.cell(row, profile_.column);
     if (!first.empty() && first != text && !std::isnan(labels[row]) &&
@@ -253,21 +300,21 @@ void ColumnReader::warn_of_merged_codes(std::span<const double> labels,
 
 std::vector<double> ColumnReader::read_labels(Encoding& encoding) {
   const bool are_numbers = has_numeric_labels(plan_, profile_, context_.options);
+  std::vector<double> labels;
+  LabelSpellings spellings;
   if (are_numbers) {
     check_stray_labels(profile_.words + profile_.dates);
     prepare_numbers();
+    labels = read_numbers();
+    for (std::size_t row = 0; row < labels.size(); ++row) {
+      if (!std::isnan(labels[row]) && spellings.is_new(labels[row])) {
+        spellings.note(labels[row], context_.table.cell(row, profile_.column));
+      }
+    }
   } else {
     encoding.class_names = index_categories();
-  }
-  std::vector<double> labels;
-  LabelSpellings spellings;
-  for (std::size_t row = 0; row < context_.table.size(); ++row) {
-    const std::string_view text = context_.table.cell(row, profile_.column);
-    if (!are_numbers) {
-      const auto found = positions_.find(text);
-      labels.push_back(found == positions_.end() ? std::nan("") : found->second);
-    } else if (!std::isnan(labels.emplace_back(value_of(row)))) {
-      spellings.note(labels.back(), text);
+    for (const FeatureIndex position : read_categories()) {
+      labels.push_back(position == FeatureColumn::no_category ? std::nan("") : position);
     }
   }
   encoding.spellings = spellings.non_default();
@@ -278,13 +325,6 @@ std::vector<double> ColumnReader::read_labels(Encoding& encoding) {
     labels.clear();
   }
   return labels;
-}
-
-Column ColumnReader::column(bool has_weights) const {
-  Column column = column_;
-  column.mean = column.weight > 0 ? sum_ / column.weight : 0;
-  column.weight = has_weights ? column.weight : 0;
-  return column;
 }
 
 std::size_t ColumnReader::missing() const {

@@ -8,6 +8,7 @@
 #include "data/guess/notation.h"
 #include "data/label_spellings.h"
 #include "data/readers/column_plan.h"
+#include "data/readers/feature_columns.h"
 
 namespace hearsay::internal {
 
@@ -25,10 +26,11 @@ class ColumnReader {
 
   /// Settles the column's kind, notation and categories. The arguments must outlive this object.
   /// Throws InputError.
-  ColumnReader(const ColumnPlan& plan, const ColumnProfile& profile, const Context& context);
+  ColumnReader(const ColumnPlan& plan, ColumnProfile& profile, const Context& context);
 
-  /// Adds a cell's features to the row being built. A missing number is stored as NaN.
-  void add_features(std::size_t row, double weight, FeatureIndex first, SparseRows& rows);
+  /// Reads every row, and sets a numeric column's mean. `data` gives the rows' weights. It may take
+  /// the profile's `row_numbers`. Readers of different columns may do this at the same time.
+  FeatureColumn read_features(const Dataset& data);
 
   /// For a column of weights, offsets or exposures: sets them in `data`. Throws InputError.
   void read_weights_or_offsets(Dataset& data);
@@ -37,8 +39,7 @@ class ColumnReader {
   /// classes in `encoding`.
   std::vector<double> read_labels(Encoding& encoding);
 
-  /// Its mean is set once every row has been added.
-  [[nodiscard]] Column column(bool has_weights) const;
+  [[nodiscard]] const Column& column() const { return column_; }
 
   [[nodiscard]] bool is_numeric() const { return column_.is_numeric(); }
   [[nodiscard]] std::size_t features() const { return features_; }
@@ -53,17 +54,20 @@ class ColumnReader {
   void check_stray_labels(const Tally& strays);
   void warn_of_merged_codes(std::span<const double> labels, const LabelSpellings& spellings);
   std::vector<std::string> index_categories();
-  [[nodiscard]] double value_of(std::size_t row) const;
+  [[nodiscard]] double value_of(std::string_view text) const;
+  [[nodiscard]] FeatureIndex category_of(std::string_view text) const;
+  std::vector<double> read_numbers();
+  [[nodiscard]] std::vector<FeatureIndex> read_categories() const;
+  void read_words(FeatureColumn& words) const;
 
   const ColumnPlan& plan_;
-  const ColumnProfile& profile_;
+  ColumnProfile& profile_;
   const Context& context_;
   Column column_;
   std::size_t features_ = 0;
   Notation notation_;
   bool reads_truth_ = false;                                      ///< TRUE is 1 and FALSE is 0.
   std::unordered_map<std::string_view, FeatureIndex> positions_;  ///< Of each spelling's category.
-  double sum_ = 0;
 };
 
 /// Whether the label column's values are numbers, so that a Placeholder in it is a missing label.

@@ -10,10 +10,7 @@ namespace hearsay::internal {
 namespace {
 
 Records read_records(InputFile& input, const ReadOptions& options, Reading& reading) {
-  const std::size_t first_line = input.line_number() + 1;
-  const std::string sample(input.peek_lines());
-  Records records =
-      split_in_best_dialect(input.read_rest_as_text(), sample, first_line, options, reading);
+  Records records = split_in_best_dialect(input, options, reading);
   const Records::QuoteFaults faults = records.quote_faults();
   if (faults.unclosed_line > 0) {
     throw InputError(fmt::format("{}:{}: a quote is opened and not closed", input.path().string(),

@@ -7,6 +7,7 @@
 #include <fmt/ranges.h>
 
 #include "data/limits.h"
+#include "data/parallel.h"
 #include "data/readers/column_reader.h"
 #include "data/text/input_file.h"
 
@@ -34,7 +35,7 @@ class TableEncoder {
     if (table_.size() == 0) {
       return {};
     }
-    const std::vector<ColumnProfile> profiles = profiles_of(plans_);
+    std::vector<ColumnProfile> profiles = profiles_of(plans_);
     NotationGuesser notations(table_, profiles, options_, reading_);
     const ColumnReader::Context context{table_, options_, reading_, notations,
                                         version_1_notations_};
@@ -58,12 +59,20 @@ class TableEncoder {
         reader.read_weights_or_offsets(data);
       }
     }
-    data.rows = encode_rows(readers, data);
+    check_width(readers);
+    std::vector<FeatureColumn> columns(readers.size());
+    for_each_in_parallel(
+        readers.size(), [&](std::size_t at) { columns[at] = readers[at].read_features(data); },
+        threads_for(readers.size()));
     for (const ColumnReader& reader : readers) {
-      encoding.columns.push_back(reader.column(!data.weights.empty()));
+      encoding.columns.push_back(reader.column());
     }
     report_kinds(encoding);
     report_missing(readers, profiles);
+
+    const std::size_t row_count = table_.size();
+    table_.clear();  // The text is about as large as the rows will be.
+    data.rows = to_rows(columns, row_count);
     data.encoding = SharedEncoding(std::move(encoding));
     return data;
   }
@@ -73,21 +82,34 @@ class TableEncoder {
     return table_.rules().parse(table_.cell(row, column), version_1_notations_[column]);
   }
 
+  [[nodiscard]] std::size_t threads_for(std::size_t columns) const {
+    return std::min({parallel_workers(), columns, 1 + table_.size() * columns / cells_per_task});
+  }
+
   /// The profile of a column that is absent, ignored or hashed stays empty.
   [[nodiscard]] std::vector<ColumnProfile> profiles_of(std::span<const ColumnPlan> plans) const {
+    constexpr std::size_t max_spellings_in_table = std::size_t{1} << 18U;
     std::vector<ColumnProfile> profiles;
     std::vector<std::size_t> wanted;
     for (const ColumnPlan& plan : plans) {
       if (plan.source && plan.kind != Column::Kind::ignored && plan.kind != Column::Kind::words) {
         wanted.push_back(profiles.size());
       }
-      profiles.push_back({&table_, plan.source.value_or(0)});
+      profiles.push_back({.table = &table_,
+                          .column = plan.source.value_or(0),
+                          .max_spellings = std::min<std::size_t>(
+                              max_spellings_in_table / plans.size(), ColumnProfile::no_spelling)});
     }
-    for (std::size_t row = 0; row < table_.size(); ++row) {
-      for (const std::size_t at : wanted) {
-        profiles[at].add(row, cell_at(row, profiles[at].column));
+    // Each thread takes some of the columns through all the rows.
+    const std::size_t groups = threads_for(wanted.size());
+    for_each_in_parallel(groups, [&](std::size_t group) {
+      for (std::size_t row = 0; row < table_.size(); ++row) {
+        for (std::size_t at = group; at < wanted.size(); at += groups) {
+          ColumnProfile& profile = profiles[wanted[at]];
+          profile.add(row, version_1_notations_[profile.column]);
+        }
       }
-    }
+    });
     return profiles;
   }
 
@@ -96,7 +118,7 @@ class TableEncoder {
     if (plan == plans_.end() || !plan->source) {
       return;
     }
-    const ColumnProfile profile = profiles_of({plan, 1}).front();
+    const ColumnProfile profile = std::move(profiles_of({plan, 1}).front());
     const bool are_numbers = has_numeric_labels(*plan, profile, options_);
     if (!profile.missing && !(are_numbers && (profile.placeholders || profile.infinities))) {
       return;
@@ -139,34 +161,24 @@ class TableEncoder {
     }
   }
 
-  SparseRows encode_rows(std::vector<ColumnReader>& readers, const Dataset& data) const {
-    SparseRows rows;
+  void check_width(std::span<const ColumnReader> readers) const {
+    std::size_t width = 0;
     for (const ColumnReader& reader : readers) {
-      rows.width += reader.features();
+      width += reader.features();
     }
-    if (rows.width > limits::features) {
+    if (width > limits::features) {
       table_.fail(
           fmt::format("its columns and categories make {} features, which is past the limit of {}",
-                      rows.width, limits::features));
+                      width, limits::features));
     }
     // A few rows to score, or one shard, may lack all the categories that the rest have.
-    if (rows.width == 0 && options_.trained() == nullptr) {
+    if (width == 0 && options_.trained() == nullptr) {
       table_.fail(fmt::format(
           "no column is left to use as a feature (found {}, reading the file as {}){}{}",
           counted(table_.names().size(), "column"), reading_.format,
           reading_.warnings.empty() ? "" : "; ",
           reading_.warnings.empty() ? "" : reading_.warnings.back()));
     }
-    for (std::size_t row = 0; row < table_.size(); ++row) {
-      for (FeatureIndex first = 0; ColumnReader & reader : readers) {
-        if (const auto features = static_cast<FeatureIndex>(reader.features()); features > 0) {
-          reader.add_features(row, data.weight_of(row), std::exchange(first, first + features),
-                              rows);
-        }
-      }
-      rows.end_row();
-    }
-    return rows;
   }
 
   void report_kinds(const Encoding& encoding) {

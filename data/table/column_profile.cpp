@@ -3,19 +3,24 @@
 #include <algorithm>
 #include <cmath>
 
+#include <xxhash.h>
+
 #include "data/cells/categories.h"
+#include "data/cells/decimals.h"
+#include "data/large_pages.h"
 
 namespace hearsay::internal {
 namespace {
 
 constexpr std::size_t max_spellings_kept = 8;
 
-void add_number(ColumnProfile& profile, std::size_t row, const Numeral& numeral) {
+void add_number(ColumnProfile& profile, std::size_t row, std::string_view text,
+                const Numeral& numeral) {
   const double value = numeral.written;
   if (std::abs(value) > std::numeric_limits<float>::max()) {
     profile.too_large.add(row);
   }
-  profile.is_whole = profile.is_whole && value == std::round(value);
+  profile.is_whole = profile.is_whole && value == std::floor(value);
   profile.counts_up = profile.counts_up && (!profile.numbers || value == profile.last_number + 1);
   profile.last_number = value;
   profile.numbers.add(row);
@@ -26,17 +31,19 @@ void add_number(ColumnProfile& profile, std::size_t row, const Numeral& numeral)
   ++profile.commas[numeral.commas];
   ++profile.points[numeral.points];
   if ((value != 0 || !numeral.unit.empty()) && profile.units.size() < max_spellings_kept) {
-    profile.units[numeral.unit].add(row);
+    const auto first = profile.units.begin();  // Most columns have just one, so look there first.
+    const bool is_first = first != profile.units.end() && first->first == numeral.unit;
+    (is_first ? first->second : profile.units[numeral.unit]).add(row);
   }
 
-  const std::string_view text = profile.table->cell(row, profile.column);
-  if (std::ranges::all_of(text, [](char digit) { return digit >= '0' && digit <= '9'; })) {
+  if (mark == Mark::unseen &&
+      std::ranges::all_of(text, [](char digit) { return digit >= '0' && digit <= '9'; })) {
     ++profile.digit_strings;
     profile.digits.add(static_cast<double>(text.size()));
     if (text.size() > 1 && text.front() == '0') {
       profile.zero_padded.add(row);
     }
-    if (parse_compact_date(text)) {
+    if (text.size() == 8 && parse_compact_date(text)) {
       profile.compact_dates.add(row);
     }
   }
@@ -62,7 +69,46 @@ void add_date(ColumnProfile& profile, std::size_t row, const Date& date) {
   }
 }
 
+void add_cell(ColumnProfile& profile, std::size_t row, std::string_view text, const Cell& cell) {
+  if (const auto* numeral = std::get_if<Numeral>(&cell)) {
+    add_number(profile, row, text, *numeral);
+  } else if (const auto* date = std::get_if<Date>(&cell)) {
+    add_date(profile, row, *date);
+  } else if (std::holds_alternative<Word>(cell)) {
+    profile.words.add(row);
+  } else if (std::holds_alternative<Infinity>(cell)) {
+    profile.infinities.add(row);
+  } else {
+    (std::holds_alternative<Missing>(cell) ? profile.missing : profile.placeholders).add(row);
+    if (!text.empty() && profile.missing_spellings.size() < max_spellings_kept) {
+      profile.missing_spellings.insert(text);
+    }
+  }
+}
+
+/// What parse_numeral() gives for this number, whose text is `text`.
+Numeral to_numeral(const ShortDecimal& number, std::string_view text) {
+  const bool may_group =
+      number.decimals == 3 && number.whole_digits <= 3 && text[text[0] == '-' ? 1 : 0] != '0';
+  const Mark points = number.decimals > 0 ? Mark::decimal : Mark::unseen;
+  return {number.value, Mark::unseen, may_group ? Mark::unclear : points};
+}
+
+template <class Item>
+void set_for_row(const ColumnProfile& profile, std::size_t row, Item item, Item otherwise,
+                 std::vector<Item>& items) {
+  if (items.empty()) {
+    reserve_in_large_pages(items, profile.table->size());
+    items.resize(profile.table->size(), otherwise);
+  }
+  items[row] = item;
+}
+
 }  // namespace
+
+std::size_t ColumnProfile::TextHash::operator()(std::string_view text) const noexcept {
+  return XXH3_64bits(text.data(), text.size());
+}
 
 Tally operator+(const Tally& left, const Tally& right) {
   if (!left || !right) {
@@ -71,26 +117,46 @@ Tally operator+(const Tally& left, const Tally& right) {
   return {left.count + right.count, std::min(left.first_row, right.first_row)};
 }
 
-void ColumnProfile::add(std::size_t row, const Cell& cell) {
-  if (const auto* numeral = std::get_if<Numeral>(&cell)) {
-    add_number(*this, row, *numeral);
-  } else if (const auto* date = std::get_if<Date>(&cell)) {
-    add_date(*this, row, *date);
-  } else if (std::holds_alternative<Word>(cell)) {
-    words.add(row);
-  } else if (std::holds_alternative<Infinity>(cell)) {
-    infinities.add(row);
-  } else {
-    (std::holds_alternative<Missing>(cell) ? missing : placeholders).add(row);
-    if (const std::string_view text = table->cell(row, column);
-        !text.empty() && missing_spellings.size() < max_spellings_kept) {
-      missing_spellings.insert(text);
+void ColumnProfile::add(std::size_t row, const Notation& notation) {
+  const std::string_view text = table->cell(row, column);
+  const CellRules& rules = table->rules();
+  if (const ShortDecimal number = read_short_decimal(text.begin(), text.end());
+      number.end == text.end() && rules.version > 1 && !rules.missing) {
+    const Numeral numeral = to_numeral(number, text);
+    add_number(*this, row, text, numeral);
+    if (numeral.points != Mark::unclear) {
+      set_for_row(*this, row, number.value, std::nan(""), row_numbers);
     }
+    return;
   }
+  auto known = spelling_ids.find(text);
+  if (known == spelling_ids.end()) {
+    if (spellings.size() == max_spellings) {
+      add_cell(*this, row, text, rules.parse(text, notation));
+      return;
+    }
+    known = spelling_ids.emplace(text, spellings.size()).first;
+    spellings.push_back({text, rules.parse(text, notation)});
+  }
+  Spelling& spelling = spellings[known->second];
+  ++spelling.rows;
+  add_cell(*this, row, text, spelling.cell);
+  set_for_row(*this, row, known->second, no_spelling, row_spellings);
 }
 
 std::unordered_map<std::string_view, std::size_t> ColumnProfile::distinct(std::size_t limit) const {
   std::unordered_map<std::string_view, std::size_t> rows;
+  std::size_t rows_known = 0;
+  for (const Spelling& spelling : spellings) {
+    rows_known += spelling.rows;
+    if (!std::holds_alternative<Missing>(spelling.cell)) {
+      rows.emplace(spelling.text, spelling.rows);
+    }
+  }
+  if (rows_known == table->size() && rows.size() < limit) {
+    return rows;
+  }
+  rows.clear();
   for (std::size_t row = 0; row < table->size() && rows.size() < limit; ++row) {
     if (const std::string_view cell = table->cell(row, column); !table->rules().is_missing(cell)) {
       ++rows[cell];
@@ -100,12 +166,12 @@ std::unordered_map<std::string_view, std::size_t> ColumnProfile::distinct(std::s
 }
 
 bool ColumnProfile::is_boolean() const {
-  constexpr std::size_t max_spellings = 20;
+  constexpr std::size_t max_truth_spellings = 20;
   if (!words || table->rules().version == 1) {
     return false;
   }
-  const auto cells = distinct(max_spellings);
-  return cells.size() < max_spellings && std::ranges::all_of(cells, [](const auto& entry) {
+  const auto cells = distinct(max_truth_spellings);
+  return cells.size() < max_truth_spellings && std::ranges::all_of(cells, [](const auto& entry) {
            return truth_of(entry.first).has_value();
          });
 }

@@ -7,6 +7,7 @@
 #include <set>
 #include <string_view>
 #include <unordered_map>
+#include <vector>
 
 #include "data/table/data_table.h"
 
@@ -43,7 +44,7 @@ struct Extent {
 };
 
 /// What one column of a table holds. It is the evidence for the guesses about that column.
-struct ColumnProfile {
+struct alignas(64) ColumnProfile {  // Threads fill neighbouring profiles.
   /// What the dates that need an order are under one of `date_orders`.
   struct UnderOrder {
     Tally invalid;
@@ -80,7 +81,34 @@ struct ColumnProfile {
   Tally unordered_dates{};
   std::array<UnderOrder, date_orders.size()> orders{};
 
-  void add(std::size_t row, const Cell& cell);
+  // What was parsed is kept, so that reading the column need not parse it again.
+
+  /// A cell that is not a ShortDecimal. Such cells tend to repeat.
+  struct Spelling {
+    std::string_view text;
+    Cell cell;
+    std::size_t rows = 0;
+  };
+  static constexpr std::uint16_t no_spelling = std::numeric_limits<std::uint16_t>::max();
+  struct TextHash {
+    std::size_t operator()(std::string_view text) const noexcept;
+  };
+
+  std::size_t max_spellings = 0;  ///< At most `no_spelling`.
+  std::vector<Spelling> spellings{};
+  std::unordered_map<std::string_view, std::uint16_t, TextHash> spelling_ids{};
+  // Each has an entry for every row, or is empty if none would be of use.
+  std::vector<std::uint16_t> row_spellings{};
+  /// The number, if the cell is a ShortDecimal that means the same in any notation. Otherwise NaN.
+  std::vector<double> row_numbers{};
+
+  /// Parses and counts a row's cell. `notation` is as in CellRules::parse().
+  void add(std::size_t row, const Notation& notation);
+
+  /// The index in `spellings` of a row's cell, or `no_spelling`.
+  [[nodiscard]] std::uint16_t spelling_of(std::size_t row) const {
+    return row_spellings.empty() ? no_spelling : row_spellings[row];
+  }
 
   [[nodiscard]] const std::string& name() const { return table->names()[column]; }
 

@@ -55,6 +55,12 @@ class DataTable {
     return kept.size() - size();
   }
 
+  /// Frees the cells, after which the table has no rows.
+  void clear() {
+    records_ = Records(records_.dialect());
+    layout_.rows = std::vector<std::size_t>();
+  }
+
   template <class Error = InputError>
   [[noreturn]] void fail(std::string_view cause) const {
     throw Error(parts_.front().path.string().append(": ").append(cause));

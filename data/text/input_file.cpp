@@ -129,12 +129,25 @@ std::optional<std::string_view> InputFile::read_text_line() {
   return line;
 }
 
-std::string InputFile::read_rest_as_text() {
-  std::string text;
-  while (const auto line = read_text_line()) {
-    text.append(*line).append(1, '\n');
+std::optional<TextBlock> InputFile::read_text_block() {
+  TextBlock block{.first_line = line_number_ + 1};
+  const std::string_view ahead = peek(text_block_bytes);
+  const std::string_view lines = ahead.substr(0, ahead.rfind('\n') + 1);
+  if (!lines.empty() && lines.find('\0') == std::string_view::npos &&
+      lines.find(byte_order_mark) == std::string_view::npos && is_utf8(lines)) {
+    block.text = read_lines(text_block_bytes);
+    return block;
   }
-  return text;
+  while (const auto line = block.text.size() < text_block_bytes ? read_text_line() : std::nullopt) {
+    block.text.append(*line).append(1, '\n');
+  }
+  return block.text.empty() ? std::nullopt : std::optional(std::move(block));
+}
+
+std::size_t InputFile::stored_bytes() const {
+  std::error_code not_a_file;
+  const std::uintmax_t bytes = file_size(path_, not_a_file);
+  return not_a_file ? 0 : bytes;
 }
 
 std::string_view InputFile::peek_lines() {

@@ -15,9 +15,18 @@ namespace hearsay::internal {
 /// The length limit for one line.
 inline constexpr std::size_t max_line_bytes = std::size_t{1} << 26;
 
+/// How much text one thread parses at a time. With what it is parsed into, it fits in the cache.
+inline constexpr std::size_t text_block_bytes = std::size_t{1} << 18;
+
 /// The first bytes of a cluster key file. The data readers refuse such a file, because their error
 /// messages quote the input and would leak the key.
 inline constexpr std::string_view key_heading = "hearsay-cluster-key-1";
+
+/// Whole lines of text.
+struct TextBlock {
+  std::string text;
+  std::size_t first_line = 1;
+};
 
 /// A file that is read once from start to end, and decompressed as open_bytes() does. Every
 /// failure is an InputError that names the file.
@@ -46,8 +55,11 @@ class InputFile {
   /// Like read_line(), but a line that is not valid UTF-8 is decoded as Windows-1252.
   std::optional<std::string_view> read_text_line();
 
-  /// All the lines that read_text_line() would return, each ended by LF.
-  std::string read_rest_as_text();
+  /// The next lines as read_text_line() would return them: as many as suit one task of a thread.
+  std::optional<TextBlock> read_text_block();
+
+  /// The size of the file as it is stored, or 0 if it is a pipe.
+  [[nodiscard]] std::size_t stored_bytes() const;
 
   /// The first few whole lines, without consuming them.
   std::string_view peek_lines();

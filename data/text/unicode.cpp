@@ -122,7 +122,7 @@ std::unique_ptr<ByteSource> from_utf16(std::string start, std::unique_ptr<ByteSo
 
 bool is_utf8(std::string_view text) {
   constexpr std::array<char32_t, 5> least{0, 0, 0x80, 0x800, 0x10000};
-  for (std::size_t at = 0; at < text.size();) {
+  for (std::size_t at = is_ascii(text) ? text.size() : 0; at < text.size();) {
     const auto lead = static_cast<unsigned char>(text[at++]);
     const auto length = static_cast<unsigned>(std::countl_one(lead));
     if (length == 0) {
@@ -208,7 +208,11 @@ std::string with_ascii_forms(std::string_view text) {
 }
 
 bool is_ascii(std::string_view text) {
-  return std::ranges::all_of(text, [](unsigned char byte) { return byte < 0x80; });
+  unsigned char bits = 0;  // With no early exit, the compiler vectorises the loop.
+  for (const char byte : text) {
+    bits |= static_cast<unsigned char>(byte);
+  }
+  return bits < 0x80;
 }
 
 bool is_currency_sign(char32_t character) { return category_of(character) == UTF8PROC_CATEGORY_SC; }
