@@ -22,6 +22,7 @@ hearsay_layer(
   readers/csv.cpp
   readers/data_file_reader.cpp
   readers/edge_list_reader.cpp
+  readers/feature_columns.cpp
   readers/idx.cpp
   readers/libsvm.cpp
   readers/libsvm_parser.cpp

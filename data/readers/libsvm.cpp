@@ -1,55 +1,14 @@
 #include "data/readers/libsvm.h"
 
 #include <algorithm>
-#include <deque>
-#include <future>
 #include <utility>
 
 #include <fmt/format.h>
 
-#include "data/parallel.h"
+#include "data/pipeline.h"
 #include "data/readers/libsvm_parser.h"
 
 namespace hearsay::internal {
-namespace {
-
-constexpr std::size_t block_bytes = std::size_t{1} << 20U;
-
-/// A block of whole lines that is parsed on a background thread.
-class Block {
- public:
-  Block(const InputFile& input, Labels labels, std::string_view lines, std::size_t first_line)
-      : lines_(lines),
-        first_line_(first_line),
-        parser_(input.path(), labels),
-        parsing_(
-            std::async(std::launch::async, [this] { parser_.parse_lines(lines_, first_line_); })) {}
-
-  /// Appends the block's rows to `whole`. The right error for a line can depend on earlier lines,
-  /// so after any problem `whole` parses the block again and reports the error.
-  void add_to(LibsvmParser& whole) {
-    if (!was_parsed() || !whole.absorb(parser_)) {
-      whole.parse_lines(lines_, first_line_);
-    }
-  }
-
- private:
-  bool was_parsed() {
-    try {
-      parsing_.get();
-      return true;
-    } catch (const InputError&) {
-      return false;
-    }
-  }
-
-  std::string lines_;
-  std::size_t first_line_;
-  LibsvmParser parser_;
-  std::future<void> parsing_;
-};
-
-}  // namespace
 
 DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
   LibsvmParser parser(input.path(), Labels::optional);
@@ -58,31 +17,33 @@ DataFile parse_libsvm_line(const InputFile& input, std::string_view line) {
 }
 
 DataFile read_libsvm(InputFile& input, Labels labels) {
+  struct Piece {
+    TextBlock block;
+    LibsvmParser parser;
+    bool is_parsed = false;
+  };
+  const auto take = [&]() -> std::optional<Piece> {
+    TextBlock block{.first_line = input.line_number() + 1};
+    block.text = input.read_lines(text_block_bytes);
+    return block.text.empty() ? std::nullopt
+                              : std::optional(Piece{std::move(block), {input.path(), labels}});
+  };
+  const auto parse = [](Piece& piece) {
+    try {
+      piece.parser.parse_lines(piece.block.text, piece.block.first_line);
+      piece.is_parsed = true;
+    } catch (const InputError&) {
+      // The right error for a line can depend on earlier lines, so it is found again below.
+    }
+  };
   LibsvmParser whole(input.path(), labels);
-  std::size_t first_line = input.line_number() + 1;
-  const std::string_view start = input.read_lines(block_bytes);
-  whole.parse_lines(start, first_line);
-  std::error_code not_a_file;
-  if (const auto bytes = file_size(input.path(), not_a_file); !not_a_file) {
-    whole.expect_growth(1.1 * static_cast<double>(bytes) / static_cast<double>(start.size() + 1));
-  }
-
-  std::deque<Block> blocks;
-  for (;;) {
-    first_line = input.line_number() + 1;
-    const std::string_view lines = input.read_lines(block_bytes);
-    if (lines.empty()) {
-      break;
+  run_pipeline(take, parse, [&, bytes = input.stored_bytes()](Piece& piece) mutable {
+    if (!piece.is_parsed || !whole.absorb(std::move(piece.parser))) {
+      whole.parse_lines(piece.block.text, piece.block.first_line);
     }
-    blocks.emplace_back(input, labels, lines, first_line);
-    if (blocks.size() > 2 * parallel_workers()) {
-      blocks.front().add_to(whole);
-      blocks.pop_front();
-    }
-  }
-  for (Block& block : blocks) {
-    block.add_to(whole);
-  }
+    whole.expect_growth(1.1 * static_cast<double>(std::exchange(bytes, 0)) /
+                        static_cast<double>(piece.block.text.size()));
+  });
   return std::move(whole).finish();
 }
 

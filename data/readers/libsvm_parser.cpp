@@ -10,6 +10,7 @@
 #include <fast_float/fast_float.h>
 #include <fmt/format.h>
 
+#include "data/cells/decimals.h"
 #include "data/limits.h"
 #include "data/text/input_file.h"
 
@@ -33,20 +34,21 @@ void LibsvmParser::parse_lines(std::string_view lines, std::size_t first_line_nu
   }
 }
 
-bool LibsvmParser::absorb(const LibsvmParser& next) {
+bool LibsvmParser::absorb(LibsvmParser next) {
   const bool both_have_rows = rows_.size() > 0 && next.rows_.size() > 0;
   if ((both_have_rows && labels_.empty() != next.labels_.empty()) ||
       rows_.size() + next.rows_.size() > limits::rows) {
     return false;
   }
+  rows_.width = next.rows_.width = std::max(rows_.width, next.rows_.width);
+  round_if_wide();
+  next.round_if_wide();
   rows_.append(next.rows_, 0, next.rows_.size());
-  rows_.width = std::max(rows_.width, next.rows_.width);
   labels_.insert(labels_.end(), next.labels_.begin(), next.labels_.end());
   spellings_.note_all(next.spellings_);
   if (!first_line_with_index_zero_) {
     first_line_with_index_zero_ = next.first_line_with_index_zero_;
   }
-  round_if_wide();
   return true;
 }
 
@@ -121,14 +123,17 @@ void LibsvmParser::take_plain_features(std::string_view& rest) {
     if (index == 0 || index > limits::features || colon == end || *colon != ':') {
       return;
     }
-    double value = 0;
-    const auto result = fast_float::from_chars(colon + 1, end, value);
-    if (result.ec != std::errc{} || (result.ptr != end && *result.ptr != ' ') ||
-        !fits_float(value)) {
-      return;
+    const auto ends_word = [end](const char* at) { return at == end || *at == ' '; };
+    ShortDecimal number = read_short_decimal(colon + 1, end);
+    if (number.end == nullptr || !ends_word(number.end)) {
+      const auto result = fast_float::from_chars(colon + 1, end, number.value);
+      number.end = result.ptr;
+      if (result.ec != std::errc{} || !ends_word(number.end) || !fits_float(number.value)) {
+        return;
+      }
     }
-    add_value(index, value);
-    rest = {result.ptr, end};
+    add_value(index, number.value);
+    rest = {number.end, end};
   }
 }
 

@@ -24,7 +24,7 @@ class LibsvmParser {
 
   /// Appends the rows of a parser that read the lines after this one's. Returns false if they are
   /// inconsistent with the rows so far; parsing their lines with this parser then gives the error.
-  bool absorb(const LibsvmParser& next);
+  bool absorb(LibsvmParser next);
 
   /// Reserves memory for `factor` times the number of values read so far.
   void expect_growth(double factor);
