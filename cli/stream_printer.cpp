@@ -64,7 +64,8 @@ void StreamPrinter::run() {
   while (!is_closed_ || has_ready_line()) {
     changed_.wait(lock, [this] { return is_closed_ || has_ready_line(); });
     std::string text;
-    for (; has_ready_line(); lines_.pop_front()) {
+    std::size_t printed = 0;
+    for (; has_ready_line(); lines_.pop_front(), ++printed) {
       if (lines_.front().is_refused) {
         text += text_of(lines_.front(), {});
       } else {
@@ -82,6 +83,10 @@ void StreamPrinter::run() {
       failure_ = std::current_exception();
       changed_.notify_all();
       return;
+    }
+    // While rows pour in, a pause lets them gather. Waking for each would cost more than learning.
+    if (printed > 1) {
+      std::this_thread::sleep_for(std::chrono::microseconds(500));
     }
     lock.lock();
   }

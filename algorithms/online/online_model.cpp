@@ -49,6 +49,9 @@ std::span<const double> OnlineModel::learn(const Dataset& rows, std::size_t row,
   const auto& sparse = std::get<SparseRows>(rows.rows);
   const double label = rows.labels[row];
   const double weight = rows.weight_of(row);
+  if (row + 1 < sparse.size()) {
+    prefetch(sparse, row + 1);
+  }
   read_row(sparse, row);
   compute_scores();
   std::ranges::transform(derivatives_, scores_.begin(),
@@ -71,11 +74,23 @@ std::span<const double> OnlineModel::learn(const Dataset& rows, std::size_t row,
 
 // Scoring.
 
+/// A wide model is not in the cache, so what a row will need is fetched during the row before it.
+void OnlineModel::prefetch(const SparseRows& rows, std::size_t row) const {
+  rows.for_each(row, [this](FeatureIndex feature, float /*value*/) {
+    __builtin_prefetch(&own_.weights(0, feature));
+    __builtin_prefetch(&own_.squares(0, feature));
+    __builtin_prefetch(&own_.feature_scale(feature));
+    __builtin_prefetch(&occurrences_[feature]);
+  });
+}
+
 void OnlineModel::read_row(const SparseRows& rows, std::size_t row) {
   const Centres& centres = own_.centres;
   const auto add = [this](Eigen::Index column, double value) {
     if (std::abs(value) > min_size) {
-      entries_.push_back({column, static_cast<float>(value)});
+      Entry& entry = entries_.emplace_back();
+      entry.column = column;
+      entry.value = static_cast<float>(value);
     }
   };
   entries_.clear();
@@ -241,9 +256,7 @@ void OnlineModel::update(double label, double weight) {
 void OnlineModel::update_feature_scale(Eigen::Index column, float size) {
   float& feature_scale = own_.feature_scale(column);
   auto& [occurrences, tiny_run] = occurrences_[static_cast<std::size_t>(column)];
-  if (occurrences < warm_up_occurrences) {
-    ++occurrences;
-  }
+  occurrences = static_cast<std::uint8_t>(std::min(occurrences + 1, int{warm_up_occurrences}));
   if (size * wrong_scale_ratio > feature_scale) {
     tiny_run = 0;
   } else if (++tiny_run == max_tiny_run) {

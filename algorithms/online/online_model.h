@@ -63,6 +63,7 @@ class OnlineModel {
     std::uint8_t tiny_run = 0;  ///< The latest ones that were all far below the feature's scale.
   };
 
+  void prefetch(const SparseRows& rows, std::size_t row) const;
   void read_row(const SparseRows& rows, std::size_t row);
   void compute_scores();
   void count_loss(double label, double weight, BatchStats& batch_stats);

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "data/cells/decimals.h"
 #include "data/cells/numbers.h"
 #include "data/feature_hash.h"
 #include "data/label_spellings.h"
@@ -58,6 +59,30 @@ bool is_meant_as_number(std::string_view value) {
          plain_number(value) || std::ranges::equal(value, std::string_view("nan"), is_letter);
 }
 
+/// The fast path for words such as " name:0.5". It reads them in one pass, and stops at any other.
+void take_plain_vw_features(std::string_view& rest, FeatureHash prefix, double scale,
+                            std::uint32_t features, RowValues& values) {
+  const char* const end = rest.end();
+  for (const char* blank = rest.begin(); blank != end && *blank == ' '; blank = rest.begin()) {
+    FeatureHash name = prefix;
+    const char* colon = blank + 1;
+    for (; colon != end && *colon != ':' && !is_vw_blank(*colon); ++colon) {
+      name = name.then({colon, 1});
+    }
+    if (colon == blank + 1 || colon == end || *colon != ':') {
+      return;
+    }
+    const ShortDecimal number = read_short_decimal(colon + 1, end);
+    if (number.end == nullptr || (number.end != end && *number.end != ' ')) {
+      return;
+    }
+    FeatureValue& added = values.emplace_back();
+    added.feature = name.among(features);
+    added.value = scale * number.value;
+    rest = {number.end, end};
+  }
+}
+
 void parse_vw_namespace(std::string_view text, std::uint32_t features, RowValues& values) {
   FeatureHash prefix;
   double scale = 1;
@@ -69,7 +94,12 @@ void parse_vw_namespace(std::string_view text, std::uint32_t features, RowValues
                 ? 1
                 : vw_number(word.substr(colon + 1), "namespace's scale");
   }
-  for (std::string_view word = take_word(text); !word.empty(); word = take_word(text)) {
+  for (;;) {
+    take_plain_vw_features(text, prefix, scale, features, values);
+    const std::string_view word = take_word(text);
+    if (word.empty()) {
+      break;
+    }
     const std::size_t colon = word.find(':');
     const FeatureHash name = prefix.then(word.substr(0, colon));
     const std::string_view value = word.substr(std::min(colon, word.size() - 1) + 1);

@@ -12,6 +12,24 @@
 #include "runtime/api/row_encoding.h"
 
 namespace hearsay::internal {
+namespace {
+
+/// The lock is held meanwhile, so this resizes each array once, and always keeps 64 bits.
+void append_row(const RowValues& values, SparseRows& rows) {
+  std::size_t at = rows.values.size();
+  rows.features.resize(at + values.size());
+  rows.values.resize(at + values.size());
+  rows.precise.resize(at + values.size());
+  for (const auto [feature, value] : values) {
+    rows.features[at] = feature;
+    rows.values[at] = static_cast<float>(value);
+    rows.precise[at++] = value;
+  }
+  rows.width = std::max<std::size_t>(rows.width, values.empty() ? 0 : values.back().feature + 1);
+  rows.end_row();
+}
+
+}  // namespace
 
 ServicePort::ServicePort(const LinearModel& blank, std::size_t queue_rows)
     : prototype_{blank.loss, blank.classes, {}, blank.first_index, blank.encoding},
@@ -42,10 +60,7 @@ bool ServicePort::enqueue(RowValues& values, std::optional<double> label, double
     return false;
   }
   auto& rows = std::get<SparseRows>(queue_.rows);
-  for (const auto [feature, value] : values) {
-    rows.add_precisely(feature, value);
-  }
-  rows.end_row();
+  append_row(values, rows);
   queue_.labels.push_back(target);
   queue_.weights.push_back(weight);
   ++queued_rows_;
