@@ -5,6 +5,8 @@
 #include <functional>
 #include <utility>
 
+#include "data/parallel.h"
+
 namespace hearsay::internal {
 namespace {
 
@@ -23,18 +25,34 @@ Rows select_rows(const DenseRows<Value>& rows, std::span<const RowIndex> chosen)
   return selected;
 }
 
+/// The chosen rows' entries in one of the arrays of `rows`. There are about `total` of them.
+template <class Item>
+std::vector<Item> select_entries(const SparseRows& rows, const std::vector<Item>& entries,
+                                 std::span<const RowIndex> chosen, std::size_t total) {
+  constexpr std::size_t rows_ahead = 16;
+  std::vector<Item> selected;
+  reserve_in_large_pages(selected, entries.empty() ? 0 : total);
+  for (std::size_t at = 0; at < chosen.size() && !entries.empty(); ++at) {
+    __builtin_prefetch(&rows.starts[chosen[std::min(at + 2 * rows_ahead, chosen.size() - 1)]]);
+    const RowIndex upcoming = chosen[std::min(at + rows_ahead, chosen.size() - 1)];
+    __builtin_prefetch(entries.data() + rows.starts[upcoming]);
+    __builtin_prefetch(entries.data() + rows.starts[upcoming + 1]);
+    selected.insert(selected.end(), entries.data() + rows.starts[chosen[at]],
+                    entries.data() + rows.starts[chosen[at] + 1]);
+  }
+  return selected;
+}
+
 Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
   SparseRows selected{.first_index = rows.first_index};
+  reserve_in_large_pages(selected.starts, chosen.size() + 1);
   std::size_t total = 0;
   for (const RowIndex index : chosen) {
-    total += rows.starts[index + 1] - rows.starts[index];
+    selected.starts.push_back(total += rows.starts[index + 1] - rows.starts[index]);
   }
-  selected.reserve(total);
-  constexpr std::size_t rows_ahead = 4;
-  for (std::size_t at = 0; at < chosen.size(); ++at) {
-    rows.prefetch(chosen[std::min(at + rows_ahead, chosen.size() - 1)]);
-    selected.append(rows, chosen[at], chosen[at] + 1);
-  }
+  selected.features = select_entries(rows, rows.features, chosen, total);
+  selected.values = select_entries(rows, rows.values, chosen, total);
+  selected.precise = select_entries(rows, rows.precise, chosen, total);
   for (const FeatureIndex feature : selected.features) {
     selected.width = std::max(selected.width, std::size_t{feature} + 1);
   }
@@ -136,6 +154,7 @@ void count_from_zero(SparseRows& rows) {
 void SparseRows::set_precisely(std::size_t at, double value) {
   values[at] = static_cast<float>(value);
   if (precise.empty() && values[at] != value && !std::isnan(value)) {
+    reserve_in_large_pages(precise, values.capacity());
     precise.assign(values.begin(), values.end());
   }
   if (!precise.empty()) {
@@ -156,9 +175,12 @@ void SparseRows::append(const SparseRows& other, std::size_t first, std::size_t 
     starts.push_back(values.size() + other.starts[index + 1] - from);
   }
   if (!precise.empty() || !other.precise.empty()) {
+    reserve_in_large_pages(precise, values.capacity());
     precise.insert(precise.end(), values.begin() + std::ssize(precise), values.end());
-    for (std::size_t at = from; at < to; ++at) {
-      precise.push_back(other.precise_value(at));
+    if (other.precise.empty()) {
+      precise.insert(precise.end(), other.values.data() + from, other.values.data() + to);
+    } else {
+      precise.insert(precise.end(), other.precise.data() + from, other.precise.data() + to);
     }
   }
   features.insert(features.end(), other.features.data() + from, other.features.data() + to);
@@ -179,7 +201,7 @@ Dataset Dataset::select(std::span<const RowIndex> chosen) const {
   if (!encoding->columns.empty()) {
     std::get<SparseRows>(selected.rows).width = width();
   }
-  selected.labels.reserve(chosen.size());
+  reserve_in_large_pages(selected.labels, chosen.size());
   for (const RowIndex index : chosen) {
     selected.labels.push_back(labels[index]);
     if (!weights.empty()) {
@@ -190,6 +212,26 @@ Dataset Dataset::select(std::span<const RowIndex> chosen) const {
     }
   }
   return selected;
+}
+
+std::vector<Dataset> Dataset::divide(std::span<const std::vector<RowIndex>> parts) && {
+  // The 64-bit values are half of a table's memory, so they go first, and are freed before the rest
+  // are copied.
+  std::vector<std::vector<double>> precise(parts.size());
+  if (auto* sparse = std::get_if<SparseRows>(&rows); sparse != nullptr) {
+    const std::vector<double> all = std::exchange(sparse->precise, {});
+    for_each_in_parallel(all.empty() ? 0 : parts.size(), [&](std::size_t part) {
+      precise[part] = select_entries(*sparse, all, parts[part], all.size() / parts.size() * 9 / 8);
+    });
+  }
+  std::vector<Dataset> sets(parts.size());
+  for_each_in_parallel(parts.size(), [&](std::size_t part) {
+    sets[part] = select(parts[part]);
+    if (!precise[part].empty()) {
+      std::get<SparseRows>(sets[part].rows).precise = std::move(precise[part]);
+    }
+  });
+  return sets;
 }
 
 void Dataset::append(const Dataset& other) {
@@ -233,19 +275,19 @@ bool differs_from(FeatureIndex first_index, const SharedEncoding& encoding, cons
 
 void conform(FeatureIndex first_index, const SharedEncoding& encoding, Dataset& data,
              MissingValues missing) {
+  const Recoding recoding(*data.encoding, *encoding);
   if (differs_from(first_index, encoding, data)) {
     auto& rows = std::get<SparseRows>(data.rows);
     if (data.encoding->columns.empty()) {
       count_from_zero(rows);
     } else {
-      const Recoding recoding(*data.encoding, *encoding);
       recode(recoding, missing, rows);
       rows.width = encoding->columns.empty() ? rows.width : encoding->features();
-      for (double& label : data.labels) {
-        label = recoding.labels.empty() || std::isnan(label)
-                    ? label
-                    : recoding.labels[static_cast<std::size_t>(label)];
-      }
+    }
+  }
+  if (!recoding.labels.empty() && data.encoding != encoding) {
+    for (double& label : data.labels) {
+      label = label >= 0 ? recoding.labels[static_cast<std::size_t>(label)] : label;
     }
   }
   data.encoding = encoding;

@@ -79,9 +79,12 @@ struct SparseRows {
   /// The same, with the values in 64 bits.
   template <class Visit>
   void for_each_precisely(std::size_t index, Visit visit) const {
-    for (std::size_t at = starts[index]; at < starts[index + 1]; ++at) {
-      visit(features[at], precise_value(at));
-    }
+    const auto visit_all = [&](const auto* numbers) {
+      for (std::size_t at = starts[index], end = starts[index + 1]; at < end; ++at) {
+        visit(features[at], static_cast<double>(numbers[at]));
+      }
+    };
+    precise.empty() ? visit_all(values.data()) : visit_all(precise.data());
   }
 
   [[nodiscard]] double precise_value(std::size_t at) const {
@@ -154,6 +157,9 @@ struct Dataset {
   /// Returns a copy of the chosen rows, in the order given, and no held-out ones. The dataset must
   /// have labels.
   [[nodiscard]] Dataset select(std::span<const RowIndex> chosen) const;
+
+  /// Returns select() of each part, with less memory at the peak.
+  [[nodiscard]] std::vector<Dataset> divide(std::span<const std::vector<RowIndex>> parts) &&;
 
   /// Appends another dataset's rows. The result is sparse unless both hold images of the same size.
   void append(const Dataset& other);

@@ -7,8 +7,10 @@
 namespace hearsay::internal {
 namespace {
 
+/// `Held` is a reference for sending, which saves a copy of a wide schema.
+template <class Held>
 struct SchemaMessage {
-  Schema schema;
+  Held schema;
   std::optional<WarmStart> warm_start;
 
   void serialize(auto& archive) { archive(schema, warm_start); }
@@ -34,7 +36,7 @@ SchemaAgreement::Messages SchemaAgreement::receive(NodeId from, const ReliableMe
     return {};
   }
   const bool is_total = message.type == MessageType::schema;
-  auto received = net::decode<SchemaMessage>(*message.body);
+  auto received = net::decode<SchemaMessage<Schema>>(*message.body);
   Schema schema = if_valid(std::move(received.schema), is_total);
   std::optional<WarmStart>& theirs = received.warm_start;
   if (theirs && !theirs->is_valid()) {
@@ -75,7 +77,8 @@ SchemaAgreement::Messages SchemaAgreement::report_if_complete() {
   if (!own_ || subtotals_.size() < place_.children.size()) {
     return {};
   }
-  Schema total = *own_;
+  // The root needs its own schema no more, but another node may have to send it again.
+  Schema total = place_.parent ? *own_ : std::move(*own_);
   for (const auto& [child, subtotal] : subtotals_) {
     total = merge(total, subtotal);
   }
@@ -101,8 +104,8 @@ SchemaAgreement::Messages SchemaAgreement::adopt(Schema schema) {
 }
 
 net::SharedBytes SchemaAgreement::encode_with_warm_start(const Schema& schema) const {
-  return net::encode_shared(
-      SchemaMessage{schema, warm_start_ ? std::optional(*warm_start_) : std::nullopt});
+  return net::encode_shared(SchemaMessage<const Schema&>{
+      schema, warm_start_ ? std::optional(*warm_start_) : std::nullopt});
 }
 
 }  // namespace hearsay::internal

@@ -17,6 +17,7 @@ namespace {
 constexpr int max_messages_with_learner = 4;
 /// For each link of an algorithm that does not limit its own messages.
 constexpr std::size_t max_free_backlog = 1024;
+constexpr std::size_t max_features_saved_at_once = 100'000;
 
 double starting_seconds(const StartState& start) {
   return std::max(start.restarted_at.value_or(0), start.checkpoint ? start.checkpoint->seconds : 0);
@@ -256,8 +257,12 @@ void NodeLogic::on(const Begun& begun) {
     timers_.set(Timer::time_limit, Time(*setup_.stop.seconds - clock_.seconds()));
   }
   if (policy_.checkpoint_interval) {
-    // The first checkpoint is written at once, so that a restart finds the schema in it.
-    timers_.set(Timer::checkpoint, checkpoint ? *policy_.checkpoint_interval : Time(0));
+    // The first checkpoint is written at once, so that a restart finds the schema in it. A wide one
+    // would hold up the start, and a node that restarts without it is sent it by a neighbour.
+    const bool is_put_off =
+        checkpoint ||
+        (startup_.schema()->features.size() > max_features_saved_at_once && !setup_.row_source);
+    timers_.set(Timer::checkpoint, is_put_off ? *policy_.checkpoint_interval : Time(0));
   }
   membership_.begin(setup_, hints, checkpoint.get());
   const bool is_spent =

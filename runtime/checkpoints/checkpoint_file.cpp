@@ -37,18 +37,19 @@ CheckpointFile decode_contents(std::span<const std::byte> bytes) {
 
 }  // namespace
 
-std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
-                              const Checkpoint& checkpoint, std::uint32_t format) {
-  net::Bytes contents;
-  net::Writer writer(contents);
+net::Bytes encode_checkpoint(const std::vector<FingerprintEntry>& owner,
+                             const Checkpoint& checkpoint, std::uint32_t format) {
+  // A wide schema and its models take up to about this much. Growing would copy them.
+  constexpr std::size_t bytes_per_feature = 80;
+  net::Bytes bytes(contents_offset);
+  reserve_in_large_pages(bytes, bytes_per_feature * checkpoint.schema.features.size());
+  net::Writer writer(bytes);
   writer.format = format;
   writer(format, owner, checkpoint);
+  const auto contents = std::span(bytes).subspan(contents_offset);
   const std::uint64_t checksum = XXH3_64bits(contents.data(), contents.size());
-
-  std::string bytes(checkpoint_magic);
-  bytes.resize(contents_offset + contents.size());
+  std::memcpy(bytes.data(), checkpoint_magic.data(), checkpoint_magic.size());
   std::memcpy(&bytes[checkpoint_magic.size()], &checksum, sizeof checksum);
-  std::memcpy(&bytes[contents_offset], contents.data(), contents.size());
   return bytes;
 }
 

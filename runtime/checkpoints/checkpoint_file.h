@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "actors/protocol/checkpoint.h"
+#include "net/bytes.h"
 #include "runtime/job/job.h"
 
 namespace hearsay::internal {
@@ -27,9 +28,9 @@ class DamagedCheckpoint : public std::runtime_error {
 
 /// Returns the bytes of a checkpoint file: "HSAYCKPT", an XXH3 hash of everything after the hash (8
 /// bytes), the format number (4 bytes), the owner and the checkpoint. Fields use the wire encoding.
-std::string encode_checkpoint(const std::vector<FingerprintEntry>& owner,
-                              const Checkpoint& checkpoint,
-                              std::uint32_t format = checkpoint_format);
+net::Bytes encode_checkpoint(const std::vector<FingerprintEntry>& owner,
+                             const Checkpoint& checkpoint,
+                             std::uint32_t format = checkpoint_format);
 
 /// Throws DamagedCheckpoint, or InputError if the file is intact but has a newer format.
 CheckpointFile decode_checkpoint(std::string_view bytes);

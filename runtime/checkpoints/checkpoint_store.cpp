@@ -49,7 +49,8 @@ void CheckpointStore::write(const Checkpoint& checkpoint, Durability durability)
     return;
   }
   const std::filesystem::path directory(directory_);
-  replace_file(directory / latest_name, encode_checkpoint(owner_, checkpoint),
+  const net::Bytes bytes = encode_checkpoint(owner_, checkpoint);
+  replace_file(directory / latest_name, {reinterpret_cast<const char*>(bytes.data()), bytes.size()},
                {durability, directory / previous_name});
 }
 

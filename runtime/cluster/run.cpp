@@ -1,5 +1,6 @@
 #include "runtime/cluster/run.h"
 
+#include "net/codec.h"
 #include "runtime/cluster/run_monitor.h"
 #include "runtime/formats/model_file.h"
 #include "runtime/output/csv_text.h"
@@ -9,6 +10,15 @@
 
 namespace hearsay::internal {
 namespace {
+
+/// After a converged job, it holds for every node.
+bool has_same_file(const LinearModel& model, const LinearModel& other) {
+  const auto are_equal = [](const auto& left, const auto& right) {
+    return left.rows() == right.rows() && left.cols() == right.cols() && (left == right).all();
+  };
+  return are_equal(model.parameters, other.parameters) && are_equal(model.precise, other.precise) &&
+         net::encode(model.details) == net::encode(other.details);
+}
 
 /// A job that has no model leaves an earlier job's models alone.
 void write_models(const RunResult& result, const OutputDirectory& out) {
@@ -21,7 +31,10 @@ void write_models(const RunResult& result, const OutputDirectory& out) {
   std::vector<NodeId> written;
   for (NodeId id = 0; id < result.nodes.size(); ++id) {
     if (const auto& model = result.nodes[id].model) {
-      out.write(OutputDirectory::node_file(id, "model.json"), to_json(*model), durability);
+      const auto name = OutputDirectory::node_file(id, "model.json");
+      if (!has_same_file(*model, *result.model) || !out.link("model.json", name)) {
+        out.write(name, to_json(*model), durability);
+      }
       written.push_back(id);
     }
   }

@@ -21,15 +21,19 @@ namespace {
 template <class Stored>
 void load_rows(cereal::BinaryInputArchive& archive, Rows& rows) {
   std::size_t values = 0;
-  archive(values);
+  std::size_t precise_values = 0;
+  archive(values, precise_values);
   Stored& stored = rows.emplace<Stored>();
   stored.reserve(values);
+  reserve_in_large_pages(stored.precise, precise_values);
   archive(stored);
 }
 
 void save_dataset(cereal::BinaryOutputArchive& archive, const Dataset& data) {
   archive(data.labels, data.weights, data.offsets, data.encoding, data.rows.index());
-  std::visit([&](const auto& stored) { archive(stored.values.size(), stored); }, data.rows);
+  std::visit(
+      [&](const auto& stored) { archive(stored.values.size(), stored.precise.size(), stored); },
+      data.rows);
   archive(!data.held_out.empty());
   for (const Dataset& held : data.held_out) {
     save_dataset(archive, held);

@@ -1,11 +1,13 @@
 #include "runtime/formats/model_file.h"
 
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <iterator>
 #include <stdexcept>
 #include <utility>
 
+#include <fmt/compile.h>
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
@@ -153,12 +155,10 @@ void append_parameters(const auto& parameters, std::string& text,
     text += output == 0 ? "\n    [" : ",\n    [";
     std::string_view separator;
     for (const auto weight : weights_of(parameters).row(output)) {
-      text += std::exchange(separator, ", ");
-      if (weight == 0) {
-        text += '0';
-      } else {
-        fmt::format_to(std::back_inserter(text), "{}", weight);
-      }
+      std::array<char, 32> digits{'0'};
+      char* const end =
+          weight == 0 ? &digits[1] : fmt::format_to(digits.data(), FMT_COMPILE("{}"), weight);
+      text.append(std::exchange(separator, ", ")).append(digits.data(), end);
     }
     text += ']';
   }

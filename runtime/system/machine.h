@@ -8,4 +8,7 @@ namespace hearsay::internal {
 /// as much as the training itself.
 void keep_freed_memory();
 
+/// Gives the system back what has been freed so far.
+void release_freed_memory();
+
 }  // namespace hearsay::internal

@@ -66,6 +66,14 @@ std::vector<NodeId> OutputDirectory::nodes_in(const fs::path& out) {
   return nodes;
 }
 
+bool OutputDirectory::link(const fs::path& existing, const fs::path& name) const {
+  const fs::path temporary = temporary_path_of(path_ / name);
+  create_directories(temporary.parent_path());
+  unlink(temporary.c_str());
+  return ::link((path_ / existing).c_str(), temporary.c_str()) == 0 &&
+         ::rename(temporary.c_str(), (path_ / name).c_str()) == 0;
+}
+
 void OutputDirectory::append_metrics(std::string_view line) {
   if (Descriptor file = std::move(metrics_); file.get() >= 0) {
     write_all(file, line, path_ / "metrics.jsonl");

@@ -53,6 +53,11 @@ class OutputDirectory {
   /// Appends a line to metrics.jsonl. After a write has failed, later calls do nothing.
   void append_metrics(std::string_view line);
 
+  /// Gives a file a second name, in place of any file that has it. Returns false if the file system
+  /// cannot.
+  [[nodiscard]] bool link(const std::filesystem::path& existing,
+                          const std::filesystem::path& name) const;
+
   /// Removes a file if it is there.
   void remove(const std::filesystem::path& name) const {
     if (is_somewhere()) {

@@ -55,6 +55,15 @@ class Train : public testing::Test {
   Reference reference{data, {}};
 };
 
+TEST_F(Train, WritesAConvergedModelOnceForAllTheNodes) {
+  for (const bool converges : {true, false}) {
+    ASSERT_EQ(train({converges ? "--tolerance" : "--epochs", converges ? "1e-6" : "1"}).code, 0);
+    EXPECT_EQ(equivalent(scratch / "out/model.json", node_file(1, "model.json")), converges);
+    EXPECT_EQ(read_file(node_file(0, "model.json")) == read_file(node_file(1, "model.json")),
+              converges);
+  }
+}
+
 TEST_F(Train, EightNodesLearnAndWriteEveryOutput) {
   const Result result = train({"--nodes", "8", "--test", "rows", "--epochs", "60"});
   ASSERT_EQ(result.code, 0) << result.err;

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "data/random.h"
 #include "data/schema.h"
 #include "data/split.h"
 #include "tests/support/synthetic.h"
@@ -43,6 +44,28 @@ TEST(Schema, CountsLeftOutValuesAsZeroAndSkipsUnusedFeatures) {
   EXPECT_THAT(schema.statistics, ElementsAre(ColumnStatistics{2, 6, 0, 6, 0.5, 3.5}));
   EXPECT_THAT(schema.classes, ElementsAre(ClassCount{-1, 1}, ClassCount{5, 3}));
   EXPECT_TRUE(schema.is_valid());
+}
+
+TEST(Schema, MeasuresHowMuchVarianceTheFeaturesShare) {
+  // Each of 20 features is a common coin with this probability, and otherwise a coin of its own.
+  const auto describe_coins = [](double common, std::size_t count) {
+    Random random(1, Random::Stream::split);
+    FloatRows rows{count, 20};
+    for (std::size_t row = 0; row < count; ++row) {
+      const bool coin = random.uniform() < 0.5;
+      for (std::size_t feature = 0; feature < rows.width; ++feature) {
+        const bool value = random.uniform() < common ? coin : random.uniform() < 0.5;
+        rows.values.push_back(static_cast<float>(1000 + (value ? feature + 1 : 0)));
+      }
+    }
+    return describe({rows, std::vector<double>(count)}, Task::regression);
+  };
+  for (const double common : {0.0, 0.5, 1.0}) {
+    const double share = (1 + 19 * common * common) / 20;
+    EXPECT_NEAR(describe_coins(common, 5000).principal_share, share, 0.25 * share);
+  }
+  EXPECT_LT(describe_coins(0, 16).principal_share, 0.15);
+  EXPECT_NEAR(merge(describe_coins(1, 3000), describe_coins(0, 1000)).principal_share, 0.76, 0.02);
 }
 
 TEST(Schema, KeepsASmallVarianceUnderALargeMean) {

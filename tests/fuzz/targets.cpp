@@ -395,7 +395,8 @@ bool fuzz_checkpoint(std::string_view input) {
   try {
     return accepts([&] {
       const CheckpointFile file = decode_checkpoint(bytes);
-      require(encode_checkpoint(file.owner, file.checkpoint, file.format) == bytes,
+      require(std::ranges::equal(encode_checkpoint(file.owner, file.checkpoint, file.format),
+                                 std::as_bytes(std::span(bytes))),
               "it changed when written");
     });
   } catch (const DamagedCheckpoint&) {
