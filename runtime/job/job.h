@@ -89,7 +89,9 @@ struct ComputeOptions {
 struct SimulateOptions {
   double row_us = 1;
   double link_us = 100;
-  double jitter = 0.02;  ///< Each turn's duration varies at random by up to this fraction.
+  double jitter = 0.02;   ///< Each turn's duration varies at random by up to this fraction.
+  double message_us = 0;  ///< What handling a message costs its receiver, besides `byte_ns`.
+  double byte_ns = 0;
 };
 
 /// How many points the report's learning curve has, and how many nodes and rows it samples.

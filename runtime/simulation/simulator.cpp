@@ -342,6 +342,10 @@ void Simulator::carry_out(NodeId id, const LearnerRequest& request) {
                                            : std::get_if<TakeTurn>(&request)) {
     nodes_[id].slowdown = turn->slowdown;
   }
+  if (const auto* message = finish != nullptr ? std::get_if<Deliver>(&finish->step)
+                                              : std::get_if<Deliver>(&request)) {
+    spend_on_message(id, message->body->size());
+  }
   try {
     if (learner) {
       std::visit([&](const auto& asked) { reply(id, learner->handle(asked)); }, request);
@@ -395,6 +399,13 @@ void Simulator::spend_turn(NodeId id, double rows) {
   const double luck = to_unit_interval(shared_bits(~job_.seed, ++node.turns, id));
   node.busy_until += rows * job_.simulate.row_us * microsecond * node.slowdown *
                      (1 + job_.simulate.jitter * (2 * luck - 1));
+}
+
+void Simulator::spend_on_message(NodeId id, std::size_t bytes) {
+  Node& node = nodes_[id];
+  const double cost_us =
+      job_.simulate.message_us + static_cast<double>(bytes) * job_.simulate.byte_ns / 1000;
+  node.busy_until = std::max(node.busy_until, now_) + cost_us * microsecond;
 }
 
 void Simulator::trace(std::span<const std::byte> bytes) {

@@ -150,6 +150,7 @@ class Simulator : private NodeControl {
   void carry_out(NodeId id, const NodeReport& report);
   void reply(NodeId id, Event answer);
   void spend_turn(NodeId id, double rows);
+  void spend_on_message(NodeId id, std::size_t bytes);
   void trace(std::span<const std::byte> bytes);
 
   const JobConfig& job_;
