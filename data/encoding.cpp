@@ -157,6 +157,21 @@ bool Encoding::is_valid() const {
          std::ranges::is_sorted(spellings, {}, &LabelSpelling::label);
 }
 
+std::string Encoding::name_of(std::size_t feature, FeatureIndex first_index) const {
+  for (const Column& named : columns) {
+    if (feature < named.features()) {
+      if (named.buckets > 0) {
+        return fmt::format("word {} of \"{}\"", feature, named.name);
+      }
+      return named.categories.empty()
+                 ? fmt::format("\"{}\"", named.name)
+                 : fmt::format("\"{}={}\"", named.name, named.categories[feature]);
+    }
+    feature -= named.features();
+  }
+  return fmt::format("feature {}", feature + first_index);
+}
+
 std::string Encoding::label_text(double label) const {
   if (label >= 0 && label < static_cast<double>(class_names.size())) {
     return class_names[static_cast<std::size_t>(label)];

@@ -84,6 +84,10 @@ struct Encoding {
   [[nodiscard]] std::size_t features() const;
   [[nodiscard]] bool is_valid() const;
 
+  /// The name of a feature for a message, such as "age" or "rank=2". Features that have no column
+  /// are numbered from `first_index`.
+  [[nodiscard]] std::string name_of(std::size_t feature, FeatureIndex first_index) const;
+
   /// Returns a label as it was written in the data.
   [[nodiscard]] std::string label_text(double label) const;
 

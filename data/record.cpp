@@ -8,12 +8,13 @@
 #include "data/cells/categories.h"
 #include "data/cells/words.h"
 #include "data/text/input_file.h"
+#include "data/unseen.h"
 #include "hearsay/error.h"
 
 namespace hearsay::internal {
 namespace {
 
-const Field& field_for(const Column& column, const CellRules& rules,
+std::size_t find_field(const Column& column, const CellRules& rules,
                        std::span<const Field> fields) {
   auto found = std::ranges::find(fields, column.name, &Field::name);
   if (found == fields.end()) {
@@ -25,7 +26,7 @@ const Field& field_for(const Column& column, const CellRules& rules,
         "the record has no field {}; if its value is missing, give it as NaN or as empty text",
         quote(column.name)));
   }
-  return *found;
+  return static_cast<std::size_t>(found - fields.begin());
 }
 
 double offset_from(const Field& field, const Column& column, const CellRules& rules) {
@@ -37,25 +38,49 @@ double offset_from(const Field& field, const Column& column, const CellRules& ru
   return offset;
 }
 
-void add_field(const Field& field, const Column& column, const Encoding& encoding,
-               FeatureIndex first, RowValues& values) {
+std::string text_of(const Field& field) {
+  return field.is_text ? std::string(trim(field.text)) : fmt::to_string(field.number);
+}
+
+/// Appends the features of a column that has any. Returns false for a category that it lacks.
+bool add_features(const Field& field, const Column& column, const CellRules& rules,
+                  FeatureIndex first, CategoryIndex& categories, RowValues& values) {
   if (column.is_numeric()) {
-    const double number = number_of(field, column, encoding.rules);
+    const double number = number_of(field, column, rules);
     values.push_back({first, std::isnan(number) ? column.mean : number});
-    return;
+    return true;
   }
-  const std::string text =
-      field.is_text ? std::string(trim(field.text)) : fmt::to_string(field.number);
-  if (field.is_text ? encoding.rules.is_missing(text) : std::isnan(field.number)) {
-    return;
+  const std::string text = text_of(field);
+  if (field.is_text ? rules.is_missing(text) : std::isnan(field.number)) {
+    return true;
   }
   if (column.buckets > 0) {
     for (const std::uint32_t bucket : hash_words(text, column.buckets)) {
       values.push_back({first + bucket, 1});
     }
-  } else if (const auto position =
-                 CategoryIndex(column.categories, encoding.matches_exactly(&column)).find(text)) {
+    return true;
+  }
+  const auto position = categories.find(text);
+  if (position) {
     values.push_back({first + static_cast<FeatureIndex>(*position), 1});
+  }
+  return position.has_value();
+}
+
+/// Calls visit(column, position of its field, its first feature, its categories) for each column
+/// that a record must have.
+void match_fields(const Encoding& encoding, std::span<const Field> fields, auto visit) {
+  if (encoding.columns.empty()) {
+    throw InputError(
+        "the row has named fields, but the model's features have no names; train on a table, or "
+        "set hashed_features");
+  }
+  for (FeatureIndex first = 0; const Column& column : encoding.columns) {
+    if (is_needed(column)) {
+      visit(column, find_field(column, encoding.rules, fields), first,
+            CategoryIndex(column.categories, encoding.matches_exactly(&column)));
+      first += static_cast<FeatureIndex>(column.features());
+    }
   }
 }
 
@@ -66,8 +91,7 @@ double number_of(const Field& field, const Column& column, const CellRules& rule
   if (!field.is_text && (!is_date || std::isnan(field.number))) {
     return field.number;
   }
-  const std::string text =
-      field.is_text ? std::string(trim(field.text)) : fmt::to_string(field.number);
+  const std::string text = text_of(field);
   const Cell cell = rules.parse(text, column.notation);
   if (std::holds_alternative<Missing>(cell) || std::holds_alternative<Placeholder>(cell)) {
     return std::nan("");
@@ -99,22 +123,57 @@ double encode_record(const Encoding& encoding, std::span<const Field> fields, Ro
     }
     return 0;
   }
-  if (encoding.columns.empty()) {
-    throw InputError(
-        "the row has named fields, but the model's features have no names; train on a table, or "
-        "set hashed_features");
+  double offset = 0;
+  match_fields(
+      encoding, fields,
+      [&](const Column& column, std::size_t field, FeatureIndex first, CategoryIndex categories) {
+        if (column.features() == 0) {
+          offset += offset_from(fields[field], column, encoding.rules);
+        } else {
+          add_features(fields[field], column, encoding.rules, first, categories, values);
+        }
+      });
+  return offset;
+}
+
+RecordEncoder::RecordEncoder(const Encoding& encoding, std::span<const Field> fields)
+    : encoding_(encoding) {
+  if (encoding.hashed_features == 0) {
+    match_fields(
+        encoding, fields,
+        [&](const Column& column, std::size_t field, FeatureIndex first, CategoryIndex categories) {
+          matches_.push_back({column, field, first, std::move(categories)});
+        });
+  }
+}
+
+double RecordEncoder::encode(std::span<const Field> fields, RowValues& values) {
+  if (encoding_.hashed_features > 0) {
+    return encode_record(encoding_, fields, values);
   }
   double offset = 0;
-  FeatureIndex first = 0;
-  for (const Column& column : encoding.columns) {
-    if (column.features() > 0) {
-      add_field(field_for(column, encoding.rules, fields), column, encoding, first, values);
-      first += static_cast<FeatureIndex>(column.features());
-    } else if (is_needed(column)) {
-      offset += offset_from(field_for(column, encoding.rules, fields), column, encoding.rules);
+  for (auto& [column, field, first, categories, unseen] : matches_) {
+    if (column.features() == 0) {
+      offset += offset_from(fields[field], column, encoding_.rules);
+    } else if (!add_features(fields[field], column, encoding_.rules, first, categories, values)) {
+      ++unseen[text_of(fields[field])];
     }
   }
   return offset;
+}
+
+std::vector<std::string> RecordEncoder::warnings(std::size_t records) const {
+  std::vector<std::string> all;
+  for (const Match& match : matches_) {
+    UnseenValues values;
+    for (const auto& [category, rows] : match.unseen) {
+      values.add(category, rows);
+    }
+    if (values.rows() > 0) {
+      all.push_back(unseen_categories_warning(match.column, values, records));
+    }
+  }
+  return all;
 }
 
 }  // namespace hearsay::internal

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <functional>
 #include <map>
 
 #include <fmt/format.h>
@@ -11,30 +10,6 @@
 
 namespace hearsay::internal {
 namespace {
-
-/// Values that training did not see, and the number of rows that have each.
-class UnseenValues {
- public:
-  void add(std::string value, std::size_t rows) {
-    rows_ += rows;
-    by_rows_.emplace(rows, std::move(value));
-  }
-
-  [[nodiscard]] std::size_t rows() const { return rows_; }
-
-  /// The commonest come first.
-  [[nodiscard]] std::string list(std::size_t max_listed) const {
-    std::vector<std::string> values;
-    for (const auto& [rows, value] : by_rows_) {
-      values.push_back(value);
-    }
-    return quote_some(values, max_listed);
-  }
-
- private:
-  std::size_t rows_ = 0;
-  std::multimap<std::size_t, std::string, std::greater<>> by_rows_;
-};
 
 void find_unseen_categories(const Dataset& data, const Recoding& recoding, Unseen& unseen) {
   const auto* rows = std::get_if<SparseRows>(&data.rows);
@@ -54,10 +29,7 @@ void find_unseen_categories(const Dataset& data, const Recoding& recoding, Unsee
     }
     first += column.features();
     if (values.rows() > 0) {
-      unseen.warnings.push_back(fmt::format(
-          "in the column {}, {} of {} rows have a category that training never saw, and set no "
-          "feature: {}",
-          quote(column.name), values.rows(), data.size(), values.list(5)));
+      unseen.warnings.push_back(unseen_categories_warning(column, values, data.size()));
     }
   }
 }
@@ -103,6 +75,27 @@ void find_unseen_labels(const Dataset& data, const Encoding& trained, const Reco
 }
 
 }  // namespace
+
+void UnseenValues::add(std::string value, std::size_t rows) {
+  rows_ += rows;
+  by_rows_.emplace(rows, std::move(value));
+}
+
+std::string UnseenValues::list(std::size_t max_listed) const {
+  std::vector<std::string> values;
+  for (const auto& [rows, value] : by_rows_) {
+    values.push_back(value);
+  }
+  return quote_some(values, max_listed);
+}
+
+std::string unseen_categories_warning(const Column& column, const UnseenValues& values,
+                                      std::size_t all_rows) {
+  return fmt::format(
+      "in the column {}, {} of {} rows have a category that training never saw, and set no "
+      "feature: {}",
+      quote(column.name), values.rows(), all_rows, values.list(5));
+}
 
 Unseen find_unseen(const Dataset& rows, const Encoding& trained, std::span<const double> classes) {
   const Recoding recoding(*rows.encoding, trained);

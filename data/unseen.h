@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+#include <map>
 #include <optional>
 #include <span>
 #include <string>
@@ -8,6 +10,24 @@
 #include "data/dataset.h"
 
 namespace hearsay::internal {
+
+/// Values that training did not see, and the number of rows that have each.
+class UnseenValues {
+ public:
+  void add(std::string value, std::size_t rows);
+
+  [[nodiscard]] std::size_t rows() const { return rows_; }
+
+  /// The commonest come first.
+  [[nodiscard]] std::string list(std::size_t max_listed) const;
+
+ private:
+  std::size_t rows_ = 0;
+  std::multimap<std::size_t, std::string, std::greater<>> by_rows_;
+};
+
+std::string unseen_categories_warning(const Column& column, const UnseenValues& values,
+                                      std::size_t all_rows);
 
 /// What some rows to score have that the training data did not.
 struct Unseen {

@@ -1,4 +1,5 @@
 hearsay_layer(
+  api/batch_prediction.cpp
   api/conversions.cpp
   api/jobs.cpp
   api/models.cpp
@@ -8,6 +9,8 @@ hearsay_layer(
   api/service.cpp
   api/service_job.cpp
   api/service_port.cpp
+  api/view_dataset.cpp
+  api/view_rows.cpp
   chaos/audit.cpp
   chaos/chaos.cpp
   chaos/claims.cpp
@@ -47,6 +50,7 @@ hearsay_layer(
   job/initial_model.cpp
   job/job.cpp
   job/job_data.cpp
+  job/job_features.cpp
   job/job_files.cpp
   job/job_labels.cpp
   job/job_network.cpp
@@ -116,5 +120,5 @@ include(report/template.cmake)
 
 hearsay_use_precompiled_headers(hearsay_runtime)
 hearsay_unity_group(hearsay_runtime hot
-  MATCHING "^(checkpoints|results|simulation)/|^chaos/exact|^api/(models|node|scoring|service[.]|service_port)")
+  MATCHING "^(checkpoints|results|simulation)/|^chaos/exact|^api/(batch|view|models|node|scoring|service[.]|service_port)")
 hearsay_unity_group(hearsay_runtime runtime COLD)

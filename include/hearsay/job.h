@@ -25,6 +25,10 @@ struct Job {
   /// Each example's weight, which must be above 0, and its offset. Either list may be empty.
   std::vector<double> weights{};
   std::vector<double> offsets{};
+
+  /// Used in place of data.train and `examples`. Under run_node() and run_nodes(), these rows are
+  /// the calling process's own, and each other process gives its own.
+  std::optional<DataView> data{};
 };
 
 /// How to run a job. The callbacks run on the calling thread. If one throws, the run ends and the
@@ -59,6 +63,9 @@ struct RunOptions {
 
   /// For simulate(): writes trace.txt in `out`, and draws a sequence diagram in the report.
   bool trace = false;
+
+  /// Puts the report in the Summary, whether or not there is an `out` to write it to.
+  bool returns_report = false;
 };
 
 struct NodeSummary {
@@ -119,6 +126,10 @@ struct Summary {
   std::vector<Absence> missing_data{};   ///< The nodes whose rows the model lacks.
   bool missed_tolerance = false;         ///< The job set stop.tolerance, and has not converged.
   std::optional<Score> baseline{};       ///< What the intercept alone scores on the rows of `test`.
+
+  /// The texts of report.json and report.html, if RunOptions::returns_report is set.
+  std::string report_json{};
+  std::string report_html{};
 };
 
 // These functions throw InputError before any node starts, and std::system_error if an output

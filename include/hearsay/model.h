@@ -6,6 +6,7 @@
 #include <optional>
 #include <span>
 #include <string>
+#include <string_view>
 #include <vector>
 
 #include <Eigen/Core>
@@ -14,6 +15,7 @@
 #include "hearsay/error.h"
 #include "hearsay/prediction.h"
 #include "hearsay/row.h"
+#include "hearsay/views.h"
 
 namespace hearsay {
 namespace internal {
@@ -34,6 +36,15 @@ struct PredictFileOptions {
       on_kept{};
 };
 
+/// A model's predictions, with a row for each row that it was given.
+struct BatchPrediction {
+  Eigen::VectorXd values{};  ///< See Prediction::value.
+  Eigen::MatrixXd scores{};  ///< A column for each row of the weights.
+  /// A column for each class if the loss is logistic, and otherwise none.
+  Eigen::MatrixXd probabilities{};
+  std::vector<std::string> warnings{};  ///< Of categories that training never saw.
+};
+
 /// A trained linear model, which takes raw (not standardised) feature values. It is immutable,
 /// cheap to copy, and safe to use from any number of threads.
 class HEARSAY_API Model {
@@ -47,6 +58,10 @@ class HEARSAY_API Model {
 
   /// Writes a model file, atomically replacing any file at `path`. Throws std::system_error.
   void save(const std::filesystem::path& path) const;
+
+  /// The same as load() and save(), on the text of a model file.
+  static Model from_json(std::string_view text);
+  [[nodiscard]] std::string to_json() const;
 
   /// Predicts one row. Features beyond the model's width are ignored, and only a record can have an
   /// offset. It allocates no memory, except for a record of a table's columns.
@@ -68,11 +83,21 @@ class HEARSAY_API Model {
     return predictions;
   }
 
+  /// Predicts a matrix, or a table whose columns are matched by name. Throws InputError.
+  [[nodiscard]] BatchPrediction predict_batch(const FeatureView& features) const;
+
   /// Throws an InputError that names the cause, if Node::observe() would refuse this row.
   void check(const Row& row) const;
 
   /// The columns that a record must have. Empty unless the model was trained on a table.
   [[nodiscard]] std::vector<std::string> columns() const;
+
+  /// Whether its features are hashes of names, so that it takes records with any fields.
+  [[nodiscard]] bool hashes_names() const;
+
+  /// For each column of the weights, a name such as "age" or "plan=basic". Empty unless the model
+  /// was trained on a table.
+  [[nodiscard]] std::vector<std::string> feature_names() const;
 
   /// Returns the probability of each class, in the order of classes(). Throws InputError unless the
   /// loss is logistic.
@@ -87,6 +112,9 @@ class HEARSAY_API Model {
 
   /// The class labels as written in the training data, in ascending order. Empty for regression.
   [[nodiscard]] std::vector<std::string> classes() const;
+
+  /// The same classes as numbers. Empty if the labels are text.
+  [[nodiscard]] std::vector<double> numeric_classes() const;
 
   /// The weights have one column per feature and one row per class, except that regression and
   /// binary classification have a single row. The intercepts are one column with the same rows.

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "data/limits.h"
+#include "runtime/api/view_dataset.h"
 #include "runtime/job/own_keys.h"
 #include "runtime/output/gap_text.h"
 #include "runtime/output/score_text.h"
@@ -122,6 +123,12 @@ JobConfig to_internal(const hearsay::Job& job) {
     start.data.examples = std::make_shared<Dataset>(std::move(rows));
   }
   check_example_lists(job);
+  if (job.data && (job.objective || !job.examples.empty())) {
+    throw InputError("a job with Job::data cannot also have examples or an objective");
+  }
+  if (job.data) {
+    start.data.read_views = [view = *job.data] { return to_dataset(view); };
+  }
   if (job.algorithm) {
     use_own_algorithm(*job.algorithm, start.algorithm);
   }
@@ -130,11 +137,14 @@ JobConfig to_internal(const hearsay::Job& job) {
   if (job.algorithm) {
     loaded.algorithm.name = job.algorithm->name;
   }
-  if (job.objective || !job.examples.empty()) {
+  if (job.data) {
+    check_no_column_keys(loaded.data.table);
+  }
+  if (job.objective || job.data || !job.examples.empty()) {
     loaded.data.train.clear();
     loaded.data.problem.source.reset();
     loaded.data.stream = false;
-    loaded.is_loss_open = false;
+    loaded.is_loss_open = loaded.is_loss_open && job.data;
   }
   if (job.objective) {
     loaded.data = {};

@@ -15,6 +15,8 @@
 #include "runtime/node/metrics_server.h"
 #include "runtime/node/node_group.h"
 #include "runtime/output/summary_text.h"
+#include "runtime/report/report_file.h"
+#include "runtime/report/report_page.h"
 
 namespace hearsay::internal {
 namespace {
@@ -40,7 +42,7 @@ JobConfig job_to_run(const hearsay::Job& given, const hearsay::RunOptions& optio
   }
   JobConfig job = to_internal(given);
   skip_needless_checkpoints(job, options.out);
-  if (options.out.empty()) {
+  if (options.out.empty() && !options.returns_report) {
     job.report.points = 0;
   }
   return job;
@@ -75,7 +77,14 @@ hearsay::Summary run_whole_job(JobConfig job, const hearsay::RunOptions& options
     options.on_start();
   }
   log_job_start(activity, job, backend->data(), context.log);
-  return to_public(run_job(job, *backend, out, context), job, out.path());
+  RunResult result = run_job(job, *backend, out, context);
+  std::string report = options.returns_report ? report_json(result, job, backend->data()) : "";
+  hearsay::Summary summary = to_public(std::move(result), job, out.path());
+  if (options.returns_report) {
+    summary.report_html = report_page({{"", report}});
+    summary.report_json = std::move(report);
+  }
+  return summary;
 }
 
 /// A path is the same on the hosts, unless it is in the job's directory and that is elsewhere
@@ -108,6 +117,7 @@ SshOptions ssh_options_of(const hearsay::RunOptions& options) {
 
 std::vector<hearsay::NodeSummary> run_some_nodes(JobConfig job, NodeRange nodes,
                                                  const hearsay::RunOptions& asked) {
+  job.data.are_views_own = job.data.read_views != nullptr;
   if (!job.network.is_open) {
     check_hosted(addresses_of(job), nodes);
   } else if (nodes.size() > 1) {

@@ -22,8 +22,14 @@ Model Model::load(const std::filesystem::path& path) {
 }
 
 void Model::save(const std::filesystem::path& path) const {
-  internal::replace_file(absolute(path), to_json(*model_), {internal::Durability::machine});
+  internal::replace_file(absolute(path), to_json(), {internal::Durability::machine});
 }
+
+Model Model::from_json(std::string_view text) {
+  return internal::to_public(internal::parse_model(text));
+}
+
+std::string Model::to_json() const { return internal::to_json(*model_); }
 
 // NOLINTNEXTLINE(performance-unnecessary-value-param): the signature is a released one.
 Prediction Model::predict(Row row) const { return predict_row(*model_, row); }
@@ -39,6 +45,24 @@ std::vector<std::string> Model::columns() const {
   for (const internal::Column& column : model_->encoding->columns) {
     if (is_needed(column)) {
       names.push_back(column.name);
+    }
+  }
+  return names;
+}
+
+bool Model::hashes_names() const { return model_->encoding->hashed_features > 0; }
+
+std::vector<std::string> Model::feature_names() const {
+  std::vector<std::string> names;
+  for (const internal::Column& column : model_->encoding->columns) {
+    if (column.is_numeric()) {
+      names.push_back(column.name);
+    }
+    for (const std::string& category : column.categories) {
+      names.push_back(column.name + "=" + category);
+    }
+    for (std::uint32_t bucket = 0; bucket < column.buckets; ++bucket) {
+      names.push_back(fmt::format("{}#{}", column.name, bucket));
     }
   }
   return names;
@@ -103,6 +127,10 @@ std::vector<std::string> Model::classes() const {
     texts.push_back(model_->encoding->label_text(label));
   }
   return texts;
+}
+
+std::vector<double> Model::numeric_classes() const {
+  return model_->encoding->class_names.empty() ? model_->classes : std::vector<double>();
 }
 
 Model::Weights Model::weights() const {

@@ -82,22 +82,28 @@ bool needs_encoding(const LinearModel& model, const Row& row) {
 std::vector<double> scores_of_record(const LinearModel& model, std::span<const Field> fields) {
   RowValues values;
   const double offset = encode_record(*model.encoding, fields, values);
-  if (!has_scores(model.loss)) {
-    throw InputError("a model with this loss cannot score a record");
-  }
-  values.push_back({static_cast<FeatureIndex>(model.width()), 1});  // For the intercept.
-  std::vector<double> scores(static_cast<std::size_t>(model.parameters.rows()), offset);
-  for (Eigen::Index output = 0; double& score : scores) {
-    for (const auto [feature, value] : values) {
-      score += value * (model.is_precise() ? model.precise(output, feature)
-                                           : double{model.parameters(output, feature)});
-    }
-    ++output;
-  }
-  return scores;
+  return scores_of(model, values, offset);
 }
 
 }  // namespace
+
+std::vector<double> scores_of(const LinearModel& model, const RowValues& values, double offset) {
+  if (!has_scores(model.loss)) {
+    throw InputError("a model with this loss cannot score a record or a batch");
+  }
+  std::vector<double> scores(static_cast<std::size_t>(model.parameters.rows()), offset);
+  const auto add_products = [&, width = model.width()](const auto& parameters) {
+    for (Eigen::Index output = 0; double& score : scores) {
+      const auto* const weights = &parameters(output++, 0);
+      for (const auto [feature, value] : values) {
+        score += feature < width ? value * weights[feature] : 0;
+      }
+      score += weights[width];
+    }
+  };
+  model.is_precise() ? add_products(model.precise) : add_products(model.parameters);
+  return scores;
+}
 
 Prediction predict_row(const LinearModel& model, const Row& row) {
   if (needs_encoding(model, row)) {

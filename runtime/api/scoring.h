@@ -7,6 +7,7 @@
 
 #include "algorithms/model/loss.h"
 #include "algorithms/model/model.h"
+#include "data/row_values.h"
 #include "hearsay/model.h"
 
 // Applies a model to one row at a time.
@@ -49,6 +50,9 @@ Prediction predict_row(const LinearModel& model, const Row& row);
 
 /// One for each output. Throws InputError for a row that does not fit a table.
 std::vector<double> scores_of(const LinearModel& model, const Row& row);
+
+/// The same for a row that is already encoded. Features past the model's width are ignored.
+std::vector<double> scores_of(const LinearModel& model, const RowValues& values, double offset);
 
 /// Replaces a row's scores with the probability of each class.
 void to_probabilities(std::vector<double>& scores);

@@ -10,6 +10,7 @@
 #include "data/limits.h"
 #include "runtime/api/conversions.h"
 #include "runtime/job/fields.h"
+#include "runtime/job/initial_model.h"
 #include "runtime/job/open_cluster.h"
 
 namespace hearsay::internal {
@@ -72,6 +73,12 @@ SharedEncoding settle_features(JobConfig& job) {
   }
   if (data.table.hashed_features && start->encoding->hashed_features == 0) {
     throw InputError("the initial model's features are not hashed names");
+  }
+  if (job.initial.needs_64_bits) {
+    job.warnings.emplace_back(
+        "a stream is learned in 32 bits, which are too few for the initial model, so its "
+        "predictions will differ; a feature or the label is far from zero for its spread, so "
+        "subtract a constant from it");
   }
   set_width(static_cast<std::size_t>(start->parameters.cols() - 1), "the initial model");
   data.classes = start->classes;
@@ -156,8 +163,7 @@ JobConfig service_job(const NodeOptions& options) {
                settings_of(options), service_defaults());
   job.data.classes = options.classes;
   if (options.initial) {
-    const LinearModel& model = options.initial->internal_model();
-    job.initial = {{}, std::make_shared<const WarmStart>(WarmStart::from(model)), model.loss};
+    job.initial = to_initial_model(options.initial->internal_model());
   }
   if (!options.key_file.empty()) {
     job.network.key_file = options.key_file;

@@ -318,7 +318,7 @@ class SshBackend final : public Backend {
 
 std::unique_ptr<Backend> make_ssh_backend(JobConfig& job, const RunContext& context,
                                           const SshOptions& options) {
-  if (job.model.custom || job.data.examples) {
+  if (job.model.custom || job.data.examples || job.data.read_views) {
     throw InputError(
         "launch starts a program on each host, which cannot use this program's examples or "
         "objective; call run_nodes() on each host instead");

@@ -16,9 +16,9 @@ namespace hearsay::internal {
 
 using Json = nlohmann::ordered_json;
 
-/// Parses a file and returns convert(document). Throws an InputError that names the file.
-auto read_json_file(const std::filesystem::path& path, std::string_view kind, std::size_t max_bytes,
-                    auto convert) {
+/// Parses text and returns convert(document). Throws an InputError that names `path`.
+auto parse_json(std::string_view text, const std::filesystem::path& path, std::string_view kind,
+                auto convert) {
   // The JSON library copies and prints recursively, so deep nesting would overflow the stack.
   const auto limit_depth = [](int depth, Json::parse_event_t /*event*/, const Json& /*value*/) {
     constexpr int max_depth = 16;
@@ -27,7 +27,6 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
                : throw InputError(fmt::format(
                      "the JSON is nested too deeply: the limit is {} levels", max_depth));
   };
-  const std::string text = while_reading(path, [&] { return read_text(path, max_bytes); });
   try {
     return while_reading(path, [&] { return convert(Json::parse(text, limit_depth)); });
   } catch (const Json::exception& error) {
@@ -37,6 +36,13 @@ auto read_json_file(const std::filesystem::path& path, std::string_view kind, st
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: {}", path.string(), error.what()));
   }
+}
+
+/// The same for a file's text.
+auto read_json_file(const std::filesystem::path& path, std::string_view kind, std::size_t max_bytes,
+                    auto convert) {
+  const std::string text = while_reading(path, [&] { return read_text(path, max_bytes); });
+  return parse_json(text, path, kind, convert);
 }
 
 /// Converts a JSON number to an unsigned integer. Throws InputError if it is not one, or is too

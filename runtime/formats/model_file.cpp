@@ -217,6 +217,10 @@ std::string to_json(const LinearModel& model) {
   return text + "\n}\n";
 }
 
+LinearModel parse_model(std::string_view text) {
+  return parse_json(text, "the text", "model", read_model);
+}
+
 LinearModel read_model_file(const std::filesystem::path& path) {
   return read_json_file(path, "model", max_model_file_bytes, read_model);
 }

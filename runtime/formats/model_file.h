@@ -14,5 +14,6 @@ std::string to_json(const LinearModel& model);
 
 /// Throws InputError.
 LinearModel read_model_file(const std::filesystem::path& path);
+LinearModel parse_model(std::string_view text);
 
 }  // namespace hearsay::internal

@@ -1,6 +1,7 @@
 #include "runtime/job/initial_model.h"
 
 #include <algorithm>
+#include <limits>
 
 #include <fmt/format.h>
 
@@ -27,12 +28,30 @@ std::size_t count_matched(const std::vector<std::optional<Eigen::Index>>& matche
       std::ranges::count_if(matches, [](const auto& match) { return match.has_value(); }));
 }
 
+/// A feature far from zero, such as a time in seconds, is offset by an intercept as large, whose
+/// rounding error can rival the spread of the scores.
+bool needs_64_bits(const LinearModel& model) {
+  constexpr double noticeable = 1e-3;
+  const std::vector<float>& deviations = model.details.deviations;
+  if (!model.is_precise() || deviations.size() != model.width()) {
+    return false;
+  }
+  const auto widths = Eigen::ArrayXf::Map(deviations.data(), std::ssize(deviations)).cast<double>();
+  const double spread = (weights_of(model.precise).rowwise() * widths.transpose()).matrix().norm();
+  const double error =
+      std::numeric_limits<float>::epsilon() * intercept_of(model.precise).abs().maxCoeff();
+  return spread > 0 && error > noticeable * spread;
+}
+
 }  // namespace
 
+InitialModel to_initial_model(const LinearModel& model, std::filesystem::path path) {
+  return {std::move(path), std::make_shared<const WarmStart>(WarmStart::from(model)), model.loss,
+          needs_64_bits(model)};
+}
+
 void read_initial_model(InitialModel& initial) {
-  const LinearModel model = read_model_file(initial.path);
-  initial.start = std::make_shared<const WarmStart>(WarmStart::from(model));
-  initial.loss = model.loss;
+  initial = to_initial_model(read_model_file(initial.path), initial.path);
 }
 
 std::string match_initial_model(const JobConfig& job, const JobData& data) {

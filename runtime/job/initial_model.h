@@ -7,6 +7,8 @@
 // The model that a job starts from: model.initial, or --init.
 namespace hearsay::internal {
 
+InitialModel to_initial_model(const LinearModel& model, std::filesystem::path path = {});
+
 /// Throws InputError.
 void read_initial_model(InitialModel& initial);
 

@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -41,6 +42,9 @@ struct DataOptions {
   // supplied in place of `train`.
   std::shared_ptr<const Schema> given_schema;
   std::shared_ptr<const Dataset> examples;
+  /// Copies Job::data, which is left with the caller until it is needed. May be null.
+  std::function<Dataset()> read_views;
+  bool are_views_own = false;  ///< They are the rows of this process's nodes alone.
 
   /// Set while a member of an open cluster loads its rows, none of which go to other nodes.
   std::optional<NodeId> owner;
@@ -108,6 +112,7 @@ struct InitialModel {
   // These are not keys, but the contents of the file.
   std::shared_ptr<const WarmStart> start;
   Loss loss = Loss::logistic;
+  bool needs_64_bits = false;  ///< Rounding it to 32 would change its scores noticeably.
 };
 
 /// Everything that a job file can set. The members mirror the file's tables.

@@ -10,7 +10,7 @@
 #include "data/data_file.h"
 #include "data/holdout.h"
 #include "data/limits.h"
-#include "data/parallel.h"
+#include "data/text/input_file.h"
 #include "data/text/out_of_memory.h"
 #include "data/text/parts.h"
 #include "hearsay/error.h"
@@ -18,23 +18,23 @@
 #include "runtime/job/digest.h"
 #include "runtime/job/given_schema.h"
 #include "runtime/job/initial_model.h"
+#include "runtime/job/job_features.h"
 #include "runtime/job/job_files.h"
 #include "runtime/job/job_labels.h"
 #include "runtime/job/job_network.h"
+#include "runtime/system/machine.h"
 
 namespace hearsay::internal {
 namespace {
 
-std::vector<Dataset> split(const Dataset& all, const JobConfig& job) {
+std::vector<Dataset> split(Dataset all, const JobConfig& job) {
   if (job.data.owner) {
     std::vector<Dataset> shards(job.network.nodes);
-    shards.front() = all;
+    shards.front() = std::move(all);
     return shards;
   }
   const auto rows = split_rows(all.labels, job.data.split, job.network.nodes, job.seed);
-  std::vector<Dataset> shards(rows.size());
-  for_each_in_parallel(rows.size(), [&](std::size_t id) { shards[id] = all.select(rows[id]); });
-  return shards;
+  return std::move(all).divide(rows);
 }
 
 std::vector<Dataset> generate_shards(const JobConfig& job) {
@@ -77,6 +77,42 @@ void note_shard_digests(NodeRange nodes, JobData& data) {
   }
 }
 
+/// Missing values are filled with the means over all rows, which only the nodes together may know.
+Dataset load_views(const JobConfig& job, JobData& data) {
+  Dataset rows = job.data.read_views();
+  if (task_of(job.model.loss) == Task::regression && !rows.encoding->class_names.empty()) {
+    throw InputError(fmt::format("the labels are text, such as {}, but this loss needs numbers",
+                                 quote(rows.encoding->class_names.front())));
+  }
+  if (job.data.given_schema) {
+    conform(1, job.data.given_schema->encoding, rows);
+  } else if (!job.data.are_views_own) {
+    conform(1, rows.encoding, rows);
+  }
+  data.encoding = rows.encoding;
+  data.width = rows.width();
+  return rows;
+}
+
+/// The model is to be as wide as the caller's matrix, even if its last columns are empty.
+void split_views(Dataset all, const JobConfig& job, NodeRange nodes, JobData& data) {
+  const NodeRange holders = job.data.are_views_own ? nodes : NodeRange{0, job.network.nodes};
+  const auto rows = split_rows(all.labels, job.data.split, holders.size(), job.seed);
+  data.shards.resize(job.network.nodes);
+  std::ranges::move(std::move(all).divide(rows), data.shards.begin() + holders.first);
+  for (Dataset& shard : data.shards) {
+    if (auto* sparse = std::get_if<SparseRows>(&shard.rows)) {
+      sparse->width = data.width;
+    }
+  }
+  if (job.data.are_views_own) {
+    note_shard_digests(nodes, data);
+    if (data.encoding->columns.empty()) {
+      data.fingerprint = {"the number of the matrix's columns", std::to_string(data.width)};
+    }
+  }
+}
+
 /// `files` holds a file for each of `nodes`, or a single file to split. The shards of all other
 /// nodes are left empty.
 void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nodes, JobData& data) {
@@ -84,17 +120,23 @@ void make_shards(std::vector<Dataset> files, const JobConfig& job, NodeRange nod
     data.shards = term_shards(job);
   } else if (job.data.problem.source) {
     data.shards = generate_shards(job);
+  } else if (job.data.read_views) {
+    split_views(std::move(files.front()), job, nodes, data);
   } else if (job.data.has_file_per_node() || job.algorithm.is_serving) {
     data.shards.resize(job.network.nodes);
     std::ranges::move(files, data.shards.begin() + nodes.first);
     note_shard_digests(nodes, data);
   } else {
-    const Dataset& all = job.data.examples ? *job.data.examples : files.front();
-    data.shards = split(all, job);
+    Dataset all = job.data.examples ? Dataset(*job.data.examples) : std::move(files.front());
+    if (!job.data.owner) {
+      data.fingerprint = {"the training file", digest_of(all)};
+    }
+    if (!job.data.examples) {
+      release_freed_memory();  // Splitting needs the most memory, and reading has left some.
+    }
+    data.shards = split(std::move(all), job);
     if (job.data.owner) {
       note_shard_digests(nodes, data);
-    } else {
-      data.shared_file = {"the training file", digest_of(all)};
     }
   }
   for (NodeId id = 0; Dataset & shard : data.shards) {
@@ -128,7 +170,7 @@ void check_size(const JobConfig& job, const JobData& data) {
 /// Builds the network, and makes the checks that need no data.
 std::shared_ptr<const Network> checked_network(const JobConfig& job) {
   if (job.data.train.empty() && !job.data.problem.source && !job.data.examples &&
-      !job.model.custom && !job.algorithm.is_serving) {
+      !job.data.read_views && !job.model.custom && !job.algorithm.is_serving) {
     throw InputError(
         "no training data: give --data FILE, or set data.train or data.source in a job file");
   }
@@ -162,6 +204,9 @@ void adapt_to_algorithm(const JobConfig& job, NodeRange nodes, JobData& data) {
   }
   algorithm.check(setup_of(job, data.network, 0),
                   static_cast<double>(data.rows) / std::max(nodes.size(), NodeId{1}));
+  if (algorithm.traits.gathers_rows && job.data.are_views_own) {
+    throw InputError(job.algorithm.name + " needs all the rows on one node, but each has its own");
+  }
   if (algorithm.traits.gathers_rows) {
     gather_on_first(data.shards);
   }
@@ -179,14 +224,22 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
   if (job.data.problem.source || job.data.examples) {
     data.width = job.data.examples ? job.data.examples->width() : job.data.problem.width();
   }
+  std::optional<Dataset> views;
+  if (job.data.read_views) {
+    views = load_views(job, data);
+  }
   std::vector<Dataset> files = read_job_files(job, nodes, hosted.size() == job.network.nodes, data);
+  if (views) {
+    files.push_back(std::move(*views));
+  }
   const double share = static_cast<double>(nodes.size()) / job.network.nodes;
   const bool has_files = !files.empty();
   // A file that all the nodes share shows every label, until it is split.
-  const double share_seen = has_files && !job.data.has_file_per_node() ? 1 : share;
+  const double share_seen =
+      has_files && !job.data.has_file_per_node() && !job.data.are_views_own ? 1 : share;
   settle_loss(files, share_seen, job, data);
   for (NodeId id = nodes.first; const Dataset& file : files) {
-    check_label_range(file, with_id(job.data.train, id++), job.model);
+    check_label_range(file, views ? "the rows" : with_id(job.data.train, id++), job.model);
   }
   const bool has_classes = task_of(job.model.loss) == Task::classification;
   if (has_classes && has_files) {
@@ -201,6 +254,7 @@ void load_shards(JobConfig& job, NodeRange hosted, NodeRange nodes, JobData& dat
   }
   check_size(job, data);
   check_weights_and_offsets(job, data);
+  check_no_feature_underflows(job.model, nodes.size() == job.network.nodes, data);
   if (job.data.holdout > 0 && data.rows > 0 && data.held_out_rows == 0) {
     data.warnings.emplace_back(
         "data.holdout keeps none of the rows read here, because they are so few");

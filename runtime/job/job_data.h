@@ -20,7 +20,8 @@ struct JobData {
   std::vector<Dataset> shards;  ///< One for each node. A shard may be empty.
   /// The size of each shard. A process may know it without holding the shard.
   std::vector<std::size_t> shard_rows;
-  std::optional<FingerprintEntry> shared_file;  ///< The file's digest, if all shards share one.
+  /// What every host's data must have in common: a shared file's digest, or a matrix's width.
+  std::optional<FingerprintEntry> fingerprint;
   /// Of the shards that were read from files of their own, unless all were read and compared here.
   std::vector<ShardDigest> shard_digests;
   std::optional<Dataset> test;

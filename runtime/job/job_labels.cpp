@@ -107,9 +107,10 @@ void find_classes(std::span<const Dataset> sets, double share, const JobConfig& 
     labels.insert(set.labels.begin(), set.labels.end());
   }
   if (labels.size() == 1 && share == 1 && !job.data.given_schema) {
-    refuse(fmt::format("every row has the label {}; the {} loss needs two classes or more{}",
-                       encoding.label_text(*labels.begin()), name_of(job.model.loss),
-                       data.unlabelled.empty() ? "" : " (" + data.unlabelled + ")"));
+    refuse(fmt::format(
+        "every row has the label {}; the {} loss needs two classes or more, not one class{}",
+        encoding.label_text(*labels.begin()), name_of(job.model.loss),
+        data.unlabelled.empty() ? "" : " (" + data.unlabelled + ")"));
   }
   constexpr std::size_t many_classes = 20;
   if (labels.size() > many_classes && encoding.class_names.empty() &&

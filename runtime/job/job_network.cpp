@@ -84,7 +84,8 @@ NodeSetup setup_of(const JobConfig& job, std::shared_ptr<const Network> network,
           .stream = stream,
           .rate = job.data.rate,
           .gathered = find_algorithm(job.algorithm).traits.gathers_rows,
-          .shuffled = job.data.split == Split::shuffled && !job.data.has_file_per_node()};
+          .shuffled = job.data.split == Split::shuffled && !job.data.has_file_per_node() &&
+                      !job.data.are_views_own};
 }
 
 NodePolicy policy_of(const JobConfig& job) {
