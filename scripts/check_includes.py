@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 
 LAYERS = ("data", "algorithms", "net", "actors", "runtime", "cli")
-OTHER_CODE = ("bench", "examples", "tests")
+OTHER_CODE = ("bench", "examples", "python", "tests")
 
 
 def read_sources(folders: tuple[str, ...]) -> dict[Path, str]:
