@@ -7,6 +7,9 @@ if(HEARSAY_SANITIZE OR HEARSAY_FUZZ)
   add_compile_options(-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all)
   add_link_options(-fsanitize=address,undefined)
   add_compile_definitions(_GLIBCXX_ASSERTIONS)
+  # For code that seldom runs: the same checks, made by calls, which are much quicker to compile.
+  set(HEARSAY_COLD_SANITIZED
+    -Og $<$<CXX_COMPILER_ID:GNU>:--param=asan-instrumentation-with-call-threshold=0>)
 endif()
 if(HEARSAY_FUZZ)
   # Clang 14 cannot compile coroutines with UBSan's check of function types.

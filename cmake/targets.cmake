@@ -67,7 +67,7 @@ function(hearsay_unity_group target name)
   # g++ takes the included sources for headers, and then warns about any lambda in a coroutine.
   set(options $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   if(group_COLD AND HEARSAY_UNITY_GROUPS)
-    list(APPEND options $<$<CONFIG:Release,RelWithDebInfo>:-O1>)
+    list(APPEND options $<$<CONFIG:Release,RelWithDebInfo>:-O1> ${HEARSAY_COLD_SANITIZED})
   endif()
   set_source_files_properties(${unit} PROPERTIES COMPILE_OPTIONS "${options}")
 endfunction()

@@ -16,7 +16,7 @@ target_link_libraries(hearsay_tests PRIVATE
 target_compile_definitions(hearsay_tests PRIVATE
   HEARSAY_PROGRAM="$<TARGET_FILE:hearsay>" HEARSAY_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
 # The tests compile much faster with -Og. The code under test is optimised in its own libraries.
-target_compile_options(hearsay_tests PRIVATE -Og)
+target_compile_options(hearsay_tests PRIVATE -Og ${HEARSAY_COLD_SANITIZED})
 hearsay_link_layers_first(hearsay_tests)
 hearsay_use_precompiled_headers(hearsay_tests)
 # A fuzzing build does not build the tests, and needs some of their sources for its own target.
