@@ -8,18 +8,21 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
-MEASURES = ("dense", "straggler", "sparse", "kernel", "scaling", "allreduce", "memory", "links",
-            "simulated")
+MEASURES = ("dense", "wide", "eight", "table", "stream", "rough", "links", "memory", "threads",
+            "growth", "kernel", "simulated")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("measures", nargs="*", help=f"some of {', '.join(MEASURES)}")
-    parser.add_argument("--runs", type=int, default=5)
-    parser.add_argument("--tune", action="store_true", help="search the peers' settings again")
+    parser.add_argument("--runs", type=int, default=3)
+    parser.add_argument("--tune", action="store_true", help="search MPI's settings again")
+    parser.add_argument("--python", type=Path,
+                        help="a Python with glum, pandas, pyarrow and vowpalwabbit")
+    parser.add_argument("--a9a", type=Path, help="the a9a training file, gzipped")
     parser.add_argument("--build", type=Path, help="a finished build, in place of making one")
     parser.add_argument("--data", type=Path, default=ROOT / "build/bench-data",
-                        help="where to keep 3 GB of generated data")
+                        help="where to keep 2 GB of generated data")
     arguments = parser.parse_args()
     chosen = arguments.measures or MEASURES
     if unknown := set(chosen) - set(MEASURES):
@@ -40,14 +43,14 @@ def main() -> None:
     from contest.measures import Contest
     from contest.simulated import print_simulated
     contest = Contest(arguments.build or ROOT / "build", arguments.data, arguments.runs,
-                      arguments.tune)
+                      arguments.tune, arguments.python, arguments.a9a)
     if real := [measure for measure in chosen if measure != "simulated"]:
-        print("| Measure | Hearsay | Peer | Ratio | Target |\n| --- | --- | --- | --- | --- |")
+        print("| Work | Hearsay | Compared with | Ratio |\n| --- | --- | --- | --- |")
     for measure in real:
         for cells in getattr(contest, measure)():
             print(f"| {' | '.join(cells)} |", flush=True)
     if "simulated" in chosen:
-        print_simulated(contest.hearsay, arguments.data)
+        print_simulated(contest.hearsay)
 
 
 if __name__ == "__main__":

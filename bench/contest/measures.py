@@ -1,52 +1,50 @@
 """Each measure of the comparison, as lines of a table."""
 
+import math
 import re
 import statistics
+import sys
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
 from contest import problems, rivals
-from contest.ours import Hearsay
+from contest.ours import Hearsay, Run
 from contest.problems import Problem
+from contest.timing import Usage, run_timed
 
 SLOWDOWN = 5
-# The memory allowed beyond the rows, in copies of the model: for the default method's state, its
-# messages and the schema.
-MODEL_COPIES = 90
 Line = Sequence[str]
-Cost = tuple[float, float]  # Seconds and epochs.
 Figure = TypeVar("Figure")
 
 
 def spread(values: Sequence[float], unit: str) -> str:
-    middle = f"{statistics.median(values):.3g} {unit}"
+    median = statistics.median(values)
+    middle = f"{median:.3g} {unit}" if median < 1000 else f"{median:,.0f} {unit}"
     return middle if len(values) == 1 else f"{middle} ({min(values):.3g} to {max(values):.3g})"
-
-
-def seconds_of(costs: Sequence[Cost]) -> list[float]:
-    return [seconds for seconds, _ in costs]
-
-
-def spread_of_costs(costs: Sequence[Cost]) -> str:
-    middle_epochs = statistics.median(epochs for _, epochs in costs)
-    return f"{spread(seconds_of(costs), 's')}, {middle_epochs:.1f} epochs"
 
 
 def ratio(above: Sequence[float], below: Sequence[float]) -> str:
     return f"{statistics.median(above) / statistics.median(below):.2f}×"
 
 
-def growing_budgets(key: str, first: float, growth: float) -> list[str]:
-    """Settings for budgets that grow geometrically."""
-    return [f"stop.{key}={first * growth ** step:.3g}" for step in range(30)]
+def race(work: str, ours: Sequence[float], peer: str, theirs: Sequence[float],
+         unit: str = "s") -> Line:
+    return work, spread(ours, unit), f"{peer}: {spread(theirs, unit)}", ratio(theirs, ours)
 
 
-def fault(fields: str) -> str:
-    return f"fault=[{{{fields}}}]"
+def seconds_of(usages: Sequence[Usage]) -> list[float]:
+    return [usage.seconds for usage in usages]
+
+
+def peak_of(usages: Sequence[Usage]) -> list[float]:
+    return [max(usage.megabytes for usage in usages)]
+
+
+def traffic_of(run: Run) -> str:
+    return f"{run.summary['bytes_sent'] / 1e6:.0f} MB sent, {run.output_megabytes:.0f} MB written"
 
 
 @dataclass
@@ -55,6 +53,8 @@ class Contest:
     folder: Path
     runs: int
     tunes: bool
+    python: Path | None  # It has the peers that Debian lacks.
+    a9a: Path | None
 
     @cached_property
     def hearsay(self) -> Hearsay:
@@ -64,112 +64,138 @@ class Contest:
     def fashion(self) -> Problem:
         return problems.fashion_mnist(self.folder)
 
+    @cached_property
+    def texts(self) -> Problem:
+        return problems.wide(self.folder)
+
     def in_turn(self, *contestants: Callable[[int], Figure]) -> list[list[Figure]]:
         """Each program's figure for each seed. The runs alternate, so all see the same load."""
         rounds = [[measure(seed) for measure in contestants] for seed in range(1, self.runs + 1)]
         return [list(figures) for figures in zip(*rounds)]
 
-    def our_time_to_gap(self, seed: int, budgets: Sequence[str], *settings: str) -> Cost:
-        run = self.hearsay.run_to_gap(self.fashion, seed, budgets, *settings)
-        return run.train_seconds, run.summary["epochs"]
-
-    def race(self, title: str, slowdown: float, targets: dict[str, str]) -> Iterator[Line]:
-        slow = [fault(f"kind='slow', nodes=[1], factor={slowdown}")] if slowdown > 1 else []
-        ddp, mpi = rivals.ddp(slowdown), rivals.mpi_sgd(self.build / "bench/mpi_sgd", slowdown)
-        if self.tunes:
-            ddp.tune(self.fashion, (500, 1000))
-            mpi.tune(self.fashion, (125, 250, 500))
-        ours, *theirs = self.in_turn(
-            lambda seed: self.our_time_to_gap(seed, growing_budgets("epochs", 4, 1.06), *slow),
-            lambda seed: ddp.time_to_gap(self.fashion, seed),
-            lambda seed: mpi.time_to_gap(self.fashion, seed))
-        for (name, target), costs in zip(targets.items(), theirs):
-            yield (title, spread_of_costs(ours), f"{name}: {spread_of_costs(costs)}",
-                   ratio(seconds_of(costs), seconds_of(ours)), target)
-        if slowdown == 1:
-            saga = [rivals.saga_time_to_gap(self.fashion)]
-            yield title, "", f"SAGA: {spread(saga, 's')}", ratio(saga, seconds_of(ours)), ""
+    def against(self, problem: Problem, fit: rivals.Fit,
+                tolerance: float) -> tuple[list[Run], list[Usage]]:
+        pairs = [(self.hearsay.solve(problem, seed), fit(tolerance)[0])
+                 for seed in range(1, self.runs + 1)]
+        return [ours for ours, _ in pairs], [theirs for _, theirs in pairs]
 
     def dense(self) -> Iterator[Line]:
-        return self.race("Fashion-MNIST, time to the gap", 1, {"DDP": "3×", "MPI": ""})
+        fit = rivals.in_python(Path(sys.executable), "newton-cg", self.fashion)
+        tolerance, _ = rivals.loosest(self.fashion, fit, (10, 3, 1, 0.3, 0.1, 0.01, 1e-3, 1e-5))
+        ours, theirs = self.against(self.fashion, fit, tolerance)
+        yield race("Fashion-MNIST, training", [run.train_seconds for run in ours],
+                   "scikit-learn's Newton-CG", seconds_of(theirs))
 
-    def straggler(self) -> Iterator[Line]:
-        return self.race(f"One node {SLOWDOWN}× slower", SLOWDOWN, {"DDP": "6×", "MPI": "2×"})
+    def wide(self) -> Iterator[Line]:
+        grids = {0: (0.01, 3e-3, 1e-3, 1e-4), 7: (3, 1, 0.3, 0.1, 0.01)}
+        found = {solver: rivals.loosest(self.texts, rivals.liblinear(self.texts, solver), grid)
+                 for solver, grid in grids.items()}
+        solver = min(found, key=lambda choice: found[choice][1].seconds)
+        ours, theirs = self.against(self.texts, rivals.liblinear(self.texts, solver),
+                                    found[solver][0])
+        yield race(f"Wide, file to model; {traffic_of(ours[0])}",
+                   [run.usage.seconds for run in ours], "LIBLINEAR", seconds_of(theirs))
 
-    def sparse(self) -> Iterator[Line]:
-        texts = problems.texts(self.folder, 800_000, 47_000)
-        liblinear = rivals.Liblinear()
-        if self.tunes:
-            liblinear.tune(texts)
+    def eight(self) -> Iterator[Line]:
+        many, two = self.in_turn(
+            lambda seed: self.hearsay.solve(self.texts, seed, "network.nodes=8"),
+            lambda seed: self.hearsay.solve(self.texts, seed))
+        yield race(f"Wide on 8 nodes; {traffic_of(many[0])}", [run.usage.seconds for run in many],
+                   "Two nodes", [run.usage.seconds for run in two])
 
-        def by_default(seed: int) -> float:
-            run = self.hearsay.train(texts, seed)
-            return texts.time_if_within(run.model, run.whole_seconds)
+    def table(self) -> Iterator[Line]:
+        why = rivals.why_missing(self.python, "glum", "pandas", "pyarrow")
+        if why or not self.python:
+            yield "Table", "", f"glum: {why}", ""
+            return
+        table = problems.table(self.folder)
+        fit = rivals.in_python(self.python, "glum", table)
+        tolerance, _ = rivals.loosest(table, fit, (0.1, 0.01, 1e-3, 1e-4, 1e-5, 1e-6))
+        ours, theirs = self.against(table, fit, tolerance)
+        peer = "pandas with pyarrow, then glum"
+        yield race("Table, file to model", [run.usage.seconds for run in ours], peer,
+                   seconds_of(theirs))
+        yield race("Table, reading", [run.summary["load_seconds"] for run in ours],
+                   "pandas with pyarrow", [float(usage.printed.split()[1]) for usage in theirs])
+        yield race("Table, memory", peak_of([run.usage for run in ours]), peer, peak_of(theirs),
+                   "MB")
 
-        budgets = growing_budgets("epochs", 1, 1.5)
-        ours, default, theirs = self.in_turn(
-            lambda seed: self.hearsay.run_to_gap(texts, seed, budgets).whole_seconds, by_default,
-            lambda _: liblinear.whole_time_to_gap(texts))
-        yield ("Sparse file to model, whole process", spread(ours, "s"),
-               f"LIBLINEAR: {spread(theirs, 's')}", ratio(theirs, ours), "3×")
-        yield ("The same with no budget, to the exact model", spread(default, "s"), "",
-               ratio(theirs, default), "")
+    def stream(self) -> Iterator[Line]:
+        python = self.python
+        if (why := rivals.why_missing(python, "vowpalwabbit")) or not python:
+            yield "Stream", "", f"Vowpal Wabbit: {why}", ""
+            return
+        lines, found = problems.as_stream(self.texts), python
+        ours, theirs = self.in_turn(lambda _: self.hearsay.stream(lines),
+                                    lambda _: rivals.vowpal_wabbit(found, lines))
+        yield race("Wide as a stream, predicting each row", seconds_of(ours), "Vowpal Wabbit",
+                   seconds_of(theirs))
+        yield race("The same, memory", peak_of(ours), "Vowpal Wabbit", peak_of(theirs), "MB")
+
+    def rough(self) -> Iterator[Line]:
+        slow = f"fault=[{{kind='slow', nodes=[1], factor={SLOWDOWN}}}]"
+        for work, slowdown in (("Fashion-MNIST to a gap of 0.5%", 1),
+                               (f"The same with a node {SLOWDOWN}× slower", SLOWDOWN)):
+            faults = [slow] if slowdown > 1 else []
+            mpi = rivals.mpi_sgd(self.build / "bench/mpi_sgd", slowdown)
+            if self.tunes:
+                mpi.tune(self.fashion, (125, 250, 500))
+            ours, theirs = self.in_turn(
+                lambda seed: self.hearsay.time_to_rough_gap(self.fashion, seed, *faults),
+                lambda seed: mpi.time_to_gap(self.fashion, seed))
+            yield race(work, ours, "MPI all-reduce with Hearsay's kernel", theirs)
+
+    def links(self) -> Iterator[Line]:
+        work = "a9a by label on 8 nodes and slow links, simulated"
+        nodes, delay_ms, mbit = 8, 25, 100
+        if not self.a9a:
+            yield work, "skipped, because --a9a is not given", "", ""
+            return
+        a9a = problems.a9a(self.folder, self.a9a)
+        faults = f"fault=[{{kind='delay', ms={delay_ms}}}, {{kind='bandwidth', mbit={mbit}}}]"
+        ours, = self.in_turn(lambda seed: self.hearsay.solve(
+            a9a, seed, f"network.nodes={nodes}", "data.split=by-label", faults,
+            command="simulate").train_seconds)
+        # Recursive doubling is the fastest all-reduce of a short vector. A row takes 1 µs in both.
+        hop = delay_ms / 1e3 + 64 * (a9a.rows.shape[1] + 2) / (mbit * 1e6)
+        each = math.log2(nodes) * hop + 1e-6 * len(a9a.labels) / nodes
+        yield race(work, ours, "All-reduce L-BFGS", [rivals.lbfgs_passes(a9a) * each])
+
+    def memory(self) -> Iterator[Line]:
+        shard = (8 * self.texts.rows.nnz + 16 * len(self.texts.labels)) / 2e6
+        model = 4 * self.texts.rows.shape[1] / 1e6
+        for node, peak in zip(("the solver's node", "the other node"),
+                              self.hearsay.peak_megabytes_by_node(self.texts)):
+            yield (f"Wide, memory of {node}", f"{peak:.0f} MB: its shard of {shard:.0f} MB, and "
+                   f"{(peak - shard) / model:.0f} copies of the model", "", "")
+
+    def threads(self) -> Iterator[Line]:
+        def seconds(seed: int, *settings: str) -> float:
+            run = self.hearsay.solve(self.fashion, seed, "network.nodes=1", *settings)
+            return run.train_seconds
+
+        two, one = self.in_turn(seconds, lambda seed: seconds(seed, "compute.threads=1"))
+        yield race("Fashion-MNIST on one node with two threads", two, "One thread", one)
+
+    def growth(self) -> Iterator[Line]:
+        makers: list[tuple[str, Callable[[Path, int], Problem], int]] = [
+            ("Table", problems.table, 200_000), ("Wide", problems.wide, 100_000)]
+        for name, make, rows in makers:
+            few, many = make(self.folder, rows), make(self.folder, 10 * rows)
+            small, large = self.in_turn(lambda seed: self.hearsay.solve(few, seed).usage,
+                                        lambda seed: self.hearsay.solve(many, seed).usage)
+            work, tenfold = f"{name} with {rows:,} rows", "Ten times the rows"
+            yield race(work, seconds_of(small), tenfold, seconds_of(large))
+            yield race(f"{work}, memory", peak_of(small), tenfold, peak_of(large), "MB")
 
     def kernel(self) -> Iterator[Line]:
         def ours(kind: str) -> float:
-            printed = rivals.output_of([self.build / "bench/hearsay_bench", kind])
+            printed = run_timed([self.build / "bench/hearsay_bench", kind]).printed
             return float(re.findall(r"(\S+) M rows/s", printed)[0])
 
         in_bytes, in_floats, eigen = self.in_turn(
             lambda _: ours("bytes"), lambda _: ours("floats"),
-            lambda _: float(rivals.output_of([self.build / "bench/eigen_gradient"])) / 1e6)
-        for kind, rates, target in (("byte", in_bytes, "2.5×"), ("float", in_floats, "1×")):
-            yield (f"Dense gradient, {kind} rows", spread(rates, "M rows/s"),
-                   f"Eigen: {spread(eigen, 'M rows/s')}", ratio(rates, eigen), target)
-
-    def scaling(self) -> Iterator[Line]:
-        def rate(seed: int, nodes: int) -> float:
-            run = self.hearsay.train(self.fashion, seed, f"network.nodes={nodes}", "stop.epochs=40")
-            return float(run.summary["rows_seen"]) / run.train_seconds / 1e6
-
-        def rate_of_two_jobs(seed: int) -> float:
-            with ThreadPoolExecutor() as pool:
-                return sum(pool.map(rate, (seed, seed), (1, 1)))
-
-        two, one, apart = self.in_turn(lambda seed: rate(seed, 2), lambda seed: rate(seed, 1),
-                                       rate_of_two_jobs)
-        yield ("Two nodes against one", spread(two, "M rows/s"),
-               f"One node: {spread(one, 'M rows/s')}", ratio(two, one), "1.8×")
-        yield ("Two lone jobs at once, which never talk", spread(apart, "M rows/s"), "",
-               ratio(apart, one), "")
-
-    def allreduce(self) -> Iterator[Line]:
-        rounds = 10_000
-        mpi = rivals.over_mpi(self.build / "bench/mpi_sgd")
-        ours, theirs = self.in_turn(
-            lambda seed: rounds / 1e3 / self.hearsay.train(
-                self.fashion, seed, "algorithm.name=minibatch-dual-averaging", "algorithm.batch=1",
-                "algorithm.averaging=allreduce", f"stop.rounds={rounds}").train_seconds,
-            lambda _: float(rivals.output_of([*mpi, str(rounds)])) / 1e3)
-        yield ("`allreduce` of 31 KB, with a step on one row", spread(ours, "k rounds/s"),
-               f"MPI, with no step: {spread(theirs, 'k rounds/s')}", ratio(ours, theirs), "0.5×")
-
-    def memory(self) -> Iterator[Line]:
-        def line(name: str, problem: Problem, shard_bytes: float, weights: int) -> Line:
-            peak = self.hearsay.peak_bytes_of_a_node(problem) / 1e6
-            shard = shard_bytes / 1e6
-            allowed = 1.5 * shard + 40 + MODEL_COPIES * 4 * weights / 1e6
-            return (f"Peak memory of a node, {name}", f"{peak:.0f} MB", f"Shard: {shard:.0f} MB",
-                    f"{peak / shard:.2f}×", f"{allowed:.0f} MB")
-
-        yield line("Fashion-MNIST", self.fashion, self.fashion.rows.size / 2, 7850)
-        for features in (47_000, 1_000_000):
-            texts = problems.texts(self.folder, 800_000, features)
-            yield line(f"{features:,} features", texts, 8 * texts.rows.nnz / 2, features)
-
-    def links(self) -> Iterator[Line]:
-        for name, fields in (("a 10 Mbit/s link", "kind='bandwidth', mbit=10"),
-                             ("a link of 50 ms each way", "kind='delay', ms=50")):
-            ours, = self.in_turn(lambda seed: self.our_time_to_gap(
-                seed, growing_budgets("seconds", 0.07, 1.15), fault(fields)))
-            yield f"Fashion-MNIST, time to the gap over {name}", spread_of_costs(ours), "", "", ""
+            lambda _: float(run_timed([self.build / "bench/eigen_gradient"]).printed) / 1e6)
+        for kind, rates in (("bytes", in_bytes), ("floats", in_floats)):
+            yield (f"Dense gradient on rows of {kind}", spread(rates, "M rows/s"),
+                   f"Eigen with `-march=native`: {spread(eigen, 'M rows/s')}", ratio(rates, eigen))

@@ -4,22 +4,23 @@ import json
 import subprocess
 import tempfile
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from contest.problems import TARGET_GAP, Array, Problem
+from contest.problems import ROUGH_GAP, Array, Problem
+from contest.timing import Usage, run_timed
 
 
 @dataclass
 class Run:
     summary: dict[str, Any]
-    history: list[dict[str, Any]]
     model: Array
-    whole_seconds: float
+    usage: Usage
+    output_megabytes: float
 
     @property
     def train_seconds(self) -> float:
@@ -30,52 +31,68 @@ def with_settings(settings: Iterable[str]) -> list[str]:
     return [word for setting in settings for word in ("--set", setting)]
 
 
+def job_of(problem: Problem, seed: int) -> list[str]:
+    return [f"data.train={problem.path}", f"model.l2={problem.l2}", "network.nodes=2",
+            f"seed={seed}"]
+
+
+def megabytes_in(folder: Path) -> float:
+    """A file with several names counts once."""
+    sizes = {path.stat().st_ino: path.stat().st_size for path in folder.rglob("*")}
+    return sum(sizes.values()) / 1e6
+
+
 @dataclass
 class Hearsay:
     program: Path
 
     def run(self, *settings: str, command: str = "train") -> Run:
         with tempfile.TemporaryDirectory() as out:
-            start = time.perf_counter()
-            done = subprocess.run([self.program, command, "--out", out, *with_settings(settings)],
-                                  capture_output=True, text=True, timeout=600, check=False)
-            seconds = time.perf_counter() - start
-            if done.returncode != 0:
-                raise SystemExit(done.stderr)
-            summary, report, model = (json.loads(Path(out, f"{name}.json").read_text())
-                                      for name in ("summary", "report", "model"))
-        return Run(summary, report["history"],
-                   np.column_stack([model["weights"], model["intercept"]]), seconds)
+            usage = run_timed([self.program, command, "--out", out, *with_settings(settings)])
+            summary, model = (json.loads(Path(out, f"{name}.json").read_text())
+                              for name in ("summary", "model"))
+            return Run(summary, np.column_stack([model["weights"], model["intercept"]]), usage,
+                       megabytes_in(Path(out)))
 
-    def train(self, problem: Problem, seed: int, *settings: str) -> Run:
-        return self.run(f"data.train={problem.path}", "network.nodes=2", f"seed={seed}", *settings)
+    def solve(self, problem: Problem, seed: int, *settings: str, command: str = "train") -> Run:
+        """Runs with the defaults. The model must be proved exact, and be found so from outside."""
+        run = self.run(*job_of(problem, seed), *settings, command=command)
+        if not (run.summary["converged"] and problem.is_exact(run.model)):
+            raise SystemExit(f"{problem.path}: the gap is {problem.gap(run.model)}")
+        return run
 
-    def run_to_gap(self, problem: Problem, seed: int, budgets: Sequence[str],
-                   *settings: str) -> Run:
-        """The run with the first budget that gives a model within the target."""
-        for budget in budgets:
-            run = self.train(problem, seed, budget, *settings)
-            if problem.gap(run.model) <= TARGET_GAP:
-                return run
-        raise SystemExit(f"the gap was not reached with {budgets[-1]}")
+    def time_to_rough_gap(self, problem: Problem, seed: int, *settings: str) -> float:
+        """Stops the default job at later and later times, until its model is within the gap."""
+        for seconds in (0.08 * 1.08 ** step for step in range(60)):
+            run = self.run(*job_of(problem, seed), "stop.tolerance=1e-6", f"stop.seconds={seconds}",
+                           *settings)
+            if problem.gap(run.model) <= ROUGH_GAP:
+                return seconds
+        raise SystemExit("the gap was not reached")
 
-    def peak_bytes_of_a_node(self, problem: Problem) -> int:
-        """The larger peak resident size (VmHWM) of two nodes, polled until they end."""
-        peak = 0
+    def stream(self, lines: Path) -> Usage:
+        with tempfile.TemporaryDirectory() as out:
+            return run_timed([self.program, "node", "--data", "-", "--set", "data.format=vw",
+                              "--probabilities", "--out", out], lines, Path(out, "predictions"))
+
+    def peak_megabytes_by_node(self, problem: Problem) -> list[float]:
+        """Each node's peak resident size (VmHWM), polled until it ends."""
+        peaks = [0.0, 0.0]
         with tempfile.TemporaryDirectory() as out, subprocess.Popen(
-                [self.program, "train", "--data", problem.path, "--nodes", "2", "--epochs", "5",
-                 "--out", out], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as launcher:
+                [self.program, "train", "--out", out, *with_settings(job_of(problem, 1))],
+                stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL) as launcher:
             while launcher.poll() is None:
-                peak = max([peak, *map(high_water_bytes, Path(out).glob("nodes/*/pid"))])
+                peaks = [max(peak, high_water_megabytes(Path(out, f"nodes/{node}/pid")))
+                         for node, peak in enumerate(peaks)]
                 time.sleep(0.002)
         if launcher.returncode != 0:
             raise SystemExit(f"training on {problem.path} failed")
-        return peak
+        return peaks
 
 
-def high_water_bytes(pid_file: Path) -> int:
+def high_water_megabytes(pid_file: Path) -> float:
     try:
         status = Path("/proc", pid_file.read_text().strip(), "status").read_text()
-        return 1024 * int(status.split("VmHWM:")[1].split()[0])
+        return 1024 * int(status.split("VmHWM:")[1].split()[0]) / 1e6
     except (OSError, IndexError):
-        return 0  # The process has just ended.
+        return 0  # The process has yet to start, or has just ended.

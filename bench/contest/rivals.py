@@ -1,30 +1,80 @@
-"""The programs to compare with. Their settings are among the best of the `--tune` grid search."""
+"""The programs to compare with, each at the loosest of its settings that reaches the gap."""
 
 import itertools
-import os
 import subprocess
 import sys
 import tempfile
-import time
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
 import numpy as np
-import sklearn.linear_model
 
-from contest.problems import L2, NEVER, TARGET_GAP, Problem
+from contest.problems import EXACT_GAP, NEVER, ROUGH_GAP, Array, Problem
+from contest.timing import Command, Usage, run_timed
 
-Command = Sequence[str | Path]
+Fit = Callable[[float], tuple[Usage, Array]]  # From a tolerance to the cost and the model.
 
 
-def output_of(command: Command) -> str:
-    done = subprocess.run(command, capture_output=True, text=True, timeout=600, check=False,
-                          env={**os.environ, "OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"})
-    if done.returncode != 0:
-        raise SystemExit(done.stderr)
-    return done.stdout
+def loosest(problem: Problem, fit: Fit, tolerances: Iterable[float]) -> tuple[float, Usage]:
+    """The first of the tolerances that gives the exact model, and what that run cost."""
+    for tolerance in tolerances:
+        usage, model = fit(tolerance)
+        print(f"{problem.path.name}: a tolerance of {tolerance:g} gives a gap of "
+              f"{problem.gap(model):.1e} in {usage.seconds:.1f} s", file=sys.stderr)
+        if problem.is_exact(model):
+            return tolerance, usage
+    raise SystemExit(f"{problem.path}: a peer did not reach the gap")
+
+
+def why_missing(python: Path | None, *modules: str) -> str | None:
+    if python is None:
+        return "skipped, because --python is not given"
+    for module in modules:
+        if subprocess.run([python, "-c", f"import {module}"], capture_output=True,
+                          check=False).returncode != 0:
+            return f"skipped, because that Python cannot import {module}"
+    return None
+
+
+def run_peer(python: Path, *arguments: object) -> Usage:
+    """Its seconds are those that it prints, which leave out Python's start and the imports."""
+    usage = run_timed([python, Path(__file__).with_name("fit_peer.py"), *map(str, arguments)])
+    return Usage(float(usage.printed.split()[0]), usage.megabytes, usage.printed)
+
+
+def in_python(python: Path, peer: str, problem: Problem) -> Fit:
+    def fit(tolerance: float) -> tuple[Usage, Array]:
+        with tempfile.NamedTemporaryFile(suffix=".npy") as model:
+            usage = run_peer(python, peer, problem.path, problem.l2, tolerance, model.name)
+            return usage, np.load(model.name)
+
+    return fit
+
+
+def vowpal_wabbit(python: Path, lines: Path) -> Usage:
+    with tempfile.NamedTemporaryFile() as predictions:
+        return run_peer(python, "vw", lines, 0, 0, predictions.name)
+
+
+def liblinear(problem: Problem, solver: int) -> Fit:
+    """LIBLINEAR penalises the intercept, but the effect here is far below the gap."""
+    def fit(tolerance: float) -> tuple[Usage, Array]:
+        with tempfile.NamedTemporaryFile("r") as model:
+            usage = run_timed(["liblinear-train", "-q", "-s", str(solver), "-e", str(tolerance),
+                               "-c", str(1 / (problem.l2 * len(problem.labels))), "-B", "1",
+                               problem.path, model.name])
+            head, weights = model.read().split("\nw\n")
+        return usage, (1 if "label 1 -1" in head else -1) * np.array([weights.split()], float)
+
+    return fit
+
+
+def lbfgs_passes(problem: Problem) -> int:
+    """The passes that SciPy's L-BFGS takes to the gap, with the better of two scalings."""
+    return min(passes for is_scaled in (False, True)
+               for passes, objective in enumerate(problem.objectives_of_lbfgs(is_scaled), 1)
+               if problem.gap_of(objective) <= EXACT_GAP)
 
 
 def over_mpi(program: Path) -> Command:
@@ -44,30 +94,30 @@ class Recipe:
 
 @dataclass
 class Sgd:
-    """A synchronous SGD program: ddp.py or mpi_sgd."""
+    """Synchronous SGD over MPI. Its recipe is among the best of the `--tune` grid search."""
 
     command: Command
     slowdown: float
     recipe: Recipe
 
-    def time_to_gap(self, problem: Problem, seed: int) -> tuple[float, float]:
-        """The seconds and the epochs of its first snapshot within the target."""
+    def time_to_gap(self, problem: Problem, seed: int) -> float:
+        """The seconds to its first snapshot within the rough gap."""
         max_epochs = 10
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder, "snapshots")
             numbers = (seed, max_epochs, self.slowdown, *astuple(self.recipe))
-            output_of([*self.command, problem.path, out, *map(str, numbers)])
+            run_timed([*self.command, problem.path, out, *map(str, numbers)])
             snapshots = np.fromfile(out, np.float32).reshape(-1, 2 + 10 * 785)
 
         def is_within(at: int) -> bool:
-            return problem.gap(snapshots[at, 2:].reshape(10, 785)) <= TARGET_GAP
+            return problem.gap(snapshots[at, 2:].reshape(10, 785)) <= ROUGH_GAP
 
         # Find the first whole epoch within the target, then the first snapshot in that epoch.
         for end in range(4, len(snapshots) + 1, 4):
             if is_within(end - 1):
                 first = next(filter(is_within, range(end - 4, end)))
-                return float(snapshots[first, 0]), float(snapshots[first, 1])
-        return NEVER, NEVER
+                return float(snapshots[first, 0])
+        return NEVER
 
     def tune(self, problem: Problem, batches: Sequence[int]) -> None:
         times = {}
@@ -79,57 +129,6 @@ class Sgd:
         self.recipe = min(times, key=lambda recipe: times[recipe])
 
 
-def ddp(slowdown: float) -> Sgd:
-    return Sgd([sys.executable, Path(__file__).with_name("ddp.py")], slowdown, Recipe(500, 1.4))
-
-
 def mpi_sgd(program: Path, slowdown: float) -> Sgd:
     recipe = Recipe(125, 0.175, 0.95) if slowdown > 1 else Recipe(500, 0.7, 0.95)
     return Sgd(over_mpi(program), slowdown, recipe)
-
-
-def saga_time_to_gap(problem: Problem) -> float:
-    """SAGA's time on centred features, with the fewest epochs from a short list that suffice."""
-    mean = problem.rows.mean(axis=0)
-    rows = problem.rows - mean
-    for epochs in (4, 6, 9, 13, 20):
-        fit = sklearn.linear_model.LogisticRegression(
-            C=1 / (L2 * len(rows)), solver="saga", tol=0, max_iter=epochs, random_state=1)
-        start = time.perf_counter()
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            fit.fit(rows, problem.labels)
-        seconds = time.perf_counter() - start
-        if problem.gap(np.column_stack([fit.coef_, fit.intercept_ - fit.coef_ @ mean])) \
-                <= TARGET_GAP:
-            return seconds
-    return NEVER
-
-
-@dataclass
-class Liblinear:
-    solver: int = 7
-    tolerance: float = 10
-
-    def whole_time_to_gap(self, problem: Problem) -> float:
-        """LIBLINEAR penalises the intercept, but the effect here is far below the target gap."""
-        with tempfile.NamedTemporaryFile("r") as model:
-            start = time.perf_counter()
-            output_of(["liblinear-train", "-q", "-s", str(self.solver), "-e", str(self.tolerance),
-                       "-c", str(1 / (L2 * len(problem.labels))), "-B", "1", problem.path,
-                       model.name])
-            seconds = time.perf_counter() - start
-            head, weights = model.read().split("\nw\n")
-        sign = 1 if "label 1 -1" in head else -1
-        found = sign * np.array([weights.split()], float)
-        return problem.time_if_within(found, seconds)
-
-    def tune(self, problem: Problem) -> None:
-        times = {}
-        for self.solver, tolerances in ((0, (0.3, 0.1, 0.03, 0.01)), (7, (100, 30, 10, 1))):
-            for self.tolerance in tolerances:
-                times[self.solver, self.tolerance] = seconds = self.whole_time_to_gap(problem)
-                print(self, seconds, file=sys.stderr)
-                if seconds < NEVER:
-                    break
-        self.solver, self.tolerance = min(times, key=lambda choice: times[choice])

@@ -1,104 +1,50 @@
-"""The default method against all-reduce on up to 1,024 simulated nodes."""
+"""The exact model on up to 4,096 simulated nodes, with costs that are measured on real ones."""
 
 import statistics
-import subprocess
-from dataclasses import dataclass
-from pathlib import Path
 
-import numpy as np
-import sklearn.datasets
-
-from contest.ours import Hearsay, Run
-from contest.problems import TARGET_GAP, Problem, solve
+from contest.ours import Hearsay
 
 ROWS, FEATURES = 262_144, 300
-SOURCE = ("data.source=sparse-text", f"data.rows={ROWS}", f"data.features={FEATURES}",
-          "checkpoint.every_seconds=0")
-ALLREDUCE = ("algorithm.name=minibatch-dual-averaging", "algorithm.averaging=allreduce")
-NO_SNAPSHOTS = "report.points=0"
-NODES = (2, 8, 32, 128, 512, 1024)
-NETWORK_BATCHES = (1024, 2048, 4096, 8192)
+NODES = (2, 8, 32, 128, 512, 2048, 4096)
+PLAIN = ("data.source=sparse-text", "checkpoint.every_seconds=0", "report.points=0",
+         "compute.threads=1")
+JOB = (*PLAIN, f"data.rows={ROWS}", f"data.features={FEATURES}")
 
 
-def generated(hearsay: Hearsay, folder: Path) -> Problem:
-    """The rows that SOURCE gives."""
-    path = folder / "simulated.svm"
-    with path.open("w") as file:
-        subprocess.run([hearsay.program, "generate", "sparse-text", "--rows", str(ROWS),
-                        "--features", str(FEATURES)], stdout=file, check=True)
-    rows, signs = sklearn.datasets.load_svmlight_file(str(path), dtype=np.float32)
-    labels = (signs > 0).astype(int)
-    return Problem(path, rows, labels, solve(rows, labels))
+def cost_of_exchange(hearsay: Hearsay, features: int, rounds: int) -> tuple[float, float]:
+    """The seconds and the bytes of a round in which two real nodes swap their gradients."""
+    runs = [hearsay.run(*PLAIN, "data.rows=20000", f"data.features={features}", "network.nodes=2",
+                        "algorithm.name=minibatch-dual-averaging", "algorithm.averaging=allreduce",
+                        "algorithm.batch=1", f"stop.rounds={rounds}") for _ in range(3)]
+    return (statistics.median(run.train_seconds for run in runs) / rounds,
+            runs[0].summary["bytes_sent"] / 2 / rounds)
 
 
-@dataclass
-class Simulation:
-    hearsay: Hearsay
-    problem: Problem
-    costs: tuple[str, ...]
-
-    def run(self, *settings: str) -> Run:
-        return self.hearsay.run(*SOURCE, *self.costs, *settings, command="simulate")
-
-    def cost_of_gap(self, nodes: int, *settings: str) -> tuple[float, float]:
-        """The seconds, and the bytes that a node sends, until the gap stays within the target."""
-        for epochs in (4, 16, 64):
-            run = self.run(f"network.nodes={nodes}", f"stop.epochs={epochs}", "report.nodes=4",
-                           "report.points=64", "report.rows=20000", *settings)
-            if self.problem.gap(run.model) <= TARGET_GAP:
-                last_miss = max(at for at, point in enumerate(run.history[:-1])
-                                if self.problem.gap_of(point["objective"]) > TARGET_GAP)
-                seconds = run.history[last_miss + 1]["seconds"]
-                part = seconds / run.history[-1]["seconds"]
-                return seconds, part * run.summary["bytes_sent"] / nodes
-        return float("inf"), float("inf")
-
-    def rounds_to_gap(self, batch: int) -> int:
-        """The rounds that the accelerated update needs on exact means: all-reduce's best rule."""
-        for rounds in (round(30 * 1.15 ** step) for step in range(40)):
-            run = self.run("network.nodes=1", "algorithm.name=central", f"stop.rounds={rounds}",
-                           "algorithm.update=accelerated", f"algorithm.batch={batch}", NO_SNAPSHOTS)
-            if self.problem.gap(run.model) <= TARGET_GAP:
-                return rounds
-        raise SystemExit(f"batches of {batch} did not reach the gap")
-
-    def cost_of_allreduce(self, nodes: int, batch: int, rounds: int,
-                          *settings: str) -> tuple[float, float]:
-        run = self.run(f"network.nodes={nodes}", *ALLREDUCE, f"algorithm.batch={batch // nodes}",
-                       f"stop.rounds={rounds}", NO_SNAPSHOTS, *settings)
-        return run.train_seconds, run.summary["bytes_sent"] / nodes
+def real_seconds(hearsay: Hearsay, nodes: int) -> tuple[float, float]:
+    """The job's seconds on real nodes, and the rows that its passes cover."""
+    runs = [hearsay.run(*JOB, f"network.nodes={nodes}") for _ in range(3)]
+    return statistics.median(run.train_seconds for run in runs), runs[0].summary["rows_seen"]
 
 
-def calibrate(hearsay: Hearsay) -> tuple[float, float]:
-    """Measures the microseconds per row on a single node, and per message between two nodes."""
-    def seconds(*settings: str) -> float:
-        return statistics.median(hearsay.run(*SOURCE, *settings).train_seconds for _ in range(3))
-
-    return (1e6 * seconds("network.nodes=1", "stop.epochs=4") / (4 * ROWS),
-            1e6 * seconds("network.nodes=2", *ALLREDUCE, "algorithm.batch=1", "stop.rounds=5000")
-            / 5000)
+def calibrate(hearsay: Hearsay) -> dict[str, float]:
+    seconds, rows = real_seconds(hearsay, 1)
+    short_seconds, short_bytes = cost_of_exchange(hearsay, 100, 5000)
+    long_seconds, long_bytes = cost_of_exchange(hearsay, 50_000, 1000)
+    return {"row_us": 1e6 * seconds / rows, "message_us": 1e6 * short_seconds,
+            "byte_ns": 1e9 * (long_seconds - short_seconds) / (long_bytes - short_bytes)}
 
 
-def print_simulated(hearsay: Hearsay, folder: Path) -> None:
-    row_us, link_us = calibrate(hearsay)
-    simulation = Simulation(hearsay, generated(hearsay, folder),
-                            (f"simulate.row_us={row_us}", f"simulate.link_us={link_us}"))
-    print(f"\nSimulated, with {row_us:.3g} µs a row and {link_us:.3g} µs a hop.")
-    for name, method in (("the default", ()), ("all-reduce", (*ALLREDUCE, "algorithm.batch=512"))):
-        job = ("network.nodes=2", "stop.epochs=8", *method)
-        real = statistics.median(hearsay.run(*SOURCE, *job).train_seconds for _ in range(3))
-        print(f"Two real nodes of {name} take {real / simulation.run(*job).train_seconds:.2f} "
-              "times their simulated time.")
-    rounds = {batch: simulation.rounds_to_gap(batch) for batch in NETWORK_BATCHES}
-    print(f"All-reduce needs these rounds, by the rows in each: {rounds}.")
-    print("\n| Nodes | Default | All-reduce | Default, stragglers | All-reduce, stragglers |")
-    print("| --- | --- | --- | --- | --- |")
+def print_simulated(hearsay: Hearsay) -> None:
+    costs = [f"simulate.{key}={value:.3g}" for key, value in calibrate(hearsay).items()]
+    print(f"\nSimulated, with {', '.join(costs)}.")
+    print("\n| Nodes | Time to a proved 1e-6 | Sent by a node, on average |\n| --- | --- | --- |")
+    seconds = {}
     for nodes in NODES:
-        slow = f"fault=[{{kind='slow', factor=5, nodes={list(range(1, nodes, 8))}}}]"
-        costs = []
-        for faults in ((), (slow,)):
-            costs.append(simulation.cost_of_gap(nodes, *faults))
-            costs.append(min(simulation.cost_of_allreduce(nodes, batch, rounds[batch], *faults)
-                             for batch in NETWORK_BATCHES))
-        cells = (f"{1e3 * seconds:.3g} ms, {sent / 1e3:.0f} kB" for seconds, sent in costs)
-        print(f"| {nodes:,} | {' | '.join(cells)} |", flush=True)
+        run = hearsay.run(*JOB, *costs, f"network.nodes={nodes}", command="simulate")
+        if not run.summary["converged"]:
+            raise SystemExit(f"{nodes} nodes did not converge")
+        seconds[nodes] = run.train_seconds
+        print(f"| {nodes:,} | {1e3 * run.train_seconds:.0f} ms "
+              f"| {run.summary['bytes_sent'] / nodes / 1e6:.2f} MB |", flush=True)
+    print(f"\nTwo real nodes take {real_seconds(hearsay, 2)[0] / seconds[2]:.2f} times their "
+          "simulated time.")
