@@ -16,7 +16,7 @@ struct ShortDecimal {
 
 /// Reads a minus sign, digits, and a point with more digits, up to 15 digits in all. Both the
 /// digits and the power of ten are then exact, so their quotient is correctly rounded (Clinger).
-inline ShortDecimal read_short_decimal(const char* text, const char* end) {
+[[gnu::always_inline]] inline ShortDecimal read_short_decimal(const char* text, const char* end) {
   static constexpr std::array powers{1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
   std::uint64_t digits = 0;

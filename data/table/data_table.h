@@ -36,7 +36,8 @@ class DataTable {
   [[nodiscard]] char delimiter() const { return records_.delimiter(); }
   [[nodiscard]] const CellRules& rules() const { return rules_; }
 
-  [[nodiscard]] std::string_view cell(std::size_t row, std::size_t column) const {
+  [[nodiscard, gnu::always_inline]] std::string_view cell(std::size_t row,
+                                                          std::size_t column) const {
     return records_.cell(layout_.rows[row], column);
   }
 

@@ -1,6 +1,8 @@
 #include "data/table/records.h"
 
 #include <algorithm>
+#include <bit>
+#include <cstring>
 #include <limits>
 #include <map>
 
@@ -14,6 +16,29 @@ namespace {
 bool is_blank(char character) { return character == ' ' || character == '\t'; }
 
 std::string_view blanks_beside(char delimiter) { return delimiter == '\t' ? " " : " \t"; }
+
+/// Calls visit(position) for each `wanted` in the text. It compares eight bytes at a time, because
+/// cells are too short for a search from each to the next to pay.
+void for_each_position(std::string_view text, char wanted, auto visit) {
+  static_assert(std::endian::native == std::endian::little);
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  constexpr std::uint64_t low_bits = 0x7F * ones;
+  std::size_t at = 0;
+  for (; at + 8 <= text.size(); at += 8) {
+    std::uint64_t word = 0;
+    std::memcpy(&word, &text[at], 8);
+    word ^= static_cast<unsigned char>(wanted) * ones;
+    // This leaves the top bit of each byte that is zero.
+    for (word = ~(((word & low_bits) + low_bits) | word | low_bits); word != 0; word &= word - 1) {
+      visit(at + static_cast<std::size_t>(std::countr_zero(word)) / 8);
+    }
+  }
+  for (; at < text.size(); ++at) {
+    if (text[at] == wanted) {
+      visit(at);
+    }
+  }
+}
 
 }  // namespace
 
@@ -106,14 +131,19 @@ bool Records::add_plain_line(std::string_view line) {
   }
   const bool has_blanks = line.find(' ') != std::string_view::npos ||
                           (separator != '\t' && line.find('\t') != std::string_view::npos);
-  for (std::size_t start = 0; start <= line.size();) {
-    const std::size_t end = std::min(line.find(separator, start), line.size());
-    if (has_blanks && end > start && (is_blank(line[start]) || is_blank(line[end - 1]))) {
-      ends_.resize(starts_.back().cell);
-      return false;
-    }
+  bool needs_trimming = false;
+  std::size_t start = 0;
+  const auto end_cell_at = [&](std::size_t end) {
+    needs_trimming = needs_trimming || (has_blanks && end > start &&
+                                        (is_blank(line[start]) || is_blank(line[end - 1])));
     ends_.push_back(static_cast<std::uint32_t>(end));
     start = end + 1;
+  };
+  for_each_position(line, separator, end_cell_at);
+  end_cell_at(line.size());
+  if (needs_trimming) {
+    ends_.resize(starts_.back().cell);
+    return false;
   }
   append_text(line);
   text_.push_back(separator);

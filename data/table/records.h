@@ -57,7 +57,8 @@ class Records {
   }
 
   /// Returns an empty cell if the record has no such column.
-  [[nodiscard]] std::string_view cell(std::size_t record, std::size_t column) const {
+  [[nodiscard, gnu::always_inline]] std::string_view cell(std::size_t record,
+                                                          std::size_t column) const {
     if (column >= width_of(record)) {
       return "";
     }
