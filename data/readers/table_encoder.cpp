@@ -26,8 +26,10 @@ class TableEncoder {
         plans_(plan_columns(table_, options, reading)) {}
 
   Dataset encode() && {
+    std::vector<ColumnProfile> profiles = profile_columns();
+    const std::size_t all_rows = table_.size();
     if (options_.labels == Labels::required) {
-      remove_unlabelled_rows();
+      remove_unlabelled_rows(profiles);
     }
     if (!options_.needs_every_row()) {
       remove_weightless_rows();
@@ -35,7 +37,10 @@ class TableEncoder {
     if (table_.size() == 0) {
       return {};
     }
-    std::vector<ColumnProfile> profiles = profiles_of(plans_);
+    if (table_.size() < all_rows) {
+      profiles.clear();
+      profiles = profile_columns();  // A row that is left out must not sway any guess.
+    }
     NotationGuesser notations(table_, profiles, options_, reading_);
     const ColumnReader::Context context{table_, options_, reading_, notations,
                                         version_1_notations_};
@@ -87,38 +92,41 @@ class TableEncoder {
   }
 
   /// The profile of a column that is absent, ignored or hashed stays empty.
-  [[nodiscard]] std::vector<ColumnProfile> profiles_of(std::span<const ColumnPlan> plans) const {
+  [[nodiscard]] std::vector<ColumnProfile> profile_columns() const {
     constexpr std::size_t max_spellings_in_table = std::size_t{1} << 18U;
     std::vector<ColumnProfile> profiles;
     std::vector<std::size_t> wanted;
-    for (const ColumnPlan& plan : plans) {
+    for (const ColumnPlan& plan : plans_) {
       if (plan.source && plan.kind != Column::Kind::ignored && plan.kind != Column::Kind::words) {
         wanted.push_back(profiles.size());
       }
       profiles.push_back({.table = &table_,
                           .column = plan.source.value_or(0),
                           .max_spellings = std::min<std::size_t>(
-                              max_spellings_in_table / plans.size(), ColumnProfile::no_spelling)});
+                              max_spellings_in_table / plans_.size(), ColumnProfile::no_spelling)});
     }
-    // Each thread takes some of the columns through all the rows.
+    // Each thread takes some of the columns through all the rows. It stays with one column for a
+    // few rows, which makes its branches easier to predict.
+    constexpr std::size_t rows_at_once = 128;
     const std::size_t groups = threads_for(wanted.size());
     for_each_in_parallel(groups, [&](std::size_t group) {
-      for (std::size_t row = 0; row < table_.size(); ++row) {
+      for (std::size_t first = 0; first < table_.size(); first += rows_at_once) {
+        const std::size_t end = std::min(first + rows_at_once, table_.size());
         for (std::size_t at = group; at < wanted.size(); at += groups) {
           ColumnProfile& profile = profiles[wanted[at]];
-          profile.add(row, version_1_notations_[profile.column]);
+          profile.add_rows(first, end, version_1_notations_[profile.column]);
         }
       }
     });
     return profiles;
   }
 
-  void remove_unlabelled_rows() {
+  void remove_unlabelled_rows(std::span<const ColumnProfile> profiles) {
     const auto plan = std::ranges::find(plans_, Column::Kind::label, &ColumnPlan::kind);
     if (plan == plans_.end() || !plan->source) {
       return;
     }
-    const ColumnProfile profile = std::move(profiles_of({plan, 1}).front());
+    const ColumnProfile& profile = profiles[static_cast<std::size_t>(plan - plans_.begin())];
     const bool are_numbers = has_numeric_labels(*plan, profile, options_);
     if (!profile.missing && !(are_numbers && (profile.placeholders || profile.infinities))) {
       return;

@@ -14,8 +14,8 @@ namespace {
 
 constexpr std::size_t max_spellings_kept = 8;
 
-void add_number(ColumnProfile& profile, std::size_t row, std::string_view text,
-                const Numeral& numeral) {
+[[gnu::always_inline]] inline void add_number(ColumnProfile& profile, std::size_t row,
+                                              std::string_view text, const Numeral& numeral) {
   const double value = numeral.written;
   if (std::abs(value) > std::numeric_limits<float>::max()) {
     profile.too_large.add(row);
@@ -104,6 +104,24 @@ void set_for_row(const ColumnProfile& profile, std::size_t row, Item item, Item 
   items[row] = item;
 }
 
+void add_spelling(ColumnProfile& profile, std::size_t row, std::string_view text,
+                  const Notation& notation) {
+  const CellRules& rules = profile.table->rules();
+  auto known = profile.spelling_ids.find(text);
+  if (known == profile.spelling_ids.end()) {
+    if (profile.spellings.size() == profile.max_spellings) {
+      add_cell(profile, row, text, rules.parse(text, notation));
+      return;
+    }
+    known = profile.spelling_ids.emplace(text, profile.spellings.size()).first;
+    profile.spellings.push_back({text, rules.parse(text, notation)});
+  }
+  ColumnProfile::Spelling& spelling = profile.spellings[known->second];
+  ++spelling.rows;
+  add_cell(profile, row, text, spelling.cell);
+  set_for_row(profile, row, known->second, ColumnProfile::no_spelling, profile.row_spellings);
+}
+
 }  // namespace
 
 std::size_t ColumnProfile::TextHash::operator()(std::string_view text) const noexcept {
@@ -117,31 +135,21 @@ Tally operator+(const Tally& left, const Tally& right) {
   return {left.count + right.count, std::min(left.first_row, right.first_row)};
 }
 
-void ColumnProfile::add(std::size_t row, const Notation& notation) {
-  const std::string_view text = table->cell(row, column);
-  const CellRules& rules = table->rules();
-  if (const ShortDecimal number = read_short_decimal(text.begin(), text.end());
-      number.end == text.end() && rules.version > 1 && !rules.missing) {
+void ColumnProfile::add_rows(std::size_t first, std::size_t end, const Notation& notation) {
+  const bool has_plain_numbers = table->rules().version > 1 && !table->rules().missing;
+  for (std::size_t row = first; row < end; ++row) {
+    const std::string_view text = table->cell(row, column);
+    const ShortDecimal number = read_short_decimal(text.begin(), text.end());
+    if (number.end != text.end() || !has_plain_numbers) {
+      add_spelling(*this, row, text, notation);
+      continue;
+    }
     const Numeral numeral = to_numeral(number, text);
     add_number(*this, row, text, numeral);
     if (numeral.points != Mark::unclear) {
       set_for_row(*this, row, number.value, std::nan(""), row_numbers);
     }
-    return;
   }
-  auto known = spelling_ids.find(text);
-  if (known == spelling_ids.end()) {
-    if (spellings.size() == max_spellings) {
-      add_cell(*this, row, text, rules.parse(text, notation));
-      return;
-    }
-    known = spelling_ids.emplace(text, spellings.size()).first;
-    spellings.push_back({text, rules.parse(text, notation)});
-  }
-  Spelling& spelling = spellings[known->second];
-  ++spelling.rows;
-  add_cell(*this, row, text, spelling.cell);
-  set_for_row(*this, row, known->second, no_spelling, row_spellings);
 }
 
 std::unordered_map<std::string_view, std::size_t> ColumnProfile::distinct(std::size_t limit) const {

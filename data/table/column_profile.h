@@ -102,8 +102,9 @@ struct alignas(64) ColumnProfile {  // Threads fill neighbouring profiles.
   /// The number, if the cell is a ShortDecimal that means the same in any notation. Otherwise NaN.
   std::vector<double> row_numbers{};
 
-  /// Parses and counts a row's cell. `notation` is as in CellRules::parse().
-  void add(std::size_t row, const Notation& notation);
+  /// Parses and counts the cells from row `first` up to `end`. See CellRules::parse() for
+  /// `notation`.
+  void add_rows(std::size_t first, std::size_t end, const Notation& notation);
 
   /// The index in `spellings` of a row's cell, or `no_spelling`.
   [[nodiscard]] std::uint16_t spelling_of(std::size_t row) const {
