@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <functional>
+#include <numeric>
 #include <utility>
 
 #include "data/parallel.h"
@@ -45,16 +46,26 @@ std::vector<Item> select_entries(const SparseRows& rows, const std::vector<Item>
 
 Rows select_rows(const SparseRows& rows, std::span<const RowIndex> chosen) {
   SparseRows selected{.first_index = rows.first_index};
-  reserve_in_large_pages(selected.starts, chosen.size() + 1);
-  std::size_t total = 0;
-  for (const RowIndex index : chosen) {
-    selected.starts.push_back(total += rows.starts[index + 1] - rows.starts[index]);
-  }
+  resize_in_large_pages(selected.starts, chosen.size() + 1);
+  std::ranges::transform(chosen, selected.starts.begin() + 1, [&](RowIndex index) {
+    return rows.starts[index + 1] - rows.starts[index];
+  });
+  std::partial_sum(selected.starts.begin(), selected.starts.end(), selected.starts.begin());
+  const std::size_t total = selected.starts.back();
   selected.features = select_entries(rows, rows.features, chosen, total);
   selected.values = select_entries(rows, rows.values, chosen, total);
   selected.precise = select_entries(rows, rows.precise, chosen, total);
-  for (const FeatureIndex feature : selected.features) {
-    selected.width = std::max(selected.width, std::size_t{feature} + 1);
+  selected.width = total > 0 ? std::size_t{std::ranges::max(selected.features)} + 1 : 0;
+  return selected;
+}
+
+/// `numbers` has one for each row, or none.
+std::vector<double> select_numbers(const std::vector<double>& numbers,
+                                   std::span<const RowIndex> chosen) {
+  std::vector<double> selected;
+  if (!numbers.empty()) {
+    resize_in_large_pages(selected, chosen.size());
+    std::ranges::transform(chosen, selected.begin(), [&](RowIndex row) { return numbers[row]; });
   }
   return selected;
 }
@@ -201,16 +212,9 @@ Dataset Dataset::select(std::span<const RowIndex> chosen) const {
   if (!encoding->columns.empty()) {
     std::get<SparseRows>(selected.rows).width = width();
   }
-  reserve_in_large_pages(selected.labels, chosen.size());
-  for (const RowIndex index : chosen) {
-    selected.labels.push_back(labels[index]);
-    if (!weights.empty()) {
-      selected.weights.push_back(weights[index]);
-    }
-    if (!offsets.empty()) {
-      selected.offsets.push_back(offsets[index]);
-    }
-  }
+  selected.labels = select_numbers(labels, chosen);
+  selected.weights = select_numbers(weights, chosen);
+  selected.offsets = select_numbers(offsets, chosen);
   return selected;
 }
 

@@ -28,4 +28,9 @@ void reserve_in_large_pages(std::vector<Item>& items, std::size_t count) {
   items.swap(larger);
 }
 
+void resize_in_large_pages(auto& items, std::size_t count) {
+  reserve_in_large_pages(items, count);
+  items.resize(count);
+}
+
 }  // namespace hearsay::internal

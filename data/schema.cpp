@@ -112,8 +112,7 @@ void describe_features(const StoredRows& rows, const Dataset& data, Schema& sche
   reserve_in_large_pages(slots, rows.width);
   std::vector<ColumnSums> sums;
   const std::uint32_t stored = number_stored_features(rows, slots);
-  reserve_in_large_pages(sums, stored);
-  sums.resize(stored);
+  resize_in_large_pages(sums, stored);
   // The sums of wide data are not in the cache, so they are fetched a few rows early.
   const bool fetches_ahead = stored > 10'000;
   const std::vector<double> fills = Recoding(*schema.encoding, *schema.encoding).fills;

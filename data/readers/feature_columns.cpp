@@ -33,11 +33,6 @@ bool needs_64_bits(const FeatureColumn& column) {
   });
 }
 
-void resize_in_large_pages(auto& items, std::size_t count) {
-  reserve_in_large_pages(items, count);
-  items.resize(count);
-}
-
 }  // namespace
 
 void set_mean(std::span<const double> numbers, const Dataset& data, Column& column) {
