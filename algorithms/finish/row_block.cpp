@@ -32,7 +32,7 @@ RowBlock<Number>::RowBlock(const Problem& problem, const Rows& rows)
   if (!std::holds_alternative<SparseRows>(rows)) {
     centre_ = problem.centre.cast<Number>();
   } else if (!problem.centred_columns.empty()) {
-    slot_in_centred_.resize(problem.centred_columns.back() + std::size_t{2}, not_centred);
+    slot_in_centred_.resize(problem.centred_columns.back() + std::size_t{1}, not_centred);
     for (FeatureIndex slot = 0; const FeatureIndex column : problem.centred_columns) {
       slot_in_centred_[column] = slot++;
     }
@@ -65,7 +65,8 @@ void RowBlock<Number>::load(std::span<const RowIndex> indices) {
 }
 
 template <class Number>
-void RowBlock<Number>::load_rows(const SparseRows& rows, std::span<const RowIndex> indices) {
+[[gnu::flatten]] void RowBlock<Number>::load_rows(const SparseRows& rows,
+                                                  std::span<const RowIndex> indices) {
   const std::span<const FeatureIndex> centred = problem_.centred_columns;
   std::size_t most = 0;
   for (const RowIndex index : indices) {
@@ -73,24 +74,27 @@ void RowBlock<Number>::load_rows(const SparseRows& rows, std::span<const RowInde
   }
   columns_.resize(most + entries_ahead);
   values_.resize(most);
-  starts_.assign(1, 0);
+  starts_.resize(indices.size() + 1);
+  FeatureIndex* const columns = columns_.data();
+  Number* const values = values_.data();
+  const std::span<const FeatureIndex> slots = slot_in_centred_;
+  const double* const centre = problem_.centre.data();
+  std::size_t first = 0;
   std::size_t end = 0;
   const auto add = [&](FeatureIndex column, double value) {
-    columns_[end] = column;
-    values_[end++] = static_cast<Number>(value);
+    columns[end] = column;
+    values[end++] = static_cast<Number>(value);
   };
   const auto add_or_centre = [&](FeatureIndex column, double value) {
-    if (const FeatureIndex slot =
-            slot_in_centred_[std::min<std::size_t>(column, slot_in_centred_.size() - 1)];
-        slot != not_centred) {
-      values_[starts_.back() + slot] = static_cast<Number>(value - problem_.centre[column]);
+    if (column < slots.size() && slots[column] != not_centred) {
+      values[first + slots[column]] = static_cast<Number>(value - centre[column]);
     } else {
       add(column, value);
     }
   };
-  for (const RowIndex index : indices) {
+  for (std::size_t position = 0; const RowIndex index : indices) {
     for (const FeatureIndex column : centred) {
-      add(column, -problem_.centre[column]);
+      add(column, -centre[column]);
     }
     if (centred.empty()) {
       rows.for_each_precisely(index, add);
@@ -100,7 +104,7 @@ void RowBlock<Number>::load_rows(const SparseRows& rows, std::span<const RowInde
     if (problem_.options.has_intercept()) {
       add(static_cast<FeatureIndex>(problem_.columns - 1), 1);
     }
-    starts_.push_back(end);
+    starts_[++position] = first = end;
   }
   values_.resize(end);
 }

@@ -109,7 +109,7 @@ class RowBlock {
   std::vector<FeatureIndex> columns_;
   std::vector<Number> values_;
   std::vector<std::size_t> starts_;
-  /// Empty if no column is centred. Its last entry stands for all the columns from there on.
+  /// For each column up to the last that is centred.
   std::vector<FeatureIndex> slot_in_centred_;
 };
 
