@@ -67,7 +67,7 @@ void sum_rows(RowCursor& rows, const ScoreQuery& query, Answer& answer) {
   const Shard& shard = rows.shard;
   const ScoredModel model{problem.loss.loss, shard.loss_power(), problem.schema.classes.size(),
                           query.baseline};
-  Scorer scorer(model);
+  Scorer scorer(model, Scorer::Keys::coarse);
   RowBlock<double> block(problem, shard.rows());
   block.set_point(query.point);
   Doubles scores;
@@ -85,7 +85,6 @@ void sum_rows(RowCursor& rows, const ScoreQuery& query, Answer& answer) {
   if (const auto own = query.lists_nodes ? to_scores(model, sums) : std::nullopt) {
     nodes = {{rows.node.id, {own->model, own->baseline}}};
   }
-  sums.coarsen();
 }
 
 void sum_rows(RowCursor& rows, const GramQuery& query, Answer& answer) {

@@ -175,16 +175,9 @@ void ScoreSums::add(const ScoreSums& other) {
   join_bins(bins);
 }
 
-void ScoreSums::coarsen() {
-  constexpr std::uint64_t dropped_bits = (std::uint64_t{1} << 42U) - 1;  // Ten are kept.
-  for (Bin& bin : bins) {
-    bin.key = std::bit_cast<double>(std::bit_cast<std::uint64_t>(bin.key) & ~dropped_bits);
-  }
-  join_bins(bins);
-}
-
-Scorer::Scorer(ScoredModel model)
+Scorer::Scorer(ScoredModel model, Keys keys)
     : model_(std::move(model)),
+      keys_(keys),
       centre_(centre_of(model_)),
       sums_(ScoreSums::zeros(model_.classes)) {}
 
@@ -219,8 +212,23 @@ void Scorer::add(std::span<const double> scores, double offset, std::optional<do
                               : Bin{scratch_[predicted] + is_right, weight, weight * is_right};
   }
   if (weight > 0 && std::isfinite(bin.key)) {
-    sums_.bins.push_back(bin);
+    add_bin(bin);
   }
+}
+
+void Scorer::add_bin(Bin bin) {
+  if (keys_ == Keys::coarse) {
+    constexpr unsigned dropped_bits = 42;  // Ten of the mantissa are kept.
+    const std::uint64_t leading = std::bit_cast<std::uint64_t>(bin.key) >> dropped_bits;
+    bin.key = std::bit_cast<double>(leading << dropped_bits);
+    if (const auto [known, is_new] = coarse_bins_.try_emplace(leading, sums_.bins.size());
+        !is_new) {
+      sums_.bins[known->second].weight += bin.weight;
+      sums_.bins[known->second].outcome += bin.outcome;
+      return;
+    }
+  }
+  sums_.bins.push_back(bin);
 }
 
 /// Returns the decision, and leaves the loss's derivatives in `scratch_`.

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <unordered_map>
 #include <vector>
 
 #include "algorithms/model/loss_traits.h"
@@ -64,9 +65,6 @@ struct ScoreSums {
   [[nodiscard]] bool can_add(const ScoreSums& other) const;
   void add(const ScoreSums& other);
 
-  /// Rounds the keys to three digits, so that the size no longer grows with the rows.
-  void coarsen();
-
   void serialize(auto& archive) {
     archive(rows, rows_of_unknown_class, weight, known_weight, label_sum, label_squares,
             has_offsets, actual, confusion, model, baseline, bins);
@@ -75,7 +73,10 @@ struct ScoreSums {
 
 class Scorer {
  public:
-  explicit Scorer(ScoredModel model);
+  /// Coarse keys are rounded to three digits, so that the sums do not grow with the rows.
+  enum class Keys { exact, coarse };
+
+  explicit Scorer(ScoredModel model, Keys keys = Keys::exact);
 
   /// `scores` lack the offset. `target` is empty for a class that the model does not have.
   void add(std::span<const double> scores, double offset, std::optional<double> target,
@@ -86,10 +87,14 @@ class Scorer {
  private:
   double add_errors(std::span<const double> scores, double offset, std::optional<double> target,
                     double weight, ScoreSums::Errors& errors);
+  void add_bin(ScoreSums::Bin bin);
 
   ScoredModel model_;
+  Keys keys_;
   double centre_;
   ScoreSums sums_;
+  /// The position of each coarse bin in the sums, by the leading bits of its key.
+  std::unordered_map<std::uint64_t, std::size_t> coarse_bins_;
   std::vector<double> scratch_;
 };
 
