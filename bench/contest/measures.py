@@ -87,7 +87,7 @@ class Contest:
                    "scikit-learn's Newton-CG", seconds_of(theirs))
 
     def wide(self) -> Iterator[Line]:
-        grids = {0: (0.01, 3e-3, 1e-3, 1e-4), 7: (3, 1, 0.3, 0.1, 0.01)}
+        grids = {0: (0.03, 0.01, 3e-3, 1e-3, 1e-4), 7: (10, 5, 3, 1, 0.1, 0.01)}
         found = {solver: rivals.loosest(self.texts, rivals.liblinear(self.texts, solver), grid)
                  for solver, grid in grids.items()}
         solver = min(found, key=lambda choice: found[choice][1].seconds)

@@ -18,11 +18,14 @@ Fit = Callable[[float], tuple[Usage, Array]]  # From a tolerance to the cost and
 
 def loosest(problem: Problem, fit: Fit, tolerances: Iterable[float]) -> tuple[float, Usage]:
     """The first of the tolerances that gives the exact model, and what that run cost."""
-    for tolerance in tolerances:
+    for tried, tolerance in enumerate(tolerances):
         usage, model = fit(tolerance)
         print(f"{problem.path.name}: a tolerance of {tolerance:g} gives a gap of "
               f"{problem.gap(model):.1e} in {usage.seconds:.1f} s", file=sys.stderr)
         if problem.is_exact(model):
+            if tried == 0:
+                raise SystemExit(f"{problem.path}: a peer reached the gap at the loosest tolerance "
+                                 "of its grid; add a looser one, which may be faster")
             return tolerance, usage
     raise SystemExit(f"{problem.path}: a peer did not reach the gap")
 
