@@ -1,8 +1,8 @@
 #include "algorithms/model/scores.h"
 
-#include <gtest/gtest.h>
-
 #include <random>
+
+#include <gtest/gtest.h>
 
 namespace hearsay::internal {
 namespace {
