@@ -26,10 +26,8 @@ class TableEncoder {
         plans_(plan_columns(table_, options, reading)) {}
 
   Dataset encode() && {
-    std::vector<ColumnProfile> profiles = profile_columns();
-    const std::size_t all_rows = table_.size();
     if (options_.labels == Labels::required) {
-      remove_unlabelled_rows(profiles);
+      remove_unlabelled_rows();
     }
     if (!options_.needs_every_row()) {
       remove_weightless_rows();
@@ -37,10 +35,7 @@ class TableEncoder {
     if (table_.size() == 0) {
       return {};
     }
-    if (table_.size() < all_rows) {
-      profiles.clear();
-      profiles = profile_columns();  // A row that is left out must not sway any guess.
-    }
+    std::vector<ColumnProfile> profiles = profiles_of(plans_);
     NotationGuesser notations(table_, profiles, options_, reading_);
     const ColumnReader::Context context{table_, options_, reading_, notations,
                                         version_1_notations_};
@@ -92,18 +87,18 @@ class TableEncoder {
   }
 
   /// The profile of a column that is absent, ignored or hashed stays empty.
-  [[nodiscard]] std::vector<ColumnProfile> profile_columns() const {
+  [[nodiscard]] std::vector<ColumnProfile> profiles_of(std::span<const ColumnPlan> plans) const {
     constexpr std::size_t max_spellings_in_table = std::size_t{1} << 18U;
     std::vector<ColumnProfile> profiles;
     std::vector<std::size_t> wanted;
-    for (const ColumnPlan& plan : plans_) {
+    for (const ColumnPlan& plan : plans) {
       if (plan.source && plan.kind != Column::Kind::ignored && plan.kind != Column::Kind::words) {
         wanted.push_back(profiles.size());
       }
       profiles.push_back({.table = &table_,
                           .column = plan.source.value_or(0),
                           .max_spellings = std::min<std::size_t>(
-                              max_spellings_in_table / plans_.size(), ColumnProfile::no_spelling)});
+                              max_spellings_in_table / plans.size(), ColumnProfile::no_spelling)});
     }
     // Each thread takes some of the columns through all the rows. It stays with one column for a
     // few rows, which makes its branches easier to predict.
@@ -121,12 +116,12 @@ class TableEncoder {
     return profiles;
   }
 
-  void remove_unlabelled_rows(std::span<const ColumnProfile> profiles) {
+  void remove_unlabelled_rows() {
     const auto plan = std::ranges::find(plans_, Column::Kind::label, &ColumnPlan::kind);
     if (plan == plans_.end() || !plan->source) {
       return;
     }
-    const ColumnProfile& profile = profiles[static_cast<std::size_t>(plan - plans_.begin())];
+    const ColumnProfile profile = std::move(profiles_of({plan, 1}).front());
     const bool are_numbers = has_numeric_labels(*plan, profile, options_);
     if (!profile.missing && !(are_numbers && (profile.placeholders || profile.infinities))) {
       return;
