@@ -75,11 +75,12 @@ template <class Number>
   columns_.resize(most + entries_ahead);
   values_.resize(most);
   starts_.resize(indices.size() + 1);
+  // With local copies, the compiler need not reload these addresses after each store.
   FeatureIndex* const columns = columns_.data();
   Number* const values = values_.data();
   const std::span<const FeatureIndex> slots = slot_in_centred_;
   const double* const centre = problem_.centre.data();
-  std::size_t first = 0;
+  std::size_t row_start = 0;
   std::size_t end = 0;
   const auto add = [&](FeatureIndex column, double value) {
     columns[end] = column;
@@ -87,7 +88,7 @@ template <class Number>
   };
   const auto add_or_centre = [&](FeatureIndex column, double value) {
     if (column < slots.size() && slots[column] != not_centred) {
-      values[first + slots[column]] = static_cast<Number>(value - centre[column]);
+      values[row_start + slots[column]] = static_cast<Number>(value - centre[column]);
     } else {
       add(column, value);
     }
@@ -104,7 +105,8 @@ template <class Number>
     if (problem_.options.has_intercept()) {
       add(static_cast<FeatureIndex>(problem_.columns - 1), 1);
     }
-    starts_[++position] = first = end;
+    starts_[++position] = end;
+    row_start = end;
   }
   values_.resize(end);
 }

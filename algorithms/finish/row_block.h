@@ -109,7 +109,7 @@ class RowBlock {
   std::vector<FeatureIndex> columns_;
   std::vector<Number> values_;
   std::vector<std::size_t> starts_;
-  /// For each column up to the last that is centred.
+  /// Each column's position among the centred ones, or `not_centred`. It ends at the last of them.
   std::vector<FeatureIndex> slot_in_centred_;
 };
 

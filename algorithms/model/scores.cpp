@@ -218,7 +218,7 @@ void Scorer::add(std::span<const double> scores, double offset, std::optional<do
 
 void Scorer::add_bin(Bin bin) {
   if (keys_ == Keys::coarse) {
-    constexpr unsigned dropped_bits = 42;  // Ten of the mantissa are kept.
+    constexpr unsigned dropped_bits = 42;  // Ten of the mantissa's 52 bits are kept.
     const std::uint64_t leading = std::bit_cast<std::uint64_t>(bin.key) >> dropped_bits;
     bin.key = std::bit_cast<double>(leading << dropped_bits);
     if (const auto [known, is_new] = coarse_bins_.try_emplace(leading, sums_.bins.size());

@@ -17,8 +17,8 @@ bool is_blank(char character) { return character == ' ' || character == '\t'; }
 
 std::string_view blanks_beside(char delimiter) { return delimiter == '\t' ? " " : " \t"; }
 
-/// Calls visit(position) for each `wanted` in the text. It compares eight bytes at a time, because
-/// cells are too short for a search from each to the next to pay.
+/// Calls visit(position) for each `wanted` in the text. It compares eight bytes at a time, which
+/// for short cells is faster than calling find() for each.
 void for_each_position(std::string_view text, char wanted, auto visit) {
   static_assert(std::endian::native == std::endian::little);
   constexpr std::uint64_t ones = 0x0101010101010101;
@@ -28,7 +28,7 @@ void for_each_position(std::string_view text, char wanted, auto visit) {
     std::uint64_t word = 0;
     std::memcpy(&word, &text[at], 8);
     word ^= static_cast<unsigned char>(wanted) * ones;
-    // This leaves the top bit of each byte that is zero.
+    // Matching bytes are now zero. The mask below has the top bit set in exactly those bytes.
     for (word = ~(((word & low_bits) + low_bits) | word | low_bits); word != 0; word &= word - 1) {
       visit(at + static_cast<std::size_t>(std::countr_zero(word)) / 8);
     }
